@@ -1,0 +1,1 @@
+"""Combined heat and power economic dispatch."""

@@ -1,0 +1,29 @@
+"""What is wrong with a user's input, said once for the window and the command line."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fault in a case. `section`, `index` and `field` let an editor mark it where it stands."""
+
+    section: Literal["case", "units", "losses", "storages", "heat_pumps", "market"]
+    index: int | None
+    owner: str
+    field: str
+    problem: str
+    remedy: str
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.owner, self.field) if part)
+        return f"{place}: {self.problem} {self.remedy}"
+
+
+class InputError(ValueError):
+    """Input that cannot be used, or a file that cannot be written. The message is for the user."""
+
+    def __init__(self, message: str, findings: tuple[Finding, ...] = ()) -> None:
+        super().__init__(message)
+        self.findings = findings

@@ -1,0 +1,96 @@
+"""CHP regions in the heat-power plane: validity, distance and convex pieces."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import shapely
+
+
+class Corner(NamedTuple):
+    h: float
+    p: float
+
+
+Region = tuple[Corner, ...]
+
+
+def outline(region: Region) -> Region:
+    """The corners anticlockwise, without a corner that repeats the one before it."""
+    corners = tuple(corner for k, corner in enumerate(region) if corner != region[k - 1]) or region[:1]
+    area = sum(_turn(corners[0], start, end) for start, end in edges(corners))
+    return corners[::-1] if area < 0 else corners
+
+
+def edges(region: Region) -> Iterator[tuple[Corner, Corner]]:
+    return zip(region, region[1:] + region[:1], strict=True)
+
+
+def is_flat(region: Region) -> bool:
+    """Whether all corners lie on one line."""
+    return bool(shapely.MultiPoint(region).convex_hull.area == 0)
+
+
+def crosses_itself(region: Region) -> bool:
+    corners = outline(region)
+    return len(corners) > 3 and not shapely.is_simple(shapely.linearrings(corners))
+
+
+def nearest_on_edge(start: Corner, end: Corner, heat: float, power: float) -> Corner:
+    dh, dp = end.h - start.h, end.p - start.p
+    length2 = dh * dh + dp * dp
+    share = ((heat - start.h) * dh + (power - start.p) * dp) / length2 if length2 else 0.0
+    share = min(1.0, max(0.0, share))
+    return Corner(start.h + share * dh, start.p + share * dp)
+
+
+def distance_to_boundary(region: Region, heat: float, power: float) -> float:
+    return min(math.dist(nearest_on_edge(*edge, heat, power), (heat, power)) for edge in edges(region))
+
+
+def distance_outside(region: Region, heat: float, power: float) -> float:
+    """How far the point is from the region, in MW; 0 inside it."""
+    crossings = sum(
+        heat < start.h + (power - start.p) * (end.h - start.h) / (end.p - start.p)
+        for start, end in edges(region)
+        if (start.p > power) != (end.p > power)
+    )
+    return 0.0 if crossings % 2 and len(region) > 2 else distance_to_boundary(region, heat, power)
+
+
+@lru_cache(maxsize=4096)
+def convex_pieces(region: Region) -> tuple[Region, ...]:
+    """Anticlockwise convex polygons whose union is the region. A line is its own single piece.
+
+    Hertel and Mehlhorn's method: triangulate, then drop each diagonal that convexity does not need.
+    """
+    corners = outline(region)
+    if _is_convex(corners):
+        return (corners,)
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shapely.polygons(corners)))
+    points = shapely.get_coordinates(triangles).reshape(-1, 4, 2).tolist()
+    pieces = [outline(tuple(Corner(*point) for point in triangle[:3])) for triangle in points]
+    owner = {edge: piece for piece in pieces for edge in edges(piece)}
+    for start, end in list(owner):
+        if (start, end) in owner and (end, start) in owner:
+            merged = _starting_at(owner[start, end], end)[:-1] + _starting_at(owner[end, start], start)[:-1]
+            if _is_convex(merged):
+                del owner[start, end], owner[end, start]
+                owner.update(dict.fromkeys(edges(merged), merged))
+    return tuple(dict.fromkeys(owner.values()))
+
+
+def _starting_at(piece: Region, corner: Corner) -> Region:
+    k = piece.index(corner)
+    return piece[k:] + piece[:k]
+
+
+def _is_convex(corners: Region) -> bool:
+    return len(corners) < 4 or all(
+        _turn(corners[k - 2], corners[k - 1], corner) >= 0 for k, corner in enumerate(corners)
+    )
+
+
+def _turn(first: Corner, second: Corner, third: Corner) -> float:
+    return (second.h - first.h) * (third.p - first.p) - (second.p - first.p) * (third.h - first.h)

@@ -1,0 +1,1 @@
+"""Dispatch methods behind one small interface. No Qt, no files."""

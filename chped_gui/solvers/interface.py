@@ -1,0 +1,160 @@
+"""What every method takes, reports on its way and returns."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chped_gui.model.dispatch import Dispatch, Evaluation
+from chped_gui.model.errors import InputError
+from chped_gui.model.fields import described
+
+METHODS = ("auto", "exact", "hde-mu", "de-mu")
+DEFAULT_GAP = 1e-7
+DEFAULT_TIME_LIMIT_S = 60.0
+MAX_SEED = 2**63 - 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+ShouldStop = Callable[[], bool]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HdeSettings:
+    """The defaults are the published values; the crossover rate, which is not published, is our own."""
+
+    population: int = described("Population", "", "Members of the population.", default=5, minimum=4)
+    outer_loops: int = described("Outer loops", "", "Multiplier updates.", default=20, minimum=1)
+    generations: int = described(
+        "Generations", "", "Generations in each outer loop.", default=3000, minimum=1
+    )
+    crossover: float = described(
+        "Crossover rate", "", "Share of genes from the mutant.", default=0.5, minimum=0
+    )
+    stagnation: int = described(
+        "Stagnation limit", "", "Generations without progress before a migration.", default=500, minimum=1
+    )
+
+    def __post_init__(self) -> None:
+        for label, value, low, high in (
+            ("population", self.population, 4, 1000),
+            ("number of outer loops", self.outer_loops, 1, 1000),
+            ("number of generations", self.generations, 1, 10**7),
+            ("crossover rate", self.crossover, 0, 1),
+            ("stagnation limit", self.stagnation, 1, 10**9),
+        ):
+            if not low <= value <= high:
+                raise InputError(f"The {label} is {value}. Choose a value from {low} to {high:,}.")
+
+
+def _no_samples() -> NDArray[np.float64]:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The best member's true cost and worst violation at sampled generations, and when events fell."""
+
+    generation: NDArray[np.float64] = field(default_factory=_no_samples)
+    cost: NDArray[np.float64] = field(default_factory=_no_samples)
+    violation: NDArray[np.float64] = field(default_factory=_no_samples)
+    migrations: NDArray[np.float64] = field(default_factory=_no_samples)
+    multiplier_updates: NDArray[np.float64] = field(default_factory=_no_samples)
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A snapshot that is whole in itself, so a listener may drop any of them.
+
+    `fraction` is the share of the phase that is done. `point` is for watching and may be infeasible;
+    `best_cost` is the cost of the best feasible point so far.
+    """
+
+    phase: Literal["compiling", "bound", "search", "proof"]
+    fraction: float = 0.0
+    trace: Trace = field(default_factory=Trace)
+    total_generations: int = 0
+    point: Dispatch | None = None
+    best_cost: float | None = None
+    lower_bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Price:
+    """A marginal price per MWh: what a little less demand saves, and what a little more costs.
+
+    The two differ at a kink. A side is None where the demand cannot move that way.
+    """
+
+    down: float | None
+    up: float | None
+
+    @property
+    def value(self) -> float | None:
+        """The cost of the next MWh or, where there is none, of the last."""
+        return self.down if self.up is None else self.up
+
+    @property
+    def is_kink(self) -> bool:
+        if self.up is None or self.down is None:
+            return self.up != self.down
+        return not math.isclose(self.up, self.down, rel_tol=1e-3, abs_tol=1e-3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An answer. `evaluation` is the plain model's check of a feasible dispatch, or None with a `reason`."""
+
+    status: Status
+    method: str
+    seed: int
+    evaluation: Evaluation | None = None
+    lower_bound: float | None = None
+    power_price: Price = Price(None, None)  # noqa: RUF009 (frozen)
+    heat_price: Price = Price(None, None)  # noqa: RUF009 (frozen)
+    reason: str | None = None
+    ended: Literal["finished", "stopped", "time limit", "memory limit"] = "finished"
+    evaluations: int = 0
+    nodes: int = 0
+    seconds: float = 0.0
+    trace: Trace = field(default_factory=Trace, compare=False, repr=False)
+
+    @property
+    def cost(self) -> float | None:
+        return self.evaluation.cost if self.evaluation else None
+
+    @property
+    def dispatch(self) -> Dispatch | None:
+        return self.evaluation.dispatch if self.evaluation else None
+
+    @property
+    def gap(self) -> float | None:
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return relative_gap(self.cost, self.lower_bound)
+
+    @property
+    def verdict(self) -> str:
+        """How far the answer can be trusted, in a few words."""
+        return verdict(self.status, self.gap)
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    """The gap as a share of the cost, or of 1 where the cost is smaller."""
+    return max(0.0, cost - lower_bound) / max(1.0, abs(cost))
+
+
+def verdict(status: Status, gap: float | None) -> str:
+    if status == "infeasible":
+        return "proved infeasible"
+    if status == "unknown":
+        return "no feasible answer found"
+    if gap is None:
+        return "feasible, optimality not proved"
+    if status == "optimal" and gap <= 1e-6:
+        return "proved optimal"
+    percent = 100 * max(gap, 1e-12)
+    decimals = max(0, 1 - math.floor(math.log10(percent)))
+    return f"within {math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f} % of optimal"

@@ -1,0 +1,1 @@
+"""Example cases, sample series and the icon, read through importlib.resources."""

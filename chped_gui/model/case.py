@@ -78,7 +78,7 @@ class Case:
     losses: Losses | None = None
     storages: tuple[Storage, ...] = ()
     heat_pumps: tuple[HeatPump, ...] = ()
-    market: Market = Market()  # noqa: RUF009 (frozen)
+    market: Market = Market()
     co2_price: float = described("CO2 price", "¤/t", "Cost of a tonne of CO2.", default=0.0, schedule=True)
     heat_dump_mw: float = described(
         "Heat dump", "MWth", "Most heat that may be thrown away.", default=0.0, minimum=0, schedule=True

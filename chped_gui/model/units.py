@@ -82,7 +82,7 @@ class _UnitBase:
     co2_t_per_mwh: float = described(
         "CO2", "t/MWh", "Emitted per MWh of power plus heat.", default=0.0, schedule=True
     )
-    initial: Initial = Initial()  # noqa: RUF009 (frozen)
+    initial: Initial = Initial()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -112,8 +112,8 @@ class Result:
     seed: int
     evaluation: Evaluation | None = None
     lower_bound: float | None = None
-    power_price: Price = Price(None, None)  # noqa: RUF009 (frozen)
-    heat_price: Price = Price(None, None)  # noqa: RUF009 (frozen)
+    power_price: Price = Price(None, None)
+    heat_price: Price = Price(None, None)
     reason: str | None = None
     ended: Literal["finished", "stopped", "time limit", "memory limit"] = "finished"
     evaluations: int = 0

@@ -1,0 +1,1 @@
+"""Reading and writing cases, tables and results. No Qt."""

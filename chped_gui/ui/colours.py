@@ -1,0 +1,65 @@
+"""Colours that hold on light and dark palettes, and for colour-blind eyes."""
+
+from typing import Literal
+
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+
+Tone = Literal["good", "warning", "bad", "muted", "accent", "plain"]
+
+# Okabe and Ito's set with a darker yellow, and three more to make ten.
+_HUES = (
+    *("#2a85c4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
+    *("#d55e00", "#8a72d0", "#b5a800", "#8c8c8c", "#a9744f"),
+)
+_TONES = {
+    "good": ("#00734f", "#4cd0a0"),
+    "warning": ("#8f5b00", "#f0b64a"),
+    "bad": ("#b8300f", "#ff8d70"),
+    "accent": ("#0b66a8", "#6cbcf5"),
+}
+
+
+def unit_colour(index: int) -> QColor:
+    """The colour of the unit at this place in the case, in every view. Hues come round again in shades."""
+    turn, hue = divmod(index, len(_HUES))
+    colour = QColor(_HUES[hue])
+    return (colour, colour.darker(130), colour.lighter(120))[turn % 3]
+
+
+def is_dark() -> bool:
+    return QGuiApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128
+
+
+def paper() -> QColor:
+    """The background of tables and plots."""
+    return QGuiApplication.palette().color(QPalette.ColorRole.Base)
+
+
+def ink() -> QColor:
+    return QGuiApplication.palette().color(QPalette.ColorRole.Text)
+
+
+def tone(name: Tone) -> QColor:
+    """A colour for text and lines, readable on the current palette."""
+    if name == "plain":
+        return ink()
+    if name == "muted":
+        return blend(paper(), ink(), 0.64)
+    return QColor(_TONES[name][is_dark()])
+
+
+def tint(name: Tone, share: float = 0.16) -> QColor:
+    """A background that hints at the tone."""
+    return blend(paper(), tone(name), share)
+
+
+def blend(base: QColor, other: QColor, share: float) -> QColor:
+    channels = ((base.red(), other.red()), (base.green(), other.green()), (base.blue(), other.blue()))
+    red, green, blue = (round(low + share * (high - low)) for low, high in channels)
+    return QColor(red, green, blue)
+
+
+def faded(colour: QColor, opacity: float) -> QColor:
+    colour = QColor(colour)
+    colour.setAlphaF(opacity)
+    return colour

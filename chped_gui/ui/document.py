@@ -1,0 +1,78 @@
+"""The open case and its history. Every edit swaps one frozen case for another."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from chped_gui.model.case import Case, Demand
+from chped_gui.model.checks import check_case
+from chped_gui.model.errors import Finding
+
+EMPTY_CASE = Case(name="New plant", demand=Demand(power=0.0, heat=0.0), units=())
+
+
+class Document(QObject):
+    """`path` is where Save writes; `origin` is the file or example that the case came from."""
+
+    changed = Signal()
+    replaced = Signal()
+    """Another case was opened. Sent just before `changed`."""
+    refused = Signal(str)
+    """Typed or pasted text could not become an edit; the case is as it was."""
+
+    def __init__(self, case: Case = EMPTY_CASE, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.case = case
+        self.findings: list[Finding] = check_case(case)
+        self.path: Path | None = None
+        self.origin = ""
+        self.undo_stack = QUndoStack(self)
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "error"]
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    def edit(self, verb: str, case: Case, gesture: object = None) -> None:
+        """Make `case` current as one undo step. Edits in a row with the same `gesture` share a step."""
+        if case != self.case:
+            self.undo_stack.push(_Edit(self, verb, case, gesture))
+
+    def replace(self, case: Case, path: Path | None = None, origin: str = "") -> None:
+        """Start afresh, with no history."""
+        self.path, self.origin = path, origin
+        self.case, self.findings = case, check_case(case)
+        self.undo_stack.clear()
+        self.replaced.emit()
+        self.changed.emit()
+
+    def _show(self, case: Case) -> None:
+        self.case, self.findings = case, check_case(case)
+        self.changed.emit()
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, verb: str, case: Case, gesture: object) -> None:
+        super().__init__(verb.replace("&", "&&"))  # The verb may name a unit, and ends up in a menu.
+        self._document = document
+        self._before, self._after = document.case, case
+        self._gesture = gesture
+
+    def redo(self) -> None:
+        self._document._show(self._after)
+
+    def undo(self) -> None:
+        self._document._show(self._before)
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other._gesture is not self._gesture:
+            return False
+        self._after = other._after
+        return True

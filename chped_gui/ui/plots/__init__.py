@@ -1,0 +1,1 @@
+"""Plots, one widget a file."""

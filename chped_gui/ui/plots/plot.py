@@ -1,0 +1,137 @@
+"""What every pyqtgraph plot shares: the palette, plain-text labels and export."""
+
+import html
+from typing import Any
+
+import PySide6.QtWidgets  # noqa: F401  # pyqtgraph uses whichever Qt binding is already imported.
+
+# isort: split
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPen
+from PySide6.QtWidgets import QMenu
+
+from chped_gui.ui import colours
+from chped_gui.ui.plots.export import picture_menu
+
+pg.setConfigOptions(antialias=True, exitCleanup=False)
+
+
+def pen(colour: QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    line = QPen(colour, width, style)
+    line.setCosmetic(True)
+    return line
+
+
+class Plot(pg.GraphicsLayoutWidget):
+    """Panels stacked in a column. A subclass draws in `redraw`, which also runs when the palette changes.
+
+    `name` is for screen readers, the Export menu and the exported file.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.panels: list[pg.PlotItem] = []
+        self._labels: dict[pg.PlotItem, tuple[str, str]] = {}
+        self._legends: list[pg.LegendItem] = []
+        self._due = False
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAcceptDrops(False)  # Dropped files are for the window.
+        self.setBackground(colours.paper())
+        self.setMinimumSize(180, 120)
+        self.ci.setContentsMargins(4, 8, 12, 4)
+        self.ci.setSpacing(4)
+
+    def add_panel(self, left: str = "", bottom: str = "", *, stretch: int = 1, **options: Any) -> pg.PlotItem:
+        """`options` go to pyqtgraph's PlotItem, for instance `axisItems`."""
+        row = len(self.panels)
+        panel = self.ci.addPlot(row=row, col=0, enableMenu=False, **options)
+        self.ci.layout.setRowStretchFactor(row, stretch)
+        panel.hideButtons()
+        for side in ("left", "bottom"):
+            panel.getAxis(side).enableAutoSIPrefix(False)
+        self.panels.append(panel)
+        self.label_axes(panel, left, bottom)
+        return panel
+
+    def label_axes(self, panel: pg.PlotItem, left: str, bottom: str) -> None:
+        """The labels are plain text."""
+        self._labels[panel] = (left, bottom)
+        for side, text in (("left", left), ("bottom", bottom)):
+            axis = panel.getAxis(side)
+            axis.setPen(colours.blend(colours.paper(), colours.ink(), 0.35))
+            axis.setTextPen(colours.tone("muted"))
+            axis.setLabel(html.escape(text), color=colours.tone("muted").name())
+
+    def add_legend(
+        self, panel: pg.PlotItem, offset: tuple[int, int] = (-1, 1), columns: int = 1
+    ) -> pg.LegendItem:
+        """Fill it with `fill_legend`."""
+        legend = pg.LegendItem(offset=offset, verSpacing=-6, colCount=columns, labelTextSize="8pt")
+        legend.setParentItem(panel.getViewBox())
+        legend.setEnabled(False)  # A click on an entry would hide its curve.
+        self._legends.append(legend)
+        return legend
+
+    def fill_legend(self, legend: pg.LegendItem, entries: list[tuple[Any, str]]) -> None:
+        """`entries` are plot items with their plain-text names."""
+        wanted = [(item, html.escape(name)) for item, name in entries]
+        colour = colours.ink()
+        shown = [(sample.item, label.text) for sample, label in legend.items]
+        if shown != wanted or legend.labelTextColor() != colour:
+            legend.clear()
+            legend.setLabelTextColor(colour)
+            legend.setBrush(colours.faded(colours.paper(), 0.8))
+            for item, name in wanted:
+                legend.addItem(item, name)
+        legend.setVisible(bool(entries))
+
+    def redraw(self) -> None:
+        """Draw the data in the current colours."""
+
+    def refresh(self) -> None:
+        """Redraw now, or when next shown: a plot on a hidden tab should cost nothing."""
+        self._due = not self.isVisible()
+        if not self._due:
+            self.redraw()
+
+    def reset_view(self) -> None:
+        for panel in self.panels:
+            panel.enableAutoRange()
+        self.redraw()
+
+    def context_menu(self, event: QContextMenuEvent) -> QMenu:
+        menu = picture_menu(self)
+        menu.addAction("Reset zoom", self.reset_view)
+        return menu
+
+    def picture_size(self) -> QSize:
+        return QSize(self.viewport().size())
+
+    def draw_picture(self, painter: QPainter, area: QRectF) -> None:
+        # In export mode, markers are drawn as shapes rather than from cached pixmaps.
+        items = [item for item in self.scene().items() if hasattr(item, "setExportMode")]
+        for item in items:
+            item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": 1.0})
+        try:
+            self.scene().prepareForPaint()
+            self.scene().render(painter, area, self.mapToScene(self.viewport().rect()).boundingRect())
+        finally:
+            for item in items:
+                item.setExportMode(False)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.context_menu(event).popup(event.globalPos())
+
+    def showEvent(self, event: QEvent) -> None:
+        super().showEvent(event)
+        if self._due:
+            self.refresh()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.panels:
+            self.setBackground(colours.paper())
+            for panel, labels in self._labels.items():
+                self.label_axes(panel, *labels)
+            self.refresh()

@@ -1,0 +1,1 @@
+"""Table models, and the view that copies and pastes them."""

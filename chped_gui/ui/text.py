@@ -1,0 +1,26 @@
+"""Numbers and users' text as the window shows them."""
+
+import html
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    """With thousands separators and a real minus sign, and never −0."""
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def signed(value: float, decimals: int = 2) -> str:
+    return ("+" if round(value, decimals) > 0 else "") + fixed(value, decimals)
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is HTML, so plain text is escaped and marked as HTML."""
+    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""

@@ -27,6 +27,7 @@ class Document(QObject):
         self.findings: list[Finding] = check_case(case)
         self.path: Path | None = None
         self.origin = ""
+        self.refusals = 0
         self.undo_stack = QUndoStack(self)
 
     @property
@@ -41,6 +42,10 @@ class Document(QObject):
         """Make `case` current as one undo step. Edits in a row with the same `gesture` share a step."""
         if case != self.case:
             self.undo_stack.push(_Edit(self, verb, case, gesture))
+
+    def refuse(self, message: str) -> None:
+        self.refusals += 1
+        self.refused.emit(message)
 
     def replace(self, case: Case, path: Path | None = None, origin: str = "") -> None:
         """Start afresh, with no history."""

@@ -47,7 +47,7 @@ class Field(QLineEdit):
                 value = self._typed_value()
             except InputError as error:
                 self._refusal = str(error)
-                self._document.refused.emit(f"{self._info.label}: {error}")
+                self._document.refuse(f"{self._info.label}: {error}")
             else:
                 self._forget()
                 edited = with_value(self._document.case, self._path, value)

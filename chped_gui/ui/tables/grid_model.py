@@ -146,7 +146,7 @@ class GridModel(QAbstractTableModel):
             self._refusal = cell, message
             self.dataChanged.emit(self.index(0, 0), self.index(self._shape[0] - 1, self._shape[1] - 1))
         self.refused.emit(message)
-        self.document.refused.emit(message)
+        self.document.refuse(message)
         return False
 
     def copied_value(self, row: int, column: int) -> Any:

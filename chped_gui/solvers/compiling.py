@@ -1,0 +1,68 @@
+"""Compiles the kernels, or loads them from the cache, in a background thread that nobody has to wait for."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from chped_gui.solvers.interface import ShouldStop
+
+_lock = threading.Lock()
+_done: Future[None] = Future()
+_cache_missed = threading.Event()
+
+
+def start_compiling() -> None:
+    with _lock:
+        if not (_done.running() or _done.done()):
+            _done.set_running_or_notify_cancel()
+            threading.Thread(target=_compile, name="compile kernels", daemon=True).start()
+
+
+def is_compiling() -> bool:
+    return _done.running()
+
+
+def wait_until_compiled(
+    should_stop: ShouldStop | None = None, on_slow: Callable[[], object] | None = None
+) -> bool:
+    """False if stopped first. `on_slow` is called once if the cache did not have the code."""
+    start_compiling()
+    while not _done.done():
+        if should_stop and should_stop():
+            return False
+        if on_slow and _cache_missed.is_set():
+            on_slow()
+            on_slow = None
+        wait([_done], timeout=0.01)
+    _done.result()
+    return True
+
+
+def _compile() -> None:
+    try:
+        from numba.core import event
+
+        from chped_gui.model.case import Case, Demand
+        from chped_gui.model.units import HeatCost, HeatUnit
+        from chped_gui.solvers.exact.search import Search
+        from chped_gui.solvers.hde.search import Evolution
+        from chped_gui.solvers.interface import HdeSettings
+        from chped_gui.solvers.plant import pack
+
+        class MissListener(event.Listener):
+            def on_start(self, _event: object) -> None:
+                _cache_missed.set()
+
+            def on_end(self, _event: object) -> None:
+                pass
+
+        # Every plant has the same array types, so the smallest one compiles all that any needs.
+        boiler = HeatUnit(name="Boiler", cost=HeatCost(), h_min=0, h_max=1)
+        plant = pack(Case(demand=Demand(power=0, heat=1), units=(boiler,)))
+        with event.install_listener("numba:compile", MissListener()):
+            list(Evolution(plant, HdeSettings(outer_loops=1, generations=1), 0, migrate=True).steps())
+            list(Search(plant, 0.0).steps())
+    except Exception as error:  # Raised again in whoever waits.
+        _done.set_exception(error)
+    else:
+        _done.set_result(None)

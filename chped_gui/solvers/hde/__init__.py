@@ -1,0 +1,1 @@
+"""HDE-MU and DE-MU: differential evolution on an augmented Lagrangian."""

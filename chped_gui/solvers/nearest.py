@@ -1,0 +1,58 @@
+"""The reachable demand nearest to a wanted one, found by the exact method on a plant with slack."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from chped_gui.model.case import Case, Demand
+from chped_gui.model.units import COST_TYPES, HeatCost, HeatUnit, PowerCost, PowerUnit, Unit
+from chped_gui.solvers.control import Control
+from chped_gui.solvers.exact.search import Search
+from chped_gui.solvers.plant import pack, unpack
+
+_GAP = 1e-9
+
+
+class Nearest(NamedTuple):
+    demand: Demand
+    proved: bool
+
+
+def nearest_reachable(
+    case: Case,
+    control: Control,
+    *,
+    power_weight: float | None,
+    heat_weight: float | None,
+    least: float = -math.inf,
+) -> Nearest | None:
+    """Minimise the weighted squares of the changes to the demand, none of which goes below `least`.
+
+    A weight of None holds that demand as it is. None if no reachable demand was found.
+    """
+    free = [replace(unit, cost=COST_TYPES[unit.kind]()) for unit in case.units]  # type: ignore[arg-type]
+    power_size = sum(max(map(abs, unit.power_range)) for unit in free)
+    heat_size = sum(max(map(abs, unit.heat_range)) for unit in free)
+    if losses := case.losses:
+        sizes = [max(map(abs, free[index].power_range)) for index in case.loss_indices]
+        power_size += float(sizes @ (abs(losses.matrix) @ sizes + abs(losses.vector))) + abs(losses.B00)
+    power, heat = case.demand.power, case.demand.heat
+    p_low, p_high = (
+        (0.0, 0.0) if power_weight is None else (power - power_size, power - max(least, -power_size))
+    )
+    h_low, h_high = (0.0, 0.0) if heat_weight is None else (heat - heat_size, heat - max(least, -heat_size))
+    slack: list[Unit] = [
+        PowerUnit(name="", cost=PowerCost(c=power_weight or 0.0), p_min=p_low, p_max=p_high),
+        HeatUnit(name="", cost=HeatCost(c=heat_weight or 0.0), h_min=h_low, h_max=h_high),
+    ]
+    eased = replace(case, units=(*free, *slack))
+    plant = pack(eased)
+    search = Search(plant, _GAP)
+    control.drive(search.steps())
+    if search.point is None:
+        return None
+    proved = search.cost - search.bound <= 1e-6 * max(1.0, search.cost)
+    if not control.must_end():
+        control.drive(search.polish())
+    dispatch = unpack(eased, plant, search.point)
+    return Nearest(Demand(power=power - dispatch.power[-2], heat=heat - dispatch.heat[-1]), proved)

@@ -1,0 +1,165 @@
+"""One solve: the stages that a method consists of, and the checked result."""
+
+import math
+from dataclasses import replace
+from typing import Literal
+
+from chped_gui.model.case import Case
+from chped_gui.model.dispatch import evaluate
+from chped_gui.solvers.control import Control
+from chped_gui.solvers.exact.search import Search
+from chped_gui.solvers.hde.search import Evolution, interactive_budget
+from chped_gui.solvers.interface import HdeSettings, Progress, Result, Trace, relative_gap
+from chped_gui.solvers.plant import HEAT, Floats, Plant, pack, unpack
+from chped_gui.solvers.prices import marginal_prices
+from chped_gui.solvers.reasons import explain_infeasible, out_of_range
+from chped_gui.solvers.repair import repair
+
+SMALLEST_GAP = 1e-11
+"""Rounding keeps a bound about this far from the cost, so a smaller gap is taken as this one."""
+_SEARCH_SHARE_OF_TIME = 0.3
+_PROOF_REPORT_S = 0.05
+_PROJECTION_STEPS = 25
+_UNKNOWN = {
+    "finished": "No feasible dispatch was found, and none was proved impossible. Check the limits and losses.",
+    "stopped": "The run was stopped before it found a feasible dispatch.",
+    "time limit": "The time limit ended the run before it found a feasible dispatch. Allow more time.",
+    "memory limit": "The search reached its memory limit before it found a feasible dispatch.",
+}
+
+
+class Run:
+    def __init__(
+        self, case: Case, method: str, seed: int, gap: float, settings: HdeSettings, control: Control
+    ) -> None:
+        self._case, self._method, self._seed = case, method, seed
+        self._gap, self._settings, self._control = max(gap, SMALLEST_GAP), settings, control
+        self._plant = pack(case)
+        self._evolution: Evolution | None = None
+        self._search: Search | None = None
+        self._infeasible = False
+
+    def result(self) -> Result:
+        reason = out_of_range(self._case)
+        point = None
+        if reason is None:
+            point = self._prove() if self._method in ("auto", "exact") else self._evolve_and_repair()
+        if self._infeasible:
+            reason = explain_infeasible(self._case, self._control.should_stop)
+        parts = [part for part in (self._evolution, self._search) if part]
+        result = Result(
+            status="infeasible" if reason else "unknown",
+            method=self._method,
+            seed=self._seed,
+            reason=reason or _UNKNOWN[self._control.ended],
+            ended=self._control.ended,
+            lower_bound=None if reason else self._bound,
+            evaluations=sum(part.evaluations for part in parts),
+            nodes=self._search.nodes if self._search else 0,
+            trace=self._trace,
+        )
+        if point is not None:
+            result = self._with_answer(result, point)
+        return replace(result, seconds=self._control.seconds)
+
+    def _with_answer(self, result: Result, point: Floats) -> Result:
+        evaluation = evaluate(self._case, unpack(self._case, self._plant, point))
+        if not evaluation.feasible:
+            return result
+        result = replace(result, status="feasible", reason=None, evaluation=evaluation)
+        if result.lower_bound is None:
+            return result
+        result = replace(result, lower_bound=min(result.lower_bound, evaluation.cost))
+        if relative_gap(evaluation.cost, self._search.bound if self._search else -math.inf) > self._gap:
+            return result
+        power_price, heat_price = marginal_prices(self._case, evaluation.dispatch)
+        return replace(result, status="optimal", power_price=power_price, heat_price=heat_price)
+
+    def _prove(self) -> Floats | None:
+        control = self._control
+        search = self._search = Search(self._plant, self._gap)
+        control.drive(search.steps(nodes=1))
+        if not search.is_infeasible:
+            self._report("bound", 1.0, search.point)
+        if self._method == "auto" and not search.is_infeasible and not control.must_end():
+            budget = interactive_budget(self._plant, self._settings)
+            evolution = self._evolve(budget, _SEARCH_SHARE_OF_TIME * control.time_limit_s)
+            if evolution.feasible_point is not None:
+                search.offer(evolution.feasible_point, evolution.cost)
+        reported = -math.inf
+        for _ in () if control.must_end() else search.steps():
+            if control.seconds - reported > _PROOF_REPORT_S:
+                reported = control.seconds
+                self._report("proof", reported / control.time_limit_s, search.point)
+            if control.must_end():
+                break
+        if search.out_of_memory:
+            control.ended = "memory limit"
+        self._infeasible = search.is_infeasible
+        if search.point is not None and not control.must_end():
+            control.drive(search.polish())
+        return search.point
+
+    def _evolve(self, settings: HdeSettings, seconds: float = math.inf) -> Evolution:
+        evolution = Evolution(self._plant, settings, self._seed, migrate=self._method != "de-mu")
+        self._evolution = evolution
+        reported = -math.inf
+        for _ in evolution.steps():
+            fraction = evolution.generation / evolution.total_generations
+            if fraction - reported >= 0.004 or fraction == 1:
+                reported = fraction
+                self._report("search", fraction, evolution.point)
+            if self._control.must_end() or self._control.seconds > seconds:
+                evolution.keep_if_better()
+                break
+        return evolution
+
+    def _evolve_and_repair(self) -> Floats | None:
+        evolution = self._evolve(self._settings)
+        if evolution.feasible_point is not None:
+            return evolution.feasible_point
+        # Moving one unit at a time fails on, say, a plant of back-pressure lines: take the nearest feasible point.
+        projection = Search(_distance_from(self._plant, evolution.point), 1e-6)
+        for step, _ in enumerate(projection.steps(), 1):
+            has_tried = step >= _PROJECTION_STEPS
+            if has_tried and (projection.point is not None or self._control.must_end() or step > 1000):
+                break
+        self._infeasible = projection.is_infeasible
+        if projection.point is not None and math.isfinite(repair(self._plant, projection.point)):
+            return projection.point
+        return None
+
+    @property
+    def _bound(self) -> float | None:
+        return self._search.bound if self._search and math.isfinite(self._search.bound) else None
+
+    @property
+    def _trace(self) -> Trace:
+        return self._evolution.trace if self._evolution else Trace()
+
+    def _report(
+        self, phase: Literal["bound", "search", "proof"], fraction: float, point: Floats | None
+    ) -> None:
+        best = min(part.cost for part in (self._evolution, self._search) if part)
+        self._control.report(
+            lambda: Progress(
+                phase=phase,
+                fraction=min(fraction, 1.0),
+                trace=self._trace,
+                total_generations=self._evolution.total_generations if self._evolution else 0,
+                point=None if point is None else unpack(self._case, self._plant, point),
+                best_cost=best if math.isfinite(best) else None,
+                lower_bound=self._bound,
+            )
+        )
+
+
+def _distance_from(plant: Plant, point: Floats) -> Plant:
+    """The same plant, costing the squared distance from a point."""
+    units = plant.units.copy()
+    for key, value in {"c": 1, "d": 1, "cubic": 0, "e": 0, "w": 0, "twin": 0}.items():
+        units[key] = value
+    units["b"], units["r"] = -2 * point[:, 0], -2 * point[:, 1]
+    is_boiler = units["kind"] == HEAT
+    units["b"][is_boiler] = units["r"][is_boiler]
+    return plant._replace(units=units, fixed_cost=float((point**2).sum()))

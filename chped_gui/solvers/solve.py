@@ -1,0 +1,62 @@
+"""The one entry to all methods."""
+
+import math
+from collections.abc import Callable
+
+from chped_gui.model.case import Case
+from chped_gui.model.checks import require_valid
+from chped_gui.model.errors import InputError
+from chped_gui.solvers.compiling import wait_until_compiled
+from chped_gui.solvers.control import Control
+from chped_gui.solvers.interface import (
+    DEFAULT_GAP,
+    DEFAULT_TIME_LIMIT_S,
+    MAX_SEED,
+    METHODS,
+    HdeSettings,
+    Progress,
+    Result,
+    ShouldStop,
+)
+
+_PUBLISHED = HdeSettings()
+
+
+def solve(
+    case: Case,
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    gap: float = DEFAULT_GAP,
+    settings: HdeSettings = _PUBLISHED,
+    on_progress: Callable[[Progress], object] | None = None,
+    should_stop: ShouldStop | None = None,
+) -> Result:
+    """Find the cheapest dispatch. Raises InputError for a bad case or option.
+
+    Without a `time_limit` (seconds), `auto` and `exact` get a minute and the others their whole budget.
+    Both callbacks are called in the solving thread.
+    """
+    check_options(method, seed, time_limit, gap)
+    require_valid(case)
+    if not wait_until_compiled(should_stop, lambda: on_progress and on_progress(Progress("compiling"))):
+        reason = "The run was stopped while the solver was being compiled."
+        return Result(status="unknown", method=method, seed=seed, reason=reason, ended="stopped")
+
+    from chped_gui.solvers.run import Run  # Imports numba, which the wait above has loaded.
+
+    if time_limit is None:
+        time_limit = DEFAULT_TIME_LIMIT_S if method in ("auto", "exact") else math.inf
+    return Run(case, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)).result()
+
+
+def check_options(method: str, seed: int, time_limit: float | None = None, gap: float = DEFAULT_GAP) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Choose one of {', '.join(METHODS)}.")
+    if not 0 <= seed <= MAX_SEED:
+        raise InputError(f"The seed is {seed}. Choose a whole number from 0 to {MAX_SEED}.")
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
+    if not 0 <= gap < 1:
+        raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1, such as 1e-4 for 0.01 %.")

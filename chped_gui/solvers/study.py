@@ -1,0 +1,108 @@
+"""Repeats a solve over seeds, on all cores."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chped_gui.model.case import Case
+from chped_gui.model.checks import require_valid
+from chped_gui.model.errors import InputError
+from chped_gui.solvers.interface import HdeSettings, Result, ShouldStop
+from chped_gui.solvers.plant import Floats
+from chped_gui.solvers.solve import check_options, solve
+
+MAX_TRIALS = 1000
+_REFERENCE_SECONDS = 10.0
+_PUBLISHED = HdeSettings()
+
+
+@dataclass(frozen=True, eq=False)
+class MethodStudy:
+    """`costs` has one entry a trial, None if infeasible. `seconds` is the sum over the trials."""
+
+    costs: tuple[float | None, ...]
+    best: float | None
+    mean: float | None
+    worst: float | None
+    std: float | None
+    seconds: float
+    generation: Floats
+    median_cost: Floats
+    median_violation: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`reference` is the exact method's answer. A stopped study holds only the trials that ended."""
+
+    methods: dict[str, MethodStudy]
+    reference: Result
+    stopped: bool
+
+
+def study(
+    case: Case,
+    methods: Sequence[str] = ("hde-mu", "de-mu"),
+    *,
+    trials: int = 50,
+    seed: int = 0,
+    settings: HdeSettings = _PUBLISHED,
+    on_progress: Callable[[int, int], object] | None = None,
+    should_stop: ShouldStop | None = None,
+) -> Study:
+    """Run each method on the seeds `seed`, `seed + 1`, …; trial k equals `solve` with that seed."""
+    if not 1 <= trials <= MAX_TRIALS:
+        raise InputError(f"The number of trials is {trials}. Choose one from 1 to {MAX_TRIALS:,}.")
+    finished: dict[str, dict[int, Result]] = {method: {} for method in methods}
+    for method in finished:
+        check_options(method, seed)
+        check_options(method, seed + trials - 1)
+    require_valid(case)
+    abandoned = threading.Event()
+
+    def must_stop() -> bool:
+        return abandoned.is_set() or bool(should_stop and should_stop())
+
+    def run_trial(method: str, trial_seed: int) -> None:
+        if not must_stop():
+            result = solve(case, method, seed=trial_seed, settings=settings, should_stop=must_stop)
+            if result.ended != "stopped":
+                finished[method][trial_seed] = result
+
+    reference = solve(case, "exact", time_limit=_REFERENCE_SECONDS, should_stop=should_stop)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:  # The kernels release the GIL.
+        try:
+            jobs = [pool.submit(run_trial, method, seed + k) for k in range(trials) for method in finished]
+            for done, job in enumerate(as_completed(jobs), 1):
+                job.result()
+                if on_progress and not must_stop():
+                    on_progress(done, len(jobs))
+        finally:
+            abandoned.set()
+    summaries = {method: _summarise([runs[k] for k in sorted(runs)]) for method, runs in finished.items()}
+    return Study(summaries, reference, stopped=sum(map(len, finished.values())) < len(jobs))
+
+
+def _summarise(results: list[Result]) -> MethodStudy:
+    costs = tuple(result.cost for result in results)
+    nothing = np.empty(0)
+    seconds = sum(result.seconds for result in results)
+    summary = MethodStudy(costs, None, None, None, None, seconds, nothing, nothing, nothing)
+    if feasible := [cost for cost in costs if cost is not None]:
+        best, worst = min(feasible), max(feasible)
+        mean = min(max(float(np.mean(feasible)), best), worst)  # Equal costs can round to just outside.
+        std = float(np.std(feasible, ddof=1)) if len(feasible) > 1 else 0.0
+        summary = replace(summary, best=best, mean=mean, worst=worst, std=std)
+    if traces := [result.trace for result in results if len(result.trace.generation)]:
+        length = min(len(trace.generation) for trace in traces)
+        summary = replace(
+            summary,
+            generation=traces[0].generation[:length],
+            median_cost=np.median([trace.cost[:length] for trace in traces], axis=0),
+            median_violation=np.median([trace.violation[:length] for trace in traces], axis=0),
+        )
+    return summary

@@ -1,0 +1,102 @@
+"""What a user may decide about series files, and the error that asks for one such decision."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+from chped_gui.model.errors import InputError
+
+Role = Literal["power_demand", "heat_demand", "price"]
+ROLES: dict[Role, str] = {"power_demand": "power demand", "heat_demand": "heat demand", "price": "price"}
+NO_COLUMN = "none"
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+Mark = Literal["start", "end"]
+Topic = (
+    Role
+    | Literal[
+        "time_column",
+        "where",
+        "timezone",
+        "date_order",
+        "decimal",
+        "step",
+        "start",
+        "mark",
+        "days",
+        "partial",
+    ]
+)
+
+DEMAND_UNITS = ("MW", "kW", "GW", "MWh", "kWh", "GWh")
+MAX_STEP_MINUTES = 24 * 60
+_OPTIONS_IN_MESSAGE = 60
+_LONGEST_OPTION = 300
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """Whatever is left empty is read from the files, or asked for where they do not tell."""
+
+    columns: Mapping[Role, str] = field(default_factory=dict)
+    """A header, `file: header` where two files share it, or `NO_COLUMN`."""
+    units: Mapping[Role, str] = field(default_factory=dict)
+    """A demand's unit, in place of its header's."""
+    time_columns: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    """Filters written `header=value`."""
+    timezone: str | None = None
+    date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    step_minutes: float | None = None
+    start: datetime | None = None
+    mark: Mark | None = None
+    first_day: date | None = None
+    last_day: date | None = None
+    partial: bool = False
+    """Whether the chosen days may reach past the ends of the files."""
+
+
+class ChoiceNeededError(InputError):
+    """The files do not say enough. The command line and the window each name their way to answer.
+
+    `options` are all that there are if `closed`, else examples. Choosing one of `also` may answer as well.
+    """
+
+    def __init__(
+        self,
+        topic: Topic,
+        problem: str,
+        request: str,
+        options: Sequence[str] = (),
+        *,
+        closed: bool = True,
+        also: Sequence[Topic] = (),
+    ) -> None:
+        self.topic = topic
+        self.problem = problem
+        self.request = request
+        self.options = tuple(options)
+        self.closed = closed
+        self.also = tuple(also)
+        super().__init__(self.worded())
+
+    def worded(self, means: str = "") -> str:
+        """The whole message, with `means` such as "with --timezone" after the request."""
+        request = f"{self.request} {means}".rstrip()
+        if self.options:
+            # Not cut short like other quoted text: the user has to type one of these.
+            shown = [repr(option[:_LONGEST_OPTION]) for option in self.options[:_OPTIONS_IN_MESSAGE]]
+            request += (": " if self.closed else ", for example ") + ", ".join(shown)
+            if len(self.options) > len(shown):
+                request += f" and {len(self.options) - len(shown):,} more"
+        return f"{self.problem} {request}."
+
+
+@dataclass(frozen=True)
+class Note:
+    """How the files were read. A warning is something that the user may not have meant."""
+
+    text: str
+    warning: bool = False

@@ -1,0 +1,264 @@
+"""Each row's start as its file's clock shows it, from stamps, numbered hours or the order of the rows."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from itertools import pairwise
+from typing import NamedTuple
+
+from chped_gui.files.cells import cell_text
+from chped_gui.files.hints import quoted
+from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
+from chped_gui.files.series.sheet import Sheet
+from chped_gui.files.series.stamps import DAY_SECONDS, Day, Stamp
+from chped_gui.files.series.time_columns import TimeColumns
+from chped_gui.files.series.vocabulary import names_hours
+from chped_gui.files.series.zones import COMMON_ZONES
+from chped_gui.model.errors import InputError
+
+STAND_IN_DAY = date(2001, 1, 1)
+USUAL_STEPS = ("15", "30", "60")
+_ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
+_LONGEST_SPAN = timedelta(days=366 * 200)
+
+
+class ClockTime(NamedTuple):
+    """Naive where the file gives no offset."""
+
+    start: datetime
+    end: datetime | None = None
+
+
+class ClockReader:
+    """Reads the rows `rows` of a sheet's body. It leaves what it did in `notes`, and in `used` what it took."""
+
+    def __init__(
+        self, sheet: Sheet, timing: TimeColumns, rows: Sequence[int], choices: Choices, zone: tzinfo | None
+    ) -> None:
+        self._sheet, self._timing, self._rows, self._choices, self._zone = sheet, timing, rows, choices, zone
+        self._source = sheet.table.source
+        self.notes: list[Note] = []
+        self.used: set[Topic] = set()
+
+    def read(self) -> list[ClockTime | None]:
+        """None for a row whose time cannot be read."""
+        timing = self._timing
+        stamps = [timing.stamps[row] for row in self._rows] if timing.stamps else None
+        counts = [timing.counts[row] for row in self._rows] if timing.counts else None
+        if stamps is None:
+            return self._counted(list(range(len(self._rows))) if counts is None else counts)
+        days = self._days(stamps) if timing.dated else self._running_days(stamps)
+        if counts is not None:
+            return self._numbered(days, counts)
+        times = [
+            _clock_time(stamp, day) if stamp and day else None
+            for stamp, day in zip(stamps, days, strict=True)
+        ]
+        return self._moved_to_starts(times) if self._marks_end(stamps) else times
+
+    def _step(self, problem: str) -> timedelta:
+        self.used.add("step")
+        if self._choices.step_minutes is None:
+            request = "Give the length of a period in minutes"
+            raise ChoiceNeededError("step", f"{self._source} {problem}", request, USUAL_STEPS, closed=False)
+        return timedelta(seconds=round(self._choices.step_minutes * 60))
+
+    def _origin(self) -> datetime:
+        self.used.add("start")
+        start = self._choices.start or datetime.combine(self._choices.first_day or STAND_IN_DAY, time())
+        if self._choices.start is None:
+            stand_in = "" if self._choices.first_day else "the stand-in date "
+            self.notes.append(
+                Note(f"{self._sheet.name} has no dates; it is taken to start on {stand_in}{start:%Y-%m-%d}.")
+            )
+        return start
+
+    def _counted(self, counts: Sequence[int | None]) -> list[ClockTime | None]:
+        name = self._timing.name
+        if names_hours(name) and self._choices.step_minutes is None:
+            self.used.add("step")
+            step = timedelta(hours=1)
+        else:
+            step = self._step(
+                f"has step numbers in {quoted(name)}, not times." if name else "has no column of times."
+            )
+        origin = self._origin()
+        if self._zone and origin.tzinfo is None:
+            # Counted steps follow each other in real time, whatever the clock does.
+            origin = _fixed(origin, self._zone)
+        known = [count for count in counts if count is not None]
+        first = min(known, default=0)
+        if (max(known, default=0) - first) * step.total_seconds() > _LONGEST_SPAN.total_seconds():
+            raise InputError(
+                f"{self._source}: the steps in {quoted(name)} span centuries. Number them 1, 2, 3."
+            )
+        starts = [None if count is None else origin + (count - first) * step for count in counts]
+        return [ClockTime(start, start + step) if start else None for start in starts]
+
+    def _running_days(self, stamps: Sequence[Stamp | None]) -> list[date | None]:
+        """For times of day without a date: a new day begins where the clock passes midnight."""
+        day = self._origin().date()
+        seconds = [stamp.start.seconds or 0 for stamp in stamps if stamp]
+        backwards = 2 * sum(later < earlier for earlier, later in pairwise(seconds)) > len(seconds) - 1
+        days: list[date | None] = []
+        before = 0
+        for stamp in stamps:
+            now = (stamp.start.seconds or 0) if stamp else before
+            if before - now > DAY_SECONDS / 2 and not backwards:
+                day += timedelta(days=1)
+            days.append(day)
+            before = now
+        return days
+
+    def _days(self, stamps: Sequence[Stamp | None]) -> list[date | None]:
+        written = [stamp.start.day if stamp else None for stamp in stamps]
+        order = self._date_order(written)
+        return [day[order] if day else None for day in written]  # type: ignore[misc]
+
+    def _date_order(self, written: Sequence[Day | None]) -> int:
+        """An index into `Day`. One date past the 12th settles it, and so do days that follow each other."""
+        days = list(dict.fromkeys(filter(None, written)))
+        if all(day[0] == day[1] == day[2] for day in days):
+            return 0
+        if self._choices.date_order:
+            self.used.add("date_order")
+        readable = [sum(day[order] is not None for day in days) for order in range(len(_ORDERS))]
+        orders = [order for order, count in enumerate(readable) if count == max(readable)]
+        doubtful = next((day for day in days if len({day[order] for order in orders}) > 1), None)
+        if self._choices.date_order and _ORDERS.index(self._choices.date_order) in orders:
+            return _ORDERS.index(self._choices.date_order)
+        if doubtful is None:
+            if self._choices.date_order:
+                self.notes.append(
+                    Note(f"The dates in {self._sheet.name} can only be {_ORDERS[orders[0]]}.", True)
+                )
+            return orders[0]
+        self.used.add("date_order")
+        unbroken = [order for order in orders if len(days) > 1 and _follow(day[order] for day in days)]
+        if len(unbroken) == 1 or doubtful.dotted:
+            order = unbroken[0] if len(unbroken) == 1 else orders[0]
+            why = (
+                "only so do they follow each other"
+                if len(unbroken) == 1
+                else "dates with dots are written so"
+            )
+            self.notes.append(Note(f"The dates in {self._sheet.name} are read {_ORDERS[order]}: {why}."))
+            return order
+        row = self._sheet.first_row + self._rows[written.index(doubtful)]
+        column = self._timing.columns[0].index
+        meanings = [f"{day.day} {day:%B %Y}" for order in orders if isinstance(day := doubtful[order], date)]
+        raise ChoiceNeededError(
+            "date_order",
+            f"{self._sheet.table.place(row, column)}: the date {quoted(cell_text(self._sheet.table.rows[row][column]))} "
+            f"is ambiguous: it could be {' or '.join(meanings)}.",
+            "Choose the order of day and month",
+            [_ORDERS[order] for order in orders],
+        )
+
+    def _numbered(self, days: Sequence[date | None], counts: Sequence[int | None]) -> list[ClockTime | None]:
+        """A date and the number of a period in it, from 0 or from 1."""
+        name = quoted(self._timing.columns[-1].header)
+        known = {count for count in counts if count is not None and 0 <= count <= 24 * 60} or {0}
+        if names_hours(self._timing.columns[-1].header) and max(known) <= 25:
+            step = timedelta(hours=1)
+        elif self._choices.step_minutes is None and (per_day := _periods_a_day(known)):
+            step = timedelta(days=1) / per_day
+        else:
+            step = self._step(
+                f"numbers the periods of each day in {name}, but does not say how long they are."
+            )
+        first = self._first_number(known, timedelta(days=1) // step, name)
+        last: dict[date | None, int] = {}
+        for day, count in zip(days, counts, strict=True):
+            last[day] = max(last.get(day, 0), count if count is not None and count in known else 0)
+        times: list[ClockTime | None] = []
+        for day, count in zip(days, counts, strict=True):
+            if day is None or count is None or count not in known:
+                times.append(None)
+                continue
+            midnight, length = datetime.combine(day, time()), (last[day] + 1 - first) * step
+            if self._zone and _fixed(midnight, self._zone) + length == _fixed(
+                midnight + timedelta(1), self._zone
+            ):
+                midnight = _fixed(midnight, self._zone)  # Numbered straight through a 23- or 25-hour day.
+            elif length > timedelta(days=1) and self._zone is None:
+                problem = f"{self._source}: {name} counts to {last[day]} on {day}, more than a day of 24 hours holds."
+                request = "If the clocks went back that day, give the time zone"
+                raise ChoiceNeededError("timezone", problem, request, COMMON_ZONES[:2], closed=False)
+            elif (count - first) * step >= timedelta(days=1):
+                times.append(None)
+                continue
+            start = midnight + (count - first) * step
+            times.append(ClockTime(start, start + step))
+        return times
+
+    def _first_number(self, known: set[int], per_day: int, name: str) -> int:
+        mark = self._choices.mark or ("end" if self._timing.marks_end else None)
+        if 0 in known:
+            return 0
+        self.used.add("mark")
+        if mark is None and max(known) < per_day and len(known) < per_day - 1:
+            raise ChoiceNeededError(
+                "mark",
+                f"{self._source}: {name} runs from {min(known)} to {max(known)}, so 1 could start or end at 01:00.",
+                "Choose which end of its period a time marks",
+                ("start", "end"),
+            )
+        if mark is None:
+            self.notes.append(Note(f"In {self._sheet.name}, {name} counts from 1: period 1 starts at 00:00."))
+        return 0 if mark == "start" else 1
+
+    def _marks_end(self, stamps: Sequence[Stamp | None]) -> bool:
+        if any(stamp and stamp.end for stamp in stamps):
+            return False
+        seconds = {stamp.start.seconds for stamp in stamps if stamp}
+        said = self._timing.marks_end or (DAY_SECONDS in seconds and 0 not in seconds)
+        if said or self._choices.mark:
+            self.used.add("mark")
+        if said and self._choices.mark is None:
+            why = "its header says so" if self._timing.marks_end else "its days run to 24:00"
+            self.notes.append(
+                Note(f"Each time in {self._sheet.name} is taken to end its period: {why}.", True)
+            )
+        return said if self._choices.mark is None else self._choices.mark == "end"
+
+    def _moved_to_starts(self, times: list[ClockTime | None]) -> list[ClockTime | None]:
+        ends = sorted({clock.start.replace(tzinfo=None) for clock in times if clock})
+        seconds = usual_step(int((later - earlier).total_seconds()) for earlier, later in pairwise(ends))
+        step = (
+            timedelta(seconds=seconds) if seconds else self._step("has only one time, which ends its period.")
+        )
+        return [ClockTime(clock.start - step, clock.start) if clock else None for clock in times]
+
+
+def usual_step(differences: Iterable[int]) -> int | None:
+    """The commonest difference above 0; of two as common, the shorter."""
+    counts = Counter(difference for difference in differences if difference > 0)
+    return max(counts, key=lambda step: (counts[step], -step), default=None)
+
+
+def _fixed(wall: datetime, zone: tzinfo) -> datetime:
+    """The time with the offset that the zone has then, so that adding to it adds real time."""
+    return wall.replace(tzinfo=timezone(zone.utcoffset(wall) or timedelta()))
+
+
+def _follow(days: Iterable[object]) -> bool:
+    ordinals = {day.toordinal() for day in days if isinstance(day, date)}
+    return max(ordinals) - min(ordinals) < len(ordinals)
+
+
+def _periods_a_day(known: set[int]) -> int | None:
+    """Hours, half-hours or quarter-hours, if the numbers fill a day, be it one of 23 or 25 hours."""
+    return next((24 * each for each in (1, 2, 4) if 23 * each <= len(known) <= 25 * each), None)
+
+
+def _clock_time(stamp: Stamp, day: date) -> ClockTime:
+    midnight = datetime(day.year, day.month, day.day, tzinfo=stamp.start.offset)
+    start = midnight + timedelta(seconds=stamp.start.seconds or 0)
+    if stamp.end is None or stamp.end.seconds is None:
+        return ClockTime(start)
+    # No period is longer than a day, so the end's own date adds nothing, and exports get it wrong.
+    end = midnight.replace(tzinfo=stamp.end.offset) + timedelta(seconds=stamp.end.seconds)
+    both = stamp.start.offset and stamp.end.offset
+    overnight = end <= start if both else (stamp.start.seconds or 0) - stamp.end.seconds > DAY_SECONDS / 2
+    return ClockTime(start, end + timedelta(days=1) if overnight else end)

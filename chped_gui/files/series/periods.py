@@ -1,0 +1,160 @@
+"""The unbroken run of periods that a timeline has in a range, or the gap or duplicate that breaks it."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from chped_gui.files.hints import quoted
+from chped_gui.files.numbers import NumberReader, looks_like_number
+from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.files.series.clock_times import usual_step
+from chped_gui.files.series.filters import filters_telling_apart
+from chped_gui.files.series.sheet import Column, is_missing
+from chped_gui.files.series.timeline import HOUR_SECONDS, Entry, Timeline, unreadable_time
+from chped_gui.files.series.zones import zones_changing_at
+from chped_gui.model.checks import MAX_MAGNITUDE
+from chped_gui.model.errors import InputError
+
+_LEAVE_OUT = "or choose days that leave it out"
+
+
+class Slot(NamedTuple):
+    start: int
+    length: int
+    row: int
+
+
+def slots_between(timeline: Timeline, low: int, high: int) -> list[Slot]:
+    """The periods that cover `low` to `high`, which must lie within the timeline's span."""
+    starts = timeline.starts
+    first, stop = bisect_left(starts, low), bisect_left(starts, high)
+    # A file's step may change, as exchanges went from hours to quarter-hours, so the range's own counts.
+    local = usual_step(later - earlier for earlier, later in pairwise(starts[first : stop + 1]))
+    step = local if local and local <= HOUR_SECONDS and stop - first > 2 else timeline.step
+    if first and (first == len(starts) or starts[first] > low):
+        before = timeline.entries[first - 1]
+        if before.start + (before.length or step) > low:
+            first = bisect_left(starts, before.start)
+    entries = timeline.entries[first:stop]
+    for entry in entries:
+        if entry.fault:
+            raise _fault(timeline, entry)
+    slots: list[Slot] = []
+    reached = low
+    for entry in entries:
+        if slots and entry.start == slots[-1].start:
+            raise _duplicate(timeline, entry)
+        if slots and entry.start < reached:
+            raise _overlap(timeline, slots[-1], entry)
+        if entry.start > reached:
+            raise _gap(timeline, reached, entry.start, entry.row)
+        slots.append(Slot(entry.start, entry.length or step, entry.row))
+        reached = entry.start + slots[-1].length
+    if reached < high:
+        raise _gap(timeline, reached, high, timeline.entries[min(stop, len(starts) - 1)].row)
+    return slots
+
+
+def values_in(
+    timeline: Timeline, slots: Sequence[Slot], column: Column, what: str, numbers: NumberReader
+) -> list[float]:
+    table = timeline.sheet.table
+    values = []
+    for slot in slots:
+        cell = table.rows[slot.row][column.index]
+        if is_missing(cell):
+            raise _blank(timeline, slot, column, what)
+        try:
+            value = numbers.value(cell, column.index) or 0.0
+        except InputError as error:
+            problem = f"{table.place(slot.row, column.index)}, {quoted(column.header)}: {error}"
+            if isinstance(cell, str) and looks_like_number(cell) and "e" not in cell.casefold():
+                raise ChoiceNeededError(
+                    "decimal", problem, "Or choose the decimal mark", ("point", "comma")
+                ) from None
+            raise InputError(problem) from None
+        if abs(value) > MAX_MAGNITUDE:
+            remedy = f"Enter a number between −{MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}."
+            raise InputError(f"{table.place(slot.row, column.index)}: {value:g} is too large. {remedy}")
+        values.append(value)
+    return values
+
+
+def _daylight_saving(
+    timeline: Timeline, instant: int, problem: str, *, skipped: bool
+) -> ChoiceNeededError | None:
+    zones = [] if timeline.aware else zones_changing_at(timeline.time_at(instant), skipped=skipped)
+    if not zones:
+        return None
+    problem += f" Daylight saving {'skips' if skipped else 'repeats'} that hour."
+    return ChoiceNeededError(
+        "timezone", problem, "If these are local times, give their time zone", zones, closed=False
+    )
+
+
+def _fault(timeline: Timeline, entry: Entry) -> InputError:
+    sheet, timing = timeline.sheet, timeline.timing
+    if entry.fault == "unreadable":
+        return unreadable_time(sheet, timing, entry.row)
+    written = quoted(" ".join(sheet.table.text(entry.row, column.index) for column in timing.columns[:2]))
+    place, zone = sheet.table.place(entry.row), timing.zone or timeline.zone
+    if entry.fault == "repeated":
+        return InputError(
+            f"{place}: {written} comes twice in {zone} as the clocks go back, and the rows are not in order, "
+            "so it is ambiguous. Sort the rows by time, or write UTC offsets."
+        )
+    problem = f"{place}: {written} does not exist in {zone}; the clocks skip that hour."
+    if timing.zone:
+        return InputError(f"{problem} Remove the row, or name the right zone in the header, such as UTC+1.")
+    request = "Remove the row or, if the file keeps no summer time, give its fixed offset"
+    return ChoiceNeededError(
+        "timezone", problem, request, [f"UTC{(entry.offset or 0) / 3600:+g}"], closed=False
+    )
+
+
+def _duplicate(timeline: Timeline, entry: Entry) -> InputError:
+    table, starts = timeline.sheet.table, timeline.starts
+    twins = [
+        twin.row
+        for twin in timeline.entries[bisect_left(starts, entry.start) : bisect_right(starts, entry.start)]
+    ]
+    rows = f"rows {table.row_numbers[twins[0]]} and {table.row_numbers[twins[1]]}"
+    problem = f"{table.source}, {rows}: {timeline.label(entry.start)} is a duplicate."
+    if len(set(starts)) <= 0.75 * len(starts) and (filters := filters_telling_apart(timeline.sheet, twins)):
+        problem += " Times are listed more than once, told apart by another column."
+        return ChoiceNeededError("where", problem, "Choose the rows to keep", filters)
+    return _daylight_saving(timeline, entry.start, problem, skipped=False) or ChoiceNeededError(
+        "days", problem, f"Remove one of the rows, {_LEAVE_OUT}"
+    )
+
+
+def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> InputError:
+    problem = (
+        f"{timeline.sheet.table.place(entry.row)}: {timeline.label(entry.start)} falls inside the "
+        f"{before.length / 60:g}-minute period from {timeline.label(before.start)}."
+    )
+    return ChoiceNeededError("days", problem, f"Give the rows one step or an end each, {_LEAVE_OUT}")
+
+
+def _gap(timeline: Timeline, start: int, end: int, row: int) -> InputError:
+    problem = (
+        f"{timeline.sheet.table.place(row)}: there is a gap; no row covers "
+        f"{timeline.label(start)} to {timeline.label(end)}."
+    )
+    explained = (
+        _daylight_saving(timeline, start, problem, skipped=True) if end - start == HOUR_SECONDS else None
+    )
+    return explained or ChoiceNeededError("days", problem, f"Add what is missing, {_LEAVE_OUT}")
+
+
+def _blank(timeline: Timeline, slot: Slot, column: Column, what: str) -> InputError:
+    table = timeline.sheet.table
+    text = table.text(slot.row, column.index)
+    problem = (
+        f"{table.place(slot.row, column.index)}: the {what} for {timeline.label(slot.start)} is missing; "
+        f"{quoted(column.header)} {f'holds {quoted(text)}' if text else 'is blank'} there."
+    )
+    return _daylight_saving(timeline, slot.start, problem, skipped=True) or ChoiceNeededError(
+        "days", problem, f"Fill it in, {_LEAVE_OUT}"
+    )

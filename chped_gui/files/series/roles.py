@@ -1,0 +1,216 @@
+"""Which column gives the power demand, the heat demand and the price."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from chped_gui.files.cells import column_letters
+from chped_gui.files.headers import conversion_factor, is_unit
+from chped_gui.files.hints import listed, quoted
+from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
+from chped_gui.files.series.sheet import Column, Sheet, columns_named
+from chped_gui.files.series.time_columns import time_options
+from chped_gui.files.series.vocabulary import Guess, demand_factor, guess_role, is_aside, is_price_unit
+from chped_gui.model.errors import InputError
+
+_WITHOUT: dict[Role, str] = {
+    "power_demand": "the case's power demand is used",
+    "heat_demand": "the case's heat demand is used",
+    "price": "there is no trade",
+}
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A column that could give values. `name` is its header, after its file's name if others share it."""
+
+    sheet: Sheet
+    column: Column
+    name: str
+    guess: Guess | None
+
+    @property
+    def unit(self) -> str:
+        return self.column.unit if is_unit(self.column.unit) else self.sheet.title_unit
+
+
+@dataclass(frozen=True)
+class Casting:
+    """The columns found so far. While there is a `question`, they are only fit to show."""
+
+    offers: tuple[Offer, ...]
+    columns: dict[Role, Offer]
+    question: InputError | None
+    notes: tuple[Note, ...] = ()
+
+
+def cast_roles(sheets: Sequence[Sheet], choices: Choices) -> Casting:
+    offers = _offers(sheets)
+    columns: dict[Role, Offer] = {}
+    questions: list[InputError] = []
+    for role, name in choices.columns.items():
+        found = _named(name, offers)
+        if len(found) == 1:
+            columns[role] = found[0]
+        elif found:
+            questions.append(_ask(role, f"{len(found)} columns are named {quoted(name)}.", found))
+        elif name.casefold() != NO_COLUMN:
+            questions.append(
+                _ask(role, f"{_subject(sheets)} no column of values named {quoted(name)}.", offers)
+            )
+    # Once the user names a column of a file, its others are taken only on their headers' clear word.
+    steered = {offer.sheet.file for offer in columns.values()}
+    for role in (role for role in ROLES if role not in choices.columns):
+        found = _recognised(role, [offer for offer in offers if offer not in columns.values()], steered)
+        if len(found) == 1:
+            columns[role] = found[0]
+        elif found:
+            where = _subject(list(dict.fromkeys(offer.sheet for offer in found)))
+            questions.append(
+                _ask(role, f"{where} {len(found)} columns that could be the {ROLES[role]}.", found)
+            )
+    open_roles = [role for role in ROLES if role not in columns and role not in choices.columns]
+    spare = [offer for offer in offers if offer not in columns.values() and offer.column.kind != "empty"]
+    question = questions[0] if questions else _doubt(sheets, columns, open_roles, spare, steered)
+    ordered = {role: columns[role] for role in ROLES if role in columns}
+    return Casting(offers, ordered, question, _notes(ordered, open_roles, spare))
+
+
+def scale_of(role: Role, offer: Offer, choices: Choices) -> tuple[float, bool, Note | None]:
+    """The factor to the project's unit, whether the values are energy in each period, and a word on it."""
+    unit = choices.units.get(role) or offer.unit
+    what = f"The {ROLES[role]}"
+    if role == "price":
+        factor, energy = conversion_factor(unit, "¤/MWh") or (1.0 if is_price_unit(unit) else None), False
+    else:
+        factor, energy = demand_factor(unit) or (None, False)
+    if factor is None or (not unit and offer.column.unit and not offer.column.unit.startswith("column ")):
+        target = "per MWh" if role == "price" else "as MW"
+        written = quoted(unit or offer.column.unit)
+        return 1.0, False, Note(f"{what} is read {target}: {written} is not one of its units.", bool(unit))
+    if factor == 1 and not energy:
+        return 1.0, False, None
+    target = "a price per MWh" if role == "price" else "MW"
+    return factor, energy, Note(f"{what} is converted from {unit}{' in each period' * energy} to {target}.")
+
+
+def _offers(sheets: Sequence[Sheet]) -> tuple[Offer, ...]:
+    found = []
+    for sheet in sheets:
+        timing = {column for option in time_options(sheet) for column in option.columns}
+        for column in sheet.columns:
+            guess = guess_role(
+                column.header.removesuffix(f" (column {column_letters(column.index)})"), sheet.title_unit
+            )
+            # A known header with nothing usable below it is a fault to name, not a column to pass over.
+            named = guess and guess.certainty in ("exact", "misspelt")
+            blank = column.kind == "empty" and guess
+            if column not in timing and (column.kind == "number" or named or blank):
+                found.append((sheet, column, guess))
+    counts = Counter(column.header for _, column, _ in found)
+    return tuple(
+        Offer(
+            sheet, column, column.header if counts[column.header] == 1 else _full_name(sheet, column), guess
+        )
+        for sheet, column, guess in found
+    )
+
+
+def _full_name(sheet: Sheet, column: Column) -> str:
+    return f"{sheet.name}: {column.header}"
+
+
+def _named(name: str, offers: Sequence[Offer]) -> list[Offer]:
+    if full := [offer for offer in offers if _full_name(offer.sheet, offer.column) == name]:
+        return full
+    columns = columns_named(name, [offer.column for offer in offers])
+    return [offer for offer in offers if offer.column in columns]
+
+
+def _recognised(role: Role, offers: Sequence[Offer], steered: set[str]) -> list[Offer]:
+    fitting = [(offer, offer.guess.certainty) for offer in offers if offer.guess and offer.guess.role == role]
+    if exact := [offer for offer, certainty in fitting if certainty == "exact"]:
+        return exact
+    # An empty price column is common in exports; an empty demand must not pass for the case's own.
+    filled = [pair for pair in fitting if pair[0].column.kind != "empty"] or fitting
+    unsteered = [
+        offer for offer, certainty in filled if certainty != "misspelt" and offer.sheet.file not in steered
+    ]
+    clear = [offer for offer, certainty in filled if certainty == "clear" and offer.column.kind != "empty"]
+    return unsteered or (clear if len(clear) == 1 else [])
+
+
+def _doubt(
+    sheets: Sequence[Sheet],
+    columns: dict[Role, Offer],
+    open_roles: list[Role],
+    spare: list[Offer],
+    steered: set[str],
+) -> InputError | None:
+    """A column that may be meant for a role that is still open, or a file that gives nothing."""
+    for offer in spare:
+        if offer.guess and offer.guess.certainty == "misspelt" and offer.guess.role in open_roles:
+            role = offer.guess.role
+            problem = f"{offer.sheet.table.source}: the column {quoted(offer.column.header)} looks like {role!r} misspelt."
+            return _ask(role, problem, [offer], "Correct the header, or choose")
+    unknown = [o for o in spare if not (o.guess or is_aside(o.column.header) or o.sheet.file in steered)]
+    if unknown and open_roles:
+        where = _subject(list(dict.fromkeys(offer.sheet for offer in unknown)))
+        count = (
+            "a column whose header does" if len(unknown) == 1 else f"{len(unknown)} columns whose headers do"
+        )
+        meanings = " or ".join(ROLES[role] for role in open_roles)
+        problem = f"{where} {count} not say whether it is the {meanings}."
+        return _ask(open_roles[0], problem, unknown, also=open_roles[1:])
+    giving = {offer.sheet.file for offer in columns.values()}
+    for sheet in sheets:
+        own = [offer for offer in spare if offer.sheet.file == sheet.file]
+        if sheet.file in giving or (
+            not own and len(sheets) == 1 and len(sheet.columns) <= 2 and _only_times(sheet)
+        ):
+            continue
+        if not own:
+            return InputError(
+                f"{sheet.table.source} has no column of numbers. A series file needs times and a demand or a "
+                "price, as in the header time,power_demand,heat_demand,price."
+            )
+        role = own[0].guess.role if own[0].guess else next(iter(open_roles), "price")
+        return _ask(
+            role, f"Nothing is taken from {sheet.table.source}.", own, "Leave the file out, or choose"
+        )
+    return None
+
+
+def _only_times(sheet: Sheet) -> bool:
+    timing = time_options(sheet)[0].columns
+    return bool(timing) and all(column in timing for column in sheet.columns)
+
+
+def _ask(
+    role: Role, problem: str, offers: Sequence[Offer], verb: str = "Choose", also: Sequence[Role] = ()
+) -> ChoiceNeededError:
+    return ChoiceNeededError(
+        role, problem, f"{verb} the column", [*(offer.name for offer in offers), NO_COLUMN], also=also
+    )
+
+
+def _subject(sheets: Sequence[Sheet]) -> str:
+    return f"{sheets[0].table.source} has" if len(sheets) == 1 else "The files have"
+
+
+def _notes(columns: dict[Role, Offer], open_roles: list[Role], spare: list[Offer]) -> tuple[Note, ...]:
+    notes = [
+        Note(f"The {ROLES[role]} is {quoted(offer.column.header)} of {offer.sheet.name}.")
+        for role, offer in columns.items()
+        if offer.guess != Guess(role, "exact")
+    ]
+    # Another area's price is no demand that the user could have meant.
+    possible = [
+        offer.name
+        for offer in spare
+        if not (offer.guess and offer.guess.role == "price" and "price" in columns)
+    ]
+    if possible and open_roles:
+        effects = " and ".join(_WITHOUT[role] for role in open_roles)
+        notes.append(Note(f"Not used: {listed(possible, 4)}; {effects}.", True))
+    return tuple(notes)

@@ -1,0 +1,169 @@
+"""A table as a series file: where its header stands, and what kind of thing each column holds."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Literal
+
+from chped_gui.files.cells import Cell, Table, cell_text, column_letters
+from chped_gui.files.headers import is_unit, normalise, parse_header
+from chped_gui.files.numbers import looks_like_number
+from chped_gui.files.series.stamps import stamps_in
+from chped_gui.files.series.vocabulary import guess_role, names_time
+from chped_gui.model.errors import InputError
+
+MAX_SERIES_ROWS = 500_000
+MAX_SERIES_COLUMNS = 1000
+
+Kind = Literal["time", "number", "text", "empty"]
+
+_MISSING = {"", "ne", "na", "nan", "null", "none", "nv"}
+_TOP_ROWS = 100
+_SAMPLE = 40
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    header: str
+    """As it stands in the file; `column C` where it has none."""
+    unit: str
+    kind: Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`name` is short, for messages and for telling two files' columns apart."""
+
+    name: str
+    file: str
+    table: Table
+    first_row: int
+    columns: tuple[Column, ...]
+    title: str
+
+    @cached_property
+    def title_unit(self) -> str:
+        """The unit of a title such as `Prices in EUR/MWh`, which serves columns that state none."""
+        units = (parse_header(line).unit for line in self.title.split("\n"))
+        return next((unit for unit in units if is_unit(unit) and "w" in unit.casefold()), "")
+
+    def cells(self, column: Column) -> list[Cell]:
+        return [row[column.index] for row in self.table.rows[self.first_row :]]
+
+    def of_kind(self, *kinds: Kind) -> list[Column]:
+        return [column for column in self.columns if column.kind in kinds]
+
+
+def is_missing(cell: Cell) -> bool:
+    """Blank, or what exports write for a value that they do not have: `-`, `n/e`, `N/A`."""
+    if not isinstance(cell, str):
+        return cell is None
+    return len(cell) < 8 and not cell[-1:].isdigit() and normalise(cell) in _MISSING
+
+
+def sheet_of(table: Table, file: str) -> Sheet:
+    if len(table.rows) > MAX_SERIES_ROWS or table.width > MAX_SERIES_COLUMNS:
+        raise InputError(
+            f"{table.source} has {len(table.rows):,} rows of {table.width:,} columns; a series file may have "
+            f"{MAX_SERIES_ROWS:,} rows and {MAX_SERIES_COLUMNS:,} columns. Remove those that are not needed."
+        )
+    kinds = [[_kind_of(cell) for cell in row] for row in table.rows[:_TOP_ROWS]]
+    header_row = _header_row(table, kinds)
+    first_row = 0 if header_row is None else header_row + 1
+    headers = [""] * table.width if header_row is None else list(map(cell_text, table.rows[header_row]))
+    units = [""] * table.width
+    if (
+        header_row is not None
+        and first_row < len(kinds)
+        and _is_unit_row(table.rows[first_row], kinds[first_row])
+    ):
+        units = [cell_text(cell).strip("[]() ") for cell in table.rows[first_row]]
+        first_row += 1
+    body = table.rows[first_row:]
+    counts = Counter(headers)
+    columns = []
+    for index, header in enumerate(headers):
+        unit = parse_header(header).unit or units[index]
+        if not header or counts[header] > 1:
+            letters = f"column {column_letters(index)}"
+            header = f"{header} ({letters})" if header else letters
+        columns.append(Column(index, header, unit, _column_kind(row[index] for row in body)))
+    title = "\n".join(cell_text(cell) for row in table.rows[: header_row or 0] for cell in row if cell)
+    name = Path(file).name + (f" [{table.sheet}]" if table.sheet else "")
+    return Sheet(name, file, table, first_row, tuple(columns), title)
+
+
+def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
+    """By the header as it stands; failing that, whatever the case and spacing; failing that, without unit."""
+    loose = " ".join(name.casefold().split())
+    bare = normalise(name)
+    return (
+        [column for column in columns if column.header == name]
+        or [column for column in columns if " ".join(column.header.casefold().split()) == loose]
+        or [column for column in columns if bare and normalise(column.header) == bare]
+        or [column for column in columns if bare and parse_header(column.header).name == bare]
+    )
+
+
+def _kind_of(cell: Cell) -> Kind:
+    if is_missing(cell):
+        return "empty"
+    if looks_like_number(cell):
+        return "number"
+    return "time" if stamps_in([cell])[0] else "text"
+
+
+def _column_kind(cells: Iterable[Cell]) -> Kind:
+    kinds = Counter(map(_kind_of, islice((cell for cell in cells if not is_missing(cell)), _SAMPLE)))
+    order: tuple[Kind, ...] = ("time", "number", "text")
+    return max(order, key=kinds.__getitem__) if kinds else "empty"
+
+
+def _header_row(table: Table, kinds: list[list[Kind]]) -> int | None:
+    """The most header-like row above the data. Titles may hold dates and numbers, but seldom in a run."""
+    start = _data_start(kinds)
+    width = min(2, table.width)
+
+    def merit(row: int) -> tuple[int, int, int, int]:
+        texts = [table.text(row, k) for k, kind in enumerate(kinds[row]) if kind == "text"]
+        filled = sum(cell is not None for cell in table.rows[row])
+        known = sum(names_time(text) + bool(guess_role(text)) for text in texts if not is_unit(text))
+        return filled >= width and "time" not in kinds[row], sum(not is_unit(t) for t in texts), known, row
+
+    return max((row for row in range(start) if "text" in kinds[row]), key=merit, default=None)
+
+
+def _data_start(kinds: list[list[Kind]]) -> int:
+    """The first row that has the commonest shape among rows with times or numbers."""
+    shapes = [
+        ("time", row.index("time"))
+        if "time" in row
+        else ("number", row.index("number"))
+        if "number" in row
+        else None
+        for row in kinds
+    ]
+    counts = Counter(shape for shape in reversed(shapes) if shape)  # A tie goes to the lower rows.
+    if not counts:
+        return len(kinds)
+    commonest = max(counts, key=lambda shape: counts[shape] * (2 if shape[0] == "time" else 1))
+    start = shapes.index(commonest)
+    # A lone date above the header, as in `2026-01-12` on a line of its own, is a title.
+    for row in range(start + 1, min(start + 4, len(kinds) - 1)):
+        wordy = kinds[row].count("text") > max(1, kinds[start].count("text")) and shapes[row] is None
+        if wordy and not any(other.count("text") >= kinds[row].count("text") for other in kinds[:start]):
+            return row + 1
+    return start
+
+
+def _is_unit_row(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+    if "time" in kinds or "number" in kinds:
+        return False
+    return any(
+        is_unit(text) and re.search("[Ww]|J", text) for text in (cell_text(c).strip("[]() ") for c in row)
+    )

@@ -1,0 +1,201 @@
+"""Which columns of a sheet tell the time: one of stamps, a date and an hour, a from and a to, or a count."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, tzinfo
+from functools import lru_cache
+
+from chped_gui.files.cells import Cell, cell_text
+from chped_gui.files.headers import parse_header
+from chped_gui.files.numbers import parse_number
+from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.files.series.sheet import Column, Sheet, columns_named
+from chped_gui.files.series.stamps import Moment, Stamp, stamp_of_number, stamps_in
+from chped_gui.files.series.vocabulary import DATE_PARTS, names_end, names_time
+from chped_gui.files.series.zones import fixed_offset, zone_stated
+from chped_gui.model.errors import InputError
+
+_ZONE_IN_TITLE = re.compile(r"time ?zone|times? (?:are )?in|zeitzone|zeiten in", re.IGNORECASE)
+_LARGEST_COUNT = 10**7
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """One way to time a sheet's rows. `stamps` and `counts` have an entry for each row of the body.
+
+    With both, a count numbers the periods of its stamp's day. With neither, the rows just follow each other.
+    """
+
+    columns: tuple[Column, ...]
+    stamps: list[Stamp | None] | None = field(default=None, repr=False)
+    counts: list[int | None] | None = field(default=None, repr=False)
+    zone: tzinfo | None = None
+    marks_end: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.columns[0].header if self.columns else ""
+
+    @property
+    def dated(self) -> bool:
+        return any(stamp and stamp.start.day for stamp in self.stamps or ())
+
+    @property
+    def stated_zone(self) -> tzinfo | None:
+        first = next(filter(None, self.stamps or ()), None)
+        return self.zone or (first.start.offset if first else None)
+
+
+@lru_cache(maxsize=8)  # Each new choice reads the sheets again, and the stamps are most of that work.
+def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
+    """Never empty."""
+    stamped = [_alone(column, stamps_in(sheet.cells(column))) for column in sheet.of_kind("time")]
+    counters = []
+    for column in sheet.of_kind("number"):
+        if names_time(column.header):
+            numbers = [_number(cell) for cell in sheet.cells(column)]
+            if stamps := _numbers_as_stamps(numbers):
+                stamped.append(_alone(column, stamps))
+            elif not _is_date_part(column):
+                counters.append(TimeColumns((column,), counts=list(map(_count, numbers))))
+    stamped += _date_from_parts(sheet)
+    dates = [option for option in stamped if option.dated and not _has_clock(option)]
+    clocks = _paired([option for option in stamped if not option.dated])
+    whole = _paired([option for option in stamped if option.dated and _has_clock(option)])
+    if dates and (clocks or counters):
+        whole.append(_on_day(dates[0], clocks[0] if clocks else _with_minutes(sheet, counters[0])))
+    options = whole or dates or clocks or counters[:1] or [TimeColumns(())]
+    return tuple(_with_zone(sheet, option) for option in options)
+
+
+def choose_time(sheet: Sheet, names: Sequence[str]) -> TimeColumns:
+    """The columns that the user named; else those that state their zone, which leave no hour in doubt."""
+    options = time_options(sheet)
+    for option in options:
+        if any(columns_named(name, option.columns) for name in names):
+            return option
+    if len(options) == 1:
+        return options[0]
+    # A column such as "last updated" hardly changes from row to row.
+    variety = [len(set(option.stamps or ())) for option in options]
+    varied = [option for option, count in zip(options, variety, strict=True) if count > max(variety) / 2]
+    zoned = sorted((o for o in varied if o.stated_zone), key=lambda option: option.stated_zone == UTC)
+    plain = [option for option in varied if parse_header(option.name).name == "time"]
+    if found := zoned or plain or (varied if len(varied) == 1 else []):
+        return found[0]
+    raise ChoiceNeededError(
+        "time_column",
+        f"{sheet.table.source} has {len(options)} columns of times.",
+        "Choose the one that starts each period",
+        [option.name for option in options],
+    )
+
+
+def _alone(column: Column, stamps: list[Stamp | None]) -> TimeColumns:
+    return TimeColumns((column,), stamps, marks_end=names_end(column.header))
+
+
+def _number(cell: Cell) -> float | None:
+    try:
+        return parse_number(cell_text(cell), ".") if cell is not None else None
+    except InputError:
+        return None
+
+
+def _count(number: float | None) -> int | None:
+    return int(number) if number is not None and number % 1 == 0 and abs(number) < _LARGEST_COUNT else None
+
+
+def _numbers_as_stamps(numbers: list[float | None]) -> list[Stamp | None] | None:
+    known = [number for number in numbers if number is not None]
+    counting = len(known) > 1 and all(n % 1 == 0 for n in known) and len(set(known)) == len(known)
+    if not known or not stamp_of_number(known[0]) or (counting and known[0] < _LARGEST_COUNT):
+        return None
+    return [None if number is None else stamp_of_number(number) for number in numbers]
+
+
+def _has_clock(option: TimeColumns) -> bool:
+    """A spreadsheet gives a bare date the time 00:00, so midnight alone proves nothing."""
+    stamps = [stamp for stamp in option.stamps or () if stamp]
+    return any(stamp.start.seconds or stamp.end or stamp.start.offset for stamp in stamps)
+
+
+def _paired(options: list[TimeColumns]) -> list[TimeColumns]:
+    """Join each "to" column to the "from" column before it."""
+    joined: list[TimeColumns] = []
+    for option in options:
+        if joined and option.marks_end and not joined[-1].marks_end and len(joined[-1].columns) == 1:
+            first = joined[-1]
+            stamps = [
+                Stamp(start.start, end.start if end else None) if start else None
+                for start, end in zip(first.stamps or (), option.stamps or (), strict=True)
+            ]
+            joined[-1] = TimeColumns(first.columns + option.columns, stamps)
+        else:
+            joined.append(option)
+    return joined
+
+
+def _on_day(days: TimeColumns, within: TimeColumns) -> TimeColumns:
+    columns = days.columns + within.columns
+    if within.stamps is None:
+        return TimeColumns(columns, days.stamps, within.counts, marks_end=names_end(within.name))
+    stamps = [
+        Stamp(clock.start._replace(day=day.start.day), clock.end) if day and clock else None
+        for day, clock in zip(days.stamps or (), within.stamps, strict=True)
+    ]
+    return TimeColumns(columns, stamps, marks_end=within.marks_end)
+
+
+def _part(sheet: Sheet, names: Sequence[str]) -> Column | None:
+    return next((c for c in sheet.of_kind("number") if parse_header(c.header).name in names), None)
+
+
+def _is_date_part(column: Column) -> bool:
+    return any(parse_header(column.header).name in names for names in DATE_PARTS)
+
+
+def _counts(sheet: Sheet, column: Column) -> list[int | None]:
+    return [_count(_number(cell)) for cell in sheet.cells(column)]
+
+
+def _date_from_parts(sheet: Sheet) -> list[TimeColumns]:
+    columns = tuple(filter(None, (_part(sheet, names) for names in DATE_PARTS)))
+    if len(columns) < len(DATE_PARTS):
+        return []
+    stamps: list[Stamp | None] = []
+    for year, month, day in zip(*(_counts(sheet, column) for column in columns), strict=True):
+        try:
+            stamps += stamps_in([date(year or 0, month or 0, day or 0)])
+        except ValueError:
+            stamps.append(None)
+    return [TimeColumns(columns, stamps)]
+
+
+def _with_minutes(sheet: Sheet, hours: TimeColumns) -> TimeColumns:
+    column = _part(sheet, ("minute", "minutes"))
+    if column is None:
+        return hours
+    clocks = [f"{h}:{m or 0:02}" for h, m in zip(hours.counts or (), _counts(sheet, column), strict=True)]
+    return TimeColumns((*hours.columns, column), stamps_in(clocks))
+
+
+def _with_zone(sheet: Sheet, option: TimeColumns) -> TimeColumns:
+    """Take the zone from the headers, from a title that is about it, or from a column of its own."""
+    titles = [line for line in sheet.title.split("\n") if _ZONE_IN_TITLE.search(line)]
+    texts = [f"{column.header} {column.unit}" for column in option.columns] + titles
+    option = replace(option, zone=next(filter(None, map(zone_stated, texts)), None))
+    for column in sheet.of_kind("text") if option.stamps else ():
+        if re.search("timezone|zeitzone|^tz$|offset", parse_header(column.header).name):
+            names = [cell_text(cell) for cell in sheet.cells(column)]
+            if len(set(names)) == 1:
+                return replace(option, zone=fixed_offset(names[0]) or zone_stated(names[0]) or option.zone)
+            stamps = [
+                Stamp(Moment(*stamp.start[:2], stamp.start.offset or fixed_offset(name)), stamp.end)
+                if stamp
+                else None
+                for stamp, name in zip(option.stamps or (), names, strict=True)
+            ]
+            return replace(option, stamps=stamps)
+    return option

@@ -1,0 +1,103 @@
+"""What a header says about its column, in the languages that energy data is commonly exported in."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from chped_gui.files.headers import conversion_factor, currency_in, normalise, parse_header
+from chped_gui.files.hints import likeness
+from chped_gui.files.series.choices import ROLES, Role
+
+Certainty = Literal["exact", "clear", "likely", "misspelt"]
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_TIME = re.compile(r"time|date|datum|zeit|hour|stunde|period|mtu|interval|step|schritt|heure|hora|fecha|utc")
+_SHORT_TIME = {"t", "h", "hr", "he", "day", "tag", "tid", "dato", "uur", "slot", "start", "ts", "index", "nr"}
+_HOUR = re.compile(r"^(h|hr|he|uur)$|hour|stunde|heure|hora")
+_END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "til", "slut", "fin", "tot", "he"}
+_PRICE = re.compile(r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|^spot|lmp|dayahead")
+_DEMAND = re.compile(r"demand|load|bedarf|last|verbrauch|consumption|forbrug|forbruk|behov|forecast")
+_HEAT = re.compile(r"heat|warme|waerme|therm|varme|chaleur")
+_POWER = re.compile(r"power|elec|elek|strom|^el(?:forbr|behov|last|demand|load)")
+_OTHER_GOODS = re.compile(r"gas|co2|carbon|fuel|coal|kohle|^oil|brennstoff")
+_ASIDE = re.compile(
+    r"temp|wind|solar|irradia|humid|weather|wetter|note|comment|remark|bemerkung|kommentar|sequence|quality"
+    r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|unnamed\d*)$"
+)
+DATE_PARTS = (("year", "jahr", "ar"), ("month", "monat", "maned"), ("day", "tag", "dag"))
+SUMMARY_ROWS = {"total", "totals", "sum", "summe", "gesamt", "mean", "average", "avg", "min", "max"}
+
+
+class Guess(NamedTuple):
+    role: Role
+    certainty: Certainty
+
+
+def words_of(header: str) -> set[str]:
+    plain = unicodedata.normalize("NFKD", header[:300]).encode("ascii", "ignore").decode()
+    return {word.casefold() for word in _WORD.findall(plain)}
+
+
+def names_time(header: str) -> bool:
+    """Whether a column of numbers under this header counts time."""
+    parsed = parse_header(header)
+    measured = parsed.unit and (is_price_unit(parsed.unit) or demand_factor(parsed.unit))
+    if measured or guess_role(header):
+        return False
+    return parsed.name in _SHORT_TIME or bool(_TIME.search(parsed.name))
+
+
+def names_hours(header: str) -> bool:
+    parsed = parse_header(header)
+    return bool(_HOUR.search(parsed.name) or (parsed.unit and conversion_factor(parsed.unit, "h") == 1))
+
+
+def names_end(header: str) -> bool:
+    words = words_of(header)
+    return bool(words & _END) and not words & {"from", "von", "fra", "start"}
+
+
+def is_aside(header: str) -> bool:
+    """Whether the column is plainly about something else, such as the weather or the price of gas."""
+    name = parse_header(header).name
+    if _OTHER_GOODS.search(name) or "°" in header:
+        return True
+    return bool(_ASIDE.search(name) and not _DEMAND.search(name)) or names_time(header)
+
+
+def is_price_unit(unit: str) -> bool:
+    return bool(unit) and bool(conversion_factor(unit, "¤/MWh") or currency_in(unit))
+
+
+def demand_factor(unit: str) -> tuple[float, bool] | None:
+    """The factor to MW or MWh, and whether it is the latter: energy in each period."""
+    for target in ("MW", "MWh"):
+        if factor := conversion_factor(unit, target):
+            return factor, target == "MWh"
+    return None
+
+
+def guess_role(header: str, title_unit: str = "") -> Guess | None:
+    """`clear` says both what and that it is a demand or a price; `likely` says only one of them."""
+    parsed = parse_header(header)
+    name, words = parsed.name, words_of(header)
+    for role in ROLES:
+        if name == normalise(role):
+            return Guess(role, "exact")
+    if _OTHER_GOODS.search(name):
+        return None
+    heat = bool(_HEAT.search(name) or words & {"th", "dh"} or normalise(parsed.unit).endswith("wth"))
+    power = bool(_POWER.search(name) or words & {"el"})
+    if _PRICE.search(name) or is_price_unit(parsed.unit or title_unit):
+        return None if heat else Guess("price", "clear" if _PRICE.search(name) else "likely")
+    if _DEMAND.search(name) and heat != power:
+        return Guess("heat_demand" if heat else "power_demand", "clear")
+    closest = max(ROLES, key=lambda role: likeness(name, normalise(role)))
+    if likeness(name, normalise(closest)) >= 0.78:
+        return Guess(closest, "misspelt")
+    symbol = re.match(r"[PQ](?![A-Za-z])", header) if parsed.unit else None
+    if name in ("heat", "warme", "varme") or (symbol and symbol[0] == "Q" and demand_factor(parsed.unit)):
+        return Guess("heat_demand", "likely")
+    if name == "power" or re.search("netzlast|totalload", name) or (symbol and demand_factor(parsed.unit)):
+        return Guess("power_demand", "likely")
+    return None

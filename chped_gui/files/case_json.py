@@ -155,13 +155,8 @@ def _unit(data: Any, place: str) -> Unit:
 
 
 def _unit_keys(kind: str) -> list[str]:
-    return [
-        *(info.key for info in fields_of(UNIT_TYPES[kind])),
-        "kind",
-        "cost",
-        "initial",
-        *_UNIT_PARTS[kind],
-    ]
+    record: type = UNIT_TYPES[kind]
+    return [*(info.key for info in fields_of(record)), "kind", "cost", "initial", *_UNIT_PARTS[kind]]
 
 
 def _zone(data: Any, place: str) -> tuple[float, ...]:
@@ -263,8 +258,9 @@ def _fail(place: str, problem: str) -> NoReturn:
 
 def _unit_data(unit: Unit) -> dict[str, Any]:
     stated = _stated(unit)
-    data = {"name": unit.name, "kind": unit.kind, "cost": _stated(unit.cost)}
-    data |= {info.key: stated[info.key] for info in fields_of(type(unit)) if info.required}
+    record: type = type(unit)
+    data: dict[str, Any] = {"name": unit.name, "kind": unit.kind, "cost": _stated(unit.cost)}
+    data |= {info.key: stated[info.key] for info in fields_of(record) if info.required}
     if isinstance(unit, PowerUnit) and unit.zones:
         data["zones"] = [_numbers(zone) for zone in unit.zones]
     if isinstance(unit, ChpUnit):

@@ -1,31 +1,80 @@
 """Opening and saving a case, whatever the kind of file."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
 from chped_gui.files.atomic import write_bytes
 from chped_gui.files.case_json import case_from_json, case_to_json
-from chped_gui.files.examples import load_example
-from chped_gui.files.reading import decode, read_bytes
-from chped_gui.model.case import Case, Demand
-from chped_gui.model.checks import require_valid
+from chped_gui.files.case_layout import case_rows, case_sheets
+from chped_gui.files.case_tables import DemandMissingError, case_from_tables
+from chped_gui.files.cells import require_cells
+from chped_gui.files.columns import Notify
+from chped_gui.files.examples import find_example, load_example
+from chped_gui.files.reading import decode, read_bytes, require_size
+from chped_gui.files.tables import tables_from_bytes
+from chped_gui.files.workbook import require_modest
+from chped_gui.files.writing import csv_bytes, xlsx_bytes
+from chped_gui.model.case import Case
+from chped_gui.model.checks import MAX_NAME_LENGTH, require_valid
 from chped_gui.model.errors import InputError
 
-
-class DemandMissingError(InputError):
-    """A unit table that gives no demand; the caller may ask for one and try again."""
+__all__ = ["DemandMissingError", "is_example", "load_case", "save_case"]
 
 
-def load_case(source: str | Path, *, power: float | None = None, heat: float | None = None) -> Case:
-    if Path(source).suffix or Path(source).exists():
-        case = case_from_json(decode(read_bytes(source), str(source)), str(source))
+def load_case(
+    source: str | Path,
+    *,
+    power: float | None = None,
+    heat: float | None = None,
+    on_notice: Notify | None = None,
+) -> Case:
+    """A valid case from a JSON, XLSX or CSV file, or the example of that name.
+
+    `power` and `heat` replace its demand. `on_notice` is told of columns, rows and sheets that were skipped.
+    """
+    demand = {key: float(value) for key, value in (("power", power), ("heat", heat)) if value is not None}
+    label = str(source)
+    if is_example(source):
+        case = load_example(label)
+    elif _is_json(data := read_bytes(source), Path(source)):
+        case = case_from_json(decode(data, label), label, validate=False)
     else:
-        case = load_example(str(source))
-    demand = Demand(
-        power=case.demand.power if power is None else power, heat=case.demand.heat if heat is None else heat
-    )
-    return require_valid(replace(case, demand=demand))
+        name = "".join(filter(str.isprintable, Path(source).stem))[:MAX_NAME_LENGTH]
+        tables = tables_from_bytes(data, label)
+        case = case_from_tables(tables, label, name, demand, on_notice or (lambda _: None))
+    return require_valid(replace(case, demand=replace(case.demand, **demand)), label)
 
 
-def save_case(case: Case, path: str | Path) -> None:
-    write_bytes(path, case_to_json(case).encode())
+def is_example(source: str | Path) -> bool:
+    """Whether `source` is meant as an example's name. A file of that name comes first."""
+    text = str(source)
+    if os.path.exists(text) and not (os.path.isdir(text) and find_example(text)):  # noqa: PTH110, PTH112
+        return False  # os.path answers for any text, where pathlib may raise.
+    return Path(text).name == text and not Path(text).suffix
+
+
+def save_case(case: Case, path: str | Path, *, european: bool = False) -> None:
+    """Write the whole case as the suffix says. JSON takes a case with bad values; the tables do not."""
+    suffix = Path(path).suffix.casefold()
+    target = f"Cannot write {path}: it"
+    if suffix == ".json":
+        data = case_to_json(case).encode()
+    elif suffix == ".csv":
+        rows = case_rows(require_valid(case), "," if european else ".")
+        require_cells(len(rows) * len(rows[0]), target)
+        data = csv_bytes(rows, european=european)
+    elif suffix == ".xlsx":
+        data = xlsx_bytes(case_sheets(require_valid(case)), str(path))
+        require_modest(data, target)
+    else:
+        raise InputError(f"Cannot tell what to write to {path}. End its name in .json, .xlsx or .csv.")
+    require_size(len(data), target)  # Never write what could not be opened again.
+    write_bytes(path, data)
+
+
+def _is_json(data: bytes, path: Path) -> bool:
+    start = data[:200].translate(None, b"\x00\xef\xbb\xbf\xff\xfe").lstrip()
+    if path.suffix.casefold() == ".json":
+        return not start.startswith(b"PK")
+    return start.startswith(b"{")

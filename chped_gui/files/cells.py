@@ -1,7 +1,7 @@
 """A table of cells as a file holds it, and how a user's text is kept as text in one."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
 from chped_gui.model.errors import InputError
@@ -54,6 +54,10 @@ class Table:
     def text(self, row: int, column: int) -> str:
         return cell_text(self.rows[row][column])
 
+    def headed(self, header: list[Cell], start: int = 0) -> "Table":
+        """The rows from `start` on, under a header that the file lacks."""
+        return replace(self, rows=[header, *self.rows[start:]], row_numbers=[0, *self.row_numbers[start:]])
+
 
 def padded(source: str, rows: list[list[Cell]]) -> list[list[Cell]]:
     """The rows, filled out in place to the width of the widest."""
@@ -87,7 +91,7 @@ def column_letters(column: int) -> str:
 
 
 def guard(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula, or that `unguard` would cut."""
+    """Put an apostrophe before text that a spreadsheet would run, or that `unguard` would cut."""
     return f"'{text}" if _FORMULA_START.match(text) else text
 
 

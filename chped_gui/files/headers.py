@@ -123,7 +123,8 @@ def _measure(unit: str) -> tuple[float, _Dimension] | None:
     text = re.sub(r"[ _]per[ _]", "/", _QUALIFIER.sub(" ", text))
     if re.fullmatch(r"[^\W_]+_[kmg]?wh", text):
         text = text.replace("_", "/")  # As in `price_eur_mwh`.
-    size, dimension = 1.0, _PURE
+    size = 1.0
+    dimension: _Dimension = _PURE
     for index, part in enumerate(text.split("/")):
         part = part.strip(" ()")
         if not part:

@@ -1,6 +1,6 @@
-"""Wording that the readers' messages share: a user's text cut short, and the nearest known name."""
+"""Names as users write them: finding the one that is meant, and showing it in a message."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import SequenceMatcher
 
 
@@ -21,3 +21,17 @@ def nearest(word: str, known: Iterable[str]) -> str:
 def listed(names: Iterable[object], most: int = 8) -> str:
     shown = [quoted(name) for name in names]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def name_finder(names: Iterable[str]) -> Callable[[str], str | None]:
+    """Finds a unit's name as written or, where only one fits, whatever the letter case and spacing."""
+    exact = {name.strip(): name for name in names}
+    loose: dict[str, str | None] = {}
+    for name in exact.values():
+        loose[_loosely(name)] = None if _loosely(name) in loose else name
+    return lambda text: exact.get(text) or loose.get(_loosely(text))
+
+
+def _loosely(name: str) -> str:
+    """Also without the leading zeros that a spreadsheet drops, and the apostrophe that it may keep."""
+    return "".join(name.casefold().split()).lstrip("'0")

@@ -1,0 +1,82 @@
+"""The terminal: text in any encoding, aligned tables, strict JSON, and Ctrl-C as a request to stop."""
+
+import codecs
+import contextlib
+import io
+import json
+import os
+import signal
+import sys
+import threading
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+INTERRUPTED = 130
+
+_PLAIN = {"…": "...", "−": "-", "–": "-", "·": "*", "²": "^2", "€": "EUR", "“": '"', "”": '"', "’": "'"}
+
+
+def prepare_streams() -> None:
+    """Let a console that is not UTF-8 show a stand-in for what it cannot, instead of raising."""
+    codecs.register_error("chped", _stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="chped")
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    characters = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(char) or ascii(char)[1:-1] for char in characters), error.end
+
+
+def say(text: str) -> None:
+    """A line on stderr, where it cannot spoil the answer."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(text, file=sys.stderr, flush=True)
+
+
+def silence_stdout() -> None:
+    """Keep Python from failing again when it flushes at exit."""
+    with contextlib.suppress(OSError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]], alignment: str) -> None:
+    """`alignment` has `<` or `>` for each column."""
+    widths = [max(_width(row[column]) for row in rows) for column in range(len(alignment))]
+    for row in rows:
+        gaps = [" " * (width - _width(text)) for text, width in zip(row, widths, strict=True)]
+        cells = zip(row, gaps, alignment, strict=True)
+        print("  ".join(text + gap if side == "<" else gap + text for text, gap, side in cells).rstrip())
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(char)) for char in text)
+
+
+@contextlib.contextmanager
+def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """Gives a `should_stop` that the first Ctrl-C turns true. A second one interrupts as usual."""
+    asked = threading.Event()
+    previous = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(previous):
+        yield asked.is_set
+        return
+
+    def ask(*_: object) -> None:
+        asked.set()
+        signal.signal(signal.SIGINT, previous)
+
+    signal.signal(signal.SIGINT, ask)
+    try:
+        yield asked.is_set
+    finally:
+        signal.signal(signal.SIGINT, previous)

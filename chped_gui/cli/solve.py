@@ -1,0 +1,132 @@
+"""`chped solve`: the cheapest dispatch of a case."""
+
+import argparse
+from pathlib import Path
+
+from chped_gui.cli import options
+from chped_gui.cli.console import INTERRUPTED, print_json, say, stop_on_interrupt
+from chped_gui.cli.progress import ProgressBar
+from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
+from chped_gui.files.dispatch_table import write_dispatch_csv
+from chped_gui.files.result_export import result_to_dict, write_result_xlsx
+from chped_gui.model.case import Case
+from chped_gui.model.errors import InputError
+from chped_gui.model.explain import what_holds
+from chped_gui.solvers.interface import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, METHODS, Price, Progress, Result
+from chped_gui.solvers.solve import solve
+
+_PHASES = {"bound": "Bounding", "search": "Searching", "proof": "Proving"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_case(parser)
+    parser.add_argument(
+        "--method",
+        type=str.lower,
+        choices=METHODS,
+        default="auto",
+        help="auto (the default) runs HDE-MU, then refines and proves its answer with exact",
+    )
+    options.add_seed(parser, "the seed of the search")
+    parser.add_argument(
+        "--time-limit",
+        type=options.above_zero,
+        metavar="S",
+        help=f"seconds (default: {DEFAULT_TIME_LIMIT_S:g} for auto and exact, none for the others)",
+    )
+    parser.add_argument(
+        "--gap",
+        type=options.at_least_zero,
+        default=DEFAULT_GAP,
+        metavar="REL",
+        help=f"the relative gap that counts as optimal (default: {DEFAULT_GAP:g})",
+    )
+    parser.add_argument("--csv", metavar="OUT", help="write the dispatch as CSV")
+    parser.add_argument("--xlsx", metavar="OUT", help="write the dispatch and a summary as XLSX")
+    options.add_european(parser)
+    options.add_json(parser)
+    options.add_hde_settings(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_outputs(args)
+    case = options.case_from_arguments(args)
+    with ProgressBar() as bar, stop_on_interrupt() as should_stop:
+        result = solve(
+            case,
+            args.method,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            gap=args.gap,
+            settings=options.hde_settings(args),
+            on_progress=lambda progress: _show(bar, progress),
+            should_stop=should_stop,
+        )
+    try:
+        _export(args, case, result)  # First, so that a closed pipe does not cost the file.
+    finally:
+        if args.json:
+            print_json(result_to_dict(case, result))
+        else:
+            _print_result(case, result)
+    return INTERRUPTED if should_stop() else int(result.evaluation is None)
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    for output in (args.csv, args.xlsx):
+        options.require_other_file(output, [args.case])
+    if args.csv is not None and Path(args.csv).suffix.casefold() in (".xlsx", ".json"):
+        raise InputError(
+            f"--csv writes CSV, not {Path(args.csv).suffix}. Use --xlsx or --json, or end the name in .csv."
+        )
+    if args.xlsx is not None and Path(args.xlsx).suffix.casefold() != ".xlsx":
+        raise InputError(f"A spreadsheet program would not open {args.xlsx!r}. End the name in .xlsx.")
+
+
+def _show(bar: ProgressBar, progress: Progress) -> None:
+    if progress.phase == "compiling":
+        bar.compiling()
+    else:
+        best = "" if progress.best_cost is None else f"best {fixed(progress.best_cost, 2)}"
+        bar.update(progress.fraction, _PHASES[progress.phase], best)
+
+
+def _export(args: argparse.Namespace, case: Case, result: Result) -> None:
+    if result.evaluation is None:
+        for output in filter(None, (args.csv, args.xlsx)):
+            say(f"{output} was not written, since there is no feasible answer.")
+        return
+    if args.csv is not None:
+        write_dispatch_csv(args.csv, case, result.evaluation, european=args.european)
+    if args.xlsx is not None:
+        write_result_xlsx(args.xlsx, case, result)
+
+
+def _print_result(case: Case, result: Result) -> None:
+    ending = {"finished": "", "stopped": " (stopped early)"}.get(
+        result.ended, f" (ended at the {result.ended})"
+    )
+    print_heading(case, result.verdict + ending)
+    evaluation = result.evaluation
+    if evaluation is None:
+        print(result.reason)
+        return
+    points = zip(case.units, evaluation.dispatch.power, evaluation.dispatch.heat, strict=True)
+    print_dispatch(case, evaluation, [what_holds(*point).kind for point in points])
+    facts = [("Cost", f"{fixed(evaluation.cost)} {case.currency}/h")]
+    if result.lower_bound is not None:
+        facts.append(("Lower bound", f"{fixed(result.lower_bound)} {case.currency}/h"))
+    for label, price in (("Power price", result.power_price), ("Heat price", result.heat_price)):
+        if price.value is not None:
+            facts.append((label, _price_text(price, f"{case.currency}/MWh")))
+    facts.append(("Largest violation", f"{evaluation.max_violation:.1e} MW"))
+    facts.append(("Method", f"{result.method}, seed {result.seed}, {result.seconds:.3f} s"))
+    print_facts(facts)
+
+
+def _price_text(price: Price, unit: str) -> str:
+    if not price.is_kink and price.value is not None:
+        return f"{fixed(price.value)} {unit}"
+    more = "no more can be given" if price.up is None else f"{fixed(price.up)} {unit} for more"
+    less = "no less can be given" if price.down is None else f"{fixed(price.down)} {unit} for less"
+    return f"{more}, {less}"

@@ -1,0 +1,199 @@
+"""Piecewise-linear under-estimates of curves in one variable: tangents where convex, chords where concave."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from chped_gui.model.units import Interval
+from chped_gui.schedule.horizon import Floats
+
+Point = tuple[float, float]
+
+_CLOSE = 1e-7
+"""Knots nearer to each other than this only harm the solver's arithmetic."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """square·x² + cubic·x³ + height·|sin(frequency·(x − origin))|, the last two factors not negative."""
+
+    square: float
+    cubic: float = 0.0
+    height: float = 0.0
+    frequency: float = 0.0
+    origin: float = 0.0
+
+    @property
+    def spacing(self) -> float:
+        return math.pi / self.frequency if self.height and self.frequency else math.inf
+
+    def at(self, x: float) -> float:
+        ripple = self.height * abs(math.sin(self.frequency * (x - self.origin)))
+        return x * x * (self.square + self.cubic * x) + ripple
+
+    def over(self, x: Floats) -> Floats:
+        ripple = self.height * np.abs(np.sin(self.frequency * (x - self.origin)))
+        return x * x * (self.square + self.cubic * x) + ripple
+
+    def slope(self, x: float, towards: float) -> float:
+        """At a valve point, the slope on the side of `towards`."""
+        sign = math.copysign(1.0, math.sin(self.frequency * (towards - self.origin)))
+        ripple = sign * self.height * self.frequency * math.cos(self.frequency * (x - self.origin))
+        return x * (2 * self.square + 3 * self.cubic * x) + ripple
+
+    def curvature(self, x: float) -> float:
+        ripple = self.height * self.frequency**2 * abs(math.sin(self.frequency * (x - self.origin)))
+        return 2 * self.square + 6 * self.cubic * x - ripple
+
+    def valve_points(self, low: float, high: float) -> list[float]:
+        if math.isinf(self.spacing):
+            return []
+        steps = range(
+            math.floor((low - self.origin) / self.spacing), math.ceil((high - self.origin) / self.spacing)
+        )
+        return [x for k in steps if low < (x := self.origin + k * self.spacing) < high]
+
+    def bends(self, low: float, high: float) -> list[float]:
+        """Points, the ends among them, between which the curve is smooth and either convex or concave."""
+        points = [low]
+        for left, right in pairwise([low, *self.valve_points(low, high), high]):
+            # Between valve points the curvature is itself convex, so it has one zero at most on each side
+            # of its least value.
+            least = self._least_curvature(left, right)
+            for start, end in ((left, least), (least, right)):
+                if self.curvature(start) * self.curvature(end) < 0:
+                    points.append(self._inflection(start, end))
+            points.append(right)
+        return sorted(set(points))
+
+    def _least_curvature(self, left: float, right: float) -> float:
+        if math.isinf(self.spacing):
+            return left
+        arc = self.origin + self.spacing * math.floor(((left + right) / 2 - self.origin) / self.spacing)
+        cosine = 6 * self.cubic / max(self.height * self.frequency**3, 1e-300)
+        return min(right, max(left, arc + math.acos(min(1.0, max(-1.0, cosine))) / self.frequency))
+
+    def _inflection(self, left: float, right: float) -> float:
+        convex_left = self.curvature(left) > 0
+        for _ in range(60):
+            middle = (left + right) / 2
+            left, right = (middle, right) if (self.curvature(middle) > 0) == convex_left else (left, middle)
+        return left
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A shape's estimate over the allowed `intervals`, which `cuts` split into pieces that are each convex.
+
+    The knots hold every bend and cut. More knots tighten a convex stretch; a concave one needs cuts.
+    """
+
+    shape: Shape
+    intervals: tuple[Interval, ...]
+    knots: tuple[float, ...]
+    cuts: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, shape: Shape, intervals: Iterable[Interval]) -> "Curve":
+        intervals = tuple(intervals)
+        return cls(shape, intervals, tuple(sorted({x for ends in intervals for x in shape.bends(*ends)})))
+
+    @cached_property
+    def pieces(self) -> list[list[Point]]:
+        """The corners of each piece's lower convex hull, from left to right."""
+        pieces = []
+        for low, high in self.intervals:
+            for left, right in pairwise([low, *(cut for cut in self.cuts if low < cut < high), high]):
+                knots = self.knots[bisect_left(self.knots, left) : bisect_right(self.knots, right)]
+                pieces.append(_lower_hull(self._corners(knots)))
+        return pieces
+
+    def _corners(self, knots: tuple[float, ...]) -> list[Point]:
+        shape = self.shape
+        corners = [(knots[0], shape.at(knots[0]))]
+        for left, right in pairwise(knots):
+            middle, width, start, end = (left + right) / 2, right - left, corners[-1][1], shape.at(right)
+            if shape.curvature(middle) > 0:
+                first, last = shape.slope(left, middle), shape.slope(right, middle)
+                if last > first and 0 < (run := (last * width - (end - start)) / (last - first)) < width:
+                    corners.append((left + run, start + first * run))  # Where the two tangents meet.
+            corners.append((right, end))
+        return corners
+
+    def error(self, x: float) -> float:
+        """How far the estimate lies below the curve."""
+        for piece in self.pieces:
+            if piece[0][0] <= x <= piece[-1][0]:
+                k = bisect_left(piece, (x, -math.inf))
+                if piece[k][0] == x:
+                    return self.shape.at(x) - piece[k][1]
+                (left, start), (right, end) = piece[k - 1 : k + 1]
+                return self.shape.at(x) - start - (end - start) * (x - left) / (right - left)
+        return 0.0
+
+    def with_knots(self, points: Iterable[float]) -> "Curve":
+        knots = list(self.knots)
+        for x in points:
+            k = bisect_left(knots, x)
+            if 0 < k < len(knots) and knots[k - 1] + _CLOSE < x < knots[k] - _CLOSE:
+                knots.insert(k, x)
+        return self if len(knots) == len(self.knots) else replace(self, knots=tuple(knots))
+
+    def with_cut(self, x: float) -> "Curve":
+        curve = self.with_knots([x])
+        knot = min(curve.knots, key=lambda knot: abs(knot - x))
+        if knot in self.cuts or not any(low < knot < high for low, high in self.intervals):
+            return self
+        return replace(curve, cuts=tuple(sorted((*self.cuts, knot))))
+
+    def with_tangents(self, x: float) -> "Curve":
+        """Tangents at x and on both sides, since the next solution tends to slip just past the last."""
+        k = bisect_left(self.knots, x)
+        if not 0 < k < len(self.knots) or self.shape.curvature(x) <= 0:
+            return self
+        return self.with_knots([x, (self.knots[k - 1] + x) / 2, (x + self.knots[k]) / 2])
+
+    def refined(self, x: float, tolerance: float, may_cut: bool) -> "Curve":
+        """An estimate that is within `tolerance` at x; this very one if it already is."""
+        if self.error(x) <= tolerance:
+            return self
+        curve = self.with_tangents(x)
+        return curve.with_cut(x) if may_cut and curve.error(x) > tolerance else curve
+
+    def with_even_tangents(self, count: int) -> "Curve":
+        points = np.linspace(self.knots[0], self.knots[-1], count + 1).tolist()
+        return self.with_knots(x for x in points if self.shape.curvature(x) > 0)
+
+    def with_even_cuts(self, tolerance: float, most: int) -> "Curve":
+        """Cuts at the valve points, and evenly between them, wherever the estimate is out by `tolerance`."""
+        arcs = [
+            arc
+            for low, high in self.intervals
+            for arc in pairwise([low, *self.shape.valve_points(low, high), high])
+        ]
+        curve = self
+        for left, right in arcs if len(arcs) <= most else ():
+            middle = (left + right) / 2
+            bulge = self.shape.at(middle) - (self.shape.at(left) + self.shape.at(right)) / 2
+            if bulge > tolerance:
+                count = min(most // len(arcs), math.ceil(math.sqrt(bulge / tolerance)))
+                for x in np.linspace(left, right, count + 1).tolist():
+                    curve = curve.with_cut(x)
+        return curve
+
+
+def _lower_hull(points: list[Point]) -> list[Point]:
+    hull: list[Point] = []
+    for x, y in points:
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (x1 - x0) * (y - y0) > (y1 - y0) * (x - x0):
+                break
+            hull.pop()
+        hull.append((x, y))
+    return hull

@@ -1,0 +1,114 @@
+"""The mixed-integer model. It admits every true plan at no more than its true cost, so its bounds are true."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chped_gui.schedule.choices import Strictness, add_choices
+from chped_gui.schedule.curves import Curve
+from chped_gui.schedule.horizon import Floats, Horizon
+from chped_gui.schedule.program import Builder, Program
+from chped_gui.schedule.skeleton import Skeleton
+from chped_gui.schedule.terms import Term, terms_of
+
+_FIRST_TANGENTS = 6
+_FIRST_LOSS_TANGENTS = 2
+_MOST_FIRST_PIECES = 40
+_CONVEX_SHARE = 0.25
+"""A tangent is cheap and a cut is not, so a convex stretch is held to this share of the tolerance."""
+
+
+class Relaxation:
+    """Each period has its own estimates of the curves, which grow tighter where solutions fall."""
+
+    def __init__(self, horizon: Horizon) -> None:
+        self.skeleton = Skeleton(horizon)
+        terms, self.areas = terms_of(self.skeleton)
+        self.terms = [
+            replace(
+                term,
+                curve=term.curve.with_even_tangents(
+                    _FIRST_TANGENTS if term.loss is None else _FIRST_LOSS_TANGENTS
+                ),
+            )
+            for term in terms
+        ]
+        self._terms_in = [list(self.terms) for _ in range(len(horizon))]
+        self.power_worth = np.ones(len(horizon))
+        """For each period, about what an error of 1 MW in the loss costs an hour."""
+        sizes = [abs(x) for box in self.skeleton.boxes for x in (*box.power, *box.heat)]
+        self.tolerance = float(np.clip(1e-3 / max([1.0, *sizes]), 1e-9, 1e-6))
+        """How far a binary may be from whole before a unit that is off could give a noticeable output."""
+
+    def program(self, strictness: Strictness) -> Program:
+        return self.completed(self.skeleton.program, 0, [strictness] * len(self._terms_in))
+
+    def completed(self, part: Program, first: int, strictness: list[Strictness]) -> Program:
+        """A part of the skeleton with its regions and curves, each of its periods as strict as is asked."""
+        width, hours = self.skeleton.width, self.skeleton.horizon.hours
+        builder = Builder(
+            replace(part, integer=part.integer & (np.repeat(strictness, width) > Strictness.NONE))
+        )
+        for k, level in enumerate(strictness):
+            choices = [area.choice for area in self.areas] + [
+                term.choice for term in self._terms_in[first + k]
+            ]
+            add_choices(builder, choices, k * width, hours[first + k], level)
+        return builder.program()
+
+    @property
+    def has_cuts(self) -> bool:
+        return any(term.curve.cuts for terms in self._terms_in for term in terms)
+
+    def cut_evenly(self, tolerance: float) -> None:
+        """Split the concave stretches of cost curves until each is within about `tolerance` an hour."""
+        for k, term in enumerate(self.terms):
+            if term.loss is None:
+                done: dict[Term, Term] = {}
+                for terms in self._terms_in:
+                    old = terms[k]
+                    if old not in done:
+                        done[old] = replace(
+                            old, curve=old.curve.with_even_cuts(tolerance, _MOST_FIRST_PIECES)
+                        )
+                    terms[k] = done[old]
+
+    def refine(self, table: Floats, first: int, tolerance: float, *, may_cut: bool = True) -> float:
+        """Tighten what is out by more than `tolerance` an hour at a solution. Returns the cost that this uncovers."""
+        hours = self.skeleton.horizon.hours
+        uncovered = 0.0
+        for k, term in enumerate(self.terms):
+            arguments = term.argument(table).tolist()
+            for row in np.flatnonzero(table[:, term.switch] > 1e-3).tolist():
+                t, x = first + row, arguments[row] / float(table[row, term.switch])
+                old = self._terms_in[t][k].curve
+                if term.loss is None:
+                    error, new = old.error(x), _refined_cost(old, x, tolerance, may_cut)
+                else:
+                    excess = (table[row, term.loss] - old.shape.at(x)) * self.power_worth[t]
+                    error, new = abs(excess), _refined_loss(old, x, excess, tolerance, may_cut)
+                if new is not old:
+                    self._terms_in[t][k] = replace(term, curve=new)
+                    uncovered += error * hours[t]
+        return uncovered
+
+    def true_costs(self, table: Floats, first: int) -> Floats:
+        """Each period's cost on the true curves."""
+        periods = slice(first, first + len(table))
+        costs: Floats = (self.skeleton.table(self.skeleton.program.cost)[periods] * table).sum(axis=1)
+        for term in self.terms:
+            if term.loss is None:
+                hourly = term.curve.shape.over(term.argument(table)) * table[:, term.switch]
+                costs += hourly * self.skeleton.horizon.hours[periods]
+        return costs
+
+
+def _refined_cost(curve: Curve, x: float, tolerance: float, may_cut: bool) -> Curve:
+    return curve.refined(x, tolerance * _CONVEX_SHARE, may_cut=False).refined(x, tolerance, may_cut)
+
+
+def _refined_loss(curve: Curve, x: float, excess: float, tolerance: float, may_cut: bool) -> Curve:
+    """A square is boxed in by tangents below and by its pieces' chords above."""
+    if excess < -tolerance * _CONVEX_SHARE:
+        return curve.with_tangents(x)
+    return curve.with_cut(x) if may_cut and excess > tolerance else curve

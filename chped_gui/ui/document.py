@@ -18,6 +18,7 @@ class Document(QObject):
     changed = Signal()
     replaced = Signal()
     """Another case was opened. Sent just before `changed`."""
+    saved = Signal()
     refused = Signal(str)
     """Typed or pasted text could not become an edit; the case is as it was."""
 
@@ -27,12 +28,23 @@ class Document(QObject):
         self.findings: list[Finding] = check_case(case)
         self.path: Path | None = None
         self.origin = ""
+        self.opening = 0
+        """Counts the cases opened, so that a late answer about an earlier one can be told."""
         self.refusals = 0
         self.undo_stack = QUndoStack(self)
 
     @property
     def errors(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.severity == "error"]
+
+    @property
+    def title(self) -> str:
+        return Path(self.origin).name or self.case.name or "Untitled"
+
+    @property
+    def stem(self) -> str:
+        """What to call a file made from this case."""
+        return Path(self.origin).stem or self.case.name or "case"
 
     @property
     def is_modified(self) -> bool:
@@ -50,10 +62,20 @@ class Document(QObject):
     def replace(self, case: Case, path: Path | None = None, origin: str = "") -> None:
         """Start afresh, with no history."""
         self.path, self.origin = path, origin
+        self.opening += 1
         self.case, self.findings = case, check_case(case)
         self.undo_stack.clear()
         self.replaced.emit()
         self.changed.emit()
+
+    def mark_saved(self, case: Case, path: Path) -> None:
+        """`case` is what was written, which may be some edits behind."""
+        self.path, self.origin = path, str(path)
+        if case is self.case:
+            self.undo_stack.setClean()
+        else:
+            self.undo_stack.resetClean()
+        self.saved.emit()
 
     def _show(self, case: Case) -> None:
         self.case, self.findings = case, check_case(case)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from chped_gui.model.case import Case, Losses
@@ -49,12 +49,13 @@ def new_unit(kind: str, taken: Collection[str]) -> Unit:
 def as_kind(unit: Unit, kind: str) -> Unit:
     """A unit of another kind that keeps every value the two kinds share."""
     blank = new_unit(kind, ())
-    return replace(_with_shared(blank, unit), cost=_with_shared(blank.cost, unit.cost))
+    return with_value(_with_shared(blank, unit), "cost", _with_shared(blank.cost, unit.cost))
 
 
-def _with_shared(target: Any, source: Any) -> Any:
-    keys = [field.name for field in fields(target) if hasattr(source, field.name)]
-    return replace(target, **{key: getattr(source, key) for key in keys})
+def _with_shared(target: Record, source: object) -> Record:
+    for key in vars(target).keys() & vars(source).keys():
+        target = with_value(target, key, getattr(source, key))
+    return target
 
 
 def with_units(case: Case, changed: Mapping[int, Unit], added: Sequence[Unit] = ()) -> Case:

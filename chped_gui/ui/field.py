@@ -18,12 +18,20 @@ from chped_gui.ui.tables.grid_model import sentence
 from chped_gui.ui.text import exact, tooltip
 
 
+def is_history_key(event: QEvent) -> bool:
+    """Whether a text box is being asked to take Undo or Redo for itself."""
+    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+        return False
+    return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+
+
 class Field(QLineEdit):
     """`path` is dotted from the case: `demand.power`, `market.buy_mw`. Lay out `caption` and `reason` too."""
 
     def __init__(self, document: Document, path: str, info: FieldInfo) -> None:
         super().__init__()
         self._document, self._path, self._info = document, path, info
+        self.setAcceptDrops(False)  # A dropped file is for the window.
         self._shown: str | None = None
         self._refusal = ""
         self.caption = Label()
@@ -56,13 +64,7 @@ class Field(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         # With nothing being typed, Undo and Redo belong to the document, not to this box.
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            history = event.matches(QKeySequence.StandardKey.Undo) or event.matches(
-                QKeySequence.StandardKey.Redo
-            )
-            if history and self.text() == self._shown:
-                return False
-        return super().event(event)
+        return not (is_history_key(event) and self.text() == self._shown) and super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.text() != self._shown:

@@ -23,6 +23,11 @@ def pen(colour: QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.Solid
     return line
 
 
+class _LegendRow(pg.LegendItem):
+    def updateSize(self) -> None:
+        self.resize(0, 0)  # The layout then gives it the least size that holds its entries.
+
+
 class Plot(pg.GraphicsLayoutWidget):
     """Panels stacked in a column. A subclass draws in `redraw`, which also runs when the palette changes.
 
@@ -32,7 +37,7 @@ class Plot(pg.GraphicsLayoutWidget):
     def __init__(self, name: str) -> None:
         self.panels: list[pg.PlotItem] = []
         self._labels: dict[pg.PlotItem, tuple[str, str]] = {}
-        self._legends: list[pg.LegendItem] = []
+        self.note = ""
         self._due = False
         super().__init__()
         self.setAccessibleName(name)
@@ -44,19 +49,24 @@ class Plot(pg.GraphicsLayoutWidget):
 
     def add_panel(self, left: str = "", bottom: str = "", *, stretch: int = 1, **options: Any) -> pg.PlotItem:
         """`options` go to pyqtgraph's PlotItem, for instance `axisItems`."""
-        row = len(self.panels)
+        row = len(self.ci.rows)
         panel = self.ci.addPlot(row=row, col=0, enableMenu=False, **options)
         self.ci.layout.setRowStretchFactor(row, stretch)
         panel.hideButtons()
         for side in ("left", "bottom"):
             panel.getAxis(side).enableAutoSIPrefix(False)
+            panel.getAxis(side).setStyle(maxTickLevel=1, tickLength=3)
         self.panels.append(panel)
         self.label_axes(panel, left, bottom)
         return panel
 
     def label_axes(self, panel: pg.PlotItem, left: str, bottom: str) -> None:
         """The labels are plain text."""
-        self._labels[panel] = (left, bottom)
+        if self._labels.get(panel) != (left, bottom):
+            self._labels[panel] = (left, bottom)
+            self._style_axes(panel, left, bottom)
+
+    def _style_axes(self, panel: pg.PlotItem, left: str, bottom: str) -> None:
         for side, text in (("left", left), ("bottom", bottom)):
             axis = panel.getAxis(side)
             axis.setPen(colours.blend(colours.paper(), colours.ink(), 0.35))
@@ -70,8 +80,25 @@ class Plot(pg.GraphicsLayoutWidget):
         legend = pg.LegendItem(offset=offset, verSpacing=-6, colCount=columns, labelTextSize="8pt")
         legend.setParentItem(panel.getViewBox())
         legend.setEnabled(False)  # A click on an entry would hide its curve.
-        self._legends.append(legend)
         return legend
+
+    def add_legend_row(self) -> pg.LegendItem:
+        """A legend in one line above the next panel, where it hides no data."""
+        legend = _LegendRow(frame=False, colCount=8, horSpacing=0, labelTextSize="8pt")
+        legend.layout.setContentsMargins(0, 0, 0, 0)
+        legend.setEnabled(False)
+        holder = pg.GraphicsWidget()
+        holder.setFixedHeight(16)
+        self.ci.addItem(holder, row=len(self.ci.rows), col=0)
+        legend.setParentItem(holder)
+        legend.anchor((1, 0.5), (1, 0.3))
+        return legend
+
+    def show_note(self, note: str) -> None:
+        """Show a line of text in place of the panels, or with "" the panels again."""
+        self.note = note
+        self.ci.setVisible(not note)
+        self.viewport().update()
 
     def fill_legend(self, legend: pg.LegendItem, entries: list[tuple[Any, str]]) -> None:
         """`entries` are plot items with their plain-text names."""
@@ -120,6 +147,14 @@ class Plot(pg.GraphicsLayoutWidget):
             for item in items:
                 item.setExportMode(False)
 
+    def paintEvent(self, event: QEvent) -> None:
+        super().paintEvent(event)
+        if self.note:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(colours.tone("muted"))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.note)
+
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.context_menu(event).popup(event.globalPos())
 
@@ -133,5 +168,5 @@ class Plot(pg.GraphicsLayoutWidget):
         if event.type() == QEvent.Type.PaletteChange and self.panels:
             self.setBackground(colours.paper())
             for panel, labels in self._labels.items():
-                self.label_axes(panel, *labels)
+                self._style_axes(panel, *labels)
             self.refresh()

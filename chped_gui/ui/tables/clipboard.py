@@ -60,6 +60,10 @@ def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:
         if text.lower() not in _YES + _NO:
             raise InputError(f"{text[:40]!r} is neither yes nor no. Write one of them.")
         return text.lower() in _YES
+    return typed_number(text, decimal)
+
+
+def typed_number(text: str, decimal: str | None = None) -> float:
     # The window writes decimal points, so with nothing else to go by 1.234 is one and a bit. The user's
     # own mark is trusted likewise; what could be thousands in that language is refused, never guessed.
     own = QLocale().decimalPoint()

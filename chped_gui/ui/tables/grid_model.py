@@ -121,14 +121,14 @@ class GridModel(QAbstractTableModel):
         except InputError as error:
             self.refuse(str(error))
         else:
-            self._enter("Paste", texts, block.decimal)
+            self.enter("Paste", texts, block.decimal)
 
     def clear(self, cells: Sequence[tuple[int, int]]) -> None:
         """Set these cells to their defaults, where they have one."""
         optional = [
             cell for cell in cells if self.is_editable(*cell) and not self.column_info(cell[1]).required
         ]
-        self._enter("Clear", dict.fromkeys(optional, ""))
+        self.enter("Clear", dict.fromkeys(optional, ""))
 
     def commit(self, verb: str, cells: Cells) -> bool:
         try:
@@ -195,14 +195,14 @@ class GridModel(QAbstractTableModel):
         verb = f"Edit {self.column_info(cell[1]).label}"
         if role == Role.CheckStateRole:
             return self.commit(verb, {cell: Qt.CheckState(value) == Qt.CheckState.Checked})
-        return self._enter(verb, {cell: str(value)})
+        return self.enter(verb, {cell: str(value)})
 
     def _placed(self, block: Block, row: int, column: int) -> dict[tuple[int, int], str]:
         rows, width = block.rows, max(map(len, block.rows), default=0)
         if column + width > self._shape[1]:
             room = self._shape[1] - column
             raise InputError(f"The block is {width} columns wide, and there is room for {room} from here.")
-        if rows and self._is_header(rows[0], column):
+        if rows and self.is_header(rows[0], column):
             rows = rows[1:]
         if row + len(rows) > (most := max(self.most_rows, self._shape[0])):
             raise InputError(
@@ -210,7 +210,9 @@ class GridModel(QAbstractTableModel):
             )
         return {(row + k, column + j): text for k, line in enumerate(rows) for j, text in enumerate(line)}
 
-    def _is_header(self, line: Sequence[str], column: int) -> bool:
+    def is_header(self, line: Sequence[str], column: int) -> bool:
+        if column + len(line) > self._shape[1]:
+            return False
         infos = [self.column_info(column + k) for k in range(len(line))]
         return all(
             " ".join(text.lower().split())
@@ -218,7 +220,7 @@ class GridModel(QAbstractTableModel):
             for text, info in zip(line, infos, strict=True)
         )
 
-    def _enter(self, verb: str, texts: dict[tuple[int, int], str], decimal: str | None = None) -> bool:
+    def enter(self, verb: str, texts: dict[tuple[int, int], str], decimal: str | None = None) -> bool:
         cells = {}
         for (row, column), text in texts.items():
             info = self.column_info(column)

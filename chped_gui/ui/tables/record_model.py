@@ -38,7 +38,7 @@ class RecordModel(GridModel):
         super().__init__(document, parent)
         self.section, self.columns, self.make = section, columns, make
         self.records: Sequence[Any] = ()
-        self._findings: dict[tuple[int | None, str], Finding] = {}
+        self.findings: dict[tuple[int | None, str], Finding] = {}
         self.reload()
 
     def shape(self, case: Case) -> tuple[int, int]:
@@ -48,7 +48,7 @@ class RecordModel(GridModel):
         super().take(case)
         self.records = getattr(case, self.section)
         ours = [finding for finding in self.document.findings if finding.section == self.section]
-        self._findings = {(finding.index, finding.field): finding for finding in reversed(ours)}
+        self.findings = {(finding.index, finding.field): finding for finding in reversed(ours)}
 
     def column_info(self, column: int) -> FieldInfo:
         return self.columns[column][1]
@@ -61,7 +61,7 @@ class RecordModel(GridModel):
         return value_at(self.records[row], self.columns[column][0])
 
     def finding(self, row: int, column: int) -> Finding | None:
-        return self._findings.get((row, self.columns[column][0]))
+        return self.findings.get((row, self.columns[column][0]))
 
     def row_name(self, row: int) -> str:
         return self.records[row].name if row < len(self.records) else super().row_name(row)

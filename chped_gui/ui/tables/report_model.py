@@ -22,6 +22,10 @@ class Column:
     decimals: int | None = None
     change: bool = False
 
+    @property
+    def header(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
 
 def swatch(colour: QColor) -> QPixmap:
     return _swatch(colour.rgb())

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, QSize, Qt
-from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, QSize, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QComboBox,
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from chped_gui.ui import colours
 from chped_gui.ui.tables.clipboard import block_text
 from chped_gui.ui.tables.grid_model import RIGHT, GridModel, Index, Role
 
@@ -30,6 +31,7 @@ class TableView(QTableView):
         super().__init__()
         model.setParent(self)
         self.source = model
+        self.empty_text = ""
         self.setModel(model)
         self.setAccessibleName(name)
         self.setItemDelegate(_Delegate(self))
@@ -88,7 +90,7 @@ class TableView(QTableView):
             titles = [self.source.headerData(k, Qt.Orientation.Horizontal).partition("\n") for k in columns]
             lines.insert(0, [f"{label} ({unit})" if unit else label for label, _, unit in titles])
         if cells:
-            set_clipboard(block_text(lines))
+            QGuiApplication.clipboard().setText(block_text(lines))
 
     def paste(self) -> None:
         if isinstance(self.source, GridModel):
@@ -121,6 +123,14 @@ class TableView(QTableView):
         else:
             super().keyPressEvent(event)
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.source.rowCount():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(colours.tone("muted"))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(8, 0, -8, 0), flags, self.empty_text)
+
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 70)
 
@@ -145,8 +155,23 @@ class TableView(QTableView):
         return min(_WIDEST_COLUMN, max(44, swatch + 14 + max(map(metrics.horizontalAdvance, longest))))
 
 
-def set_clipboard(text: str) -> None:
-    QGuiApplication.clipboard().setText(text)
+class ReportView(TableView):
+    """A table of results, whose last column takes the spare width."""
+
+    row_chosen = Signal(int)
+
+    def __init__(self, model: Any, name: str) -> None:
+        super().__init__(model, name)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setStretchLastSection(True)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setShowGrid(False)
+        model.modelReset.connect(self.fit_columns)
+        self.selectionModel().currentRowChanged.connect(self._announce)
+
+    def _announce(self, index: Index) -> None:
+        if index.isValid():
+            self.row_chosen.emit(index.row())
 
 
 class _Delegate(QStyledItemDelegate):

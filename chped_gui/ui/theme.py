@@ -1,0 +1,33 @@
+"""The system's palette, or a light or dark one for a desktop that does not say which it prefers."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+THEMES = ("System", "Light", "Dark")
+_Role = QPalette.ColorRole
+_COLOURS = {
+    _Role.Window: ("#efefef", "#2b2d30"),
+    _Role.Button: ("#efefef", "#393c40"),
+    _Role.Base: ("#ffffff", "#1e1f22"),
+    _Role.AlternateBase: ("#f7f7f7", "#25272a"),
+    _Role.Highlight: ("#308cc6", "#2a6fa8"),
+    _Role.HighlightedText: ("#ffffff", "#ffffff"),
+    _Role.PlaceholderText: ("#808080", "#8c9096"),
+    **dict.fromkeys((_Role.WindowText, _Role.Text, _Role.ButtonText), ("#000000", "#e4e6e9")),
+}
+
+
+def apply_theme(theme: str) -> None:
+    scheme = {"Light": Qt.ColorScheme.Light, "Dark": Qt.ColorScheme.Dark}.get(theme, Qt.ColorScheme.Unknown)
+    QApplication.styleHints().setColorScheme(scheme)  # For the title bar and native dialogs.
+    if scheme == Qt.ColorScheme.Unknown:
+        QApplication.setPalette(QPalette())
+        return
+    dark = theme == "Dark"
+    palette = QPalette(QColor(_COLOURS[_Role.Button][dark]), QColor(_COLOURS[_Role.Window][dark]))
+    for role, shades in _COLOURS.items():
+        palette.setColor(role, QColor(shades[dark]))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(("#a8a8a8", "#73777d")[dark]))
+    QApplication.setPalette(palette)

@@ -3,9 +3,10 @@
 import argparse
 import sys
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, get_args
 
 from chped_gui.files.series.choices import (
+    DECIMAL_MARKS,
     DEMAND_UNITS,
     NO_COLUMN,
     ROLES,
@@ -35,7 +36,6 @@ FLAGS: dict[Topic, str] = {
     "days": "--day (or --from and --to)",
     "partial": "--partial",
 }
-_DECIMALS: dict[str, Literal[".", ","]] = {"point": ".", "comma": ","}
 
 
 def add_series_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +61,7 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
         help="the header of the times; repeatable",
     )
     add("--date-order", choices=get_args(DateOrder), help="how to read a date such as 01/02/2026")
-    add("--decimal", choices=_DECIMALS, help="how to read a number such as 1,234")
+    add("--decimal", choices=DECIMAL_MARKS, help="how to read a number such as 1,234")
     add("--step", type=float, metavar="MINUTES", help="a period's length, where no times give it")
     add("--start", type=_time, metavar="TIME", help="when a file without dates begins: '2026-01-12 06:00'")
     add("--times-mark", choices=get_args(Mark), help="the end of its period that a time stands for")
@@ -85,7 +85,7 @@ def series_from_arguments(args: argparse.Namespace) -> "Series":
         flags = " or ".join(FLAGS[topic] for topic in (need.topic, *need.also))
         raise InputError(need.worded(f"with {flags}")) from None
     for note in reading.notes:
-        print(f"{'Warning' if note.warning else 'Note'}: {note.text}", file=sys.stderr)
+        print(f"{'Warning' if note.kind == 'warning' else 'Note'}: {note.text}", file=sys.stderr)
     return series
 
 
@@ -99,7 +99,7 @@ def _choices(args: argparse.Namespace) -> Choices:
         where=tuple(args.where),
         timezone=args.timezone,
         date_order=args.date_order,
-        decimal=_DECIMALS.get(args.decimal),
+        decimal=args.decimal,
         step_minutes=args.step,
         start=args.start,
         mark=args.times_mark,

@@ -30,8 +30,8 @@ Topic = (
 )
 
 DEMAND_UNITS = ("MW", "kW", "GW", "MWh", "kWh", "GWh")
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 MAX_STEP_MINUTES = 24 * 60
-_OPTIONS_IN_MESSAGE = 60
 _LONGEST_OPTION = 300
 
 
@@ -48,7 +48,8 @@ class Choices:
     """Filters written `header=value`."""
     timezone: str | None = None
     date_order: DateOrder | None = None
-    decimal: Literal[".", ","] | None = None
+    decimal: str | None = None
+    """A key of `DECIMAL_MARKS`."""
     step_minutes: float | None = None
     start: datetime | None = None
     mark: Mark | None = None
@@ -62,6 +63,7 @@ class ChoiceNeededError(InputError):
     """The files do not say enough. The command line and the window each name their way to answer.
 
     `options` are all that there are if `closed`, else examples. Choosing one of `also` may answer as well.
+    `day_before` is the last day before a fault in the rows.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class ChoiceNeededError(InputError):
         *,
         closed: bool = True,
         also: Sequence[Topic] = (),
+        day_before: date | None = None,
     ) -> None:
         self.topic = topic
         self.problem = problem
@@ -80,14 +83,15 @@ class ChoiceNeededError(InputError):
         self.options = tuple(options)
         self.closed = closed
         self.also = tuple(also)
+        self.day_before = day_before
         super().__init__(self.worded())
 
-    def worded(self, means: str = "") -> str:
+    def worded(self, means: str = "", most: int = 60) -> str:
         """The whole message, with `means` such as "with --timezone" after the request."""
         request = f"{self.request} {means}".rstrip()
         if self.options:
             # Not cut short like other quoted text: the user has to type one of these.
-            shown = [repr(option[:_LONGEST_OPTION]) for option in self.options[:_OPTIONS_IN_MESSAGE]]
+            shown = [repr(option[:_LONGEST_OPTION]) for option in self.options[:most]]
             request += (": " if self.closed else ", for example ") + ", ".join(shown)
             if len(self.options) > len(shown):
                 request += f" and {len(self.options) - len(shown):,} more"
@@ -96,7 +100,7 @@ class ChoiceNeededError(InputError):
 
 @dataclass(frozen=True)
 class Note:
-    """How the files were read. A warning is something that the user may not have meant."""
+    """How the files were read. A warning is about something that the user may not have meant."""
 
     text: str
-    warning: bool = False
+    kind: Literal["note", "warning", "column"] = "note"

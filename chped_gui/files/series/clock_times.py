@@ -6,7 +6,6 @@ from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
-from chped_gui.files.cells import cell_text
 from chped_gui.files.hints import quoted
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
 from chped_gui.files.series.sheet import Sheet
@@ -30,7 +29,7 @@ class ClockTime(NamedTuple):
 
 
 class ClockReader:
-    """Reads the rows `rows` of a sheet's body. It leaves what it did in `notes`, and in `used` what it took."""
+    """Reads some `rows` of a sheet's body. `notes` say what it did, and `used` which choices had a say."""
 
     def __init__(
         self, sheet: Sheet, timing: TimeColumns, rows: Sequence[int], choices: Choices, zone: tzinfo | None
@@ -130,7 +129,7 @@ class ClockReader:
         if doubtful is None:
             if self._choices.date_order:
                 self.notes.append(
-                    Note(f"The dates in {self._sheet.name} can only be {_ORDERS[orders[0]]}.", True)
+                    Note(f"The dates in {self._sheet.name} can only be {_ORDERS[orders[0]]}.", "warning")
                 )
             return orders[0]
         self.used.add("date_order")
@@ -149,7 +148,7 @@ class ClockReader:
         meanings = [f"{day.day} {day:%B %Y}" for order in orders if isinstance(day := doubtful[order], date)]
         raise ChoiceNeededError(
             "date_order",
-            f"{self._sheet.table.place(row, column)}: the date {quoted(cell_text(self._sheet.table.rows[row][column]))} "
+            f"{self._sheet.table.place(row, column)}: the date {quoted(self._sheet.table.text(row, column))} "
             f"is ambiguous: it could be {' or '.join(meanings)}.",
             "Choose the order of day and month",
             [_ORDERS[order] for order in orders],
@@ -182,7 +181,7 @@ class ClockReader:
             ):
                 midnight = _fixed(midnight, self._zone)  # Numbered straight through a 23- or 25-hour day.
             elif length > timedelta(days=1) and self._zone is None:
-                problem = f"{self._source}: {name} counts to {last[day]} on {day}, more than a day of 24 hours holds."
+                problem = f"{self._source}: {name} counts to {last[day]} on {day}, which is past 24 hours."
                 request = "If the clocks went back that day, give the time zone"
                 raise ChoiceNeededError("timezone", problem, request, COMMON_ZONES[:2], closed=False)
             elif (count - first) * step >= timedelta(days=1):
@@ -200,7 +199,7 @@ class ClockReader:
         if mark is None and max(known) < per_day and len(known) < per_day - 1:
             raise ChoiceNeededError(
                 "mark",
-                f"{self._source}: {name} runs from {min(known)} to {max(known)}, so 1 could start or end at 01:00.",
+                f"{self._source}: {name} has no 0 and no 24, so hour 1 could start or end at 01:00.",
                 "Choose which end of its period a time marks",
                 ("start", "end"),
             )
@@ -218,7 +217,7 @@ class ClockReader:
         if said and self._choices.mark is None:
             why = "its header says so" if self._timing.marks_end else "its days run to 24:00"
             self.notes.append(
-                Note(f"Each time in {self._sheet.name} is taken to end its period: {why}.", True)
+                Note(f"Each time in {self._sheet.name} is taken to end its period: {why}.", "warning")
             )
         return said if self._choices.mark is None else self._choices.mark == "end"
 

@@ -39,6 +39,16 @@ def kept_rows(sheet: Sheet, conditions: Sequence[str]) -> list[int]:
     return rows
 
 
+def possible_filters(sheet: Sheet) -> list[str]:
+    """A condition for each label in the text columns that part the rows into groups."""
+    found = []
+    for column in sheet.of_kind("text"):
+        labels = dict.fromkeys(sheet.cells(column))
+        if 1 < len(labels) <= min(_MOST_GROUPS, len(sheet.table.rows) / 2) and None not in labels:
+            found += [f"{column.header}={cell_text(label)}" for label in labels]
+    return found[:_MOST_GROUPS]
+
+
 def filters_telling_apart(sheet: Sheet, twins: Sequence[int]) -> list[str]:
     """Conditions on the first column that gives each of these table rows a label shared with other rows."""
     for column in sheet.of_kind("text") + sheet.of_kind("number"):

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from datetime import timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.files.hints import quoted
 from chped_gui.files.numbers import NumberReader, looks_like_number
-from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.files.series.choices import DECIMAL_MARKS, ChoiceNeededError
 from chped_gui.files.series.clock_times import usual_step
 from chped_gui.files.series.filters import filters_telling_apart
 from chped_gui.files.series.sheet import Column, is_missing
@@ -15,8 +16,6 @@ from chped_gui.files.series.timeline import HOUR_SECONDS, Entry, Timeline, unrea
 from chped_gui.files.series.zones import zones_changing_at
 from chped_gui.model.checks import MAX_MAGNITUDE
 from chped_gui.model.errors import InputError
-
-_LEAVE_OUT = "or choose days that leave it out"
 
 
 class Slot(NamedTuple):
@@ -71,7 +70,7 @@ def values_in(
             problem = f"{table.place(slot.row, column.index)}, {quoted(column.header)}: {error}"
             if isinstance(cell, str) and looks_like_number(cell) and "e" not in cell.casefold():
                 raise ChoiceNeededError(
-                    "decimal", problem, "Or choose the decimal mark", ("point", "comma")
+                    "decimal", problem, "Or choose the decimal mark", list(DECIMAL_MARKS)
                 ) from None
             raise InputError(problem) from None
         if abs(value) > MAX_MAGNITUDE:
@@ -90,6 +89,13 @@ def _daylight_saving(
     problem += f" Daylight saving {'skips' if skipped else 'repeats'} that hour."
     return ChoiceNeededError(
         "timezone", problem, "If these are local times, give their time zone", zones, closed=False
+    )
+
+
+def _avoidable(timeline: Timeline, instant: int, problem: str, remedy: str) -> ChoiceNeededError:
+    day_before = timeline.time_at(instant).date() - timedelta(days=1)
+    return ChoiceNeededError(
+        "days", problem, f"{remedy}, or choose days that leave it out", day_before=day_before
     )
 
 
@@ -124,8 +130,8 @@ def _duplicate(timeline: Timeline, entry: Entry) -> InputError:
     if len(set(starts)) <= 0.75 * len(starts) and (filters := filters_telling_apart(timeline.sheet, twins)):
         problem += " Times are listed more than once, told apart by another column."
         return ChoiceNeededError("where", problem, "Choose the rows to keep", filters)
-    return _daylight_saving(timeline, entry.start, problem, skipped=False) or ChoiceNeededError(
-        "days", problem, f"Remove one of the rows, {_LEAVE_OUT}"
+    return _daylight_saving(timeline, entry.start, problem, skipped=False) or _avoidable(
+        timeline, entry.start, problem, "Remove one of the rows"
     )
 
 
@@ -134,7 +140,7 @@ def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> InputError:
         f"{timeline.sheet.table.place(entry.row)}: {timeline.label(entry.start)} falls inside the "
         f"{before.length / 60:g}-minute period from {timeline.label(before.start)}."
     )
-    return ChoiceNeededError("days", problem, f"Give the rows one step or an end each, {_LEAVE_OUT}")
+    return _avoidable(timeline, before.start, problem, "Give the rows one step or an end each")
 
 
 def _gap(timeline: Timeline, start: int, end: int, row: int) -> InputError:
@@ -145,7 +151,7 @@ def _gap(timeline: Timeline, start: int, end: int, row: int) -> InputError:
     explained = (
         _daylight_saving(timeline, start, problem, skipped=True) if end - start == HOUR_SECONDS else None
     )
-    return explained or ChoiceNeededError("days", problem, f"Add what is missing, {_LEAVE_OUT}")
+    return explained or _avoidable(timeline, start, problem, "Add what is missing")
 
 
 def _blank(timeline: Timeline, slot: Slot, column: Column, what: str) -> InputError:
@@ -155,6 +161,6 @@ def _blank(timeline: Timeline, slot: Slot, column: Column, what: str) -> InputEr
         f"{table.place(slot.row, column.index)}: the {what} for {timeline.label(slot.start)} is missing; "
         f"{quoted(column.header)} {f'holds {quoted(text)}' if text else 'is blank'} there."
     )
-    return _daylight_saving(timeline, slot.start, problem, skipped=True) or ChoiceNeededError(
-        "days", problem, f"Fill it in, {_LEAVE_OUT}"
+    return _daylight_saving(timeline, slot.start, problem, skipped=True) or _avoidable(
+        timeline, slot.start, problem, "Fill it in"
     )

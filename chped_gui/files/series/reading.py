@@ -12,6 +12,7 @@ from chped_gui.files.headers import convert, currency_in
 from chped_gui.files.hints import quoted
 from chped_gui.files.numbers import NumberReader
 from chped_gui.files.series.choices import (
+    DECIMAL_MARKS,
     MAX_STEP_MINUTES,
     ROLES,
     ChoiceNeededError,
@@ -21,7 +22,7 @@ from chped_gui.files.series.choices import (
     Topic,
 )
 from chped_gui.files.series.clock_times import USUAL_STEPS
-from chped_gui.files.series.filters import split_filter
+from chped_gui.files.series.filters import possible_filters, split_filter
 from chped_gui.files.series.periods import Slot, slots_between, values_in
 from chped_gui.files.series.roles import Offer, cast_roles, scale_of
 from chped_gui.files.series.sheet import Sheet, columns_named, sheet_of
@@ -49,6 +50,8 @@ class Reading:
     """The first and last day that all files reach into."""
     topics: set[Topic] = field(default_factory=set)
     """The choices that had a say."""
+    filters: list[str] = field(default_factory=list)
+    time_columns: list[str] = field(default_factory=list)
 
     @property
     def currency(self) -> str | None:
@@ -66,7 +69,11 @@ def open_sheets(paths: Sequence[str | Path]) -> list[Sheet]:
             f"There are {len(paths):,} series files, and the limit is {MAX_FILES}. Leave some out."
         )
     files = list(dict.fromkeys(map(str, paths)))
-    sheets = [sheet for file in files for sheet in _sheets(read_tables(file), file)]
+    return told_apart([sheet for file in files for sheet in _sheets(read_tables(file), file)])
+
+
+def told_apart(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Files of one name in different folders go by their whole paths."""
     names = [sheet.name for sheet in sheets]
     return [
         sheet if names.count(sheet.name) == 1 else replace(sheet, name=sheet.table.source) for sheet in sheets
@@ -102,6 +109,8 @@ def _sheets(tables: Sequence[Table], file: str) -> list[Sheet]:
 def _read(sheets: Sequence[Sheet], choices: Choices, reading: Reading) -> Series:
     casting = cast_roles(sheets, choices)
     reading.offers, reading.columns = casting.offers, casting.columns
+    reading.filters = [condition for sheet in sheets for condition in possible_filters(sheet)]
+    reading.time_columns = [o.name for sheet in sheets for o in time_options(sheet) if o.name]
     _check_choices(sheets, choices)
     if casting.question:
         raise casting.question
@@ -206,7 +215,7 @@ def _range(lines: Sequence[Timeline], lead: Timeline, choices: Choices, reading:
         )
     if any(days) and _in_utc(lead) and not choices.timezone:
         reading.notes.append(
-            Note("Days run from midnight UTC, as in the file. Give a time zone for local days.", True)
+            Note("Days run from midnight UTC, as in the file. Give a time zone for local days.", "warning")
         )
     if low < first or high > last:
         kept = f"{lead.label(max(low, first))} to {lead.label(min(high, last))}"
@@ -214,7 +223,7 @@ def _range(lines: Sequence[Timeline], lead: Timeline, choices: Choices, reading:
         if short and not choices.partial:
             problem = f"Part of {chosen} is missing: {covers}."
             raise ChoiceNeededError("partial", problem, f"Choose other days, or plan only {kept}")
-        reading.notes.append(Note(f"Only {kept} is planned: {covers}.", True))
+        reading.notes.append(Note(f"Only {kept} is planned: {covers}.", "warning"))
     return max(low, first), min(high, last)
 
 
@@ -249,7 +258,9 @@ def _values(
     """One value for each of the series' periods: that of the file's period in which it lies."""
     sheet = offer.sheet
     numeric = [column.index for column in sheet.of_kind("number") if column not in line.timing.columns]
-    numbers = NumberReader(sheet.table, numeric, sheet.first_row, decimal=choices.decimal)
+    numbers = NumberReader(
+        sheet.table, numeric, sheet.first_row, decimal=DECIMAL_MARKS.get(choices.decimal or "")
+    )
     values = values_in(line, slots, offer.column, ROLES[role], numbers)
     factor, energy, note = scale_of(role, offer, choices)
     if note:

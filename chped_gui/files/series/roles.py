@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from chped_gui.files.cells import column_letters
 from chped_gui.files.headers import conversion_factor, is_unit
 from chped_gui.files.hints import listed, quoted
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
@@ -28,6 +27,10 @@ class Offer:
     column: Column
     name: str
     guess: Guess | None
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.sheet.name}: {self.column.header}"
 
     @property
     def unit(self) -> str:
@@ -71,9 +74,13 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices) -> Casting:
             )
     open_roles = [role for role in ROLES if role not in columns and role not in choices.columns]
     spare = [offer for offer in offers if offer not in columns.values() and offer.column.kind != "empty"]
-    question = questions[0] if questions else _doubt(sheets, columns, open_roles, spare, steered)
+    giving = {offer.sheet.file for offer in columns.values()}
+    idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
+    question = next(iter(questions), None) or _doubt(open_roles, spare, steered)
+    if question is None and not (len(sheets) == 1 and _only_times(sheets[0])):
+        question = next(filter(None, (_unused_file(sheet, spare, choices) for sheet in idle)), None)
     ordered = {role: columns[role] for role in ROLES if role in columns}
-    return Casting(offers, ordered, question, _notes(ordered, open_roles, spare))
+    return Casting(offers, ordered, question, _notes(ordered, open_roles, spare, idle if giving else []))
 
 
 def scale_of(role: Role, offer: Offer, choices: Choices) -> tuple[float, bool, Note | None]:
@@ -84,10 +91,10 @@ def scale_of(role: Role, offer: Offer, choices: Choices) -> tuple[float, bool, N
         factor, energy = conversion_factor(unit, "¤/MWh") or (1.0 if is_price_unit(unit) else None), False
     else:
         factor, energy = demand_factor(unit) or (None, False)
-    if factor is None or (not unit and offer.column.unit and not offer.column.unit.startswith("column ")):
+    if factor is None or (offer.column.unit and not unit):
         target = "per MWh" if role == "price" else "as MW"
-        written = quoted(unit or offer.column.unit)
-        return 1.0, False, Note(f"{what} is read {target}: {written} is not one of its units.", bool(unit))
+        text = f"{what} is read {target}: {quoted(unit or offer.column.unit)} is not one of its units."
+        return 1.0, False, Note(text, "warning" if unit else "note")
     if factor == 1 and not energy:
         return 1.0, False, None
     target = "a price per MWh" if role == "price" else "MW"
@@ -99,29 +106,20 @@ def _offers(sheets: Sequence[Sheet]) -> tuple[Offer, ...]:
     for sheet in sheets:
         timing = {column for option in time_options(sheet) for column in option.columns}
         for column in sheet.columns:
-            guess = guess_role(
-                column.header.removesuffix(f" (column {column_letters(column.index)})"), sheet.title_unit
-            )
+            guess = guess_role(column.written, sheet.title_unit)
             # A known header with nothing usable below it is a fault to name, not a column to pass over.
             named = guess and guess.certainty in ("exact", "misspelt")
             blank = column.kind == "empty" and guess
             if column not in timing and (column.kind == "number" or named or blank):
-                found.append((sheet, column, guess))
-    counts = Counter(column.header for _, column, _ in found)
+                found.append(Offer(sheet, column, column.header, guess))
+    counts = Counter(offer.name for offer in found)
     return tuple(
-        Offer(
-            sheet, column, column.header if counts[column.header] == 1 else _full_name(sheet, column), guess
-        )
-        for sheet, column, guess in found
+        offer if counts[offer.name] == 1 else replace(offer, name=offer.full_name) for offer in found
     )
 
 
-def _full_name(sheet: Sheet, column: Column) -> str:
-    return f"{sheet.name}: {column.header}"
-
-
 def _named(name: str, offers: Sequence[Offer]) -> list[Offer]:
-    if full := [offer for offer in offers if _full_name(offer.sheet, offer.column) == name]:
+    if full := [offer for offer in offers if offer.full_name == name]:
         return full
     columns = columns_named(name, [offer.column for offer in offers])
     return [offer for offer in offers if offer.column in columns]
@@ -140,45 +138,36 @@ def _recognised(role: Role, offers: Sequence[Offer], steered: set[str]) -> list[
     return unsteered or (clear if len(clear) == 1 else [])
 
 
-def _doubt(
-    sheets: Sequence[Sheet],
-    columns: dict[Role, Offer],
-    open_roles: list[Role],
-    spare: list[Offer],
-    steered: set[str],
-) -> InputError | None:
-    """A column that may be meant for a role that is still open, or a file that gives nothing."""
+def _doubt(open_roles: list[Role], spare: list[Offer], steered: set[str]) -> InputError | None:
+    """A column that may be meant for a role that is still open."""
     for offer in spare:
         if offer.guess and offer.guess.certainty == "misspelt" and offer.guess.role in open_roles:
-            role = offer.guess.role
-            problem = f"{offer.sheet.table.source}: the column {quoted(offer.column.header)} looks like {role!r} misspelt."
+            role, header = offer.guess.role, quoted(offer.column.header)
+            problem = f"{offer.sheet.table.source}: the column {header} looks like {role!r} misspelt."
             return _ask(role, problem, [offer], "Correct the header, or choose")
     unknown = [o for o in spare if not (o.guess or is_aside(o.column.header) or o.sheet.file in steered)]
-    if unknown and open_roles:
-        where = _subject(list(dict.fromkeys(offer.sheet for offer in unknown)))
-        count = (
-            "a column whose header does" if len(unknown) == 1 else f"{len(unknown)} columns whose headers do"
+    if not (unknown and open_roles):
+        return None
+    where = _subject(list(dict.fromkeys(offer.sheet for offer in unknown)))
+    what = f"a column, {quoted(unknown[0].name)}," if len(unknown) == 1 else f"{len(unknown):,} columns"
+    problem = f"{where} {what} that could be the {' or the '.join(ROLES[role] for role in open_roles)}."
+    return _ask(open_roles[0], problem, unknown, also=open_roles[1:])
+
+
+def _unused_file(sheet: Sheet, spare: list[Offer], choices: Choices) -> InputError | None:
+    """A file that gives nothing is a slip, unless the user has chosen other columns for all that it has."""
+    own = [offer for offer in spare if offer.sheet.file == sheet.file]
+    if not own:
+        return InputError(
+            f"{sheet.table.source} has no column of numbers. A series file needs times and a demand or a "
+            "price, as in the header time,power_demand,heat_demand,price."
         )
-        meanings = " or ".join(ROLES[role] for role in open_roles)
-        problem = f"{where} {count} not say whether it is the {meanings}."
-        return _ask(open_roles[0], problem, unknown, also=open_roles[1:])
-    giving = {offer.sheet.file for offer in columns.values()}
-    for sheet in sheets:
-        own = [offer for offer in spare if offer.sheet.file == sheet.file]
-        if sheet.file in giving or (
-            not own and len(sheets) == 1 and len(sheet.columns) <= 2 and _only_times(sheet)
-        ):
-            continue
-        if not own:
-            return InputError(
-                f"{sheet.table.source} has no column of numbers. A series file needs times and a demand or a "
-                "price, as in the header time,power_demand,heat_demand,price."
-            )
-        role = own[0].guess.role if own[0].guess else next(iter(open_roles), "price")
-        return _ask(
-            role, f"Nothing is taken from {sheet.table.source}.", own, "Leave the file out, or choose"
-        )
-    return None
+    roles = [offer.guess.role for offer in own if offer.guess] or list(ROLES)
+    unchosen = [role for role in dict.fromkeys(roles) if role not in choices.columns]
+    if not unchosen:
+        return None
+    problem = f"Nothing is taken from {sheet.table.source}."
+    return _ask(unchosen[0], problem, own, "Leave the file out, or choose", unchosen[1:])
 
 
 def _only_times(sheet: Sheet) -> bool:
@@ -198,19 +187,22 @@ def _subject(sheets: Sequence[Sheet]) -> str:
     return f"{sheets[0].table.source} has" if len(sheets) == 1 else "The files have"
 
 
-def _notes(columns: dict[Role, Offer], open_roles: list[Role], spare: list[Offer]) -> tuple[Note, ...]:
+def _notes(
+    columns: dict[Role, Offer], open_roles: list[Role], spare: list[Offer], idle: list[Sheet]
+) -> tuple[Note, ...]:
     notes = [
-        Note(f"The {ROLES[role]} is {quoted(offer.column.header)} of {offer.sheet.name}.")
+        Note(f"The {ROLES[role]} is {quoted(offer.column.header)} of {offer.sheet.name}.", "column")
         for role, offer in columns.items()
         if offer.guess != Guess(role, "exact")
     ]
+    notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle]
     # Another area's price is no demand that the user could have meant.
     possible = [
-        offer.name
-        for offer in spare
-        if not (offer.guess and offer.guess.role == "price" and "price" in columns)
+        offer for offer in spare if not (offer.guess and offer.guess.role == "price" and "price" in columns)
     ]
     if possible and open_roles:
         effects = " and ".join(_WITHOUT[role] for role in open_roles)
-        notes.append(Note(f"Not used: {listed(possible, 4)}; {effects}.", True))
+        doubtful = any(not is_aside(offer.column.header) for offer in possible)
+        text = f"Not used: {listed([offer.name for offer in possible], 3)}. So {effects}."
+        notes.append(Note(text, "warning" if doubtful else "note"))
     return tuple(notes)

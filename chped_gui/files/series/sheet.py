@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal
 
-from chped_gui.files.cells import Cell, Table, cell_text, column_letters
+from chped_gui.files.cells import Cell, Table, Unreadable, cell_text, column_letters
 from chped_gui.files.headers import is_unit, normalise, parse_header
 from chped_gui.files.numbers import looks_like_number
 from chped_gui.files.series.stamps import stamps_in
@@ -22,6 +22,8 @@ MAX_SERIES_COLUMNS = 1000
 Kind = Literal["time", "number", "text", "empty"]
 
 _MISSING = {"", "ne", "na", "nan", "null", "none", "nv"}
+# Such a cell is refused when it is read. Taking it for text would hide a demand column instead.
+_NUMBER_WITH_UNIT = re.compile(r"[-−+]?[€$£] ?[-−]?[\d.,]{1,30}|[-−+]?[\d.,]{1,30} ?[kMG€$£%]\D{0,9}")
 _TOP_ROWS = 100
 _SAMPLE = 40
 
@@ -29,8 +31,9 @@ _SAMPLE = 40
 @dataclass(frozen=True)
 class Column:
     index: int
+    written: str
     header: str
-    """As it stands in the file; `column C` where it has none."""
+    """As it is written, but for `column C` in place of a blank and after one that others share."""
     unit: str
     kind: Kind
 
@@ -87,12 +90,15 @@ def sheet_of(table: Table, file: str) -> Sheet:
     body = table.rows[first_row:]
     counts = Counter(headers)
     columns = []
-    for index, header in enumerate(headers):
-        unit = parse_header(header).unit or units[index]
+    for index, written in enumerate(headers):
+        header, unit = written, parse_header(written).unit or units[index]
+        kind = _column_kind(row[index] for row in body)
+        if kind == "time" and (guess := guess_role(written)) and guess.certainty == "exact":
+            kind = "number"  # A spreadsheet has turned 12.5 into 12 May; say so at that cell.
         if not header or counts[header] > 1:
             letters = f"column {column_letters(index)}"
             header = f"{header} ({letters})" if header else letters
-        columns.append(Column(index, header, unit, _column_kind(row[index] for row in body)))
+        columns.append(Column(index, written, header, unit, kind))
     title = "\n".join(cell_text(cell) for row in table.rows[: header_row or 0] for cell in row if cell)
     name = Path(file).name + (f" [{table.sheet}]" if table.sheet else "")
     return Sheet(name, file, table, first_row, tuple(columns), title)
@@ -113,9 +119,11 @@ def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
 def _kind_of(cell: Cell) -> Kind:
     if is_missing(cell):
         return "empty"
-    if looks_like_number(cell):
+    if looks_like_number(cell) or isinstance(cell, Unreadable):
         return "number"
-    return "time" if stamps_in([cell])[0] else "text"
+    if stamps_in([cell])[0]:
+        return "time"
+    return "number" if _NUMBER_WITH_UNIT.fullmatch(cell_text(cell)) else "text"
 
 
 def _column_kind(cells: Iterable[Cell]) -> Kind:

@@ -63,18 +63,30 @@ def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
     dates = [option for option in stamped if option.dated and not _has_clock(option)]
     clocks = _paired([option for option in stamped if not option.dated])
     whole = _paired([option for option in stamped if option.dated and _has_clock(option)])
-    if dates and (clocks or counters):
-        whole.append(_on_day(dates[0], clocks[0] if clocks else _with_minutes(sheet, counters[0])))
-    options = whole or dates or clocks or counters[:1] or [TimeColumns(())]
+    # With each date once, a column of numbers beside it is a row count, not the hour.
+    repeating = dates and len(set(dates[0].stamps or ())) < len(dates[0].stamps or ())
+    if dates and (clocks or (counters and (repeating or parse_header(counters[0].name).name == "hour"))):
+        whole.append(
+            _on_day(dates[0], clocks[0] if clocks else _with_minutes(sheet, min(counters, key=_is_row_count)))
+        )
+    garbled = [
+        c for c in sheet.of_kind("text") if parse_header(c.header).name in ("time", "timestamp", "date")
+    ]
+    options = (
+        whole
+        or dates
+        or clocks
+        or counters[:1]
+        or [_alone(c, stamps_in(sheet.cells(c))) for c in garbled[:1]]
+    ) or [TimeColumns(())]
     return tuple(_with_zone(sheet, option) for option in options)
 
 
 def choose_time(sheet: Sheet, names: Sequence[str]) -> TimeColumns:
     """The columns that the user named; else those that state their zone, which leave no hour in doubt."""
     options = time_options(sheet)
-    for option in options:
-        if any(columns_named(name, option.columns) for name in names):
-            return option
+    if named := [option for name in names for option in options if columns_named(name, option.columns)]:
+        return named[0]
     if len(options) == 1:
         return options[0]
     # A column such as "last updated" hardly changes from row to row.
@@ -90,6 +102,10 @@ def choose_time(sheet: Sheet, names: Sequence[str]) -> TimeColumns:
         "Choose the one that starts each period",
         [option.name for option in options],
     )
+
+
+def _is_row_count(counter: TimeColumns) -> bool:
+    return parse_header(counter.name).name in ("index", "nr")
 
 
 def _alone(column: Column, stamps: list[Stamp | None]) -> TimeColumns:

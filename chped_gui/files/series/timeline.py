@@ -116,10 +116,10 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
         step = entries[0].length or round((choices.step_minutes or 60) * 60)
         if not entries[0].length:
             used.add("step")
-            told = choices.step_minutes is not None
             notes.append(
                 Note(
-                    f"{sheet.name} has only one time; its period is taken as {step / 60:g} minutes.", not told
+                    f"{sheet.name} has only one time; its period is taken as {step / 60:g} minutes.",
+                    "note" if choices.step_minutes else "warning",
                 )
             )
     entries += _unreadable_entries(rows, times, entries, step)

@@ -42,7 +42,7 @@ def names_time(header: str) -> bool:
     """Whether a column of numbers under this header counts time."""
     parsed = parse_header(header)
     measured = parsed.unit and (is_price_unit(parsed.unit) or demand_factor(parsed.unit))
-    if measured or guess_role(header):
+    if measured or guess_role(header) or any(p.search(parsed.name) for p in (_DEMAND, _HEAT, _POWER)):
         return False
     return parsed.name in _SHORT_TIME or bool(_TIME.search(parsed.name))
 

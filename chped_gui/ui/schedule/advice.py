@@ -1,0 +1,46 @@
+"""The Schedule tab's sentences: what the series is, what is in the way of a plan, and what looks unmeant."""
+
+from datetime import timedelta
+from pathlib import Path
+
+from chped_gui.files.headers import same_currency
+from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.files.series.reading import Reading
+from chped_gui.model.case import Case
+from chped_gui.schedule.series import Series
+from chped_gui.ui.schedule.chart_data import period_end
+from chped_gui.ui.schedule.choice_form import CAPTIONS
+from chped_gui.ui.text import counted
+
+
+def describe(series: Series) -> str:
+    """Such as "24 periods of 60 min, Mon 12 Jan 2026"."""
+    steps = " and ".join(f"{hours * 60:g}" for hours in sorted(set(series.hours))[:3])
+    first, last = series.times[0], period_end(series, len(series) - 1) - timedelta(seconds=1)
+    days = " to ".join(dict.fromkeys(f"{day:%a} {day.day} {day:%b %Y}" for day in (first, last)))
+    return f"{counted(len(series), 'period')} of {steps} min, {days}"
+
+
+def problem_text(reading: Reading, files: list[str]) -> str:
+    """With the control that answers it, and files by their names as the list beside it shows them."""
+    need = reading.problem
+    if isinstance(need, ChoiceNeededError):
+        captions = " or ".join(f"“{CAPTIONS[topic]}”" for topic in (need.topic, *need.also))
+        text = need.worded(f"under {captions}", most=6)
+    else:
+        text = str(need or "")
+    for file in files:
+        text = text.replace(file, Path(file).name)
+    return text
+
+
+def cautions(reading: Reading, case: Case) -> list[str]:
+    found = [note.text for note in reading.notes if note.kind == "warning"]
+    trades = case.market.buy_mw or case.market.sell_mw
+    if "price" in reading.columns and not trades:
+        found.append("The price has no effect until buying or selling is allowed under “Plant and market”.")
+    elif reading.currency and not same_currency(reading.currency, case.currency):
+        found.append(
+            f"The price is in {reading.currency} and the case in {case.currency}; nothing is exchanged."
+        )
+    return found

@@ -1,0 +1,127 @@
+"""A series or a plan as the arrays that the charts draw. No Qt, so the worker can build them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chped_gui.model.case import Case
+from chped_gui.schedule.plan import Plan
+from chped_gui.schedule.series import Series
+
+Values = NDArray[np.float64]
+Hue = int | Literal["market", "dump", "others"]
+"""A place in the units' colours, which pumps and storages continue, or one of the neutral ones."""
+
+MOST_NAMED_LAYERS = 12
+_MOST_ALWAYS_ON_ROWS = 8
+_NOTHING_MW = 1e-6
+
+
+@dataclass(frozen=True)
+class Layer:
+    """In a balance, what is above 0 supplies and what is below 0 draws."""
+
+    name: str
+    hue: Hue
+    values: Values
+
+
+@dataclass(frozen=True, eq=False)
+class ChartData:
+    """`edges` part the periods, in hours from the start. `clock` is the local time at each edge."""
+
+    edges: Values
+    clock: NDArray[np.datetime64]
+    power_demand: Values
+    heat_demand: Values
+    price: Values | None
+    power: Sequence[Layer] = ()
+    heat: Sequence[Layer] = ()
+    levels: Sequence[Layer] = ()
+    """With a value for each edge."""
+    running: Sequence[Layer] = ()
+    planned: bool = False
+
+
+def period_end(series: Series, index: int) -> datetime:
+    last = index == len(series) - 1
+    return series.times[-1] + timedelta(hours=series.hours[-1]) if last else series.times[index + 1]
+
+
+def preview_chart(case: Case, series: Series) -> ChartData:
+    times = [*series.times, period_end(series, len(series) - 1)]
+    minutes = np.array([time.toordinal() * 1440 + time.hour * 60 + time.minute for time in times])
+    return ChartData(
+        edges=np.concatenate(([0.0], np.cumsum(series.hours))),
+        clock=(minutes - datetime(1970, 1, 1).toordinal() * 1440).astype("datetime64[m]"),
+        power_demand=_demand(series.power_demand, case.demand.power, len(series)),
+        heat_demand=_demand(series.heat_demand, case.demand.heat, len(series)),
+        price=None if series.price is None else np.array(series.price),
+    )
+
+
+def plan_chart(case: Case, series: Series, plan: Plan) -> ChartData:
+    periods = plan.periods
+    power, heat, running, levels = [], [], [], []
+    for k, unit in enumerate(case.units):
+        states = [period.units[k] for period in periods]
+        power.append(Layer(unit.name, k, np.array([state.power for state in states])))
+        heat.append(Layer(unit.name, k, np.array([state.heat for state in states])))
+        if unit.available and (unit.can_stop or len(case.units) <= _MOST_ALWAYS_ON_ROWS):
+            running.append(Layer(unit.name, k, np.array([float(state.on) for state in states])))
+    power, heat = _largest_named(power, heat)
+    for k, pump in enumerate(case.heat_pumps):
+        hue = len(case.units) + k
+        power.append(Layer(pump.name, hue, np.array([-period.heat_pumps[k].power for period in periods])))
+        heat.append(Layer(pump.name, hue, np.array([period.heat_pumps[k].heat for period in periods])))
+    for k, storage in enumerate(case.storages):
+        hue = len(case.units) + len(case.heat_pumps) + k
+        heat.append(Layer(storage.name, hue, np.array([-period.storages[k].flow for period in periods])))
+        level = [storage.initial_mwh, *(period.storages[k].level for period in periods)]
+        levels.append(Layer(storage.name, hue, np.array(level)))
+    power.append(Layer("Bought or sold", "market", np.array([period.bought for period in periods])))
+    heat.append(Layer("Dumped", "dump", np.array([-period.dumped for period in periods])))
+    return replace(
+        preview_chart(case, series),
+        power=_active(power),
+        heat=_active(heat),
+        levels=levels,
+        running=running,
+        planned=True,
+    )
+
+
+def mean_between(values: Values, edges: Values, cuts: NDArray[np.intp]) -> Values:
+    """The mean over time from each of the edges numbered `cuts` to the next."""
+    weighted = (values * np.diff(edges))[: cuts[-1]]
+    return np.add.reduceat(weighted, cuts[:-1]) / np.diff(edges[cuts])
+
+
+def _demand(values: Sequence[float] | None, constant: float, count: int) -> Values:
+    return np.nan_to_num(np.full(count, constant), posinf=0, neginf=0) if values is None else np.array(values)
+
+
+def _active(layers: Sequence[Layer]) -> list[Layer]:
+    return [layer for layer in layers if np.abs(layer.values).max() > _NOTHING_MW]
+
+
+def _largest_named(power: list[Layer], heat: list[Layer]) -> tuple[list[Layer], list[Layer]]:
+    """Nobody can tell 192 colours apart, so the units that give least share one layer."""
+    if len(power) <= MOST_NAMED_LAYERS:
+        return power, heat
+    shares = np.zeros(len(power))
+    for layers in (power, heat):
+        energy = np.array([np.abs(layer.values).sum() for layer in layers])
+        shares += energy / max(energy.sum(), _NOTHING_MW)
+    named = set(np.argsort(-shares, kind="stable")[: MOST_NAMED_LAYERS - 1].tolist())
+
+    def merged(layers: list[Layer]) -> list[Layer]:
+        rest = np.sum([layer.values for k, layer in enumerate(layers) if k not in named], axis=0)
+        others = Layer(f"{len(layers) - len(named):,} other units", "others", rest)
+        return [others, *(layers[k] for k in sorted(named))]
+
+    return merged(power), merged(heat)

@@ -1,0 +1,40 @@
+"""What stands in the charts' place while there is no series: how to get one."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFontDatabase, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+
+from chped_gui.ui import colours
+from chped_gui.ui.labels import Label
+
+_SAMPLE = """time              power_demand  heat_demand  price
+2026-01-12 00:00            42          118   61.5
+2026-01-12 01:00            40          121   58.0"""
+
+
+class Welcome(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.open_button = QPushButton("Open series files…")
+        sample = Label(_SAMPLE, "muted")
+        sample.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        column = QVBoxLayout(self)
+        column.setSpacing(12)
+        column.addStretch(2)
+        for widget in (
+            Label("Drop demands and prices here", scale=1.5, bold=True),
+            Label("CSV or XLSX, in one file or several, as your exchange exports them. Or paste cells."),
+            sample,
+            self.open_button,
+            Label("To see a whole plan first, open district-heating from the Examples menu.", "muted"),
+        ):
+            column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+        column.addStretch(3)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colours.paper())
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(colours.faded(colours.ink(), 0.25), 1.5, Qt.PenStyle.DashLine))
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(16, 16, -16, -16), 10, 10)

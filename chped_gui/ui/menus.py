@@ -50,6 +50,7 @@ class Menus(QObject):
         self.open = _add(menu, "&Open…", files.ask_to_open, _Key.Open, "open")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._fill_recent)
+        _add(menu, "Open ser&ies…", window.open_series)
         menu.addSeparator()
         self.save = _add(menu, "&Save", files.save, _Key.Save, "save")
         self.save_as = _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")

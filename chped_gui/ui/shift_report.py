@@ -14,14 +14,14 @@ from chped_gui.ui.plots.region_tile import Tile, draw_tile
 from chped_gui.ui.plots.regions import best_columns
 from chped_gui.ui.solving import Answer
 from chped_gui.ui.text import counted, fixed
-from chped_gui.ui.wording import price_text, run_text, verdict_text
+from chped_gui.ui.wording import price_text, run_text
 
 MOST_UNITS = 200
 MOST_REGIONS = 48
 _INK, _GREY, _PAPER, _STRIPE = QColor("#111111"), QColor("#5c5c5c"), QColor("white"), QColor("#f2f2f2")
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_FULL_TILE_WIDTH = 190
+_FULL_TILE_WIDTH = 125
 
 
 def shift_report(answer: Answer, now: datetime) -> bytes:
@@ -98,14 +98,14 @@ def _heading(page: _Page, answer: Answer, evaluation: Evaluation, now: datetime)
     figures = {
         "Power demand": f"{fixed(case.demand.power)} MW",
         "Loss": f"{fixed(evaluation.loss_mw, 3)} MW",
-        "Power price": price_text(result.power_price, money),
+        "Marginal power price": price_text(result.power_price, money),
         "Lower bound": "" if result.lower_bound is None else f"{fixed(result.lower_bound)} {money}/h",
         "Heat demand": f"{fixed(case.demand.heat)} MWth",
         "Largest miss of any limit": f"{evaluation.max_violation:.0e} MW"
         if evaluation.max_violation
         else "0 MW",
-        "Heat price": price_text(result.heat_price, money),
-        "Status": verdict_text(result),
+        "Marginal heat price": price_text(result.heat_price, money),
+        "Units running": f"{sum(unit.available for unit in case.units):,} of {len(case.units):,}",
     }
     block = page.take(76)
     for place, (caption, text) in enumerate(figures.items()):

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QApplication
 THEMES = ("System", "Light", "Dark")
 _Role = QPalette.ColorRole
 _COLOURS = {
-    _Role.Window: ("#efefef", "#2b2d30"),
-    _Role.Button: ("#efefef", "#393c40"),
-    _Role.Base: ("#ffffff", "#1e1f22"),
-    _Role.AlternateBase: ("#f7f7f7", "#25272a"),
+    _Role.Window: ("#efefef", "#202226"),
+    _Role.Button: ("#efefef", "#383c42"),
+    _Role.Base: ("#ffffff", "#2c2f34"),
+    _Role.AlternateBase: ("#f7f7f7", "#31353a"),
     _Role.Highlight: ("#308cc6", "#2a6fa8"),
     _Role.HighlightedText: ("#ffffff", "#ffffff"),
     _Role.PlaceholderText: ("#808080", "#8c9096"),

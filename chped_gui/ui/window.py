@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
 from chped_gui.files.cases import save_case
 from chped_gui.files.examples import example_series, find_example, load_example
-from chped_gui.model.errors import InputError
+from chped_gui.model.errors import Finding, InputError
 from chped_gui.ui.autosave import Autosave, Orphan
 from chped_gui.ui.case_files import CaseFiles
 from chped_gui.ui.document import Document
@@ -19,6 +19,7 @@ from chped_gui.ui.layouts import column, holder
 from chped_gui.ui.menus import Menus
 from chped_gui.ui.opening import Opened, open_case
 from chped_gui.ui.panels.compiling import CompilingLabel
+from chped_gui.ui.panels.plant import is_on_schedule_tab
 from chped_gui.ui.panels.run_options import RunOptions
 from chped_gui.ui.panels.settings_dialog import SettingsDialog
 from chped_gui.ui.pending import commit_pending
@@ -49,14 +50,14 @@ class MainWindow(QMainWindow):
         self.autosave = Autosave(document, self)
         self.solving = Solving(document, self)
         self.dispatch = DispatchView(self.solving, self.writer)
-        self.schedule = ScheduleView(document)
+        self.schedule = ScheduleView(document, self.writer)
         self.audit = AuditView(self.solving, self.writer)
         self.study = StudyView(self.solving, self.writer)
         self.options = RunOptions(self.solving)
         self.notice = Notice(closable=True)
         self.compiling = CompilingLabel()
         self.tabs = QTabWidget(documentMode=True)
-        self._views: dict[str, View | ScheduleView] = {
+        self._views: dict[str, View] = {
             "Dispatch": self.dispatch,
             "Schedule": self.schedule,
             "Audit": self.audit,
@@ -76,7 +77,7 @@ class MainWindow(QMainWindow):
         self._retitle()
 
     @property
-    def view(self) -> View | ScheduleView:
+    def view(self) -> View:
         return list(self._views.values())[self.tabs.currentIndex()]
 
     def begin(self, opened: Opened | None = None) -> None:
@@ -116,6 +117,10 @@ class MainWindow(QMainWindow):
             self.dispatch.export(XLSX | CSV, write, "units")
 
         self._with_valid_case(export)
+
+    def open_series(self) -> None:
+        self.tabs.setCurrentWidget(self.schedule)
+        self.schedule.ask_for_series()
 
     def edit_settings(self) -> None:
         SettingsDialog(self.solving, self).open()
@@ -167,18 +172,11 @@ class MainWindow(QMainWindow):
         document.saved.connect(self._retitle)
         document.undo_stack.cleanChanged.connect(self.setWindowModified)
         document.refused.connect(self.show_problem)
-        for part in (
-            self.files,
-            self.writer,
-            self.autosave,
-            self.solving,
-            self.dispatch,
-            self.audit,
-            self.study,
-        ):
+        for part in (self.files, self.writer, self.autosave, self.solving):
             part.failed.connect(self.show_problem)
         for view in self._views.values():
             view.running_changed.connect(self._follow_tab)
+            view.failed.connect(self.show_problem)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self._follow_tab)
         self.files.opened.connect(self._show_opened)
@@ -192,12 +190,20 @@ class MainWindow(QMainWindow):
         self.notice.clear()
         if errors := self.document.errors:
             self.show_problem(f"Correct this first. {errors[0]}")
-            self.dispatch.plant.go_to(errors[0])
+            self._go_to(errors[0])
             return
         try:
             action()
         except InputError as error:
             self.show_problem(str(error))
+
+    def _go_to(self, finding: Finding) -> None:
+        if is_on_schedule_tab(finding):
+            self.tabs.setCurrentWidget(self.schedule)
+            self.schedule.show_equipment()
+        else:
+            self.tabs.setCurrentWidget(self.dispatch)
+            self.dispatch.plant.go_to(finding)
 
     def _allow_close(self) -> None:
         self._may_close = True

@@ -126,7 +126,11 @@ class FitDialog(QDialog):
             ",   ".join(f"{label} = {value:.5g}" for label, value in terms if value)
             + "\nTypical (RMS) error {}, largest {}.".format(*errors)
         )
-        self.notice.say(fit.note, "accent")
+        dropped = [key for key in ("cubic", "e") if getattr(self._unit.cost, key, 0)]
+        warning = (
+            "It replaces the whole curve, valve-point ripple and cubic term included." if dropped else ""
+        )
+        self.notice.say(f"{fit.note} {warning}".strip(), "accent")
         self.use_button.setEnabled(True)
 
 

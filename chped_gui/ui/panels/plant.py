@@ -15,6 +15,11 @@ from chped_gui.ui.panels.units import UnitsPanel
 from chped_gui.ui.tables.record_model import columns_of
 
 
+def is_on_schedule_tab(finding: Finding) -> bool:
+    equipment = ("storages", "heat_pumps", "market", "co2_price", "heat_dump_mw")
+    return finding.section in equipment or finding.field in equipment
+
+
 class PlantPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -64,11 +69,9 @@ class PlantPanel(QWidget):
             self.fault.clear()
             return
         first = findings[0]
-        more = f" ({len(findings) - 1:,} more)" if len(findings) > 1 else ""
+        more = f" (and\u00a0{len(findings) - 1:,}\u00a0more)" if len(findings) > 1 else ""
         tone: Tone = "bad" if first.severity == "error" else "warning"
-        if first.section in ("units", "losses") or (
-            first.field in ("name", "currency", "notes") and not first.owner
-        ):
-            self.fault.say(f"{first}{more}", tone, ("Show", lambda: self.go_to(first)))
-        else:
+        if is_on_schedule_tab(first):
             self.fault.say(f"{first} It is on the Schedule tab.{more}", tone)
+        else:
+            self.fault.say(f"{first}{more}", tone, ("Show", lambda: self.go_to(first)))

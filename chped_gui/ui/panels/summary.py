@@ -8,7 +8,14 @@ from chped_gui.ui.solving import Answer, Solving
 from chped_gui.ui.text import counted, fixed, signed
 from chped_gui.ui.wording import price_meaning, price_text, run_text, verdict_text
 
-_CAPTIONS = ("Lower bound", "Power price", "Power balance", "Loss", "Heat price", "Heat balance")
+_CAPTIONS = (
+    "Lower bound",
+    "Marginal power price",
+    "Power balance",
+    "Loss",
+    "Marginal heat price",
+    "Heat balance",
+)
 _TONES: dict[str, Tone] = {"optimal": "good", "feasible": "accent", "infeasible": "bad", "unknown": "bad"}
 _PHASES = {
     "compiling": "Compiling the solver…",
@@ -40,6 +47,7 @@ class SummaryCard(FigureCard):
             self._outdate(
                 f"{counted(len(errors), 'value')} to correct", "bad", "Correct what is marked, then run."
             )
+            self.remark.setText("out of date" if answer else "")
         elif solving.is_running:
             self._outdate("Solving…", "accent", self.note.text())
         elif answer is not None and solving.current is None:
@@ -72,7 +80,10 @@ class SummaryCard(FigureCard):
             self.announce(verdict_text(result), tone, "No dispatch", run_text(result))
             self.note.say(result.reason or "", "plain")
             return
-        prices = (("Power price", result.power_price, "power"), ("Heat price", result.heat_price, "heat"))
+        prices = (
+            ("Marginal power price", result.power_price, "power"),
+            ("Marginal heat price", result.heat_price, "heat"),
+        )
         notes = [price_meaning(price, what, currency) for _, price, what in prices if price.is_kink]
         note = " ".join(notes) or "Every balance, limit, zone and region has been checked."
         self.announce(

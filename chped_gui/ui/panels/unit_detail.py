@@ -32,6 +32,7 @@ class UnitDetail(QWidget):
         self.add_button = button("Add", self._add)
         self.remove_button = button("Remove", self._remove)
         self.fit_button = button("Fit cost…", self.fit_cost, "Fit the cost curve to measured points")
+        self.add_button.setText("Add corner")  # The longer of its two texts sets the width.
         self._pairs = holder(column(self.table, row(self.add_button, self.remove_button)))
         self._pairs.setFixedWidth(self._pairs.minimumSizeHint().width() + 8)
         self.region, self.curve = RegionEditor(), CostCurve()
@@ -67,7 +68,7 @@ class UnitDetail(QWidget):
             FitDialog(self._document, self.model.place, self).open()
 
     def _draw(self) -> None:
-        unit, place = self.model.unit, self.model.place
+        unit, place = self.model.unit_in(self._document.case), self.model.place
         is_chp = isinstance(unit, ChpUnit)
         self.choice.setVisible(is_chp)
         self.fit_button.setEnabled(unit is not None)
@@ -79,7 +80,7 @@ class UnitDetail(QWidget):
             return
         self.title.setText(f"{unit.name}  ·  {_KINDS[unit.kind]}")
         self.table.empty_text = "No corners" if is_chp else "No prohibited zones"
-        self.add_button.setText(f"Add {self.model.noun}")
+        self.add_button.setText("Add corner" if is_chp else "Add zone")
         colour, dispatch = colours.unit_colour(place), self._dispatch
         has_point = dispatch is not None and unit.available and place < len(dispatch.power)
         point = Corner(dispatch.heat[place], dispatch.power[place]) if dispatch and has_point else None

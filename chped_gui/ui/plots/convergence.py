@@ -3,6 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
+from PySide6.QtCore import Qt
 
 from chped_gui.solvers.interface import Progress, Result, Trace
 from chped_gui.ui import colours
@@ -23,6 +24,7 @@ class ConvergencePlot(GenerationPlot):
         self._generations = 0
         self._cost: float | None = None
         self.cost_curve = self.cost_panel.plot()
+        self._last_step = self.cost_panel.plot()
         self.violation_curve = self.violation_panel.plot()
         self.migrations, self.updates, self.answer = (pg.ScatterPlotItem() for _ in range(3))
         self.cost_panel.addItem(self.migrations)
@@ -67,8 +69,12 @@ class ConvergencePlot(GenerationPlot):
         final = axis.heights([] if self._cost is None else [self._cost])
         self.cost_curve.setData(trace.generation, heights, pen=pen(colours.tone("accent")))
         self.violation_curve.setData(trace.generation, violations, pen=pen(colours.tone("accent")))
-        self._mark(self.migrations, trace.migrations, heights, "t1", colours.tone("warning"))
+        self._mark(self.migrations, trace.migrations, heights, "t1", colours.unit_colour(1))
         self._mark(self.updates, trace.multiplier_updates, violations, "d", colours.tone("muted"))
+        step = [*heights[-1:], *final]
+        self._last_step.setData(
+            [end] * len(step), step, pen=pen(colours.tone("good"), 1, Qt.PenStyle.DashLine)
+        )
         self.answer.setSymbol("star")
         self.answer.setSize(14)
         self.answer.setPen(pen(colours.ink()))

@@ -10,12 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 from chped_gui.ui.text import fixed
 
 SMALLEST_VIOLATION = 1e-8
-_TICK_ROOM_PX = 17
+_TICK_ROOM_PX = 15
+_SQUEEZE = 3
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class CostAxis(pg.AxisItem):
-    """Logarithmic in the distance from `reference`, on both sides, and straight close to it."""
+    """Logarithmic in the distance from `reference`, and straight close to it: a step up is ten times as far.
+
+    The side below is squeezed, as only infeasible points lie there.
+    """
 
     def __init__(self) -> None:
         self.reference = 0.0
@@ -29,14 +33,12 @@ class CostAxis(pg.AxisItem):
         self.update()
 
     def heights(self, costs: ArrayLike) -> NDArray[np.float64]:
-        return np.arcsinh(
-            (np.asarray(costs, dtype=np.float64) - self.reference) * 5 / self._finest
-        ) / math.log(10)
+        distances = (np.asarray(costs, dtype=np.float64) - self.reference) / self._finest
+        heights = np.arcsinh(5 * distances) / math.log(10)
+        return np.where(heights < 0, heights / _SQUEEZE, heights)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        step = max(1, math.ceil(_TICK_ROOM_PX * (high - low) / max(size, 1)))
-        ticks = range(math.ceil(max(low, -30) / step) * step, math.floor(min(high, 30)) + 1, step)
-        return [(step, list(ticks))]
+        return [_whole_ticks(low, high, size, 1)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._tick_text(round(value)) for value in values]
@@ -44,8 +46,9 @@ class CostAxis(pg.AxisItem):
     def _tick_text(self, height: int) -> str:
         if height == 0:
             return fixed(self.reference)
-        distance = self._finest * 10.0 ** (abs(height) - 1)
-        return ("+" if height > 0 else "−") + fixed(distance, max(0, -round(math.log10(distance))))
+        decade = round(math.log10(self._finest)) + (height if height > 0 else -height * _SQUEEZE) - 1
+        distance = _power_of_ten(decade) if decade > 5 else fixed(10.0**decade, max(0, -decade))
+        return ("+" if height > 0 else "−") + distance
 
 
 class DecadeAxis(pg.AxisItem):
@@ -55,13 +58,19 @@ class DecadeAxis(pg.AxisItem):
         super().__init__("left")
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        step = 3 * max(1, math.ceil(_TICK_ROOM_PX * (high - low) / max(size, 1) / 3))
-        return [
-            (step, list(range(math.ceil(max(low, -30) / step) * step, math.floor(min(high, 30)) + 1, step)))
-        ]
+        return [_whole_ticks(low, high, size, 3)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return ["10" + str(round(value)).translate(_RAISED) if value else "1" for value in values]
+        return [_power_of_ten(round(value)) for value in values]
+
+
+def _whole_ticks(low: float, high: float, pixels: float, multiple: int) -> tuple[float, list[float]]:
+    step = multiple * max(1, math.ceil(_TICK_ROOM_PX * (high - low) / max(pixels, 1) / multiple))
+    return step, list(range(math.ceil(max(low, -30) / step) * step, math.floor(min(high, 30)) + 1, step))
+
+
+def _power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_RAISED) if exponent else "1"
 
 
 def violation_heights(violations: ArrayLike) -> Any:

@@ -19,15 +19,16 @@ class GenerationPlot(Plot):
         super().__init__(name)
         self.cost_axis = CostAxis()
         self.legend = self.add_legend_row()
-        self.cost_panel = self.add_panel(stretch=5, axisItems={"left": self.cost_axis})
+        self.cost_panel = self.add_panel(stretch=6, axisItems={"left": self.cost_axis})
         self.violation_panel = self.add_panel(stretch=4, axisItems={"left": DecadeAxis()})
         self.violation_panel.setXLink(self.cost_panel)
         self.cost_panel.getAxis("bottom").setStyle(showValues=False)
         self.violation_panel.getAxis("bottom").setStyle(maxTickLevel=0)
+        self._beneath = self.cost_panel.plot(pen=None, fillLevel=-100)
         self.floor = self.cost_panel.plot()
-        self._feasible = pg.InfiniteLine(math.log10(FEASIBLE_MW), angle=0, label="feasible below")
+        self._feasible = pg.InfiniteLine(math.log10(FEASIBLE_MW), angle=0, label="feasible")
         self._feasible.label.setPosition(0.02)
-        self._feasible.label.anchors = [(0, 1), (0, 1)]
+        self._feasible.label.anchors = [(0, 0.1), (0, 0.1)]
         self.violation_panel.addItem(self._feasible)
 
     def frame(
@@ -44,7 +45,9 @@ class GenerationPlot(Plot):
         width = self.fontMetrics().horizontalAdvance(f"{self.cost_axis.reference:,.2f}") + 26
         for panel in self.panels:
             panel.getAxis("left").setWidth(max(width, 70))
-        self.floor.setData([0, generations] if has_floor else [], [0, 0] if has_floor else [])
+        for item in (self.floor, self._beneath):
+            item.setData([0, generations] * has_floor, [0, 0] * has_floor)
+        self._beneath.setFillBrush(colours.faded(colours.tone("good"), 0.07))
         self.floor.setPen(pen(colours.tone("good"), 2))
         self._feasible.setPen(pen(colours.tone("muted"), 1, Qt.PenStyle.DotLine))
         self._feasible.label.setColor(colours.tone("muted"))

@@ -41,6 +41,7 @@ class Plot(pg.GraphicsLayoutWidget):
         self._due = False
         super().__init__()
         self.setAccessibleName(name)
+        self.setAntialiasing(True)
         self.setAcceptDrops(False)  # Dropped files are for the window.
         self.setBackground(colours.paper())
         self.setMinimumSize(180, 120)
@@ -84,7 +85,7 @@ class Plot(pg.GraphicsLayoutWidget):
 
     def add_legend_row(self) -> pg.LegendItem:
         """A legend in one line above the next panel, where it hides no data."""
-        legend = _LegendRow(frame=False, colCount=8, horSpacing=0, labelTextSize="8pt")
+        legend = _LegendRow(frame=False, colCount=8, horSpacing=4, labelTextSize="8pt")
         legend.layout.setContentsMargins(0, 0, 0, 0)
         legend.setEnabled(False)
         holder = pg.GraphicsWidget()

@@ -43,7 +43,7 @@ def draw_tile(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, paper: Q
     painter.save()
     _draw_heading(painter, QRectF(area.left() + 6, area.top() + 3, area.width() - 12, line), tile, ink, muted)
     if is_drawable(tile.unit.region):
-        frame = _Frame(area.adjusted(2.9 * line, 1.6 * line + 3, -10, -1.5 * line), tile)
+        frame = _Frame(area.adjusted(2.5 * line, 1.6 * line + 3, -10, -1.5 * line), tile)
         _draw_axes(painter, frame, muted, colours.blend(paper, ink, 0.3))
         painter.setClipRect(frame.area.adjusted(-7, -7, 7, 7), Qt.ClipOperation.IntersectClip)
         _draw_shape(painter, frame, tile, muted)
@@ -124,6 +124,7 @@ def _draw_heading(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, mute
         captions = ["unavailable"]
     elif point := tile.point:
         captions = [f"{fixed(point.p, k)} MW, {fixed(point.h, k)} MWth" for k in (1, 0)]
+        captions.append(f"{fixed(point.p, 0)} MW")
     else:
         captions = []
     fitting = (text for text in captions if painter.fontMetrics().horizontalAdvance(text) <= room)
@@ -146,7 +147,7 @@ def _draw_axes(painter: QPainter, frame: _Frame, text: QColor, rule: QColor) -> 
     painter.drawText(beside, _Align.AlignRight, "MW")
     for value in _ticks(*frame.power, area.height() / (1.4 * line)):
         top = frame.at(Corner(0, value)).y() - line / 2
-        if top > beside.bottom() - 2:
+        if top > beside.bottom():
             painter.drawText(QRectF(beside.left(), top, 80, line), _Align.AlignRight, f"{value:g}")
 
 

@@ -15,7 +15,7 @@ from chped_gui.ui import colours
 from chped_gui.ui.plots.export import picture_menu
 from chped_gui.ui.plots.region_tile import Tile, draw_tile
 
-_SMALLEST_TILE = QSize(160, 112)
+_SMALLEST_TILE = QSize(108, 96)
 _EXPORTED_TILE = QSize(260, 200)
 _TRAIL_LENGTH = 12
 

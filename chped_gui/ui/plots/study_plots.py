@@ -1,6 +1,8 @@
 """A study's two figures: the median run of each method, and the spread of its costs."""
 
+import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from chped_gui.solvers.interface import METHODS
@@ -11,6 +13,7 @@ from chped_gui.ui.plots.generation_plot import GenerationPlot, finite_range
 from chped_gui.ui.plots.plot import Plot, pen
 from chped_gui.ui.solving import METHOD_NAMES
 
+_NEARLY_MET_MW = 0.001
 _STYLES = {"hde-mu": (0, "o"), "de-mu": (1, "s"), "auto": (3, "t1"), "exact": (6, "d")}
 
 
@@ -32,6 +35,8 @@ class MedianPlot(GenerationPlot):
     def __init__(self) -> None:
         super().__init__("Median convergence")
         self._shown: tuple[Study, str] | None = None
+        self._whole = {method: self.cost_panel.plot() for method in METHODS}
+        self._dotted_key = pg.PlotDataItem()
         self.curves = {method: (self.cost_panel.plot(), self.violation_panel.plot()) for method in METHODS}
         self.show_study(None, "")
 
@@ -50,15 +55,28 @@ class MedianPlot(GenerationPlot):
         for method, (cost_curve, violation_curve) in self.curves.items():
             runs = study.methods.get(method)
             if runs is None or not len(runs.generation):
-                cost_curve.setData([], [])
-                violation_curve.setData([], [])
+                for curve in (cost_curve, violation_curve, self._whole[method]):
+                    curve.setData([], [])
                 continue
             heights.append(self.cost_axis.heights(runs.median_cost))
             violations.append(violation_heights(runs.median_violation))
-            cost_curve.setData(runs.generation, heights[-1], pen=pen(method_colour(method), 2))
+            # A point that misses the demand can look cheap, so it must not pass for the better method.
+            colour, met = (
+                method_colour(method),
+                np.where(runs.median_violation < _NEARLY_MET_MW, heights[-1], np.nan),
+            )
+            self._whole[method].setData(
+                runs.generation, heights[-1], pen=pen(colour, 1.5, Qt.PenStyle.DotLine)
+            )
+            if np.isnan(met).all():
+                cost_curve.setData([], [])
+            else:
+                cost_curve.setData(runs.generation, met, pen=pen(colour, 2), connect="finite")
             violation_curve.setData(runs.generation, violations[-1], pen=pen(method_colour(method), 2))
-            entries.append((cost_curve, f"{METHOD_NAMES[method]}, median"))
+            entries.append((violation_curve, f"{METHOD_NAMES[method]}, median"))
             end = max(end, runs.generation[-1])
+        self._dotted_key.setPen(pen(colours.tone("muted"), 1.5, Qt.PenStyle.DotLine))
+        entries += [(self._dotted_key, f"Off by over {_NEARLY_MET_MW:g} MW")] * bool(entries)
         self.frame(currency, end, heights, violations, bool(name))
         self.fill_legend(self.legend, entries + [(self.floor, name)] * bool(name))
 

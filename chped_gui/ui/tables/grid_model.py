@@ -76,6 +76,9 @@ class GridModel(QAbstractTableModel):
     def is_editable(self, row: int, column: int) -> bool:
         return True
 
+    def is_muted(self, row: int, column: int) -> bool:
+        return not self.is_editable(row, column)
+
     def choices(self, column: int) -> Sequence[str]:
         return ()
 
@@ -250,7 +253,7 @@ class GridModel(QAbstractTableModel):
         return None
 
     def _foreground(self, row: int, column: int) -> Any:
-        return None if self.is_editable(row, column) else colours.tone("muted")
+        return colours.tone("muted") if self.is_muted(row, column) else None
 
     def _tooltip(self, row: int, column: int) -> str | None:
         if self._refusal and self._refusal[0] == (row, column):

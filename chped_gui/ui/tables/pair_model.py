@@ -51,11 +51,11 @@ class PairModel(GridModel):
         self.reload()
 
     def shape(self, case: Case) -> tuple[int, int]:
-        return len(_pairs(self._unit_in(case))), 2
+        return len(_pairs(self.unit_in(case))), 2
 
     def take(self, case: Case) -> None:
         super().take(case)
-        self.unit = self._unit_in(case)
+        self.unit = self.unit_in(case)
 
     def column_info(self, column: int) -> FieldInfo:
         return (_CORNER if isinstance(self.unit, ChpUnit) else _ZONE)[column]
@@ -114,7 +114,7 @@ class PairModel(GridModel):
         pairs = [pair for row, pair in enumerate(self.pairs) if row not in rows]
         self.document.edit(f"Remove {self.noun}", self._with_pairs(pairs))
 
-    def _unit_in(self, case: Case) -> Unit | None:
+    def unit_in(self, case: Case) -> Unit | None:
         return case.units[self.place] if self.place is not None and self.place < len(case.units) else None
 
     def _with_pairs(self, pairs: Sequence[Interval]) -> Case:

@@ -1,26 +1,33 @@
 """A read-only table of results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt
-from PySide6.QtGui import QColor, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from chped_gui.ui import colours
 from chped_gui.ui.tables.grid_model import LEFT, RIGHT, ROOT, Index, Role
 from chped_gui.ui.text import fixed, signed, tooltip
 
+BAR_PX = 62
+_BAR_MARGIN_PX = 18
+
 
 @dataclass(frozen=True)
 class Column:
-    """A text column unless it has `decimals`. A `change` shows its sign, and nothing for zero."""
+    """A text column unless it has `decimals`. A `change` shows its sign, and nothing for zero.
+
+    `shares`, from 0 to 1, are drawn as a small bar in each row.
+    """
 
     label: str
     unit: str = ""
     decimals: int | None = None
     change: bool = False
+    shares: Sequence[float | None] = field(default=(), compare=False)
 
     @property
     def header(self) -> str:
@@ -35,6 +42,16 @@ def swatch(colour: QColor) -> QPixmap:
 def _swatch(rgb: int) -> QPixmap:
     pixmap = QPixmap(10, 10)
     pixmap.fill(QColor(rgb))
+    return pixmap
+
+
+@lru_cache(maxsize=2048)
+def _bar(rgb: int, share: float) -> QPixmap:
+    pixmap, full = QPixmap(BAR_PX, 6), BAR_PX - _BAR_MARGIN_PX
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.fillRect(_BAR_MARGIN_PX, 0, full, 6, colours.faded(QColor(rgb), 0.2))
+        painter.fillRect(_BAR_MARGIN_PX, 0, round(share * full), 6, QColor(rgb))
     return pixmap
 
 
@@ -90,15 +107,23 @@ class ReportModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row, column = index.row(), index.column()
         if role == _DISPLAY:
-            return self.shown_text(row, column)
+            return self._indent(column) + self.shown_text(row, column)
         if role == _ALIGNMENT:
             return LEFT if self.columns[column].decimals is None else RIGHT
         if role == _DECORATION and column == 0:
             return swatch(colours.unit_colour(row) if self.swatches is None else self.swatches[row])
+        if (
+            role == _DECORATION
+            and (shares := self.columns[column].shares)
+            and (share := shares[row]) is not None
+        ):
+            return _bar(colours.unit_colour(row).rgb(), round(min(1.0, max(0.0, share)), 2))
         if role == _FOREGROUND and self.faded:
             return colours.blend(colours.paper(), colours.ink(), 0.45)
         if role == _BACKGROUND and row in self.flagged:
             return colours.tint("bad")
+        if role == _TOOLTIP and self.columns[column].shares:
+            return "The bar shows the share of the unit's highest output."
         if role == _TOOLTIP and self.columns[column].decimals is None:
             return tooltip(self.shown_text(row, column))
         return None
@@ -109,7 +134,11 @@ class ReportModel(QAbstractTableModel):
         column = self.columns[section]
         if role == _ALIGNMENT:
             return LEFT if column.decimals is None else RIGHT
-        return f"{column.label}\n{column.unit}".strip() if role == _DISPLAY else None
+        return self._indent(section) + f"{column.label}\n{column.unit}".strip() if role == _DISPLAY else None
+
+    def _indent(self, column: int) -> str:
+        """Keeps text clear of the figures to its left."""
+        return "\u2003" if column and self.columns[column].decimals is None else ""
 
     def _repaint(self) -> None:
         if self.rows:

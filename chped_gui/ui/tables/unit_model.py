@@ -75,6 +75,9 @@ class UnitModel(RecordModel):
     def is_editable(self, row: int, column: int) -> bool:
         return row >= len(self.records) or self.columns[column][0] in _PATHS[self.records[row].kind]
 
+    def is_muted(self, row: int, column: int) -> bool:
+        return not (self.records[row].available and self.is_editable(row, column))
+
     def choices(self, column: int) -> Sequence[str]:
         return list(KIND_NAMES.values()) if self.columns[column][1] is _KIND else ()
 

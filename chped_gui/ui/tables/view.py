@@ -3,7 +3,15 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, QSize, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QPaintEvent,
+    QPen,
+)
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QComboBox,
@@ -19,6 +27,7 @@ from PySide6.QtWidgets import (
 from chped_gui.ui import colours
 from chped_gui.ui.tables.clipboard import block_text
 from chped_gui.ui.tables.grid_model import RIGHT, GridModel, Index, Role
+from chped_gui.ui.tables.report_model import BAR_PX
 
 _WIDEST_COLUMN = 260
 _ROWS_MEASURED = 12
@@ -46,8 +55,9 @@ class TableView(QTableView):
         rows.setMinimumSectionSize(1)
         rows.setDefaultSectionSize(self.fontMetrics().height() + 8)
         rows.setDefaultAlignment(RIGHT)
-        for signal in (model.modelReset, model.rowsInserted, model.dataChanged):
+        for signal in (model.rowsInserted, model.dataChanged):
             signal.connect(self._widen_columns)
+        model.modelReset.connect(self.fit_columns)
         self.fit_columns()
 
     def fit_columns(self) -> None:
@@ -130,6 +140,10 @@ class TableView(QTableView):
                 painter.setPen(colours.tone("muted"))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(8, 0, -8, 0), flags, self.empty_text)
+        elif isinstance(self.source, GridModel) and self.currentIndex().data(Role.BackgroundRole):
+            with QPainter(self.viewport()) as painter:  # The selection would hide the mark of a fault.
+                painter.setPen(QPen(colours.tone("bad"), 3))
+                painter.drawRect(self.visualRect(self.currentIndex()).adjusted(1, 1, -2, -2))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 70)
@@ -151,8 +165,11 @@ class TableView(QTableView):
         texts = [self.source.shown_text(row, column) for row in rows if 0 <= row < count]
         texts += str(self.source.headerData(column, Qt.Orientation.Horizontal)).split("\n")
         longest = sorted(texts, key=len)[-3:]
-        swatch = 18 if count and self.source.index(0, column).data(Role.DecorationRole) else 0
-        return min(_WIDEST_COLUMN, max(44, swatch + 14 + max(map(metrics.horizontalAdvance, longest))))
+        width = self._extra_width(column) + max(map(metrics.horizontalAdvance, longest))
+        return min(_WIDEST_COLUMN, max(44, width))
+
+    def _extra_width(self, column: int) -> int:
+        return 12
 
 
 class ReportView(TableView):
@@ -166,8 +183,11 @@ class ReportView(TableView):
         self.horizontalHeader().setStretchLastSection(True)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setShowGrid(False)
-        model.modelReset.connect(self.fit_columns)
+        self.setIconSize(QSize(BAR_PX, 10))
         self.selectionModel().currentRowChanged.connect(self._announce)
+
+    def _extra_width(self, column: int) -> int:
+        return 34 if column == 0 else BAR_PX + 14 if self.source.columns[column].shares else 16
 
     def _announce(self, index: Index) -> None:
         if index.isValid():

@@ -50,8 +50,8 @@ class DispatchView(View):
         regions.addTab(self.regions, "Regions")
         inputs = splitter("inputs", [(self.plant, 53), (self.detail, 47)], stacked=True)
         figures = holder(column(self.summary, self.nearest, self.set_points, grow=self.set_points))
-        pictures = splitter("pictures", [(self.plots, 55), (regions, 45)])
-        outputs = splitter("outputs", [(figures, 50), (pictures, 50)], stacked=True)
+        pictures = splitter("pictures", [(self.plots, 54), (regions, 46)])
+        outputs = splitter("outputs", [(figures, 47), (pictures, 53)], stacked=True)
         self.setLayout(column(splitter("dispatch", [(inputs, 42), (outputs, 58)]), margin=6))
 
         solving.worker.running_changed.connect(self.running_changed)

@@ -116,7 +116,7 @@ class StudyView(View):
         columns += [
             Column(label, f"{currency}/h", 4) for label in ("Best", "Mean", "Worst", "Standard deviation")
         ]
-        columns += [Column("Time a trial", "s", 3), Column("")]
+        columns += [Column("Time per trial", "s", 3), Column("")]
         rows = [
             [
                 *(METHOD_NAMES[method], len(runs.costs), sum(cost is not None for cost in runs.costs)),

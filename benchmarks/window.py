@@ -1,0 +1,176 @@
+"""How long the window ever keeps its user waiting: the longest gap in its event loop, and Stop's latency.
+
+Run as `python -m benchmarks.window`. It needs no display, and compiles afresh to measure a first launch.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+from benchmarks.fleets import repeated
+from benchmarks.tables import DOCS, write_table
+from chped_gui.files.cases import save_case
+from chped_gui.files.examples import load_example
+from chped_gui.solvers.compiling import is_compiling
+from chped_gui.solvers.interface import HdeSettings
+from chped_gui.ui.app import create_application, keep_responsive
+from chped_gui.ui.window import MainWindow
+
+STEPS = 20
+STEP_S = 0.1
+
+
+class Stopwatch:
+    """A timer that should tick every 2 ms; the longest gap between its ticks is what a user would feel."""
+
+    def __init__(self):
+        self._timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+        self._last = self._longest = 0.0
+
+    def longest_stall(self, action, busy=lambda: False):
+        self._last, self._longest = time.perf_counter(), 0.0
+        action()
+        wait_while(busy)
+        wait(0.2)  # For the last repaint.
+        return self._longest
+
+    def _tick(self):
+        now = time.perf_counter()
+        self._longest, self._last = max(self._longest, now - self._last), now
+
+
+def wait(seconds):
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), Qt.TimerType.PreciseTimer, loop.quit)
+    loop.exec()
+
+
+def wait_while(busy):
+    while busy():
+        wait(0.002)
+
+
+def stepwise(step):
+    for number in range(STEPS):
+        step(number)
+        wait(STEP_S)
+
+
+def scroll(window, number):
+    view = window.dispatch
+    for area in (view.plant.units.table, view.set_points, view.regions):
+        bar = area.verticalScrollBar()
+        bar.setValue(bar.maximum() * (number + 1) // STEPS)
+
+
+def edit(window, number):
+    panel = window.dispatch.plant.units
+    row = number * panel.model.rowCount() // STEPS
+    panel.select(row)
+    column = panel.model.column_of("cost.a")
+    panel.model.setData(panel.model.index(row, column), str(panel.model.value(row, column) + 1))
+
+
+def stop_latency(window):
+    """The slowest of five, in a search far too long to end by itself."""
+    solving = window.solving
+    options, pace = solving.options, solving.pace.seconds
+    solving.options = replace(options, method="hde-mu", settings=HdeSettings(generations=10**6))
+    solving.pace.seconds = 0
+    latencies = []
+    for _ in range(5):
+        window.run()
+        wait(0.4)
+        assert solving.is_running
+        asked = time.perf_counter()
+        window.stop()
+        wait_while(lambda: solving.is_running)
+        latencies.append(time.perf_counter() - asked)
+    solving.options, solving.pace.seconds = options, pace
+    return max(latencies)
+
+
+def open_file(window, watch, path):
+    window.document.undo_stack.setClean()
+    stall = watch.longest_stall(partial(window.files.open, str(path)), lambda: window.files.reader.is_running)
+    assert window.document.origin == str(path)
+    return stall
+
+
+def measure(window, watch, case, folder):
+    def solving():
+        return window.solving.is_running
+
+    times = {}
+    for suffix in ("xlsx", "json"):
+        save_case(case, path := folder / f"{len(case.units)}.{suffix}")
+        times[f"open {suffix.upper()}"] = open_file(window, watch, path)
+    times["run Auto and watch it"] = watch.longest_stall(window.run, solving)
+    assert window.solving.current.result.evaluation is not None
+    times["scroll both tables and the regions"] = watch.longest_stall(
+        partial(stepwise, partial(scroll, window))
+    )
+    times["select a unit and edit it"] = watch.longest_stall(partial(stepwise, partial(edit, window)))
+    window.options.follow.setChecked(True)
+    times["the same, solving as I edit"] = watch.longest_stall(
+        partial(stepwise, partial(edit, window)), solving
+    )
+    window.options.follow.setChecked(False)
+    times["save"] = watch.longest_stall(window.files.save, lambda: window.writer.is_busy)
+    times["Stop, until the answer is shown"] = stop_latency(window)
+    return times
+
+
+def first_launch(window, watch):
+    def edit_throughout():
+        while is_compiling():
+            stepwise(partial(edit, window))
+
+    window.compiling.start()
+    wait_while(lambda: is_compiling() and not window.compiling.text())
+    latency = stop_latency(window)
+    assert is_compiling(), "The compiling ended too soon to be measured."
+    return {
+        "select and edit while compiling": watch.longest_stall(edit_throughout),
+        "Stop while compiling": latency,
+    }
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+        os.environ.update(CHPED_HOME=folder, NUMBA_CACHE_DIR=folder)
+        _application = create_application(sys.exit)
+        window = MainWindow()
+        window.resize(1366, 768)
+        window.begin()
+        window.show()
+        _collector = keep_responsive(window)
+        watch = Stopwatch()
+        compiling = first_launch(window, watch)
+        cases = (load_example("7-unit"), repeated(load_example("192-unit"), 10))
+        small, large = (measure(window, watch, case, Path(folder)) for case in cases)
+        window.document.undo_stack.setClean()
+        window.close()
+    rows = [
+        [key, f"{1000 * small[key]:.0f}", f"{1000 * large[key]:.0f}", f"{large[key] / small[key]:.1f}"]
+        for key in small
+    ]
+    rows += [[key, f"{1000 * seconds:.0f}", "", ""] for key, seconds in compiling.items()]
+    write_table(
+        DOCS / "benchmarks.md", "window", ["longest wait", "7 units (ms)", "1,920 units (ms)", "ratio"], rows
+    )
+    sys.stdout.flush()
+    os._exit(0)  # Python's own exit would take the plots apart in an order that crashes.
+
+
+if __name__ == "__main__":
+    main()

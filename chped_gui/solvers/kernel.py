@@ -14,11 +14,13 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Kernels allocate nothing, so numba's reference counting (_nrt) would only cost compile and run time.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
 
 def inner(function: Function) -> Function:
-    """A kernel that only other kernels call. It allocates nothing, so it needs no reference counting."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    """A kernel that only other kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -27,8 +29,7 @@ def kernel(function: Function) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or previous)
     try:
-        options = {"cache": folder is not None, "nogil": True, "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+        return cast(Function, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
 

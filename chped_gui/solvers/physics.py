@@ -8,10 +8,8 @@ from chped_gui.solvers.plant import CHP, POWER, Floats, Ints, Plant, Record
 
 @inner
 def unit_cost(unit: Record, power: float, heat: float) -> float:
-    cost: float
     if unit.kind == CHP:
-        cost = power * (unit.b + unit.c * power + unit.w * heat) + heat * (unit.r + unit.d * heat)
-        return cost
+        return power * (unit.b + unit.c * power + unit.w * heat) + heat * (unit.r + unit.d * heat)
     x = power if unit.kind == POWER else heat
     cost = x * (unit.b + x * (unit.c + x * unit.cubic))
     if unit.e != 0.0:

@@ -1,7 +1,7 @@
 """A case as plain arrays for the kernels: available units only, with identical ones side by side."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Container, Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +33,7 @@ UNIT = np.dtype(
         ("size", "i8"),  # The most segments or edges that a part of its domain can have.
         ("index", "i8"),  # Its place in the case.
         ("twin", "i8"),  # 1 if it can trade places with the unit before it.
+        ("follows", "i8"),  # 1 if some optimum gives it no more than the unit before it.
         ("row", "i8"),  # Its row of the loss matrix, or -1.
     ],
     align=True,
@@ -73,7 +74,7 @@ def pack(case: Case) -> Plant:
     shapes = _Shapes()
     records: list[tuple[float, ...]] = []
     loss_units = np.zeros(len(rows), dtype=np.int64)
-    for indices in alike.values():
+    for indices, is_dearer in _in_merit_order(case, list(alike.values()), row_of):
         shared = shapes.describe(case.units[indices[0]])
         previous = -1
         for index in indices:
@@ -81,7 +82,7 @@ def pack(case: Case) -> Plant:
             twin = index != indices[0] and (row < 0 or _same_losses(matrix, vector, row, previous))
             if row >= 0:
                 loss_units[row] = len(records)
-            records.append((*shared, index, twin, row))
+            records.append((*shared, index, twin, twin or (is_dearer and index == indices[0]), row))
             previous = row
     return Plant(
         units=np.array(records, dtype=UNIT),
@@ -111,6 +112,34 @@ def _signature(unit: Unit) -> Hashable:
         k = unit.cost
         return k.b, k.c, k.cubic, k.e, k.f, unit.p_min, unit.p_max, unit.zones
     return unit.cost.b, unit.cost.c, unit.h_min, unit.h_max
+
+
+def _in_merit_order(
+    case: Case, groups: list[list[int]], in_loss: Container[int]
+) -> Iterator[tuple[list[int], bool]]:
+    """The groups of identical units, each with whether it is dearer at every output than the one before.
+
+    Between power units that differ only in cost, swapping outputs then never favours the dearer one.
+    """
+    families: dict[Hashable, list[tuple[PowerUnit, list[int]]]] = {}
+    for indices in groups:
+        unit = case.units[indices[0]]
+        if isinstance(unit, PowerUnit) and indices[0] not in in_loss:
+            families.setdefault((unit.p_min, unit.p_max, unit.zones, unit.cost.f), []).append((unit, indices))
+        else:
+            yield indices, False
+    for family in families.values():
+        family.sort(key=lambda member: member[0].cost.b + member[0].cost.c * sum(member[0].power_range))
+        for k, (unit, indices) in enumerate(family):
+            yield indices, k > 0 and _is_steeper(unit, family[k - 1][0])
+
+
+def _is_steeper(unit: PowerUnit, other: PowerUnit) -> bool:
+    mine, theirs = unit.cost, other.cost
+    slopes = (mine.b - theirs.b + 2 * (mine.c - theirs.c) * power for power in unit.power_range)
+    doubt = abs((abs(mine.e) - abs(theirs.e)) * mine.f)
+    doubt += 3 * abs(mine.cubic - theirs.cubic) * max(unit.p_min**2, unit.p_max**2)
+    return min(slopes) >= doubt
 
 
 def _same_losses(matrix: Floats, vector: Floats, first: int, second: int) -> bool:

@@ -50,7 +50,7 @@ def explain_infeasible(case: Case, should_stop: ShouldStop | None) -> str:
     if _reaches_past(case, nearest, heat, should_stop):
         limit = f"the nearest power that the available units can give is {found} MW"
     else:
-        limit = f"the available units {'can give at most' if nearest < power else 'must give at least'} {found} MW"
+        limit = f"the available units {_can_give(power, nearest)} {found} MW"
     return f"{opening} can each be met, but not together: at that heat {limit}{after_losses}."
 
 
@@ -75,8 +75,11 @@ def _allowed_power(unit: Unit) -> tuple[float, float]:
 
 def _beyond(product: str, symbol: str, demand: float, limit: float) -> str:
     wanted, found = _figures(demand, limit)
-    verb = "can give at most" if limit < demand else "must give at least"
-    return f"{product} demand is {wanted} {symbol}; the available units {verb} {found}"
+    return f"{product} demand is {wanted} {symbol}; the available units {_can_give(demand, limit)} {found}"
+
+
+def _can_give(demand: float, limit: float) -> str:
+    return "can give at most" if limit < demand else "must give at least"
 
 
 def _figure(value: float, decimals: int = 3) -> str:

@@ -19,9 +19,10 @@ SMALLEST_GAP = 1e-11
 """Rounding keeps a bound about this far from the cost, so a smaller gap is taken as this one."""
 _SEARCH_SHARE_OF_TIME = 0.3
 _PROOF_REPORT_S = 0.05
-_PROJECTION_STEPS = 25
+_PROJECTION_STEPS = 10
+_PROJECTION_LIMIT = 1000
 _UNKNOWN = {
-    "finished": "No feasible dispatch was found, and none was proved impossible. Check the limits and losses.",
+    "finished": "No feasible dispatch was found, but one may exist. Try the exact method or another demand.",
     "stopped": "The run was stopped before it found a feasible dispatch.",
     "time limit": "The time limit ended the run before it found a feasible dispatch. Allow more time.",
     "memory limit": "The search reached its memory limit before it found a feasible dispatch.",
@@ -118,11 +119,13 @@ class Run:
         evolution = self._evolve(self._settings)
         if evolution.feasible_point is not None:
             return evolution.feasible_point
-        # Moving one unit at a time fails on, say, a plant of back-pressure lines: take the nearest feasible point.
+        # Moving one unit at a time can fail, as with back-pressure lines: take the nearest feasible point.
         projection = Search(_distance_from(self._plant, evolution.point), 1e-6)
         for step, _ in enumerate(projection.steps(), 1):
             has_tried = step >= _PROJECTION_STEPS
-            if has_tried and (projection.point is not None or self._control.must_end() or step > 1000):
+            if has_tried and (
+                projection.point is not None or self._control.must_end() or step > _PROJECTION_LIMIT
+            ):
                 break
         self._infeasible = projection.is_infeasible
         if projection.point is not None and math.isfinite(repair(self._plant, projection.point)):
@@ -157,7 +160,7 @@ class Run:
 def _distance_from(plant: Plant, point: Floats) -> Plant:
     """The same plant, costing the squared distance from a point."""
     units = plant.units.copy()
-    for key, value in {"c": 1, "d": 1, "cubic": 0, "e": 0, "w": 0, "twin": 0}.items():
+    for key, value in {"c": 1, "d": 1, "cubic": 0, "e": 0, "w": 0, "twin": 0, "follows": 0}.items():
         units[key] = value
     units["b"], units["r"] = -2 * point[:, 0], -2 * point[:, 1]
     is_boiler = units["kind"] == HEAT

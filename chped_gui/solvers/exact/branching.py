@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from chped_gui.solvers.exact.workspace import HIGH, LOW, PIECE, SLACKS, Workspace
+from chped_gui.solvers.exact.workspace import COST, HIGH, LOW, PIECE, SLACKS, Workspace
 from chped_gui.solvers.kernel import inner
 from chped_gui.solvers.physics import nearest_allowed, unit_cost
 from chped_gui.solvers.plant import CHP, HEAT, POWER, Floats, Plant
@@ -41,12 +39,12 @@ def _place(
     With `vote`, it becomes the unit to split if it is the worst so far.
     """
     state, unit, slot, responses = work.state[0], plant.units[i], work.slots[i], work.responses
-    p_low, p, p_high = _spread(responses, leader, np.int64(POWER), columns, weights)
-    h_low, h, h_high = _spread(responses, leader, np.int64(HEAT), columns, weights)
+    p_low, p, p_high = _spread(responses, leader, POWER, columns, weights)
+    h_low, h, h_high = _spread(responses, leader, HEAT, columns, weights)
     work.blend[i, 0], work.blend[i, 1] = p, h
     excess = outside = 0.0
     if p_low < p_high or h_low < h_high:
-        excess = unit_cost(unit, p, h) - _spread(responses, leader, np.int64(3), columns, weights)[1]
+        excess = unit_cost(unit, p, h) - _spread(responses, leader, COST, columns, weights)[1]
         near_p, near_h = nearest_allowed(plant, unit, p, h)
         outside = abs(near_p - p) + abs(near_h - h)
         outside = outside if outside > 1e-13 * (abs(p) + abs(h)) else 0.0
@@ -62,7 +60,7 @@ def _place(
         return flattery
 
     box = work.box[i]
-    piece_low, _, piece_high = _spread(responses, leader, np.int64(PIECE), columns, weights)
+    piece_low, _, piece_high = _spread(responses, leader, PIECE, columns, weights)
     if flattery < 0.5 * score:
         axis, at = POWER, _inside(p, box[0, LOW], box[0, HIGH], 0.2)
     elif piece_low < piece_high:
@@ -99,9 +97,11 @@ def read_blend(plant: Plant, work: Workspace) -> float:
     for k in basis:
         work.columns[k].weight = max(work.columns[k].weight, 0.0) if k >= SLACKS else 0.0
         total += work.columns[k].weight
-    flattery, leader = 0.0, 0
-    while leader < len(plant.units):
+    flattery = 0.0
+    for leader in range(len(plant.units)):
         copies = work.slots[leader].copies
+        if copies == 0:
+            continue
         axis = HEAT if plant.units[leader].kind == HEAT else POWER
         a, b, c = basis[0], basis[1], basis[2]
         if copies > 1:
@@ -128,7 +128,6 @@ def read_blend(plant: Plant, work: Workspace) -> float:
                 flattery += _place(
                     plant, work, leader, leader + copy, columns, (first, second, third), copies > 1
                 )
-        leader += copies
     return flattery
 
 

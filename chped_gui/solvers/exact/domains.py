@@ -91,12 +91,12 @@ def _cut_region(plant: Plant, work: Workspace, i: int) -> None:
 
 @inner
 def _order_twins(plant: Plant, box: Floats) -> None:
-    """Identical units may be taken in falling order of (piece, output), so a limit on one binds others."""
+    """Like units may be taken in falling order of (piece, output), so a limit on one binds others."""
     count = len(plant.units)
     for by_output in range(2):
         for step in range(1, 2 * count - 1):
             i = step if step < count else 2 * count - 1 - step
-            if not plant.units[i].twin:
+            if not plant.units[i].follows:
                 continue
             axis = PIECE
             if by_output:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chped_gui.solvers.exact.exchange import exchanges
 from chped_gui.solvers.exact.tree import advance
 from chped_gui.solvers.exact.workspace import HIGH, LOW, new_tree, new_workspace
-from chped_gui.solvers.plant import Floats, Plant
+from chped_gui.solvers.plant import Floats, Plant, Records
 
 MEMORY_LIMIT_BYTES = 200 * 2**20
 _WORK_PER_STEP = 500_000  # A few milliseconds, so that Stop is heard.
+_EXCHANGE_STEPS = (1, 2, 8, 32, 128, 512, 2048)  # Never before a step, so easy cases do not pay for it.
 _NO_LIMIT = 2**62
 _POLISH_NODES = 40
 _POLISH_RADII_MW = (0.5, 4.0, 32.0)
@@ -24,6 +26,7 @@ class Search:
         self._work = new_workspace(plant)
         self._state = self._work.state[0]
         self._tree = new_tree(512, 2048 + 8 * len(plant.units))
+        self.bound = -math.inf
         self.out_of_memory = False
         _tighten_by_balances(plant, self._work.root)
         self._state["cost"] = math.inf
@@ -58,9 +61,29 @@ class Search:
 
     def steps(self, nodes: int = _NO_LIMIT) -> Iterator[None]:
         """Search up to this many more nodes, pausing every few milliseconds."""
-        for _ in self._advance(nodes):
+        if not self.nodes:
+            yield from self._bound_root()
+            nodes -= 1
+        for step, _ in enumerate(self._advance(nodes), 1):
             self.bound = float(self._state["bound"])
             yield
+            if step in _EXCHANGE_STEPS and self._is_open:
+                self._exchange(self._root_blend if step == 1 or self.point is None else self.point.copy())
+
+    def _bound_root(self) -> Iterator[None]:
+        list(self._advance(1))
+        self.bound = float(self._state["bound"])
+        self._root_blend, self._root_price = self._work.blend.copy(), float(self._state["power_price"])
+        self._root_shares = self._work.slots["share"].copy()
+        yield
+
+    def _exchange(self, start: Floats) -> None:
+        for point, cost in exchanges(self._plant, start, self._root_price, self._root_shares):
+            self.offer(point, cost)
+
+    @property
+    def _is_open(self) -> bool:
+        return bool(self._state["waiting"] or self._state["next"] >= 0)
 
     def polish(self) -> Iterator[None]:
         """Search close around the incumbent with no gap, so that its set points and prices are sharp.
@@ -80,8 +103,6 @@ class Search:
             if np.abs(work.incumbent - centre).max(initial=0.0) < 0.9 * radius:
                 break
 
-    bound: float = -math.inf
-
     def _plant_root(self, gap: float, power_price: float = 10.0, heat_price: float = 10.0) -> None:
         self._tree.nodes[0] = (-math.inf, power_price, heat_price, -1, 0, 0)
         for key, value in {
@@ -96,7 +117,7 @@ class Search:
 
     def _advance(self, nodes: int) -> Iterator[None]:
         limit = self.nodes + nodes
-        while (self._state["waiting"] or self._state["next"] >= 0) and self.nodes < limit:
+        while self._is_open and self.nodes < limit:
             has_room = advance(self._plant, self._work, self._tree, limit, _WORK_PER_STEP)
             yield
             if not has_room and not self._grow():
@@ -113,10 +134,11 @@ class Search:
         return True
 
 
-def _without_twins_apart(plant: Plant, points: Floats) -> np.ndarray:
+def _without_twins_apart(plant: Plant, points: Floats) -> Records:
     """Identical units stay interchangeable around a point only where they share an output."""
     units = plant.units.copy()
     units["twin"][1:] &= (points[1:] == points[:-1]).all(axis=1)
+    units["follows"] = units["twin"]
     return units
 
 

@@ -8,6 +8,8 @@ from chped_gui.solvers.plant import CHP, Floats, Ints, Plant, Records
 
 PIECE = 2
 """A box has three coordinates: power, heat, and which convex pieces of a CHP region are left."""
+COST = 3
+"""A unit's response to prices has those three and its cost."""
 LOW, HIGH = 0, 1
 SLACKS = 4
 """The first columns of the master problem buy and sell each product at the edges of a price window."""

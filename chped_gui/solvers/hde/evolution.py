@@ -11,6 +11,8 @@ from chped_gui.solvers.plant import CHP, Floats, Ints, Plant, Record
 
 BALANCES = 2
 """The constraints are the two balances, then one inequality for each of `constrained`."""
+_PROGRESS = 1e-7
+"""A smaller relative gain is no progress: a collapsed population creeps on in the last digits for ever."""
 
 
 class Population(NamedTuple):
@@ -118,9 +120,9 @@ def evolve(
             merit[member] = _lagrangian(plant, population, members[member])
         if merit[member] < merit[best]:
             best = member
-    cost = violation = math.nan
+    cost = violation = reported = math.nan
     for generation in range(len(history)):
-        record = merit[best]
+        record = merit[best] - _PROGRESS * abs(merit[best])
         for member in range(len(members)):
             _breed(population, member, crossover, rng)
             value = _lagrangian(plant, population, population.trial)
@@ -139,8 +141,8 @@ def evolve(
                     merit[member] = _lagrangian(plant, population, members[member])
                     if merit[member] < merit[best] or (merit[member] == merit[best] and member < best):
                         best = member
-        if idle == 0 or generation == 0 or generation == len(history) - 1:
-            _lagrangian(plant, population, members[best])
+        if merit[best] != reported or generation == len(history) - 1:
+            reported = _lagrangian(plant, population, members[best])
             cost, violation = total_cost(plant, members[best]), 0.0
             for k in range(len(population.constraints)):
                 value = population.constraints[k]

@@ -13,6 +13,7 @@ from chped_gui.solvers.repair import repair
 
 STARTING_PENALTY = 0.1
 _LARGEST_PENALTY = 1e12
+_SMALL_VIOLATION_MW = 1.0
 _TRACE_SAMPLES = 2000
 _STEPS = 100
 _WORK_PER_STEP = 200_000  # A few milliseconds, so that Stop is heard.
@@ -102,13 +103,17 @@ class Evolution:
         self._samples[1:, start : self._sample_count] = history[sampled, :2].T
 
     def _update_multipliers(self) -> None:
-        """Powell's rule."""
+        """Powell's rule, except that small violations are left to the multipliers.
+
+        Steep penalties wall the population into its valley, where no migrant can improve on the best.
+        """
         population = self._population
         change = population.constraints.copy()
         change[BALANCES:] = np.maximum(change[BALANCES:], -population.multipliers[BALANCES:])
         population.multipliers[:] += change
         violations = np.abs(change)
-        stubborn = (violations > self._violations / 4) & (population.penalties < _LARGEST_PENALTY)
+        stubborn = violations > np.maximum(self._violations / 4, _SMALL_VIOLATION_MW)
+        stubborn &= population.penalties < _LARGEST_PENALTY
         population.penalties[stubborn] *= 10
         population.multipliers[stubborn] /= 10
         self._violations = violations

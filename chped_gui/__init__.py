@@ -1,1 +1,50 @@
-"""Combined heat and power economic dispatch."""
+"""Combined heat and power economic dispatch.
+
+The names in `__all__` are the public API, and keep working in every later release. The rest is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from chped_gui.files.cases import load_case, save_case
+    from chped_gui.files.dispatch_table import read_dispatch
+    from chped_gui.model.dispatch import Dispatch, evaluate
+    from chped_gui.model.errors import InputError
+    from chped_gui.solvers.interface import HdeSettings, Result
+    from chped_gui.solvers.solve import solve
+
+__all__ = [
+    "Dispatch",
+    "HdeSettings",
+    "InputError",
+    "Result",
+    "evaluate",
+    "load_case",
+    "read_dispatch",
+    "save_case",
+    "solve",
+]
+
+_HOMES = {
+    "Dispatch": "model.dispatch",
+    "HdeSettings": "solvers.interface",
+    "InputError": "model.errors",
+    "Result": "solvers.interface",
+    "evaluate": "model.dispatch",
+    "load_case": "files.cases",
+    "read_dispatch": "files.dispatch_table",
+    "save_case": "files.cases",
+    "solve": "solvers.solve",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that a command loads only what it needs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,211 @@
+"""Times `exact` and HDE-MU beside SCIP and SciPy. Run: python -m benchmarks.speed"""
+
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from benchmarks.fleets import repeated, unlike
+from benchmarks.scip_model import solve_with_scip
+from benchmarks.tables import DOCS, write_table
+from chped_gui.files.examples import example_names, load_example
+from chped_gui.model import checks, geometry
+from chped_gui.model.case import Case
+from chped_gui.model.dispatch import Dispatch, evaluate
+from chped_gui.model.units import ChpUnit
+from chped_gui.solvers.interface import DEFAULT_GAP, Result
+from chped_gui.solvers.solve import solve
+from chped_gui.solvers.study import study
+
+DOC = DOCS / "benchmarks.md"
+SCIP_SECONDS = 30.0
+PAPER_COST = 10094.2177
+PENALTY_PER_MW = 1000.0
+PEAK_MEMORY = """
+import resource
+from benchmarks.speed import big_fleets, solve
+for case in big_fleets(10): solve(case, "exact", gap=1e-6)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def time_exact(case: Case, gap: float = DEFAULT_GAP) -> tuple[Result, float]:
+    """The median of five whole calls, checks included, none of which finds anything remembered."""
+    times = []
+    for _ in range(5):
+        geometry.convex_pieces.cache_clear()
+        checks._unit_faults.cache_clear()
+        start = time.perf_counter()
+        result = solve(case, "exact", gap=gap)
+        times.append(time.perf_counter() - start)
+    assert result.status == "optimal", case.name
+    return result, statistics.median(times)
+
+
+def plain_objective(case: Case) -> tuple[Callable, list, Callable]:
+    """A penalised cost in plain Python, its bounds, and the dispatch that a vector stands for."""
+    limits = [limit for unit in case.units for limit in (unit.power_range, unit.heat_range)]
+    free = [k for k, (low, high) in enumerate(limits) if low < high]
+
+    def to_dispatch(x: np.ndarray) -> Dispatch:
+        outputs = [low for low, _ in limits]
+        for k, value in zip(free, x.tolist(), strict=True):
+            outputs[k] = value
+        return Dispatch(tuple(outputs[::2]), tuple(outputs[1::2]))
+
+    def objective(x: np.ndarray) -> float:
+        dispatch = to_dispatch(x)
+        miss = abs(sum(dispatch.power) - case.demand.power - case.loss_mw(dispatch.power))
+        miss += abs(sum(dispatch.heat) - case.demand.heat)
+        cost = 0.0
+        for unit, power, heat in zip(case.units, dispatch.power, dispatch.heat, strict=True):
+            cost += unit.cost_at(power, heat)
+            if isinstance(unit, ChpUnit):
+                miss += geometry.distance_outside(unit.region, heat, power)
+        return cost + PENALTY_PER_MW * miss
+
+    return objective, [limits[k] for k in free], to_dispatch
+
+
+def run_scipy(case: Case, seconds: float = math.inf, evaluations: float = math.inf) -> tuple[Dispatch, float]:
+    """SciPy's best point when the time or the evaluations run out, and the time taken."""
+    objective, bounds, to_dispatch = plain_objective(case)
+    best, count, start = (math.inf, None), 0, time.perf_counter()
+
+    def counted(x: np.ndarray) -> float:
+        nonlocal best, count
+        value, count = objective(x), count + 1
+        if value < best[0]:
+            best = (value, x.copy())
+        if count >= evaluations or time.perf_counter() - start >= seconds:
+            raise TimeoutError
+        return value
+
+    try:
+        differential_evolution(counted, bounds, rng=0, maxiter=10**9, tol=0, atol=-1, polish=False)
+    except TimeoutError:
+        return to_dispatch(best[1]), time.perf_counter() - start
+    raise AssertionError("SciPy stopped before its budget was spent.")
+
+
+def side_by_side(label: str, case: Case) -> tuple[list[str], float, float]:
+    result, seconds = time_exact(case)
+    peer = solve_with_scip(case, DEFAULT_GAP, SCIP_SECONDS)
+    ratio = peer.seconds / seconds
+    scipy = evaluate(case, run_scipy(case, seconds)[0])
+    hde = solve(case, "hde-mu", time_limit=seconds)
+    row = [
+        label,
+        f"{result.cost:,.4f}",
+        f"{1e3 * seconds:.1f}",
+        f"{peer.seconds:.2f}" if peer.proved else f"over {SCIP_SECONDS:g} ({100 * peer.gap:.2g} % open)",
+        f"{'' if peer.proved else 'over '}{ratio:,.0f}",
+        f"+{100 * (hde.cost / result.cost - 1):.1f} %",
+        f"{100 * (scipy.cost / result.cost - 1):+.1f} %, off by {scipy.max_violation:,.0f} MW",
+    ]
+    print(row, flush=True)
+    return row, ratio, seconds
+
+
+def big_fleets(times: int) -> list[Case]:
+    fleet = repeated(load_example("192-unit"), times)
+    return [fleet, *(unlike(fleet, seed) for seed in range(5))]
+
+
+def process_seconds(environment: dict[str, str]) -> float:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "chped_gui", "solve", "7-unit"]
+    subprocess.run(command, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def scale_rows() -> list[tuple[str, str, str]]:
+    small, large = ([time_exact(case, 1e-6)[1] for case in big_fleets(times)] for times in (1, 10))
+    peak_mb = int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY])) / 1024
+    growth = large[0] / small[0], statistics.median(large[1:]) / statistics.median(small[1:])
+    return [
+        (
+            "1,920 units to 1e-6: copies; slowest of 5 unlike fleets",
+            "under 2 s",
+            f"{large[0]:.2f} s; {max(large[1:]):.2f} s",
+        ),
+        ("Their peak memory, whole process", "under 500 MB", f"{peak_mb:.0f} MB"),
+        (
+            "Time from 192 to 1,920 units: copies; median unlike",
+            "about 15× at most",
+            "{:.1f}×; {:.1f}×".format(*growth),
+        ),
+    ]
+
+
+def start_up_rows() -> list[tuple[str, str, str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        first, *later = (process_seconds({**os.environ, "NUMBA_CACHE_DIR": folder}) for _ in range(6))
+    return [
+        ("`chped solve 7-unit`, whole process", "under 1.5 s", f"{statistics.median(later):.2f} s"),
+        ("The same on a first run, compiling included", "under 30 s", f"{first:.0f} s"),
+    ]
+
+
+def evolution_rows() -> list[tuple[str, str, str]]:
+    case = load_example("7-unit")
+    runs = [solve(case, "hde-mu", seed=seed) for seed in range(5)]
+    ours = statistics.median(run.seconds for run in runs)
+    theirs = run_scipy(case, evaluations=runs[0].evaluations)[1]
+    rows = [
+        (
+            f"`hde-mu` against SciPy, {runs[0].evaluations:,} evaluations of the 7-unit case",
+            "50× faster",
+            f"{theirs / ours:.0f}× ({ours:.2f} s against {theirs:.1f} s)",
+        )
+    ]
+    for method, trials in study(case, trials=50).methods.items():
+        costs = [cost for cost in trials.costs if cost is not None]
+        figures = (trials.best, statistics.median(costs), trials.mean, trials.worst)
+        target = f"all feasible; best and median at most {PAPER_COST}" if method == "hde-mu" else "reported"
+        measured = f"{len(costs)} feasible; " + ", ".join(f"{figure:.4f}" for figure in figures)
+        rows.append((f"`{method}`, 7-unit case, seeds 0 to 49: best, median, mean, worst", target, measured))
+    return rows
+
+
+def main() -> None:
+    solve(load_example("4-unit"))
+    shipped = {name: load_example(name) for name in example_names()}
+    varied = {f"{size} unlike": unlike(shipped[f"{size}-unit"], 0) for size in (24, 48, 96, 192)}
+    cases = shipped | varied
+    runs = {label: side_by_side(label, case) for label, case in cases.items()}
+    header = ("Case", "Optimum per h", "`exact` (ms)", "SCIP (s)", "Times faster")
+    header += ("`hde-mu` in that time", "SciPy in that time")
+    write_table(DOC, "exact", header, [row for row, _, _ in runs.values()])
+    ratios = [
+        runs[label][1]
+        for label in cases
+        if label.endswith("unlike") or (label[0].isdigit() and len(cases[label].units) >= 7)
+    ]
+    rows = [
+        (
+            "`exact` against SCIP, 7 to 192 units: geometric mean; least",
+            "100×; 10×",
+            f"over {statistics.geometric_mean(ratios):,.0f}×; {min(ratios):,.0f}×",
+        ),
+        (
+            "`exact`, slowest shipped case",
+            "under 50 ms",
+            f"{1e3 * max(runs[name][2] for name in shipped):.1f} ms",
+        ),
+        *scale_rows(),
+        *start_up_rows(),
+        *evolution_rows(),
+    ]
+    write_table(DOC, "targets", ("Measure", "Target", "Measured"), rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,7 @@
 """`chped solve`: the cheapest dispatch of a case."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from chped_gui.cli import options
@@ -96,10 +97,18 @@ def _export(args: argparse.Namespace, case: Case, result: Result) -> None:
         for output in filter(None, (args.csv, args.xlsx)):
             say(f"{output} was not written, since there is no feasible answer.")
         return
-    if args.csv is not None:
-        write_dispatch_csv(args.csv, case, result.evaluation, european=args.european)
-    if args.xlsx is not None:
-        write_result_xlsx(args.xlsx, case, result)
+    failures = []
+    for path, write in (
+        (args.csv, partial(write_dispatch_csv, evaluation=result.evaluation, european=args.european)),
+        (args.xlsx, partial(write_result_xlsx, result=result)),
+    ):
+        try:
+            if path is not None:
+                write(path, case)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))
 
 
 def _print_result(case: Case, result: Result) -> None:

@@ -42,8 +42,8 @@ def case_sheets(case: Case) -> dict[str, list[list[Cell]]]:
     if case.losses is not None and case.losses.units:
         header, rows = _loss_cells(case)
         sheets["Losses"] = [["Unit", *header], *([name.strip(), *row] for name, row in rows.items())]
-    sheets["Storages"] = _table(case, list(FIELDS["storage"]), case.storages)
-    sheets["Heat pumps"] = _table(case, list(FIELDS["heat pump"]), case.heat_pumps)
+    sheets["Storages"] = _table(case, _keys("storage"), case.storages)
+    sheets["Heat pumps"] = _table(case, _keys("heat pump"), case.heat_pumps)
     return sheets
 
 
@@ -66,6 +66,10 @@ def case_rows(case: Case, decimal: str = ".") -> list[list[Cell]]:
         name = case.units[index].name if index < len(case.units) else ""
         row += loss_rows.get(name, [None] * len(loss_header))
     return [header + loss_header, *rows]
+
+
+def _keys(kind: str) -> list[str]:
+    return list(dict.fromkeys(["name", "kind", *FIELDS[kind]]))
 
 
 def _table(case: Case, keys: list[str], records: Sequence[Record], decimal: str = ".") -> list[list[Cell]]:

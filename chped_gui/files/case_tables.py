@@ -167,7 +167,7 @@ def _take_settings(block: Block, records: dict[int, Record], first: bool, settin
     for key, match in block.columns.items():
         if key in SETTING_FIELDS:
             for row in block.rows:
-                if row in records or not block.is_remark(row) or not block.text(row, "name"):
+                if row in records or not block.text(row, "name"):
                     settings.take(block.table, block.numbers, row, match)
     rows = [*range(block.header_row if first else 0), *(row for row in block.rows if row not in records)]
     in_columns = {match.index for key, match in block.columns.items() if key in SETTING_FIELDS}

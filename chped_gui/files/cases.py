@@ -11,7 +11,7 @@ from chped_gui.files.case_tables import DemandMissingError, case_from_tables
 from chped_gui.files.cells import require_cells
 from chped_gui.files.columns import Notify
 from chped_gui.files.examples import find_example, load_example
-from chped_gui.files.reading import decode, read_bytes, require_size
+from chped_gui.files.reading import decode, looks_garbled, read_bytes, require_size
 from chped_gui.files.tables import tables_from_bytes
 from chped_gui.files.workbook import require_modest
 from chped_gui.files.writing import csv_bytes, xlsx_bytes
@@ -35,15 +35,18 @@ def load_case(
     """
     demand = {key: float(value) for key, value in (("power", power), ("heat", heat)) if value is not None}
     label = str(source)
-    if is_example(source):
-        case = load_example(label)
-    elif _is_json(data := read_bytes(source), Path(source)):
-        case = case_from_json(decode(data, label), label, validate=False)
-    else:
-        name = "".join(filter(str.isprintable, Path(source).stem))[:MAX_NAME_LENGTH]
-        tables = tables_from_bytes(data, label)
-        case = case_from_tables(tables, label, name, demand, on_notice or (lambda _: None))
+    case = load_example(label) if is_example(source) else _read(label, demand, on_notice or (lambda _: None))
     return require_valid(replace(case, demand=replace(case.demand, **demand)), label)
+
+
+def _read(path: str, demand: dict[str, float], notify: Notify) -> Case:
+    data = read_bytes(path)
+    if looks_garbled(data):
+        notify(f"{path} was read as Windows-1252. If its names look wrong, save it again as UTF-8.")
+    if _is_json(data, Path(path)):
+        return case_from_json(decode(data, path), path, validate=False)
+    name = "".join(filter(str.isprintable, Path(path).stem))[:MAX_NAME_LENGTH]
+    return case_from_tables(tables_from_bytes(data, path), path, name, demand, notify)
 
 
 def is_example(source: str | Path) -> bool:

@@ -92,7 +92,7 @@ def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
     elif symbol := re.search(r"[%$€£¥].*", header):
         yield normalise(header[: symbol.start()]), symbol[0], True
     yield normalise(header), "", True
-    for cut in range(len(header) - 1, 0, -1):
+    for cut in () if is_unit(header) else range(len(header) - 1, 0, -1):
         unit = re.sub(r"^[\s_/,.:-]*(in[\s_])?", "", header[cut:])
         if len(unit) > 1 or (unit and unit != header[cut:]):
             yield normalise(header[:cut]), unit, False
@@ -142,8 +142,8 @@ class Block:
         if texts and _TOTAL.fullmatch(normalise(texts[0])):
             return True
         if len(texts) < len(cells):
-            return bool(re.match(r"#\s*[^\d\s]|//", cell_text(cells[0])))
-        return bool(re.search(r"^[#*(]|^//|:|^[-=_ ]+$|\S+\s+\S+\s+\S", texts[0]))
+            return bool(re.match(r"# +\D|//", cell_text(cells[0])))
+        return bool(re.search(r"^[#*(`]|^//|:|^[-=_ ]+$|\S+\s+\S+\s+\S", texts[0]))
 
     def require_aligned(self, row: int) -> None:
         """An unquoted comma within a cell pushes the rest of its row into the wrong columns."""

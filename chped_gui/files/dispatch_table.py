@@ -6,7 +6,7 @@ from pathlib import Path
 from chped_gui.files.cells import Cell, Table
 from chped_gui.files.columns import MAX_TITLE_ROWS, Block, Column, Match, Vocabulary, read_number
 from chped_gui.files.headers import parse_header
-from chped_gui.files.hints import listed, name_finder, nearest, quoted
+from chped_gui.files.hints import listed, name_finder, quoted, suggestion
 from chped_gui.files.numbers import NumberReader, looks_like_number
 from chped_gui.files.tables import read_tables, table_from_text
 from chped_gui.files.writing import write_csv
@@ -125,7 +125,7 @@ def _require_no_unit(block: Block, row: int, text: str, names: list[str]) -> Non
         return
     if not text:
         block.fail(row, "name", "the name is empty. Name the unit, or remove the row.")
-    hint = f" The nearest is {quoted(nearest(text, names))}." if names else ""
+    hint = suggestion(text, names)
     block.fail(row, "name", f"the case has no unit {quoted(text)}.{hint} Correct the name or remove the row.")
 
 

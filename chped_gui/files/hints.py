@@ -1,5 +1,6 @@
 """Names as users write them: finding the one that is meant, and showing it in a message."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from difflib import SequenceMatcher
 
@@ -18,6 +19,12 @@ def nearest(word: str, known: Iterable[str]) -> str:
     return max(known, key=lambda other: likeness(word, other), default="")
 
 
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing if none is near."""
+    best = nearest(word, known)
+    return f" The nearest is {quoted(best)}." if likeness(word, best) >= 0.5 else ""
+
+
 def listed(names: Iterable[object], most: int = 8) -> str:
     shown = [quoted(name) for name in names]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
@@ -34,4 +41,4 @@ def name_finder(names: Iterable[str]) -> Callable[[str], str | None]:
 
 def _loosely(name: str) -> str:
     """Also without the leading zeros that a spreadsheet drops, and the apostrophe that it may keep."""
-    return "".join(name.casefold().split()).lstrip("'0")
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("'0")

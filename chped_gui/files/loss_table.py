@@ -5,7 +5,7 @@ from collections.abc import Callable
 from chped_gui.files.case_columns import COLUMNS, LOSS_PREFIX
 from chped_gui.files.cells import Table
 from chped_gui.files.columns import MAX_TITLE_ROWS, Block, is_blank
-from chped_gui.files.hints import name_finder, nearest, quoted
+from chped_gui.files.hints import name_finder, quoted, suggestion
 from chped_gui.files.numbers import NumberReader
 from chped_gui.files.unit_blocks import loss_column
 from chped_gui.model.case import Losses
@@ -60,8 +60,8 @@ def _known(find: Callable[[str], str | None], text: str, place: str, names: list
     name = find(text)
     if name is None:
         raise InputError(
-            f"{place}: the loss matrix names {quoted(text)}, which is not a unit. The nearest is "
-            f"{quoted(nearest(text, names))}. Correct the name, or remove its row and column of the matrix."
+            f"{place}: the loss matrix names {quoted(text)}, which is not a unit."
+            f"{suggestion(text, names)} Correct the name, or remove its row and column of the matrix."
         )
     return name
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from chped_gui.files.cells import Table
 from chped_gui.files.columns import MAX_TITLE_ROWS, Block, Column, Match, Vocabulary
 from chped_gui.files.dispatch_table import HEAT, POWER
-from chped_gui.files.headers import conversion_factor, currency_in, normalise, parse_header
+from chped_gui.files.headers import currency_in, is_unit, normalise, parse_header
 from chped_gui.files.numbers import looks_like_number
 from chped_gui.files.tables import table_from_text
 from chped_gui.model.errors import InputError
@@ -42,10 +42,7 @@ def measurements_from_text(text: str, kind: str) -> Measurements:
         raise InputError(f"There are more than {MAX_POINTS:,} rows of measurements. Paste fewer.")
     outputs = _OUTPUTS[kind]
     wanted = ", ".join(column.key for column in outputs) + " and fuel use or cost"
-    starts = (
-        row for row, cells in enumerate(table.rows[:MAX_TITLE_ROWS]) if sum(map(looks_like_number, cells)) > 1
-    )
-    start = next(starts, None)
+    start = _first_data_row(table)
     if start is None:
         raise InputError(f"The pasted text holds no measurements. Copy columns of {wanted}.")
     numeric = [k for k in range(table.width) if any(looks_like_number(row[k]) for row in table.rows[start:])]
@@ -76,17 +73,30 @@ def measurements_from_text(text: str, kind: str) -> Measurements:
     )
 
 
+def _first_data_row(table: Table) -> int | None:
+    for row, cells in enumerate(table.rows[:MAX_TITLE_ROWS]):
+        numbers = sum(map(looks_like_number, cells))
+        if numbers > 1 or (
+            numbers and table.width > 1 and all(cell is None or looks_like_number(cell) for cell in cells)
+        ):
+            return row
+    return None
+
+
 def _with_header(table: Table, start: int, numeric: list[int]) -> tuple[Table, int]:
     """The table and its header row, which is an empty one put in if there was none."""
-    headers = [
-        row for row in range(max(0, start - 2), start) if all(table.rows[row][k] for k in numeric[-2:])
-    ]
-    if headers:
-        has_unit_row = len(headers) == 2 and any(
-            conversion_factor(table.text(start - 1, k).strip("()[]") or "?", "MW") for k in numeric
-        )
-        return table, headers[0] if has_unit_row else headers[-1]
-    return table.headed([None] * table.width, start), 0
+    above = range(max(0, start - 2), start)
+    headers = [row for row in above if all(table.rows[row][k] for k in numeric[-2:])]
+    if not headers:
+        return table.headed([None] * table.width, start), 0
+    has_unit_row = any(is_unit(table.text(headers[-1], k).strip("()[]")) for k in numeric)
+    return table, headers[0] if has_unit_row else headers[-1]
+
+
+def _unit_in(header: str) -> str:
+    return (
+        header if is_unit(header) and (len(header) > 1 or currency_in(header)) else parse_header(header).unit
+    )
 
 
 def _matches(
@@ -111,8 +121,8 @@ def _matches(
     if missing and len(missing) != len(free):
         return None
     found |= {column.key: index for column, index in zip(missing, free, strict=False)}
-    units = {index: parse_header(header).unit for index, header in headers.items()}
-    units |= {match.index: match.unit for match in named}
+    units = {index: _unit_in(header) for index, header in headers.items()}
+    units |= {match.index: match.unit for match in named if not is_unit(match.header)}
     return [
         Match(column, found[column.key], headers[found[column.key]] or column.key, units[found[column.key]])
         for column in (*outputs, value)

@@ -10,7 +10,7 @@ from chped_gui.model.errors import InputError
 
 _PLAIN_MARKS = str.maketrans(
     dict.fromkeys("−–‒‑", "-") | dict.fromkeys("\u00a0\u202f\u2009\u2007'’", " ") | {"\u200b": None}
-)
+) | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width digits and signs.
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ {group}])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -137,6 +137,8 @@ def _readings(text: str) -> dict[str, float]:
     text = text.translate(_PLAIN_MARKS).strip()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]  # An accountant's minus.
+    elif text.endswith("-"):
+        text = "-" + text[:-1]  # As SAP writes it.
     if "10" in text:
         text = _POWER_OF_TEN.sub(r"e\1", re.sub(r"(?<=10)[⁰¹²³⁴-⁹⁻]+$", _lowered, text))
     readings = {}

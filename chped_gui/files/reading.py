@@ -1,6 +1,7 @@
 """A file's bytes within the size limit, and its text in whichever encoding it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from chped_gui.model.errors import InputError
@@ -47,12 +48,28 @@ def decode(data: bytes, source: str) -> str:
     for encoding in (marked,) if marked else ("utf-8", "cp1252"):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and (marked or _is_mostly_utf8(data)):
+                line = error.object.count(b"\n", 0, error.start) + 1
+                problem = "a character is damaged or in another encoding than the rest. Type it again."
+                raise InputError(f"{source}, line {line}: {problem}") from None
             continue
         text = text.lstrip("\ufeff").rstrip("\x00\x1a")
         if "\x00" not in text:
             return text
     raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+
+
+def looks_garbled(data: bytes) -> bool:
+    """Whether text that is read as Windows-1252 has runs of accented letters, as other code pages give."""
+    if data.startswith((b"PK", *(mark for mark, _ in _MARKS))) or _unmarked_utf16(data):
+        return False
+    return bool(re.search(rb"[\xa1-\xff]{4}", data)) and not _is_mostly_utf8(data)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -114,8 +114,9 @@ def _score(sample: str, separator: str) -> tuple[int, int]:
     Counting separators would not do: decimal commas and notes can outnumber the true one.
     """
     digits = headers = 0
-    for fields in itertools.islice(_split(sample, separator), _SAMPLE_ROWS):
+    rows = list(itertools.islice(_split(sample.strip("\n"), separator), _SAMPLE_ROWS))
+    for number, fields in enumerate(rows):
         found = sum(len(field.strip()) + 1 for field in fields if looks_like_number(field))
-        digits += found
+        digits += found if number or len(rows) == 1 else 0  # The year in a title proves nothing.
         headers += not found and len(fields) > 1
     return digits, headers

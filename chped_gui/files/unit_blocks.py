@@ -32,7 +32,7 @@ def find_blocks(table: Table) -> list[Block]:
     for row, cells in enumerate(table.rows):
         if not headers and row > MAX_TITLE_ROWS:
             break
-        if _is_header(cells):
+        if not (headers and cells == table.rows[headers[-1][0]]) and _is_header(cells):
             if len(table.rows) > MAX_TABLE_ROWS or table.width > MAX_TABLE_COLUMNS:
                 raise InputError(
                     f"{table.source} has {len(table.rows):,} rows of {table.width:,} cells, and the limit is "
@@ -103,9 +103,8 @@ def _suspicion(block: Block, header: str, numeric: bool, after_first: bool) -> s
     )
     money = re.search("cost|kosten|price", name) or re.search(r"[$€£¤]|eur|usd", parsed.unit.casefold())
     has_costs = any(key.startswith("cost.") for key in block.columns)
-    if score >= _NEAR or (
-        numeric and (_COEFFICIENT.search(name) or (incomplete and has_costs and (money or len(name) <= 2)))
-    ):
+    stands_in = has_costs and incomplete and (money or len(name) <= 2 or "cost.b" not in block.columns)
+    if score >= _NEAR or (numeric and (stands_in or _COEFFICIENT.search(name))):
         hint = f"The nearest known one is {label!r}. " if score >= 0.5 else ""
         return (
             f"the column {quoted(header)} is not known. {hint}Rename it (costs go in a, b, c, cubic, e, f, "

@@ -15,7 +15,7 @@ from chped_gui.files.case_columns import (
 from chped_gui.files.cells import Table
 from chped_gui.files.columns import Block, Notify, require_factor
 from chped_gui.files.headers import convert, is_unit, normalise
-from chped_gui.files.hints import listed, nearest, quoted
+from chped_gui.files.hints import listed, quoted, suggestion
 from chped_gui.files.shape_text import ReadNumber, region_from_text, zones_from_text
 from chped_gui.files.unit_blocks import check_unknown_columns, find_blocks
 from chped_gui.model.case import HeatPump, Storage
@@ -71,6 +71,8 @@ def _stated_kind(text: str) -> str | None:
 def _is_record(block: Block, row: int, notify: Notify) -> bool:
     filled = [cell for cell in block.table.rows[row] if cell is not None]
     first = str(filled[0])
+    if block.table.rows[row] == block.table.rows[block.header_row]:
+        return False
     if len(filled) > 1 and _stated_kind(block.text(row, "kind")):
         return True
     own = [key for key in block.columns if key not in SETTING_FIELDS and block.has(row, key)]
@@ -93,13 +95,13 @@ def _kind(block: Block, row: int) -> str:
         return kind
     kinds = listed(RECORD_TYPES)
     if text and not block.columns["kind"].weak:
-        hint = nearest(text, RECORD_TYPES)
-        block.fail(row, "kind", f"{quoted(text)} is not a kind. The nearest is {hint!r}; use one of {kinds}.")
+        hint = suggestion(text, RECORD_TYPES)
+        block.fail(row, "kind", f"{quoted(text)} is not a kind.{hint} Use one of {kinds}.")
     given = {key for key in block.columns if _is_set(block, row, key)}
     power, heat = given & {"p_min", "p_max"}, given & {"h_min", "h_max"}
     for kind, fits in (
         ("chp", "region" in given or (power and heat) or any(key.startswith("corner.") for key in given)),
-        ("heat pump", "cop" in given or (block.has(row, "h_max") and block.has(row, "cop"))),
+        ("heat pump", "cop" in given),
         ("power", power),
         ("heat", heat),
         ("storage", block.has(row, "capacity_mwh")),
@@ -134,6 +136,8 @@ def _record(block: Block, row: int, notify: Notify) -> Record:
         if not any(block.has(row, key) for key in block.columns if key.startswith("cost.")):
             remedy = "Give it in the columns a, b and c, for a + b·P + c·P²; write 0 if it costs nothing."
             block.fail(row, "cost.b", f"{quoted(name)} has no cost. {remedy}")
+        if "b" not in groups["cost"] and "cost.b" in block.columns:
+            notify(f"{block.table.place(row)}: {quoted(name)} has no b, so it is taken as 0.")
         values |= {"cost": COST_TYPES[kind](**groups["cost"]), "initial": Initial(**groups["initial"])}
     if kind == "power":
         values["zones"] = _zones(block, row)

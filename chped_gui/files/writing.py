@@ -17,6 +17,7 @@ from chped_gui.model.errors import InputError
 Rows = Iterable[Sequence[Cell]]
 
 _NEEDS_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_HIDDEN_FORMULA = re.compile(r"[,;\t][\s\"]*[=+\-@]")
 _WIDTH_SAMPLE_ROWS = 50
 
 
@@ -37,9 +38,7 @@ def csv_bytes(rows: Rows, *, european: bool = False) -> bytes:
     # A spreadsheet set to the other separator would cut `x;=1+1` in two and run the second half.
     cautious = csv.writer(stream, delimiter=separator, quoting=csv.QUOTE_ALL)
     for row in rows:
-        risky = any(
-            isinstance(cell, str) and re.search(r"[,;\t]", cell.replace(separator, "")) for cell in row
-        )
+        risky = any(isinstance(cell, str) and _HIDDEN_FORMULA.search(cell) for cell in row)
         (cautious if risky else plain).writerow(_csv_text(cell, decimal) for cell in row)
     text = stream.getvalue()
     # Excel takes a file for UTF-8 only by its mark; plain ASCII goes without, which suits scripts.

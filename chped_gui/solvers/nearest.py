@@ -5,17 +5,30 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from chped_gui.model.case import Case, Demand
-from chped_gui.model.units import COST_TYPES, HeatCost, HeatUnit, PowerCost, PowerUnit, Unit
+from chped_gui.model.units import COST_TYPES, HeatCost, HeatUnit, Interval, PowerCost, PowerUnit
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.exact.search import Search
 from chped_gui.solvers.plant import pack, unpack
 
 _GAP = 1e-9
+_PER_MW2 = 1e6
+"""Makes the gap, which is absolute for costs below 1, resolve distances of less than the tolerance."""
 
 
 class Nearest(NamedTuple):
     demand: Demand
     proved: bool
+
+
+def with_slack(
+    case: Case, power: Interval, heat: Interval, weights: tuple[float, float] = (0.0, 0.0)
+) -> Case:
+    """The case with two more units, which make up each balance within these limits at a quadratic cost."""
+    slack = (
+        PowerUnit(name="", cost=PowerCost(c=weights[0]), p_min=power[0], p_max=power[1]),
+        HeatUnit(name="", cost=HeatCost(c=weights[1]), h_min=heat[0], h_max=heat[1]),
+    )
+    return replace(case, units=case.units + slack)
 
 
 def nearest_reachable(
@@ -41,11 +54,8 @@ def nearest_reachable(
         (0.0, 0.0) if power_weight is None else (power - power_size, power - max(least, -power_size))
     )
     h_low, h_high = (0.0, 0.0) if heat_weight is None else (heat - heat_size, heat - max(least, -heat_size))
-    slack: list[Unit] = [
-        PowerUnit(name="", cost=PowerCost(c=power_weight or 0.0), p_min=p_low, p_max=p_high),
-        HeatUnit(name="", cost=HeatCost(c=heat_weight or 0.0), h_min=h_low, h_max=h_high),
-    ]
-    eased = replace(case, units=(*free, *slack))
+    weights = (_PER_MW2 * (power_weight or 0.0), _PER_MW2 * (heat_weight or 0.0))
+    eased = with_slack(replace(case, units=tuple(free)), (p_low, p_high), (h_low, h_high), weights)
     plant = pack(eased)
     search = Search(plant, _GAP)
     control.drive(search.steps())

@@ -99,8 +99,10 @@ def pack(case: Case) -> Plant:
 
 
 def unpack(case: Case, plant: Plant, points: Floats) -> Dispatch:
+    """The case's dispatch. Slack units that were packed after the case's own are left out."""
     outputs = np.zeros((len(case.units), 2))
-    outputs[plant.units["index"]] += points  # Adding turns -0.0 into 0.0.
+    own = plant.units["index"] < len(case.units)
+    outputs[plant.units["index"][own]] += points[own]  # Adding turns -0.0 into 0.0.
     power, heat = outputs.T.tolist()
     return Dispatch(tuple(power), tuple(heat))
 

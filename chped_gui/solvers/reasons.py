@@ -32,7 +32,7 @@ def explain_infeasible(case: Case, should_stop: ShouldStop | None) -> str:
     power, heat = case.demand.power, case.demand.heat
     after_losses = " after losses" if case.losses else ""
     alone = nearest_reachable(case, Control(_SECONDS_EACH, should_stop), power_weight=1.0, heat_weight=0.0)
-    if alone and alone.proved and abs(alone.demand.power - power) > 100 * FEASIBLE_MW:
+    if alone and alone.proved and abs(alone.demand.power - power) > FEASIBLE_MW / 2:
         nearest = alone.demand.power
         if _reaches_past(case, nearest, None, should_stop):
             wanted, found = _figures(power, nearest)

@@ -4,12 +4,15 @@ import math
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from chped_gui.model.case import Case
-from chped_gui.model.dispatch import evaluate
+from chped_gui.model.dispatch import FEASIBLE_MW, Dispatch, evaluate
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.exact.search import Search
 from chped_gui.solvers.hde.search import Evolution, interactive_budget
 from chped_gui.solvers.interface import HdeSettings, Progress, Result, Trace, relative_gap
+from chped_gui.solvers.nearest import with_slack
 from chped_gui.solvers.plant import HEAT, Floats, Plant, pack, unpack
 from chped_gui.solvers.prices import marginal_prices
 from chped_gui.solvers.reasons import explain_infeasible, out_of_range
@@ -17,6 +20,7 @@ from chped_gui.solvers.repair import repair
 
 SMALLEST_GAP = 1e-11
 """Rounding keeps a bound about this far from the cost, so a smaller gap is taken as this one."""
+_ROUNDING_MW = (-0.9 * FEASIBLE_MW, 0.9 * FEASIBLE_MW)
 _SEARCH_SHARE_OF_TIME = 0.3
 _PROOF_REPORT_S = 0.05
 _PROJECTION_STEPS = 10
@@ -44,7 +48,11 @@ class Run:
         reason = out_of_range(self._case)
         point = None
         if reason is None:
-            point = self._prove() if self._method in ("auto", "exact") else self._evolve_and_repair()
+            point = self._find()
+        if self._infeasible:
+            # A demand such as 33.333333 MW can be out of reach and yet be met within the tolerance.
+            self._plant, self._infeasible = pack(with_slack(self._case, _ROUNDING_MW, _ROUNDING_MW)), False
+            point = self._find()
         if self._infeasible:
             reason = explain_infeasible(self._case, self._control.should_stop)
         parts = [part for part in (self._evolution, self._search) if part]
@@ -63,15 +71,20 @@ class Run:
             result = self._with_answer(result, point)
         return replace(result, seconds=self._control.seconds)
 
+    def _find(self) -> Floats | None:
+        if self._method in ("auto", "exact"):
+            return self._prove()
+        return self._evolve_and_repair()
+
     def _with_answer(self, result: Result, point: Floats) -> Result:
         evaluation = evaluate(self._case, unpack(self._case, self._plant, point))
         if not evaluation.feasible:
             return result
         result = replace(result, status="feasible", reason=None, evaluation=evaluation)
-        if result.lower_bound is None:
+        if (bound := result.lower_bound) is None:
             return result
-        result = replace(result, lower_bound=min(result.lower_bound, evaluation.cost))
-        if relative_gap(evaluation.cost, self._search.bound if self._search else -math.inf) > self._gap:
+        result = replace(result, lower_bound=min(bound, evaluation.cost))
+        if relative_gap(evaluation.cost, bound) > self._gap:
             return result
         power_price, heat_price = marginal_prices(self._case, evaluation.dispatch)
         return replace(result, status="optimal", power_price=power_price, heat_price=heat_price)
@@ -82,7 +95,7 @@ class Run:
         control.drive(search.steps(nodes=1))
         if not search.is_infeasible:
             self._report("bound", 1.0, search.point)
-        if self._method == "auto" and not search.is_infeasible and not control.must_end():
+        if self._method == "auto" and not (search.is_infeasible or self._evolution or control.must_end()):
             budget = interactive_budget(self._plant, self._settings)
             evolution = self._evolve(budget, _SEARCH_SHARE_OF_TIME * control.time_limit_s)
             if evolution.feasible_point is not None:
@@ -116,11 +129,13 @@ class Run:
         return evolution
 
     def _evolve_and_repair(self) -> Floats | None:
-        evolution = self._evolve(self._settings)
+        evolution = self._evolution or self._evolve(self._settings)
         if evolution.feasible_point is not None:
             return evolution.feasible_point
         # Moving one unit at a time can fail, as with back-pressure lines: take the nearest feasible point.
-        projection = Search(_distance_from(self._plant, evolution.point), 1e-6)
+        projection = Search(
+            _distance_from(self._plant, unpack(self._case, evolution.plant, evolution.point)), 1e-6
+        )
         for step, _ in enumerate(projection.steps(), 1):
             has_tried = step >= _PROJECTION_STEPS
             if has_tried and (
@@ -157,9 +172,10 @@ class Run:
         )
 
 
-def _distance_from(plant: Plant, point: Floats) -> Plant:
-    """The same plant, costing the squared distance from a point."""
+def _distance_from(plant: Plant, dispatch: Dispatch) -> Plant:
+    """The same plant, costing the squared distance from a dispatch."""
     units = plant.units.copy()
+    point = np.array([(*dispatch.power, 0, 0), (*dispatch.heat, 0, 0)]).T[units["index"]]  # Slack aims for 0.
     for key, value in {"c": 1, "d": 1, "cubic": 0, "e": 0, "w": 0, "twin": 0, "follows": 0}.items():
         units[key] = value
     units["b"], units["r"] = -2 * point[:, 0], -2 * point[:, 1]

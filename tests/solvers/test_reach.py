@@ -68,3 +68,11 @@ def test_losses_lower_the_reachable_area():
     reach = reachable_area(load_example("7-unit"))
     assert not reach.exact
     assert max(corner.p for corner in reach.outlines[0]) == pytest.approx(995.843, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "hde-mu"])
+def test_a_demand_within_the_tolerance_of_reach_is_met(method):
+    third = plant(33.333333, 100, chp([(0, 0), (300, 100)], b=3))
+    assert solve(third, method).cost == pytest.approx(100)
+    assert solve(at(ZONED, 100.0000005, 0), method).dispatch.power == pytest.approx((100,))
+    assert "at least 33.333333 MW" in solve(at(third, 33.33333, 100), method).reason

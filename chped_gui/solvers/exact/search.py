@@ -26,6 +26,7 @@ class Search:
         self._work = new_workspace(plant)
         self._state = self._work.state[0]
         self._tree = new_tree(512, 2048 + 8 * len(plant.units))
+        self._root_blend, self._root_shares, self._root_price = self._work.blend, np.empty(0), 0.0
         self.bound = -math.inf
         self.out_of_memory = False
         _tighten_by_balances(plant, self._work.root)

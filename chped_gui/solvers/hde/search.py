@@ -38,7 +38,7 @@ class Evolution:
     """One seeded run. `point` is the best member; `cost` and `feasible_point` the best after repair."""
 
     def __init__(self, plant: Plant, settings: HdeSettings, seed: int, *, migrate: bool) -> None:
-        self._plant, self._settings, self._migrate = plant, settings, migrate
+        self.plant, self._settings, self._migrate = plant, settings, migrate
         self._rng = np.random.default_rng(seed)
         self._population = _draw_population(plant, settings.population, self._rng)
         self._violations = np.full(len(self._population.constraints), np.inf)
@@ -57,7 +57,7 @@ class Evolution:
         """Run, pausing every few milliseconds. Where it pauses has no effect on the answer."""
         settings, population = self._settings, self._population
         step = int(
-            min(self.total_generations / _STEPS, _WORK_PER_STEP / _work_per_generation(self._plant, settings))
+            min(self.total_generations / _STEPS, _WORK_PER_STEP / _work_per_generation(self.plant, settings))
         )
         step = max(step, 1)
         stagnation = int(settings.stagnation) if self._migrate else self.total_generations + 1
@@ -69,7 +69,7 @@ class Evolution:
             for done in range(0, settings.generations, step):
                 history = np.empty((min(step, settings.generations - done), 3))
                 best, idle = evolve(
-                    self._plant, population, self._rng, crossover, stagnation, idle, done == 0, history
+                    self.plant, population, self._rng, crossover, stagnation, idle, done == 0, history
                 )
                 self.point = population.members[best]
                 self._record(history)
@@ -80,7 +80,7 @@ class Evolution:
     def keep_if_better(self) -> None:
         """Repair a copy of the best member. The population itself never sees a repaired point."""
         repaired = self.point.copy()
-        cost = repair(self._plant, repaired)
+        cost = repair(self.plant, repaired)
         if cost < self.cost:
             self.cost, self.feasible_point = cost, repaired
 

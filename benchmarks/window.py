@@ -49,7 +49,7 @@ class Stopwatch:
 
 def wait(seconds):
     loop = QEventLoop()
-    QTimer.singleShot(round(1000 * seconds), Qt.TimerType.PreciseTimer, loop.quit)
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
     loop.exec()
 
 
@@ -153,7 +153,7 @@ def main():
         window.resize(1366, 768)
         window.begin()
         window.show()
-        _collector = keep_responsive(window)
+        _collector = keep_responsive()
         watch = Stopwatch()
         compiling = first_launch(window, watch)
         cases = (load_example("7-unit"), repeated(load_example("192-unit"), 10))

@@ -14,13 +14,14 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from chped_gui.solvers.compiling import is_compiling
 from chped_gui.ui.icons import program_icon
 from chped_gui.ui.opening import Opened
 from chped_gui.ui.preferences import preferences
 from chped_gui.ui.theme import apply_theme
 from chped_gui.ui.window import MainWindow
 
-_SWITCH_INTERVAL_S = 1e-4
+_SWITCH_INTERVAL_S = 2e-4
 
 
 def create_application(cannot_start: Callable[[list[str]], NoReturn]) -> QApplication:
@@ -42,22 +43,27 @@ def create_application(cannot_start: Callable[[list[str]], NoReturn]) -> QApplic
     return application
 
 
-def keep_responsive(window: MainWindow) -> GarbageCollector:
+def keep_responsive() -> GarbageCollector:
     """Tune the interpreter for a window beside busy threads. Keep the collector for as long as the window."""
     # One repaint enters Python thousands of times, and each time waits this long for a busy thread.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    # The modules and the compiler hold a million lasting objects, which a full collection would walk.
     gc.freeze()
-    window.compiling.ended.connect(gc.freeze)
-    # Collecting in this thread only: Qt objects must not be destroyed in a solver's.
-    return GarbageCollector(interval=0.2)
+    collector = GarbageCollector(interval=0.2)  # In this thread only: Qt objects must not die in a solver's.
+    collector.timer.timeout.connect(_set_compiler_aside)
+    return collector
+
+
+def _set_compiler_aside() -> None:
+    """The compiler leaves a million lasting objects; a collection over them takes a second."""
+    if is_compiling():
+        gc.freeze()
 
 
 def show_window(application: QApplication, opened: Opened | None) -> int:
     window = MainWindow()
     window.begin(opened)
     window.show()
-    collector = keep_responsive(window)
+    collector = keep_responsive()
     sys.excepthook = partial(_report_fault, window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends the program; the autosave keeps the work.
     QTimer.singleShot(0, window.compiling.start)

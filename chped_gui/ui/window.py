@@ -158,19 +158,21 @@ class MainWindow(QMainWindow):
         elif not self._has_closed:
             self._has_closed = True
             self._remember_layout()
+            self.statusBar().clearMessage()
             for view in self._views.values():
                 view.shutdown()
             self.files.reader.shutdown()
             self.writer.shutdown()
             self.autosave.shutdown()
             self.compiling.shutdown()
+            self.document.undo_stack.blockSignals(True)  # It signals once more as it is destroyed.
 
     def _connect(self) -> None:
         document = self.document
         document.changed.connect(self.notice.clear)
         document.changed.connect(self._retitle)
         document.saved.connect(self._retitle)
-        document.undo_stack.cleanChanged.connect(self.setWindowModified)
+        document.undo_stack.cleanChanged.connect(self._retitle)
         document.refused.connect(self.show_problem)
         for part in (self.files, self.writer, self.autosave, self.solving):
             part.failed.connect(self.show_problem)
@@ -237,7 +239,8 @@ class MainWindow(QMainWindow):
         self.statusBar().showMessage("Reading the file…" if reading else "")
 
     def _show_written(self, path: Path) -> None:
-        self.statusBar().showMessage(f"Saved {path}", _STATUS_MS)
+        if not self._has_closed:
+            self.statusBar().showMessage(f"Saved {path}", _STATUS_MS)
         if self._close_when_written:
             self.close()
 
@@ -252,6 +255,7 @@ class MainWindow(QMainWindow):
 
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – CHPED")
+        self.setWindowModified(self.document.is_modified)
 
     def _restore_layout(self) -> None:
         settings = preferences()

@@ -1,22 +1,17 @@
 """Starts the solver's compiling at launch, and says so while it lasts."""
 
-from PySide6.QtCore import Signal
-
 from chped_gui.solvers.compiling import start_compiling, wait_until_compiled
 from chped_gui.ui.labels import Label
 from chped_gui.ui.worker import Worker
 
 
 class CompilingLabel(Label):
-    ended = Signal()
-
     def __init__(self) -> None:
         super().__init__(tone="muted")
         self._worker = Worker(self)
         self._worker.progressed.connect(self.setText)
         self._worker.failed.connect(self.setText)
         self._worker.finished.connect(self.clear)
-        self._worker.finished.connect(self.ended)
 
     def start(self) -> None:
         start_compiling()

@@ -82,7 +82,7 @@ class ConvergencePlot(GenerationPlot):
         self.answer.setData([end] * len(final), final)
         self.frame(self._currency, end, [heights, final], [violations], self.bound is not None)
         entries = [(self.floor, "Bound"), (self.migrations, "Migration"), (self.updates, "Multiplier update")]
-        self.fill_legend(self.legend, [*entries[self.bound is None :], (self.answer, "Answer")])
+        self.legend.fill([*entries[self.bound is None :], (self.answer, "Answer")])
 
     def _mark(
         self,

@@ -62,7 +62,7 @@ class CostCurve(Plot):
             self._running.setBrush(self._colour)
             self._running.setData([point.h if by_heat else point.p], [unit.cost_at(point.p, point.h)])
             entries += [] if isinstance(unit, ChpUnit) else [(self._running, "Set point")]
-        self.fill_legend(self.legend, entries)
+        self.legend.fill(entries)
         self.panel.autoRange(padding=0.05)
 
     def _draw_power(self, unit: PowerUnit) -> list[tuple[object, str]]:

@@ -60,6 +60,6 @@ class FitPlot(Plot):
             grid = np.linspace(output.min(), output.max(), 300)
             self._curve.setData(grid, [unit.cost_at(x, x) for x in grid.tolist()], pen=pen(accent, 2))
         fit = self._fitted if isinstance(unit, ChpUnit) else self._curve
-        self.fill_legend(self.legend, [(self.measured, "Measured"), (fit, "Fitted")])
+        self.legend.fill([(self.measured, "Measured"), (fit, "Fitted")])
         for panel in self.panels:
             panel.enableAutoRange()

@@ -20,12 +20,13 @@ class HandlePlot(Plot):
     dragged = Signal(int, object, object)
     """The handle's number, its new Corner, and a token that is the same throughout one drag."""
 
-    def __init__(self, name: str, *, legend: bool = False) -> None:
+    def __init__(self, name: str) -> None:
         self.handles: Region = ()
         self._held: tuple[int, QPoint] | None = None
         self._gesture: object = None
         super().__init__(name)
-        self.legend = self.add_legend_row() if legend else None
+
+    def add_plane(self) -> None:
         self.panel = self.add_panel("Power (MW)", "Heat (MWth)")
 
     def fit_view(self, corners: Region, padding: float) -> None:

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMenu
 
 from chped_gui.ui import colours
 from chped_gui.ui.plots.export import picture_menu
+from chped_gui.ui.plots.legend import LegendRow
 
 pg.setConfigOptions(antialias=True, exitCleanup=False)
 
@@ -21,11 +22,6 @@ def pen(colour: QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.Solid
     line = QPen(colour, width, style)
     line.setCosmetic(True)
     return line
-
-
-class _LegendRow(pg.LegendItem):
-    def updateSize(self) -> None:
-        self.resize(0, 0)  # The layout then gives it the least size that holds its entries.
 
 
 class Plot(pg.GraphicsLayoutWidget):
@@ -74,25 +70,10 @@ class Plot(pg.GraphicsLayoutWidget):
             axis.setTextPen(colours.tone("muted"))
             axis.setLabel(html.escape(text), color=colours.tone("muted").name())
 
-    def add_legend(
-        self, panel: pg.PlotItem, offset: tuple[int, int] = (-1, 1), columns: int = 1
-    ) -> pg.LegendItem:
-        """Fill it with `fill_legend`."""
-        legend = pg.LegendItem(offset=offset, verSpacing=-6, colCount=columns, labelTextSize="8pt")
-        legend.setParentItem(panel.getViewBox())
-        legend.setEnabled(False)  # A click on an entry would hide its curve.
-        return legend
-
-    def add_legend_row(self) -> pg.LegendItem:
-        """A legend in one line above the next panel, where it hides no data."""
-        legend = _LegendRow(frame=False, colCount=8, horSpacing=4, labelTextSize="8pt")
-        legend.layout.setContentsMargins(0, 0, 0, 0)
-        legend.setEnabled(False)
-        holder = pg.GraphicsWidget()
-        holder.setFixedHeight(16)
-        self.ci.addItem(holder, row=len(self.ci.rows), col=0)
-        legend.setParentItem(holder)
-        legend.anchor((1, 0.5), (1, 0.3))
+    def add_legend_row(self) -> LegendRow:
+        """Above the next panel."""
+        legend = LegendRow()
+        self.ci.addItem(legend, row=len(self.ci.rows), col=0)
         return legend
 
     def show_note(self, note: str) -> None:
@@ -100,19 +81,6 @@ class Plot(pg.GraphicsLayoutWidget):
         self.note = note
         self.ci.setVisible(not note)
         self.viewport().update()
-
-    def fill_legend(self, legend: pg.LegendItem, entries: list[tuple[Any, str]]) -> None:
-        """`entries` are plot items with their plain-text names."""
-        wanted = [(item, html.escape(name)) for item, name in entries]
-        colour = colours.ink()
-        shown = [(sample.item, label.text) for sample, label in legend.items]
-        if shown != wanted or legend.labelTextColor() != colour:
-            legend.clear()
-            legend.setLabelTextColor(colour)
-            legend.setBrush(colours.faded(colours.paper(), 0.8))
-            for item, name in wanted:
-                legend.addItem(item, name)
-        legend.setVisible(bool(entries))
 
     def redraw(self) -> None:
         """Draw the data in the current colours."""

@@ -14,7 +14,9 @@ from chped_gui.ui.plots.plot import pen
 
 class ReachPlot(HandlePlot):
     def __init__(self) -> None:
-        super().__init__("Reach", legend=True)
+        super().__init__("Reach")
+        self.legend = self.add_legend_row()
+        self.add_plane()
         self.setToolTip("Drag the demand to try another.")
         self.area: Reach | None = None
         self.nearest: Corner | None = None
@@ -54,5 +56,5 @@ class ReachPlot(HandlePlot):
         )
         name = "Reachable" if self.area is None or self.area.exact else "Reachable, roughly"
         entries = [(self._area_key, name), (self._demand, "Demand"), (self._nearest, "Nearest")]
-        self.fill_legend(self.legend, entries[: 2 + len(nearest)])
+        self.legend.fill(entries[: 2 + len(nearest)])
         self.fit_view((*way, *(corner for outline in outlines for corner in outline)), 0.06)

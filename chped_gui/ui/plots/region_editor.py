@@ -21,6 +21,7 @@ class RegionEditor(HandlePlot):
 
     def __init__(self) -> None:
         super().__init__("Region")
+        self.add_plane()
         self.setToolTip("Drag a corner. Double-click an edge to add one; right-click a corner to remove it.")
         self._tile: Tile | None = None
         self._faulty = False

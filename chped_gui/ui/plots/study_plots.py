@@ -78,7 +78,7 @@ class MedianPlot(GenerationPlot):
         self._dotted_key.setPen(pen(colours.tone("muted"), 1.5, Qt.PenStyle.DotLine))
         entries += [(self._dotted_key, f"Off by over {_NEARLY_MET_MW:g} MW")] * bool(entries)
         self.frame(currency, end, heights, violations, bool(name))
-        self.fill_legend(self.legend, entries + [(self.floor, name)] * bool(name))
+        self.legend.fill(entries + [(self.floor, name)] * bool(name))
 
 
 class SpreadPlot(Plot):
@@ -118,4 +118,4 @@ class SpreadPlot(Plot):
         end = max(map(len, heights)) + 1
         self._floor.setData([0, end] * bool(name), [0, 0] * bool(name), pen=pen(colours.tone("good"), 2))
         self.panel.setRange(xRange=(0, end), yRange=finite_range(heights, -0.3, 2), padding=0.04)
-        self.fill_legend(self.legend, entries + [(self._floor, name)] * bool(name))
+        self.legend.fill(entries + [(self._floor, name)] * bool(name))

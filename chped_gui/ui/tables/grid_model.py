@@ -25,6 +25,8 @@ _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 _CHECKABLE = _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable
 _MOST_DECIMALS = 6
+_ROWS_SAMPLED = 50
+"""A column's decimals come from this many of its rows; looking at all would slow every edit."""
 
 
 def sentence(finding: Finding) -> str:
@@ -164,9 +166,10 @@ class GridModel(QAbstractTableModel):
         if _decimals_of(value) > _MOST_DECIMALS and not 1e-3 <= abs(value) < 1e12:
             return f"{value:.4g}".replace("-", "−", value < 0)
         if column not in self._decimals:
-            values = {self.value(k, column) for k in range(self._shape[0])} - {None}
-            self._decimals[column] = min(_MOST_DECIMALS, max(map(_decimals_of, values)))
-        return fixed(value, self._decimals[column])
+            rows = range(0, self._shape[0], self._shape[0] // _ROWS_SAMPLED + 1)
+            values = {self.value(k, column) for k in rows} - {None}
+            self._decimals[column] = max(map(_decimals_of, values), default=0)
+        return fixed(value, min(_MOST_DECIMALS, max(self._decimals[column], _decimals_of(value))))
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else self._shape[0]

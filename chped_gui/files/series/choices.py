@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Literal
+from typing import Literal, Self
 
+from chped_gui.files.cells import Table
 from chped_gui.model.errors import InputError
 
 Role = Literal["power_demand", "heat_demand", "price"]
@@ -59,7 +60,18 @@ class Choices:
     """Whether the chosen days may reach past the ends of the files."""
 
 
-class ChoiceNeededError(InputError):
+class SeriesError(InputError):
+    """A fault in a series file, which can say where to look."""
+
+    table: Table | None = None
+    row: int | None = None
+
+    def at(self, table: Table, row: int | None = None) -> Self:
+        self.table, self.row = table, row
+        return self
+
+
+class ChoiceNeededError(SeriesError):
     """The files do not say enough. The command line and the window each name their way to answer.
 
     `options` are all that there are if `closed`, else examples. Choosing one of `also` may answer as well.

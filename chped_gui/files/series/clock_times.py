@@ -9,7 +9,7 @@ from typing import NamedTuple
 from chped_gui.files.hints import quoted
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
 from chped_gui.files.series.sheet import Sheet
-from chped_gui.files.series.stamps import DAY_SECONDS, Day, Stamp
+from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS, Day, Stamp
 from chped_gui.files.series.time_columns import TimeColumns
 from chped_gui.files.series.vocabulary import names_hours
 from chped_gui.files.series.zones import COMMON_ZONES
@@ -59,7 +59,8 @@ class ClockReader:
         self.used.add("step")
         if self._choices.step_minutes is None:
             request = "Give the length of a period in minutes"
-            raise ChoiceNeededError("step", f"{self._source} {problem}", request, USUAL_STEPS, closed=False)
+            need = ChoiceNeededError("step", f"{self._source} {problem}", request, USUAL_STEPS, closed=False)
+            raise need.at(self._sheet.table)
         return timedelta(seconds=round(self._choices.step_minutes * 60))
 
     def _origin(self) -> datetime:
@@ -146,13 +147,14 @@ class ClockReader:
         row = self._sheet.first_row + self._rows[written.index(doubtful)]
         column = self._timing.columns[0].index
         meanings = [f"{day.day} {day:%B %Y}" for order in orders if isinstance(day := doubtful[order], date)]
+        doubt = f"it could be {' or '.join(meanings)}" if meanings[1:] else "other rows use another order"
         raise ChoiceNeededError(
             "date_order",
             f"{self._sheet.table.place(row, column)}: the date {quoted(self._sheet.table.text(row, column))} "
-            f"is ambiguous: it could be {' or '.join(meanings)}.",
+            f"is ambiguous: {doubt}.",
             "Choose the order of day and month",
             [_ORDERS[order] for order in orders],
-        )
+        ).at(self._sheet.table, row)
 
     def _numbered(self, days: Sequence[date | None], counts: Sequence[int | None]) -> list[ClockTime | None]:
         """A date and the number of a period in it, from 0 or from 1."""
@@ -231,9 +233,9 @@ class ClockReader:
 
 
 def usual_step(differences: Iterable[int]) -> int | None:
-    """The commonest difference above 0; of two as common, the shorter."""
+    """The commonest difference, of an hour or less if there are such; of two as common, the shorter."""
     counts = Counter(difference for difference in differences if difference > 0)
-    return max(counts, key=lambda step: (counts[step], -step), default=None)
+    return max(counts, key=lambda step: (step <= HOUR_SECONDS, counts[step], -step), default=None)
 
 
 def _fixed(wall: datetime, zone: tzinfo) -> datetime:

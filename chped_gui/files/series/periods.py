@@ -1,5 +1,6 @@
 """The unbroken run of periods that a timeline has in a range, or the gap or duplicate that breaks it."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import timedelta
@@ -8,14 +9,18 @@ from typing import NamedTuple
 
 from chped_gui.files.hints import quoted
 from chped_gui.files.numbers import NumberReader, looks_like_number
-from chped_gui.files.series.choices import DECIMAL_MARKS, ChoiceNeededError
+from chped_gui.files.series.choices import DECIMAL_MARKS, ROLES, ChoiceNeededError, SeriesError
 from chped_gui.files.series.clock_times import usual_step
 from chped_gui.files.series.filters import filters_telling_apart
-from chped_gui.files.series.sheet import Column, is_missing
-from chped_gui.files.series.timeline import HOUR_SECONDS, Entry, Timeline, unreadable_time
+from chped_gui.files.series.sheet import Column, Sheet, is_missing
+from chped_gui.files.series.stamps import HOUR_SECONDS
+from chped_gui.files.series.timeline import Entry, Timeline, unreadable_time
 from chped_gui.files.series.zones import zones_changing_at
 from chped_gui.model.checks import MAX_MAGNITUDE
 from chped_gui.model.errors import InputError
+
+_CURRENCY_SIGN = re.compile(r"\s?[€$£]\s?")
+_TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 
 
 class Slot(NamedTuple):
@@ -35,23 +40,25 @@ def slots_between(timeline: Timeline, low: int, high: int) -> list[Slot]:
         before = timeline.entries[first - 1]
         if before.start + (before.length or step) > low:
             first = bisect_left(starts, before.start)
-    entries = timeline.entries[first:stop]
+    entries, table = timeline.entries[first:stop], timeline.sheet.table
     for entry in entries:
         if entry.fault:
-            raise _fault(timeline, entry)
+            raise _fault(timeline, entry).at(table, entry.row)
     slots: list[Slot] = []
     reached = low
     for entry in entries:
         if slots and entry.start == slots[-1].start:
-            raise _duplicate(timeline, entry)
+            raise _duplicate(timeline, entry).at(table, entry.row)
         if slots and entry.start < reached:
-            raise _overlap(timeline, slots[-1], entry)
+            raise _overlap(timeline, slots[-1], entry).at(table, entry.row)
         if entry.start > reached:
-            raise _gap(timeline, reached, entry.start, entry.row)
+            raise _gap(timeline, reached, entry.start, entry.row).at(table, entry.row)
         slots.append(Slot(entry.start, entry.length or step, entry.row))
         reached = entry.start + slots[-1].length
     if reached < high:
-        raise _gap(timeline, reached, high, timeline.entries[min(stop, len(starts) - 1)].row)
+        row = timeline.entries[min(stop, len(starts) - 1)].row
+        raise _gap(timeline, reached, high, row).at(table, row)
+    _require_whole_cells(timeline.sheet, slots)
     return slots
 
 
@@ -63,21 +70,34 @@ def values_in(
     for slot in slots:
         cell = table.rows[slot.row][column.index]
         if is_missing(cell):
-            raise _blank(timeline, slot, column, what)
+            raise _blank(timeline, slot, column, what).at(table, slot.row)
+        if what == ROLES["price"] and type(cell) is str:
+            cell = _CURRENCY_SIGN.sub("", cell, count=1)  # From cells formatted as money.
         try:
             value = numbers.value(cell, column.index) or 0.0
+            if abs(value) > MAX_MAGNITUDE:
+                raise InputError(f"{value:g} is too large. Enter a number up to {MAX_MAGNITUDE:g} in size.")
         except InputError as error:
             problem = f"{table.place(slot.row, column.index)}, {quoted(column.header)}: {error}"
-            if isinstance(cell, str) and looks_like_number(cell) and "e" not in cell.casefold():
-                raise ChoiceNeededError(
+            if isinstance(cell, str) and _TWO_READINGS.fullmatch(cell):
+                need = ChoiceNeededError(
                     "decimal", problem, "Or choose the decimal mark", list(DECIMAL_MARKS)
-                ) from None
-            raise InputError(problem) from None
-        if abs(value) > MAX_MAGNITUDE:
-            remedy = f"Enter a number between −{MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}."
-            raise InputError(f"{table.place(slot.row, column.index)}: {value:g} is too large. {remedy}")
+                )
+                raise need.at(table, slot.row) from None
+            raise SeriesError(problem).at(table, slot.row) from None
         values.append(value)
     return values
+
+
+def _require_whole_cells(sheet: Sheet, slots: Sequence[Slot]) -> None:
+    """A bare 12,5 between commas becomes two cells, and shifts the rest of its row."""
+    headed = max((column.index + 1 for column in sheet.columns if column.written), default=sheet.table.width)
+    for slot in slots if sheet.table.separator == "," and headed < sheet.table.width else ():
+        if looks_like_number(sheet.table.rows[slot.row][headed]):
+            raise SeriesError(
+                f"{sheet.table.place(slot.row)}: it has more values than the header has names. "
+                "Write decimals with a point and no thousands separator, or give the last column a header."
+            ).at(sheet.table, slot.row)
 
 
 def _daylight_saving(
@@ -99,27 +119,27 @@ def _avoidable(timeline: Timeline, instant: int, problem: str, remedy: str) -> C
     )
 
 
-def _fault(timeline: Timeline, entry: Entry) -> InputError:
+def _fault(timeline: Timeline, entry: Entry) -> SeriesError:
     sheet, timing = timeline.sheet, timeline.timing
     if entry.fault == "unreadable":
         return unreadable_time(sheet, timing, entry.row)
     written = quoted(" ".join(sheet.table.text(entry.row, column.index) for column in timing.columns[:2]))
     place, zone = sheet.table.place(entry.row), timing.zone or timeline.zone
     if entry.fault == "repeated":
-        return InputError(
+        return SeriesError(
             f"{place}: {written} comes twice in {zone} as the clocks go back, and the rows are not in order, "
             "so it is ambiguous. Sort the rows by time, or write UTC offsets."
         )
     problem = f"{place}: {written} does not exist in {zone}; the clocks skip that hour."
     if timing.zone:
-        return InputError(f"{problem} Remove the row, or name the right zone in the header, such as UTC+1.")
+        return SeriesError(f"{problem} Remove the row, or name the right zone in the header, such as UTC+1.")
     request = "Remove the row or, if the file keeps no summer time, give its fixed offset"
     return ChoiceNeededError(
         "timezone", problem, request, [f"UTC{(entry.offset or 0) / 3600:+g}"], closed=False
     )
 
 
-def _duplicate(timeline: Timeline, entry: Entry) -> InputError:
+def _duplicate(timeline: Timeline, entry: Entry) -> SeriesError:
     table, starts = timeline.sheet.table, timeline.starts
     twins = [
         twin.row
@@ -135,7 +155,7 @@ def _duplicate(timeline: Timeline, entry: Entry) -> InputError:
     )
 
 
-def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> InputError:
+def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> SeriesError:
     problem = (
         f"{timeline.sheet.table.place(entry.row)}: {timeline.label(entry.start)} falls inside the "
         f"{before.length / 60:g}-minute period from {timeline.label(before.start)}."
@@ -143,7 +163,7 @@ def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> InputError:
     return _avoidable(timeline, before.start, problem, "Give the rows one step or an end each")
 
 
-def _gap(timeline: Timeline, start: int, end: int, row: int) -> InputError:
+def _gap(timeline: Timeline, start: int, end: int, row: int) -> SeriesError:
     problem = (
         f"{timeline.sheet.table.place(row)}: there is a gap; no row covers "
         f"{timeline.label(start)} to {timeline.label(end)}."
@@ -154,7 +174,7 @@ def _gap(timeline: Timeline, start: int, end: int, row: int) -> InputError:
     return explained or _avoidable(timeline, start, problem, "Add what is missing")
 
 
-def _blank(timeline: Timeline, slot: Slot, column: Column, what: str) -> InputError:
+def _blank(timeline: Timeline, slot: Slot, column: Column, what: str) -> SeriesError:
     table = timeline.sheet.table
     text = table.text(slot.row, column.index)
     problem = (

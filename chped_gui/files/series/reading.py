@@ -26,9 +26,9 @@ from chped_gui.files.series.filters import possible_filters, split_filter
 from chped_gui.files.series.periods import Slot, slots_between, values_in
 from chped_gui.files.series.roles import Offer, cast_roles, scale_of
 from chped_gui.files.series.sheet import Sheet, columns_named, sheet_of
-from chped_gui.files.series.stamps import YEARS
+from chped_gui.files.series.stamps import HOUR_SECONDS, YEARS
 from chped_gui.files.series.time_columns import time_options
-from chped_gui.files.series.timeline import HOUR_SECONDS, Timeline, timeline_of
+from chped_gui.files.series.timeline import Timeline, timeline_of
 from chped_gui.files.series.zones import COMMON_ZONES
 from chped_gui.files.tables import read_tables, table_from_text
 from chped_gui.model.errors import InputError

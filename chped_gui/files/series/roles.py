@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from chped_gui.files.cells import cell_text
 from chped_gui.files.headers import conversion_factor, is_unit
 from chped_gui.files.hints import listed, quoted
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
@@ -110,12 +111,23 @@ def _offers(sheets: Sequence[Sheet]) -> tuple[Offer, ...]:
             # A known header with nothing usable below it is a fault to name, not a column to pass over.
             named = guess and guess.certainty in ("exact", "misspelt")
             blank = column.kind == "empty" and guess
-            if column not in timing and (column.kind == "number" or named or blank):
+            if (
+                column not in timing
+                and not _is_row_index(sheet, column)
+                and (column.kind == "number" or named or blank)
+            ):
                 found.append(Offer(sheet, column, column.header, guess))
     counts = Counter(offer.name for offer in found)
     return tuple(
         offer if counts[offer.name] == 1 else replace(offer, name=offer.full_name) for offer in found
     )
+
+
+def _is_row_index(sheet: Sheet, column: Column) -> bool:
+    """The 0, 1, 2 without a header that data frames write before their own columns."""
+    if column.index or column.written or not sheet.first_row:
+        return False
+    return all(cell_text(cell) == str(k) for k, cell in enumerate(sheet.cells(column)))
 
 
 def _named(name: str, offers: Sequence[Offer]) -> list[Offer]:
@@ -146,8 +158,11 @@ def _doubt(open_roles: list[Role], spare: list[Offer], steered: set[str]) -> Inp
             problem = f"{offer.sheet.table.source}: the column {header} looks like {role!r} misspelt."
             return _ask(role, problem, [offer], "Correct the header, or choose")
     unknown = [o for o in spare if not (o.guess or is_aside(o.column.header) or o.sheet.file in steered)]
-    if not (unknown and open_roles):
+    # With both demands settled, a warning does for what is left: without a price there is merely no trade.
+    if not unknown or open_roles in ([], ["price"]):
         return None
+    if all(offer.unit and demand_factor(offer.unit) for offer in unknown):
+        open_roles = [role for role in open_roles if role != "price"]
     where = _subject(list(dict.fromkeys(offer.sheet for offer in unknown)))
     what = f"a column, {quoted(unknown[0].name)}," if len(unknown) == 1 else f"{len(unknown):,} columns"
     problem = f"{where} {what} that could be the {' or the '.join(ROLES[role] for role in open_roles)}."
@@ -178,9 +193,9 @@ def _only_times(sheet: Sheet) -> bool:
 def _ask(
     role: Role, problem: str, offers: Sequence[Offer], verb: str = "Choose", also: Sequence[Role] = ()
 ) -> ChoiceNeededError:
-    return ChoiceNeededError(
-        role, problem, f"{verb} the column", [*(offer.name for offer in offers), NO_COLUMN], also=also
-    )
+    names = [*(offer.name for offer in offers), NO_COLUMN]
+    need = ChoiceNeededError(role, problem, f"{verb} the column", names, also=also)
+    return need.at(offers[-1].sheet.table) if offers else need
 
 
 def _subject(sheets: Sequence[Sheet]) -> str:

@@ -11,7 +11,7 @@ from dateutil import parser
 from chped_gui.files.cells import Cell
 from chped_gui.files.series.zones import fixed_offset
 
-DAY_SECONDS = 86_400
+HOUR_SECONDS, DAY_SECONDS = 3600, 86_400
 YEARS = range(1900, 2200)
 _LONGEST_CELL = 120
 _SPREADSHEET_MIDNIGHT = datetime(1900, 1, 1)  # How a cell that shows 24:00 is stored.
@@ -111,8 +111,10 @@ def _stamp(cell: Cell, ranges: bool) -> Stamp | None:
     if isinstance(cell, datetime):
         if cell == _SPREADSHEET_MIDNIGHT:
             return Stamp(Moment(None, DAY_SECONDS))
-        moment = Moment(certain_day(cell.date()), _seconds_of(cell.time()), cell.tzinfo)
-        return Stamp(moment) if cell.year in YEARS else None
+        if cell.year not in YEARS:
+            return None
+        days, seconds = divmod(_seconds_of(cell.time()), DAY_SECONDS)
+        return Stamp(Moment(certain_day(cell.date() + timedelta(days)), seconds, cell.tzinfo))
     if isinstance(cell, date):
         return Stamp(Moment(certain_day(cell), None)) if cell.year in YEARS else None
     if isinstance(cell, time):

@@ -12,18 +12,17 @@ from typing import Literal, NamedTuple
 from chped_gui.files.headers import normalise
 from chped_gui.files.hints import quoted
 from chped_gui.files.numbers import looks_like_number
-from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, Topic
+from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, SeriesError, Topic
 from chped_gui.files.series.clock_times import ClockReader, ClockTime, usual_step
 from chped_gui.files.series.filters import kept_rows
 from chped_gui.files.series.sheet import Column, Sheet, is_missing
-from chped_gui.files.series.stamps import DAY_SECONDS
+from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.time_columns import TimeColumns, choose_time
 from chped_gui.files.series.vocabulary import SUMMARY_ROWS
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
 from chped_gui.model.errors import InputError
 from chped_gui.schedule.series import time_label
 
-HOUR_SECONDS = 3600
 _EPOCH = datetime(1970, 1, 1)
 
 Fault = Literal["", "unreadable", "skipped", "repeated"]
@@ -122,6 +121,10 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
                     "note" if choices.step_minutes else "warning",
                 )
             )
+    elif step > HOUR_SECONDS and not entries[0].length:
+        notes.append(
+            Note(f"The times in {sheet.name} give a step of {step / HOUR_SECONDS:g} hours.", "warning")
+        )
     entries += _unreadable_entries(rows, times, entries, step)
     return Timeline(
         sheet,
@@ -134,11 +137,16 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
     )
 
 
-def unreadable_time(sheet: Sheet, timing: TimeColumns, row: int) -> InputError:
+def unreadable_time(sheet: Sheet, timing: TimeColumns, row: int) -> SeriesError:
     text = " ".join(filter(None, (sheet.table.text(row, column.index) for column in timing.columns)))
-    problem = f"{quoted(text)} is not a time that can be read." if text else "the time is missing."
+    problem = (
+        f"{quoted(text)} is not a time that can be read."
+        if sheet.table.text(row, timing.columns[0].index)
+        else "the time is missing."
+    )
     example = "Write it like the other rows, or as 2026-01-12 13:00."
-    return InputError(f"{sheet.table.place(row, timing.columns[0].index)}: {problem} {example}")
+    place = sheet.table.place(row, timing.columns[0].index)
+    return SeriesError(f"{place}: {problem} {example}").at(sheet.table, row)
 
 
 def _data_rows(sheet: Sheet, timing: TimeColumns, rows: list[int]) -> tuple[list[int], list[Note]]:

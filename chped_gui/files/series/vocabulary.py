@@ -15,7 +15,8 @@ _TIME = re.compile(r"time|date|datum|zeit|hour|stunde|period|mtu|interval|step|s
 _SHORT_TIME = {"t", "h", "hr", "he", "day", "tag", "tid", "dato", "uur", "slot", "start", "ts", "index", "nr"}
 _HOUR = re.compile(r"^(h|hr|he|uur)$|hour|stunde|heure|hora")
 _END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "til", "slut", "fin", "tot", "he"}
-_PRICE = re.compile(r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|^spot|lmp|dayahead")
+_PRICE = re.compile(r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|lmp")
+_AUCTION = re.compile(r"spot|dayahead|intraday")
 _DEMAND = re.compile(r"demand|load|bedarf|last|verbrauch|consumption|forbrug|forbruk|behov|forecast")
 _HEAT = re.compile(r"heat|warme|waerme|therm|varme|chaleur")
 _POWER = re.compile(r"power|elec|elek|strom|^el(?:forbr|behov|last|demand|load)")
@@ -88,7 +89,9 @@ def guess_role(header: str, title_unit: str = "") -> Guess | None:
         return None
     heat = bool(_HEAT.search(name) or words & {"th", "dh"} or normalise(parsed.unit).endswith("wth"))
     power = bool(_POWER.search(name) or words & {"el"})
-    if _PRICE.search(name) or is_price_unit(parsed.unit or title_unit):
+    megawatts = parsed.unit and demand_factor(parsed.unit)  # As in "Day-ahead load forecast [MW]".
+    auction = _AUCTION.search(name) and not (megawatts or _DEMAND.search(name))
+    if auction or _PRICE.search(name) or is_price_unit(parsed.unit or title_unit):
         return None if heat else Guess("price", "clear" if _PRICE.search(name) else "likely")
     if _DEMAND.search(name) and heat != power:
         return Guess("heat_demand" if heat else "power_demand", "clear")

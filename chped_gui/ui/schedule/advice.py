@@ -13,12 +13,12 @@ from chped_gui.ui.schedule.choice_form import CAPTIONS
 from chped_gui.ui.text import counted
 
 
-def describe(series: Series) -> str:
-    """Such as "24 periods of 60 min, Mon 12 Jan 2026"."""
+def describe(series: Series) -> tuple[str, str]:
+    """Such as "24 periods" and "60 min each, Mon 12 Jan 2026"."""
     steps = " and ".join(f"{hours * 60:g}" for hours in sorted(set(series.hours))[:3])
     first, last = series.times[0], period_end(series, len(series) - 1) - timedelta(seconds=1)
     days = " to ".join(dict.fromkeys(f"{day:%a} {day.day} {day:%b %Y}" for day in (first, last)))
-    return f"{counted(len(series), 'period')} of {steps} min, {days}"
+    return counted(len(series), "period"), f"{steps} min each, {days}"
 
 
 def problem_text(reading: Reading, files: list[str]) -> str:
@@ -26,7 +26,7 @@ def problem_text(reading: Reading, files: list[str]) -> str:
     need = reading.problem
     if isinstance(need, ChoiceNeededError):
         captions = " or ".join(f"“{CAPTIONS[topic]}”" for topic in (need.topic, *need.also))
-        text = need.worded(f"under {captions}", most=6)
+        text = need.worded(f"under {captions}", most=4)
     else:
         text = str(need or "")
     for file in files:

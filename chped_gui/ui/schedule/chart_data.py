@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chped_gui.model.case import Case
+from chped_gui.model.checks import MAX_MAGNITUDE
 from chped_gui.schedule.plan import Plan
 from chped_gui.schedule.series import Series
 
 Values = NDArray[np.float64]
-Hue = int | Literal["market", "dump", "others"]
-"""A place in the units' colours, which pumps and storages continue, or one of the neutral ones."""
+Hue = int | str
+"""A place in the units' colours, which pumps and storages continue, or what a grey stands for."""
 
-MOST_NAMED_LAYERS = 12
+_MOST_UNIT_LAYERS = 200
 _MOST_ALWAYS_ON_ROWS = 8
 _NOTHING_MW = 1e-6
 
@@ -73,7 +73,8 @@ def plan_chart(case: Case, series: Series, plan: Plan) -> ChartData:
         heat.append(Layer(unit.name, k, np.array([state.heat for state in states])))
         if unit.available and (unit.can_stop or len(case.units) <= _MOST_ALWAYS_ON_ROWS):
             running.append(Layer(unit.name, k, np.array([float(state.on) for state in states])))
-    power, heat = _largest_named(power, heat)
+    if len(case.units) > _MOST_UNIT_LAYERS:
+        power, heat = _by_kind(case, power), _by_kind(case, heat)
     for k, pump in enumerate(case.heat_pumps):
         hue = len(case.units) + k
         power.append(Layer(pump.name, hue, np.array([-period.heat_pumps[k].power for period in periods])))
@@ -83,7 +84,7 @@ def plan_chart(case: Case, series: Series, plan: Plan) -> ChartData:
         heat.append(Layer(storage.name, hue, np.array([-period.storages[k].flow for period in periods])))
         level = [storage.initial_mwh, *(period.storages[k].level for period in periods)]
         levels.append(Layer(storage.name, hue, np.array(level)))
-    power.append(Layer("Bought or sold", "market", np.array([period.bought for period in periods])))
+    power.append(Layer("Market", "market", np.array([period.bought for period in periods])))
     heat.append(Layer("Dumped", "dump", np.array([-period.dumped for period in periods])))
     return replace(
         preview_chart(case, series),
@@ -102,26 +103,20 @@ def mean_between(values: Values, edges: Values, cuts: NDArray[np.intp]) -> Value
 
 
 def _demand(values: Sequence[float] | None, constant: float, count: int) -> Values:
-    return np.nan_to_num(np.full(count, constant), posinf=0, neginf=0) if values is None else np.array(values)
+    usable = constant if abs(constant) <= MAX_MAGNITUDE else 0.0  # The case may be in mid-edit.
+    return np.full(count, usable) if values is None else np.array(values)
 
 
 def _active(layers: Sequence[Layer]) -> list[Layer]:
     return [layer for layer in layers if np.abs(layer.values).max() > _NOTHING_MW]
 
 
-def _largest_named(power: list[Layer], heat: list[Layer]) -> tuple[list[Layer], list[Layer]]:
-    """Nobody can tell 192 colours apart, so the units that give least share one layer."""
-    if len(power) <= MOST_NAMED_LAYERS:
-        return power, heat
-    shares = np.zeros(len(power))
-    for layers in (power, heat):
-        energy = np.array([np.abs(layer.values).sum() for layer in layers])
-        shares += energy / max(energy.sum(), _NOTHING_MW)
-    named = set(np.argsort(-shares, kind="stable")[: MOST_NAMED_LAYERS - 1].tolist())
-
-    def merged(layers: list[Layer]) -> list[Layer]:
-        rest = np.sum([layer.values for k, layer in enumerate(layers) if k not in named], axis=0)
-        others = Layer(f"{len(layers) - len(named):,} other units", "others", rest)
-        return [others, *(layers[k] for k in sorted(named))]
-
-    return merged(power), merged(heat)
+def _by_kind(case: Case, layers: Sequence[Layer]) -> list[Layer]:
+    """With so many units, each one's layer would be thinner than a pixel."""
+    return [
+        Layer(name, kind, np.sum(own, axis=0))
+        for kind, name in (("power", "Power units"), ("chp", "CHP units"), ("heat", "Boilers"))
+        if (
+            own := [layer.values for layer, unit in zip(layers, case.units, strict=True) if unit.kind == kind]
+        )
+    ]

@@ -1,32 +1,38 @@
 """Power, heat, price, storage level and on/off on one time axis; before a run, the series alone."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen
 
 from chped_gui.ui import colours
 from chped_gui.ui.plots.plot import Plot, pen
+from chped_gui.ui.schedule.axes import TimeAxis, ValueAxis, edges_on_round_times
 from chped_gui.ui.schedule.chart_data import ChartData, Hue, Layer, Values, mean_between
 from chped_gui.ui.schedule.legend import Key, Legend
-from chped_gui.ui.schedule.time_axis import TimeAxis, edges_on_round_times
 
-_AXIS_WIDTH = 74
+_AXIS_WIDTH, _TIME_AXIS_HEIGHT = 98, 22
 _MOST_STEPS = 400
 _MEANS = ((60, "hourly"), (360, "6-hour"), (1440, "daily"), (7 * 1440, "weekly"), (30 * 1440, "monthly"))
-_GREYS = {"market": 0.3, "others": 0.16, "dump": 0.6}
-_ROW_PIXELS, _MOST_ROWS_LABELLED = 14, 8
+_GREYS = {"market": 0.3, "dump": 0.6, "loss": 0.16, "power": 0.22, "chp": 0.48, "heat": 0.75}
+_MOST_KEYS = 16
+_ROW_PIXELS, _MOST_ROWS_LABELLED = 15, 8
 
 
 def hue_colour(hue: Hue) -> QColor:
     if isinstance(hue, int):
         return colours.unit_colour(hue)
     return colours.blend(colours.paper(), colours.ink(), _GREYS[hue])
+
+
+class _Bars(pg.BarGraphItem):
+    def paint(self, painter: QPainter, *options: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # It would show a seam between bars.
+        super().paint(painter, *options)
 
 
 class ScheduleCharts(Plot):
@@ -38,11 +44,12 @@ class ScheduleCharts(Plot):
         super().__init__("Schedule charts")
         self.chart: ChartData | None = None
         self.period: int | None = None
-        self.legend = Legend(_AXIS_WIDTH)
+        self.faded = False
+        self.legend = Legend()
         self.ci.addItem(self.legend, row=0, col=0)
         self.ci.setSpacing(7)
         self.power, self.heat, self.price, self.level, self.running = (
-            self.add_panel(stretch=stretch, axisItems={"bottom": TimeAxis()}) for stretch in (5, 5, 2, 2, 0)
+            self.add_panel(axisItems={"bottom": TimeAxis(), "left": ValueAxis()}) for _ in range(5)
         )
         self._currency = ""
         self._cuts: NDArray[np.intp] | None = None
@@ -51,19 +58,20 @@ class ScheduleCharts(Plot):
         for panel, cursor in zip(self.panels, self._cursors, strict=True):
             panel.setMouseEnabled(x=True, y=False)
             panel.disableAutoRange()
-            panel.setMinimumHeight(44)
-            panel.setPreferredHeight(44)
             panel.getAxis("left").setWidth(_AXIS_WIDTH)
-            panel.getAxis("left").setTickDensity(0.8)
             panel.getViewBox().sigXRangeChanged.connect(self._follow_range)
             cursor.setZValue(100)
             panel.addItem(cursor, ignoreBounds=True)
+        self.setStatusTip(
+            "Click a period to see its outputs. Scroll to zoom, drag to pan, double-click to reset."
+        )
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.scene().sigMouseClicked.connect(self._clicked)
 
     def show_chart(self, data: ChartData | None, currency: str, *, faded: bool = False) -> None:
         """The zoom stays as long as the periods do."""
-        self.ci.setOpacity(0.45 if faded else 1)
+        self.faded = faded
+        self.viewport().update()
         if (data, currency) == (self.chart, self._currency):
             return
         same_periods = data and self.chart and np.array_equal(data.clock, self.chart.clock)
@@ -121,17 +129,24 @@ class ScheduleCharts(Plot):
         self._draw_running(data)
         layers = {(layer.name, layer.hue): None for layer in (*data.power, *data.heat, *data.levels)}
         ordered = sorted(layers, key=lambda key: (isinstance(key[1], str), key[1]))
-        keys = [
-            Key("Demand", colours.ink(), line=True),
-            *(Key(name, hue_colour(hue)) for name, hue in ordered),
-        ]
+        keys = [Key(name, hue_colour(hue)) for name, hue in ordered]
+        if len(keys) > _MOST_KEYS:
+            keys[_MOST_KEYS - 6 :] = [
+                *keys[-5:],
+                Key(f"and {len(keys) - _MOST_KEYS + 1} more, as in the table", None),
+            ]
+        keys.insert(0, Key("Demand", colours.ink(), line=True))
         self.legend.show_keys(
-            [*keys, Key(f"Drawn as {mean} means; scroll to zoom in", None)] if mean else keys
+            [*keys, Key(f"{mean.capitalize()} means; scroll to zoom in", None)] if mean else keys
         )
         for cursor in self._cursors:
             cursor.setBrush(colours.faded(colours.ink(), 0.1))
             for line in cursor.lines:
                 line.setPen(pen(colours.faded(colours.ink(), 0.55)))
+
+    def drawForeground(self, painter: QPainter, area: QRectF) -> None:
+        if self.faded:
+            painter.fillRect(area, colours.faded(colours.paper(), 0.55))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         last = len(self.chart.edges) - 2 if self.chart else 0
@@ -179,45 +194,72 @@ class ScheduleCharts(Plot):
 
     def _arrange(self, data: ChartData) -> None:
         wanted = (True, True, data.price is not None, bool(data.levels), bool(data.running))
-        labels = ("Power (MW)", "Heat (MWth)", f"{self._currency}/MWh", "Stored (MWh)", "")
+        captions = (
+            ("Power", "MW"),
+            ("Heat", "MWth"),
+            ("Price", f"{self._currency[:4]}/MWh"),
+            ("Stored", "MWh"),
+            (),
+        )
+        shares = (5, 5, 2 if data.planned else 5, 2, 0)
         lowest = [panel for panel, shown in zip(self.panels, wanted, strict=True) if shown][-1]
-        for panel, shown, label in zip(self.panels, wanted, labels, strict=True):
-            panel.setVisible(shown)
-            self.label_axes(panel, label, "")
-            panel.getAxis("left").showLabel(bool(label))
-            panel.getAxis("bottom").showLabel(False)
+        for row, panel in enumerate(self.panels):
+            if wanted[row] != panel.isVisibleTo(self.ci):
+                # A panel that is only hidden would keep its room.
+                if wanted[row]:
+                    self.ci.layout.addItem(panel, row + 1, 0)
+                else:
+                    self.ci.layout.removeItem(panel)
+            panel.setVisible(wanted[row])
+            self.ci.layout.setRowStretchFactor(row + 1, shares[row] * wanted[row])
+            panel.getAxis("left").caption = captions[row]
+            for side in ("left", "bottom"):
+                panel.getAxis(side).showLabel(False)
+            below = _TIME_AXIS_HEIGHT if panel is lowest else 3
             panel.getAxis("bottom").setStyle(showValues=panel is lowest)
-            panel.getAxis("bottom").setHeight(22 if panel is lowest else 3)
-        self.running.setFixedHeight(_ROW_PIXELS * min(len(data.running), _MOST_ROWS_LABELLED) + 26)
+            panel.getAxis("bottom").setHeight(below)
+            if panel is not self.running:
+                panel.setMinimumHeight(36 + below)
+                panel.setPreferredHeight(36 + below)
+        rows = min(len(data.running), _MOST_ROWS_LABELLED)
+        self.running.setFixedHeight(_ROW_PIXELS * rows + _TIME_AXIS_HEIGHT + 4)
 
     def _add(self, panel: pg.PlotItem, item: Any) -> None:
         panel.addItem(item, ignoreBounds=True)
         self._drawn.append((panel, item))
 
+    def _bars(
+        self, panel: pg.PlotItem, starts: Values, ends: Values, low: Any, high: Any, fill: QColor
+    ) -> None:
+        if len(starts):
+            self._add(panel, _Bars(x0=starts, x1=ends, y0=low, y1=high, brush=fill, pen=pg.mkPen(None)))
+
     def _steps(
-        self, panel: pg.PlotItem, data: ChartData, values: Values, line: Any, fill: QColor | None
+        self, panel: pg.PlotItem, data: ChartData, values: Values, line: QPen, fill: QColor | None
     ) -> None:
         x, y = np.repeat(data.edges[self._cuts], 2)[1:-1], np.repeat(values, 2)
         if fill is not None:
-            # Smoothing would show the seams between the strips that pyqtgraph fills with.
-            self._add(panel, pg.PlotCurveItem(x, y, pen=None, fillLevel=0, brush=fill, antialias=False))
-        if line is not None:
-            self._add(panel, pg.PlotCurveItem(x, y, pen=line, antialias=False))
+            self._bars(panel, data.edges[self._cuts][:-1], data.edges[self._cuts][1:], 0, values, fill)
+        self._add(panel, pg.PlotCurveItem(x, y, pen=line, antialias=False))
 
     def _draw_balance(
         self, panel: pg.PlotItem, data: ChartData, layers: Sequence[Layer], demand: Values
     ) -> None:
-        """Supply is stacked up from 0 and other uses down from it, outermost first, each over the last."""
+        """Supply is stacked up from 0, and what draws on it besides the demand down from 0."""
         assert self._cuts is not None
+        edges = data.edges[self._cuts]
         demand = mean_between(demand, data.edges, self._cuts)
         extents = [demand]
         for side in (np.maximum, np.minimum):
-            parts = [mean_between(side(layer.values, 0), data.edges, self._cuts) for layer in layers]
-            tops = accumulate(parts)
-            for layer, part, top in reversed(list(zip(layers, parts, tops, strict=True))):
-                if np.abs(part).max() > 1e-9:
-                    self._steps(panel, data, top, None, hue_colour(layer.hue))
-                    extents.append(top)
+            base = np.zeros(len(demand))
+            for layer in layers:
+                part = mean_between(side(layer.values, 0), data.edges, self._cuts)
+                some, top = part != 0, base + part
+                self._bars(
+                    panel, edges[:-1][some], edges[1:][some], base[some], top[some], hue_colour(layer.hue)
+                )
+                base = top
+            extents.append(base)
         if data.planned:
             self._steps(panel, data, np.zeros(len(demand)), pen(colours.paper()), None)
         fill = None if data.planned else colours.faded(colours.ink(), 0.07)
@@ -238,15 +280,11 @@ class ScheduleCharts(Plot):
         rows = len(data.running)
         for row, layer in enumerate(data.running):
             switches = data.edges[np.flatnonzero(np.diff(layer.values, prepend=0, append=0))]
-            for starts, ends, fill in (
-                (data.edges[:1], data.edges[-1:], colours.faded(colours.ink(), 0.06)),
-                (switches[::2], switches[1::2], hue_colour(layer.hue)),
-            ):
-                if len(starts):
-                    bars = pg.BarGraphItem(
-                        x0=starts, x1=ends, y=-row, height=0.7, brush=fill, pen=pg.mkPen(None)
-                    )
-                    self._add(self.running, bars)
+            track = colours.faded(colours.ink(), 0.06)
+            self._bars(self.running, data.edges[:1], data.edges[-1:], -row - 0.35, 0.35 - row, track)
+            self._bars(
+                self.running, switches[::2], switches[1::2], -row - 0.35, 0.35 - row, hue_colour(layer.hue)
+            )
         every = -(-rows // _MOST_ROWS_LABELLED) or 1
         elided = self.fontMetrics().elidedText
         names = [elided(layer.name, Qt.TextElideMode.ElideRight, _AXIS_WIDTH - 8) for layer in data.running]

@@ -53,7 +53,7 @@ CAPTIONS: dict[Topic, str] = {
     "mark": "Times mark",
     "decimal": "Decimal mark",
 }
-_ALWAYS: set[Topic] = {*ROLES, "days", "timezone"}
+_ALWAYS: set[Topic] = {*ROLES, "timezone"}
 _AS_IN_FILE = "As in the file"
 _UNUSED: dict[Role, str] = {
     "power_demand": "The case's",
@@ -75,7 +75,7 @@ class ChoiceForm(QWidget):
             _typed_box("timezone", list(zone_names().values())),
             _typed_box("step", USUAL_STEPS),
         )
-        self.start = QLineEdit(placeholderText="2026-01-12 00:00")
+        self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm")
         self.first_day, self.last_day = _day_edit("First day"), _day_edit("Last day")
         self.earlier = arrow_button(Qt.ArrowType.LeftArrow, "Earlier days")
         self.later = arrow_button(Qt.ArrowType.RightArrow, "Later days")
@@ -209,7 +209,6 @@ class ChoiceForm(QWidget):
         need = reading.problem if isinstance(reading.problem, ChoiceNeededError) else None
         asked = {need.topic, *need.also} if need else set()
         self._fill_columns(asked)
-        self._fill_days()
         filters = [*reading.filters, *(need.options if need and need.topic == "where" else ())]
         options: dict[Topic, tuple[Sequence[str], str | None]] = {
             "where": (list(dict.fromkeys(filters)), ", ".join(choices.where) or None),
@@ -221,7 +220,7 @@ class ChoiceForm(QWidget):
         for topic, (names, value) in options.items():
             items = [("All" if topic == "where" else _AS_IN_FILE, None), *((name, name) for name in names)]
             _fill(self.boxes[topic], items, value, asked=topic in asked)
-        self.zone.setCurrentIndex(self.zone.findText(choices.timezone or "\0"))
+        self.zone.setCurrentIndex(self.zone.findText(choices.timezone or ""))
         self.zone.setEditText(choices.timezone or "")
         self.step.setEditText(exact(choices.step_minutes) if choices.step_minutes is not None else "")
         self.start.setText(choices.start.isoformat(" ", "minutes") if choices.start else "")
@@ -236,6 +235,8 @@ class ChoiceForm(QWidget):
                 f"{CAPTIONS[topic]} ●" if topic in asked else CAPTIONS[topic],
                 "warning" if topic in asked else "plain",
             )
+
+        self._fill_days()
 
     def _fill_columns(self, asked: set[Topic]) -> None:
         choices, reading = self._source.loaded.choices, self._source.loaded.reading
@@ -254,16 +255,14 @@ class ChoiceForm(QWidget):
 
     def _fill_days(self) -> None:
         choices, days = self._source.loaded.choices, self._source.loaded.reading.days
-        for row in (self.first_day, self.last_day):
-            row.setEnabled(days is not None)
         first, last = (choices.first_day or days[0], choices.last_day or days[1]) if days else (None, None)
         for edit, day in ((self.first_day, first), (self.last_day, last)):
-            edit.blockSignals(True)
-            # With no days to choose from, the edit shows its special value, a dash.
-            edit.setSpecialValueText("" if days else "–")
-            edit.setDateRange(*(_qdate(end) for end in days or (date(2000, 1, 1),) * 2))
-            edit.setDate(_qdate(day) if day else edit.minimumDate())
-            edit.blockSignals(False)
+            self._form.setRowVisible(edit, days is not None)
+            if days and day:
+                edit.blockSignals(True)
+                edit.setDateRange(_qdate(days[0]), _qdate(days[1]))
+                edit.setDate(_qdate(day))
+                edit.blockSignals(False)
         self.earlier.setEnabled(bool(days and first and first > days[0]))
         self.later.setEnabled(bool(days and last and last < days[1]))
         self.one_day.setEnabled(first != last)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from chped_gui.model.case import Case, HeatPump, Market, Storage
 from chped_gui.model.units import Initial, PowerUnit
@@ -92,11 +92,13 @@ class EquipmentPanel(QWidget):
         grid = QGridLayout(self)
         grid.setHorizontalSpacing(18)
         grid.setVerticalSpacing(10)
+        for editor in (self.units, self.storages, self.pumps):
+            editor.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         grid.addWidget(self.units, 0, 0, 1, 2)
         grid.addWidget(self.storages, 1, 0)
         grid.addWidget(self.pumps, 2, 0)
         grid.addLayout(side, 1, 1, 2, 1)
-        for line, stretch in enumerate((4, 3, 3)):
+        for line, stretch in enumerate((5, 3, 3)):
             grid.setRowStretch(line, stretch)
         grid.setColumnStretch(0, 5)
         grid.setColumnStretch(1, 2)

@@ -21,10 +21,9 @@ class Key(NamedTuple):
 
 
 class Legend(pg.GraphicsWidget):
-    def __init__(self, indent: float) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.keys: Sequence[Key] = ()
-        self._indent = indent
         self.geometryChanged.connect(self._fit)
 
     def show_keys(self, keys: Sequence[Key]) -> None:
@@ -48,7 +47,7 @@ class Legend(pg.GraphicsWidget):
 
     def _placed(self) -> Iterator[tuple[Key, str, QRectF]]:
         metrics = QFontMetricsF(self.font())
-        left, line, height = self._indent, 0, metrics.height() + 2
+        left, line, height = 0.0, 0, metrics.height() + 2
         for key in self.keys:
             name = (
                 metrics.elidedText(key.name, Qt.TextElideMode.ElideRight, _WIDEST_NAME)
@@ -56,8 +55,8 @@ class Legend(pg.GraphicsWidget):
                 else key.name
             )
             width = _MARK + 4 + metrics.horizontalAdvance(name)
-            if left + width > self.width() and left > self._indent:
-                left, line = self._indent, line + 1
+            if left + width > self.width() and left:
+                left, line = 0.0, line + 1
             if line < _MOST_LINES:
                 yield key, name, QRectF(left, line * height, width, height)
             left += width + _GAP

@@ -58,8 +58,10 @@ class PeriodPanel(QWidget):
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         heading = row(self.earlier, self.title, self.later, grow=self.title)
-        layout = column(heading, self.detail, self.regions, self.table, grow=self.regions)
+        layout = column(heading, self.detail, self.regions, self.table)
         layout.setSpacing(3)
+        layout.setStretchFactor(self.regions, 3)
+        layout.setStretchFactor(self.table, 2)
         self.setLayout(layout)
 
     def show_period(self, planned: Planned, index: int, *, stale: bool) -> None:
@@ -86,6 +88,7 @@ class PeriodPanel(QWidget):
         self.rows.show_rows(_COLUMNS, [cells[1:] for cells in rows], swatches=swatches)
         self.rows.fade(stale)
         header = self.table.horizontalHeader()
+        self.table.fit_columns()
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         height = header.sizeHint().height() + 2 * self.table.frameWidth()
         height += min(len(rows), _MOST_ROWS_SHOWN) * self.table.verticalHeader().defaultSectionSize()
@@ -114,8 +117,8 @@ def _rows(case: Case, period: Period) -> list[tuple[Hue | None, str, Any, Any]]:
     rows += [(hue, s.name, None, -s.flow) for hue, s in enumerate(period.storages, len(rows) - 1)]
     if period.price is not None and (case.market.buy_mw or case.market.sell_mw):
         rows.append(("market", "Sold" if period.bought < 0 else "Bought", period.bought, None))
-    if case.heat_dump_mw:
+    if round(period.dumped, 1):
         rows.append(("dump", "Dumped", None, -period.dumped))
     if case.losses:
-        rows.append(("others", "Loss", -period.loss, None))
+        rows.append(("loss", "Loss", -period.loss, None))
     return rows

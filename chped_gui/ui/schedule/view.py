@@ -23,6 +23,7 @@ from chped_gui.ui.schedule.advice import cautions, describe, problem_text
 from chped_gui.ui.schedule.chart_data import ChartData, preview_chart
 from chped_gui.ui.schedule.charts import ScheduleCharts
 from chped_gui.ui.schedule.equipment import EquipmentPanel
+from chped_gui.ui.schedule.excerpt import Excerpt
 from chped_gui.ui.schedule.period_panel import PeriodPanel
 from chped_gui.ui.schedule.planning import Planned, Planning
 from chped_gui.ui.schedule.series_panel import SeriesPanel
@@ -40,12 +41,13 @@ class ScheduleView(View):
 
     subject = "plan"
 
-    def __init__(self, document: Document, writer: Writer | None = None) -> None:
-        super().__init__(document, writer or Writer(document))
+    def __init__(self, document: Document, writer: Writer) -> None:
+        super().__init__(document, writer)
         self.source, self.planning = SeriesSource(self), Planning(self)
         self.series_panel = SeriesPanel(self.source)
         self.summary, self.advice, self.failure = Summary(), Notice(), Notice(closable=True)
         self.welcome, self.charts, self.period_panel = Welcome(), ScheduleCharts(), PeriodPanel()
+        self.excerpt = Excerpt()
         self.equipment = EquipmentPanel(document)
         self.tabs = QTabWidget(documentMode=True)
         self._period = 0
@@ -114,6 +116,9 @@ class ScheduleView(View):
         self.failure.clear()
         self.source.clear()
 
+    def show_equipment(self) -> None:
+        self.tabs.setCurrentWidget(self.equipment)
+
     def export_csv(self, european: bool = False) -> None:
         planned = self._exportable()
         self.export(CSV, partial(write_plan_csv, case=planned.case, plan=planned.plan, european=european))
@@ -139,6 +144,7 @@ class ScheduleView(View):
     def _lay_out(self) -> None:
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.excerpt)
         self._pages.addWidget(self.charts)
         results = splitter("schedule results", ((self._pages, 30), (self.period_panel, 10)))
         self.tabs.addTab(results, "Charts")
@@ -189,6 +195,9 @@ class ScheduleView(View):
         self.failure.say(message)
 
     def _series_changed(self) -> None:
+        loaded = self.source.loaded
+        if loaded.reading.problem and not self.source.is_reading:
+            self.excerpt.show_problem(loaded.sheets, loaded.reading.problem)
         self._follow()
         if self._run_when_read and not self.source.is_reading:
             self.run()
@@ -217,21 +226,21 @@ class ScheduleView(View):
         if self.is_running:
             self._show_progress(self._progress)
         elif self.source.is_reading and series is None:
-            self.summary.say("Reading…", "")
+            self.summary.say("Reading…", "accent")
         elif series is None and not loaded.sheets:
-            self.summary.say("No series yet", "A plan needs demands or prices over time.", "muted")
+            self.summary.say("No series yet", "muted", remark="A plan needs demands or prices over time.")
+        elif series is None and isinstance(loaded.reading.problem, ChoiceNeededError):
+            self.summary.say(
+                "The series needs a choice", "warning", remark="Nothing is guessed or filled in."
+            )
         elif series is None:
-            asks = isinstance(loaded.reading.problem, ChoiceNeededError)
-            headline = "The series needs a choice" if asks else "The series cannot be read"
-            self.summary.say(headline, "Nothing is guessed or filled in.", "warning" if asks else "bad")
+            self.summary.say("The series cannot be read", "bad", remark="Correct the file and open it again.")
         elif planned and planned.series == series:
             self.summary.show_plan(planned, stale=self.current is None)
         elif planned:
-            self.summary.say(
-                "Out of date", f"The series is now {describe(series)}. Run (F5) plans it.", "warning"
-            )
+            self.summary.say("Out of date: the series has changed", "warning", *describe(series))
         else:
-            self.summary.say("Ready to plan", f"{describe(series)}. Run (F5) plans it.")
+            self.summary.say("Ready: Run (F5) plans it", "accent", *describe(series))
 
     def _advise(self) -> None:
         loaded, planned = self.source.loaded, self.current
@@ -261,8 +270,9 @@ class ScheduleView(View):
 
     def _draw(self) -> None:
         series, planned, case = self.source.series, self.planning.planned, self.document.case
-        self._pages.setCurrentWidget(self.charts if self.source.loaded.sheets else self.welcome)
-        self.charts.show_note("" if series else "The preview appears here once the series can be read.")
+        self._pages.setCurrentWidget(
+            self.charts if series else self.excerpt if self.source.loaded.sheets else self.welcome
+        )
         if planned and planned.chart and planned.series == series:
             stale = self.current is None
             self._period = min(max(self._period, 0), len(planned.series) - 1)
@@ -274,6 +284,6 @@ class ScheduleView(View):
         if series and not (self._preview and self._preview[0] is series and self._preview[1] == case.demand):
             self._preview = series, case.demand, preview_chart(case, series)
         self._period = 0
-        self.charts.mark_period(None)
         self.charts.show_chart(self._preview[2] if series and self._preview else None, case.currency)
+        self.charts.mark_period(self.current.plan.first_short if self.current else None)
         self.period_panel.hide()

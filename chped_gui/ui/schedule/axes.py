@@ -1,13 +1,19 @@
-"""An axis in hours from the start, labelled by the series' own clock, so a 25-hour day is drawn that long."""
+"""The charts' axes."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter
 
+from chped_gui.ui import colours
 from chped_gui.ui.schedule.chart_data import ChartData
+from chped_gui.ui.text import fixed
 
 _DAY, _WEEK, _MONTH = 1440, 7 * 1440, 30 * 1440
 _SPACINGS = (
@@ -42,9 +48,12 @@ def edges_on_round_times(data: ChartData, minutes: int) -> NDArray[np.intp]:
 
 
 class TimeAxis(pg.AxisItem):
+    """In hours from the start, but labelled by the series' own clock: a 25-hour day is drawn that long."""
+
     def __init__(self) -> None:
         super().__init__("bottom")
         self.chart: ChartData | None = None
+        self.setStyle(hideOverlappingLabels=40)  # The first label reaches under the value axis.
 
     def show_chart(self, data: ChartData | None) -> None:
         self.chart, self.picture = data, None
@@ -56,7 +65,12 @@ class TimeAxis(pg.AxisItem):
         least = (high - low) * 60 * _LABEL_PIXELS / pixels
         minutes = next((spacing for spacing in _SPACINGS if spacing >= least), _SPACINGS[-1])
         hours = self.chart.edges[edges_on_round_times(self.chart, minutes)]
-        return [(minutes, hours[(hours >= low) & (hours <= high)].tolist())]
+        return [
+            (
+                minutes,
+                hours[(hours >= low) & (hours <= high - (high - low) * _LABEL_PIXELS / 4 / pixels)].tolist(),
+            )
+        ]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         assert self.chart is not None
@@ -68,3 +82,33 @@ def _label(time: datetime, minutes: float) -> str:
     if minutes >= _MONTH:
         return f"{time:%b %Y}" if time.month == 1 else f"{time:%b}"
     return f"{time.day} {time:%b}" if minutes >= _DAY or not (time.hour or time.minute) else f"{time:%H:%M}"
+
+
+class ValueAxis(pg.AxisItem):
+    """Its caption is level, since a panel may be lower than the caption is long."""
+
+    def __init__(self) -> None:
+        super().__init__("left")
+        self.caption = ("", "")
+        """A name and a unit."""
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        rough = max((high - low) * (20 if pixels < 100 else 26) / max(pixels, 1), 1e-9)
+        decade = 10.0 ** math.floor(math.log10(rough))
+        step = next(decade * factor for factor in (1, 2, 5, 10, 20) if decade * factor >= rough)
+        return [(step, (np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step).tolist())]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        decimals = max(0, -math.floor(math.log10(spacing)))
+        return [fixed(value, decimals) if abs(value) < 1e6 else f"{value:.3g}" for value in values]
+
+    def paint(self, painter: QPainter, *options: Any) -> None:
+        super().paint(painter, *options)
+        font = self.font()
+        line = QFontMetricsF(font).height()
+        for place, text in enumerate(self.caption):
+            font.setBold(place == 0)
+            painter.setFont(font)
+            painter.setPen(colours.tone("muted" if place else "plain"))
+            area = QRectF(2, self.geometry().height() / 2 + (place - 1) * line, self.geometry().width(), line)
+            painter.drawText(area, Qt.AlignmentFlag.AlignLeft, text)

@@ -133,4 +133,5 @@ def _summary_rows(case: Case, plan: Plan) -> Iterator[list[Cell]]:
     yield ["verdict", plan.verdict]
     yield ["lower_bound", plan.lower_bound]
     yield from ([key, value] for key, value in (asdict(plan.totals) if plan.totals else {}).items())
-    yield from (["note", note] for note in plan.notes)
+    for note in plan.notes:
+        yield ["note", note]

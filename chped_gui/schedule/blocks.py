@@ -1,19 +1,19 @@
 """A lower bound from blocks of periods that are solved apart, with the ties between them priced.
 
-Valve points leave a gap in nearly every period. One search tree must close all of them at once, and grows as their
-product; blocks close them one after another.
+Valve points leave a gap in nearly every period. One search tree must close all of them at once, and
+grows as their product; blocks close them one after another.
 """
 
 import math
 import os
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
-from chped_gui.schedule.choices import Strictness
 from chped_gui.schedule.horizon import Floats
+from chped_gui.schedule.prices import Prices
 from chped_gui.schedule.program import Effort, solve_program
 from chped_gui.schedule.relaxation import Relaxation
 
@@ -23,30 +23,41 @@ Span = tuple[int, int]
 @dataclass(frozen=True, eq=False)
 class _Block:
     bound: float
-    table: Floats | None
+    tables: list[Floats]
+    """Ever better solutions."""
     uncovered: float
-    """What the estimates hid at this solution; solving again could gain up to this."""
+    """What the estimates hid at the last of them; solving again could gain up to this."""
+
+
+_UNSOLVED = _Block(-math.inf, [], 0.0)
 
 
 class Blocks:
-    """Starts from single periods and joins the neighbours whose solutions fit together worst."""
+    """Blocks solved at one set of prices. `split` is the run of them that gives the best bound."""
 
-    def __init__(self, relaxation: Relaxation, duals: Floats) -> None:
+    def __init__(self, relaxation: Relaxation, prices: Prices) -> None:
+        self.prices = prices
         self._relaxation = relaxation
-        self._duals = duals
         self._count = len(relaxation.skeleton.horizon)
-        self._solved: dict[Span, _Block] = {}
-        self.split: list[Span] = [(t, t + 1) for t in range(self._count)]
+        self._solved = {(t, t + 1): _UNSOLVED for t in range(self._count)}
+        self._misfit = np.zeros(self._count)
+        self.split: list[Span] = list(self._solved)
 
     @property
     def bound(self) -> float:
-        return math.fsum(self._solved[span].bound for span in self.split)
+        return sum(self._solved[span].bound for span in self.split)
 
     @property
     def table(self) -> Floats | None:
         """The blocks' solutions end to end. They may break the ties between blocks."""
-        tables = [table for span in self.split if (table := self._solved[span].table) is not None]
+        tables = [table for span in self.split for table in self._solved[span].tables[-1:]]
         return np.concatenate(tables) if len(tables) == len(self.split) else None
+
+    def dispatches(self) -> Iterator[tuple[int, Floats]]:
+        """Every period's row of slots in every solution that was met."""
+        for (first, _), block in self._solved.items():
+            for table in block.tables:
+                yield from enumerate(table, first)
 
     def solve(self, spans: list[Span], effort: Effort, tolerance: float) -> None:
         """`effort.gap` and `tolerance` are for each hour."""
@@ -54,17 +65,16 @@ class Blocks:
 
         def solve_one(span: Span) -> _Block:
             first, end = span
-            part, constant = skeleton.apart(first, end, self._duals)
-            program = relaxation.completed(part, first, [Strictness.ALL] * (end - first))
+            known = self._solved.get(span, _UNSOLVED)
+            program, constant = self.prices.block(relaxation, first, end)
             gap = effort.gap * skeleton.horizon.hours[first:end].sum()
-            solution = solve_program(program, replace(effort, gap=gap))
-            bound = max(
-                solution.bound + constant, self._solved[span].bound if span in self._solved else -math.inf
-            )
+            met: list[Floats] = []
+            solution = solve_program(program, replace(effort, gap=gap), on_solution=met.append)
+            bound = max(solution.bound + constant, known.bound)
             if solution.x is None:
-                return _Block(bound, None, 0.0)
-            table = skeleton.table(solution.x, end - first)
-            return _Block(bound, table, relaxation.refine(table, first, tolerance))
+                return _Block(bound, known.tables, 0.0)
+            tables = [skeleton.table(x, end - first).copy() for x in (*met[:-1], solution.x)]
+            return _Block(bound, known.tables + tables, relaxation.refine(tables[-1], first, tolerance))
 
         # The spans do not overlap, so each thread refines periods of its own.
         with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -72,13 +82,11 @@ class Blocks:
         self._choose_split()
 
     def _choose_split(self) -> None:
-        best: dict[int, tuple[float, list[Span]]] = {0: (0.0, [])}
-        for first, end in sorted(self._solved):
-            if first in best:
-                bound = best[first][0] + self._solved[first, end].bound
-                if end not in best or bound > best[end][0]:
-                    best[end] = bound, [*best[first][1], (first, end)]
-        self.split = best[self._count][1]
+        self.split = _cheapest_split(
+            {span: -block.bound for span, block in self._solved.items()}, self._count
+        )
+        borders = [first for first, _ in self.split]
+        self._misfit[borders] = self._misfits()[borders]
 
     def loose(self, hourly: float) -> list[Span]:
         """The blocks whose estimates hid more than `hourly` an hour."""
@@ -87,16 +95,24 @@ class Blocks:
             span for span in self.split if self._solved[span].uncovered > hourly * hours[slice(*span)].sum()
         ]
 
-    def joins(self, longest: int) -> list[Span]:
-        """Untried joins of two neighbours, none overlapping, those that promise most first."""
-        misfit = self._misfits()
-        found: list[Span] = []
-        pairs = sorted(pairwise(self.split), key=lambda pair: -misfit[pair[1][0]])
-        for (first, border), (_, end) in pairs:
-            is_new = end - first <= longest and (first, end) not in self._solved
-            if is_new and misfit[border] > 1e-3 and all(end <= a or first >= b for a, b in found):
-                found.append((first, end))
-        return found
+    def promising(self, longest: int, plan: Floats) -> list[Span]:
+        """The unsolved blocks of a split whose borders cost little, those furthest below `plan` first."""
+        spans = [
+            (first, end) for end in range(1, self._count + 1) for first in range(max(0, end - longest), end)
+        ]
+        # Other things being equal, short blocks are far quicker.
+        costs = {(first, end): self._misfit[first] + 0.02 * (end - first) ** 2 for first, end in spans}
+        fresh = [span for span in _cheapest_split(costs, self._count) if span not in self._solved]
+        gaps = self.gaps(plan)
+        return sorted(fresh, key=lambda span: -gaps[slice(*span)].mean())
+
+    def gaps(self, plan: Floats) -> Floats:
+        """How much of the gap between a plan's table and the bound lies in each period."""
+        costs, gaps = self._relaxation.true_costs(plan, 0), np.zeros(self._count)
+        for first, end in self.split:
+            ties = self.prices.tolls(self._relaxation, first, end, plan)
+            gaps[first:end] = (costs[first:end].sum() + ties - self._solved[first, end].bound) / (end - first)
+        return gaps
 
     def _misfits(self) -> Floats:
         """For the border before each period, by how much the solutions break the rows across it."""
@@ -107,6 +123,14 @@ class Blocks:
         size = program.row_lower.size
         activity = np.bincount(program.rows, program.values * table.ravel()[program.columns], size)
         broken = np.maximum(0.0, np.maximum(program.row_lower - activity, activity - program.row_upper))
-        # A storage's level is free at a border and so is always far out, but at a fair price this gains little.
+        # A storage's level is free at a border and so always far out, but at a fair price it gains little.
         weight = np.where(program.row_lower == program.row_upper, 0.01, 1.0)
         return np.bincount(skeleton.row_periods()[1], broken * weight, self._count).astype(np.float64)
+
+
+def _cheapest_split(costs: dict[Span, float], count: int) -> list[Span]:
+    best: dict[int, tuple[float, list[Span]]] = {0: (0.0, [])}
+    for first, end in sorted(costs):
+        if first in best and (end not in best or best[first][0] + costs[first, end] < best[end][0]):
+            best[end] = best[first][0] + costs[first, end], [*best[first][1], (first, end)]
+    return best[count][1]

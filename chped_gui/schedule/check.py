@@ -1,4 +1,4 @@
-"""Plain code that costs and checks every schedule before anyone sees it. It shares no equation with a solver."""
+"""Plain code, apart from the solvers, that costs and checks every schedule before anyone sees it."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ Miss = tuple[float, str]
 
 @dataclass(frozen=True)
 class Audit:
-    """`worst` names the rule missed by `max_violation`; `final_states` are the units' after the last period."""
+    """`worst` names the rule missed by `max_violation`; `final_states` are the units' at the end."""
 
     periods: tuple[Period, ...]
     totals: Totals

@@ -169,17 +169,19 @@ class Curve:
         points = np.linspace(self.knots[0], self.knots[-1], count + 1).tolist()
         return self.with_knots(x for x in points if self.shape.curvature(x) > 0)
 
+    def arcs(self) -> list[tuple[float, float, float]]:
+        """The stretches between valve points: their ends, and how far the middle bulges above the chord."""
+        at = self.shape.at
+        return [
+            (left, right, at((left + right) / 2) - (at(left) + at(right)) / 2)
+            for low, high in self.intervals
+            for left, right in pairwise([low, *self.shape.valve_points(low, high), high])
+        ]
+
     def with_even_cuts(self, tolerance: float, most: int) -> "Curve":
         """Cuts at the valve points, and evenly between them, wherever the estimate is out by `tolerance`."""
-        arcs = [
-            arc
-            for low, high in self.intervals
-            for arc in pairwise([low, *self.shape.valve_points(low, high), high])
-        ]
-        curve = self
-        for left, right in arcs if len(arcs) <= most else ():
-            middle = (left + right) / 2
-            bulge = self.shape.at(middle) - (self.shape.at(left) + self.shape.at(right)) / 2
+        curve, arcs = self, self.arcs()
+        for left, right, bulge in arcs if len(arcs) <= most else ():
             if bulge > tolerance:
                 count = min(most // len(arcs), math.ceil(math.sqrt(bulge / tolerance)))
                 for x in np.linspace(left, right, count + 1).tolist():

@@ -10,7 +10,6 @@ import numpy as np
 from chped_gui.model.dispatch import FEASIBLE_MW
 from chped_gui.model.geometry import distance_to_boundary
 from chped_gui.model.units import COST_TYPES, ChpUnit, PowerUnit
-from chped_gui.schedule.choices import Strictness
 from chped_gui.schedule.horizon import (
     Balance,
     Decisions,
@@ -24,7 +23,8 @@ from chped_gui.schedule.program import Effort, solve_program
 from chped_gui.schedule.relaxation import Relaxation
 from chped_gui.schedule.search import Search
 from chped_gui.schedule.series import time_label
-from chped_gui.schedule.standing import Report, Standing
+from chped_gui.schedule.standing import DIAGNOSING, Report, Standing
+from chped_gui.schedule.strategy import find
 
 _LOSS_ROUNDS = 12
 _MOST_TRIED_ALONE = 12
@@ -35,24 +35,32 @@ _CAUSES_LIMIT_S = 20.0
 
 @dataclass(frozen=True)
 class _Miss:
-    """The least by which a horizon's elastic balances are missed: shortfall and surplus, or each storage's."""
+    """The least miss of elastic balances. `amounts` are shortfall and surplus, or each storage's lack."""
 
     total: float
     amounts: dict[str, list[float]]
     decisions: Decisions
 
+    @property
+    def short(self) -> set[str]:
+        """The balances that lack output, as against having too much."""
+        lacks = {
+            key: max(values) if key == "final level" else values[0] for key, values in self.amounts.items()
+        }
+        return {key for key, lack in lacks.items() if lack > 1e-3 * self.total}
+
 
 def explain(horizon: Horizon, deadline: float, report: Report) -> None:
     """Report ever fuller reasons for a horizon that is proved to have no plan."""
     reason = "No plan meets every limit. The search for the first period that fails was cut short."
-    report(Standing(text="Finding out why there is no plan", infeasible=True, reason=reason))
+    report(Standing(text=DIAGNOSING, infeasible=True, reason=reason))
     failure = first_failure(horizon, deadline)
     if time.monotonic() < deadline:
         explain_failure(failure, 0, deadline, report)
 
 
 def first_failure(horizon: Horizon, deadline: float) -> Horizon:
-    """The shortest beginning of an infeasible horizon that has no plan. Only the whole one keeps its final levels."""
+    """An infeasible horizon's shortest beginning with no plan. It has final levels only if they are why."""
     horizon = _costless(horizon)
     open_ended = replace(
         horizon.case, storages=tuple(replace(s, final_mwh=0.0) for s in horizon.case.storages)
@@ -60,7 +68,7 @@ def first_failure(horizon: Horizon, deadline: float) -> Horizon:
 
     def fails(end: int) -> bool:
         search = Search(horizon.part(0, end, open_ended), 1.0, deadline)
-        search.find(hurry=True)
+        find(search, hurry=True)
         return search.is_infeasible
 
     end = 1 + bisect_left(range(1, len(horizon) + 1), True, key=fails)
@@ -77,10 +85,11 @@ def fails_from_any_state(failure: Horizon, deadline: float) -> bool:
 def explain_failure(failure: Horizon, periods_before: int, deadline: float, report: Report) -> None:
     """`failure` has no plan, but would have one without its last period or its final levels."""
     failure = _costless(failure)
-    place = f"At {time_label(failure.times[-1])} (period {periods_before + len(failure):,})"
+    number = periods_before + len(failure)
+    place = f"At {time_label(failure.times[-1])} (period {number:,})"
 
     def say(reason: str) -> None:
-        report(Standing(text="Finding out why there is no plan", infeasible=True, reason=reason))
+        report(Standing(text=DIAGNOSING, infeasible=True, reason=reason, first_short=number - 1))
 
     say(f"{place} the demand cannot be met within every limit.")
     if stranded := _stranded_unit(failure):
@@ -96,7 +105,7 @@ def explain_failure(failure: Horizon, periods_before: int, deadline: float, repo
     what += f", or else {_amounts(*found[1])}." if len(found) > 1 else "."
     at_limit = _units_at_limit(elastic, miss)
     say(" ".join(filter(None, (what, at_limit))))
-    causes = _causes(elastic, miss.total, min(deadline, time.monotonic() + _CAUSES_LIMIT_S))
+    causes = _causes(elastic, miss, min(deadline, time.monotonic() + _CAUSES_LIMIT_S))
     say(" ".join(filter(None, (what, causes, at_limit))))
 
 
@@ -125,7 +134,7 @@ def _least_miss(horizon: Horizon, deadline: float) -> _Miss | None:
     skeleton = relaxation.skeleton
     effort = Effort(deadline=deadline, gap=1e-7, tolerance=relaxation.tolerance)
     for _ in range(_LOSS_ROUNDS):
-        solution = solve_program(relaxation.program(Strictness.ALL), effort)
+        solution = solve_program(relaxation.program(), effort)
         if solution.x is None or time.monotonic() >= deadline:
             return None
         table = skeleton.table(solution.x)
@@ -156,14 +165,14 @@ def _amounts(horizon: Horizon, miss: _Miss) -> str:
     for storage, short in zip(horizon.case.storages, miss.amounts.get("final level", ()), strict=False):
         if short > 1e-3 * miss.total:
             phrases.append(
-                f"the heat balance leaves {storage.name} {least}{_number(short)} MWh short of its final level "
-                f"of {_number(final_level_mwh(storage))} MWh (final_mwh)"
+                f"the heat balance leaves {storage.name} {least}{_number(short)} MWh short of its "
+                f"final level of {_number(final_level_mwh(storage))} MWh (final_mwh)"
             )
     return " and ".join(phrases)
 
 
 def _stranded_unit(horizon: Horizon) -> str | None:
-    """A unit that has to run in the first period, but cannot ramp from its initial output to an allowed one."""
+    """A unit that must run in the first period, but cannot ramp from its initial output to an allowed one."""
     for unit in horizon.case.units if len(horizon) == 1 and not horizon.free_start else ():
         before, ramp = initial_output(unit), unit.ramp_mw_per_h
         must_run = unit.available and (not unit.can_stop or horizon.held_periods(unit))
@@ -174,21 +183,23 @@ def _stranded_unit(horizon: Horizon) -> str | None:
         if short > 0:
             balance, symbol = ("heat", "MWth") if unit.kind == "heat" else ("power", "MW")
             return (
-                f"{unit.name} must run, but its ramp (ramp_mw_per_h {ramp:g}) leaves it {_number(short)} {symbol} "
-                f"short of any allowed {balance} from its initial {before:g} {symbol}. Correct initial.{balance}."
+                f"{unit.name} must run, but its ramp (ramp_mw_per_h {ramp:g}) leaves it "
+                f"{_number(short)} {symbol} short of any allowed {balance} from its initial "
+                f"{before:g} {symbol}. Correct initial.{balance}."
             )
     return None
 
 
-def _causes(horizon: Horizon, miss: float, deadline: float) -> str:
+def _causes(horizon: Horizon, least: _Miss, deadline: float) -> str:
     """Lift each kind of limit, then each limit of a kind that helps, and name those that help most."""
+    miss = least.total
 
     def left_without(lifts: list[Lift]) -> float:
         found = _least_miss(replace(horizon, case=lifted(horizon.case, lifts)), deadline)
         return miss if found is None else found.total
 
     kinds: dict[tuple[str, str], list[Lift]] = {}
-    for lift in lifts_of(horizon, miss):
+    for lift in lifts_of(horizon, miss, least.short):
         kinds.setdefault((lift.section, lift.key), []).append(lift)
     helpful = miss * (1 - 1e-3)
     causes = []
@@ -197,18 +208,19 @@ def _causes(horizon: Horizon, miss: float, deadline: float) -> str:
             tried = lifts if 1 < len(lifts) <= _MOST_TRIED_ALONE else []
             alone = [(left, lift.limit) for lift in tried if (left := left_without([lift])) < helpful]
             if together < min((left for left, _ in alone), default=math.inf) - 1e-3 * miss:
-                others = f" and the like limit of {len(lifts) - 1:,} more" if len(lifts) > 1 else ""
+                others = f", with the same limit of {len(lifts) - 1:,} more" if len(lifts) > 1 else ""
                 alone = [(together, lifts[0].limit + others), *alone]
             causes += alone
-    if not causes:
-        return ""
-    causes.sort(key=lambda cause: round(cause[0] / miss, 3))
     cures = [limit for left, limit in causes if left <= 1e-3 * miss][:_MOST_NAMED]
+    helps = [limit for left, limit in sorted(causes) if left > 1e-3 * miss][: _MOST_NAMED - len(cures)]
+    sentences = []
     if len(cures) > 1:
-        return f"Easing any one of these limits would remove it: {'; '.join(cures)}."
-    if cures:
-        return f"The limit that causes it is {cures[0]}."
-    return f"Part of it is caused by these limits: {'; '.join(limit for _, limit in causes[:_MOST_NAMED])}."
+        sentences.append(f"Easing any one of these would mend it: {'; '.join(cures)}.")
+    elif cures:
+        sentences.append(f"The cause is {cures[0]}.")
+    if helps:
+        sentences.append(f"It is made worse by {'; '.join(helps)}.")
+    return " ".join(sentences)
 
 
 def _units_at_limit(horizon: Horizon, miss: _Miss) -> str:
@@ -217,7 +229,7 @@ def _units_at_limit(horizon: Horizon, miss: _Miss) -> str:
         if max(amounts) <= 1e-3 * miss.total:
             continue
         is_power = balance == "power"
-        is_short = balance == "final level" or amounts[0] > amounts[1]
+        is_short = balance in miss.short
         symbol, key = ("MW", "p") if is_power else ("MWth", "h")
         named = []
         for k, unit in enumerate(horizon.case.units):

@@ -8,7 +8,8 @@ from chped_gui.schedule.diagnosis import explain, explain_failure
 from chped_gui.schedule.horizon import Horizon
 from chped_gui.schedule.rolling import plan_rolling
 from chped_gui.schedule.search import Search
-from chped_gui.schedule.standing import Report, Standing
+from chped_gui.schedule.standing import NUMERICAL_TROUBLE, Report, Standing
+from chped_gui.schedule.strategy import prove
 from chped_gui.solvers.interface import relative_gap
 
 __all__ = ["explain_failure", "plan_rolling", "plan_whole"]
@@ -27,9 +28,11 @@ def plan_whole(horizon: Horizon, gap: float, deadline: float, report: Report) ->
             report(_standing(search, gap))
 
     search = Search(horizon, gap, deadline, on_change)
-    search.prove()
+    prove(search)
     if search.is_infeasible:
         explain(horizon, deadline, report)
+    elif search.best is None and not search.is_out_of_time:
+        report(Standing(reason=NUMERICAL_TROUBLE))
     else:
         report(replace(_standing(search, gap), timed_out=search.is_out_of_time))
 

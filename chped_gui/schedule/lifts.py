@@ -20,8 +20,12 @@ class Lift:
     limit: str
 
 
-def lifts_of(horizon: Horizon, miss: float) -> Iterator[Lift]:
-    """Those that tie periods together come first, since they are the hardest for the operator to see."""
+def lifts_of(horizon: Horizon, miss: float, short: set[str]) -> Iterator[Lift]:
+    """Those that tie periods together come first, since they are the hardest for the operator to see.
+
+    Stopping a unit or shedding output can help a balance that is `short` only by getting round a ramp, so
+    those limits are left out there.
+    """
     case = horizon.case
     room = 10 * (miss + 1) * max(1.0, float(horizon.hours.sum()), 1 / float(horizon.hours.min()))
 
@@ -59,18 +63,20 @@ def lifts_of(horizon: Horizon, miss: float) -> Iterator[Lift]:
             yield lift("storages", k, storage, "loss_per_h", f"the loss from {storage.name}", 0.0)
     for k, unit in enumerate(case.units):
         if not unit.available:
-            yield lift("units", k, unit, "available", f"that {unit.name} is unavailable", True)
+            yield lift("units", k, unit, "available", f"the outage of {unit.name}", True)
             continue
         if isinstance(unit, PowerUnit) and unit.zones:
             yield Lift("units", k, "zones", (), f"the prohibited zones of {unit.name}")
-        if not unit.can_stop:
-            yield lift("units", k, unit, "can_stop", f"that {unit.name} must run", True)
+        if not (unit.can_stop or short):
+            yield lift("units", k, unit, "can_stop", f"the duty of {unit.name} to run", True)
     for k, pump in enumerate(case.heat_pumps):
         yield lift("heat_pumps", k, pump, "h_max", f"the size of {pump.name}")
     if horizon.price is not None:
         yield lift("market", None, case.market, "buy_mw", "the limit on buying")
-        yield lift("market", None, case.market, "sell_mw", "the limit on selling")
-    yield lift("case", None, case, "heat_dump_mw", "the limit on dumping heat")
+        if "power" not in short:
+            yield lift("market", None, case.market, "sell_mw", "the limit on selling")
+    if not short - {"power"}:
+        yield lift("case", None, case, "heat_dump_mw", "the limit on dumping heat")
 
 
 def lifted(case: Case, lifts: Sequence[Lift]) -> Case:

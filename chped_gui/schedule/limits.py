@@ -28,6 +28,7 @@ def useful_boxes(horizon: Horizon) -> list[Box]:
         [_without_waste(horizon, k, box) for k, box in enumerate(boxes)] if _has_excess(horizon) else boxes
     )
     if not horizon.elastic:
+        boxes = _below_runaway_losses(horizon, boxes)
         for _ in range(2):  # The second pass gains from the smaller losses that the first allows.
             boxes = _within_balances(horizon, boxes)
     return boxes
@@ -73,6 +74,21 @@ def _largest_loss(horizon: Horizon, low: Floats, high: Floats) -> float:
         return 0.0
     size = np.maximum(-low, high)[horizon.case.loss_indices]
     return float(size @ np.abs(losses.matrix) @ size + np.abs(losses.vector) @ size) + abs(losses.B00)
+
+
+def _below_runaway_losses(horizon: Horizon, boxes: list[Box]) -> list[Box]:
+    """A positive definite loss outgrows the output that causes it, and then all that could make it up."""
+    case = horizon.case
+    if case.losses is None or not case.losses.units:
+        return boxes
+    curvature = np.linalg.eigvalsh(case.losses.matrix)[0]
+    if curvature <= 1e-12 * np.abs(case.losses.matrix).max():
+        return boxes
+    others = np.delete(_spans(horizon, [box.power for box in boxes])[1], case.loss_indices).sum()
+    spare = max(0.0, others + horizon.buy_mw - horizon.power_demand.min() - case.losses.B00)
+    most = float(np.linalg.norm(1 - case.losses.vector) / curvature + math.sqrt(spare / curvature))
+    named = set(case.loss_indices)
+    return [Box(_capped(box.power, most), box.heat) if k in named else box for k, box in enumerate(boxes)]
 
 
 def _within_balances(horizon: Horizon, boxes: list[Box]) -> list[Box]:

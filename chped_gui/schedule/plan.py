@@ -107,6 +107,8 @@ class Plan:
     lower_bound: float | None = None
     max_violation: float | None = None
     reason: str | None = None
+    first_short: int | None = None
+    """The place in the series of the period that `reason` names as the first to fail."""
     notes: tuple[str, ...] = ()
     ended: Ending = "finished"
     seconds: float = 0.0

@@ -11,15 +11,15 @@ import numpy as np
 from chped_gui.model.dispatch import FEASIBLE_MW
 from chped_gui.model.geometry import distance_outside
 from chped_gui.schedule.check import audit
-from chped_gui.schedule.choices import Strictness, add_choices
+from chped_gui.schedule.choices import add_choices
 from chped_gui.schedule.horizon import Decisions, Floats
 from chped_gui.schedule.program import Builder, Effort, Program, solve_program
 from chped_gui.schedule.relaxation import Relaxation
 from chped_gui.schedule.terms import Area, Term
 
-_FIRST_STEP = 0.2
+_FIRST_STEP = 0.5
 """As a share of each curve's range."""
-_SHRINK = 10.0
+_SHRINK = 12.0
 _MOST_STEPS = 9
 _SAMPLES = np.array([0.0, 0.02, 0.1, 0.3, 0.6, 1.0])
 _ACCEPTED_MW = FEASIBLE_MW / 2
@@ -79,10 +79,10 @@ def _frame(relaxation: Relaxation, table: Floats) -> Program:
     for term in relaxation.terms:
         if term.loss is not None:
             skeleton.table(lower)[:, term.loss] = -np.inf  # A square's tangent dips below zero.
-    builder = Builder(replace(program, lower=lower, upper=upper, integer=np.zeros_like(program.integer)))
+    builder = Builder(replace(program, lower=lower, upper=upper).continuous())
     for t, row in enumerate(table):
         choices = [area.piece_choices[_nearest_piece(area, row)] for area in relaxation.areas]
-        add_choices(builder, choices, t * skeleton.width, 0.0, Strictness.NONE)
+        add_choices(builder, choices, t * skeleton.width, 0.0)
     return builder.program()
 
 
@@ -118,7 +118,7 @@ def _add_local_cost(
     shape, knots = term.curve.shape, term.curve.knots
     periods = np.flatnonzero(table[:, term.switch] > 0.5)
     x, low, high = _smooth_stretch(term, term.argument(table)[periods])
-    steps = share * (knots[-1] - knots[0]) * _SAMPLES
+    steps = share * min(knots[-1] - knots[0], 3 * shape.spacing) * _SAMPLES
     widths, slopes = [], []
     for sign in (1.0, -1.0):
         points = np.clip(x[:, None] + sign * steps, low[:, None], high[:, None])

@@ -1,4 +1,4 @@
-"""Runs a job in a child process, because HiGHS cannot be interrupted at every stage and a process can be killed.
+"""Runs a job in a child process, which can be killed even where HiGHS cannot be interrupted.
 
 `multiprocessing` would import the user's script again, and forking is unsafe beside Qt's threads.
 """
@@ -25,7 +25,7 @@ class JobFailedError(RuntimeError):
 
 
 def run_job(job: str, arguments: tuple[Any, ...], report: Report, is_over: Callable[[], bool]) -> None:
-    """Call `jobs.<job>(*arguments, report)` in a child until it returns or `is_over()`, which is polled here."""
+    """Call `jobs.<job>(*arguments, report)` in a child until it returns or `is_over()`."""
     inbox: queue.SimpleQueue[Standing | None] = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
         try:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import highspy
@@ -40,6 +40,9 @@ class Program:
     columns: Ints
     values: Floats
 
+    def continuous(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
 
 class Builder:
     """Collects a program's columns, rows and entries, many at a time."""
@@ -75,7 +78,8 @@ class Builder:
     def program(self) -> Program:
         kinds = (float, float, float, bool, float, float, np.int64, np.int64, float)
         joined = (
-            np.concatenate(part or [[]]).astype(kind) for part, kind in zip(self._parts, kinds, strict=True)
+            np.concatenate(part or [np.empty(0)]).astype(kind)
+            for part, kind in zip(self._parts, kinds, strict=True)
         )
         return Program(*joined)
 
@@ -95,6 +99,8 @@ class Effort:
 
     deadline: float
     gap: float = 0.0
+    cutoff: float = math.inf
+    """Solutions that cost more are of no interest."""
     nodes: int | None = None
     lean: bool = False
     tolerance: float = 1e-6
@@ -104,24 +110,25 @@ def solve_program(
     program: Program,
     effort: Effort,
     *,
-    start: Floats | None = None,
     on_solution: Callable[[Floats], None] | None = None,
     is_enough: Callable[[float], bool] | None = None,
 ) -> Solution:
-    """`start` holds the first columns of a good solution. `is_enough` hears the bound and may end the search."""
+    """`is_enough` hears the bound as it rises, and may end the search."""
     highs = _loaded(program, effort)
     is_mixed = bool(program.integer.any())
     if is_mixed:
-        if start is not None:
-            known = np.flatnonzero(program.integer[: start.size]).astype(np.int32)
-            highs.setSolution(known.size, known, np.round(start[known]))
+        highs.setOptionValue("objective_bound", effort.cutoff)
         if on_solution:
             highs.cbMipImprovingSolution.subscribe(lambda e: on_solution(np.array(e.data_out.mip_solution)))
         if is_enough:
-            highs.cbMipInterrupt.subscribe(lambda e: e.interrupt(is_enough(e.data_out.mip_dual_bound)))
+            highs.cbMipInterrupt.subscribe(
+                lambda e: e.interrupt(is_enough(min(e.data_out.mip_dual_bound, effort.cutoff)))
+            )
     highs.run()
     statuses = highspy.HighsModelStatus
-    if highs.getModelStatus() in (statuses.kInfeasible, statuses.kSolveError, statuses.kUnknown):
+    cutoff = effort.cutoff if is_mixed else math.inf
+    doubtful = [statuses.kSolveError, statuses.kUnknown] + [statuses.kInfeasible] * math.isinf(cutoff)
+    if highs.getModelStatus() in doubtful:
         # Presolve can misjudge a program that is only just feasible, so its word alone is no proof.
         highs.clearSolver()
         highs.setOptionValue("presolve", "off")
@@ -129,15 +136,43 @@ def solve_program(
         highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == statuses.kInfeasible:
-        return Solution(math.inf)
-    found = highs.getSolution()
+        return Solution(cutoff)
     if not is_mixed:
-        if status != statuses.kOptimal:
-            return Solution(-math.inf)
-        return Solution(info.objective_function_value, np.array(found.col_value), np.array(found.row_dual))
+        return _linear_solution(highs)
+    found = highs.getSolution()
     if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt):
         return Solution(-math.inf)
-    return Solution(info.mip_dual_bound, np.array(found.col_value) if found.value_valid else None)
+    return Solution(
+        min(info.mip_dual_bound, cutoff), np.array(found.col_value) if found.value_valid else None
+    )
+
+
+class GrowingProgram:
+    """A linear program that gains columns, and is solved again from its last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs = _loaded(program, Effort(deadline=math.inf))
+
+    def add_column(self, cost: float, rows: Ints, values: Floats) -> None:
+        kept = np.abs(values) > 1e-7
+        self._highs.addCol(cost, 0.0, math.inf, int(kept.sum()), rows[kept].astype(np.int32), values[kept])
+
+    def solve(self, first_costs: Floats, deadline: float) -> Solution:
+        """`first_costs` replace those of the first columns."""
+        highs = self._highs
+        highs.changeColsCost(first_costs.size, np.arange(first_costs.size, dtype=np.int32), first_costs)
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, deadline - time.monotonic()))
+        highs.run()
+        return _linear_solution(highs)
+
+
+def _linear_solution(highs: Any) -> Solution:
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return Solution(-math.inf)
+    found = highs.getSolution()
+    return Solution(
+        highs.getInfo().objective_function_value, np.array(found.col_value), np.array(found.row_dual)
+    )
 
 
 def _loaded(program: Program, effort: Effort) -> Any:

@@ -1,12 +1,13 @@
-"""The mixed-integer model. It admits every true plan at no more than its true cost, so its bounds are true."""
+"""The mixed-integer model. It admits every true plan at no more than its true cost."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from chped_gui.schedule.choices import Strictness, add_choices
+from chped_gui.schedule.choices import add_choices
 from chped_gui.schedule.curves import Curve
-from chped_gui.schedule.horizon import Floats, Horizon
+from chped_gui.schedule.horizon import Floats, Horizon, Ints
 from chped_gui.schedule.program import Builder, Program
 from chped_gui.schedule.skeleton import Skeleton
 from chped_gui.schedule.terms import Term, terms_of
@@ -40,21 +41,52 @@ class Relaxation:
         self.tolerance = float(np.clip(1e-3 / max([1.0, *sizes]), 1e-9, 1e-6))
         """How far a binary may be from whole before a unit that is off could give a noticeable output."""
 
-    def program(self, strictness: Strictness) -> Program:
-        return self.completed(self.skeleton.program, 0, [strictness] * len(self._terms_in))
+    def program(self) -> Program:
+        return self.completed(self.skeleton.program, 0)
 
-    def completed(self, part: Program, first: int, strictness: list[Strictness]) -> Program:
-        """A part of the skeleton with its regions and curves, each of its periods as strict as is asked."""
+    def completed(self, part: Program, first: int) -> Program:
+        """A part of the skeleton, which begins at period `first`, with its regions and curves."""
         width, hours = self.skeleton.width, self.skeleton.horizon.hours
-        builder = Builder(
-            replace(part, integer=part.integer & (np.repeat(strictness, width) > Strictness.NONE))
-        )
-        for k, level in enumerate(strictness):
-            choices = [area.choice for area in self.areas] + [
-                term.choice for term in self._terms_in[first + k]
-            ]
-            add_choices(builder, choices, k * width, hours[first + k], level)
+        builder = Builder(part)
+        for t in range(first, first + part.cost.size // width):
+            choices = [area.choice for area in self.areas] + [term.choice for term in self._terms_in[t]]
+            add_choices(builder, choices, (t - first) * width, hours[t])
         return builder.program()
+
+    def corner_columns(self, first: int, end: int, t: int) -> list[tuple[slice, Floats]]:
+        """For each term of period t: its corners' columns in a completed part, and their arguments."""
+        column = (end - first) * self.skeleton.width
+        column += (t - first + 1) * sum(area.choice.hourly_cost.size for area in self.areas)
+        column += sum(term.choice.hourly_cost.size for terms in self._terms_in[first:t] for term in terms)
+        found = []
+        for term in self._terms_in[t]:
+            places = np.array([x for piece in term.curve.pieces for x, _ in piece])
+            found.append((slice(column, column + places.size), places))
+            column += term.choice.hourly_cost.size
+        return found
+
+    @cached_property
+    def steepness(self) -> float:
+        """About how much, in money per MWh, the concave stretches of the costs bend their slopes."""
+        slopes = [
+            bulge / (right - left)
+            for term in self.terms
+            for left, right, bulge in term.curve.arcs()
+            if term.loss is None and bulge > 0
+        ]
+        return float(np.mean(slopes)) if slopes else 1.0
+
+    def is_split(self, k: int) -> bool:
+        return any(len(terms[k].curve.pieces) > 1 for terms in self._terms_in)
+
+    def recut(self, k: int, points: list[float]) -> None:
+        """Start one term afresh, with cuts at these points and at its valve points."""
+        curve = self.terms[k].curve
+        for x in (*curve.shape.valve_points(curve.knots[0], curve.knots[-1]), *points):
+            curve = curve.with_cut(x)
+        term = replace(self.terms[k], curve=curve)
+        for terms in self._terms_in:
+            terms[k] = term
 
     @property
     def has_cuts(self) -> bool:
@@ -74,7 +106,7 @@ class Relaxation:
                     terms[k] = done[old]
 
     def refine(self, table: Floats, first: int, tolerance: float, *, may_cut: bool = True) -> float:
-        """Tighten what is out by more than `tolerance` an hour at a solution. Returns the cost that this uncovers."""
+        """Tighten what is out by over `tolerance` an hour at a solution. Returns the cost uncovered."""
         hours = self.skeleton.horizon.hours
         uncovered = 0.0
         for k, term in enumerate(self.terms):
@@ -92,9 +124,9 @@ class Relaxation:
                     uncovered += error * hours[t]
         return uncovered
 
-    def true_costs(self, table: Floats, first: int) -> Floats:
-        """Each period's cost on the true curves."""
-        periods = slice(first, first + len(table))
+    def true_costs(self, table: Floats, first: int | Ints) -> Floats:
+        """Each row's cost on the true curves, given the first row's period or that of every row."""
+        periods = np.arange(first, first + len(table)) if isinstance(first, int) else first
         costs: Floats = (self.skeleton.table(self.skeleton.program.cost)[periods] * table).sum(axis=1)
         for term in self.terms:
             if term.loss is None:

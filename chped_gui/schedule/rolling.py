@@ -12,7 +12,8 @@ from chped_gui.schedule.diagnosis import explain_failure, fails_from_any_state, 
 from chped_gui.schedule.horizon import Decisions, Horizon, final_level_mwh
 from chped_gui.schedule.search import Search
 from chped_gui.schedule.series import time_label
-from chped_gui.schedule.standing import Report, Standing
+from chped_gui.schedule.standing import NUMERICAL_TROUBLE, Report, Standing
+from chped_gui.schedule.strategy import find
 
 _KEPT_H = 24.0
 _FEWEST_KEPT, _MOST_KEPT = 12, 48
@@ -21,7 +22,7 @@ _WINDOW_LIMIT_S_PER_PERIOD = 2.0
 
 
 def plan_rolling(horizon: Horizon, gap: float, deadline: float, report: Report) -> None:
-    """A window without a plan is joined to ever more of those before it, since their choices may be to blame."""
+    """A window without a plan is joined to ever more of those before it, which may be to blame."""
     count = len(horizon)
     kept, ahead = _window_sizes(horizon)
     needs = _least_levels(horizon)
@@ -41,12 +42,13 @@ def plan_rolling(horizon: Horizon, gap: float, deadline: float, report: Report) 
             for levels in _end_levels(horizon.case, needs[end - 1], is_last=end == count):
                 window = horizon.part(first, end, _ending_at(state, levels))
                 search = Search(window, gap, limit)
-                search.find(hurry)
+                find(search, hurry)
                 if not search.is_infeasible:
                     break
             if search.best:
                 break
             if not search.is_infeasible:
+                reason += "" if search.is_out_of_time else f" {NUMERICAL_TROUBLE}"
                 report(Standing(reason=reason, timed_out=search.is_out_of_time))
                 return
             failure = first_failure(window, limit)
@@ -89,7 +91,7 @@ def _least_levels(horizon: Horizon) -> list[list[float]]:
 
 
 def _end_levels(case: Case, needed: list[float], is_last: bool) -> list[tuple[float, ...]]:
-    """Least levels for a window's end, to try in turn. Only the last is a condition that every plan must meet."""
+    """Least levels for a window's end, to try in turn. Only the last must hold in every plan."""
     if is_last:
         return [tuple(needed)]
     usual = [min(storage.initial_mwh, final_level_mwh(storage)) for storage in case.storages]

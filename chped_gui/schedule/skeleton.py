@@ -1,6 +1,6 @@
 """The linear part of the model: balances, storage, on and off, minimum times and ramps.
 
-Every period has the same columns, so a solution is a table with a row for each period and a column for each slot.
+Every period has the same variables, its slots, so a solution is a table with a row for each period.
 """
 
 from collections.abc import Iterable
@@ -36,6 +36,10 @@ class Skeleton:
         self.power: dict[int, int] = {}
         self.heat: dict[int, int] = {}
         self.misses: dict[str, list[int]] = {}
+        self.ramps: list[tuple[int, int, float]] = []
+        """The slots of each ramped output and of its switch, and the ramp in MW/h."""
+        self.level_rows: list[int] = []
+        self.switchings: list[int] = []
         self._slots: list[tuple[ArrayLike, ArrayLike, ArrayLike, bool]] = []
         self._builder = Builder()
         self._entries: list[tuple[Ints, Ints, int, Floats]] = []
@@ -105,7 +109,9 @@ class Skeleton:
         if isinstance(unit, ChpUnit):
             self.heat[index] = output(unit.cost.r, *box.heat)
         switches = None if must_run.all() and unit.initial.on else self._add_switching(unit, on)
+        self.switchings += switches or ()
         if unit.ramp_mw_per_h is not None:
+            self.ramps.append((ramped, on, unit.ramp_mw_per_h))
             self._add_ramp(unit, unit.ramp_mw_per_h * hours, on, ramped, limits, switches)
 
     def _add_switching(self, unit: Unit, on: int) -> tuple[int, int]:
@@ -187,6 +193,7 @@ class Skeleton:
             lower[0], upper[0] = kept[0] * before[0], kept[0] * before[1]
             rows = self._rows(lower, upper, [(level, 1.0), (flow, -horizon.hours)])
             self._look_back(rows[1:], every[:-1], level, -kept[1:])
+            self.level_rows += rows[1:].tolist()
             final: list[Entry] = [(level, 1.0), *self._miss("final level", (1.0,))]
             self._rows(final_level_mwh(storage), np.inf, final, every[-1:])
 
@@ -231,12 +238,21 @@ class Skeleton:
         within = (earliest >= first) & (latest < end)
         limit = np.where(duals > 0, program.row_lower, program.row_upper)
         prices = np.where(within | np.isinf(limit), 0.0, duals)
-        cost = program.cost - np.bincount(
-            program.columns, prices[program.rows] * program.values, program.cost.size
-        )
         ending_here = (prices != 0) & (latest >= first) & (latest < end)
         constant = float(prices[ending_here] @ limit[ending_here])
-        return self._cut(replace(program, cost=cost), first, end, within), constant
+        return self._cut(replace(program, cost=self.priced_cost(prices)), first, end, within), constant
+
+    def priced_cost(self, duals: Floats) -> Floats:
+        program = self.program
+        return program.cost - np.bincount(
+            program.columns, duals[program.rows] * program.values, program.cost.size
+        )
+
+    def activity(self, t: int, slots: Floats) -> Floats:
+        """What one period's slots add to each row."""
+        program, mine = self.program, self._period == t
+        terms = program.values[mine] * slots[program.columns[mine] - t * self.width]
+        return np.bincount(program.rows[mine], terms, program.row_lower.size).astype(np.float64)
 
     def row_periods(self) -> tuple[Ints, Ints]:
         """The earliest and the latest period in each row."""

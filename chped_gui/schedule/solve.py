@@ -16,7 +16,7 @@ from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Approach, Ending, Plan, Pl
 from chped_gui.schedule.process import JobFailedError, run_job
 from chped_gui.schedule.separate import is_separable, plan_separately
 from chped_gui.schedule.series import Series, require_valid_series
-from chped_gui.schedule.standing import Standing
+from chped_gui.schedule.standing import DIAGNOSING, Standing
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.interface import ShouldStop, relative_gap
 
@@ -53,7 +53,8 @@ def plan_schedule(
         run.wait_for_compiler()
         failed = None if run.is_over() else plan_separately(horizon, gap, run.deadline, run.note, run.is_over)
         if failed is not None:
-            run.note(Standing(infeasible=True, reason=f"Period {failed + 1:,} has no feasible dispatch."))
+            reason = f"Period {failed + 1:,} has no feasible dispatch."
+            run.note(Standing(text=DIAGNOSING, infeasible=True, reason=reason, first_short=failed))
             run.delegate("explain_failure", horizon.part(failed, failed + 1, case), failed)
         plan = run.plan(horizon, "separate periods", gap)
         # The mixed-integer model gets its turn at whatever `exact` could not settle.
@@ -151,7 +152,9 @@ class _Run:
         checked = standing.decisions and audit(horizon, standing.decisions)
         plan = Plan(status="unknown", approach=approach, ended=ended, seconds=time.monotonic() - self._began)
         if standing.infeasible:
-            return replace(plan, status="infeasible", reason=standing.reason)
+            return replace(
+                plan, status="infeasible", reason=standing.reason, first_short=standing.first_short
+            )
         if not checked:
             opening = f"{cut_short} before a plan was found." if cut_short else "No plan was found."
             reason = " ".join(filter(None, (opening, standing.reason)))

@@ -5,6 +5,12 @@ from dataclasses import dataclass
 
 from chped_gui.schedule.horizon import Decisions
 
+DIAGNOSING = "Finding out why there is no plan"
+NUMERICAL_TROUBLE = (
+    "The solver could not reach the precision needed. The usual cause is a limit or a coefficient many "
+    "orders of magnitude from the rest: give it a realistic value."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Standing:
@@ -20,6 +26,7 @@ class Standing:
     bound: float | None = None
     infeasible: bool = False
     reason: str | None = None
+    first_short: int | None = None
     timed_out: bool = False
 
 

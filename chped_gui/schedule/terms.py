@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from chped_gui.model.geometry import Corner, Region, convex_pieces, edges
 from chped_gui.model.units import ChpUnit, HeatUnit, PowerUnit
-from chped_gui.schedule.choices import Choice, Strictness, choice_of
+from chped_gui.schedule.choices import Choice, choice_of
 from chped_gui.schedule.curves import Curve, Shape
 from chped_gui.schedule.horizon import Floats
 from chped_gui.schedule.limits import Box
@@ -25,17 +24,13 @@ class Term:
     loss: int | None = None
 
     def argument(self, table: Floats) -> Floats:
-        return table[:, list(self.weights)] @ np.array(list(self.weights.values()))
+        weights: Floats = np.array(list(self.weights.values()))
+        return table[:, list(self.weights)] @ weights
 
     @cached_property
     def choice(self) -> Choice:
-        pieces = self.curve.pieces
-        borders = [
-            Strictness.ALL if left[-1][0] == right[0][0] else Strictness.LIMITS
-            for left, right in pairwise(pieces)
-        ]
         axes = [self.weights] if self.loss is None else [self.weights, {self.loss: 1.0}]
-        return choice_of(pieces, axes, self.switch, borders)
+        return choice_of(self.curve.pieces, axes, self.switch)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +51,7 @@ class Area:
         return [self._choice((piece,)) for piece in self.pieces]
 
     def _choice(self, pieces: tuple[Region, ...]) -> Choice:
-        borders = [Strictness.LIMITS] * (len(pieces) - 1)
-        return choice_of(pieces, [{self.heat: 1.0}, {self.power: 1.0}], self.switch, borders)
+        return choice_of(pieces, [{self.heat: 1.0}, {self.power: 1.0}], self.switch)
 
 
 def terms_of(skeleton: Skeleton) -> tuple[list[Term], list[Area]]:

@@ -1,0 +1,46 @@
+"""Time to a proved 0.1 % on a range of days, and how soon Stop answers."""
+
+import time
+
+from benchmarks.schedule_days import DOC, HEADER, Day
+from benchmarks.tables import write_table
+from chped_gui.schedule.solve import plan_schedule
+
+DAYS = [
+    Day(24, 60, 50, 300, 600, 30),
+    Day(24, 100, 100, 600, 650, 50),
+    Day(24, 40, 100, 100, 520, 30),
+    Day(24, 20, 50, 300, 560, 30),
+    Day(24, 60, 20, 1000, 560, 40),
+    Day(24, 40, 50, 300, 600, 0),
+    Day(24, 30, 20, 300, 480, 30),
+    Day(96, 60, 50, 300, 600, 30),
+    Day(96, 100, 100, 600, 650, 50),
+    Day(96, 120, 50, 100, 520, 30),
+    Day(96, 40, 50, 300, 600, 0),
+    Day(96, 30, 50, 300, 520, 30),
+    Day(96, 60, 20, 300, 480, 30),
+]
+TARGET_S = {24: 10, 96: 60}
+
+
+def stop_delay(day: Day, after_s: float) -> float:
+    asked = time.monotonic() + after_s
+    plan_schedule(*day.problem(), gap=0, should_stop=lambda: time.monotonic() > asked)
+    return time.monotonic() - asked
+
+
+def main() -> None:
+    rows = []
+    for day in DAYS:
+        plan = plan_schedule(*day.problem(), time_limit=TARGET_S[day.periods])
+        gap = plan.verdict if plan.gap is None else f"{100 * plan.gap:.3f} %"
+        rows.append([*day.cells(), gap, f"{plan.seconds:.1f}", "yes" if plan.status == "optimal" else "no"])
+    write_table(DOC, "schedule-speed", [*HEADER, "gap", "seconds", "in time"], rows)
+    moments = (0.05, 0.3, 1, 2, 4)
+    delays = [[f"{after:g}", f"{stop_delay(DAYS[-1], after):.3f}"] for after in moments]
+    write_table(DOC, "schedule-stop", ["Stop pressed after (s)", "answer after a further (s)"], delays)
+
+
+if __name__ == "__main__":
+    main()

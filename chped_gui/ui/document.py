@@ -30,6 +30,8 @@ class Document(QObject):
         self.origin = ""
         self.opening = 0
         """Counts the cases opened, so that a late answer about an earlier one can be told."""
+        self.gesture: object = None
+        """The drag that the last change belongs to, if any."""
         self.refusals = 0
         self.undo_stack = QUndoStack(self)
 
@@ -77,7 +79,8 @@ class Document(QObject):
             self.undo_stack.resetClean()
         self.saved.emit()
 
-    def _show(self, case: Case) -> None:
+    def _show(self, case: Case, gesture: object = None) -> None:
+        self.gesture = gesture
         self.case, self.findings = case, check_case(case)
         self.changed.emit()
 
@@ -90,7 +93,7 @@ class _Edit(QUndoCommand):
         self._gesture = gesture
 
     def redo(self) -> None:
-        self._document._show(self._after)
+        self._document._show(self._after, self._gesture)
 
     def undo(self) -> None:
         self._document._show(self._before)

@@ -69,6 +69,7 @@ class Solving(QObject):
         self.is_watched = False
         """Whether the run was asked for, rather than set off by an edit."""
         self._follows_edits = False
+        self._gesture: object = None
         self.worker = Worker(self)
         self.worker.progressed.connect(self.progressed)
         self.worker.finished.connect(self._take)
@@ -115,9 +116,11 @@ class Solving(QObject):
 
     def _take(self, answer: Answer | None) -> None:
         if answer is not None:
-            if self.answer is not None and self.answer.result.evaluation is not None:
+            # Throughout a drag, the answer to compare with is the one from before it.
+            same_drag = self._gesture is not None and self._gesture is self.document.gesture
+            if self.answer is not None and self.answer.result.evaluation is not None and not same_drag:
                 self.previous = self.answer
-            self.answer = answer
+            self.answer, self._gesture = answer, self.document.gesture
         self.changed.emit()
 
     def _fail(self, message: str) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from chped_gui.cli import main
 from chped_gui.model.dispatch import evaluate
+from chped_gui.model.geometry import Corner
 from chped_gui.model.units import HeatCost, HeatUnit, PowerCost, PowerUnit
 from chped_gui.solvers.interface import HdeSettings
 from chped_gui.solvers.solve import solve
@@ -139,6 +140,25 @@ def test_solve_as_i_edit_shows_the_difference(user):
         shown(user.view.set_points, "Change")[0]
         == f"+{after.dispatch.power[0] - before.dispatch.power[0]:.2f}"
     )
+
+
+def test_a_drag_is_compared_with_the_answer_from_before_it(user):
+    user.window.options.follow.click()
+    user.settle()
+    before, drag = user.window.solving.answer, object()
+    for power in (610.0, 620.0):
+        user.view.reach.plot.dragged.emit(0, Corner(150.0, power), drag)
+        user.settle()
+    assert user.window.solving.previous is before
+
+
+def test_tab_reaches_every_part_of_the_screen(user):
+    reached = set()
+    for _ in range(40):
+        user.press("Tab")
+        reached.add(QApplication.focusWidget())
+    parts = (user.plant.heat, user.units, user.detail.fit_button, user.view.set_points, user.view.regions)
+    assert reached >= {*parts, user.window.options.method, user.window.options.follow}
 
 
 def test_each_unit_says_what_holds_it(user):

@@ -13,22 +13,40 @@ from chped_gui.ui.layouts import column, row
 from chped_gui.ui.text import tooltip
 
 NOTHING = "–"
+_SMALLEST_SCALE = 0.7
+
+
+class _Figure(Label):
+    """Shrinks to fit, as a figure cut short would read as another."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        room, width = self.contentsRect(), self.fontMetrics().horizontalAdvance(self.text())
+        if width <= room.width():
+            super().paintEvent(event)
+            return
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * max(_SMALLEST_SCALE, 0.94 * room.width() / width))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            text = painter.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width())
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class FigureCard(QWidget):
     def __init__(self, captions: Sequence[str], columns: int) -> None:
         super().__init__()
-        self.verdict = Label(scale=1.2, bold=True)
-        self.headline = Label(scale=2.1, bold=True)
-        self.remark = Label(tone="muted")
+        self.verdict = _Figure(scale=1.2, bold=True)
+        self.headline = _Figure(scale=2.1, bold=True)
+        self.remark = _Figure(tone="muted")
         self.note = Label(tone="muted", wrap=True)
-        self.values = {caption: Label(bold=True) for caption in captions}
+        self.values = {caption: _Figure(bold=True) for caption in captions}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         for place, (caption, value) in enumerate(self.values.items()):
             line, across = divmod(place, columns)
             value.setAccessibleName(caption)
-            title = Label(caption, "muted", scale=0.92)
+            title = _Figure(caption, "muted", scale=0.92)
+            title.setMinimumWidth(40)
             title.setContentsMargins(0, 5 if line else 0, 0, 0)
             grid.addWidget(title, 2 * line, across)
             grid.addWidget(value, 2 * line + 1, across)

@@ -1,5 +1,6 @@
 """Is there an answer, can it be trusted, and what does it cost."""
 
+from chped_gui.model.case import Market
 from chped_gui.model.dispatch import Evaluation
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.colours import Tone
@@ -85,6 +86,9 @@ class SummaryCard(FigureCard):
             ("Marginal heat price", result.heat_price, "heat"),
         )
         notes = [price_meaning(price, what, currency) for _, price, what in prices if price.is_kink]
+        case = answer.case
+        if case.storages or case.heat_pumps or case.market != Market() or case.co2_price or case.heat_dump_mw:
+            notes.append("Storage, heat pumps, market, heat dump and CO2 count on the Schedule tab only.")
         note = " ".join(notes) or "Every balance, limit, zone and region has been checked."
         self.announce(
             verdict_text(result), tone, f"{fixed(evaluation.cost)} {currency}/h", run_text(result), note

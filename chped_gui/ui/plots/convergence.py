@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from chped_gui.solvers.interface import Progress, Result, Trace
 from chped_gui.ui import colours
 from chped_gui.ui.plots.cost_axis import violation_heights
-from chped_gui.ui.plots.generation_plot import GenerationPlot
+from chped_gui.ui.plots.generation_plot import GenerationPlot, finite_range
 from chped_gui.ui.plots.plot import pen
 
 _MOST_MARKS = 150
@@ -69,7 +69,8 @@ class ConvergencePlot(GenerationPlot):
         final = axis.heights([] if self._cost is None else [self._cost])
         self.cost_curve.setData(trace.generation, heights, pen=pen(colours.tone("accent")))
         self.violation_curve.setData(trace.generation, violations, pen=pen(colours.tone("accent")))
-        self._mark(self.migrations, trace.migrations, heights, "t1", colours.unit_colour(1))
+        lane = np.full(len(heights), finite_range([heights, final], 0, 2)[1] + 0.5)  # Clear of the curve.
+        self._mark(self.migrations, trace.migrations, lane, "t", colours.unit_colour(1))
         self._mark(self.updates, trace.multiplier_updates, violations, "d", colours.tone("muted"))
         step = [*heights[-1:], *final]
         self._last_step.setData(
@@ -80,7 +81,7 @@ class ConvergencePlot(GenerationPlot):
         self.answer.setPen(pen(colours.ink()))
         self.answer.setBrush(colours.tone("good"))
         self.answer.setData([end] * len(final), final)
-        self.frame(self._currency, end, [heights, final], [violations], self.bound is not None)
+        self.frame(self._currency, end, [heights, final, lane], [violations], self.bound is not None)
         entries = [(self.floor, "Bound"), (self.migrations, "Migration"), (self.updates, "Multiplier update")]
         self.legend.fill([*entries[self.bound is None :], (self.answer, "Answer")])
 
@@ -94,7 +95,7 @@ class ConvergencePlot(GenerationPlot):
     ) -> None:
         events = events[:: len(events) // _MOST_MARKS + 1] if len(curve) else events[:0]
         marks.setSymbol(symbol)
-        marks.setSize(7)
+        marks.setSize(6)
         marks.setPen(None)
         marks.setBrush(colour)
         marks.setData(events, np.interp(events, self.trace.generation, curve) if len(events) else [])

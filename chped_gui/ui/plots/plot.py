@@ -1,6 +1,7 @@
 """What every pyqtgraph plot shares: the palette, plain-text labels and export."""
 
 import html
+import math
 from typing import Any
 
 import PySide6.QtWidgets  # noqa: F401  # pyqtgraph uses whichever Qt binding is already imported.
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QMenu
 from chped_gui.ui import colours
 from chped_gui.ui.plots.export import picture_menu
 from chped_gui.ui.plots.legend import LegendRow
+from chped_gui.ui.text import fixed
 
 pg.setConfigOptions(antialias=True, exitCleanup=False)
 
@@ -22,6 +24,15 @@ def pen(colour: QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.Solid
     line = QPen(colour, width, style)
     line.setCosmetic(True)
     return line
+
+
+class NumberAxis(pg.AxisItem):
+    """Ticks written like the tables' numbers."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if not 1e-6 <= spacing <= 1e9:
+            return [f"{value:.3g}" for value in values]
+        return [fixed(value, max(0, math.ceil(-math.log10(spacing) - 1e-9))) for value in values]
 
 
 class Plot(pg.GraphicsLayoutWidget):
@@ -47,6 +58,8 @@ class Plot(pg.GraphicsLayoutWidget):
     def add_panel(self, left: str = "", bottom: str = "", *, stretch: int = 1, **options: Any) -> pg.PlotItem:
         """`options` go to pyqtgraph's PlotItem, for instance `axisItems`."""
         row = len(self.ci.rows)
+        axes = options.setdefault("axisItems", {})
+        axes.update({side: NumberAxis(side) for side in ("left", "bottom") if side not in axes})
         panel = self.ci.addPlot(row=row, col=0, enableMenu=False, **options)
         self.ci.layout.setRowStretchFactor(row, stretch)
         panel.hideButtons()

@@ -31,6 +31,7 @@ from chped_gui.ui.tables.report_model import BAR_PX
 
 _WIDEST_COLUMN = 260
 _ROWS_MEASURED = 12
+_FADE_PX = 24
 
 
 class TableView(QTableView):
@@ -135,6 +136,7 @@ class TableView(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
+        self._fade_cut_column()
         if not self.source.rowCount():
             with QPainter(self.viewport()) as painter:
                 painter.setPen(colours.tone("muted"))
@@ -145,8 +147,22 @@ class TableView(QTableView):
                 painter.setPen(QPen(colours.tone("bad"), 3))
                 painter.drawRect(self.visualRect(self.currentIndex()).adjusted(1, 1, -2, -2))
 
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        super().scrollContentsBy(dx, dy)
+        if dx:
+            self.viewport().update()  # The fade stays at the edge.
+
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 70)
+
+    def _fade_cut_column(self) -> None:
+        """A number cut off by the edge would read as a shorter one."""
+        right, bar = self.viewport().width(), self.horizontalScrollBar()
+        if bar.value() < bar.maximum():
+            fade = QLinearGradient(right - _FADE_PX, 0, right, 0)
+            fade.setStops([(0, colours.faded(colours.paper(), 0)), (1, colours.paper())])
+            with QPainter(self.viewport()) as painter:
+                painter.fillRect(right - _FADE_PX, 0, _FADE_PX, self.viewport().height(), fade)
 
     def _selected_parts(self) -> list[Any]:
         selection = self.selectionModel().selection()
@@ -169,7 +185,8 @@ class TableView(QTableView):
         return min(_WIDEST_COLUMN, max(44, width))
 
     def _extra_width(self, column: int) -> int:
-        return 12
+        has_swatch = self.source.index(0, column).data(Role.DecorationRole) is not None
+        return 36 if has_swatch else 13
 
 
 class ReportView(TableView):
@@ -187,7 +204,7 @@ class ReportView(TableView):
         self.selectionModel().currentRowChanged.connect(self._announce)
 
     def _extra_width(self, column: int) -> int:
-        return 34 if column == 0 else BAR_PX + 14 if self.source.columns[column].shares else 16
+        return 38 if column == 0 else BAR_PX + 14 if self.source.columns[column].shares else 18
 
     def _announce(self, index: Index) -> None:
         if index.isValid():

@@ -52,7 +52,7 @@ class DispatchView(View):
         figures = holder(column(self.summary, self.nearest, self.set_points, grow=self.set_points))
         pictures = splitter("pictures", [(self.plots, 54), (regions, 46)])
         outputs = splitter("outputs", [(figures, 47), (pictures, 53)], stacked=True)
-        self.setLayout(column(splitter("dispatch", [(inputs, 42), (outputs, 58)]), margin=6))
+        self.setLayout(column(splitter("dispatch", [(inputs, 43), (outputs, 57)]), margin=6))
 
         solving.worker.running_changed.connect(self.running_changed)
         solving.progressed.connect(self._show_progress)

@@ -147,9 +147,10 @@ class ChoiceForm(QWidget):
                 form.addRow(Label("    to", "muted"), self.last_day)
                 self._moves = QHBoxLayout()
                 self._moves.setSpacing(0)
+                self._moves.addStretch()
                 for button in (self.earlier, self.later, self.one_day, self.all_days):
                     self._moves.addWidget(button)
-                form.addRow("", self._moves)
+                form.addRow(self._moves)
         form.addRow(self.more)
 
     def _connect(self) -> None:

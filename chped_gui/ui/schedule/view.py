@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
@@ -196,6 +196,10 @@ class ScheduleView(View):
 
     def _series_changed(self) -> None:
         loaded = self.source.loaded
+        if self.source.is_reading:
+            self.setCursor(Qt.CursorShape.BusyCursor)
+        else:
+            self.unsetCursor()
         if loaded.reading.problem and not self.source.is_reading:
             self.excerpt.show_problem(loaded.sheets, loaded.reading.problem)
         self._follow()
@@ -253,8 +257,9 @@ class ScheduleView(View):
         elif planned and planned.plan.reason and not self.is_running:
             self.advice.say(planned.plan.reason)
         else:
-            lines = [*cautions(loaded.reading, self.document.case), *(planned.plan.notes if planned else ())]
-            self.advice.say("\n".join(lines), "warning")
+            warnings = cautions(loaded.reading, self.document.case)
+            lines = [*warnings, *(planned.plan.notes if planned else ())]
+            self.advice.say("\n".join(lines), "warning" if warnings else "muted")
 
     def _remedy(self, need: InputError) -> tuple[str, Callable[[], object]] | None:
         """A button for the likeliest answer, where there is one."""

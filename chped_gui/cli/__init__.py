@@ -1,6 +1,7 @@
 """The `chped` program. It imports only the command that is run, so that each starts fast."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -26,7 +27,13 @@ BROKEN_PIPE = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Nothing that goes wrong shows as a traceback."""
     prepare_streams()
-    status = _guarded(list(sys.argv[1:] if argv is None else argv))
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    brief_process = argv is None and bool(arguments) and arguments[0] in COMMANDS
+    if brief_process:
+        gc.set_threshold(100_000)  # Collecting among numba's imports, and again at exit, finds nothing.
+    status = _guarded(arguments)
+    if brief_process:
+        gc.freeze()
     compiling = sys.modules.get("chped_gui.solvers.compiling")
     if argv is None and compiling is not None and compiling.is_compiling():
         os._exit(status)  # The compiler's thread cannot be stopped, and can crash an orderly exit.

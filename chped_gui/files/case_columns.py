@@ -147,6 +147,6 @@ def restore_edges(text: str) -> str:
 
 
 def _has_edges(text: str) -> bool:
-    while text[:1] == "“" and text[-1:] == "”":
-        text = text[1:-1]
-    return not text or text != text.strip()
+    depth = min(len(text) - len(text.lstrip("“")), len(text) - len(text.rstrip("”")))
+    inner = text[depth : len(text) - depth]
+    return not inner or inner != inner.strip()

@@ -1,8 +1,10 @@
 """Finding known columns under any usual header, and reading their cells in the model's units."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
 from typing import NoReturn
 
 from chped_gui.files.cells import Cell, Table, Unreadable, cell_text
@@ -25,6 +27,7 @@ _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _TOTAL = re.compile(r"(grand|sub)?(total|totals|sum|summe|gesamt|totalt)")
 _WITH_UNIT = re.compile(r"([$€£¥]?)\s*(.*\d)\s*([^\d\s.,].*)?", re.DOTALL)
 _LONGEST_HEADER = 60
+_normalised_letter = lru_cache(maxsize=1024)(normalise)
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class Vocabulary:
     def match(self, cell: Cell, index: int = 0) -> Match | None:
         if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER or looks_like_number(cell):
             return None
-        for name, unit, certain in _readings(cell):
+        for name, unit, certain in _readings(cell, self._known):
             if name in self._known:
                 column, weak = self._known[name]
                 if (certain and not weak) or (column.units and column.factor(unit)) or not unit:
@@ -84,18 +87,19 @@ class Vocabulary:
         return [match for index, cell in enumerate(row) if (match := self.match(cell, index))]
 
 
-def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
+def _readings(header: str, known: Container[str]) -> Iterator[tuple[str, str, bool]]:
     """Each way to part a header into name and unit, and whether the unit is surely meant as one."""
-    if re.search(r"[(\[]", header):
+    if re.search(r"[(\[（［]", header):
         parsed = parse_header(header)
         yield parsed.name, parsed.unit, True
     elif symbol := re.search(r"[%$€£¥].*", header):
         yield normalise(header[: symbol.start()]), symbol[0], True
     yield normalise(header), "", True
-    for cut in () if is_unit(header) else range(len(header) - 1, 0, -1):
+    starts = enumerate(accumulate(map(_normalised_letter, header[:-1])), 1)
+    for cut, name in reversed([start for start in starts if start[1] in known]):
         unit = re.sub(r"^[\s_/,.:-]*(in[\s_])?", "", header[cut:])
-        if len(unit) > 1 or (unit and unit != header[cut:]):
-            yield normalise(header[:cut]), unit, False
+        if (len(unit) > 1 or (unit and unit != header[cut:])) and not is_unit(header):
+            yield name, unit, False
 
 
 class Block:
@@ -143,7 +147,7 @@ class Block:
             return True
         if len(texts) < len(cells):
             return bool(re.match(r"# +\D|//", cell_text(cells[0])))
-        return bool(re.search(r"^[#*(`]|^//|:|^[-=_ ]+$|\S+\s+\S+\s+\S", texts[0]))
+        return bool(re.search(r"^[#*(`]|^//|:|^[-=_ ]+$", texts[0])) or len(texts[0].split()) > 2
 
     def require_aligned(self, row: int) -> None:
         """An unquoted comma within a cell pushes the rest of its row into the wrong columns."""

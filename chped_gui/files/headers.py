@@ -46,6 +46,7 @@ _ATOM = re.compile(
 _QUALIFIER = re.compile(r"(?:(?<=w)|(?<=wh))[ _,-]?(?:thermal|th|el|e|t)(?![a-gi-z])|[ _]?co2e?")
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _BOUNDARY = re.compile(r"\s+in\s+|[\s_/,.]+|(?<=[a-z])(?=[A-Z])")
+_PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 _LONGEST = 300
 
 
@@ -64,7 +65,7 @@ def normalise(text: str) -> str:
 
 def parse_header(cell: Cell) -> Header:
     """The unit is what stands in brackets, or a known one at the end: `power_mw`, `Load in kW`, `P/MW`."""
-    text = " ".join(cell_text(cell)[:_LONGEST].split())
+    text = " ".join(cell_text(cell)[:_LONGEST].translate(_PLAIN_BRACKETS).split())
     if brackets := list(_BRACKETED.finditer(text)):
         inside = [(match[1] or match[2] or "").strip() for match in brackets]
         chosen = next((k for k, unit in enumerate(inside) if is_unit(unit)), len(inside) - 1)

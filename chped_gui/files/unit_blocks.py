@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from chped_gui.files.case_columns import COLUMNS, SETTING_FIELDS
+from chped_gui.files.case_columns import COLUMNS, FIELDS, SETTING_FIELDS
 from chped_gui.files.cells import Cell, Table, Unreadable, column_letters
 from chped_gui.files.columns import MAX_TITLE_ROWS, Block, Match, Notify, is_blank
 from chped_gui.files.headers import normalise, parse_header
@@ -14,6 +14,7 @@ from chped_gui.model.errors import InputError
 
 MAX_TABLE_ROWS = 2 * (MAX_UNITS + 2 * MAX_STORAGES_OR_PUMPS)
 MAX_TABLE_COLUMNS = 16_384
+MAX_STACKED_TABLES = 20
 
 _LOSS_COLUMN = re.compile(r"loss(?:es)?[ _]*b\s*:(.*)", re.IGNORECASE | re.DOTALL)
 _NOTE = re.compile(r"note|comment|remark|description|source|info|bemerkung|kommentar|notiz|unnamed")
@@ -21,7 +22,8 @@ _COUNTERS = {"id", "no", "nr", "n", "i"}
 _COEFFICIENT = re.compile(r"coef|alpha|beta|gamma|delta|lambda|rho|valve|ripple|quadr|^[α-ω]|^[a-z]\d?$")
 _MAIN_COEFFICIENTS = ("cost.a", "cost.b", "cost.c")
 _NEAR = 0.75
-_WORDED = ("available", "can_stop", "initial.on", "kind", "name", "region", "zones")
+_WORDED = ("available", "can_stop", "initial.on", "kind", "name")
+_SHAPES = ("region", "zones")
 _MOST_UNKNOWN = 500
 _HEADER_CELLS = 200
 
@@ -39,6 +41,10 @@ def find_blocks(table: Table) -> list[Block]:
                     f"{MAX_UNITS:,} units. Merge or remove some."
                 )
             headers.append((row, COLUMNS.matches([None if loss_column(cell) else cell for cell in cells])))
+            if len(headers) > MAX_STACKED_TABLES:
+                raise InputError(
+                    f"{table.source} has more than {MAX_STACKED_TABLES} header rows. Merge the tables."
+                )
     ends = [row for row, _ in headers[1:]] + [len(table.rows)]
     return [Block(table, row, end, matches) for (row, matches), end in zip(headers, ends, strict=False)]
 
@@ -62,6 +68,9 @@ def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -
     """Refuse a column that looks like a misspelt one, since to skip it would be a silent 0."""
     table = block.table
     headers = table.rows[block.header_row]
+    for key in block.columns.keys() & _SHAPES:
+        if _are_places([table.rows[row][block.columns[key].index] for row in rows]):
+            del block.columns[key]
     known = {match.index for match in block.columns.values()}
     unknown = [k for k in range(table.width) if k not in known and not loss_column(headers[k])]
     used = [k for k in unknown if any(not is_blank(table.rows[row][k]) for row in rows)]
@@ -74,7 +83,8 @@ def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -
             cells
         )
         header = table.text(block.header_row, index)
-        if problem := _suspicion(block, header, numeric, index > min(known)):
+        wordy = _WORDED if _are_places(cells) else (*_WORDED, *_SHAPES)
+        if problem := _suspicion(block, header, None if numeric else wordy, index > min(known)):
             raise InputError(f"{table.place(block.header_row, index)}: {problem}")
         if not _NOTE.search(normalise(header)) and (header or numeric):
             skipped.append(header or column_letters(index))
@@ -82,7 +92,19 @@ def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -
         notify(f"{table.source}: skipped the column{'s' * (len(skipped) > 1)} {listed(skipped)}.")
 
 
-def _suspicion(block: Block, header: str, numeric: bool, after_first: bool) -> str | None:
+def _are_places(cells: list[Cell]) -> bool:
+    """Whether a column Region or Zone holds names such as North and DK1, not pairs of numbers."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return bool(filled) and all(
+        type(cell) is str and re.fullmatch(r"[^\W\d][^\d=]*\d*", cell) for cell in filled
+    )
+
+
+def _suspicion(
+    block: Block, header: str, candidates: Collection[str] | None, after_first: bool
+) -> str | None:
+    """`candidates` are the keys that a column of words could be meant for; None for one of numbers."""
+    numeric = candidates is None
     parsed = parse_header(header)
     name = parsed.name
     incomplete = any(key not in block.columns for key in _MAIN_COEFFICIENTS)
@@ -90,17 +112,7 @@ def _suspicion(block: Block, header: str, numeric: bool, after_first: bool) -> s
         return "this column of numbers has no header. Give it one." if numeric and after_first else None
     if _NOTE.search(name) or name in _COUNTERS or not name or COLUMNS.match(header):
         return None
-    absent = [
-        (spelling, column.label)
-        for key, column in COLUMNS.columns.items()
-        if key not in block.columns and not key.startswith("corner.") and (numeric or key in _WORDED)
-        for spelling in map(normalise, column.spellings)
-    ]
-    score, label = max(
-        ((_closeness(name, spelling), label) for spelling, label in absent),
-        default=(0, ""),
-        key=lambda pair: pair[0],
-    )
+    score, label = _nearest_absent(block, name, candidates)
     money = re.search("cost|kosten|price", name) or re.search(r"[$€£¤]|eur|usd", parsed.unit.casefold())
     has_costs = any(key.startswith("cost.") for key in block.columns)
     stands_in = has_costs and incomplete and (money or len(name) <= 2 or "cost.b" not in block.columns)
@@ -111,6 +123,21 @@ def _suspicion(block: Block, header: str, numeric: bool, after_first: bool) -> s
             "r, d and w), or start its header with 'Note' to have it skipped."
         )
     return None
+
+
+def _nearest_absent(block: Block, name: str, candidates: Collection[str] | None) -> tuple[float, str]:
+    """The label of the missing column that `name` is most like, and how like."""
+    storage_keys = FIELDS["storage"].keys() - {"name"}
+    unrelated = set() if storage_keys & block.columns.keys() else storage_keys
+    scores = [
+        (_closeness(name, spelling), column.label)
+        for key, column in COLUMNS.columns.items()
+        if key not in block.columns and key not in unrelated and not key.startswith("corner.")
+        if candidates is None or key in candidates
+        for spelling in map(normalise, column.spellings)
+        if not (name == "cost" and spelling.startswith(name))  # It is no more like "cost r" than "cost a".
+    ]
+    return max(scores, default=(0.0, ""), key=lambda pair: pair[0])
 
 
 def _closeness(name: str, spelling: str) -> float:

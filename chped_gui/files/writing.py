@@ -1,5 +1,6 @@
 """Writing rows as CSV or XLSX: numbers keep every bit, and text stays text."""
 
+import contextlib
 import csv
 import io
 import math
@@ -66,10 +67,21 @@ def xlsx_bytes(sheets: Mapping[str, Rows], target: str) -> bytes:
                 sheet.append(cells)
         book.save(stream)
     except OSError as error:  # openpyxl drafts each sheet in the system's temporary folder.
+        _discard(book)
         raise InputError(
             f"Cannot write {target}: the folder for temporary files is full or read-only. Free some space."
         ) from error
     return stream.getvalue()
+
+
+def _discard(book: Any) -> None:
+    """Close the drafts now; left to the garbage collector, they fail again and print a traceback."""
+    for sheet in book.worksheets:
+        if sheet._writer is not None:
+            for close in (getattr(sheet._rows, "close", None), sheet._writer.close, sheet._writer.cleanup):
+                with contextlib.suppress(Exception):
+                    if close is not None:
+                        close()
 
 
 def _csv_text(cell: Cell, decimal: str) -> str:

@@ -15,10 +15,10 @@ DISPATCH = str(Path(__file__).parents[1] / "data" / "published" / "hde-mu.csv")
 SLOW_IMPORTS = {"PySide6", "pyqtgraph", "openpyxl", "tqdm", "highspy"}
 
 
-def chped(*arguments, python=(), env=None, stdout=subprocess.PIPE):
+def chped(*arguments, python=(), env=None, stdout=subprocess.PIPE, **more):
     command = [sys.executable, *python, "-m", "chped_gui", *arguments]
     return subprocess.run(
-        command, stdout=stdout, stderr=subprocess.PIPE, env=os.environ | (env or {}), timeout=120
+        command, stdout=stdout, stderr=subprocess.PIPE, env=os.environ | (env or {}), timeout=120, **more
     )
 
 
@@ -40,6 +40,19 @@ def test_a_closed_pipe_ends_quietly():
     done = chped("check", "7-unit", DISPATCH, stdout=writer)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("name", ["c.json", "c.xlsx"])
+def test_a_write_that_runs_out_of_room_is_one_sentence(tmp_path, name):
+    resource = pytest.importorskip("resource")
+    (tmp_path / name).write_bytes(b"old")
+    done = chped(
+        *("convert", "192-unit", str(tmp_path / name)),
+        python=("-B",),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
+    )
+    assert (done.returncode, done.stderr.count(b"\n"), b"full" in done.stderr) == (2, 1, True)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
 
 
 def test_an_ascii_console_gets_stand_ins(tmp_path):

@@ -65,7 +65,7 @@ def test_a_link_and_the_mode_are_kept(old):
 @posix_only
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with open(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+    with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
         write_bytes(tmp_path / "pipe", b"new")
         assert pipe.read() == b"new"
     assert (tmp_path / "pipe").is_fifo()

@@ -73,6 +73,7 @@ SAME = {
     "no kind": "\n".join(",".join([row[0], *row[2:]]) for row in ROWS),
     "technology as type": edited("kind", "Type", "power", "Gas turbine", ",chp", ",CCGT"),
     "kW and GJ/h": edited("p_max", "Pmax (kW)", "1075.5", "1075500", "h_max", "H max GJ/h", ",100,", ",360,"),
+    "full-width brackets": edited("p_min", "P min （kW）", ",10,", ",10000,"),
     "unit in the name": edited("p_min", "p_min_kw", ",10,", ",10000,"),
     "unit row": edited("\nG1", "\n,,MW,[kW],MWth,MWth,$/h\nG1", "1075.5", "1075500"),
     "unit in a cell": edited(",10,", ",10000 kW,", ",25,", ",$25,"),
@@ -92,6 +93,7 @@ SAME = {
     "id beside a name": with_column("ID", 1, 2, 3),
     "text that looks like a key": with_column("Fuel", "gas", "coal", "oil"),
     "other figures": with_column("Efficiency (%)", 38, 85, 92),
+    "a price zone": edited("zones", "POZ", text=with_column("Zone", "DK1", "DK1", "North")),
     "note on a cost": with_column("Note: old b", 1, 2, 3),
     "stacked tables": f"Generators\nUnit,Pmin,Pmax,a,b,c,POZ\nG1,10,1075.5,25,2,0.008,20-30\nCHP units\n"
     f"Unit,a,b,c,w,Region\nCHP1,2650,14.5,0.0345,0.031,{REGION}\nBoilers\nUnit,Hmin,Hmax,a,b,c\n"
@@ -144,6 +146,8 @@ FAULTS = {
     "names 'G7', which is not a unit": with_column("Loss B: G7", 1e-6, "", ""),
     "no header row of a unit table": "time,price\n1,2",
     "no units under its header": CLEAN.splitlines()[0],
+    "more than 20 header rows": "".join(f"name,p_min,p_max,b,note {k}\nG{k},1,2,3\n" for k in range(21)),
+    "row 5, cell B5 (kind)": CLEAN + "x" * 130_000,
     "the limit is 2,000 units": CLEAN + "G,power,1,2,,,1\n" * 5000,
 }
 
@@ -153,6 +157,26 @@ def test_a_fault_is_named(load, words):
     with pytest.raises(InputError) as caught:
         load(FAULTS[words])
     assert words in str(caught.value) and "plant.csv" in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Age",
+        "Bus",
+        "Cost centre",
+        "Fuel price (€/GJ)",
+        "Heat rate",
+        "Rating",
+        "Capacity (MW)",
+        "Region",
+    ],
+)
+def test_a_usual_extra_column_is_skipped(load, header):
+    value = "North" if header == "Region" else "12"
+    assert load(f"name,p_min,p_max,a,b,c,{header}\nG,1,2,3,4,5,{value}").units[0].cost == PowerCost(
+        a=3, b=4, c=5
+    )
 
 
 def test_what_is_passed_over_is_told(load):

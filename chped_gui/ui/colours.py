@@ -23,7 +23,7 @@ def unit_colour(index: int) -> QColor:
     """The colour of the unit at this place in the case, in every view. Hues come round again in shades."""
     turn, hue = divmod(index, len(_HUES))
     colour = QColor(_HUES[hue])
-    return (colour, colour.darker(118), colour.lighter(118))[turn % 3]
+    return (colour, colour.darker(118), colour.lighter(109))[turn % 3]
 
 
 def is_dark() -> bool:

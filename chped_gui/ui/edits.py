@@ -25,6 +25,8 @@ def value_at(record: Any, path: str) -> Any:
 
 
 def with_value(record: Record, path: str, value: Any) -> Record:
+    if value_at(record, path) == value:
+        return record
     key, _, rest = path.partition(".")
     changed: Any = record
     changed = replace(changed, **{key: with_value(getattr(record, key), rest, value) if rest else value})

@@ -228,6 +228,8 @@ class MainWindow(QMainWindow):
         if series := find_example(opened.origin) and example_series(opened.origin):
             self.schedule.load_series([series])
         self.tabs.setCurrentWidget(self.schedule if series else self.dispatch)
+        if not series:
+            self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
         notices = list(opened.notices)
         if opened.lacks_demand:
             notices.insert(0, "The table gives no demand. Enter it at the top left, then press Run (F5).")

@@ -24,7 +24,7 @@ class GenerationPlot(Plot):
         self.violation_panel.setXLink(self.cost_panel)
         self.cost_panel.getAxis("bottom").setStyle(showValues=False)
         self.violation_panel.getAxis("bottom").setStyle(maxTickLevel=0)
-        self._beneath = self.cost_panel.plot(pen=None, fillLevel=-100)
+        self._beneath = self.cost_panel.plot(pen=None)
         self.floor = self.cost_panel.plot()
         self._feasible = pg.InfiniteLine(math.log10(FEASIBLE_MW), angle=0, label="feasible")
         self._feasible.label.setPosition(0.02)
@@ -53,6 +53,7 @@ class GenerationPlot(Plot):
         self._feasible.label.setColor(colours.tone("muted"))
         self.cost_panel.setXRange(0, generations, padding=0.025)
         self.cost_panel.setYRange(*finite_range(heights, -0.3, 2), padding=0.07)
+        self._beneath.setFillLevel(self.cost_panel.viewRange()[1][0])
         self.violation_panel.setYRange(
             *finite_range(violations, math.log10(SMALLEST_VIOLATION), 0), padding=0.08
         )

@@ -12,7 +12,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
 from chped_gui.model.geometry import Corner, Region
-from chped_gui.model.units import ChpCost, ChpUnit
+from chped_gui.model.units import ChpCost, ChpUnit, Interval
 from chped_gui.ui import colours
 from chped_gui.ui.text import fixed
 
@@ -44,7 +44,7 @@ def draw_tile(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, paper: Q
     _draw_heading(painter, QRectF(area.left() + 6, area.top() + 3, area.width() - 12, line), tile, ink, muted)
     if is_drawable(tile.unit.region):
         frame = _Frame(area.adjusted(2.5 * line, 1.6 * line + 3, -10, -1.5 * line), tile)
-        _draw_axes(painter, frame, muted, colours.blend(paper, ink, 0.3))
+        _draw_axes(painter, frame, tile.unit.heat_range, muted, colours.blend(paper, ink, 0.3))
         painter.setClipRect(frame.area.adjusted(-7, -7, 7, 7), Qt.ClipOperation.IntersectClip)
         _draw_shape(painter, frame, tile, muted)
         _draw_points(painter, frame, tile, ink, paper)
@@ -109,6 +109,10 @@ def _ticks(low: float, high: float, most: float) -> list[float]:
     return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
+def _short(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 10 else f"{value:.2g}"
+
+
 def _draw_heading(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, muted: QColor) -> None:
     plain = painter.font()
     bold = QFont(plain)
@@ -131,18 +135,25 @@ def _draw_heading(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, mute
     painter.drawText(area, _Align.AlignRight, next(fitting, ""))
 
 
-def _draw_axes(painter: QPainter, frame: _Frame, text: QColor, rule: QColor) -> None:
+def _draw_axes(painter: QPainter, frame: _Frame, heats: Interval, text: QColor, rule: QColor) -> None:
     area, metrics = frame.area, painter.fontMetrics()
     line = metrics.height()
     painter.setPen(QPen(rule, 1))
     painter.drawPolyline([area.topLeft(), area.bottomLeft(), area.bottomRight()])
     painter.setPen(text)
     below = QRectF(area.left(), area.bottom() + 2, area.width() + 6, line)
-    painter.drawText(below, _Align.AlignRight, "MWth")
-    for value in _ticks(*frame.heat, area.width() / (2.6 * line)):
-        x, label = frame.at(Corner(value, 0)).x(), f"{value:g}"
-        if x + metrics.horizontalAdvance(label) / 2 + 5 < below.right() - metrics.horizontalAdvance("MWth"):
+    ticks = [
+        (frame.at(Corner(value, 0)).x(), f"{value:g}")
+        for value in _ticks(*frame.heat, area.width() / (2.6 * line))
+    ]
+    end = below.right() - metrics.horizontalAdvance("MWth") - 5
+    ticks = [(x, label) for x, label in ticks if x + metrics.horizontalAdvance(label) / 2 < end]
+    if len(ticks) > 1:
+        for x, label in ticks:
             painter.drawText(QRectF(x - 40, below.top(), 80, line), _Align.AlignHCenter, label)
+    # One tick would give no scale, so a small tile states its range instead.
+    caption = "MWth" if len(ticks) > 1 else f"{_short(heats[0])}–{_short(heats[1])} MWth"
+    painter.drawText(below.adjusted(-40, 0, 0, 0), _Align.AlignRight, caption)
     beside = QRectF(area.left() - 83, area.top() - 0.4 * line, 80, line)
     painter.drawText(beside, _Align.AlignRight, "MW")
     for value in _ticks(*frame.power, area.height() / (1.4 * line)):

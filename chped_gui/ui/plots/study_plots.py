@@ -31,24 +31,33 @@ def _reference(study: Study) -> tuple[float, str]:
     return min((runs.best for runs in study.methods.values() if runs.best is not None), default=0.0), ""
 
 
-class MedianPlot(GenerationPlot):
-    def __init__(self) -> None:
-        super().__init__("Median convergence")
-        self._shown: tuple[Study, str] | None = None
-        self._whole = {method: self.cost_panel.plot() for method in METHODS}
-        self._dotted_key = pg.PlotDataItem()
-        self.curves = {method: (self.cost_panel.plot(), self.violation_panel.plot()) for method in METHODS}
-        self.show_study(None, "")
+class _StudyPlot(Plot):
+    waiting_note = ""
+    _shown: tuple[Study, str] | None = None
 
     def show_study(self, study: Study | None, currency: str) -> None:
         self._shown = (study, currency) if study else None
-        self.show_note("" if study else "The median run of each method will appear here.")
+        self.show_note("" if study else self.waiting_note)
         self.refresh()
 
     def redraw(self) -> None:
-        if self._shown is None:
-            return
-        study, currency = self._shown
+        if self._shown is not None:
+            self.draw(*self._shown)
+
+    def draw(self, study: Study, currency: str) -> None:
+        raise NotImplementedError
+
+
+class MedianPlot(_StudyPlot, GenerationPlot):
+    waiting_note = "The median run of each method will appear here."
+
+    def __init__(self) -> None:
+        super().__init__("Median convergence")
+        self._whole = {method: self.cost_panel.plot() for method in METHODS}
+        self._dotted_key = pg.PlotDataItem()
+        self.curves = {method: (self.cost_panel.plot(), self.violation_panel.plot()) for method in METHODS}
+
+    def draw(self, study: Study, currency: str) -> None:
         reference, name = _reference(study)
         self.cost_axis.centre_on(reference)
         heights, violations, entries, end = [], [], [], 1.0
@@ -81,10 +90,11 @@ class MedianPlot(GenerationPlot):
         self.legend.fill(entries + [(self.floor, name)] * bool(name))
 
 
-class SpreadPlot(Plot):
+class SpreadPlot(_StudyPlot):
+    waiting_note = "Every trial's cost will appear here, against the proved optimum."
+
     def __init__(self) -> None:
         super().__init__("Spread of cost")
-        self._shown: tuple[Study, str] | None = None
         self._axis = CostAxis()
         self.legend = self.add_legend_row()
         self.panel = self.add_panel(axisItems={"left": self._axis})
@@ -94,17 +104,8 @@ class SpreadPlot(Plot):
         }
         for dots in self.dots.values():
             self.panel.addItem(dots)
-        self.show_study(None, "")
 
-    def show_study(self, study: Study | None, currency: str) -> None:
-        self._shown = (study, currency) if study else None
-        self.show_note("" if study else "Every trial's cost will appear here, against the proved optimum.")
-        self.refresh()
-
-    def redraw(self) -> None:
-        if self._shown is None:
-            return
-        study, currency = self._shown
+    def draw(self, study: Study, currency: str) -> None:
         reference, name = _reference(study)
         self._axis.centre_on(reference)
         self.label_axes(self.panel, f"Final cost ({currency}/h)", "Feasible trials, from best to worst")

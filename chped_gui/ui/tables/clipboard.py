@@ -46,7 +46,7 @@ def read_block(text: str) -> Block:
     rows = [[""] * width for _ in range(table.row_numbers[-1])]
     for number, cells in zip(table.row_numbers, table.rows, strict=True):
         rows[number - 1][: len(cells)] = map(cell_text, cells)
-    return Block(rows, detect_decimal(cell for row in table.rows for cell in row))
+    return Block(rows, detect_decimal({cell for row in table.rows for cell in row}))
 
 
 def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:

@@ -163,7 +163,7 @@ class GridModel(QAbstractTableModel):
             return ""
         if isinstance(value, str):
             return value
-        if _decimals_of(value) > _MOST_DECIMALS and not 1e-3 <= abs(value) < 1e12:
+        if _decimals_of(value) > _MOST_DECIMALS and not 1e-4 <= abs(value) < 1e12:
             return f"{value:.4g}".replace("-", "−", value < 0)
         if column not in self._decimals:
             rows = range(0, self._shape[0], self._shape[0] // _ROWS_SAMPLED + 1)
@@ -228,12 +228,15 @@ class GridModel(QAbstractTableModel):
 
     def enter(self, verb: str, texts: dict[tuple[int, int], str], decimal: str | None = None) -> bool:
         cells = {}
+        known: dict[tuple[int, str], Any] = {}  # A large block repeats itself.
         for (row, column), text in texts.items():
-            info = self.column_info(column)
             try:
-                cells[row, column] = read_value(text, info, decimal)
+                if (column, text) not in known:
+                    known[column, text] = read_value(text, self.column_info(column), decimal)
+                cells[row, column] = known[column, text]
             except InputError as error:
-                return self.refuse(f"{self.row_name(row)}, {info.label}: {error}", (row, column))
+                place = f"{self.row_name(row)}, {self.column_info(column).label}"
+                return self.refuse(f"{place}: {error}", (row, column))
         return self.commit(verb, cells)
 
     def _edit_text(self, row: int, column: int) -> str:

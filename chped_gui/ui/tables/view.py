@@ -33,6 +33,7 @@ from chped_gui.ui.tables.report_model import BAR_PX
 _WIDEST_COLUMN = 260
 _ROWS_MEASURED = 12
 _FADE_PX = 24
+_CELL_MARGIN_PX = 3
 
 
 class TableView(QTableView):
@@ -158,8 +159,9 @@ class TableView(QTableView):
 
     def _fade_cut_column(self) -> None:
         """A number cut off by the edge would read as a shorter one."""
-        right, bar = self.viewport().width(), self.horizontalScrollBar()
-        if bar.value() < bar.maximum():
+        right = self.viewport().width()
+        last = self.columnAt(right - 1)
+        if last >= 0 and self.columnViewportPosition(last) + self.columnWidth(last) > right + _CELL_MARGIN_PX:
             fade = QLinearGradient(right - _FADE_PX, 0, right, 0)
             fade.setStops([(0, colours.faded(colours.paper(), 0)), (1, colours.paper())])
             with QPainter(self.viewport()) as painter:

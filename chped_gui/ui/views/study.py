@@ -64,7 +64,7 @@ class StudyView(View):
         self.worker.running_changed.connect(self._follow)
         self.document.changed.connect(self._follow)
         self.document.replaced.connect(self._forget)
-        self._follow()
+        self._show(None, None)
 
     @property
     def is_running(self) -> bool:

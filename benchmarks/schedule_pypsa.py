@@ -102,7 +102,8 @@ def pypsa_cost(turbine: PowerUnit, series: Series) -> float:
     net.add(
         "Store", "tank", bus="tank", e_nom=TANK.capacity_mwh, e_min_pu=least, standing_loss=TANK.loss_per_h
     )
-    net.optimize(solver_name="highs", solver_options={"output_flag": False, "mip_rel_gap": 1e-9})
+    options = {"output_flag": False, "mip_rel_gap": 1e-9}
+    net.optimize(solver_name="highs", solver_options=options, include_objective_constant=False)
     return float(net.objective)
 
 

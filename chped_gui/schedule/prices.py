@@ -8,13 +8,18 @@ from chped_gui.schedule.horizon import Floats
 from chped_gui.schedule.ladders import Ladder
 from chped_gui.schedule.program import Builder, GrowingProgram, Program
 from chped_gui.schedule.relaxation import Relaxation
+from chped_gui.schedule.swaps import Swaps
 
-_FIRST_BOX = 0.8
+_FIRST_BOX = 1.5
 """How far a rung's price may move in one round, as a share of the steepness of the cost's bulges."""
-_ROW_BOX = 0.3
+_ROW_BOX = 0.2
 """The same for a row of the skeleton, as a share of a rung's."""
 _SHRINK = 0.85
-_SMOOTHING = 0.5
+"""What is left of the box after prices that were no better."""
+_SMOOTHING = 0.2
+"""The share of the best prices so far in the next ones."""
+_SWAP_ROUNDS, _SWAP_BASES, _SWAPS_KEPT = 3, 6, 4
+"""Rounds of swaps for each set of prices; in each period, how many dispatches they start from and add."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,16 @@ class Prices:
                 total += toll[0] * table[t, term.switch]
         return float(total) + self._rung_constant(first)
 
+    def costs(self, relaxation: Relaxation, t: int, dispatches: Floats) -> Floats:
+        """The priced cost of each row of slots in period t alone, less a constant."""
+        skeleton = relaxation.skeleton
+        added = skeleton.table(skeleton.priced_cost(self.rows) - skeleton.program.cost)[t]
+        costs = relaxation.true_costs(dispatches, np.full(len(dispatches), t)) + dispatches @ added
+        for k, ladder in enumerate(self.ladders):
+            term = relaxation.terms[ladder.term]
+            costs += self._toll(k, term.argument(dispatches), t, True, True) * dispatches[:, term.switch]
+        return costs
+
     def _toll(self, k: int, outputs: Floats, t: int, before: bool, after: bool) -> Floats:
         ladder, (falls, rises) = self.ladders[k], self.rungs[k]
         above, below, toll = ladder.above(outputs), ladder.below(outputs), np.zeros(outputs.size)
@@ -77,6 +92,7 @@ class PriceSearch:
     def __init__(self, relaxation: Relaxation, ladders: list[Ladder], duals: Floats) -> None:
         skeleton, program = relaxation.skeleton, relaxation.skeleton.program
         self._relaxation, self._ladders = relaxation, tuple(ladders)
+        self._swaps = Swaps(relaxation)
         self._count = len(skeleton.horizon)
         self.dispatches: list[list[Floats]] = [[] for _ in range(self._count)]
         self._seen: set[tuple[int, bytes]] = set()
@@ -93,7 +109,12 @@ class PriceSearch:
         self._mix_rows = builder.add_rows(np.ones(self._count), 1.0)
         for sign in (1.0, -1.0):
             builder.add_entries(priced, builder.add_columns(np.zeros(priced.size), 0.0, np.inf), sign)
-        self._master = GrowingProgram(builder.program())
+        master = builder.program()
+        # Most rungs hold with equality, which stalls the simplex method. The mix is only a guide, so a
+        # little uneven room costs nothing.
+        room = np.random.default_rng(0).uniform(1e-3, 1e-2, master.row_upper.size)
+        master.row_upper[master.row_lower < master.row_upper] += room[master.row_lower < master.row_upper]
+        self._master = GrowingProgram(master)
         self._box = np.full(priced.size, _FIRST_BOX * relaxation.steepness * skeleton.horizon.hours.mean())
         self._box[: self._ties.size] *= _ROW_BOX * self._megawatts()
         self._centre = self._trial = np.concatenate(
@@ -137,13 +158,29 @@ class PriceSearch:
             self._centre = self._trial
         else:
             self._box *= _SHRINK
-        solution = self._master.solve(
-            np.concatenate([self._centre + self._box, self._box - self._centre]), deadline
-        )
+        costs = np.concatenate([self._centre + self._box, self._box - self._centre])
+        solution = self._master.solve(costs, deadline)
+        for _ in range(_SWAP_ROUNDS if self._swaps.are_few else 0):
+            if solution.duals is not None:
+                self._add_swaps(self._prices(solution.duals))
+                solution = self._master.solve(costs, deadline)
         if solution.duals is None:
             return None
         self._trial = _SMOOTHING * self._centre + (1 - _SMOOTHING) * solution.duals[: self._centre.size]
+        return self._prices(self._trial), solution.bound
+
+    def _prices(self, duals: Floats) -> Prices:
         rows = np.zeros(self._relaxation.skeleton.program.row_lower.size)
-        rows[self._ties] = self._trial[: self._ties.size]
-        rungs = tuple(np.maximum(0.0, -self._trial[rung_rows]) for rung_rows in self._rung_rows)
-        return Prices(rows, self._ladders, rungs), solution.bound
+        rows[self._ties] = duals[: self._ties.size]
+        return Prices(rows, self._ladders, tuple(np.maximum(0.0, -duals[rungs]) for rungs in self._rung_rows))
+
+    def _add_swaps(self, prices: Prices) -> None:
+        """Show the mix what these prices would make attractive, at a small part of the cost of solving."""
+        for t, dispatches in enumerate(self.dispatches):
+            known = np.array(dispatches)
+            costs = prices.costs(self._relaxation, t, known)
+            swaps = self._swaps.around(known[np.argsort(costs)[:_SWAP_BASES]])
+            swap_costs = prices.costs(self._relaxation, t, swaps)
+            for k in np.argsort(swap_costs)[:_SWAPS_KEPT]:
+                if swap_costs[k] < costs.min():
+                    self.add(t, swaps[k].copy())

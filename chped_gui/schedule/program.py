@@ -162,7 +162,14 @@ class GrowingProgram:
         highs = self._highs
         highs.changeColsCost(first_costs.size, np.arange(first_costs.size, dtype=np.int32), first_costs)
         highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, deadline - time.monotonic()))
+        highs.setOptionValue("simplex_iteration_limit", 1000 + highs.getNumRow())
         highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            # These programs are very degenerate, and the simplex method now and then stalls on one.
+            highs.clearSolver()
+            highs.setOptionValue("solver", "ipm")
+            highs.run()
+            highs.setOptionValue("solver", "simplex")
         return _linear_solution(highs)
 
 

@@ -79,6 +79,10 @@ class Relaxation:
     def is_split(self, k: int) -> bool:
         return any(len(terms[k].curve.pieces) > 1 for terms in self._terms_in)
 
+    def piece_ends(self, k: int) -> list[float]:
+        """Where one term's pieces meet or end, in the first period."""
+        return sorted({piece[end][0] for piece in self._terms_in[0][k].curve.pieces for end in (0, -1)})
+
     def recut(self, k: int, points: list[float]) -> None:
         """Start one term afresh, with cuts at these points and at its valve points."""
         curve = self.terms[k].curve

@@ -9,6 +9,7 @@ from chped_gui.model.case import Case, Demand
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.reach import Reach, nearest_demand, reachable_area
 from chped_gui.ui.document import Document
+from chped_gui.ui.solving import repaint_delay_s
 from chped_gui.ui.text import fixed
 from chped_gui.ui.worker import Report, Worker
 
@@ -65,7 +66,7 @@ class Reaching(QObject):
         if case != self._asked and not self.document.errors:
             self._asked = case
             known = self.latest.area if self.latest and self.latest.same_plant(case) else None
-            self.worker.start(partial(_reach, case, known))
+            self.worker.start(partial(_reach, case, known), repaint_delay_s(case))
 
     def use_nearest(self) -> None:
         if (reached := self.current) and reached.nearest is not None:

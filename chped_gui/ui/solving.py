@@ -101,7 +101,8 @@ class Solving(QObject):
     def _start(self, options: SolveOptions, pace: Pace, watched: bool) -> None:
         if not self.document.errors:
             self.is_watched = watched
-            self.worker.start(partial(_solve, self.document.case, options, pace))
+            case = self.document.case
+            self.worker.start(partial(_solve, case, options, pace), 0.0 if watched else repaint_delay_s(case))
             self.changed.emit()
 
     def _case_changed(self) -> None:
@@ -126,6 +127,11 @@ class Solving(QObject):
     def _fail(self, message: str) -> None:
         self.changed.emit()
         self.failed.emit(message)
+
+
+def repaint_delay_s(case: Case) -> float:
+    """A head start for the window after an edit: a job on a large plant keeps the interpreter busy."""
+    return len(case.units) / 25_000
 
 
 def _solve(case: Case, options: SolveOptions, pace: Pace, report: Report, should_stop: ShouldStop) -> Answer:

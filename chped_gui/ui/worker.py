@@ -35,6 +35,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._thread: _JobThread | None = None
         self._waiting: Job | None = None
+        self._delay_s = 0.0
         self._running = False
         # Polling for the newest report means that a fast job can never flood the event queue.
         self._poll = QTimer(self, interval=_PROGRESS_INTERVAL_MS)
@@ -45,10 +46,10 @@ class Worker(QObject):
         """Whether an answer is still to come."""
         return self._running
 
-    def start(self, job: Job) -> None:
-        """Run `job` in place of any job under way."""
+    def start(self, job: Job, delay_s: float = 0.0) -> None:
+        """Run `job` in place of any job under way. If replaced within `delay_s`, it never begins."""
         self._drop_current()
-        self._waiting = job
+        self._waiting, self._delay_s = job, delay_s
         self._set_running(True)
         self._begin_waiting()
 
@@ -78,7 +79,7 @@ class Worker(QObject):
 
     def _begin_waiting(self) -> None:
         if self._thread is None and self._waiting is not None:
-            self._thread, self._waiting = _JobThread(self._waiting, self), None
+            self._thread, self._waiting = _JobThread(self._waiting, self._delay_s, self), None
             self._thread.finished.connect(self._deliver)
             self._thread.start()
             self._poll.start()
@@ -113,10 +114,10 @@ class Worker(QObject):
 
 
 class _JobThread(QThread):
-    def __init__(self, job: Job, parent: QObject) -> None:
+    def __init__(self, job: Job, delay_s: float, parent: QObject) -> None:
         super().__init__(parent)
         self.setStackSize(16 * 2**20)  # macOS gives 512 kB, too little for LAPACK and the compiler.
-        self._job = job
+        self._job, self._delay_s = job, delay_s
         self.stop_asked = threading.Event()
         self.wanted = True
         self.latest: Any = None
@@ -125,6 +126,9 @@ class _JobThread(QThread):
         self.error: str | None = None
 
     def run(self) -> None:
+        self.stop_asked.wait(self._delay_s)
+        if not self.wanted:
+            return
         try:
             self.answer = self._job(self._report, self.stop_asked.is_set)
         except InputError as error:

@@ -54,6 +54,14 @@ def test_only_the_newest_job_is_heard_of(worker, qtbot):
     assert worker.heard == [("finished", "third")]
 
 
+def test_a_delayed_job_that_is_replaced_never_begins(worker, qtbot):
+    begun = []
+    worker.start(lambda *_: begun.append("first"), delay_s=60)
+    worker.start(lambda *_: begun.append("second"))
+    qtbot.waitUntil(lambda: not worker.is_running)
+    assert begun == ["second"]
+
+
 def test_an_input_error_is_passed_on_as_it_is(worker, qtbot):
     def job(*_):
         raise InputError("Row 3 is empty.")

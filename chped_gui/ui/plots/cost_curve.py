@@ -36,9 +36,11 @@ class CostCurve(Plot):
 
     def show_unit(self, unit: Unit | None, colour: QColor, point: Corner | None, currency: str) -> None:
         """`unit` must be valid; None stands for one that is not."""
+        is_new = (self._unit, self._colour, self._point, self._currency) != (unit, colour, point, currency)
         self._unit, self._colour, self._point, self._currency = unit, colour, point, currency
         self.show_note("" if unit else "Correct the marked value to see the cost curve.")
-        self.refresh()
+        if is_new:
+            self.refresh()
 
     def redraw(self) -> None:
         unit, point = self._unit, self._point

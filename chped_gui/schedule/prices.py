@@ -61,7 +61,7 @@ class Prices:
         """The priced cost of each row of slots in period t alone, less a constant."""
         skeleton = relaxation.skeleton
         added = skeleton.table(skeleton.priced_cost(self.rows) - skeleton.program.cost)[t]
-        costs = relaxation.true_costs(dispatches, np.full(len(dispatches), t)) + dispatches @ added
+        costs: Floats = relaxation.true_costs(dispatches, np.full(len(dispatches), t)) + dispatches @ added
         for k, ladder in enumerate(self.ladders):
             term = relaxation.terms[ladder.term]
             costs += self._toll(k, term.argument(dispatches), t, True, True) * dispatches[:, term.switch]

@@ -17,6 +17,8 @@ from chped_gui.solvers.interface import relative_gap
 _FIRST_ERROR = 1.5
 _REFINED_ERROR = 0.1
 
+_COMMITMENT_GAP, _HURRIED_GAP = 0.003, 0.02
+"""The relative gap at which the first choice of starts and stops is good enough."""
 SHORT_HORIZON = 4
 _TANGENT_ROUNDS = 8
 _SMALLEST_GAP = 1e-9
@@ -93,7 +95,7 @@ class Search:
             self.best = found
             self._on_change(self)
 
-    def begin(self) -> Floats | None:
+    def begin(self, hurry: bool = False) -> Floats | None:
         """Solve with every cost made convex, for a first bound and plan. Returns the skeleton's duals."""
         relaxation, skeleton = self.relaxation, self.relaxation.skeleton
         for _ in range(_TANGENT_ROUNDS):
@@ -110,8 +112,9 @@ class Search:
         if np.abs(switches - np.round(switches)).max(initial=0.0) < 1e-9:
             self.offer(table)
         if self.best is None:
-            # Any plan will do for now, so that Stop and the time limit have one to give.
-            self.solve_once(self.effort(max(20 * self.allowance, 0.02 * abs(self.bound)), nodes=200))
+            # Starts and stops are settled here, since the later steps change them only locally.
+            gap = max(2 * self.allowance, (_HURRIED_GAP if hurry else _COMMITMENT_GAP) * abs(self.bound))
+            self.solve_once(self.effort(gap, nodes=50))
         relaxation.cut_evenly(_FIRST_ERROR * self.hourly_allowance)
         return duals
 

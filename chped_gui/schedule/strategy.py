@@ -39,7 +39,7 @@ def prove(search: Search) -> None:
 
 def find(search: Search, hurry: bool) -> None:
     """Find a good plan with a limited effort and no proof; in a `hurry`, the first that turns up."""
-    duals = search.begin()
+    duals = search.begin(hurry)
     if not hurry and not _single_periods(search, duals, rounds=1) and not search.is_over:
         search.solve_once(search.effort(search.allowance, nodes=_WINDOW_NODES))
     search.solve_whole(until_any_plan=True)

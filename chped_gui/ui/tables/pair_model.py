@@ -24,8 +24,8 @@ _CORNER = (
     _number("p", "Power", "MW", "The corner's power."),
 )
 _ZONE = (
-    _number("low", "From", "MW", "The unit may run at this power, but not just above it."),
-    _number("high", "To", "MW", "The unit may run at this power, but not just below it."),
+    _number("low", "Zone from", "MW", "The unit may run at this power, but not just above it."),
+    _number("high", "Zone to", "MW", "The unit may run at this power, but not just below it."),
 )
 
 

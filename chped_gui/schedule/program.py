@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from chped_gui.schedule.horizon import Floats, Ints
 
 _LEAN = {
-    # On a few periods these cost more than the whole search that they are meant to shorten.
+    # On a small program these cost more than the whole search that they are meant to shorten.
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,

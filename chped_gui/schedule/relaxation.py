@@ -66,15 +66,19 @@ class Relaxation:
         return found
 
     @cached_property
-    def steepness(self) -> float:
-        """About how much, in money per MWh, the concave stretches of the costs bend their slopes."""
-        slopes = [
+    def bulges(self) -> list[float]:
+        """For each concave stretch of a cost, its height above the chord for each MW of its width."""
+        return [
             bulge / (right - left)
             for term in self.terms
             for left, right, bulge in term.curve.arcs()
             if term.loss is None and bulge > 0
         ]
-        return float(np.mean(slopes)) if slopes else 1.0
+
+    @cached_property
+    def steepness(self) -> float:
+        """About how much, in money per MWh, the concave stretches of the costs bend their slopes."""
+        return float(np.mean(self.bulges)) if self.bulges else 1.0
 
     def is_split(self, k: int) -> bool:
         return any(len(terms[k].curve.pieces) > 1 for terms in self._terms_in)

@@ -20,6 +20,7 @@ _REFINED_ERROR = 0.1
 _COMMITMENT_GAP, _HURRIED_GAP = 0.003, 0.02
 """The relative gap at which the first choice of starts and stops is good enough."""
 SHORT_HORIZON = 4
+_FEW_BINARIES = 600
 _TANGENT_ROUNDS = 8
 _SMALLEST_GAP = 1e-9
 _SMALLEST_ERROR = 1e-10
@@ -137,6 +138,8 @@ class Search:
         if self.best:
             effort = replace(effort, cutoff=self.best.cost - 0.99 * self.allowance)
         program = self.relaxation.program()
+        is_plain = not self.relaxation.bulges and program.integer.sum() <= _FEW_BINARIES
+        effort = replace(effort, lean=is_plain or len(self.horizon) <= SHORT_HORIZON)
         solution = solve_program(program, effort, on_solution=waiting.append, is_enough=is_enough)
         table = None if solution.x is None else skeleton.table(solution.x)
         if table is not None:
@@ -149,9 +152,7 @@ class Search:
         share, error = 0.5, self.allowed_error
         while not (self.is_over or (until_any_plan and self.best)):
             before = self.best
-            table = self.solve_once(
-                self.effort(share * self.allowance, lean=len(self.horizon) <= SHORT_HORIZON)
-            )
+            table = self.solve_once(self.effort(share * self.allowance))
             if self.best and self.best is not before:
                 self.relaxation.refine(self.best.table, 0, error)
             elif table is None:

@@ -23,6 +23,14 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def spliced(function: Function) -> Function:
+    """An inner kernel that is pasted into its only caller.
+
+    Each level of calls optimises all the code below it again, so few levels compile sooner.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL, and is cached wherever a folder can be written."""
     folder = _cache_folder()

@@ -7,7 +7,7 @@ from chped_gui.solvers.exact.domains import cut_domains, set_segment
 from chped_gui.solvers.exact.dual import is_accurate, maximise
 from chped_gui.solvers.exact.relaxation import best_on_segment, lay_tangent, price_terms
 from chped_gui.solvers.exact.workspace import HIGH, LOW, PIECE, Tree, Workspace
-from chped_gui.solvers.kernel import inner, kernel
+from chped_gui.solvers.kernel import inner, kernel, spliced
 from chped_gui.solvers.physics import surpluses
 from chped_gui.solvers.plant import CHP, Plant, Record, Records
 from chped_gui.solvers.repair import repair_points
@@ -117,7 +117,7 @@ def _tighten(plant: Plant, work: Workspace, tree: Tree) -> None:
                 _note(tree.changes, state, i, slot.copies, unit.kind, side, cut)
 
 
-@inner
+@spliced
 def _try_blend(plant: Plant, work: Workspace) -> None:
     state = work.state[0]
     for i in range(len(plant.units)):
@@ -154,7 +154,7 @@ def _open_window(state: Record, share: float) -> None:
     state.power_window = state.heat_window = scale
 
 
-@inner
+@spliced
 def _bound_node(plant: Plant, work: Workspace, bound: float) -> float:
     """Raise the node's bound, try its solution as an incumbent, and choose its split."""
     state = work.state[0]
@@ -200,7 +200,7 @@ def _add_child(work: Workspace, tree: Tree, parent: int, side: int) -> int:
     return int(state.nodes - 1)
 
 
-@inner
+@spliced
 def _process(plant: Plant, work: Workspace, tree: Tree, index: int) -> None:
     state, node = work.state[0], tree.nodes[index]
     if node.bound < _cutoff(state):

@@ -2,17 +2,16 @@
 
 import argparse
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
-from pathlib import Path
 
-from chped_gui.cli import options
-from chped_gui.cli.console import INTERRUPTED, print_json, print_table, say, stop_on_interrupt
+from chped_gui.cli import exports, options
+from chped_gui.cli.console import INTERRUPTED, print_json, print_table, stop_on_interrupt
 from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, print_facts, print_heading
 from chped_gui.cli.series_options import add_series_arguments, series_from_arguments
 from chped_gui.files.schedule_export import plan_to_dict, write_plan_csv, write_plan_xlsx
 from chped_gui.model.case import Case
-from chped_gui.model.errors import InputError
 from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Period, Plan, PlanProgress, Totals
 from chped_gui.schedule.series import time_label
 from chped_gui.schedule.solve import COMPILING, ONE_MODEL_LIMIT_S, plan_schedule
@@ -47,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    _check_outputs(args)
+    exports.check_exports(args, [args.case, *args.series])
     case = options.case_from_arguments(args)
     series = series_from_arguments(args)
     with ProgressBar() as bar, stop_on_interrupt() as should_stop:
@@ -69,35 +68,21 @@ def run(args: argparse.Namespace) -> int:
     return INTERRUPTED if should_stop() else int(not plan.periods)
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
-    for output in (args.csv, args.xlsx):
-        options.require_other_file(output, [args.case, *args.series])
-    if args.csv is not None and Path(args.csv).suffix.casefold() in (".xlsx", ".json"):
-        raise InputError(
-            f"--csv writes CSV, not {Path(args.csv).suffix}. Use --xlsx or --json, or end the name in .csv."
-        )
-    if args.xlsx is not None and Path(args.xlsx).suffix.casefold() != ".xlsx":
-        raise InputError(f"A spreadsheet program would not open {args.xlsx!r}. End the name in .xlsx.")
-
-
 def _show(bar: ProgressBar, progress: PlanProgress) -> None:
     if progress.text == COMPILING:
         bar.compiling()
         return
-    figures = (("best", progress.cost), ("bound", progress.lower_bound))
+    figures = (("cost", progress.cost), ("bound", progress.lower_bound))
     note = ", ".join(f"{name} {fixed(value, 2)}" for name, value in figures if value is not None)
     bar.update(progress.fraction, progress.text, note)
 
 
 def _export(args: argparse.Namespace, case: Case, plan: Plan) -> None:
     if not plan.periods:
-        for output in filter(None, (args.csv, args.xlsx)):
-            say(f"{output} was not written, since there is no plan.")
-        return
-    if args.csv is not None:
-        write_plan_csv(args.csv, case, plan, european=args.european)
-    if args.xlsx is not None:
-        write_plan_xlsx(args.xlsx, case, plan)
+        exports.skip_exports(args, "plan")
+    else:
+        as_csv = partial(write_plan_csv, case=case, plan=plan, european=args.european)
+        exports.write_exports(args, as_csv, partial(write_plan_xlsx, case=case, plan=plan))
 
 
 def _print_plan(case: Case, plan: Plan) -> None:

@@ -2,16 +2,14 @@
 
 import argparse
 from functools import partial
-from pathlib import Path
 
-from chped_gui.cli import options
-from chped_gui.cli.console import INTERRUPTED, print_json, say, stop_on_interrupt
+from chped_gui.cli import exports, options
+from chped_gui.cli.console import INTERRUPTED, print_json, stop_on_interrupt
 from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
 from chped_gui.files.dispatch_table import write_dispatch_csv
 from chped_gui.files.result_export import result_to_dict, write_result_xlsx
 from chped_gui.model.case import Case
-from chped_gui.model.errors import InputError
 from chped_gui.model.explain import what_holds
 from chped_gui.solvers.interface import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, METHODS, Price, Progress, Result
 from chped_gui.solvers.solve import solve
@@ -50,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    _check_outputs(args)
+    exports.check_exports(args, [args.case])
     case = options.case_from_arguments(args)
     with ProgressBar() as bar, stop_on_interrupt() as should_stop:
         result = solve(
@@ -73,17 +71,6 @@ def run(args: argparse.Namespace) -> int:
     return INTERRUPTED if should_stop() else int(result.evaluation is None)
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
-    for output in (args.csv, args.xlsx):
-        options.require_other_file(output, [args.case])
-    if args.csv is not None and Path(args.csv).suffix.casefold() in (".xlsx", ".json"):
-        raise InputError(
-            f"--csv writes CSV, not {Path(args.csv).suffix}. Use --xlsx or --json, or end the name in .csv."
-        )
-    if args.xlsx is not None and Path(args.xlsx).suffix.casefold() != ".xlsx":
-        raise InputError(f"A spreadsheet program would not open {args.xlsx!r}. End the name in .xlsx.")
-
-
 def _show(bar: ProgressBar, progress: Progress) -> None:
     if progress.phase == "compiling":
         bar.compiling()
@@ -94,21 +81,10 @@ def _show(bar: ProgressBar, progress: Progress) -> None:
 
 def _export(args: argparse.Namespace, case: Case, result: Result) -> None:
     if result.evaluation is None:
-        for output in filter(None, (args.csv, args.xlsx)):
-            say(f"{output} was not written, since there is no feasible answer.")
-        return
-    failures = []
-    for path, write in (
-        (args.csv, partial(write_dispatch_csv, evaluation=result.evaluation, european=args.european)),
-        (args.xlsx, partial(write_result_xlsx, result=result)),
-    ):
-        try:
-            if path is not None:
-                write(path, case)
-        except InputError as error:
-            failures.append(str(error))
-    if failures:
-        raise InputError("\n".join(failures))
+        exports.skip_exports(args, "feasible answer")
+    else:
+        as_csv = partial(write_dispatch_csv, case=case, evaluation=result.evaluation, european=args.european)
+        exports.write_exports(args, as_csv, partial(write_result_xlsx, case=case, result=result))
 
 
 def _print_result(case: Case, result: Result) -> None:

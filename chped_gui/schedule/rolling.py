@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from chped_gui.model.case import Case
-from chped_gui.schedule.check import audit
+from chped_gui.schedule.check import Audit, audit
 from chped_gui.schedule.diagnosis import explain_failure, fails_from_any_state, first_failure
 from chped_gui.schedule.horizon import Decisions, Horizon, final_level_mwh
 from chped_gui.schedule.search import Search
@@ -26,18 +26,19 @@ def plan_rolling(horizon: Horizon, gap: float, deadline: float, report: Report) 
     count = len(horizon)
     kept, ahead = _window_sizes(horizon)
     needs = _least_levels(horizon)
-    marks = [(0, horizon.case)]  # Where each of `parts` begins, and the plant's state there.
+    marks = [(0, horizon.case, 0.0)]  # Where each of `parts` begins, with the state and the cost so far.
     parts: list[Decisions] = []
     began = time.monotonic()
     while (done := marks[-1][0]) < count:
         day = time_label(horizon.times[done])
         reason = f"The plan had reached {day}, period {done + 1:,} of {count:,}."
-        report(Standing(fraction=done / count, text=f"Planning from {day}", reason=reason))
+        text = f"Cost so far; planning from {day}" if done else f"Planning from {day}"
+        report(Standing(fraction=done / count, text=text, cost=marks[-1][2] if done else None, reason=reason))
         end = min(count, done + kept + ahead)
         hurry = time.monotonic() - began > 0.7 * (deadline - began) * max(done, 1) / count
         steps_back = 1
         while True:
-            first, state = marks[-1]
+            first, state, spent = marks[-1]
             limit = min(deadline, time.monotonic() + _WINDOW_LIMIT_S_PER_PERIOD * (end - first))
             for levels in _end_levels(horizon.case, needs[end - 1], is_last=end == count):
                 window = horizon.part(first, end, _ending_at(state, levels))
@@ -60,7 +61,8 @@ def plan_rolling(horizon: Horizon, gap: float, deadline: float, report: Report) 
             steps_back *= 2
         last = count if end == count else done + kept
         parts.append(search.best.decisions.first(last - first))
-        marks.append((last, _state_after(horizon.part(first, last, state), parts[-1])))
+        checked = audit(horizon.part(first, last, state), parts[-1])
+        marks.append((last, _state_after(state, checked), spent + checked.totals.cost))
     report(Standing(fraction=1.0, decisions=Decisions.joined(parts)))
 
 
@@ -103,8 +105,7 @@ def _ending_at(case: Case, levels: tuple[float, ...]) -> Case:
     return replace(case, storages=tuple(replace(storage, final_mwh=level) for storage, level in storages))
 
 
-def _state_after(part: Horizon, decisions: Decisions) -> Case:
-    case, checked = part.case, audit(part, decisions)
+def _state_after(case: Case, checked: Audit) -> Case:
     units = zip(case.units, checked.final_states, strict=True)
     storages = zip(case.storages, checked.periods[-1].storages, strict=True)
     return replace(

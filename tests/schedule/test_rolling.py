@@ -83,3 +83,11 @@ def test_valve_points_and_losses_roll_too():
     plan = planned(case, periods, gap=1e-3)
     untied = planned(load_example("7-unit"), periods)
     assert untied.lower_bound <= plan.cost <= 1.003 * untied.cost
+
+
+def test_the_cost_so_far_is_reported_between_windows():
+    seen = []
+    case = plant(generator(b=10, low=0, high=40, can_stop=True))
+    solve.plan_schedule(case, series([5] * 120), on_progress=seen.append)
+    costs = sorted({progress.cost for progress in seen if progress.cost})
+    assert costs == pytest.approx([1200, 2400, 3600])

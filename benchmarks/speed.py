@@ -29,10 +29,9 @@ SCIP_SECONDS = 30.0
 PAPER_COST = 10094.2177
 PENALTY_PER_MW = 1000.0
 PEAK_MEMORY = """
-import resource
 from benchmarks.speed import big_fleets, solve
 for case in big_fleets(10): solve(case, "exact", gap=1e-6)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])  # getrusage would count the parent.
 """
 
 

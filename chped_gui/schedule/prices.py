@@ -10,7 +10,7 @@ from chped_gui.schedule.program import Builder, GrowingProgram, Program
 from chped_gui.schedule.relaxation import Relaxation
 from chped_gui.schedule.swaps import Swaps
 
-_FIRST_BOX = 1.5
+_FIRST_BOX = 2.5
 """How far a rung's price may move in one round, as a share of the steepness of the cost's bulges."""
 _ROW_BOX = 0.2
 """The same for a row of the skeleton, as a share of a rung's."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from chped_gui.schedule.blocks import Blocks, Span
+from chped_gui.schedule.courses import better_courses
 from chped_gui.schedule.horizon import Floats
 from chped_gui.schedule.ladders import ladders_of
 from chped_gui.schedule.paths import cheapest_path
@@ -66,6 +67,8 @@ def _single_periods(search: Search, duals: Floats | None, rounds: int) -> Blocks
     for t, dispatch in blocks.dispatches():
         dispatches[t].append(dispatch)
     _piece_together(search, dispatches, duals)
+    if not search.is_over:
+        search.offer(better_courses(search.relaxation, search.best.table, lambda: search.is_out_of_time))
     return blocks
 
 
@@ -93,7 +96,7 @@ def _adjust_prices(search: Search, blocks: Blocks) -> Blocks:
             break
         prices, promise = found
         lacking = search.best.cost - search.allowance - blocks.bound
-        if number > 2 and promise - blocks.bound < max(0.1 * search.allowance, 0.3 * lacking):
+        if number > 2 and promise - blocks.bound < max(0.1 * search.allowance, 0.1 * lacking):
             break
         latest = Blocks(relaxation, prices)
         _solve_blocks(search, latest, latest.split)

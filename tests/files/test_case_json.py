@@ -42,7 +42,7 @@ TEXT = case_to_json(SEVEN)
         ("[4.9e-06,", "[", ["row 1 has 5 values for 6 units"]),
         ('"format": 1', '"format": 2, "new_key": 1', ["saved by a newer version"]),
         ('"format": 1', '"format": true', ["not a known format"]),
-        ('"p_max": 75', '"p_max": 75,', ["Line 12", "not valid JSON"]),
+        ('"p_max": 75', '"p_max" 75', ["Line 11", "not valid JSON"]),
     ],
     ids=lambda value: str(value)[:30],
 )

@@ -18,7 +18,7 @@ from chped_gui.schedule.separate import is_separable, plan_separately
 from chped_gui.schedule.series import Series, require_valid_series
 from chped_gui.schedule.standing import DIAGNOSING, Standing
 from chped_gui.solvers.compiling import wait_until_compiled
-from chped_gui.solvers.interface import ShouldStop, relative_gap
+from chped_gui.solvers.interface import ShouldStop, check_limits, relative_gap
 
 MOST_PERIODS_IN_ONE_MODEL = 100
 """The longest day, that on which the clocks go back, in quarter-hours."""
@@ -72,10 +72,7 @@ def plan_schedule(
 def _require_valid_request(case: Case, series: Series, gap: float, time_limit: float | None) -> None:
     require_valid(case)
     require_valid_series(series)
-    if not 0 <= gap < 1:
-        raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1: 0.001 is 0.1 %.")
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
+    check_limits(time_limit, gap)
     size = len(case.units) + len(case.storages) + len(case.heat_pumps)
     if size * len(series) > MAX_UNIT_PERIODS:
         raise InputError(

@@ -141,6 +141,13 @@ class Result:
         return verdict(self.status, self.gap)
 
 
+def check_limits(time_limit: float | None, gap: float) -> None:
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
+    if not 0 <= gap < 1:
+        raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1, such as 1e-4 for 0.01 %.")
+
+
 def relative_gap(cost: float, lower_bound: float) -> float:
     """The gap as a share of the cost, or of 1 where the cost is smaller."""
     return max(0.0, cost - lower_bound) / max(1.0, abs(cost))

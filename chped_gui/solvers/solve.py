@@ -17,6 +17,7 @@ from chped_gui.solvers.interface import (
     Progress,
     Result,
     ShouldStop,
+    check_limits,
 )
 
 _PUBLISHED = HdeSettings()
@@ -38,7 +39,8 @@ def solve(
     Without a `time_limit` (seconds), `auto` and `exact` get a minute and the others their whole budget.
     Both callbacks are called in the solving thread.
     """
-    check_options(method, seed, time_limit, gap)
+    check_options(method, seed)
+    check_limits(time_limit, gap)
     require_valid(case)
     if not wait_until_compiled(should_stop, lambda: on_progress and on_progress(Progress("compiling"))):
         reason = "The run was stopped while the solver was being compiled."
@@ -51,12 +53,8 @@ def solve(
     return Run(case, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)).result()
 
 
-def check_options(method: str, seed: int, time_limit: float | None = None, gap: float = DEFAULT_GAP) -> None:
+def check_options(method: str, seed: int) -> None:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose one of {', '.join(METHODS)}.")
     if not 0 <= seed <= MAX_SEED:
         raise InputError(f"The seed is {seed}. Choose a whole number from 0 to {MAX_SEED}.")
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
-    if not 0 <= gap < 1:
-        raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1, such as 1e-4 for 0.01 %.")

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from benchmarks.tables import DOCS
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.case import Case, Market, Storage
 from chped_gui.schedule.series import Series
 

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.schedule_days import DOC, Day, waves
 from benchmarks.tables import write_table
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.schedule.solve import plan_schedule
 
 

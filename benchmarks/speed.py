@@ -15,7 +15,7 @@ from scipy.optimize import differential_evolution
 from benchmarks.fleets import repeated, unlike
 from benchmarks.scip_model import solve_with_scip
 from benchmarks.tables import DOCS, write_table
-from chped_gui.files.examples import example_names, load_example
+from chped_gui.files.case.examples import example_names, load_example
 from chped_gui.model import checks, geometry
 from chped_gui.model.case import Case
 from chped_gui.model.dispatch import Dispatch, evaluate

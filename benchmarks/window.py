@@ -15,12 +15,12 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from benchmarks.fleets import repeated
 from benchmarks.tables import DOCS, write_table
-from chped_gui.files.cases import save_case
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
+from chped_gui.files.case.store import save_case
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.solvers.interface import HdeSettings
-from chped_gui.ui.app import create_application, keep_responsive
-from chped_gui.ui.window import MainWindow
+from chped_gui.ui.shell.app import create_application, keep_responsive
+from chped_gui.ui.shell.window import MainWindow
 
 STEPS = 20
 STEP_S = 0.1

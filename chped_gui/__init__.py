@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from chped_gui.files.cases import load_case, save_case
-    from chped_gui.files.dispatch_table import read_dispatch
+    from chped_gui.files.case.store import load_case, save_case
+    from chped_gui.files.results.dispatch_table import read_dispatch
     from chped_gui.model.dispatch import Dispatch, evaluate
     from chped_gui.model.errors import InputError
     from chped_gui.solvers.interface import HdeSettings, Result
@@ -32,9 +32,9 @@ _HOMES = {
     "InputError": "model.errors",
     "Result": "solvers.interface",
     "evaluate": "model.dispatch",
-    "load_case": "files.cases",
-    "read_dispatch": "files.dispatch_table",
-    "save_case": "files.cases",
+    "load_case": "files.case.store",
+    "read_dispatch": "files.results.dispatch_table",
+    "save_case": "files.case.store",
     "solve": "solvers.solve",
 }
 

@@ -9,10 +9,10 @@ import shiboken6
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
-from chped_gui.ui.app import create_application
-from chped_gui.ui.opening import open_case
-from chped_gui.ui.theme import apply_theme
-from chped_gui.ui.window import MainWindow
+from chped_gui.ui.shell.app import create_application
+from chped_gui.ui.shell.opening import open_case
+from chped_gui.ui.shell.window import MainWindow
+from chped_gui.ui.widgets.theme import apply_theme
 
 DOCS = Path(__file__).resolve().parent
 PUBLISHED_DISPATCH = DOCS.parent / "tests" / "data" / "published" / "gsa.csv"

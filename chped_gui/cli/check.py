@@ -6,8 +6,8 @@ from typing import Any
 from chped_gui.cli import options
 from chped_gui.cli.console import print_json
 from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
-from chped_gui.files.dispatch_table import read_dispatch
-from chped_gui.files.result_export import evaluation_to_dict
+from chped_gui.files.results.dispatch_export import evaluation_to_dict
+from chped_gui.files.results.dispatch_table import read_dispatch
 from chped_gui.model.case import Case
 from chped_gui.model.dispatch import Evaluation, evaluate
 

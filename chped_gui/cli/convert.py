@@ -3,7 +3,7 @@
 import argparse
 
 from chped_gui.cli import options
-from chped_gui.files.cases import save_case
+from chped_gui.files.case.store import save_case
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from typing import NoReturn
 from chped_gui.cli.console import say
 from chped_gui.model.errors import InputError
 from chped_gui.solvers.compiling import is_compiling
-from chped_gui.ui.opening import open_case
+from chped_gui.ui.shell.opening import open_case
 
 # What Qt needs and does not bring, with the Debian or Ubuntu package of each.
 _QT_LIBRARIES = {
@@ -46,7 +46,7 @@ def run(case: str | None) -> int:
             f"Start it from a desktop, or connect with `ssh -X`. {_WITHOUT_WINDOW}"
         )
     try:
-        from chped_gui.ui import app
+        from chped_gui.ui.shell import app
     except ImportError as error:
         raise InputError(explain_failure([str(error)])) from error
     status = app.show_window(app.create_application(_cannot_start), opened)

@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 
 from chped_gui.cli import COMMANDS, command_parser, main, progress
-from chped_gui.files.cases import load_case, save_case
+from chped_gui.files.case.store import load_case, save_case
 
 ROOT = Path(__file__).parents[2]
 PUBLISHED = ROOT / "tests" / "data" / "published"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from chped_gui.files.cases import load_case, save_case
+from chped_gui.files.case.store import load_case, save_case
 
 DISPATCH = str(Path(__file__).parents[1] / "data" / "published" / "hde-mu.csv")
 SLOW_IMPORTS = {"PySide6", "pyqtgraph", "openpyxl", "tqdm", "highspy"}

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from chped_gui.cli import main
-from chped_gui.files.cases import save_case
-from chped_gui.files.examples import example_series
+from chped_gui.files.case.examples import example_series
+from chped_gui.files.case.store import save_case
 from tests.schedule.plants import boiler, plant
 
 PLANS = Path(__file__).parent.parent / "data" / "plans"

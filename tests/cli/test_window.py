@@ -12,7 +12,7 @@ CLOSE_IN_MID_RUN = """
 import sys
 from PySide6.QtCore import QTimer
 from chped_gui.cli import main
-from chped_gui.ui.window import MainWindow
+from chped_gui.ui.shell.window import MainWindow
 begin = MainWindow.begin
 
 def begin_and_close(window, opened):

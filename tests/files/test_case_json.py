@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from chped_gui.files import reading
-from chped_gui.files.case_json import case_from_json, case_to_json
-from chped_gui.files.cases import load_case, save_case
-from chped_gui.files.examples import example_names, example_series, load_example
+from chped_gui.files.case.examples import example_names, example_series, load_example
+from chped_gui.files.case.json_file import case_from_json, case_to_json
+from chped_gui.files.case.store import load_case, save_case
+from chped_gui.files.tables import reading
 from chped_gui.model.errors import InputError
 
 SEVEN = load_example("7-unit")

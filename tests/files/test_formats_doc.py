@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from chped_gui.files import case_json, cells, columns, reading, unit_blocks, workbook
-from chped_gui.files.case_columns import COLUMNS, FIELDS, SETTING_FIELDS
-from chped_gui.files.cases import load_case
+from chped_gui.files.case import json_file as case_json
+from chped_gui.files.case import unit_blocks
+from chped_gui.files.case.columns import COLUMNS, FIELDS, SETTING_FIELDS
+from chped_gui.files.case.store import load_case
+from chped_gui.files.tables import cells, columns, reading, workbook
 from chped_gui.model import checks
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")

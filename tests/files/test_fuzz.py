@@ -12,13 +12,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chped_gui.files.case_json import case_from_json, case_to_json
-from chped_gui.files.case_layout import case_rows, case_sheets
-from chped_gui.files.case_tables import case_from_tables
-from chped_gui.files.cases import load_case
-from chped_gui.files.cells import Table, Unreadable, padded
-from chped_gui.files.dispatch_table import dispatch_from_text
-from chped_gui.files.measurements import measurements_from_text
+from chped_gui.files.case.json_file import case_from_json, case_to_json
+from chped_gui.files.case.layout import case_rows, case_sheets
+from chped_gui.files.case.measurements import measurements_from_text
+from chped_gui.files.case.sheets import case_from_tables
+from chped_gui.files.case.store import load_case
+from chped_gui.files.results.dispatch_table import dispatch_from_text
+from chped_gui.files.tables.cells import Table, Unreadable, padded
 from chped_gui.model.checks import require_valid
 from chped_gui.model.errors import InputError
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 
-from chped_gui.files.case_columns import FIELDS, SETTING_FIELDS
-from chped_gui.files.case_json import case_from_json, case_to_json
-from chped_gui.files.cases import load_case, save_case
-from chped_gui.files.examples import example_names
+from chped_gui.files.case.columns import FIELDS, SETTING_FIELDS
+from chped_gui.files.case.examples import example_names
+from chped_gui.files.case.json_file import case_from_json, case_to_json
+from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
 from chped_gui.model.geometry import Corner
 from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, Initial, PowerCost, PowerUnit

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chped_gui.files import workbook
-from chped_gui.files.headers import conversion_factor, parse_header
-from chped_gui.files.numbers import NumberReader, detect_decimal, format_number, parse_number
-from chped_gui.files.tables import read_tables, table_from_text, tables_from_bytes
-from chped_gui.files.writing import csv_bytes, write_xlsx, xlsx_bytes
+from chped_gui.files.tables import workbook
+from chped_gui.files.tables.headers import conversion_factor, parse_header
+from chped_gui.files.tables.numbers import NumberReader, detect_decimal, format_number, parse_number
+from chped_gui.files.tables.reader import read_tables, table_from_text, tables_from_bytes
+from chped_gui.files.tables.writing import csv_bytes, write_xlsx, xlsx_bytes
 from chped_gui.model.errors import InputError
 
 SHEET = "xl/worksheets/sheet1.xml"

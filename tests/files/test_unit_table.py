@@ -7,10 +7,10 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from chped_gui.files.cases import DemandMissingError, load_case, save_case
-from chped_gui.files.tables import table_from_text
-from chped_gui.files.unit_table import units_from_table
-from chped_gui.files.writing import write_xlsx
+from chped_gui.files.case.store import DemandMissingError, load_case, save_case
+from chped_gui.files.case.unit_table import units_from_table
+from chped_gui.files.tables.reader import table_from_text
+from chped_gui.files.tables.writing import write_xlsx
 from chped_gui.model.case import Demand, Losses
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Corner

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from chped_gui.files.cases import load_case
+from chped_gui.files.case.store import load_case
 from chped_gui.model.case import HeatPump, Losses, Market
 from chped_gui.model.units import ChpCost, HeatCost, Initial, PowerCost
 from chped_gui.schedule.series import Series

@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.case import Market
 from chped_gui.model.units import Initial
 from chped_gui.schedule import solve

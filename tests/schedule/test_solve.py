@@ -14,7 +14,7 @@ from unittest import mock
 
 import pytest
 
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.case import Demand, HeatPump, Market
 from chped_gui.model.errors import InputError
 from chped_gui.model.units import Initial
@@ -141,7 +141,7 @@ SCRIPT = """
 import sys
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.schedule import process
 from chped_gui.schedule.series import Series
 from chped_gui.schedule.solve import plan_schedule

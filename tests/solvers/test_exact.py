@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import agreement
 from benchmarks.fleets import LOSSES, repeated, small_case, unlike
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.case import Losses
 from chped_gui.model.dispatch import evaluate
 from chped_gui.model.errors import InputError

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fleets import small_case
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.dispatch import evaluate
 from chped_gui.model.errors import InputError
 from chped_gui.solvers.interface import HdeSettings

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.fleets import small_case
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.solvers.interface import Price
 from chped_gui.solvers.solve import solve
 from tests.solvers.plants import at, boiler, generator, plant

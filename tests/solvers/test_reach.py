@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fleets import small_case
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.case import Demand
 from chped_gui.model.geometry import distance_outside, distance_to_boundary
 from chped_gui.solvers.reach import nearest_demand, reachable_area

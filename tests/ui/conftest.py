@@ -6,10 +6,10 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QLocale, QThread, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QGraphicsView, QMessageBox
 
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.ui.document import Document
-from chped_gui.ui.window import MainWindow
+from chped_gui.ui.shell.window import MainWindow
 from tests.ui.driver import Operator
 
 

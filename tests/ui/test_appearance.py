@@ -6,10 +6,10 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication, QLabel
 
 from benchmarks.fleets import repeated
-from chped_gui.files.examples import load_example
-from chped_gui.ui.plots.cost_axis import CostAxis
-from chped_gui.ui.tables.unit_model import UnitModel
-from chped_gui.ui.theme import apply_theme
+from chped_gui.files.case.examples import load_example
+from chped_gui.ui.editors.unit_model import UnitModel
+from chped_gui.ui.widgets.cost_axis import CostAxis
+from chped_gui.ui.widgets.theme import apply_theme
 from tests.ui.driver import shown
 
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from chped_gui.files.examples import load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.case import Case, Demand
 from chped_gui.model.units import ChpCost
 from tests.ui.driver import LEFT, PLAIN, mark, shown

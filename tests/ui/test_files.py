@@ -12,11 +12,11 @@ from pypdf import PdfReader
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox, QSplitter
 
-from chped_gui.files.cases import load_case, save_case
-from chped_gui.files.dispatch_table import read_dispatch
-from chped_gui.files.examples import example_names, load_example
-from chped_gui.ui import autosave
-from chped_gui.ui.opening import open_case
+from chped_gui.files.case.examples import example_names, load_example
+from chped_gui.files.case.store import load_case, save_case
+from chped_gui.files.results.dispatch_table import read_dispatch
+from chped_gui.ui.shell import autosave
+from chped_gui.ui.shell.opening import open_case
 
 Button = QMessageBox.StandardButton
 START = load_example("7-unit")
@@ -152,9 +152,9 @@ def test_recent_files_last_case_and_layout_are_remembered(open_window, tmp_path)
 KILLED = """
 import os, sys
 from PySide6.QtWidgets import QApplication
-from chped_gui.ui import autosave
-from chped_gui.ui.opening import open_case
-from chped_gui.ui.window import MainWindow
+from chped_gui.ui.shell import autosave
+from chped_gui.ui.shell.opening import open_case
+from chped_gui.ui.shell.window import MainWindow
 autosave.DELAY_MS = 0
 application = QApplication([])
 window = MainWindow()

@@ -11,7 +11,7 @@ from chped_gui.model.geometry import Corner
 from chped_gui.model.units import HeatCost, HeatUnit, PowerCost, PowerUnit
 from chped_gui.solvers.interface import HdeSettings
 from chped_gui.solvers.solve import solve
-from chped_gui.ui import solving
+from chped_gui.ui.dispatch import solving
 from tests.ui.driver import shown
 
 SHORT = HdeSettings(outer_loops=5, generations=200)

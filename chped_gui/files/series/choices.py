@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal, Self
 
-from chped_gui.files.cells import Table
+from chped_gui.files.tables.cells import Table
 from chped_gui.model.errors import InputError
 
 Role = Literal["power_demand", "heat_demand", "price"]

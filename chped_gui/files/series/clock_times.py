@@ -6,13 +6,13 @@ from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
-from chped_gui.files.hints import quoted
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS, Day, Stamp
 from chped_gui.files.series.time_columns import TimeColumns
 from chped_gui.files.series.vocabulary import names_hours
 from chped_gui.files.series.zones import COMMON_ZONES
+from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
 
 STAND_IN_DAY = date(2001, 1, 1)

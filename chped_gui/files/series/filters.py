@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from chped_gui.files.cells import cell_text
-from chped_gui.files.headers import normalise
-from chped_gui.files.hints import quoted
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.sheet import Column, Sheet, columns_named
 from chped_gui.files.series.vocabulary import guess_role
+from chped_gui.files.tables.cells import cell_text
+from chped_gui.files.tables.headers import normalise
+from chped_gui.files.tables.hints import quoted
 
 _MOST_GROUPS = 200
 

@@ -7,10 +7,6 @@ from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 from pathlib import Path
 
-from chped_gui.files.cells import Table
-from chped_gui.files.headers import convert, currency_in
-from chped_gui.files.hints import quoted
-from chped_gui.files.numbers import NumberReader
 from chped_gui.files.series.choices import (
     DECIMAL_MARKS,
     MAX_STEP_MINUTES,
@@ -30,7 +26,11 @@ from chped_gui.files.series.stamps import HOUR_SECONDS, YEARS
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.series.timeline import Timeline, timeline_of
 from chped_gui.files.series.zones import COMMON_ZONES
-from chped_gui.files.tables import read_tables, table_from_text
+from chped_gui.files.tables.cells import Table
+from chped_gui.files.tables.headers import convert, currency_in
+from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.numbers import NumberReader
+from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
 from chped_gui.schedule.series import MAX_PERIODS, Series, require_valid_series
 

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from chped_gui.files.cells import cell_text
-from chped_gui.files.headers import conversion_factor, is_unit
-from chped_gui.files.hints import listed, quoted
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
 from chped_gui.files.series.sheet import Column, Sheet, columns_named
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.series.vocabulary import Guess, demand_factor, guess_role, is_aside, is_price_unit
+from chped_gui.files.tables.cells import cell_text
+from chped_gui.files.tables.headers import conversion_factor, is_unit
+from chped_gui.files.tables.hints import listed, quoted
 from chped_gui.model.errors import InputError
 
 _WITHOUT: dict[Role, str] = {

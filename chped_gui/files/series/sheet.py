@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal
 
-from chped_gui.files.cells import Cell, Table, Unreadable, cell_text, column_letters
-from chped_gui.files.headers import is_unit, normalise, parse_header
-from chped_gui.files.numbers import looks_like_number
 from chped_gui.files.series.stamps import stamps_in
 from chped_gui.files.series.vocabulary import guess_role, names_time
+from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text, column_letters
+from chped_gui.files.tables.headers import is_unit, normalise, parse_header
+from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
 
 MAX_SERIES_ROWS = 500_000

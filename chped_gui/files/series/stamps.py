@@ -8,8 +8,8 @@ from typing import ClassVar, NamedTuple
 
 from dateutil import parser
 
-from chped_gui.files.cells import Cell
 from chped_gui.files.series.zones import fixed_offset
+from chped_gui.files.tables.cells import Cell
 
 HOUR_SECONDS, DAY_SECONDS = 3600, 86_400
 YEARS = range(1900, 2200)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, tzinfo
 from functools import lru_cache
 
-from chped_gui.files.cells import Cell, cell_text
-from chped_gui.files.headers import parse_header
-from chped_gui.files.numbers import parse_number
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.sheet import Column, Sheet, columns_named
 from chped_gui.files.series.stamps import Moment, Stamp, stamp_of_number, stamps_in
 from chped_gui.files.series.vocabulary import DATE_PARTS, names_end, names_time
 from chped_gui.files.series.zones import fixed_offset, zone_stated
+from chped_gui.files.tables.cells import Cell, cell_text
+from chped_gui.files.tables.headers import parse_header
+from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
 
 _ZONE_IN_TITLE = re.compile(r"time ?zone|times? (?:are )?in|zeitzone|zeiten in", re.IGNORECASE)

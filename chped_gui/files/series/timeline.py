@@ -9,9 +9,6 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from chped_gui.files.headers import normalise
-from chped_gui.files.hints import quoted
-from chped_gui.files.numbers import looks_like_number
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, SeriesError, Topic
 from chped_gui.files.series.clock_times import ClockReader, ClockTime, usual_step
 from chped_gui.files.series.filters import kept_rows
@@ -20,6 +17,9 @@ from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.time_columns import TimeColumns, choose_time
 from chped_gui.files.series.vocabulary import SUMMARY_ROWS
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
+from chped_gui.files.tables.headers import normalise
+from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
 from chped_gui.schedule.series import time_label
 

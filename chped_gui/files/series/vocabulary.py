@@ -4,9 +4,9 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-from chped_gui.files.headers import conversion_factor, currency_in, normalise, parse_header
-from chped_gui.files.hints import likeness
 from chped_gui.files.series.choices import ROLES, Role
+from chped_gui.files.tables.headers import conversion_factor, currency_in, normalise, parse_header
+from chped_gui.files.tables.hints import likeness
 
 Certainty = Literal["exact", "clear", "likely", "misspelt"]
 

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from chped_gui.files.hints import quoted
 from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.files.tables.hints import quoted
 
 COMMON_ZONES = (
     "Europe/Berlin",

@@ -3,14 +3,14 @@
 from datetime import timedelta
 from pathlib import Path
 
-from chped_gui.files.headers import same_currency
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.reading import Reading
+from chped_gui.files.tables.headers import same_currency
 from chped_gui.model.case import Case
 from chped_gui.schedule.series import Series
 from chped_gui.ui.schedule.chart_data import period_end
 from chped_gui.ui.schedule.choice_form import CAPTIONS
-from chped_gui.ui.text import counted
+from chped_gui.ui.widgets.text import counted
 
 
 def describe(series: Series) -> tuple[str, str]:

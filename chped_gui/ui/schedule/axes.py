@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from chped_gui.ui import colours
 from chped_gui.ui.schedule.chart_data import ChartData
-from chped_gui.ui.text import fixed
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.text import fixed
 
 _DAY, _WEEK, _MONTH = 1440, 7 * 1440, 30 * 1440
 _SPACINGS = (

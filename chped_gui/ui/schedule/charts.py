@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen
 
-from chped_gui.ui import colours
-from chped_gui.ui.plots.plot import Plot, pen
 from chped_gui.ui.schedule.axes import TimeAxis, ValueAxis, edges_on_round_times
 from chped_gui.ui.schedule.chart_data import ChartData, Hue, Layer, Values, mean_between
 from chped_gui.ui.schedule.legend import Key, Legend
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.plot import Plot, pen
 
 _AXIS_WIDTH, _TIME_AXIS_HEIGHT = 98, 22
 _MOST_STEPS = 400

@@ -19,7 +19,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from chped_gui.files.numbers import parse_number
 from chped_gui.files.series.choices import (
     DECIMAL_MARKS,
     DEMAND_UNITS,
@@ -33,11 +32,12 @@ from chped_gui.files.series.choices import (
 )
 from chped_gui.files.series.clock_times import USUAL_STEPS
 from chped_gui.files.series.zones import zone_names
+from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
-from chped_gui.ui.labels import Label
 from chped_gui.ui.schedule.period_panel import arrow_button
 from chped_gui.ui.schedule.source import SeriesSource
-from chped_gui.ui.text import exact, tooltip
+from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.text import exact, tooltip
 
 CAPTIONS: dict[Topic, str] = {
     "power_demand": "Power demand",

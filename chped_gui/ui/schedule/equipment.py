@@ -7,16 +7,16 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from chped_gui.model.case import Case, HeatPump, Market, Storage
 from chped_gui.model.units import Initial, PowerUnit
-from chped_gui.ui import colours
 from chped_gui.ui.document import Document
+from chped_gui.ui.editors.field import FieldForm
+from chped_gui.ui.editors.grid_model import Index, Role
+from chped_gui.ui.editors.record_model import RecordModel, columns_of
 from chped_gui.ui.edits import free_name, new_unit
-from chped_gui.ui.field import FieldForm
-from chped_gui.ui.labels import Label, Notice
-from chped_gui.ui.layouts import button, column, row
-from chped_gui.ui.tables.grid_model import Index, Role
-from chped_gui.ui.tables.record_model import RecordModel, columns_of
-from chped_gui.ui.tables.report_model import swatch
-from chped_gui.ui.tables.view import TableView
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.labels import Label, Notice
+from chped_gui.ui.widgets.layouts import button, column, row
+from chped_gui.ui.widgets.report_model import swatch
+from chped_gui.ui.widgets.table_view import TableView
 
 
 class _UnitRules(RecordModel):

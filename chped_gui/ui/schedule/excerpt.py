@@ -5,15 +5,15 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from chped_gui.files.cells import cell_text, column_letters
 from chped_gui.files.series.choices import SeriesError
 from chped_gui.files.series.sheet import Sheet
+from chped_gui.files.tables.cells import cell_text, column_letters
 from chped_gui.model.errors import InputError
-from chped_gui.ui.labels import Label
-from chped_gui.ui.layouts import column
-from chped_gui.ui.tables.grid_model import Index, Role
-from chped_gui.ui.tables.report_model import Column, ReportModel
-from chped_gui.ui.tables.view import TableView
+from chped_gui.ui.editors.grid_model import Index, Role
+from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.layouts import column
+from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.table_view import TableView
 
 _ROWS_BEFORE, _ROWS, _COLUMNS = 6, 60, 59
 

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from chped_gui.ui import colours
-from chped_gui.ui.plots.plot import pen
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.plot import pen
 
 _MARK, _GAP, _WIDEST_NAME, _MOST_LINES = 11, 14, 170, 3
 

@@ -8,17 +8,17 @@ from PySide6.QtWidgets import QHeaderView, QToolButton, QWidget
 
 from chped_gui.model.case import Case
 from chped_gui.schedule.plan import Period
-from chped_gui.ui import colours
-from chped_gui.ui.labels import Label
-from chped_gui.ui.layouts import column, row
-from chped_gui.ui.plots.region_tile import Tile
-from chped_gui.ui.plots.regions import RegionGrid
 from chped_gui.ui.schedule.chart_data import Hue, period_end
 from chped_gui.ui.schedule.charts import hue_colour
 from chped_gui.ui.schedule.planning import Planned
-from chped_gui.ui.tables.report_model import Column, ReportModel
-from chped_gui.ui.tables.view import TableView
-from chped_gui.ui.text import fixed
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.layouts import column, row
+from chped_gui.ui.widgets.region_tile import Tile
+from chped_gui.ui.widgets.regions import RegionGrid
+from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.table_view import TableView
+from chped_gui.ui.widgets.text import fixed
 
 _COLUMNS = (Column(""), Column("MW", decimals=1), Column("MWth", decimals=1))
 _MOST_ROWS_SHOWN = 10

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
 )
 
 from chped_gui.schedule.plan import DEFAULT_PLAN_GAP
-from chped_gui.ui.labels import Label
-from chped_gui.ui.layouts import column, holder, row
 from chped_gui.ui.schedule.choice_form import ChoiceForm
 from chped_gui.ui.schedule.source import SeriesSource
-from chped_gui.ui.text import tooltip
+from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.layouts import column, holder, row
+from chped_gui.ui.widgets.text import tooltip
 
 _NAME_PIXELS = 230
 

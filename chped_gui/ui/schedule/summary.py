@@ -4,11 +4,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 
 from chped_gui.schedule.plan import PlanProgress, Totals
-from chped_gui.ui import colours
-from chped_gui.ui.colours import Tone
-from chped_gui.ui.panels.figures import NOTHING, FigureCard
 from chped_gui.ui.schedule.planning import Planned
-from chped_gui.ui.text import counted, fixed, tooltip
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.colours import Tone
+from chped_gui.ui.widgets.figures import NOTHING, FigureCard
+from chped_gui.ui.widgets.text import counted, fixed, tooltip
 
 _ENDINGS = {"finished": "done in", "stopped": "stopped after", "time limit": "out of time after"}
 _BAR_PX = 3

@@ -8,17 +8,13 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
-from chped_gui.files.schedule_export import write_plan_csv, write_plan_xlsx
+from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.model.case import Demand
 from chped_gui.model.errors import InputError
 from chped_gui.schedule.plan import PlanProgress
 from chped_gui.schedule.series import Series
-from chped_gui.ui import dialogs
-from chped_gui.ui.colours import Tone
 from chped_gui.ui.document import Document
-from chped_gui.ui.labels import Notice
-from chped_gui.ui.layouts import column, holder, row, splitter
 from chped_gui.ui.schedule.advice import cautions, describe, problem_text
 from chped_gui.ui.schedule.chart_data import ChartData, preview_chart
 from chped_gui.ui.schedule.charts import ScheduleCharts
@@ -30,7 +26,11 @@ from chped_gui.ui.schedule.series_panel import SeriesPanel
 from chped_gui.ui.schedule.source import SeriesSource
 from chped_gui.ui.schedule.summary import Summary
 from chped_gui.ui.schedule.welcome import Welcome
-from chped_gui.ui.views.view import CSV, XLSX, View
+from chped_gui.ui.widgets import dialogs
+from chped_gui.ui.widgets.colours import Tone
+from chped_gui.ui.widgets.labels import Notice
+from chped_gui.ui.widgets.layouts import column, holder, row, splitter
+from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
 _PLANT_TAB = "Plant and market"

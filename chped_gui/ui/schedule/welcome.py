@@ -4,8 +4,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontDatabase, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
-from chped_gui.ui import colours
-from chped_gui.ui.labels import Label
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.labels import Label
 
 _SAMPLE = """time              power_demand  heat_demand  price
 2026-01-12 00:00            42          118   61.5

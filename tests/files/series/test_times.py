@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from chped_gui.files.series.choices import Choices
 from chped_gui.files.series.reading import pasted_sheets, read_series
-from chped_gui.files.writing import xlsx_bytes
+from chped_gui.files.tables.writing import xlsx_bytes
 
 START = datetime(2026, 1, 13, 22)
 HOURS = tuple(START + timedelta(hours=k) for k in range(4))

@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QApplication
 
 from chped_gui.model.case import Case, Demand, Storage
 from chped_gui.model.units import HeatCost, HeatUnit
-from chped_gui.ui.opening import Opened
+from chped_gui.ui.shell.opening import Opened
 
 
 class Desk:

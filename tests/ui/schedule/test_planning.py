@@ -14,7 +14,7 @@ from chped_gui.model.case import Market
 from chped_gui.schedule.plan import PlanProgress
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.ui.schedule import planning
-from chped_gui.ui.text import fixed
+from chped_gui.ui.widgets.text import fixed
 
 PEAK = "time,heat_demand\n2026-01-12 00:00,2\n2026-01-12 01:00,16\n"
 PEAK_COST = (2 + 4 + 10) * 10 + 2 * 50  # The tank carries 4 MWh of cheap heat into the peak.

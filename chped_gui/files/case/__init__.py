@@ -1,0 +1,1 @@
+"""A case as JSON, as sheets and as a unit table."""

@@ -1,0 +1,147 @@
+"""Where a sheet's unit tables stand, and whether a column that is not known is a note or a slip."""
+
+import re
+from collections.abc import Collection
+
+from chped_gui.files.case.columns import COLUMNS, FIELDS, SETTING_FIELDS
+from chped_gui.files.tables.cells import Cell, Table, Unreadable, column_letters
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Match, Notify, is_blank
+from chped_gui.files.tables.headers import normalise, parse_header
+from chped_gui.files.tables.hints import likeness, listed, quoted
+from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.model.checks import MAX_STORAGES_OR_PUMPS, MAX_UNITS
+from chped_gui.model.errors import InputError
+
+MAX_TABLE_ROWS = 2 * (MAX_UNITS + 2 * MAX_STORAGES_OR_PUMPS)
+MAX_TABLE_COLUMNS = 16_384
+MAX_STACKED_TABLES = 20
+
+_LOSS_COLUMN = re.compile(r"loss(?:es)?[ _]*b\s*:(.*)", re.IGNORECASE | re.DOTALL)
+_NOTE = re.compile(r"note|comment|remark|description|source|info|bemerkung|kommentar|notiz|unnamed")
+_COUNTERS = {"id", "no", "nr", "n", "i"}
+_COEFFICIENT = re.compile(r"coef|alpha|beta|gamma|delta|lambda|rho|valve|ripple|quadr|^[α-ω]|^[a-z]\d?$")
+_MAIN_COEFFICIENTS = ("cost.a", "cost.b", "cost.c")
+_NEAR = 0.75
+_WORDED = ("available", "can_stop", "initial.on", "kind", "name")
+_SHAPES = ("region", "zones")
+_MOST_UNKNOWN = 500
+_HEADER_CELLS = 200
+
+
+def find_blocks(table: Table) -> list[Block]:
+    """A block for each header row, since people stack a table for each kind of unit on one sheet."""
+    headers: list[tuple[int, list[Match]]] = []
+    for row, cells in enumerate(table.rows):
+        if not headers and row > MAX_TITLE_ROWS:
+            break
+        if not (headers and cells == table.rows[headers[-1][0]]) and _is_header(cells):
+            if len(table.rows) > MAX_TABLE_ROWS or table.width > MAX_TABLE_COLUMNS:
+                raise InputError(
+                    f"{table.source} has {len(table.rows):,} rows of {table.width:,} cells, and the limit is "
+                    f"{MAX_UNITS:,} units. Merge or remove some."
+                )
+            headers.append((row, COLUMNS.matches([None if loss_column(cell) else cell for cell in cells])))
+            if len(headers) > MAX_STACKED_TABLES:
+                raise InputError(
+                    f"{table.source} has more than {MAX_STACKED_TABLES} header rows. Merge the tables."
+                )
+    ends = [row for row, _ in headers[1:]] + [len(table.rows)]
+    return [Block(table, row, end, matches) for (row, matches), end in zip(headers, ends, strict=False)]
+
+
+def loss_column(header: Cell) -> str | None:
+    """The unit that a column of the loss matrix is headed with."""
+    match = _LOSS_COLUMN.fullmatch(header) if isinstance(header, str) else None
+    return match[1].strip() if match else None
+
+
+def _is_header(cells: list[Cell]) -> bool:
+    filled = [cell for cell in cells if cell is not None and not loss_column(cell)][:_HEADER_CELLS]
+    if sum(map(looks_like_number, filled)) > 1:
+        return False
+    keys = {match.column.key for match in COLUMNS.matches(filled)} - SETTING_FIELDS.keys()
+    keys = {key for key in keys if not key.startswith("corner.")}  # H1 and P1 are common names of units.
+    return len(keys - {"kind", "available"}) >= 3
+
+
+def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -> None:
+    """Refuse a column that looks like a misspelt one, since to skip it would be a silent 0."""
+    table = block.table
+    headers = table.rows[block.header_row]
+    for key in block.columns.keys() & _SHAPES:
+        if _are_places([table.rows[row][block.columns[key].index] for row in rows]):
+            del block.columns[key]
+    known = {match.index for match in block.columns.values()}
+    unknown = [k for k in range(table.width) if k not in known and not loss_column(headers[k])]
+    used = [k for k in unknown if any(not is_blank(table.rows[row][k]) for row in rows)]
+    if len(used) > _MOST_UNKNOWN:
+        raise InputError(f"{table.source} has {len(used):,} columns that are not known. Remove some.")
+    skipped = []
+    for index in used:
+        cells = [table.rows[row][index] for row in rows if not is_blank(table.rows[row][index])]
+        numeric = 2 * sum(looks_like_number(cell) or isinstance(cell, Unreadable) for cell in cells) > len(
+            cells
+        )
+        header = table.text(block.header_row, index)
+        wordy = _WORDED if _are_places(cells) else (*_WORDED, *_SHAPES)
+        if problem := _suspicion(block, header, None if numeric else wordy, index > min(known)):
+            raise InputError(f"{table.place(block.header_row, index)}: {problem}")
+        if not _NOTE.search(normalise(header)) and (header or numeric):
+            skipped.append(header or column_letters(index))
+    if skipped:
+        notify(f"{table.source}: skipped the column{'s' * (len(skipped) > 1)} {listed(skipped)}.")
+
+
+def _are_places(cells: list[Cell]) -> bool:
+    """Whether a column Region or Zone holds names such as North and DK1, not pairs of numbers."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return bool(filled) and all(
+        type(cell) is str and re.fullmatch(r"[^\W\d][^\d=]*\d*", cell) for cell in filled
+    )
+
+
+def _suspicion(
+    block: Block, header: str, candidates: Collection[str] | None, after_first: bool
+) -> str | None:
+    """`candidates` are the keys that a column of words could be meant for; None for one of numbers."""
+    numeric = candidates is None
+    parsed = parse_header(header)
+    name = parsed.name
+    incomplete = any(key not in block.columns for key in _MAIN_COEFFICIENTS)
+    if not header:
+        return "this column of numbers has no header. Give it one." if numeric and after_first else None
+    if _NOTE.search(name) or name in _COUNTERS or not name or COLUMNS.match(header):
+        return None
+    score, label = _nearest_absent(block, name, candidates)
+    money = re.search("cost|kosten|price", name) or re.search(r"[$€£¤]|eur|usd", parsed.unit.casefold())
+    has_costs = any(key.startswith("cost.") for key in block.columns)
+    stands_in = has_costs and incomplete and (money or len(name) <= 2 or "cost.b" not in block.columns)
+    if score >= _NEAR or (numeric and (stands_in or _COEFFICIENT.search(name))):
+        hint = f"The nearest known one is {label!r}. " if score >= 0.5 else ""
+        return (
+            f"the column {quoted(header)} is not known. {hint}Rename it (costs go in a, b, c, cubic, e, f, "
+            "r, d and w), or start its header with 'Note' to have it skipped."
+        )
+    return None
+
+
+def _nearest_absent(block: Block, name: str, candidates: Collection[str] | None) -> tuple[float, str]:
+    """The label of the missing column that `name` is most like, and how like."""
+    storage_keys = FIELDS["storage"].keys() - {"name"}
+    unrelated = set() if storage_keys & block.columns.keys() else storage_keys
+    scores = [
+        (_closeness(name, spelling), column.label)
+        for key, column in COLUMNS.columns.items()
+        if key not in block.columns and key not in unrelated and not key.startswith("corner.")
+        if candidates is None or key in candidates
+        for spelling in map(normalise, column.spellings)
+        if not (name == "cost" and spelling.startswith(name))  # It is no more like "cost r" than "cost a".
+    ]
+    return max(scores, default=(0.0, ""), key=lambda pair: pair[0])
+
+
+def _closeness(name: str, spelling: str) -> float:
+    """Likeness, raised for swapped or doubled letters, which count for much in a short word."""
+    if set(name) == set(spelling) and abs(len(name) - len(spelling)) <= 1:
+        return 0.99
+    return likeness(name, spelling)

@@ -1,0 +1,1 @@
+"""Dispatches and plans as files."""

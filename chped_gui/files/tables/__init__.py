@@ -1,0 +1,1 @@
+"""Any CSV or workbook as a table of cells, read and written."""

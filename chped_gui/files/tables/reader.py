@@ -1,0 +1,122 @@
+"""The one table reader: CSV, pasted text and XLSX, as people save them."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from chped_gui.files.tables.cells import MAX_ROWS, Cell, Table, padded, require_cells, unguard
+from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.files.tables.reading import decode, read_bytes, require_size
+from chped_gui.model.errors import InputError
+
+__all__ = ["Cell", "Table", "read_tables", "table_from_text", "tables_from_bytes"]
+
+_ONE_COLUMN = "\x00"
+_SEPARATORS = ("\t", ";", _ONE_COLUMN, ",", "|")  # A tie goes to the earlier.
+_SAMPLE_CHARACTERS = 100_000
+_SAMPLE_ROWS = 200
+_END = "\x01end\x01"
+_DECLARED = re.compile(r'"?sep=([^\w\n"])"?[;,\t ]*\n', re.IGNORECASE)
+_WRAPPED = re.compile(r'^"((?:[^"\n]++|"")*+)"[;,\t ]*+$', re.MULTILINE)
+_OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+def read_tables(path: str | Path) -> list[Table]:
+    """One table for a text file, or one for each sheet that holds anything. Never an empty list."""
+    return tables_from_bytes(read_bytes(path), str(path))
+
+
+def tables_from_bytes(data: bytes, source: str) -> list[Table]:
+    """The content decides how it is read, since files are often misnamed."""
+    if data.startswith(_OLD_OR_LOCKED_WORKBOOK):
+        raise InputError(
+            f"{source} is an old .xls workbook or has a password. Save it as .xlsx without one, or as CSV."
+        )
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        from chped_gui.files.tables.workbook import read_workbook  # openpyxl is slow to import.
+
+        tables = read_workbook(data, source)
+    else:
+        tables = [table_from_text(decode(data, source), source)]
+    tables = [table for table in tables if table.rows]
+    if not tables:
+        raise InputError(f"{source} is empty. Choose a file that holds a table.")
+    return tables
+
+
+def table_from_text(text: str, source: str = "pasted text", *, separator: str | None = None) -> Table:
+    """Split text into cells, at `separator` or at the one that fits best. Blank text gives no rows."""
+    require_size(len(text), source)
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "")
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows. Remove some.")
+    if declared := _DECLARED.match(text):
+        separator, text = separator or declared[1], text[declared.end() - 1 :]
+    if separator is None:
+        text = _unwrapped(text)
+        separator = _best_separator(text[:_SAMPLE_CHARACTERS])
+    require_cells(text.count(separator), source)
+    rows, numbers = [], []
+    for number, fields in _records(text, separator, source):
+        row: list[Cell] = [unguard(field.strip()).strip() or None for field in fields]
+        while row and row[-1] is None:
+            row.pop()
+        if row:
+            rows.append(row)
+            numbers.append(number)
+    return Table(source, padded(source, rows), numbers, separator=separator.strip(_ONE_COLUMN))
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    """Numbered rows. An open quote would swallow the rest unseen, so a last line tests for that."""
+    number = 0
+    try:
+        for number, fields in enumerate(_split(f"{text}\n{_END}", separator), 1):
+            if fields and fields[-1].endswith(_END):
+                if fields != [_END]:
+                    raise InputError(f"{source}, row {number}: a quote is never closed. Close or remove it.")
+            else:
+                yield number, fields
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {number + 1}: a cell is longer than {csv.field_size_limit():,} characters. "
+            "Look there for a quote that is never closed."
+        ) from None
+
+
+def _unwrapped(text: str) -> str:
+    """Undo what a spreadsheet does on saving a file that it read as one column: quotes around each line."""
+    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_ROWS] if line.strip(";,\t ")]
+    if 2 * sum(bool(_WRAPPED.match(line)) for line in lines) <= len(lines):
+        return text
+    return _WRAPPED.sub(lambda match: match[1].replace('""', '"'), text)
+
+
+def _best_separator(sample: str) -> str:
+    present = [mark for mark in _SEPARATORS if mark in sample or mark == _ONE_COLUMN]
+    scores = {mark: _score(sample, mark) for mark in present}
+    best = max(scores, key=scores.__getitem__)
+    if best == _ONE_COLUMN and _score(sample, " ")[0] > scores[best][0]:
+        return " "  # As in a table copied from a PDF.
+    return best
+
+
+def _score(sample: str, separator: str) -> tuple[int, int]:
+    """How much of the text falls into clean numbers, then how many rows of words are split.
+
+    Counting separators would not do: decimal commas and notes can outnumber the true one.
+    """
+    digits = headers = 0
+    rows = list(itertools.islice(_split(sample.strip("\n"), separator), _SAMPLE_ROWS))
+    for number, fields in enumerate(rows):
+        found = sum(len(field.strip()) + 1 for field in fields if looks_like_number(field))
+        digits += found if number or len(rows) == 1 else 0  # The year in a title proves nothing.
+        headers += not found and len(fields) > 1
+    return digits, headers

@@ -1,0 +1,1 @@
+"""The Audit tab: set points from elsewhere, costed and checked."""

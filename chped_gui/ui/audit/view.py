@@ -1,0 +1,215 @@
+"""A dispatch from elsewhere, costed and checked beside the best one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QComboBox, QListWidget
+
+from chped_gui.files.results.dispatch_table import dispatch_from_text, read_dispatch
+from chped_gui.files.tables.cells import Cell
+from chped_gui.model.case import Case
+from chped_gui.model.dispatch import Dispatch, Evaluation, evaluate
+from chped_gui.model.errors import InputError
+from chped_gui.solvers.interface import Result
+from chped_gui.ui.dispatch.solving import Solving
+from chped_gui.ui.widgets import dialogs
+from chped_gui.ui.widgets.figures import NOTHING, FigureCard
+from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
+from chped_gui.ui.widgets.regions import RegionGrid
+from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.tab import View
+from chped_gui.ui.widgets.table_view import ReportView
+from chped_gui.ui.widgets.text import counted, fixed, signed
+from chped_gui.ui.worker import Worker
+from chped_gui.ui.writer import Writer
+
+_CAPTIONS = ("Its true cost", "Its power balance", "Its loss", "Best cost", "Its heat balance", "Best is")
+_TOLERANCES = (1e-6, 0.001, 0.01, 0.1, 1.0)
+_HOW = "Open, paste or drop a table with the columns unit, power and heat: today's set points, or a paper's."
+
+
+@dataclass(frozen=True)
+class _Audited:
+    """Kept by name, so that it stays right while the case is edited."""
+
+    source: str
+    outputs: dict[str, tuple[float, float]]
+
+    def dispatch_for(self, case: Case) -> Dispatch | None:
+        if {unit.name for unit in case.units} != self.outputs.keys():
+            return None
+        pairs = [self.outputs[unit.name] for unit in case.units]
+        return Dispatch(tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs))
+
+
+class AuditView(View):
+    subject = "audit"
+
+    def __init__(self, solving: Solving, writer: Writer) -> None:
+        super().__init__(solving.document, writer)
+        self._solving = solving
+        self._audited: _Audited | None = None
+        self._asked: Case | None = None
+        self.open_button = button("Open a dispatch…", self._ask_to_open)
+        self.paste_button = button("Paste", self.paste, "Paste a dispatch copied from a spreadsheet (Ctrl+V)")
+        QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
+        self.tolerance = QComboBox()
+        self.tolerance.addItems([f"{fixed(value, 6).rstrip('0').rstrip('.')} MW" for value in _TOLERANCES])
+        self.tolerance.setCurrentIndex(_TOLERANCES.index(0.001))
+        self.tolerance.setAccessibleName("Tolerance")
+        self.card = FigureCard(_CAPTIONS, 3)
+        self.comparison = ReportView(ReportModel(), "Audited and best set points")
+        self.comparison.empty_text = "The audited set points will appear here, beside the best ones."
+        self.violations = QListWidget()
+        self.violations.setUniformItemSizes(True)
+        self.violations.setAccessibleName("Violations")
+        self.violations.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.regions = RegionGrid()
+        controls = row(
+            self.open_button, self.paste_button, None, Label("Ignore misses up to"), self.tolerance
+        )
+        misses = holder(column(Label("Violations", bold=True), self.violations))
+        lists = splitter("audit lists", [(self.comparison, 72), (misses, 28)], stacked=True)
+        left = holder(column(controls, self.card, lists, grow=lists))
+        key = row(Label("Regions", bold=True), None, Label("◇ audited     ● best", "muted"))
+        right = holder(column(key, self.regions, grow=self.regions))
+        self.setLayout(column(splitter("audit", [(left, 62), (right, 38)]), margin=6))
+        self.reader = Worker(self)
+        self.reader.finished.connect(self._take)
+        self.reader.failed.connect(self.failed)
+        self.tolerance.currentIndexChanged.connect(self._follow)
+        solving.changed.connect(self._follow)
+        solving.worker.running_changed.connect(self.running_changed)
+        self.document.replaced.connect(self._forget)
+
+    @property
+    def is_running(self) -> bool:
+        return self._solving.is_running
+
+    def run(self) -> None:
+        self._solving.run_exact()
+
+    def stop(self) -> None:
+        self._solving.worker.stop()
+
+    def shutdown(self) -> None:
+        self.reader.shutdown()
+
+    def open(self, path: Path) -> None:
+        self._read(path.name, partial(read_dispatch, path))
+
+    def paste(self) -> None:
+        self._read("the pasted dispatch", partial(dispatch_from_text, QGuiApplication.clipboard().text()))
+
+    def table(self) -> Sequence[Sequence[Cell]]:
+        model = self.comparison.source
+        if not model.rows:
+            raise InputError("There is no audit to export. Open or paste a dispatch first.")
+        return [[column.header for column in model.columns], *model.rows]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _ask_to_open(self) -> None:
+        for path in dialogs.ask_open_paths(self, "Open a dispatch", "Tables (*.csv *.xlsx *.txt)"):
+            self.open(path)
+
+    def _read(self, source: str, read: Callable[[Case], Dispatch]) -> None:
+        case = self.document.case
+
+        def job(*_: object) -> _Audited:
+            dispatch = read(case)
+            rows = zip(case.units, dispatch.power, dispatch.heat, strict=True)
+            return _Audited(source, {unit.name: (power, heat) for unit, power, heat in rows})
+
+        if self.document.errors:
+            self.failed.emit(f"Correct the case first. {self.document.errors[0]}")
+        else:
+            self.reader.start(job)
+
+    def _take(self, audited: _Audited) -> None:
+        self._audited = audited
+        self._follow()
+
+    def _forget(self) -> None:
+        self.reader.discard()
+        self._audited = self._asked = None
+
+    def _follow(self) -> None:
+        if not self.isVisible():
+            return
+        case, audited, solving = self.document.case, self._audited, self._solving
+        dispatch = audited.dispatch_for(case) if audited and not self.document.errors else None
+        best = solving.current.result if solving.current else None
+        self.violations.clear()
+        self.regions.show_case(case, best.dispatch if best else None, other=dispatch)
+        if audited is None or dispatch is None:
+            self.comparison.source.show_rows([], [])
+            why = (
+                "Correct the case first."
+                if self.document.errors
+                else "Its units are no longer those of the case."
+            )
+            self.card.announce("Nothing to audit yet", "muted", note=_HOW if audited is None else why)
+            return
+        evaluation = evaluate(case, dispatch, _TOLERANCES[self.tolerance.currentIndex()])
+        self._show_card(audited.source, evaluation, best)
+        self._show_rows(evaluation, best.evaluation if best else None)
+        self.violations.addItems([violation.text for violation in evaluation.violations] or ["None."])
+        # A heuristic's answer would understate the saving. Asked once a case, so that Stop is respected.
+        if (best is None or best.status == "feasible") and not solving.is_running and self._asked != case:
+            self._asked = case
+            solving.run_exact()
+
+    def _show_card(self, source: str, theirs: Evaluation, best: Result | None) -> None:
+        card, money = self.card, f"{self.document.case.currency}/h"
+        saving = None if best is None or best.cost is None else theirs.cost - best.cost
+        if saving is None:
+            headline, note = NOTHING, (best.reason or "") if best else "The best dispatch is not known yet."
+        elif theirs.feasible:
+            headline, note = f"{fixed(saving)} {money}", "It meets every balance, limit, zone and region."
+        else:
+            headline = f"{fixed(saving)} {money}"
+            note = "It breaks the rules listed below, so its cost is not a fair comparison."
+        verdict = (
+            "Feasible" if theirs.feasible else f"Not feasible: {counted(len(theirs.violations), 'violation')}"
+        )
+        remark = "" if saving is None else "saved by the best dispatch"
+        card.announce(
+            verdict, "good" if theirs.feasible else "bad", headline, remark, f"Audited: {source}. {note}"
+        )
+        card.set_figure("Its true cost", f"{fixed(theirs.cost)} {money}")
+        card.set_figure("Its loss", f"{fixed(theirs.loss_mw, 3)} MW")
+        tip = "Positive for a surplus, negative for a shortfall."
+        card.set_figure("Its power balance", f"{signed(theirs.power_mismatch_mw, 4)} MW", tip)
+        card.set_figure("Its heat balance", f"{signed(theirs.heat_mismatch_mwth, 4)} MWth", tip)
+        if best is not None and best.cost is not None:
+            card.set_figure("Best cost", f"{fixed(best.cost)} {money}")
+            card.set_figure("Best is", best.verdict, best.verdict)
+
+    def _show_rows(self, theirs: Evaluation, best: Evaluation | None) -> None:
+        units, money = self.document.case.units, f"{self.document.case.currency}/h"
+        nothing = [None] * len(units)
+        savings = (
+            [a - b for a, b in zip(theirs.unit_costs, best.unit_costs, strict=True)] if best else nothing
+        )
+        columns: dict[Column, Sequence[Cell]] = {
+            Column("Unit"): [unit.name for unit in units],
+            Column("Its power", "MW", 2): theirs.dispatch.power,
+            Column("Best power", "MW", 2): best.dispatch.power if best else nothing,
+            Column("Its heat", "MWth", 2): theirs.dispatch.heat,
+            Column("Best heat", "MWth", 2): best.dispatch.heat if best else nothing,
+            Column("Its cost", money, 2): theirs.unit_costs,
+            Column("Saving", money, 2, change=True): savings,
+        }
+        texts = {violation.unit: violation.text for violation in theirs.violations}
+        columns[Column("Violation")] = [texts.get(unit.name) for unit in units]
+        flagged = frozenset(k for k, unit in enumerate(units) if unit.name in texts)
+        self.comparison.source.show_rows(
+            list(columns), list(zip(*columns.values(), strict=True)), flagged=flagged
+        )

@@ -1,0 +1,1 @@
+"""The Dispatch tab: one period."""

@@ -1,0 +1,184 @@
+"""The one-page PDF shift report: the verdict, the set points and the regions."""
+
+import math
+from datetime import datetime
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPageSize, QPainter, QPdfWriter, QPen
+
+from chped_gui.model.dispatch import Evaluation
+from chped_gui.model.geometry import Corner
+from chped_gui.model.units import ChpUnit
+from chped_gui.ui.dispatch.solving import Answer
+from chped_gui.ui.dispatch.wording import price_text, run_text
+from chped_gui.ui.widgets.colours import unit_colour
+from chped_gui.ui.widgets.region_tile import Tile, draw_tile
+from chped_gui.ui.widgets.regions import best_columns
+from chped_gui.ui.widgets.text import counted, fixed
+
+MOST_UNITS = 200
+MOST_REGIONS = 48
+_INK, _GREY, _PAPER, _STRIPE = QColor("#111111"), QColor("#5c5c5c"), QColor("white"), QColor("#f2f2f2")
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_FULL_TILE_WIDTH = 125
+
+
+def shift_report(answer: Answer, now: datetime) -> bytes:
+    """An A4 page, in black on white whatever the palette. The answer must have a dispatch."""
+    evaluation = answer.result.evaluation
+    assert evaluation is not None
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    pdf = QPdfWriter(buffer)
+    pdf.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    pdf.setPageMargins(QMarginsF(0, 0, 0, 0))
+    pdf.setResolution(96)
+    pdf.setTitle(f"Shift report: {answer.case.name}")
+    pdf.setCreator("CHPED")
+    with QPainter(pdf) as painter:
+        page = _Page(painter, QRectF(0, 0, pdf.width(), pdf.height()).adjusted(48, 44, -48, -40))
+        _heading(page, answer, evaluation, now)
+        _set_points(page, answer, evaluation)
+        _regions(page, answer, evaluation)
+    return bytes(buffer.data().data())
+
+
+class _Page:
+    """Hands out the free room from the top down."""
+
+    def __init__(self, painter: QPainter, room: QRectF) -> None:
+        self.painter, self.room = painter, room
+
+    def take(self, height: float) -> QRectF:
+        strip = QRectF(self.room.left(), self.room.top(), self.room.width(), height)
+        self.room.setTop(strip.bottom())
+        return strip
+
+    def use_font(self, pixels: float, bold: bool = False) -> None:
+        font = QFont()
+        font.setPointSizeF(0.75 * pixels)
+        font.setBold(bold)
+        self.painter.setFont(font)
+
+    def write(
+        self,
+        area: QRectF,
+        text: str,
+        pixels: float,
+        *,
+        bold: bool = False,
+        grey: bool = False,
+        right: bool = False,
+    ) -> None:
+        self.use_font(pixels, bold)
+        self.painter.setPen(_GREY if grey else _INK)
+        if not right:  # A figure is never cut short.
+            text = self.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
+        self.painter.drawText(area, (_RIGHT if right else _LEFT) | Qt.TextFlag.TextDontClip, text)
+
+    def section(self, title: str, remark: str) -> None:
+        self.take(10)
+        strip = self.take(22)
+        self.write(strip, title, 13, bold=True)
+        self.write(strip, remark, 10, grey=True, right=True)
+        self.painter.setPen(QPen(_GREY, 0.7))
+        self.painter.drawLine(strip.bottomLeft(), strip.bottomRight())
+        self.take(4)
+
+
+def _heading(page: _Page, answer: Answer, evaluation: Evaluation, now: datetime) -> None:
+    case, result, money = answer.case, answer.result, answer.case.currency
+    strip = page.take(30)
+    page.write(strip.adjusted(0, 0, -130, 0), f"Shift report: {case.name}".rstrip(": "), 20, bold=True)
+    page.write(strip, f"{now:%Y-%m-%d %H:%M}", 12, grey=True, right=True)
+    strip = page.take(28)
+    page.write(strip, f"{fixed(evaluation.cost)} {money}/h, {result.verdict}", 16, bold=True)
+    page.write(page.take(16), run_text(result), 10, grey=True)
+    figures = {
+        "Power demand": f"{fixed(case.demand.power)} MW",
+        "Loss": f"{fixed(evaluation.loss_mw, 3)} MW",
+        "Marginal power price": price_text(result.power_price, money),
+        "Lower bound": "" if result.lower_bound is None else f"{fixed(result.lower_bound)} {money}/h",
+        "Heat demand": f"{fixed(case.demand.heat)} MWth",
+        "Largest miss of any limit": f"{evaluation.max_violation:.0e} MW"
+        if evaluation.max_violation
+        else "0 MW",
+        "Marginal heat price": price_text(result.heat_price, money),
+        "Units running": f"{sum(unit.available for unit in case.units):,} of {len(case.units):,}",
+    }
+    block = page.take(76)
+    for place, (caption, text) in enumerate(figures.items()):
+        line, across = divmod(place, 4)
+        cell = QRectF(
+            block.left() + across * block.width() / 4, block.top() + 8 + 34 * line, block.width() / 4 - 4, 14
+        )
+        page.write(cell, caption, 10, grey=True)
+        page.write(cell.translated(0, 14), text or "–", 12)
+
+
+def _set_points(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
+    units, dispatch = answer.case.units, evaluation.dispatch
+    largest = sorted(range(len(units)), key=lambda k: -abs(dispatch.power[k]) - abs(dispatch.heat[k]))
+    shown = sorted(largest[:MOST_UNITS])
+    cut = f"The {len(shown)} largest of {len(units):,} units; the CSV and XLSX exports hold them all"
+    page.section("Set points", cut if len(shown) < len(units) else counted(len(units), "unit"))
+    blocks = 1 if len(shown) <= 40 else 2 if len(shown) <= 80 else 4
+    lines = max(1, math.ceil(len(shown) / blocks))
+    height = min(20.0, 0.6 * page.room.height() / (lines + 1))
+    pixels = min(0.7 * height, {1: 12, 2: 10, 4: 8}[blocks])
+    money = f"{answer.case.currency}/h"
+    titles, edges = {
+        1: (
+            ("Unit", "Power (MW)", "Heat (MWth)", f"Cost ({money})", "What holds it there"),
+            (0.2, 0.35, 0.5, 0.66, 1),
+        ),
+        2: (("Unit", "MW", "MWth", money), (0.34, 0.55, 0.76, 1)),
+        4: (("Unit", "MW", "MWth"), (0.46, 0.73, 1)),
+    }[blocks]
+    table = page.take(height * (lines + 1))
+    width = (table.width() - 14 * (blocks - 1)) / blocks
+
+    def write_row(block: int, line: int, texts: tuple[str, ...], colour: QColor | None) -> None:
+        area = QRectF(table.left() + block * (width + 14), table.top() + line * height, width, height)
+        if line % 2:
+            page.painter.fillRect(area, _STRIPE)
+        if colour is not None:
+            page.painter.fillRect(QRectF(area.left(), area.top() + 0.2 * height, 3, 0.6 * height), colour)
+        for k, (start, end) in enumerate(zip((0, *edges), edges, strict=False)):
+            cell = QRectF(area.left() + start * width, area.top(), (end - start) * width - 2, height)
+            cell.setLeft(cell.left() + (18 if k == 4 else 6))
+            page.write(cell, texts[k], pixels, bold=colour is None, right=0 < k < 4)
+
+    for place, k in enumerate(shown):
+        block, line = divmod(place, lines)
+        if line == 0:
+            write_row(block, 0, titles, None)
+        figures = map(fixed, (dispatch.power[k], dispatch.heat[k], evaluation.unit_costs[k]))
+        write_row(block, line + 1, (units[k].name, *figures, answer.holds[k].text), unit_colour(k))
+
+
+def _regions(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
+    dispatch = evaluation.dispatch
+    tiles = [
+        Tile(unit, unit_colour(k), Corner(dispatch.heat[k], dispatch.power[k]))
+        for k, unit in enumerate(answer.case.units)
+        if isinstance(unit, ChpUnit)
+    ]
+    if not tiles:
+        return
+    cut = f"The first {MOST_REGIONS} of {len(tiles):,} CHP units"
+    page.section("Regions", cut if len(tiles) > MOST_REGIONS else "The dot is the set point")
+    tiles, room, painter = tiles[:MOST_REGIONS], page.room, page.painter
+    columns = max(2, best_columns(len(tiles), room.width(), room.height()))
+    width = room.width() / columns
+    height = min(0.8 * width, room.height() / math.ceil(len(tiles) / columns))
+    scale = min(1.0, width / _FULL_TILE_WIDTH)
+    page.use_font(11)
+    for place, tile in enumerate(tiles):
+        line, across = divmod(place, columns)
+        painter.save()
+        painter.translate(room.topLeft() + QPointF(across * width, line * height))
+        painter.scale(scale, scale)
+        draw_tile(painter, QRectF(0, 0, width / scale, height / scale), tile, _INK, _PAPER)
+        painter.restore()

@@ -1,0 +1,1 @@
+"""Editors bound to the document."""

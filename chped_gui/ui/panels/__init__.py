@@ -1,1 +1,0 @@
-"""The parts that the views are made of, one widget a file."""

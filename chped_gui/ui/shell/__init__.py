@@ -1,0 +1,1 @@
+"""The program around the tabs: its window, menus, files and autosave."""

@@ -1,0 +1,118 @@
+"""New, Open, Save and the recent files, none of which may lose work."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from chped_gui.files.case.examples import load_example
+from chped_gui.files.case.store import save_case
+from chped_gui.model.case import Case
+from chped_gui.ui.document import EMPTY_CASE, Document
+from chped_gui.ui.preferences import preferences
+from chped_gui.ui.shell.opening import Opened, open_case
+from chped_gui.ui.widgets import dialogs
+from chped_gui.ui.widgets.dialogs import Button
+from chped_gui.ui.widgets.pending import commit_pending
+from chped_gui.ui.worker import Worker
+from chped_gui.ui.writer import Writer
+
+_MOST_RECENT = 8
+Then = Callable[[], object]
+
+
+def recent_files() -> list[str]:
+    stored = preferences().value("recent", [])
+    return [stored] if isinstance(stored, str) else [str(name) for name in stored or []]  # type: ignore[attr-defined]
+
+
+class CaseFiles(QObject):
+    opened = Signal(object)
+    failed = Signal(str)
+
+    def __init__(self, document: Document, writer: Writer, window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._writer, self._window = document, writer, window
+        self.reader = Worker(self)
+        self.reader.finished.connect(self.offer)
+        self.reader.failed.connect(self.failed)
+
+    def new(self) -> None:
+        self.offer(Opened(EMPTY_CASE, ""))
+
+    def ask_to_open(self) -> None:
+        for path in dialogs.ask_open_paths(
+            self._window, "Open", "Cases and unit tables (*.json *.xlsx *.csv *.txt)"
+        ):
+            self.open(str(path))
+
+    def open(self, source: str) -> None:
+        """The current case stays until the other has been read whole."""
+        self.reader.start(lambda report, should_stop: open_case(source))
+
+    def open_example(self, name: str) -> None:
+        self.reader.start(lambda report, should_stop: Opened(load_example(name), name))
+
+    def offer(self, opened: Opened) -> None:
+        self.when_safe(partial(self.show, opened))
+
+    def show(self, opened: Opened) -> None:
+        self._document.replace(opened.case, opened.path, opened.origin)
+        self._remember(opened.origin)
+        self.opened.emit(opened)
+
+    def when_safe(self, then: Then) -> None:
+        """Call `then` once unsaved changes are saved or given up, or never if the user cancels."""
+        commit_pending(self._window, self._document)
+        if not self._document.is_modified:
+            then()
+            return
+        question = f"Save the changes to {self._document.title}?"
+        answer = dialogs.ask(
+            self._window, question, Button.Save | Button.Discard | Button.Cancel, Button.Save
+        )
+        if answer == Button.Save:
+            self.save(partial(self.when_safe, then))  # More may be edited while the file is written.
+        elif answer == Button.Discard:
+            then()
+
+    def save(self, then: Then | None = None) -> None:
+        if self._document.path is None:
+            self.save_as(then)
+        elif self._can_save():
+            self._write(self._document.path, then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        if self._can_save():
+            kinds = {".json": "CHPED case", ".xlsx": "Excel workbook"}
+            if path := dialogs.ask_save_path(self._window, "Save case", self._document.stem, kinds):
+                self._write(path, then)
+
+    def _can_save(self) -> bool:
+        if not commit_pending(self._window, self._document):
+            return False
+        if errors := self._document.errors:
+            self.failed.emit(f"Not saved, as the file could not be opened again. {errors[0]}")
+        return not errors
+
+    def _write(self, path: Path, then: Then | None) -> None:
+        document = self._document
+        saved = partial(self._saved, document.case, document.opening, path, then)
+        self._writer.write(path, partial(save_case, document.case), saved)
+
+    def _saved(self, case: Case, opening: int, path: Path, then: Then | None) -> None:
+        if opening == self._document.opening:
+            self._document.mark_saved(case, path)
+        self._remember(str(path))
+        if then is not None:
+            then()
+
+    def _remember(self, origin: str) -> None:
+        settings = preferences()
+        if origin:
+            settings.setValue("last_case", origin)
+        if Path(origin).is_absolute():
+            others = [name for name in recent_files() if name != origin]
+            settings.setValue("recent", [origin, *others][:_MOST_RECENT])

@@ -1,0 +1,279 @@
+"""The main window: four tabs on one document."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+
+from chped_gui.files.case.examples import example_series, find_example, load_example
+from chped_gui.files.case.store import save_case
+from chped_gui.model.errors import Finding, InputError
+from chped_gui.ui.audit.view import AuditView
+from chped_gui.ui.dispatch.inputs import is_on_schedule_tab
+from chped_gui.ui.dispatch.run_options import RunOptions
+from chped_gui.ui.dispatch.settings_dialog import SettingsDialog
+from chped_gui.ui.dispatch.solving import Solving
+from chped_gui.ui.dispatch.view import DispatchView
+from chped_gui.ui.document import Document
+from chped_gui.ui.preferences import european_csv, preferences
+from chped_gui.ui.schedule.view import ScheduleView
+from chped_gui.ui.shell.autosave import Autosave, Orphan
+from chped_gui.ui.shell.case_files import CaseFiles
+from chped_gui.ui.shell.compiling import CompilingLabel
+from chped_gui.ui.shell.menus import Menus
+from chped_gui.ui.shell.opening import Opened, open_case
+from chped_gui.ui.study.view import StudyView
+from chped_gui.ui.widgets.labels import Notice
+from chped_gui.ui.widgets.layouts import column, holder
+from chped_gui.ui.widgets.pending import commit_pending
+from chped_gui.ui.widgets.plot import Plot
+from chped_gui.ui.widgets.plot_export import Picture
+from chped_gui.ui.widgets.regions import RegionGrid
+from chped_gui.ui.widgets.tab import CSV, XLSX, View
+from chped_gui.ui.writer import Writer
+
+FIRST_EXAMPLE = "7-unit"
+_FIRST_SIZE = QSize(1366, 768)
+_STATUS_MS = 8000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._may_close = self._has_closed = self._close_when_written = False
+        self.document = document = Document(parent=self)
+        self.writer = Writer(self)
+        self.files = CaseFiles(document, self.writer, self)
+        self.autosave = Autosave(document, self)
+        self.solving = Solving(document, self)
+        self.dispatch = DispatchView(self.solving, self.writer)
+        self.schedule = ScheduleView(document, self.writer)
+        self.audit = AuditView(self.solving, self.writer)
+        self.study = StudyView(self.solving, self.writer)
+        self.options = RunOptions(self.solving)
+        self.notice = Notice(closable=True)
+        self.compiling = CompilingLabel()
+        self.tabs = QTabWidget(documentMode=True)
+        self._views: dict[str, View] = {
+            "Dispatch": self.dispatch,
+            "Schedule": self.schedule,
+            "Audit": self.audit,
+            "Study": self.study,
+        }
+        for title, view in self._views.items():
+            self.tabs.addTab(view, title)
+        layout = column(self.tabs, self.notice, grow=self.tabs)
+        layout.setSpacing(0)
+        self.setCentralWidget(holder(layout))
+        self.statusBar().addPermanentWidget(self.compiling)
+        self.menus = Menus(self)
+        self.setAcceptDrops(True)
+        self._connect()
+        self._restore_layout()
+        self._follow_tab()
+        self._retitle()
+
+    @property
+    def view(self) -> View:
+        return list(self._views.values())[self.tabs.currentIndex()]
+
+    def begin(self, opened: Opened | None = None) -> None:
+        """Show the case asked for, or else work that a crash left behind, the last case, or an example."""
+        orphan = self.autosave.find_orphan()
+        if orphan is not None and opened is None:
+            self._recover(orphan)
+            return
+        if opened is None:
+            try:
+                opened = open_case(str(preferences().value("last_case", FIRST_EXAMPLE)))
+            except InputError as error:
+                opened = Opened(load_example(FIRST_EXAMPLE), FIRST_EXAMPLE, notices=(str(error),))
+        self.files.show(opened)
+        if orphan is not None:
+            offer = ("Recover it", partial(self.files.when_safe, partial(self._recover, orphan)))
+            self.notice.say(f"There is unsaved work from {orphan.time:%d %B, %H:%M}.", "warning", offer)
+
+    def run(self) -> None:
+        self._with_valid_case(self.view.run)
+
+    def stop(self) -> None:
+        self.view.stop()
+
+    def export_csv(self) -> None:
+        self._with_valid_case(partial(self.view.export_csv, european_csv()))
+
+    def export_xlsx(self) -> None:
+        self._with_valid_case(self.view.export_xlsx)
+
+    def export_report(self) -> None:
+        self._with_valid_case(self.dispatch.export_report)
+
+    def export_unit_table(self) -> None:
+        def export() -> None:
+            write = partial(save_case, self.document.case, european=european_csv())
+            self.dispatch.export(XLSX | CSV, write, "units")
+
+        self._with_valid_case(export)
+
+    def open_series(self) -> None:
+        self.tabs.setCurrentWidget(self.schedule)
+        self.schedule.ask_for_series()
+
+    def edit_settings(self) -> None:
+        SettingsDialog(self.solving, self).open()
+
+    def visible_pictures(self) -> list[Picture]:
+        shown = [widget for widget in self.view.findChildren(QWidget) if widget.isVisible()]
+        return [w for w in shown if isinstance(w, RegionGrid) or (isinstance(w, Plot) and not w.note)]
+
+    def show_problem(self, message: str) -> None:
+        self.notice.say(message)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        tables = not any(path.suffix.lower() == ".json" for path in paths)
+        event.acceptProposedAction()
+        if tables and self.view is self.schedule:
+            self.schedule.load_series(paths)
+        elif len(paths) != 1:
+            self.show_problem("Drop one file at a time here. Series files go on the Schedule tab.")
+        elif tables and self.view is self.audit:
+            self.audit.open(paths[0])
+        else:
+            self.files.open(str(paths[0]))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._close_when_written = self.writer.is_busy
+        if not (self._may_close or self._close_when_written):
+            self.files.when_safe(self._allow_close)
+        if not self._may_close:
+            event.ignore()
+        elif not self._has_closed:
+            self._has_closed = True
+            self._remember_layout()
+            self.statusBar().clearMessage()
+            for view in self._views.values():
+                view.shutdown()
+            self.files.reader.shutdown()
+            self.writer.shutdown()
+            self.autosave.shutdown()
+            self.compiling.shutdown()
+            self.document.undo_stack.blockSignals(True)  # It signals once more as it is destroyed.
+
+    def _connect(self) -> None:
+        document = self.document
+        document.changed.connect(self.notice.clear)
+        document.changed.connect(self._retitle)
+        document.saved.connect(self._retitle)
+        document.undo_stack.cleanChanged.connect(self._retitle)
+        document.refused.connect(self.show_problem)
+        for part in (self.files, self.writer, self.autosave, self.solving):
+            part.failed.connect(self.show_problem)
+        for view in self._views.values():
+            view.running_changed.connect(self._follow_tab)
+            view.failed.connect(self.show_problem)
+        self.solving.changed.connect(self._follow_tab)
+        self.tabs.currentChanged.connect(self._follow_tab)
+        self.files.opened.connect(self._show_opened)
+        self.files.reader.running_changed.connect(self._show_reading)
+        self.writer.written.connect(self._show_written)
+        self.writer.failed.connect(self._stay_open)
+
+    def _with_valid_case(self, action: Callable[[], object]) -> None:
+        if not commit_pending(self, self.document):
+            return
+        self.notice.clear()
+        if errors := self.document.errors:
+            self.show_problem(f"Correct this first. {errors[0]}")
+            self._go_to(errors[0])
+            return
+        try:
+            action()
+        except InputError as error:
+            self.show_problem(str(error))
+
+    def _go_to(self, finding: Finding) -> None:
+        if is_on_schedule_tab(finding):
+            self.tabs.setCurrentWidget(self.schedule)
+            self.schedule.show_equipment()
+        else:
+            self.tabs.setCurrentWidget(self.dispatch)
+            self.dispatch.plant.go_to(finding)
+
+    def _allow_close(self) -> None:
+        self._may_close = True
+        self.close()  # Needed after a save; Qt ignores it while a close is under way.
+
+    def _stay_open(self) -> None:
+        self._close_when_written = False
+
+    def _recover(self, orphan: Orphan) -> None:
+        self.files.show(orphan.opened)
+        self.document.undo_stack.resetClean()
+        self.autosave.adopt(orphan)
+        self.notice.say(
+            f"Recovered your unsaved work from {orphan.time:%d %B, %H:%M}. Save it to keep it.", "good"
+        )
+
+    def _show_opened(self, opened: Opened) -> None:
+        self.dispatch.start_at_first_unit()
+        self.schedule.clear_series()
+        if series := find_example(opened.origin) and example_series(opened.origin):
+            self.schedule.load_series([series])
+        self.tabs.setCurrentWidget(self.schedule if series else self.dispatch)
+        if not series:
+            self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
+        notices = list(opened.notices)
+        if opened.lacks_demand:
+            notices.insert(0, "The table gives no demand. Enter it at the top left, then press Run (F5).")
+            self.dispatch.plant.power.setFocus()
+            self.dispatch.plant.power.selectAll()
+        self.notice.say("\n".join(notices), "warning")
+
+    def _show_reading(self, reading: bool) -> None:
+        self.statusBar().showMessage("Reading the file…" if reading else "")
+
+    def _show_written(self, path: Path) -> None:
+        if not self._has_closed:
+            self.statusBar().showMessage(f"Saved {path}", _STATUS_MS)
+        if self._close_when_written:
+            self.close()
+
+    def _follow_tab(self) -> None:
+        view = self.view
+        self.menus.run.setEnabled(
+            not view.is_running or (view is self.dispatch and not self.solving.is_watched)
+        )
+        self.menus.stop.setEnabled(view.is_running)
+        self.menus.options.setVisible(view is self.dispatch)
+        self.menus.settings.setEnabled(view is not self.schedule)
+
+    def _retitle(self) -> None:
+        self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – CHPED")
+        self.setWindowModified(self.document.is_modified)
+
+    def _restore_layout(self) -> None:
+        settings = preferences()
+        geometry = settings.value("layout/window")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
+        for splitter in self._splitters():
+            if isinstance(state := settings.value(f"layout/{splitter.objectName()}"), QByteArray):
+                splitter.restoreState(state)
+
+    def _remember_layout(self) -> None:
+        settings = preferences()
+        settings.setValue("layout/window", self.saveGeometry())
+        for splitter in self._splitters():
+            settings.setValue(f"layout/{splitter.objectName()}", splitter.saveState())
+        self.options.remember()
+
+    def _splitters(self) -> list[QSplitter]:
+        return [splitter for splitter in self.tabs.findChildren(QSplitter) if splitter.objectName()]

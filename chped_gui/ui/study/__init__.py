@@ -1,0 +1,1 @@
+"""The Study tab: methods compared over many seeds."""

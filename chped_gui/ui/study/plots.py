@@ -1,0 +1,122 @@
+"""A study's two figures: the median run of each method, and the spread of its costs."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+
+from chped_gui.solvers.interface import METHODS
+from chped_gui.solvers.study import Study
+from chped_gui.ui.dispatch.solving import METHOD_NAMES
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.cost_axis import CostAxis, violation_heights
+from chped_gui.ui.widgets.generation_plot import GenerationPlot, finite_range
+from chped_gui.ui.widgets.plot import Plot, pen
+
+_NEARLY_MET_MW = 0.001
+_STYLES = {"hde-mu": (0, "o"), "de-mu": (1, "s"), "auto": (3, "t1"), "exact": (6, "d")}
+
+
+def method_colour(method: str) -> QColor:
+    return colours.unit_colour(_STYLES[method][0])
+
+
+def _reference(study: Study) -> tuple[float, str]:
+    """The cost that the axes are centred on, and its name; no name if nothing was proved."""
+    exact = study.reference
+    if exact.status == "optimal" and exact.cost is not None:
+        return exact.cost, "Proved optimum"
+    if exact.lower_bound is not None:
+        return exact.lower_bound, "Lower bound"
+    return min((runs.best for runs in study.methods.values() if runs.best is not None), default=0.0), ""
+
+
+class _StudyPlot(Plot):
+    waiting_note = ""
+    _shown: tuple[Study, str] | None = None
+
+    def show_study(self, study: Study | None, currency: str) -> None:
+        self._shown = (study, currency) if study else None
+        self.show_note("" if study else self.waiting_note)
+        self.refresh()
+
+    def redraw(self) -> None:
+        if self._shown is not None:
+            self.draw(*self._shown)
+
+    def draw(self, study: Study, currency: str) -> None:
+        raise NotImplementedError
+
+
+class MedianPlot(_StudyPlot, GenerationPlot):
+    waiting_note = "The median run of each method will appear here."
+
+    def __init__(self) -> None:
+        super().__init__("Median convergence")
+        self._whole = {method: self.cost_panel.plot() for method in METHODS}
+        self._dotted_key = pg.PlotDataItem()
+        self.curves = {method: (self.cost_panel.plot(), self.violation_panel.plot()) for method in METHODS}
+
+    def draw(self, study: Study, currency: str) -> None:
+        reference, name = _reference(study)
+        self.cost_axis.centre_on(reference)
+        heights, violations, entries, end = [], [], [], 1.0
+        for method, (cost_curve, violation_curve) in self.curves.items():
+            runs = study.methods.get(method)
+            if runs is None or not len(runs.generation):
+                for curve in (cost_curve, violation_curve, self._whole[method]):
+                    curve.setData([], [])
+                continue
+            heights.append(self.cost_axis.heights(runs.median_cost))
+            violations.append(violation_heights(runs.median_violation))
+            # A point that misses the demand can look cheap, so it must not pass for the better method.
+            colour, met = (
+                method_colour(method),
+                np.where(runs.median_violation < _NEARLY_MET_MW, heights[-1], np.nan),
+            )
+            self._whole[method].setData(
+                runs.generation, heights[-1], pen=pen(colour, 1.5, Qt.PenStyle.DotLine)
+            )
+            if np.isnan(met).all():
+                cost_curve.setData([], [])
+            else:
+                cost_curve.setData(runs.generation, met, pen=pen(colour, 2), connect="finite")
+            violation_curve.setData(runs.generation, violations[-1], pen=pen(method_colour(method), 2))
+            entries.append((violation_curve, f"{METHOD_NAMES[method]}, median"))
+            end = max(end, runs.generation[-1])
+        self._dotted_key.setPen(pen(colours.tone("muted"), 1.5, Qt.PenStyle.DotLine))
+        entries += [(self._dotted_key, f"Off by over {_NEARLY_MET_MW:g} MW")] * bool(entries)
+        self.frame(currency, end, heights, violations, bool(name))
+        self.legend.fill(entries + [(self.floor, name)] * bool(name))
+
+
+class SpreadPlot(_StudyPlot):
+    waiting_note = "Every trial's cost will appear here, against the proved optimum."
+
+    def __init__(self) -> None:
+        super().__init__("Spread of cost")
+        self._axis = CostAxis()
+        self.legend = self.add_legend_row()
+        self.panel = self.add_panel(axisItems={"left": self._axis})
+        self._floor = self.panel.plot()
+        self.dots = {
+            method: pg.ScatterPlotItem(symbol=_STYLES[method][1], size=7, pen=None) for method in METHODS
+        }
+        for dots in self.dots.values():
+            self.panel.addItem(dots)
+
+    def draw(self, study: Study, currency: str) -> None:
+        reference, name = _reference(study)
+        self._axis.centre_on(reference)
+        self.label_axes(self.panel, f"Final cost ({currency}/h)", "Feasible trials, from best to worst")
+        heights, entries = [], []
+        for method, dots in self.dots.items():
+            costs = study.methods[method].costs if method in study.methods else ()
+            heights.append(self._axis.heights(sorted(cost for cost in costs if cost is not None)))
+            dots.setBrush(method_colour(method))
+            dots.setData(list(range(1, len(heights[-1]) + 1)), heights[-1])
+            entries += [(dots, METHOD_NAMES[method])] * bool(costs)
+        end = max(map(len, heights)) + 1
+        self._floor.setData([0, end] * bool(name), [0, 0] * bool(name), pen=pen(colours.tone("good"), 2))
+        self.panel.setRange(xRange=(0, end), yRange=finite_range(heights, -0.3, 2), padding=0.04)
+        self.legend.fill(entries + [(self._floor, name)] * bool(name))

@@ -1,1 +1,0 @@
-"""Table models, and the view that copies and pastes them."""

@@ -1,0 +1,1 @@
+"""Widgets, plots and tables that any tab may use."""

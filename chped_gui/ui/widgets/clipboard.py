@@ -1,0 +1,86 @@
+"""Cells to and from the text that spreadsheets put on the clipboard."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QLocale
+
+from chped_gui.files.tables.cells import Table, cell_text, guard
+from chped_gui.files.tables.numbers import detect_decimal, format_number, looks_like_number, parse_number
+from chped_gui.files.tables.reader import table_from_text
+from chped_gui.model.errors import InputError
+from chped_gui.model.fields import FieldInfo
+
+_YES = ("yes", "y", "true", "on", "x", "1")
+_NO = ("no", "n", "false", "off", "0")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Pasted cells, empty ones in their places, and the decimal mark that they prove."""
+
+    rows: list[list[str]]
+    decimal: str | None
+
+
+def pasted_table(text: str) -> Table:
+    """Cut at tabs. Text from elsewhere, such as a paper, is cut where that gives numbers."""
+    if "\t" not in text:
+        table = table_from_text(text)
+        cells = [cell for row in table.rows for cell in row]
+        if 2 * sum(map(looks_like_number, cells)) > len(cells) or (len(table.rows) > 1 and table.width > 3):
+            return table
+    return table_from_text(text, separator="\t")
+
+
+def read_block(text: str) -> Block:
+    table = pasted_table(text)
+    if not table.rows:
+        raise InputError("The clipboard holds no cells. Copy some first.")
+    # The reader drops empty rows and last columns, but here they say where the other cells go.
+    first_line = text.partition("\n")[0]
+    width = max(table.width, 0 if '"' in first_line else first_line.count("\t") + 1)
+    rows = [[""] * width for _ in range(table.row_numbers[-1])]
+    for number, cells in zip(table.row_numbers, table.rows, strict=True):
+        rows[number - 1][: len(cells)] = map(cell_text, cells)
+    return Block(rows, detect_decimal({cell for row in table.rows for cell in row}))
+
+
+def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:
+    """A typed or pasted cell as its field's value; None for an empty number or flag."""
+    text = text.strip()
+    if info.kind == "text":
+        return text
+    if text in ("", "-", "–"):
+        return None
+    if info.kind == "flag":
+        if text.lower() not in _YES + _NO:
+            raise InputError(f"{text[:40]!r} is neither yes nor no. Write one of them.")
+        return text.lower() in _YES
+    return typed_number(text, decimal)
+
+
+def typed_number(text: str, decimal: str | None = None) -> float:
+    # The window writes decimal points, so with nothing else to go by 1.234 is one and a bit. The user's
+    # own mark is trusted likewise; what could be thousands in that language is refused, never guessed.
+    own = QLocale().decimalPoint()
+    return parse_number(text, decimal or (own if own in text else None))
+
+
+def block_text(rows: Iterable[Sequence[Any]]) -> str:
+    """Tab-separated, with the decimal mark that the user's spreadsheet expects."""
+    decimal = "," if QLocale().decimalPoint() == "," else "."
+
+    def text(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, str):
+            return guard(value)
+        return "" if value is None else format_number(value, decimal)
+
+    stream = io.StringIO()
+    csv.writer(stream, delimiter="\t", lineterminator="\n").writerows(map(text, row) for row in rows)
+    return stream.getvalue()

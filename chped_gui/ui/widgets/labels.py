@@ -1,0 +1,105 @@
+"""Labels that show text as text, in a tone that follows the palette."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QToolButton, QWidget
+
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.colours import Tone
+from chped_gui.ui.widgets.text import tooltip
+
+_NOTICE_LINES = 4
+_NOTICE_CHARACTERS = 600
+
+
+class Label(QLabel):
+    def __init__(
+        self,
+        text: str = "",
+        tone: Tone = "plain",
+        *,
+        scale: float = 1,
+        bold: bool = False,
+        wrap: bool = False,
+    ) -> None:
+        super().__init__()
+        self.tone: Tone = tone
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(wrap)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        font.setBold(bold)
+        self.setFont(font)
+        self.say(text, tone)
+
+    def say(self, text: str, tone: Tone | None = None) -> None:
+        self.setText(text)
+        self.tone = tone or self.tone
+        self._recolour()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self._recolour()
+
+    def _recolour(self) -> None:
+        palette, colour = self.palette(), colours.tone(self.tone)
+        if palette.color(QPalette.ColorRole.WindowText) != colour:
+            palette.setColor(QPalette.ColorRole.WindowText, colour)
+            self.setPalette(palette)
+
+
+class Notice(QWidget):
+    """A tinted line, with a button if there is something to offer. Hidden while it has nothing to say."""
+
+    def __init__(self, *, closable: bool = False) -> None:
+        super().__init__()
+        self.label = Label(wrap=True)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.button = QPushButton()
+        self.button.clicked.connect(self._accept)
+        self.tone: Tone = "bad"
+        self._offer: Callable[[], object] | None = None
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 4, 6, 4)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.button)
+        if closable:
+            close = QToolButton(autoRaise=True)
+            close.setText("✕")
+            close.setAccessibleName("Dismiss")
+            close.clicked.connect(self.clear)
+            row.addWidget(close)
+        self.hide()
+
+    def text(self) -> str:
+        return self.label.text()
+
+    def say(
+        self, text: str, tone: Tone = "bad", offer: tuple[str, Callable[[], object]] | None = None
+    ) -> None:
+        """`offer` is a button's text and what it does. A long text is cut, and whole in the tooltip."""
+        shown = "\n".join(text.splitlines()[:_NOTICE_LINES])[:_NOTICE_CHARACTERS]
+        self.label.say(shown if shown == text else shown + " …")
+        self.setToolTip("" if shown == text else tooltip(text))
+        self.tone = tone
+        self._offer = offer[1] if offer else None
+        self.button.setText(offer[0] if offer else "")
+        self.button.setVisible(offer is not None)
+        self.setVisible(bool(text))
+        self.update()
+
+    def clear(self) -> None:
+        self.say("")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colours.tint(self.tone))
+            painter.fillRect(QRectF(0, 0, 3, self.height()), colours.tone(self.tone))
+
+    def _accept(self) -> None:
+        if self._offer is not None:
+            self._offer()

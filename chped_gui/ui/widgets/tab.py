@@ -1,0 +1,59 @@
+"""What the main window asks of each of its tabs."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from chped_gui.files.tables.cells import Cell
+from chped_gui.files.tables.writing import write_csv, write_xlsx
+from chped_gui.ui.document import Document
+from chped_gui.ui.widgets import dialogs
+from chped_gui.ui.writer import Writer
+
+CSV = {".csv": "CSV table"}
+XLSX = {".xlsx": "Excel workbook"}
+
+
+class View(QWidget):
+    """Run, Stop and the exports go to the current tab. By default it exports its `table`."""
+
+    running_changed = Signal(bool)
+    failed = Signal(str)
+    subject = ""
+    """Names exported files."""
+
+    def __init__(self, document: Document, writer: Writer) -> None:
+        super().__init__()
+        self.document = document
+        self._writer = writer
+
+    @property
+    def is_running(self) -> bool:
+        raise NotImplementedError
+
+    def run(self) -> None:
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        raise NotImplementedError
+
+    def shutdown(self) -> None:
+        """End every thread, before the window closes."""
+
+    def table(self) -> Sequence[Sequence[Cell]]:
+        """Raises InputError if there is nothing to export."""
+        raise NotImplementedError
+
+    def export_csv(self, european: bool) -> None:
+        self.export(CSV, partial(write_csv, rows=self.table(), european=european))
+
+    def export_xlsx(self) -> None:
+        self.export(XLSX, partial(write_xlsx, sheets={self.subject.capitalize(): self.table()}))
+
+    def export(self, kinds: dict[str, str], write: Callable[[Path], object], subject: str = "") -> None:
+        subject = subject or self.subject
+        if path := dialogs.ask_save_path(self, f"Export {subject}", f"{self.document.stem} {subject}", kinds):
+            self._writer.write(path, write)

@@ -1,33 +1,133 @@
+"""Compiled code is reused when it can be trusted, and no state of the cache stops a solve."""
+
+import errno
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
-from chped_gui.solvers import kernel
+from chped_gui.solvers import kernel_cache
+from chped_gui.solvers.kernel import kernel
+
+
+def successor(x):
+    return x + 1
+
+
+def compiles():
+    """Whether a new start has to compile. Either way the answer must be right."""
+    compiled = kernel(successor)
+    assert compiled(1) == 2
+    return bool(compiled.stats.cache_misses)
+
+
+def cached(folder):
+    return list(folder.rglob("successor-*"))
+
+
+@pytest.fixture(autouse=True)
+def user(monkeypatch, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(kernel_cache.platformdirs, "user_cache_path", lambda *_, **__: tmp_path / "user")
+    return tmp_path / "user"
+
+
+@pytest.fixture(autouse=True)
+def package(monkeypatch, tmp_path):
+    package = tmp_path / "package"
+    package.mkdir()
+    (package / "callee.py").write_text(
+        "from chped_gui.solvers.kernel import inner\nfrom chped_gui.solvers.constants import ONE\n"
+    )
+    (package / "constants.py").touch()
+    (package / "unrelated.py").touch()
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", package)
+    monkeypatch.setattr(kernel_cache, "_source_hash", kernel_cache._source_hash.__wrapped__)
+    return package
 
 
 @pytest.fixture
-def folders(monkeypatch, tmp_path):
-    """A package with one kernel source, and a user's cache folder."""
-    package, user = tmp_path / "package", tmp_path / "user"
-    package.mkdir()
-    (package / "callee.py").write_text("from chped_gui.solvers.kernel import inner")
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setattr(kernel, "__file__", str(package / "kernel.py"))
-    monkeypatch.setattr(kernel.platformdirs, "user_cache_path", lambda *_: user)
-    monkeypatch.setattr(kernel, "_cache_folder", kernel._cache_folder.__wrapped__)
-    return package, user
+def refuse_writes(monkeypatch):
+    """File modes do not bind root. Gives the list of attempts."""
+
+    def refuse(code):
+        def write(path, _):
+            attempts.append(path)
+            raise OSError(code, os.strerror(code))
+
+        attempts = []
+        monkeypatch.setattr(Path, "write_bytes", write)
+        return attempts
+
+    return refuse
 
 
-def test_a_change_to_any_kernel_source_retires_the_cache(folders):
-    old = kernel._cache_folder()
-    (folders[0] / "callee.py").write_text("from chped_gui.solvers.kernel import inner  # Changed.")
-    assert kernel._cache_folder() != old
-    assert not old.exists()
+@pytest.mark.parametrize(("source", "retires"), [("callee", True), ("constants", True), ("unrelated", False)])
+def test_a_change_to_what_kernels_use_retires_the_cache(package, source, retires):
+    assert compiles()
+    with (package / f"{source}.py").open("a") as stream:
+        stream.write("# Changed.")
+    assert compiles() == retires
+    assert len(cached(package)) == 1
 
 
-def test_kernels_run_without_any_writable_folder(folders):
-    package, user = folders
-    (package / "__pycache__").touch()  # A file in its place stops even root from making the folder.
-    assert kernel._cache_folder().parent == user
-    user.rename(user.with_name("moved"))
-    user.touch()
-    assert kernel._cache_folder() is None
-    assert kernel.kernel(lambda x: x + 1)(1) == 2
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[: len(data) // 2],
+        lambda data: bytes(len(data)),
+        lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:],
+    ],
+    ids=["empty", "cut short", "zeroed", "one bit"],
+)
+def test_a_damaged_cache_is_compiled_again_once(package, damage):
+    compiles()
+    (file,) = cached(package)
+    file.write_bytes(damage(file.read_bytes()))
+    assert [compiles(), compiles()] == [True, False]
+
+
+def test_a_damaged_cache_that_cannot_be_replaced_gives_way_to_the_users(package, user):
+    compiles()
+    (file,) = cached(package)
+    file.unlink()
+    file.mkdir()
+    assert [compiles(), compiles()] == [True, False]
+    assert cached(user)
+
+
+@pytest.mark.parametrize("code", [errno.EACCES, errno.EROFS, errno.ENOSPC])
+def test_kernels_run_where_nothing_can_be_written_and_try_each_folder_once(refuse_writes, code):
+    attempts = refuse_writes(code)
+    assert compiles()
+    assert len(attempts) == 2
+
+
+def test_a_warm_cache_is_used_after_a_move_to_a_read_only_folder(package, monkeypatch, refuse_writes):
+    compiles()
+    moved = shutil.move(package, package.with_name("Program Files"))
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", moved)
+    attempts = refuse_writes(errno.EROFS)
+    assert not compiles()
+    assert not attempts
+
+
+def test_code_for_a_generic_processor_is_used_by_this_one(package):
+    build = (
+        "import pathlib, sys; from chped_gui.solvers import kernel, kernel_cache;"
+        "kernel_cache._PACKAGE = pathlib.Path(sys.argv[1]); __name__ = sys.argv[2]\n"
+        "def successor(x): return x + 1\n"
+        "sys.modules[__name__] = sys.modules['__main__']; kernel.kernel(successor)(1)"
+    )
+    environment = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    subprocess.run([sys.executable, "-c", build, package, __name__], env=environment, check=True)
+    assert not compiles()
+
+
+def test_cache_paths_are_short(package):
+    compiles()
+    assert len(str(cached(package)[0].relative_to(package))) < 60

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from chped_gui.cli.console import say
 from chped_gui.cli.options import require_other_file
+from chped_gui.files.atomic import check_writable
 from chped_gui.model.errors import InputError
 
 Writer = Callable[[str], None]
@@ -21,6 +22,9 @@ def check_exports(args: argparse.Namespace, inputs: list[str]) -> None:
         )
     if args.xlsx is not None and Path(args.xlsx).suffix.casefold() != ".xlsx":
         raise InputError(f"A spreadsheet program would not open {args.xlsx!r}. End the name in .xlsx.")
+    for output in (args.csv, args.xlsx):
+        if output is not None:
+            check_writable(output)
 
 
 def write_exports(args: argparse.Namespace, write_csv: Writer, write_xlsx: Writer) -> None:

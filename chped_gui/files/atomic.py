@@ -4,46 +4,108 @@ import contextlib
 import errno
 import os
 import shutil
+import sys
+import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from chped_gui.model.errors import InputError
 
 _WINDOWS_LOCKED = (32, 33)
+_DRAFTS = f".chped-{'[0-9a-f]' * 12}.tmp"
+# On Windows a virus scanner or the search indexer holds a new file for a moment.
+_RENAME_WAITS_S = (0.02, 0.1, 0.3) if sys.platform == "win32" else ()
 
 
 def write_bytes(path: str | Path, data: bytes) -> None:
     """Replace the file in one step, or raise InputError and change nothing."""
     path = Path(path)
+    with _explained(path):
+        if (target := _target(path)) is None:
+            path.write_bytes(data)
+            return
+        _clear_dead_drafts(target.parent)
+        try:
+            _replace(target, data)
+        except FileNotFoundError:  # A draft is not held just before its rename, so another save may clear it.
+            _replace(target, data)
+
+
+def check_writable(path: str | Path) -> None:
+    """Raise the InputError that `write_bytes` would, as far as can be told before there is data."""
+    path = Path(path)
+    with _explained(path):
+        if (target := _target(path)) is not None:
+            with _draft_beside(target) as draft:
+                draft.open("xb").close()  # One try: `tempfile` retries for hours in a closed Windows folder.
+
+
+def _target(path: Path) -> Path | None:
+    """The file to replace; None for a pipe or a device, which is written to instead."""
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "Is a directory")
+    if path.exists() and not path.is_file():
+        return None
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "Permission denied")  # A rename would ignore the protection.
+    return Path(os.path.realpath(path))
+
+
+def _replace(target: Path, data: bytes) -> None:
+    with _draft_beside(target) as draft:
+        with draft.open("xb") as stream:
+            with contextlib.suppress(OSError):  # Some file systems have no locks,
+                _hold(stream)
+            with contextlib.suppress(OSError):  # or no modes, and the target may be new.
+                shutil.copymode(target, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        for wait in _RENAME_WAITS_S:
+            with contextlib.suppress(PermissionError):
+                draft.replace(target)
+                return
+            time.sleep(wait)
+        draft.replace(target)
+
+
+@contextlib.contextmanager
+def _draft_beside(target: Path) -> Iterator[Path]:
+    draft = target.with_name(f".chped-{os.urandom(6).hex()}.tmp")
     try:
-        if path.is_dir():
-            raise IsADirectoryError(errno.EISDIR, "Is a directory")
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)  # A pipe or a device is written to, never replaced.
-        else:
-            _replace(Path(os.path.realpath(path)), data)
+        yield draft
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _clear_dead_drafts(folder: Path) -> None:
+    """Remove what killed saves left. A save that is under way holds its draft, which therefore stays."""
+    with contextlib.suppress(OSError):
+        for draft in filter(Path.is_file, folder.glob(_DRAFTS)):
+            with contextlib.suppress(OSError):
+                with draft.open("r+b") as stream:
+                    _hold(stream)
+                draft.unlink()
+
+
+def _hold(stream: BinaryIO) -> None:
+    """Lock a file until it is closed or the process dies. Windows by itself deletes no open file."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"Cannot write {path}: {_explain(error, path)}") from error
     except ValueError as error:
         raise InputError(f"Cannot write {str(path)!r}: that is not a file name. Choose another.") from error
-
-
-def _replace(target: Path, data: bytes) -> None:
-    if target.exists() and not os.access(target, os.W_OK):
-        raise PermissionError(errno.EACCES, "Permission denied")  # A rename would ignore the protection.
-    draft = target.with_name(f".chped-{os.urandom(6).hex()}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            if target.exists():
-                with contextlib.suppress(OSError):  # Some file systems have no modes.
-                    shutil.copymode(target, draft)
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(target)
-    except BaseException:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-        raise
 
 
 def _explain(error: OSError, path: Path) -> str:

@@ -104,7 +104,15 @@ def test_the_exports_have_the_contracts_columns(chped):
     assert (summary["Status"], summary["Total cost ($/h)"]) == ("proved optimal", pytest.approx(OPTIMUM))
 
 
-def test_a_failed_export_does_not_lose_the_answer(chped):
+def test_a_missing_export_folder_is_refused_before_solving(chped, monkeypatch):
+    monkeypatch.setattr("chped_gui.cli.solve.solve", lambda *_, **__: pytest.fail("It solved."))
+    status, _, err = chped("solve", "7-unit", "--csv", "d.csv", "--xlsx", "none/d.xlsx")
+    assert status == 2 and "none does not exist" in err
+    assert not list(Path().iterdir())
+
+
+def test_an_export_that_fails_late_does_not_lose_the_answer(chped, monkeypatch):
+    monkeypatch.setattr("chped_gui.cli.exports.check_writable", lambda _: None)  # The folder went meanwhile.
     status, answer, err = chped("solve", "7-unit", "--json", "--csv", "none/d.csv", "--xlsx", "d.xlsx")
     assert (status, answer["status"]) == (2, "optimal")
     assert "does not exist" in err and Path("d.xlsx").exists()

@@ -3,11 +3,14 @@
 import errno
 import os
 import stat
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from chped_gui.files.atomic import write_bytes
+from chped_gui.files import atomic
+from chped_gui.files.atomic import check_writable, write_bytes
 from chped_gui.model.errors import InputError
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pipes")
@@ -46,11 +49,65 @@ def test_a_protected_file_is_not_replaced(old, monkeypatch):
     assert old.read_bytes() == b"old"
 
 
-def test_a_missing_folder_and_a_folder_are_explained(tmp_path):
+@pytest.mark.parametrize("attempt", [check_writable, lambda path: write_bytes(path, b"")])
+def test_a_missing_folder_and_a_folder_are_explained(tmp_path, attempt):
     with pytest.raises(InputError, match="does not exist"):
-        write_bytes(tmp_path / "none" / "case.json", b"")
+        attempt(tmp_path / "none" / "case.json")
     with pytest.raises(InputError, match="is a folder"):
-        write_bytes(tmp_path, b"")
+        attempt(tmp_path)
+
+
+def test_a_check_changes_nothing(old):
+    check_writable(old)
+    check_writable(old.with_name("new.json"))
+    assert {path.name: path.read_bytes() for path in old.parent.iterdir()} == {"case.json": b"old"}
+
+
+def test_a_closed_folder_is_tried_once(old, monkeypatch):
+    tries = []
+
+    def refuse(path, *_):
+        tries.append(path.parent)
+        raise PermissionError(errno.EACCES, "Denied")
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="read-only"):
+        patch.setattr(Path, "open", refuse)
+        check_writable(old)
+    assert tries == [old.parent]
+
+
+def test_a_draft_stays_while_its_save_lives_and_goes_once_it_is_killed(old):
+    stalled_save = (
+        "import os, sys; from chped_gui.files.atomic import write_bytes;"
+        "os.fsync = lambda _: (print(flush=True), input()); write_bytes(sys.argv[1], b'half')"
+    )
+    bystander = old.with_name(".chped-notes.tmp")
+    bystander.touch()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", stalled_save, old], **pipes) as save:
+        save.stdout.readline()
+        write_bytes(old, b"second")
+        assert len(list(old.parent.iterdir())) == 3
+        save.kill()
+    write_bytes(old, b"third")
+    assert set(old.parent.iterdir()) == {old, bystander}
+    assert old.read_bytes() == b"third"
+
+
+@pytest.mark.parametrize("mishap", ["cleared by another save", "held by a virus scanner"])
+def test_a_save_survives_a_mishap_at_its_rename(old, monkeypatch, mishap):
+    def first_rename(draft, target):
+        monkeypatch.setattr(Path, "replace", rename)
+        if "held" in mishap:
+            raise PermissionError(errno.EACCES, "Denied", draft, None, target)
+        write_bytes(old.with_name("other.json"), b"")
+        rename(draft, target)
+
+    rename = Path.replace
+    monkeypatch.setattr(atomic, "_RENAME_WAITS_S", (0,))
+    monkeypatch.setattr(Path, "replace", first_rename)
+    write_bytes(old, b"new")
+    assert old.read_bytes() == b"new"
 
 
 @posix_only

@@ -6,8 +6,8 @@ from collections import Counter
 
 from benchmarks.schedule_days import DOC
 from benchmarks.tables import write_table
-from tests.schedule.oracle import true_optimum
 from tests.schedule.plants import planned, random_problem
+from tests.schedule.test_against_scip import true_optimum
 
 GAP = 1e-3
 AGREES, NO_PLAN, OPEN, WRONG = "proved, and agrees", "both prove no plan", "gap left open", "disagrees"
@@ -16,7 +16,7 @@ AGREES, NO_PLAN, OPEN, WRONG = "proved, and agrees", "both prove no plan", "gap 
 def judge(seed: int) -> str:
     case, series = random_problem(seed, periods=(2, 3, 6)[seed % 3])
     plan = planned(case, series, gap=GAP, time_limit=10)
-    lowest, best = true_optimum(case, series, seconds=1)
+    lowest, best = true_optimum(case, series)
     if plan.status == "infeasible":
         return WRONG if best < 1e19 else NO_PLAN if math.isinf(lowest) else OPEN
     if plan.cost is None or plan.lower_bound is None:

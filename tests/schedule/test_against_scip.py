@@ -1,9 +1,11 @@
 """Cost and bound against SCIP on the true problem."""
 
+import json
 import math
 
 import pytest
 
+from chped_gui.files.case.json_file import case_to_json
 from chped_gui.model.case import Market
 from chped_gui.model.units import PowerCost
 from chped_gui.schedule.blocks import Blocks
@@ -11,10 +13,17 @@ from chped_gui.schedule.horizon import Horizon
 from chped_gui.schedule.ladders import ladders_of
 from chped_gui.schedule.prices import Prices, PriceSearch
 from chped_gui.schedule.search import Search
-from tests.schedule.oracle import true_optimum
+from tests.schedule.oracle import optimum
 from tests.schedule.plants import boiler, generator, planned, plant, random_problem, series, tank
 
 GAP = 1e-3
+
+
+def true_optimum(case, periods):
+    columns = {name: getattr(periods, name) for name in ("hours", "power_demand", "heat_demand", "price")}
+    columns["time"] = [time.isoformat() for time in periods.times]
+    answer = optimum(json.loads(case_to_json(case)), columns, gap=1e-6)
+    return answer.bound, answer.best
 
 
 def assert_agrees(plan, case, periods):

@@ -6,10 +6,13 @@ from dataclasses import fields, replace
 import numpy as np
 from numpy.random import Generator
 
-from chped_gui.model.case import Case, Demand, Losses
-from chped_gui.model.checks import check_case
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
 from chped_gui.model.geometry import Corner, convex_pieces
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, PowerCost, PowerUnit, Unit
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import check_case
 
 POWER_COSTS = ("valve", "small ripple", "cubic", "linear", "concave", "convex")
 CHP_COSTS = ("convex", "saddle", "linear", "concave")

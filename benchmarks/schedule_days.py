@@ -6,9 +6,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from benchmarks.tables import DOCS
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.storage import Storage
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.case import Case, Market, Storage
-from chped_gui.schedule.series import Series
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 
 DOC = DOCS / "schedule.md"
 HEADER = ["periods", "ramp (MW/h)", "market (MW)", "tank (MWh)", "mean demand (MW)", "mean price"]
@@ -26,7 +28,7 @@ class Day:
     def cells(self) -> list[str]:
         return [f"{value:g}" for value in vars(self).values()]
 
-    def problem(self) -> tuple[Case, Series]:
+    def problem(self) -> tuple[Case, Timetable]:
         case, rate = load_example("7-unit"), self.tank / 5
         tank = Storage(
             name="Tank",
@@ -45,7 +47,7 @@ class Day:
         return case, waves(self.periods, 24 / self.periods, (self.power, 90), (150, 45), (self.price, 25))
 
 
-def waves(count: int, step: float, *means_and_swings: tuple[float, float]) -> Series:
+def waves(count: int, step: float, *means_and_swings: tuple[float, float]) -> Timetable:
     """Power demand, heat demand and price as daily waves with seeded noise."""
     hours, noise = step * np.arange(count), np.random.default_rng(0)
     columns = (
@@ -53,4 +55,6 @@ def waves(count: int, step: float, *means_and_swings: tuple[float, float]) -> Se
         for (mean, swing), peak in zip(means_and_swings, (15, 6, 17), strict=False)
     )
     times = tuple(datetime(2026, 1, 1) + timedelta(hours=hour) for hour in hours.tolist())
-    return Series(times, (step,) * count, *columns)
+    return Timetable(
+        times, (step,) * count, dict(zip(("power_demand", "heat_demand", "price"), columns, strict=False))
+    )

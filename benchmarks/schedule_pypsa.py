@@ -9,10 +9,16 @@ import pypsa
 
 from benchmarks.schedule_days import DOC, waves
 from benchmarks.tables import write_table
-from chped_gui.model.case import Case, Demand, HeatPump, Market, Storage
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, Initial, PowerCost, PowerUnit
-from chped_gui.schedule.series import Series
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 from chped_gui.schedule.solve import plan_schedule
 
 CHP = ChpUnit(
@@ -38,7 +44,7 @@ PUMP = HeatPump(name="Pump", h_max=40, cop=2.5)
 MARKET, DUMP, CO2_PRICE = 90, 15, 60
 
 
-def our_cost(turbine: PowerUnit, series: Series) -> float:
+def our_cost(turbine: PowerUnit, series: Timetable) -> float:
     case = Case(
         demand=Demand(power=0, heat=0),
         units=(CHP, turbine, BOILER),
@@ -53,7 +59,7 @@ def our_cost(turbine: PowerUnit, series: Series) -> float:
     return plan.cost
 
 
-def pypsa_cost(turbine: PowerUnit, series: Series) -> float:
+def pypsa_cost(turbine: PowerUnit, series: Timetable) -> float:
     net, step = pypsa.Network(), series.hours[0]
     net.set_snapshots(pd.DatetimeIndex(series.times))
     net.snapshot_weightings = net.snapshot_weightings * step

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from pyscipopt import Model, quicksum, sin
 
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch
+from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
 from chped_gui.model.geometry import convex_pieces
-from chped_gui.model.units import ChpUnit, PowerUnit, Unit
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch
 
 
 @dataclass(frozen=True)

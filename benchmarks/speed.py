@@ -15,11 +15,11 @@ from scipy.optimize import differential_evolution
 from benchmarks.fleets import repeated, unlike
 from benchmarks.scip_model import solve_with_scip
 from benchmarks.tables import DOCS, write_table
+from chped_gui.equipment.units import ChpUnit
 from chped_gui.files.case.examples import example_names, load_example
 from chped_gui.model import checks, geometry
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch, evaluate
-from chped_gui.model.units import ChpUnit
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch, evaluate
 from chped_gui.solvers.interface import DEFAULT_GAP, Result
 from chped_gui.solvers.solve import solve
 from chped_gui.solvers.study import study

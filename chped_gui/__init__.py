@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from chped_gui.files.case.store import load_case, save_case
     from chped_gui.files.results.dispatch_table import read_dispatch
-    from chped_gui.model.dispatch import Dispatch, evaluate
     from chped_gui.model.errors import InputError
+    from chped_gui.solvers.dispatch import Dispatch, evaluate
     from chped_gui.solvers.interface import HdeSettings, Result
     from chped_gui.solvers.solve import solve
 
@@ -27,11 +27,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Dispatch": "model.dispatch",
+    "Dispatch": "solvers.dispatch",
     "HdeSettings": "solvers.interface",
     "InputError": "model.errors",
     "Result": "solvers.interface",
-    "evaluate": "model.dispatch",
+    "evaluate": "solvers.dispatch",
     "load_case": "files.case.store",
     "read_dispatch": "files.results.dispatch_table",
     "save_case": "files.case.store",

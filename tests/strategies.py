@@ -2,10 +2,17 @@
 
 from hypothesis import strategies as st
 
-from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
-from chped_gui.model.checks import check_case
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, Initial, PowerCost, PowerUnit
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import check_case
 
 AWKWARD_NAMES = (
     *("=1+1", "'=x", "''=x", "'", "+1", "-", "@x", " =x", "007", "7", "1,5", "1.234", "1e3", "TRUE", "#N/A"),

@@ -8,8 +8,8 @@ from chped_gui.cli.console import print_json
 from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
 from chped_gui.files.results.dispatch_export import evaluation_to_dict
 from chped_gui.files.results.dispatch_table import read_dispatch
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Evaluation, evaluate
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Evaluation, evaluate
 
 DEFAULT_TOLERANCE_MW = 0.001
 

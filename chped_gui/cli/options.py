@@ -8,9 +8,9 @@ from pathlib import Path
 from chped_gui.cli.console import say
 from chped_gui.files.case.store import DemandMissingError, load_case
 from chped_gui.files.tables.numbers import parse_number
-from chped_gui.model.case import Case
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import fields_of
+from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import MAX_SEED, HdeSettings
 
 

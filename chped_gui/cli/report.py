@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from chped_gui.cli.console import print_table
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Evaluation
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Evaluation
 
 
 def fixed(value: float, decimals: int = 4) -> str:

@@ -11,9 +11,9 @@ from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, print_facts, print_heading
 from chped_gui.cli.series_options import add_series_arguments, series_from_arguments
 from chped_gui.files.results.plan_export import plan_to_dict, write_plan_csv, write_plan_xlsx
-from chped_gui.model.case import Case
+from chped_gui.model.timetable import time_label
+from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Period, Plan, PlanProgress, Totals
-from chped_gui.schedule.series import time_label
 from chped_gui.schedule.solve import COMPILING, ONE_MODEL_LIMIT_S, plan_schedule
 
 _MOST_UNITS_SHOWN = 12

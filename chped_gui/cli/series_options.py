@@ -19,7 +19,9 @@ from chped_gui.files.series.choices import (
 from chped_gui.model.errors import InputError
 
 if TYPE_CHECKING:
-    from chped_gui.schedule.series import Series
+    from chped_gui.model.timetable import Timetable
+
+    pass
 
 FLAGS: dict[Topic, str] = {
     "power_demand": "--power-column",
@@ -73,7 +75,7 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def series_from_arguments(args: argparse.Namespace) -> "Series":
+def series_from_arguments(args: argparse.Namespace) -> "Timetable":
     """Read the files, and say on stderr whatever was converted, cut or left out."""
     # Every command builds this parser, and only this one needs the readers.
     from chped_gui.files.series.reading import open_sheets, read_series

@@ -9,8 +9,8 @@ from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
 from chped_gui.files.results.dispatch_export import result_to_dict, write_result_xlsx
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
-from chped_gui.model.case import Case
-from chped_gui.model.explain import what_holds
+from chped_gui.plant.case import Case
+from chped_gui.solvers.explain import what_holds
 from chped_gui.solvers.interface import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, METHODS, Price, Progress, Result
 from chped_gui.solvers.solve import solve
 

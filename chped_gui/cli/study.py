@@ -7,7 +7,7 @@ from chped_gui.cli import options
 from chped_gui.cli.console import INTERRUPTED, print_json, print_table, stop_on_interrupt
 from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, print_facts, print_heading
-from chped_gui.model.case import Case
+from chped_gui.plant.case import Case
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.interface import METHODS
 from chped_gui.solvers.study import MAX_TRIALS, Study, study

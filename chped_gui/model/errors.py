@@ -3,12 +3,25 @@
 from dataclasses import dataclass
 from typing import Literal
 
+MAX_MAGNITUDE = 1e12
+USABLE = f"Enter a number between −{MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}."
+
+Fault = tuple[str, str, str]
+"""Field, problem and remedy."""
+
+
+def is_usable(value: float) -> bool:
+    return abs(value) <= MAX_MAGNITUDE  # False for NaN too.
+
 
 @dataclass(frozen=True)
 class Finding:
-    """One fault in a case. `section`, `index` and `field` let an editor mark it where it stands."""
+    """One fault in a case. `section`, `index` and `field` let an editor mark it where it stands.
 
-    section: Literal["case", "units", "losses", "storages", "heat_pumps", "market"]
+    `section` is a field of the case, or "case". `field` is a path such as `cost.b` or `modes 2, region`.
+    """
+
+    section: str
     index: int | None
     owner: str
     field: str

@@ -1,63 +1,202 @@
-"""Field metadata, declared once beside each field and read by checks, tables, files and docs."""
+"""Each field is declared once. Checks, files, editors and the manual walk these declarations."""
 
 import dataclasses
+from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack
 
-ValueKind = Literal["number", "flag", "text"]
+Kind = Literal["number", "flag", "text", "choice", "reference", "references", "record", "records", "shape"]
+Shape = Literal[
+    "region", "zones", "load_points", "matrix", "vector", "time", "value", "timetable", "json text"
+]
+"""Values with a codec and an editor of their own."""
+
+_SCALARS = ("number", "flag", "text", "choice", "reference")
+LARGER = "larger"
 
 
 @dataclass(frozen=True)
+class Relaxation:
+    """How the diagnosis lifts a limit: to a value, to LARGER, or to what a function of the record gives.
+
+    `limit` names it, with {} for the record's name.
+    """
+
+    limit: str
+    to: Any
+    surplus_only: bool = False
+    """Whether it is to blame only where there is too much output."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class FieldInfo:
-    """A scalar field. `key` is the attribute's name; `¤` in `unit` stands for the case's currency."""
+    """`key` is the attribute's name; `¤` in `unit` stands for the case's currency."""
 
     key: str
     label: str
     unit: str
     description: str
-    kind: ValueKind
-    minimum: float | None
+    kind: Kind
     required: bool
     default: Any
-    schedule: bool
+    """None means that it may be left empty, unless it is `required`."""
+    minimum: float | None = None
+    maximum: float | None = None
+    at_most: str | None = None
+    """The key of a field beside it that it may not exceed."""
+    hint: str = ""
+    """The remedy for a value out of bounds."""
+    varies: bool | str = False
+    """Whether a timetable column or a calendar rule can override it: as `NAME.key`, or under this name."""
+    relax: Relaxation | None = None
+    since: int = 1
+    """The first file format that has it."""
+    schedule: bool = False
+    """Whether a dispatch of the units alone ignores it."""
+    basic: bool = False
+    """Whether a form shows it before it is asked to."""
+    choices: tuple[str, ...] = ()
+    """Of a choice; or the names that a reference may take besides those in `refers_to`."""
+    refers_to: tuple[str, ...] = ()
+    """Sections of the case."""
+    types: tuple[type, ...] = ()
+    """Of a record or a list's items. Where there are several, each has a `kind`."""
+    shape: Shape | None = None
+    most: int | None = None
+    """The most items of a list, or characters of a text."""
+    after: str | None = None
+    """The inherited field that it follows in files and forms."""
+
+    @property
+    def file_key(self) -> str:
+        """`from_` is written `from`."""
+        return self.key.rstrip("_")
 
     def header(self, currency: str = "$") -> str:
         return f"{self.label} ({self.unit.replace('¤', currency)})" if self.unit else self.label
 
 
-def described(
-    label: str,
-    unit: str,
-    description: str,
-    *,
-    default: Any = MISSING,
-    kind: ValueKind = "number",
-    minimum: float | None = None,
-    schedule: bool = False,
+class Options(TypedDict, total=False):
+    minimum: float
+    maximum: float
+    at_most: str
+    hint: str
+    varies: bool | str
+    relax: Relaxation
+    since: int
+    schedule: bool
+    basic: bool
+    most: int
+    after: str
+
+
+def _field(kind: Kind, label: str, unit: str, description: str, default: Any, **options: Any) -> Any:
+    metadata = {"kind": kind, "label": label, "unit": unit, "description": description, **options}
+    # A timetable holds a dictionary, and a case must stay hashable.
+    hashed = False if options.get("shape") == "timetable" else None
+    return dataclasses.field(default=default, metadata=metadata, hash=hashed, repr=hashed is None)
+
+
+def number(
+    label: str, unit: str, description: str, default: Any = MISSING, **options: Unpack[Options]
 ) -> Any:
-    """A dataclass field that `fields_of` lists. A default of None means that it may be left empty."""
-    metadata = {
-        "label": label,
-        "unit": unit,
-        "description": description,
-        "kind": kind,
-        "minimum": minimum,
-        "schedule": schedule,
-    }
-    return dataclasses.field(default=default, metadata=metadata)
+    return _field("number", label, unit, description, default, **options)
+
+
+def flag(label: str, description: str, default: bool | None, **options: Unpack[Options]) -> Any:
+    return _field("flag", label, "", description, default, **options)
+
+
+def text(label: str, description: str, default: Any = MISSING, **options: Unpack[Options]) -> Any:
+    return _field("text", label, "", description, default, **options)
+
+
+def choice(
+    label: str, description: str, choices: tuple[str, ...], default: Any = MISSING, **options: Unpack[Options]
+) -> Any:
+    return _field("choice", label, "", description, default, choices=choices, **options)
+
+
+def reference(
+    label: str,
+    description: str,
+    to: tuple[str, ...],
+    default: Any = MISSING,
+    *,
+    also: tuple[str, ...] = (),
+    **options: Unpack[Options],
+) -> Any:
+    """The name of an item in one of the sections `to`, or one of `also`."""
+    return _field("reference", label, "", description, default, refers_to=to, choices=also, **options)
+
+
+def references(
+    label: str, description: str, to: tuple[str, ...], default: Any = MISSING, **options: Unpack[Options]
+) -> Any:
+    return _field("references", label, "", description, default, refers_to=to, **options)
+
+
+def record(label: str, description: str, of: type, default: Any = MISSING, **options: Unpack[Options]) -> Any:
+    return _field("record", label, "", description, default, types=(of,), **options)
+
+
+def records(label: str, description: str, *of: type, default: Any = (), **options: Unpack[Options]) -> Any:
+    return _field("records", label, "", description, default, types=of, **options)
+
+
+def shape(label: str, description: str, of: Shape, default: Any = MISSING, **options: Unpack[Options]) -> Any:
+    return _field("shape", label, "", description, default, shape=of, **options)
+
+
+@cache
+def declared(record_type: type) -> tuple[FieldInfo, ...]:
+    """All fields of a record, in their order.
+
+    A class that gained its base's fields in a later format says so in `inherited_since`.
+    """
+    own = {"name", *vars(record_type).get("__annotations__", ())}
+    infos: list[FieldInfo] = []
+    for field in dataclasses.fields(record_type):
+        if field.metadata:
+            required = field.default is MISSING
+            info = FieldInfo(
+                key=field.name,
+                required=required,
+                default=None if required else field.default,
+                **field.metadata,
+            )
+            if field.name not in own:
+                since = max(info.since, getattr(record_type, "inherited_since", 1))
+                info = dataclasses.replace(info, since=since)
+            keys = [earlier.key for earlier in infos]
+            infos.insert(keys.index(info.after) + 1 if info.after else len(infos), info)
+    return tuple(infos)
 
 
 @cache
 def fields_of(record_type: type) -> tuple[FieldInfo, ...]:
-    """The scalar fields of a model class, in their order."""
+    """The fields of format 1 that hold one number, flag or text."""
     return tuple(
-        FieldInfo(
-            key=field.name,
-            required=field.default is MISSING,
-            default=None if field.default is MISSING else field.default,
-            **field.metadata,
-        )
-        for field in dataclasses.fields(record_type)
-        if field.metadata
+        info
+        for info in declared(record_type)
+        if info.kind in _SCALARS and info.since == 1 and info.key != "whole_plant"
     )
+
+
+def stated(item: object) -> Iterator[tuple[FieldInfo, Any]]:
+    """The fields that are not at their default, with their values."""
+    item_type: type = type(item)
+    for info in declared(item_type):
+        value = getattr(item, info.key)
+        if info.required or (value is not info.default and value != info.default):
+            yield info, value
+
+
+def format_of(item: object) -> int:
+    """The lowest file format that holds the record and all within it."""
+    needed = getattr(item, "least_format", 1)
+    for info, value in stated(item):
+        inner = value if info.kind == "records" else (value,) if info.kind == "record" else ()
+        needed = max(needed, info.since, *map(format_of, inner))
+    return needed

@@ -14,6 +14,7 @@ class Corner(NamedTuple):
 
 
 Region = tuple[Corner, ...]
+Interval = tuple[float, float]
 
 
 def outline(region: Region) -> Region:

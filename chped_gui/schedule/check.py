@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from chped_gui.model.dispatch import FEASIBLE_MW, unit_violations
-from chped_gui.model.units import HeatUnit, Initial, Unit
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.units import HeatUnit, Unit
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.model.timetable import time_label
 from chped_gui.schedule.horizon import ROUNDING_H, Decisions, Horizon, final_level_mwh
 from chped_gui.schedule.plan import Period, PumpState, StorageState, Totals, UnitState
-from chped_gui.schedule.series import time_label
+from chped_gui.solvers.dispatch import unit_violations
 
 Miss = tuple[float, str]
 """By how much a rule is missed (zero or less if it holds), and its name."""

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from chped_gui.model.units import Interval
+from chped_gui.model.geometry import Interval
 from chped_gui.schedule.horizon import Floats
 
 Point = tuple[float, float]

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chped_gui.model.dispatch import FEASIBLE_MW
+from chped_gui.equipment.units import COST_TYPES, ChpUnit, PowerUnit
 from chped_gui.model.geometry import distance_to_boundary
-from chped_gui.model.units import COST_TYPES, ChpUnit, PowerUnit
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.model.timetable import time_label
 from chped_gui.schedule.horizon import (
     Balance,
     Decisions,
@@ -22,7 +23,6 @@ from chped_gui.schedule.lifts import Lift, lifted, lifts_of
 from chped_gui.schedule.program import Effort, solve_program
 from chped_gui.schedule.relaxation import Relaxation
 from chped_gui.schedule.search import Search
-from chped_gui.schedule.series import time_label
 from chped_gui.schedule.standing import DIAGNOSING, Report, Standing
 from chped_gui.schedule.strategy import find
 

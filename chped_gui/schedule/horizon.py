@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model.case import Case, Storage
-from chped_gui.model.units import HeatUnit, Unit
-from chped_gui.schedule.series import Series
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import HeatUnit, Unit
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -35,7 +36,7 @@ class Horizon:
     elastic: tuple[Balance, ...] = ()
 
     @classmethod
-    def of(cls, case: Case, series: Series) -> "Horizon":
+    def of(cls, case: Case, series: Timetable) -> "Horizon":
         def column(values: Sequence[float] | None, default: float) -> Floats:
             return np.full(len(series), float(default)) if values is None else np.array(values, np.float64)
 
@@ -43,9 +44,11 @@ class Horizon:
             case=case,
             times=tuple(series.times),
             hours=np.array(series.hours, np.float64),
-            power_demand=column(series.power_demand, case.demand.power),
-            heat_demand=column(series.heat_demand, case.demand.heat),
-            price=None if series.price is None else np.array(series.price, np.float64),
+            power_demand=column(series.columns.get("power_demand"), case.demand.power),
+            heat_demand=column(series.columns.get("heat_demand"), case.demand.heat),
+            price=None
+            if series.columns.get("price") is None
+            else np.array(series.columns.get("price"), np.float64),
         )
 
     def __len__(self) -> int:

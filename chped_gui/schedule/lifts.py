@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from chped_gui.model.case import Case
-from chped_gui.model.units import PowerUnit
+from chped_gui.equipment.units import PowerUnit
+from chped_gui.plant.case import Case
 from chped_gui.schedule.horizon import Horizon
 
 

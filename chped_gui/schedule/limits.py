@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chped_gui.model.units import ChpUnit, HeatUnit, Interval, PowerUnit, Unit
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
+from chped_gui.model.geometry import Interval
 from chped_gui.schedule.horizon import Floats, Horizon, final_level_mwh, initial_output, ramped_range
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from chped_gui.model.dispatch import Dispatch
+from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.solvers.interface import Status, relative_gap, verdict
 
 DEFAULT_PLAN_GAP = 1e-3

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chped_gui.model.dispatch import FEASIBLE_MW
 from chped_gui.model.geometry import distance_outside
+from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.schedule.check import audit
 from chped_gui.schedule.choices import add_choices
 from chped_gui.schedule.horizon import Decisions, Floats

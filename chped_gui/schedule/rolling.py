@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from chped_gui.model.case import Case
+from chped_gui.model.timetable import time_label
+from chped_gui.plant.case import Case
 from chped_gui.schedule.check import Audit, audit
 from chped_gui.schedule.diagnosis import explain_failure, fails_from_any_state, first_failure
 from chped_gui.schedule.horizon import Decisions, Horizon, final_level_mwh
 from chped_gui.schedule.search import Search
-from chped_gui.schedule.series import time_label
 from chped_gui.schedule.standing import NUMERICAL_TROUBLE, Report, Standing
 from chped_gui.schedule.strategy import find
 

@@ -10,10 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from chped_gui.model.case import Case, Demand
-from chped_gui.model.checks import MAX_UNITS
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, PowerCost, PowerUnit, Unit
+from chped_gui.plant.case import MAX_UNITS, Case
 from chped_gui.schedule.horizon import Decisions, Horizon, initial_output, ramped_range
 from chped_gui.schedule.standing import Report, Standing
 from chped_gui.solvers.interface import DEFAULT_GAP, Result

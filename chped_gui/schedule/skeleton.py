@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chped_gui.model.units import ChpUnit, HeatUnit, Unit
+from chped_gui.equipment.units import ChpUnit, HeatUnit, Unit
 from chped_gui.schedule.horizon import (
     ROUNDING_H,
     Decisions,

@@ -7,15 +7,15 @@ from dataclasses import replace
 from datetime import timezone
 from typing import Any
 
-from chped_gui.model.case import Case
-from chped_gui.model.checks import require_valid
 from chped_gui.model.errors import InputError
+from chped_gui.model.timetable import Timetable, require_valid_timetable
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import require_valid
 from chped_gui.schedule.check import audit
 from chped_gui.schedule.horizon import Horizon
 from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Approach, Ending, Plan, PlanProgress
 from chped_gui.schedule.process import JobFailedError, run_job
 from chped_gui.schedule.separate import is_separable, plan_separately
-from chped_gui.schedule.series import Series, require_valid_series
 from chped_gui.schedule.standing import DIAGNOSING, Standing
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.interface import ShouldStop, check_limits, relative_gap
@@ -34,7 +34,7 @@ _ROUNDING = 1e-9
 
 def plan_schedule(
     case: Case,
-    series: Series,
+    series: Timetable,
     *,
     gap: float = DEFAULT_PLAN_GAP,
     time_limit: float | None = None,
@@ -69,9 +69,9 @@ def plan_schedule(
     return run.plan(horizon, "one model", gap)
 
 
-def _require_valid_request(case: Case, series: Series, gap: float, time_limit: float | None) -> None:
+def _require_valid_request(case: Case, series: Timetable, gap: float, time_limit: float | None) -> None:
     require_valid(case)
-    require_valid_series(series)
+    require_valid_timetable(series)
     check_limits(time_limit, gap)
     size = len(case.units) + len(case.storages) + len(case.heat_pumps)
     if size * len(series) > MAX_UNIT_PERIODS:

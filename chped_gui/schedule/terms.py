@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner, Region, convex_pieces, edges
-from chped_gui.model.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.schedule.choices import Choice, choice_of
 from chped_gui.schedule.curves import Curve, Shape
 from chped_gui.schedule.horizon import Floats
@@ -84,7 +84,7 @@ def _power_curve(unit: PowerUnit, box: Box) -> Curve | None:
     if not (cost.c or cost.cubic or (cost.e and cost.f) or unit.zones):
         return None
     shape = Shape(
-        square=cost.c, cubic=cost.cubic, height=abs(cost.e), frequency=abs(cost.f), origin=unit.p_min
+        square=cost.c, cubic=cost.cubic, height=abs(cost.e), frequency=abs(cost.f), origin=unit.power_range[0]
     )
     allowed = unit.allowed_intervals()
     inside = [(max(low, least), min(high, most)) for low, high in allowed if low <= most and high >= least]

@@ -42,8 +42,10 @@ def _compile() -> None:
     try:
         from numba.core import event
 
-        from chped_gui.model.case import Case, Demand
-        from chped_gui.model.units import HeatCost, HeatUnit
+        from chped_gui.equipment.costs import HeatCost
+        from chped_gui.equipment.demand import Demand
+        from chped_gui.equipment.units import HeatUnit
+        from chped_gui.plant.case import Case
         from chped_gui.solvers.exact.search import Search
         from chped_gui.solvers.hde.search import Evolution
         from chped_gui.solvers.interface import HdeSettings

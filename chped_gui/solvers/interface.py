@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model.dispatch import Dispatch, Evaluation
 from chped_gui.model.errors import InputError
-from chped_gui.model.fields import described
+from chped_gui.model.fields import number
+from chped_gui.solvers.dispatch import Dispatch, Evaluation
 
 METHODS = ("auto", "exact", "hde-mu", "de-mu")
 DEFAULT_GAP = 1e-7
@@ -25,15 +25,11 @@ ShouldStop = Callable[[], bool]
 class HdeSettings:
     """The defaults are the published values; the crossover rate, which is not published, is our own."""
 
-    population: int = described("Population", "", "Members of the population.", default=5, minimum=4)
-    outer_loops: int = described("Outer loops", "", "Multiplier updates.", default=20, minimum=1)
-    generations: int = described(
-        "Generations", "", "Generations in each outer loop.", default=3000, minimum=1
-    )
-    crossover: float = described(
-        "Crossover rate", "", "Share of genes from the mutant.", default=0.5, minimum=0
-    )
-    stagnation: int = described(
+    population: int = number("Population", "", "Members of the population.", default=5, minimum=4)
+    outer_loops: int = number("Outer loops", "", "Multiplier updates.", default=20, minimum=1)
+    generations: int = number("Generations", "", "Generations in each outer loop.", default=3000, minimum=1)
+    crossover: float = number("Crossover rate", "", "Share of genes from the mutant.", default=0.5, minimum=0)
+    stagnation: int = number(
         "Stagnation limit", "", "Generations without progress before a migration.", default=500, minimum=1
     )
 

@@ -4,8 +4,11 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from chped_gui.model.case import Case, Demand
-from chped_gui.model.units import COST_TYPES, HeatCost, HeatUnit, Interval, PowerCost, PowerUnit
+from chped_gui.equipment.costs import HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.units import COST_TYPES, HeatUnit, PowerUnit
+from chped_gui.model.geometry import Interval
+from chped_gui.plant.case import Case
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.exact.search import Search
 from chped_gui.solvers.plant import pack, unpack

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch
-from chped_gui.model.geometry import Region, convex_pieces, outline
-from chped_gui.model.units import ChpUnit, Interval, PowerUnit, Unit
+from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
+from chped_gui.model.geometry import Interval, Region, convex_pieces, outline
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -112,8 +112,8 @@ def _signature(unit: Unit) -> Hashable:
         return unit.cost.b, unit.cost.c, unit.cost.r, unit.cost.d, unit.cost.w, unit.region
     if isinstance(unit, PowerUnit):
         k = unit.cost
-        return k.b, k.c, k.cubic, k.e, k.f, unit.p_min, unit.p_max, unit.zones
-    return unit.cost.b, unit.cost.c, unit.h_min, unit.h_max
+        return k.b, k.c, k.cubic, k.e, k.f, unit.power_range[0], unit.power_range[1], unit.zones
+    return unit.cost.b, unit.cost.c, unit.heat_range[0], unit.heat_range[1]
 
 
 def _in_merit_order(
@@ -127,7 +127,9 @@ def _in_merit_order(
     for indices in groups:
         unit = case.units[indices[0]]
         if isinstance(unit, PowerUnit) and indices[0] not in in_loss:
-            families.setdefault((unit.p_min, unit.p_max, unit.zones, unit.cost.f), []).append((unit, indices))
+            families.setdefault(
+                (unit.power_range[0], unit.power_range[1], unit.zones, unit.cost.f), []
+            ).append((unit, indices))
         else:
             yield indices, False
     for family in families.values():
@@ -140,7 +142,7 @@ def _is_steeper(unit: PowerUnit, other: PowerUnit) -> bool:
     mine, theirs = unit.cost, other.cost
     slopes = (mine.b - theirs.b + 2 * (mine.c - theirs.c) * power for power in unit.power_range)
     doubt = abs((abs(mine.e) - abs(theirs.e)) * mine.f)
-    doubt += 3 * abs(mine.cubic - theirs.cubic) * max(unit.p_min**2, unit.p_max**2)
+    doubt += 3 * abs(mine.cubic - theirs.cubic) * max(unit.power_range[0] ** 2, unit.power_range[1] ** 2)
     return min(slopes) >= doubt
 
 
@@ -173,7 +175,11 @@ class _Shapes:
         if isinstance(unit, PowerUnit):
             self.intervals += unit.allowed_intervals()
             end, g = len(self.intervals), unit.cost
-            size = 2 * (end - first) + int((unit.p_max - unit.p_min) / unit.valve_spacing_mw) + 2
+            size = (
+                2 * (end - first)
+                + int((unit.power_range[1] - unit.power_range[0]) / unit.valve_spacing_mw)
+                + 2
+            )
             ripple = (abs(g.e), abs(g.f)) if math.isfinite(unit.valve_spacing_mw) else (0, 0)
             return (g.b, g.c, g.cubic, *ripple, 0, 0, 0, *limits, POWER, first, end, -1, size)
         self.intervals.append(unit.heat_range)

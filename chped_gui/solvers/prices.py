@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch
-from chped_gui.model.explain import Move, open_moves
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch
+from chped_gui.solvers.explain import Move, open_moves
 from chped_gui.solvers.interface import Price
 
 Polygon = list[tuple[float, float]]

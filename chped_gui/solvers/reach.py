@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from chped_gui.model.case import Case, Demand
-from chped_gui.model.checks import require_valid
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
 from chped_gui.model.geometry import Corner, Region, convex_pieces, outline
-from chped_gui.model.units import ChpUnit, PowerUnit, Unit
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.interface import ShouldStop
@@ -84,7 +85,7 @@ def _pieces(unit: Unit) -> list[Region]:
         return list(convex_pieces(unit.region))
     if isinstance(unit, PowerUnit):
         return [(Corner(0.0, low), Corner(0.0, high)) for low, high in unit.allowed_intervals()]
-    return [(Corner(unit.h_min, 0.0), Corner(unit.h_max, 0.0))]
+    return [(Corner(unit.heat_range[0], 0.0), Corner(unit.heat_range[1], 0.0))]
 
 
 def _hull(pieces: list[Region]) -> Region:

@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import FEASIBLE_MW
-from chped_gui.model.units import PowerUnit, Unit
+from chped_gui.equipment.units import PowerUnit, Unit
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.plant.case import Case
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.nearest import nearest_reachable

@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import FEASIBLE_MW, Dispatch, evaluate
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.plant.case import Case
 from chped_gui.solvers.control import Control
+from chped_gui.solvers.dispatch import Dispatch, evaluate
 from chped_gui.solvers.exact.search import Search
 from chped_gui.solvers.hde.search import Evolution, interactive_budget
 from chped_gui.solvers.interface import HdeSettings, Progress, Result, Trace, relative_gap

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from chped_gui.model.case import Case
-from chped_gui.model.checks import require_valid
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.interface import (

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chped_gui.model.case import Case
-from chped_gui.model.checks import require_valid
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.interface import HdeSettings, Result, ShouldStop
 from chped_gui.solvers.plant import Floats
 from chped_gui.solvers.solve import check_options, solve

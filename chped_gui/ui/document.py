@@ -5,9 +5,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from chped_gui.model.case import Case, Demand
-from chped_gui.model.checks import check_case
+from chped_gui.equipment.demand import Demand
 from chped_gui.model.errors import Finding
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import check_case
 
 EMPTY_CASE = Case(name="New plant", demand=Demand(power=0.0, heat=0.0), units=())
 

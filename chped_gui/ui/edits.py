@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
-from chped_gui.model.case import Case, Losses
-from chped_gui.model.checks import MAX_UNITS
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, PowerCost, PowerUnit, Unit
+from chped_gui.plant.case import MAX_UNITS, Case
 
 Record = TypeVar("Record")
 KIND_NAMES = {"power": "Power", "chp": "CHP", "heat": "Heat"}
@@ -55,7 +56,7 @@ def as_kind(unit: Unit, kind: str) -> Unit:
 
 
 def _with_shared(target: Record, source: object) -> Record:
-    for key in vars(target).keys() & vars(source).keys():
+    for key in {field.name for field in fields(target)} & {field.name for field in fields(source)}:  # type: ignore[arg-type]
         target = with_value(target, key, getattr(source, key))
     return target
 

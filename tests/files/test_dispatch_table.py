@@ -8,8 +8,8 @@ from chped_gui.files.case.measurements import Measurements, measurements_from_te
 from chped_gui.files.case.store import load_case
 from chped_gui.files.results.dispatch_export import write_result_xlsx
 from chped_gui.files.results.dispatch_table import dispatch_from_text, read_dispatch, write_dispatch_csv
-from chped_gui.model.dispatch import Dispatch, evaluate
 from chped_gui.model.errors import InputError
+from chped_gui.solvers.dispatch import Dispatch, evaluate
 from chped_gui.solvers.interface import Result
 from tests.strategies import AWKWARD_NAMES
 

@@ -53,7 +53,7 @@ def test_each_field_is_described_as_it_is_declared(title):
     [
         ("File size", reading.MAX_FILE_BYTES // 10**6),
         ("Units", checks.MAX_UNITS),
-        ("Storages", checks.MAX_STORAGES_OR_PUMPS),
+        ("Storages", checks.MAX_ITEMS),
         ("Corners", checks.MAX_CORNERS),
         ("Zones", checks.MAX_ZONES),
         ("Valve points", checks.MAX_VALVE_POINTS),

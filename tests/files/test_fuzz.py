@@ -19,8 +19,8 @@ from chped_gui.files.case.sheets import case_from_tables
 from chped_gui.files.case.store import load_case
 from chped_gui.files.results.dispatch_table import dispatch_from_text
 from chped_gui.files.tables.cells import Table, Unreadable, padded
-from chped_gui.model.checks import require_valid
 from chped_gui.model.errors import InputError
+from chped_gui.plant.checks import require_valid
 
 FROZEN = Path(__file__).parents[1] / "data" / "format-1"
 CASE = load_case(FROZEN / "every-key.json")

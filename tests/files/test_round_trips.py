@@ -7,13 +7,20 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.files.case.columns import FIELDS, SETTING_FIELDS
 from chped_gui.files.case.examples import example_names
 from chped_gui.files.case.json_file import case_from_json, case_to_json
 from chped_gui.files.case.store import load_case, save_case
-from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, Initial, PowerCost, PowerUnit
+from chped_gui.plant.case import Case
 from tests.strategies import AWKWARD_NAMES, cases
 
 FROZEN = Path(__file__).parents[1] / "data" / "format-1"

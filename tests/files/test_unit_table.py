@@ -7,14 +7,16 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.files.case.store import DemandMissingError, load_case, save_case
 from chped_gui.files.case.unit_table import units_from_table
 from chped_gui.files.tables.reader import table_from_text
 from chped_gui.files.tables.writing import write_xlsx
-from chped_gui.model.case import Demand, Losses
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, PowerCost, PowerUnit
 
 CLEAN = """\
 name,kind,p_min,p_max,h_min,h_max,a,b,c,w,zones,region

@@ -3,9 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from chped_gui.model.case import HeatPump, Losses, Storage
-from chped_gui.model.checks import check_case, require_valid
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.storage import Storage
 from chped_gui.model.errors import InputError
+from chped_gui.plant.checks import check_case, require_valid
 from tests.solvers.plants import boiler, chp, generator, plant
 
 GOOD = generator(0, 100)

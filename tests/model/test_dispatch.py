@@ -7,12 +7,12 @@ import shapely
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from chped_gui.model.case import Losses
-from chped_gui.model.dispatch import Dispatch, evaluate
+from chped_gui.equipment.fitting import fit_cost
+from chped_gui.equipment.losses import Losses
 from chped_gui.model.errors import InputError
-from chped_gui.model.explain import what_holds
-from chped_gui.model.fitting import fit_cost
 from chped_gui.model.geometry import Corner, convex_pieces, distance_outside
+from chped_gui.solvers.dispatch import Dispatch, evaluate
+from chped_gui.solvers.explain import what_holds
 from tests.solvers.plants import boiler, chp, generator, plant
 
 NOTCHED = chp([(0, 0), (50, 40), (100, 0), (100, 100), (0, 100)])

@@ -7,11 +7,18 @@ from unittest import mock
 
 import numpy as np
 
-from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, Initial, PowerCost, PowerUnit
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 from chped_gui.schedule import jobs, solve
-from chped_gui.schedule.series import Series
 
 OFF = Initial(on=False)
 NOTCHED = ((0, 24), (16, 24), (40, 10), (60, 50), (20, 62), (0, 62))
@@ -50,7 +57,10 @@ def plant(*units, **keys):
 def series(power=None, heat=None, price=None, step=1.0):
     count = len(power or heat or price)
     times = tuple(datetime(2026, 1, 12) + timedelta(hours=step * t) for t in range(count))
-    return Series(times, (step,) * count, *(values and tuple(values) for values in (power, heat, price)))
+    columns = {"power_demand": power, "heat_demand": heat, "price": price}
+    return Timetable(
+        times, (step,) * count, {name: tuple(values) for name, values in columns.items() if values}
+    )
 
 
 def planned(case, periods, **settings):

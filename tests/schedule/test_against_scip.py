@@ -5,9 +5,9 @@ import math
 
 import pytest
 
+from chped_gui.equipment.costs import PowerCost
+from chped_gui.equipment.market import Market
 from chped_gui.files.case.json_file import case_to_json
-from chped_gui.model.case import Market
-from chped_gui.model.units import PowerCost
 from chped_gui.schedule.blocks import Blocks
 from chped_gui.schedule.horizon import Horizon
 from chped_gui.schedule.ladders import ladders_of

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from chped_gui.model.case import HeatPump, Losses, Market
-from chped_gui.model.units import Initial
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
 from chped_gui.schedule.check import audit
 from chped_gui.schedule.horizon import Decisions, Horizon
 from tests.schedule.plants import OFF, boiler, generator, plant, series, tank

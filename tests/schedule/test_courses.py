@@ -4,7 +4,8 @@ from itertools import pairwise, product
 
 import pytest
 
-from chped_gui.model.units import Initial, PowerCost
+from chped_gui.equipment.costs import PowerCost
+from chped_gui.equipment.producer import Initial
 from chped_gui.schedule.courses import better_courses
 from chped_gui.schedule.horizon import Horizon
 from chped_gui.schedule.search import Search

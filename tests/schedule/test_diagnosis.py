@@ -2,8 +2,10 @@
 
 import pytest
 
-from chped_gui.model.case import HeatPump, Losses, Market
-from chped_gui.model.units import Initial
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
 from tests.schedule.plants import boiler, chp, generator, planned, plant, series, tank
 
 CASES = {

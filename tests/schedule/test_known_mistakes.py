@@ -8,10 +8,13 @@ from pathlib import Path
 
 import pytest
 
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
 from chped_gui.files.case.store import load_case
-from chped_gui.model.case import HeatPump, Losses, Market
-from chped_gui.model.units import ChpCost, HeatCost, Initial, PowerCost
-from chped_gui.schedule.series import Series
+from chped_gui.model.timetable import Timetable
 from tests.schedule.plants import NOTCHED, OFF, boiler, chp, generator, planned, plant, series, tank
 
 PLANS = Path(__file__).parent.parent / "data" / "plans"
@@ -34,7 +37,7 @@ def test_reference_plans(name):
     times = tuple(datetime.fromisoformat(row["time"]) for row in rows)
     columns = {key: tuple(float(row[key]) for row in rows) for key in rows[0] if key != "time"}
     hours = ((times[1] - times[0]).total_seconds() / 3600,) * len(rows)
-    plan = planned(load_case(PLANS / f"{name}.json"), Series(times, hours, **columns))
+    plan = planned(load_case(PLANS / f"{name}.json"), Timetable(times, hours, columns))
     if ANSWERS[name] is None:
         assert plan.status == "infeasible"
     else:

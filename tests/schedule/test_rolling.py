@@ -7,9 +7,9 @@ from unittest import mock
 
 import pytest
 
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.case import Market
-from chped_gui.model.units import Initial
 from chped_gui.schedule import solve
 from tests.schedule.plants import OFF, boiler, generator, planned, plant, series, tank
 

@@ -14,10 +14,12 @@ from unittest import mock
 
 import pytest
 
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.case import Demand, HeatPump, Market
 from chped_gui.model.errors import InputError
-from chped_gui.model.units import Initial
 from chped_gui.schedule import jobs, process
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.solvers.solve import solve
@@ -143,7 +145,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 from chped_gui.files.case.examples import load_example
 from chped_gui.schedule import process
-from chped_gui.schedule.series import Series
+from chped_gui.model.timetable import Timetable
 from chped_gui.schedule.solve import plan_schedule
 
 class Zone(tzinfo):
@@ -158,7 +160,7 @@ process._start = start
 case = load_example("7-unit")
 case = replace(case, units=tuple(replace(unit, ramp_mw_per_h=30) for unit in case.units))
 times = tuple(datetime(2026, 1, 1, t, tzinfo=Zone()) for t in range(24))
-series = Series(times, (1.0,) * 24, tuple(450.0 + 7 * t for t in range(24)))
+series = Timetable(times, (1.0,) * 24, {"power_demand": tuple(450.0 + 7 * t for t in range(24))})
 plan_schedule(case, series, gap=0, on_progress=lambda now: now.cost and print(child.pid, flush=True))
 """
 
@@ -189,7 +191,7 @@ def test_an_unguarded_script_works_and_its_child_ends_when_it_is_killed(tmp_path
     [
         (series([1, math.nan]), {}, "power demand at 2026-01-12 01:00"),
         (replace(series([1, 2]), hours=(1.0, 0.0)), {}, "length in hours at 2026-01-12 01:00"),
-        (replace(series([1, 2]), price=(3.0,)), {}, "price 1 times for 2 periods"),
+        (replace(series([1, 2]), columns={"price": (3.0,)}), {}, "price 1 times for 2 periods"),
         (replace(series([1]), times=()), {}, "0 periods"),
         (series([1]), {"gap": -1}, "gap"),
         (series([1]), {"time_limit": 0}, "time limit"),

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from chped_gui.model.case import Case, Demand
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpCost, ChpUnit, HeatCost, HeatUnit, PowerCost, PowerUnit
+from chped_gui.plant.case import Case
 
 
 def generator(low, high, zones=(), **cost):

@@ -7,10 +7,10 @@ import pytest
 
 from benchmarks import agreement
 from benchmarks.fleets import LOSSES, repeated, small_case, unlike
+from chped_gui.equipment.losses import Losses
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.case import Losses
-from chped_gui.model.dispatch import evaluate
 from chped_gui.model.errors import InputError
+from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.exact import search
 from chped_gui.solvers.solve import solve
 from tests.solvers.plants import boiler, chp, generator, plant

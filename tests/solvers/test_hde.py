@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.fleets import small_case
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.dispatch import evaluate
 from chped_gui.model.errors import InputError
+from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.interface import HdeSettings
 from chped_gui.solvers.solve import solve
 from chped_gui.solvers.study import study

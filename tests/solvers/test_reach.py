@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.fleets import small_case
+from chped_gui.equipment.demand import Demand
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.case import Demand
 from chped_gui.model.geometry import distance_outside, distance_to_boundary
 from chped_gui.solvers.reach import nearest_demand, reachable_area
 from chped_gui.solvers.solve import solve

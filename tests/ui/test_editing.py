@@ -8,9 +8,10 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from chped_gui.equipment.costs import ChpCost
+from chped_gui.equipment.demand import Demand
 from chped_gui.files.case.examples import load_example
-from chped_gui.model.case import Case, Demand
-from chped_gui.model.units import ChpCost
+from chped_gui.plant.case import Case
 from tests.ui.driver import LEFT, PLAIN, mark, shown
 
 START = load_example("7-unit")

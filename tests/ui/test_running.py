@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt, QThread
 from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from chped_gui.cli import main
-from chped_gui.model.dispatch import evaluate
+from chped_gui.equipment.costs import HeatCost, PowerCost
+from chped_gui.equipment.units import HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import HeatCost, HeatUnit, PowerCost, PowerUnit
+from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.interface import HdeSettings
 from chped_gui.solvers.solve import solve
 from chped_gui.ui.dispatch import solving

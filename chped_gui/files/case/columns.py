@@ -2,11 +2,17 @@
 
 from collections.abc import Iterator
 
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import COST_TYPES, UNIT_TYPES
 from chped_gui.files.tables.columns import Column, Vocabulary
 from chped_gui.files.tables.headers import currency_in
-from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
 from chped_gui.model.fields import FieldInfo, fields_of
-from chped_gui.model.units import COST_TYPES, UNIT_TYPES, Initial
+from chped_gui.plant.case import Case
 
 RECORD_TYPES: dict[str, type] = {**UNIT_TYPES, "storage": Storage, "heat pump": HeatPump}
 LOSS_PREFIX = "Loss B: "

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from chped_gui.files.case.json_file import case_from_json
 from chped_gui.files.tables.hints import nearest, quoted
-from chped_gui.model.case import Case
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 
 
 def example_names() -> list[str]:

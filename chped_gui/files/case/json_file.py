@@ -8,14 +8,20 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import COST_TYPES, UNIT_TYPES, ChpUnit, PowerUnit, Unit
 from chped_gui.files.tables.hints import listed, nearest, quoted
 from chped_gui.files.tables.reading import require_size
-from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
-from chped_gui.model.checks import require_valid
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, fields_of
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import COST_TYPES, UNIT_TYPES, ChpUnit, Initial, PowerUnit, Unit
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import require_valid
 
 FORMAT = 1
 MAX_NESTING = 20

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from operator import attrgetter
 
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import UNIT_TYPES, ChpUnit, PowerUnit
 from chped_gui.files.case.columns import (
     FIELDS,
     FORMAT_COLUMN,
@@ -15,8 +18,7 @@ from chped_gui.files.case.json_file import FORMAT, is_default
 from chped_gui.files.case.shape_text import region_to_text, zones_to_text
 from chped_gui.files.case.unit_table import Record
 from chped_gui.files.tables.cells import Cell
-from chped_gui.model.case import Case, HeatPump, Storage
-from chped_gui.model.units import UNIT_TYPES, ChpUnit, PowerUnit
+from chped_gui.plant.case import Case
 
 _SCALARS = {key: info for kind in UNIT_TYPES for key, info in FIELDS[kind].items()}
 _LEADING = [

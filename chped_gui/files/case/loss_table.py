@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from chped_gui.equipment.losses import Losses
 from chped_gui.files.case.columns import COLUMNS, LOSS_PREFIX
 from chped_gui.files.case.unit_blocks import loss_column
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, is_blank
 from chped_gui.files.tables.hints import name_finder, quoted, suggestion
 from chped_gui.files.tables.numbers import NumberReader
-from chped_gui.model.case import Losses
 from chped_gui.model.errors import InputError
 
 

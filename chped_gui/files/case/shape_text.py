@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import format_number
 from chped_gui.model.errors import InputError
-from chped_gui.model.geometry import Corner, Region
-from chped_gui.model.units import Interval
+from chped_gui.model.geometry import Corner, Interval, Region
 
 ReadNumber = Callable[[str], float]
 

@@ -4,6 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.storage import Storage
 from chped_gui.files.case.columns import CASE_SHEET, SETTING_FIELDS, SETTINGS, restore_edges
 from chped_gui.files.case.json_file import require_known_format
 from chped_gui.files.case.loss_table import losses_beside_units, losses_from_sheet
@@ -14,8 +19,8 @@ from chped_gui.files.tables.columns import Block, Match, Notify, cell_error, is_
 from chped_gui.files.tables.headers import currency_in, is_unit, normalise, same_currency
 from chped_gui.files.tables.hints import nearest, quoted
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
-from chped_gui.model.case import Case, Demand, HeatPump, Losses, Market, Storage
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 
 _CASE_SHEETS = ("case", "settings", "demand")
 _LOSS_SHEETS = ("losses", "loss", "lossmatrix", "b", "bmatrix")

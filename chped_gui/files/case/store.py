@@ -15,9 +15,9 @@ from chped_gui.files.tables.reader import tables_from_bytes
 from chped_gui.files.tables.reading import decode, looks_garbled, read_bytes, require_size
 from chped_gui.files.tables.workbook import require_modest
 from chped_gui.files.tables.writing import csv_bytes, xlsx_bytes
-from chped_gui.model.case import Case
-from chped_gui.model.checks import MAX_NAME_LENGTH, require_valid
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import MAX_NAME_LENGTH, require_valid
 
 __all__ = ["DemandMissingError", "is_example", "load_case", "save_case"]
 

@@ -9,10 +9,10 @@ from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Match, Notify,
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.hints import likeness, listed, quoted
 from chped_gui.files.tables.numbers import looks_like_number
-from chped_gui.model.checks import MAX_STORAGES_OR_PUMPS, MAX_UNITS
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import MAX_ITEMS, MAX_UNITS
 
-MAX_TABLE_ROWS = 2 * (MAX_UNITS + 2 * MAX_STORAGES_OR_PUMPS)
+MAX_TABLE_ROWS = 2 * (MAX_UNITS + 2 * MAX_ITEMS)
 MAX_TABLE_COLUMNS = 16_384
 MAX_STACKED_TABLES = 20
 

@@ -3,6 +3,10 @@
 import re
 from typing import Any
 
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import COST_TYPES, UNIT_TYPES, ChpUnit, Unit
 from chped_gui.files.case.columns import (
     COLUMNS,
     FIELDS,
@@ -18,10 +22,8 @@ from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import Block, Notify, require_factor
 from chped_gui.files.tables.headers import convert, is_unit, normalise
 from chped_gui.files.tables.hints import listed, quoted, suggestion
-from chped_gui.model.case import HeatPump, Storage
 from chped_gui.model.errors import InputError
-from chped_gui.model.geometry import Corner, Region
-from chped_gui.model.units import COST_TYPES, UNIT_TYPES, ChpUnit, Initial, Interval, Unit
+from chped_gui.model.geometry import Corner, Interval, Region
 
 Record = Unit | Storage | HeatPump
 

@@ -7,10 +7,10 @@ from typing import Any
 from chped_gui.files.results.dispatch_table import dispatch_rows
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.writing import write_xlsx
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Evaluation
 from chped_gui.model.errors import InputError
-from chped_gui.model.explain import what_holds
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Evaluation
+from chped_gui.solvers.explain import what_holds
 from chped_gui.solvers.interface import Result
 
 

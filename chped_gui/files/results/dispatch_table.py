@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from chped_gui.equipment.units import Unit
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Column, Match, Vocabulary, read_number
 from chped_gui.files.tables.headers import parse_header
@@ -10,10 +11,9 @@ from chped_gui.files.tables.hints import listed, name_finder, quoted, suggestion
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
 from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.files.tables.writing import write_csv
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch, Evaluation
 from chped_gui.model.errors import InputError
-from chped_gui.model.units import Unit
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch, Evaluation
 
 HEADER = ("unit", "kind", "power_mw", "heat_mwth", "cost_per_h")
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.writing import write_csv, write_xlsx
-from chped_gui.model.case import Case
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import Period, Plan
 
 

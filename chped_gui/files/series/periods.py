@@ -16,8 +16,7 @@ from chped_gui.files.series.timeline import Entry, Timeline, unreadable_time
 from chped_gui.files.series.zones import zones_changing_at
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
-from chped_gui.model.checks import MAX_MAGNITUDE
-from chped_gui.model.errors import InputError
+from chped_gui.model.errors import MAX_MAGNITUDE, InputError
 
 _CURRENCY_SIGN = re.compile(r"\s?[€$£]\s?")
 _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")

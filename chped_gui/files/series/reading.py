@@ -32,7 +32,7 @@ from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import NumberReader
 from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
-from chped_gui.schedule.series import MAX_PERIODS, Series, require_valid_series
+from chped_gui.model.timetable import MAX_PERIODS, Timetable, require_valid_timetable
 
 MAX_FILES = 10
 
@@ -41,7 +41,7 @@ MAX_FILES = 10
 class Reading:
     """A series, or the `problem` in its way. The rest is what was learnt until then, for a form to show."""
 
-    series: Series | None = None
+    series: Timetable | None = None
     problem: InputError | None = None
     notes: list[Note] = field(default_factory=list)
     offers: tuple[Offer, ...] = ()
@@ -57,7 +57,7 @@ class Reading:
     def currency(self) -> str | None:
         return currency_in(self.columns["price"].unit) if "price" in self.columns else None
 
-    def required(self) -> Series:
+    def required(self) -> Timetable:
         if self.series is None:
             raise self.problem or InputError("No series has been loaded.")
         return self.series
@@ -106,7 +106,7 @@ def _sheets(tables: Sequence[Table], file: str) -> list[Sheet]:
     return [replace(sheets[0], name=Path(file).name)] if len(sheets) == 1 else sheets
 
 
-def _read(sheets: Sequence[Sheet], choices: Choices, reading: Reading) -> Series:
+def _read(sheets: Sequence[Sheet], choices: Choices, reading: Reading) -> Timetable:
     casting = cast_roles(sheets, choices)
     reading.offers, reading.columns = casting.offers, casting.columns
     reading.filters = [condition for sheet in sheets for condition in possible_filters(sheet)]
@@ -137,7 +137,9 @@ def _read(sheets: Sequence[Sheet], choices: Choices, reading: Reading) -> Series
     }
     times = tuple(map(lead.time_at, edges[:-1]))
     hours = tuple((end - start) / HOUR_SECONDS for start, end in pairwise(edges))
-    return require_valid_series(Series(times, hours, *(values.get(role) for role in ROLES)))
+    return require_valid_timetable(
+        Timetable(times, hours, {role: values[role] for role in ROLES if role in values})
+    )
 
 
 def _check_choices(sheets: Sequence[Sheet], choices: Choices) -> None:

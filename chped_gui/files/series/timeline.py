@@ -21,7 +21,7 @@ from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
-from chped_gui.schedule.series import time_label
+from chped_gui.model.timetable import time_label
 
 _EPOCH = datetime(1970, 1, 1)
 

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QComboBox, QListWidget
 
 from chped_gui.files.results.dispatch_table import dispatch_from_text, read_dispatch
 from chped_gui.files.tables.cells import Cell
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch, Evaluation, evaluate
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch, Evaluation, evaluate
 from chped_gui.solvers.interface import Result
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.widgets import dialogs

@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from chped_gui.model.case import Case, Demand
+from chped_gui.equipment.demand import Demand
 from chped_gui.model.errors import Finding
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Field, FieldForm
 from chped_gui.ui.editors.losses import LossesPanel

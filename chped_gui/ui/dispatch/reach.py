@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from chped_gui.model.case import Demand
+from chped_gui.equipment.demand import Demand
 from chped_gui.model.geometry import Corner
 from chped_gui.ui.dispatch.reach_plot import ReachPlot
 from chped_gui.ui.dispatch.reaching import Reaching

@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from chped_gui.model.case import Demand
+from chped_gui.equipment.demand import Demand
 from chped_gui.model.geometry import Corner
 from chped_gui.solvers.reach import Reach
 from chped_gui.ui.widgets import colours

@@ -5,7 +5,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from chped_gui.model.case import Case, Demand
+from chped_gui.equipment.demand import Demand
+from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.reach import Reach, nearest_demand, reachable_area
 from chped_gui.ui.dispatch.solving import repaint_delay_s

@@ -6,9 +6,9 @@ from datetime import datetime
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPageSize, QPainter, QPdfWriter, QPen
 
-from chped_gui.model.dispatch import Evaluation
+from chped_gui.equipment.units import ChpUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpUnit
+from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.ui.dispatch.solving import Answer
 from chped_gui.ui.dispatch.wording import price_text, run_text
 from chped_gui.ui.widgets.colours import unit_colour

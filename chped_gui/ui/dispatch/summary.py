@@ -1,7 +1,7 @@
 """Is there an answer, can it be trusted, and what does it cost."""
 
-from chped_gui.model.case import Market
-from chped_gui.model.dispatch import Evaluation
+from chped_gui.equipment.market import Market
+from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.dispatch.wording import price_meaning, price_text, run_text, verdict_text

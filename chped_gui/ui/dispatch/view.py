@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QTabWidget
 from chped_gui.files.atomic import write_bytes
 from chped_gui.files.results.dispatch_export import write_result_xlsx
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
-from chped_gui.model.dispatch import Evaluation
 from chped_gui.model.errors import InputError
+from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.convergence import ConvergencePlot
 from chped_gui.ui.dispatch.inputs import PlantPanel

@@ -8,8 +8,8 @@ import shapely
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpUnit, HeatUnit, PowerUnit, Unit
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import Plot, pen
 

@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from chped_gui.equipment.fitting import Fit, fit_cost
+from chped_gui.equipment.units import Unit
 from chped_gui.files.case.measurements import Measurements, measurements_from_text
 from chped_gui.model.errors import InputError
-from chped_gui.model.fitting import Fit, fit_cost
-from chped_gui.model.units import Unit
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.fit_plot import FitPlot

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from chped_gui.model.units import ChpUnit, HeatUnit, Unit
+from chped_gui.equipment.units import ChpUnit, HeatUnit, Unit
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import Plot, pen
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 
-from chped_gui.model.case import Case
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import Block, read_block, read_value

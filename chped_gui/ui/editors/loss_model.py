@@ -5,17 +5,31 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
-from chped_gui.model.case import Case, Losses
-from chped_gui.model.checks import MAX_MAGNITUDE
-from chped_gui.model.errors import Finding
+from chped_gui.equipment.losses import Losses
+from chped_gui.model.errors import MAX_MAGNITUDE, Finding
 from chped_gui.model.fields import FieldInfo
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Cells, GridModel, Index, Role
 
 _B = FieldInfo(
-    "B", "B", "1/MW", "Loss per MW of this unit and MW of the row's.", "number", None, False, 0.0, False
+    key="B",
+    label="B",
+    unit="1/MW",
+    description="Loss per MW of this unit and MW of the row's.",
+    kind="number",
+    required=False,
+    default=0.0,
 )
-_B0 = FieldInfo("B0", "B0", "", "Loss per MW of the row's unit.", "number", None, False, 0.0, False)
+_B0 = FieldInfo(
+    key="B0",
+    label="B0",
+    unit="",
+    description="Loss per MW of the row's unit.",
+    kind="number",
+    required=False,
+    default=0.0,
+)
 _NONE = Losses(units=(), B=())
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
-from chped_gui.model.case import Losses
+from chped_gui.equipment.losses import Losses
 from chped_gui.model.fields import fields_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Field

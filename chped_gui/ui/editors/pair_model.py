@@ -4,19 +4,21 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from chped_gui.model.case import Case
-from chped_gui.model.checks import MAX_CORNERS
+from chped_gui.equipment.characteristic import MAX_CORNERS
+from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
-from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpUnit, Interval, PowerUnit, Unit
+from chped_gui.model.geometry import Corner, Interval
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Cells, GridModel
 from chped_gui.ui.edits import with_units
 
 
 def _number(key: str, label: str, unit: str, description: str) -> FieldInfo:
-    return FieldInfo(key, label, unit, description, "number", None, True, None, False)
+    return FieldInfo(
+        key=key, label=label, unit=unit, description=description, kind="number", required=True, default=None
+    )
 
 
 _CORNER = (

@@ -6,10 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
-from chped_gui.model.case import Case
-from chped_gui.model.checks import MAX_STORAGES_OR_PUMPS
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo, fields_of
+from chped_gui.plant.case import MAX_ITEMS, Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Cells, GridModel
 from chped_gui.ui.edits import value_at, with_value
@@ -25,7 +24,7 @@ def columns_of(record_type: type, prefix: str = "") -> list[tuple[str, FieldInfo
 class RecordModel(GridModel):
     """The named records in `case.<section>`. `make(taken_names)` gives a valid new one."""
 
-    most_rows = MAX_STORAGES_OR_PUMPS
+    most_rows = MAX_ITEMS
 
     def __init__(
         self,

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
-from chped_gui.model.dispatch import Dispatch
+from chped_gui.equipment.units import ChpUnit, HeatUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpUnit, HeatUnit
+from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.cost_curve import CostCurve
 from chped_gui.ui.editors.fit_dialog import FitDialog

@@ -7,14 +7,14 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.units import COST_TYPES, UNIT_TYPES, HeatUnit, PowerUnit, Unit
 from chped_gui.files.case.shape_text import region_from_text, region_to_text, zones_from_text, zones_to_text
 from chped_gui.files.case.unit_blocks import find_blocks
 from chped_gui.files.case.unit_table import units_from_table
-from chped_gui.model.case import Case
-from chped_gui.model.checks import MAX_UNITS
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
-from chped_gui.model.units import COST_TYPES, UNIT_TYPES, HeatUnit, Initial, PowerUnit, Unit
+from chped_gui.plant.case import MAX_UNITS, Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Role
 from chped_gui.ui.editors.record_model import RecordModel, columns_of
@@ -23,7 +23,15 @@ from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import pasted_table, typed_number
 from chped_gui.ui.widgets.report_model import swatch
 
-_KIND = FieldInfo("kind", "Kind", "", "Power only, CHP or heat only.", "text", None, True, None, False)
+_KIND = FieldInfo(
+    key="kind",
+    label="Kind",
+    unit="",
+    description="Power only, CHP or heat only.",
+    kind="text",
+    required=True,
+    default=None,
+)
 _LIMITS = ("p_min", "p_max", "h_min", "h_max")
 _REGION = replace(_KIND, key="region", label="Region", description="Corners, as h=0 p=98.8 | h=104.8 p=81.")
 _ZONES = replace(_KIND, key="zones", label="Zones", description="As 20 to 30 | 50 to 60.", required=False)

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from chped_gui.model.case import Case
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 from chped_gui.ui import edits
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.unit_model import UnitModel

@@ -6,14 +6,14 @@ from pathlib import Path
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.reading import Reading
 from chped_gui.files.tables.headers import same_currency
-from chped_gui.model.case import Case
-from chped_gui.schedule.series import Series
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 from chped_gui.ui.schedule.chart_data import period_end
 from chped_gui.ui.schedule.choice_form import CAPTIONS
 from chped_gui.ui.widgets.text import counted
 
 
-def describe(series: Series) -> tuple[str, str]:
+def describe(series: Timetable) -> tuple[str, str]:
     """Such as "24 periods" and "60 min each, Mon 12 Jan 2026"."""
     steps = " and ".join(f"{hours * 60:g}" for hours in sorted(set(series.hours))[:3])
     first, last = series.times[0], period_end(series, len(series) - 1) - timedelta(seconds=1)

@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model.case import Case
-from chped_gui.model.checks import MAX_MAGNITUDE
+from chped_gui.model.errors import MAX_MAGNITUDE
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import Plan
-from chped_gui.schedule.series import Series
 
 Values = NDArray[np.float64]
 Hue = int | str
@@ -47,24 +47,24 @@ class ChartData:
     planned: bool = False
 
 
-def period_end(series: Series, index: int) -> datetime:
+def period_end(series: Timetable, index: int) -> datetime:
     last = index == len(series) - 1
     return series.times[-1] + timedelta(hours=series.hours[-1]) if last else series.times[index + 1]
 
 
-def preview_chart(case: Case, series: Series) -> ChartData:
+def preview_chart(case: Case, series: Timetable) -> ChartData:
     times = [*series.times, period_end(series, len(series) - 1)]
     minutes = np.array([time.toordinal() * 1440 + time.hour * 60 + time.minute for time in times])
     return ChartData(
         edges=np.concatenate(([0.0], np.cumsum(series.hours))),
         clock=(minutes - datetime(1970, 1, 1).toordinal() * 1440).astype("datetime64[m]"),
-        power_demand=_demand(series.power_demand, case.demand.power, len(series)),
-        heat_demand=_demand(series.heat_demand, case.demand.heat, len(series)),
-        price=None if series.price is None else np.array(series.price),
+        power_demand=_demand(series.columns.get("power_demand"), case.demand.power, len(series)),
+        heat_demand=_demand(series.columns.get("heat_demand"), case.demand.heat, len(series)),
+        price=None if series.columns.get("price") is None else np.array(series.columns.get("price")),
     )
 
 
-def plan_chart(case: Case, series: Series, plan: Plan) -> ChartData:
+def plan_chart(case: Case, series: Timetable, plan: Plan) -> ChartData:
     periods = plan.periods
     power, heat, running, levels = [], [], [], []
     for k, unit in enumerate(case.units):

@@ -5,8 +5,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from chped_gui.model.case import Case, HeatPump, Market, Storage
-from chped_gui.model.units import Initial, PowerUnit
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import PowerUnit
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import FieldForm
 from chped_gui.ui.editors.grid_model import Index, Role

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QToolButton, QWidget
 
-from chped_gui.model.case import Case
+from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import Period
 from chped_gui.ui.schedule.chart_data import Hue, period_end
 from chped_gui.ui.schedule.charts import hue_colour

@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from chped_gui.model.case import Case
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import Plan
-from chped_gui.schedule.series import Series
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.schedule.chart_data import ChartData, plan_chart
@@ -17,7 +17,7 @@ from chped_gui.ui.worker import Report, Worker
 @dataclass(frozen=True, eq=False)
 class Planned:
     case: Case
-    series: Series
+    series: Timetable
     plan: Plan
     chart: ChartData | None
     """None if the plan has no periods."""
@@ -35,7 +35,7 @@ class Planning(QObject):
         self.worker.finished.connect(self._take)
         self.worker.cancelled.connect(self._take)
 
-    def run(self, case: Case, series: Series, gap: float, time_limit: float | None) -> None:
+    def run(self, case: Case, series: Timetable, gap: float, time_limit: float | None) -> None:
         self.worker.start(partial(_plan, case, series, gap, time_limit))
 
     def forget(self) -> None:
@@ -49,7 +49,12 @@ class Planning(QObject):
 
 
 def _plan(
-    case: Case, series: Series, gap: float, time_limit: float | None, report: Report, should_stop: ShouldStop
+    case: Case,
+    series: Timetable,
+    gap: float,
+    time_limit: float | None,
+    report: Report,
+    should_stop: ShouldStop,
 ) -> Planned:
     plan = plan_schedule(
         case, series, gap=gap, time_limit=time_limit, on_progress=report, should_stop=should_stop

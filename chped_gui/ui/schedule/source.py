@@ -21,7 +21,7 @@ from chped_gui.files.series.reading import (
 from chped_gui.files.series.roles import cast_roles
 from chped_gui.files.series.sheet import Sheet, columns_named
 from chped_gui.model.errors import InputError
-from chped_gui.schedule.series import Series
+from chped_gui.model.timetable import Timetable
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.edits import free_name
 from chped_gui.ui.worker import Report, Worker
@@ -69,7 +69,7 @@ class SeriesSource(QObject):
         return self.worker.is_running
 
     @property
-    def series(self) -> Series | None:
+    def series(self) -> Timetable | None:
         return self.loaded.reading.series
 
     def open(self, paths: Sequence[str | Path]) -> None:

@@ -8,12 +8,12 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
+from chped_gui.equipment.demand import Demand
 from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
 from chped_gui.files.series.choices import ChoiceNeededError
-from chped_gui.model.case import Demand
 from chped_gui.model.errors import InputError
+from chped_gui.model.timetable import Timetable
 from chped_gui.schedule.plan import PlanProgress
-from chped_gui.schedule.series import Series
 from chped_gui.ui.document import Document
 from chped_gui.ui.schedule.advice import cautions, describe, problem_text
 from chped_gui.ui.schedule.chart_data import ChartData, preview_chart
@@ -53,7 +53,7 @@ class ScheduleView(View):
         self._period = 0
         self._run_when_read = False
         self._progress = PlanProgress(fraction=0, seconds=0)
-        self._preview: tuple[Series, Demand, ChartData] | None = None
+        self._preview: tuple[Timetable, Demand, ChartData] | None = None
         self.setAcceptDrops(True)
         self._lay_out()
         self._connect()

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
-from chped_gui.model.case import Case
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import EMPTY_CASE, Document
 from chped_gui.ui.preferences import preferences
 from chped_gui.ui.shell.opening import Opened, open_case

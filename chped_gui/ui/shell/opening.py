@@ -5,7 +5,7 @@ from pathlib import Path
 
 from chped_gui.files.case.examples import find_example
 from chped_gui.files.case.store import DemandMissingError, is_example, load_case
-from chped_gui.model.case import Case
+from chped_gui.plant.case import Case
 
 
 @dataclass(frozen=True)

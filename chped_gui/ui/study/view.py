@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QProgressBar, QSpinBox
 
 from chped_gui.files.tables.cells import Cell
-from chped_gui.model.case import Case
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.study import MAX_TRIALS, Study, study
 from chped_gui.ui.dispatch.solving import METHOD_NAMES, SolveOptions, Solving

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt
 
-from chped_gui.model.dispatch import FEASIBLE_MW
+from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.cost_axis import SMALLEST_VIOLATION, CostAxis, DecadeAxis
 from chped_gui.ui.widgets.plot import Plot, pen

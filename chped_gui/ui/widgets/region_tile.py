@@ -11,8 +11,9 @@ import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
-from chped_gui.model.geometry import Corner, Region
-from chped_gui.model.units import ChpCost, ChpUnit, Interval
+from chped_gui.equipment.costs import ChpCost
+from chped_gui.equipment.units import ChpUnit
+from chped_gui.model.geometry import Corner, Interval, Region
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.text import fixed
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from chped_gui.model.case import Case
-from chped_gui.model.dispatch import Dispatch
+from chped_gui.equipment.units import ChpUnit
 from chped_gui.model.geometry import Corner
-from chped_gui.model.units import ChpUnit
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot_export import picture_menu
 from chped_gui.ui.widgets.region_tile import Tile, draw_tile

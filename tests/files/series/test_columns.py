@@ -23,7 +23,11 @@ def table(header, *rows):
 )
 def test_a_clean_file_needs_no_choice_and_no_remark(reading, header):
     found = reading(table(header, "1,2,-3", "4,5,-6") + "Source: made up\n")
-    assert (found.series.power_demand, found.series.heat_demand, found.series.price) == (
+    assert (
+        found.series.columns.get("power_demand"),
+        found.series.columns.get("heat_demand"),
+        found.series.columns.get("price"),
+    ) == (
         (1, 4),
         (2, 5),
         (-3, -6),
@@ -42,7 +46,7 @@ def test_a_doubtful_demand_column_never_falls_back_on_the_case(series, question,
     text = table(f"time,power_demand,{header},price", "1,2,3", "4,5,6")
     need = question(text)
     assert (need.topic, need.options) == ("heat_demand", (header, "none"))
-    assert series(text, heat_demand=header).heat_demand == (2, 5)
+    assert series(text, heat_demand=header).columns.get("heat_demand") == (2, 5)
     assert series(text, heat_demand="none").heat_demand is None
 
 
@@ -105,7 +109,10 @@ def test_a_day_ahead_load_is_no_price(series):
 def test_a_number_that_reads_both_ways_asks(series, question):
     text = f"time;price\n{TIMES[0]};1,234\n{TIMES[1]};5\n"
     assert question(text).topic == "decimal"
-    assert [series(text, decimal=mark).price[0] for mark in ("comma", "point")] == [1.234, 1234]
+    assert [series(text, decimal=mark).columns.get("price")[0] for mark in ("comma", "point")] == [
+        1.234,
+        1234,
+    ]
 
 
 def test_a_decimal_comma_between_commas_is_not_misread(reading):
@@ -115,7 +122,7 @@ def test_a_decimal_comma_between_commas_is_not_misread(reading):
 
 def test_with_both_demands_known_a_strange_column_is_only_warned_of(reading):
     found = reading(table("time,power_demand,heat_demand,DK1", "1,2,3", "4,5,6"))
-    assert found.series.price is None
+    assert found.series.columns.get("price") is None
     assert [(note.kind, "no trade" in note.text) for note in found.notes] == [("warning", True)]
 
 
@@ -125,7 +132,7 @@ def test_a_row_index_is_no_demand(series):
 
 def test_a_sum_below_the_table_is_left_out_and_said_to_be(reading):
     found = reading(table("time,price", "1", "2") + "Total,3\n")
-    assert found.series.price == (1, 2) and "'Total'" in found.notes[0].text
+    assert found.series.columns.get("price") == (1, 2) and "'Total'" in found.notes[0].text
 
 
 def test_pasted_cells_without_a_header_ask(series, question):

@@ -58,7 +58,7 @@ def test_only_input_errors(texts, choices):
         sheets = [sheet for k, text in enumerate(texts) for sheet in pasted_sheets(text, f"text {k}")]
         series = read_series(sheets, choices).required()
         assert all(hours > 0 for hours in series.hours) and list(series.times) == sorted(set(series.times))
-        assert all(map(math.isfinite, series.price or ()))
+        assert all(map(math.isfinite, series.columns.get("price") or ()))
 
 
 def test_limits(reading, monkeypatch):

@@ -37,8 +37,8 @@ def test_a_fault_blocks_its_own_day_and_no_other(reading, series, hour, spoil, s
     for choices in ({}, {"day": TUESDAY}):
         message = str(reading(text(lines), **choices).problem)
         assert said in message and "a.csv, row" in message
-    assert series(text(lines), day=MONDAY).price == tuple(range(24))
-    assert series(text(lines), day=WEDNESDAY).price == tuple(range(48, 72))
+    assert series(text(lines), day=MONDAY).columns.get("price") == tuple(range(24))
+    assert series(text(lines), day=WEDNESDAY).columns.get("price") == tuple(range(48, 72))
 
 
 def test_a_gap_is_named_by_its_times_even_where_gaps_are_the_rule(question):
@@ -49,7 +49,10 @@ def test_a_gap_is_named_by_its_times_even_where_gaps_are_the_rule(question):
 def test_two_steps_align_on_the_finer(reading):
     found = reading(text(rows(2), "time,heat_demand (MWh)"), text(rows(8, 15)))
     assert found.series.hours == (0.25,) * 8
-    assert (found.series.heat_demand, found.series.price) == ((0,) * 4 + (1,) * 4, tuple(range(8)))
+    assert (found.series.columns.get("heat_demand"), found.series.columns.get("price")) == (
+        (0,) * 4 + (1,) * 4,
+        tuple(range(8)),
+    )
     assert any("60-minute heat demand" in note.text for note in found.notes)
 
 
@@ -63,7 +66,7 @@ def test_a_file_may_change_its_step(series):
 def test_files_of_different_reach_are_cut_with_a_warning(reading):
     demand, prices = text(rows(5), "time,heat_demand"), text(rows(5, start=datetime(2026, 1, 12, 3)))
     found = reading(demand, prices)
-    assert (found.series.heat_demand, found.series.price) == ((3, 4), (0, 1))
+    assert (found.series.columns.get("heat_demand"), found.series.columns.get("price")) == ((3, 4), (0, 1))
     assert [note.kind for note in found.notes if "b.csv covers 2026-01-12 03:00" in note.text] == ["warning"]
     assert "no time in common" in str(reading(demand, text(rows(5, start=datetime(2026, 2, 1)))).problem)
 

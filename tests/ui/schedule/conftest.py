@@ -1,8 +1,11 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from chped_gui.model.case import Case, Demand, Storage
-from chped_gui.model.units import HeatCost, HeatUnit
+from chped_gui.equipment.costs import HeatCost
+from chped_gui.equipment.demand import Demand
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import HeatUnit
+from chped_gui.plant.case import Case
 from chped_gui.ui.shell.opening import Opened
 
 

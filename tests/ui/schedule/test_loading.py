@@ -26,7 +26,11 @@ def test_open_drop_and_paste_each_add_a_column(desk, answers, qtbot):
     QGuiApplication.clipboard().setText(hourly("power_demand", 2, lambda k: k + 3).replace(",", "\t"))
     qtbot.keyClick(view.charts, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
     series = desk.read()
-    assert (series.power_demand, series.heat_demand, series.price) == ((3, 4), (0, 1), (-7, -6))
+    assert (
+        series.columns.get("power_demand"),
+        series.columns.get("heat_demand"),
+        series.columns.get("price"),
+    ) == ((3, 4), (0, 1), (-7, -6))
     assert view.charts.chart.power_demand.tolist() == [3, 4]
 
     view.series_panel.remove_buttons[str(desk.folder / "price.csv")].click()
@@ -36,9 +40,9 @@ def test_open_drop_and_paste_each_add_a_column(desk, answers, qtbot):
 def test_a_new_file_takes_over_only_what_it_offers(desk):
     desk.load(hourly("heat_demand,price", 2, lambda k: "1,2"), "both.csv")
     series = desk.load(hourly("Spot (EUR/MWh)", 2), "spot.csv")
-    assert (series.heat_demand, series.price) == ((1, 1), (0, 1))
+    assert (series.columns.get("heat_demand"), series.columns.get("price")) == ((1, 1), (0, 1))
     series = desk.load(hourly("heat_demand", 2, lambda k: 9), "forecast.csv")
-    assert (series.heat_demand, series.price) == ((9, 9), (0, 1))
+    assert (series.columns.get("heat_demand"), series.columns.get("price")) == ((9, 9), (0, 1))
     assert [sheet.name for sheet in desk.view.source.loaded.sheets] == ["spot.csv", "forecast.csv"]
 
 
@@ -83,7 +87,7 @@ def test_the_control_named_answers_the_question(desk, text, topic, caption, opti
     )
     assert desk.run() is None
     series = desk.pick(desk.form.controls[topic], option)
-    assert (series.times[0].day, series.heat_demand[0]) == first
+    assert (series.times[0].day, series.columns.get("heat_demand")[0]) == first
     assert desk.form.controls[topic].isVisible() and desk.view.charts.isVisible()
 
 

@@ -8,9 +8,9 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 
+from chped_gui.equipment.market import Market
 from chped_gui.files.series.choices import Choices
 from chped_gui.files.series.reading import open_sheets, read_series
-from chped_gui.model.case import Market
 from chped_gui.schedule.plan import PlanProgress
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.ui.schedule import planning
@@ -49,10 +49,12 @@ def test_the_example_opens_from_its_menu_and_solves_with_one_click(desk, qtbot):
     assert plan.status == "optimal" and view.summary.headline.text() == f"{fixed(plan.cost, 0)} €"
     assert view.summary.values["Starts"].text() == str(plan.totals.starts)
     assert all(panel.isVisible() for panel in view.charts.panels)
-    assert sum(layer.values for layer in chart.heat) == pytest.approx(planned.series.heat_demand, abs=1e-4)
+    assert sum(layer.values for layer in chart.heat) == pytest.approx(
+        planned.series.columns.get("heat_demand"), abs=1e-4
+    )
     losses = np.array([period.loss for period in plan.periods])
     assert sum(layer.values for layer in chart.power) - losses == pytest.approx(
-        planned.series.power_demand, abs=1e-4
+        planned.series.columns.get("power_demand"), abs=1e-4
     )
 
     place = view.charts.mapFromScene(view.charts.heat.getViewBox().mapViewToScene(QPointF(17.5, 50)))
@@ -99,7 +101,7 @@ def test_an_exported_plan_loads_back_as_its_series(desk, answers, qtbot, suffix)
     with qtbot.waitSignal(desk.window.writer.written):
         getattr(desk.window, f"export_{suffix}")()
     back = read_series(open_sheets([path]), Choices()).required()
-    assert (back.times, back.heat_demand) == (series.times, series.heat_demand)
+    assert (back.times, back.heat_demand) == (series.times, series.columns.get("heat_demand"))
 
 
 def test_an_infeasible_plan_gives_its_reason_and_marks_the_period(desk):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chped_gui.model.checks import MAX_MAGNITUDE
-from chped_gui.model.errors import InputError
-from chped_gui.model.units import COST_TYPES, ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
+from chped_gui.equipment.units import COST_TYPES
+from chped_gui.model.errors import MAX_MAGNITUDE, InputError
 
 _DISTINCT = 1e-7
 """A term is fitted only if it differs by this share from what the earlier terms can express."""

@@ -4,13 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from chped_gui.model.case import Case
+from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import distance_outside
-from chped_gui.model.units import ChpUnit, PowerUnit, Unit
-
-FEASIBLE_MW = 1e-6
-"""A solver's answer may miss no balance, limit, zone or region by more than this."""
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.plant.case import Case
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
 from chped_gui.model.geometry import Corner, edges, nearest_on_edge, outline
-from chped_gui.model.units import ChpUnit, HeatUnit, PowerUnit, Unit
 
 _NEAR_MW = 1e-5
 _AXES = ((1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0))
@@ -64,7 +64,7 @@ def open_moves(unit: Unit, power: float, heat: float) -> list[Move]:
     if _at_valve_point(unit, power):
         kink = abs(g.e * g.f)
     else:
-        angle = g.f * (power - unit.p_min)
+        angle = g.f * (power - unit.power_range[0])
         slope += math.copysign(g.e, math.sin(angle)) * g.f * math.cos(angle)
     return [Move(sign, 0.0, sign * slope + kink) for sign in _open_signs(power, unit.allowed_intervals())]
 
@@ -75,7 +75,7 @@ def _near(first: float, second: float) -> bool:
 
 def _at_valve_point(unit: PowerUnit, power: float) -> bool:
     spacing = unit.valve_spacing_mw
-    return math.isfinite(spacing) and _near(math.remainder(power - unit.p_min, spacing), 0.0)
+    return math.isfinite(spacing) and _near(math.remainder(power - unit.power_range[0], spacing), 0.0)
 
 
 def _open_signs(output: float, intervals: list[tuple[float, float]]) -> list[float]:

@@ -1,0 +1,58 @@
+"""Heat from one network to another."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from chped_gui.equipment.base import Equipment
+from chped_gui.model.errors import Fault
+from chped_gui.model.fields import LARGER, Relaxation, flag, number, reference, text
+from chped_gui.model.networks import MAIN
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pipe(Equipment):
+    """It carries heat one way in a period."""
+
+    noun: ClassVar[str] = "Pipe"
+    name: str = text("Name", "A name that no other pipe has.", basic=True)
+    from_: str = reference("From", "The network that sends.", ("networks",), also=(MAIN,), basic=True)
+    to: str = reference("To", "The network that receives.", ("networks",), also=(MAIN,), basic=True)
+    capacity_mw: float = number(
+        "Capacity",
+        "MWth",
+        "Most heat sent.",
+        minimum=0,
+        varies=True,
+        basic=True,
+        relax=Relaxation("the capacity of the pipe {}", LARGER),
+    )
+    loss: float = number(
+        "Loss",
+        "",
+        "Share of the heat sent that is lost.",
+        0.0,
+        minimum=0,
+        maximum=0.99,
+        hint="Enter a share: 0.05 is 5 %.",
+        basic=True,
+    )
+    two_way: bool = flag(
+        "Two-way",
+        "Whether it can also send heat back.",
+        False,
+        basic=True,
+        relax=Relaxation("the direction of the pipe {}", True),
+    )
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return (self.from_, self.to) if self.two_way else (self.from_,)
+
+    @property
+    def gives(self) -> tuple[str, ...]:
+        return (self.to, self.from_) if self.two_way else (self.to,)
+
+    def faults(self) -> Iterator[Fault]:
+        if self.from_ == self.to:
+            yield "to", "it is the network that it comes from.", "Name another network."

@@ -1,0 +1,1 @@
+"""Named variables and constraints over arrays of periods, and the ledger of a plan."""

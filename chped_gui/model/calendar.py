@@ -1,0 +1,75 @@
+"""Outages, tariffs and corrections: rules that set a value in the periods that they match."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar
+
+import numpy as np
+
+from chped_gui.model.arrays import Flags
+from chped_gui.model.errors import Fault
+from chped_gui.model.fields import shape, text
+from chped_gui.model.timetable import Timetable, time_label
+
+_THURSDAY = 4
+"""The weekday of numpy's day 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """It applies to each period whose start, on the plan's clock, meets all its conditions."""
+
+    noun: ClassVar[str] = "Calendar rule"
+    set: str = text("Set", "The value to replace, such as Gas.price or Engine.available.", most=300)
+    value: float | bool = shape("Value", "What it is in those periods.", "value")
+    from_: datetime | None = shape("From", "The first time at which it applies.", "time", None)
+    until: datetime | None = shape("Until", "The first time at which it no longer applies.", "time", None)
+    months: tuple[float, ...] = shape("Months", "1 is January. Empty: all.", "vector", ())
+    weekdays: tuple[float, ...] = shape("Weekdays", "1 is Monday. Empty: all.", "vector", ())
+    hours: tuple[float, ...] = shape("Hours", "From and until; 22, 6 passes midnight.", "vector", ())
+
+    def faults(self) -> Iterator[Fault]:
+        for key, most in (("months", 12), ("weekdays", 7)):
+            for value in getattr(self, key):
+                if value not in range(1, most + 1):
+                    yield key, f"{value:g} is not one of them.", f"Enter whole numbers from 1 to {most}."
+        if self.hours:
+            if len(self.hours) != 2 or not all(0 <= hour <= 24 for hour in self.hours):
+                yield "hours", "it is not a pair of hours.", "Enter from and until, each from 0 to 24."
+            elif self.hours[0] == self.hours[1] or tuple(self.hours) == (24, 0):
+                yield "hours", "it matches no period.", "Let it end at another hour than it begins."
+        if self.from_ and self.until:
+            start, end = self.from_, self.until
+            if None in (start.tzinfo, end.tzinfo):
+                start, end = start.replace(tzinfo=None), end.replace(tzinfo=None)
+            if start >= end:
+                problem = f"{time_label(end)} is not after {time_label(start)}, so it matches no period."
+                yield "until", problem, "Enter a later time."
+
+    def matches(self, timetable: Timetable) -> Flags:
+        clock = timetable.clock
+        found = np.ones(clock.size, np.bool_)
+        if self.from_:
+            found &= _is_from(timetable, self.from_)
+        if self.until:
+            found &= ~_is_from(timetable, self.until)
+        if self.months:
+            found &= np.isin(clock.astype("datetime64[M]").astype(np.int64) % 12 + 1, self.months)
+        if self.weekdays:
+            found &= np.isin((clock.astype(np.int64) // 86_400 + _THURSDAY - 1) % 7 + 1, self.weekdays)
+        if self.hours:
+            seconds = clock.astype(np.int64) % 86_400
+            start, end = (round(3600 * hour) for hour in self.hours)
+            begun, running = seconds >= start, seconds < end
+            found &= begun & running if start < end else begun | running
+        return found
+
+
+def _is_from(timetable: Timetable, time: datetime) -> Flags:
+    """A time with an offset is an instant, which tells the repeated hour of autumn from its twin."""
+    if time.tzinfo is None or timetable.times[0].tzinfo is None:
+        return timetable.clock >= np.datetime64(time.replace(tzinfo=None))
+    first = bisect_left(timetable.times, time.timestamp(), key=datetime.timestamp)
+    return np.arange(len(timetable)) >= first

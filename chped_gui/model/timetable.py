@@ -1,0 +1,90 @@
+"""The periods to plan, and the values that change from one to the next."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chped_gui.model.arrays import Floats
+from chped_gui.model.errors import MAX_MAGNITUDE, InputError
+
+MAX_PERIODS = 200_000
+ROUNDING_H = 1e-9
+"""Three periods of 20 minutes make an hour, although their sum in floating point may not."""
+
+_SHORTEST_H = 1e-4
+_EPOCH = datetime(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """Each time starts a period of `hours` length. The times are all aware or all naive.
+
+    A column such as `heat_demand` or `Gas.price` replaces the case's value in each period; a flag is 1 or 0.
+    """
+
+    times: tuple[datetime, ...]
+    hours: tuple[float, ...]
+    columns: Mapping[str, tuple[float, ...]] = field(default_factory=dict, hash=False)
+    origin: str = ""
+    """The files that it was read from and the choices about them, as JSON text."""
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def part(self, first: int, end: int) -> "Timetable":
+        columns = {name: values[first:end] for name, values in self.columns.items()}
+        return replace(self, times=self.times[first:end], hours=self.hours[first:end], columns=columns)
+
+    def edge(self, index: int) -> datetime:
+        """The start of a period or, one past the last, that period's end."""
+        if index < len(self):
+            return self.times[index]
+        last, length = self.times[-1], timedelta(hours=self.hours[-1])
+        return (
+            last + length if last.tzinfo is None else (last.astimezone(UTC) + length).astimezone(last.tzinfo)
+        )
+
+    @cached_property
+    def clock(self) -> NDArray[np.datetime64]:
+        """Each period's start on the plan's own clock."""
+        seconds = [
+            (time.toordinal() - _EPOCH) * 86_400 + time.hour * 3600 + time.minute * 60 + time.second
+            for time in self.times
+        ]
+        return np.array(seconds, np.int64).astype("datetime64[s]")
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.array(self.hours, np.float64)
+
+
+def time_label(time: datetime) -> str:
+    """A period's start as messages and tables show it. The offset tells a repeated hour from its twin."""
+    return time.isoformat(" ", "seconds" if time.second else "minutes")
+
+
+def require_valid_timetable(timetable: Timetable) -> Timetable:
+    """Return the timetable, or raise InputError naming the first period that cannot be planned."""
+    count = len(timetable)
+    if not 0 < count <= MAX_PERIODS:
+        raise InputError(f"The series has {count:,} periods. Choose from 1 to {MAX_PERIODS:,}.")
+    columns = [("length in hours", timetable.hours, _SHORTEST_H)]
+    for name, column in timetable.columns.items():
+        columns.append((name if "." in name else name.replace("_", " "), column, -MAX_MAGNITUDE))
+    for label, column, lowest in columns:
+        if len(column) != count:
+            raise InputError(
+                f"The series gives the {label} {len(column):,} times for {count:,} periods. "
+                "Give one value for each period."
+            )
+        values = np.array(column, np.float64)
+        for t in np.flatnonzero(~((lowest <= values) & (values <= MAX_MAGNITUDE)))[:1]:
+            raise InputError(
+                f"The {label} at {time_label(timetable.times[t])} is {values[t]:g}. "
+                f"Enter a number from {lowest:g} to {MAX_MAGNITUDE:g}."
+            )
+    return timetable

@@ -1,0 +1,118 @@
+"""A case: the plant and its demand. It may hold bad values; `checks` finds them.
+
+Its fields are the one list of sections: a new kind of equipment is a line here.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from chped_gui.equipment.demand import Demand, Network
+from chped_gui.equipment.fuel import Fuel
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.losses import Losses
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.pipe import Pipe
+from chped_gui.equipment.quota import Quota
+from chped_gui.equipment.site import Site
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import UNIT_TYPES, Unit
+from chped_gui.model.calendar import Rule
+from chped_gui.model.fields import declared, flag, format_of, record, records, shape
+from chped_gui.model.networks import MAIN, POWER
+from chped_gui.model.timetable import Timetable
+
+MAX_UNITS = 2000
+MAX_ITEMS = 200
+"""In any other list of equipment."""
+MAX_RULES = 20_000
+
+
+class Item(NamedTuple):
+    """A record and where it stands: `section` is a field of the case, or "case" for the case itself."""
+
+    section: str
+    position: int | None
+    record: Any
+
+    @property
+    def name(self) -> str:
+        return "" if self.position is None else getattr(self.record, "name", "")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case(Site):
+    demand: Demand = record("Demand", "What the plant must deliver.", Demand)
+    fuels: tuple[Fuel, ...] = records("Fuels", "What the units burn.", Fuel, since=2, most=MAX_ITEMS)
+    networks: tuple[Network, ...] = records(
+        "Networks", "Heat networks and steam headers besides main.", Network, since=2, most=MAX_ITEMS
+    )
+    units: tuple[Unit, ...] = records("Units", "What generates.", *UNIT_TYPES.values(), most=MAX_UNITS)
+    losses: Losses | None = record("Losses", "Transmission losses.", Losses, None)
+    storages: tuple[Storage, ...] = records("Storages", "Heat stores and batteries.", Storage, most=MAX_ITEMS)
+    heat_pumps: tuple[HeatPump, ...] = records(
+        "Heat pumps", "Heat pumps and electric boilers.", HeatPump, most=MAX_ITEMS
+    )
+    pipes: tuple[Pipe, ...] = records("Pipes", "Links between networks.", Pipe, since=2, most=MAX_ITEMS)
+    market: Market = record("Market", "The terms for buying and selling power.", Market, Market())
+    quotas: tuple[Quota, ...] = records(
+        "Quotas", "Limits over a day or a plan.", Quota, since=2, most=MAX_ITEMS
+    )
+    calendar: tuple[Rule, ...] = records(
+        "Calendar", "Outages, tariffs and corrections. Later rules win.", Rule, since=2, most=MAX_RULES
+    )
+    whole_plant: bool = flag(
+        "Whole plant",
+        "Whether one period is dispatched with stops, market and all equipment, or the units alone.",
+        None,
+    )
+    """If it is not given, it is true just where the case needs format 2, as in a file."""
+    timetable: Timetable | None = shape("Timetable", "The periods to plan.", "timetable", None, since=2)
+    plan: str = shape("Plan", "The last plan, which is checked again on opening.", "json text", "", since=2)
+
+    def __post_init__(self) -> None:
+        if self.whole_plant is None:
+            object.__setattr__(self, "whole_plant", format_of(self) > 1)
+
+    @property
+    def least_format(self) -> int:
+        return 2 if self.whole_plant else 1
+
+    def items(self) -> Iterator[Item]:
+        """The case itself, and each record in its sections."""
+        yield Item("case", None, self)
+        for info in declared(Case):
+            value = getattr(self, info.key)
+            if info.kind == "records":
+                yield from (Item(info.key, position, item) for position, item in enumerate(value))
+            elif info.kind == "record" and value is not None:
+                yield Item(info.key, None, value)
+
+    def with_record(self, section: str, position: int | None, new: Any) -> Self:
+        """The case with one of its `items` replaced."""
+        if section == "case":
+            return new  # type: ignore[no-any-return]
+        if position is not None:
+            old = getattr(self, section)
+            new = (*old[:position], new, *old[position + 1 :])
+        return replace(self, **{section: new})
+
+    @property
+    def network_names(self) -> tuple[str, ...]:
+        return (POWER, MAIN, *(network.name for network in self.networks))
+
+    @cached_property
+    def loss_indices(self) -> list[int]:
+        """For each row of the loss matrix, its unit's place in `units`."""
+        place = {unit.name: index for index, unit in enumerate(self.units)}
+        return [place[name] for name in self.losses.units] if self.losses else []
+
+    def loss_mw(self, power: Sequence[float]) -> float:
+        """The transmission loss at these outputs, one for each of `units`."""
+        if self.losses is None:
+            return 0.0
+        named = np.array([power[index] for index in self.loss_indices], dtype=np.float64)
+        return float(named @ (self.losses.matrix @ named + self.losses.vector)) + self.losses.B00

@@ -1,0 +1,243 @@
+"""Checks on a case, by one walk over the declarations. A finding names the item, field and remedy."""
+
+import math
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+from chped_gui.equipment.base import Equipment
+from chped_gui.model.errors import USABLE, Fault, Finding, InputError, is_usable
+from chped_gui.model.fields import FieldInfo, declared, stated
+from chped_gui.model.networks import MAIN, POWER
+from chped_gui.plant.case import MAX_UNITS, Case, Item
+from chped_gui.plant.varying import Names
+
+MAX_NAME_LENGTH = 200
+_FINDINGS_IN_MESSAGE = 10
+_SECTIONS = {info.key: info for info in declared(Case)}
+
+
+class _Review(NamedTuple):
+    """All that can be said of a record without the rest of the case."""
+
+    faults: tuple[Fault, ...]
+    doubts: tuple[Fault, ...]
+    references: tuple[tuple[str, FieldInfo, str], ...]
+    """The path, the field and the name that it gives."""
+
+
+def check_case(case: Case) -> list[Finding]:
+    """All errors or, if there are none, all warnings."""
+    too_long = [
+        Finding("case", None, "", key, *fault)
+        for key, info in _SECTIONS.items()
+        if info.kind == "records" and (fault := _length_fault(info, getattr(case, key)))
+    ]
+    if too_long:
+        return too_long
+    items = list(case.items())
+    reviews = [
+        _review(item.record) if item.position is None else _cached_review(item.record) for item in items
+    ]
+    found = [(item, fault) for item, review in zip(items, reviews, strict=True) for fault in review.faults]
+    found += _name_faults(items)
+    found += _reference_faults(items, reviews)
+    found += _calendar_faults(case)
+    found = found or list(_supply_faults(case, items))
+    if found:
+        return [_finding(*pair) for pair in found]
+    found = [(item, fault) for item, review in zip(items, reviews, strict=True) for fault in review.doubts]
+    return [_finding(item, fault, "warning") for item, fault in (*found, *_doubts(case, items))]
+
+
+def require_valid(case: Case, source: str = "") -> Case:
+    """Return the case, or raise InputError with its errors. `source` names the file it came from."""
+    errors = tuple(finding for finding in check_case(case) if finding.severity == "error")
+    if not errors:
+        return case
+    lines = [f"{source}: {error}" if source else str(error) for error in errors[:_FINDINGS_IN_MESSAGE]]
+    if len(errors) > len(lines):
+        lines.append(f"There are {len(errors) - len(lines)} more errors.")
+    raise InputError("\n".join(lines), errors)
+
+
+def _finding(item: Item, fault: Fault, severity: Any = "error") -> Finding:
+    key, problem, remedy = fault
+    if item.section in ("case", "demand"):
+        prefix = "demand." * (item.section == "demand")
+        return Finding("case", None, "", prefix + key, problem, remedy, severity)
+    owner = item.record.noun
+    if item.position is not None:
+        owner += f" {name[:60]!r}" if (name := item.name.strip()) else f" {item.position + 1}"
+    return Finding(item.section, item.position, owner, key, problem, remedy, severity)
+
+
+def _review(record: Any) -> _Review:
+    references: list[tuple[str, FieldInfo, str]] = []
+    faults = tuple(_declared_faults(record, "", references)) or tuple(record.faults())
+    doubts = tuple(record.doubts()) if isinstance(record, Equipment) and not faults else ()
+    return _Review(faults, doubts, tuple(references))
+
+
+def _cached_review(record: Any) -> _Review:
+    """An edit changes one record; the others need no second look."""
+    cache: dict[str, _Review] = vars(record)
+    if "_review" not in cache:
+        cache["_review"] = _review(record)
+    return cache["_review"]
+
+
+def _declared_faults(
+    record: Any, prefix: str, references: list[tuple[str, FieldInfo, str]]
+) -> Iterator[Fault]:
+    for info, value in stated(record):
+        path = prefix + info.file_key
+        if isinstance(record, Case) and info.kind in ("record", "records"):
+            continue  # Each is an item of its own.
+        if value is None:
+            yield path, "it is empty.", "Enter it."
+        elif info.kind == "record":
+            yield from _declared_faults(value, f"{path}.", references)
+        elif info.kind == "records":
+            if fault := _length_fault(info, value):
+                yield path, *fault
+                continue
+            for number, item in enumerate(value, 1):
+                yield from _declared_faults(item, f"{path} {number}, ", references)
+            for position, fault in _repeated_names(item.name for item in value):
+                yield f"{path} {position + 1}, name", *fault
+        elif info.kind == "reference":
+            references.append((path, info, value))
+        elif info.kind == "references":
+            references += [(path, info, name) for name in value]
+            if twice := [value[position] for position, _ in _repeated_names(value)]:
+                yield path, f"{twice[0]!r} is listed twice.", "List each once."
+        elif fault := _value_fault(record, info, value):
+            yield path, *fault
+
+
+def _length_fault(info: FieldInfo, items: tuple[Any, ...]) -> tuple[str, str] | None:
+    if info.most is not None and len(items) > info.most:
+        return f"there are {len(items):,}, and the limit is {info.most:,}.", "Merge or remove some."
+    return None
+
+
+def _value_fault(record: Any, info: FieldInfo, value: Any) -> tuple[str, str] | None:
+    if info.kind == "text":
+        limit = info.most or MAX_NAME_LENGTH
+        if len(value) > limit:
+            return f"it has {len(value):,} characters.", f"Use at most {limit:,}."
+        if any(_is_unwritable(char, info.key == "notes") for char in value):
+            return "it holds a control character.", "Type it again as plain text."
+    elif info.kind == "choice" and value not in info.choices:
+        return f"{str(value)[:60]!r} is not known.", f"Use one of {', '.join(info.choices)}."
+    elif info.kind == "number" or info.shape == "value":
+        if not is_usable(value):
+            return f"{value} is not a usable number.", USABLE
+        if info.minimum is not None and value < info.minimum:
+            return f"{value:g} is too low.", info.hint or f"Enter {info.minimum:g} or more."
+        if info.maximum is not None and value > info.maximum:
+            return f"{value:g} is above {info.maximum:g}.", info.hint or f"Enter {info.maximum:g} or less."
+        if info.at_most and (most := getattr(record, info.at_most)) is not None and value > most:
+            return f"{value:g} is above {info.at_most}, {most:g}.", f"Lower it or raise {info.at_most}."
+    return None
+
+
+def _is_unwritable(char: str, multiline: bool) -> bool:
+    """Whether UTF-8 or a spreadsheet cell could not hold the character."""
+    if char < " ":
+        return not (multiline and char in "\n\t")
+    return "\ud800" <= char <= "\udfff" or char in "\ufffe\uffff"
+
+
+def _repeated_names(names: Iterable[str]) -> Iterator[tuple[int, tuple[str, str]]]:
+    seen = set()
+    for position, name in enumerate(name.strip() for name in names):
+        if not name:
+            yield position, ("it is empty.", "Give it a name.")
+        elif name in seen:
+            yield position, ("it is a duplicate of an earlier name.", "Give each a name of its own.")
+        seen.add(name)
+
+
+def _name_faults(items: list[Item]) -> Iterator[tuple[Item, Fault]]:
+    """A unit's `fuel` names a fuel or a network, so those two share their names."""
+    groups: dict[str, list[Item]] = {}
+    for item in items:
+        if item.position is not None and isinstance(item.record, Equipment):
+            groups.setdefault("networks" if item.section == "fuels" else item.section, []).append(item)
+    for group in groups.values():
+        for position, fault in _repeated_names(item.name for item in group):
+            yield group[position], ("name", *fault)
+    for item in groups.get("networks", ()):
+        if item.name.strip() in (MAIN, POWER):
+            yield item, ("name", "every plant has a network of that name already.", "Choose another.")
+
+
+def _reference_faults(items: list[Item], reviews: list[_Review]) -> Iterator[tuple[Item, Fault]]:
+    names: dict[str, set[str]] = {key: set() for key in _SECTIONS}
+    for item in items[1:]:
+        names[item.section].add(item.name)
+    for item, review in zip(items, reviews, strict=True):
+        for path, info, name in review.references:
+            if name in info.choices or any(name in names[section] for section in info.refers_to):
+                continue
+            nouns = " or ".join(_SECTIONS[section].types[0].noun.lower() for section in info.refers_to)  # type: ignore[attr-defined]
+            known = sorted({*info.choices}.union(*(names[section] for section in info.refers_to)))
+            nearest = get_close_matches(name[:MAX_NAME_LENGTH], known[:MAX_UNITS], 1, 0.0)
+            remedy = (
+                f"Add it, or correct the name; the nearest is {nearest[0]!r}." if nearest else "Add it first."
+            )
+            yield item, (path, f"no {nouns} is named {name[:60]!r}.", remedy)
+        if getattr(item.record, "of", None) == "starts":
+            for name in item.record.names:
+                if name in names["fuels"] and not any(name in names[key] for key in ("units", "heat_pumps")):
+                    yield item, ("names", f"the fuel {name!r} has no starts.", "Name the units that burn it.")
+
+
+def _calendar_faults(case: Case) -> Iterator[tuple[Item, Fault]]:
+    names = Names(case) if case.calendar else None
+    for position, rule in enumerate(case.calendar):
+        assert names
+        item = Item("calendar", position, rule)
+        if fault := names.fault(rule.set):
+            yield item, ("set", *fault)
+        elif isinstance(rule.value, bool) and names[rule.set].info.kind != "flag":
+            yield item, ("value", f"{rule.set} is a number, not yes or no.", "Enter a number.")
+        elif remedy := names[rule.set].fault(rule.value):
+            yield item, ("value", f"{rule.set} cannot be {rule.value:g}.", remedy)
+
+
+def _unsupplied(case: Case, items: list[Item]) -> list[Item]:
+    """The further networks that no chain of equipment leads to."""
+    if not case.networks:
+        return []
+    equipment = [item.record for item in items if isinstance(item.record, Equipment)]
+    supplied = {POWER, MAIN, *(fuel.name for fuel in case.fuels)}
+    supplied.update(record.network for record in case.storages if record.initial_mwh)
+    while fresh := {
+        network
+        for record in equipment
+        if not record.takes or supplied.intersection(record.takes)
+        for network in record.gives
+        if network not in supplied
+    }:
+        supplied |= fresh
+    return [item for item in items if item.section == "networks" and item.name not in supplied]
+
+
+_NO_SUPPLY = "nothing can supply it.", "Set a unit's network to it, or add a pipe that leads to it."
+
+
+def _supply_faults(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
+    return ((item, ("demand", *_NO_SUPPLY)) for item in _unsupplied(case, items) if item.record.demand)
+
+
+def _doubts(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
+    yield from ((item, ("name", *_NO_SUPPLY)) for item in _unsupplied(case, items))
+    if case.losses is not None:
+        full = [unit.power_range[1] if unit.available else 0.0 for unit in case.units]
+        if case.loss_mw(full) > 0.5 * math.fsum(full) > 0:
+            problem = "more than half of the full output would be lost."
+            remedy = "Check that B is in 1/MW; divide per-unit values by the base, often 100."
+            yield Item("losses", None, case.losses), ("B", problem, remedy)

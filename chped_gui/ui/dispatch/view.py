@@ -28,6 +28,7 @@ from chped_gui.ui.writer import Writer
 
 class DispatchView(View):
     subject = "dispatch"
+    report = "Shift report"
 
     def __init__(self, solving: Solving, writer: Writer) -> None:
         super().__init__(solving.document, writer)

@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen
 
 from chped_gui.ui.schedule.axes import TimeAxis, ValueAxis, edges_on_round_times
 from chped_gui.ui.schedule.chart_data import ChartData, Hue, Layer, Values, mean_between
-from chped_gui.ui.schedule.legend import Key, Legend
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.legend import Key, Legend
 from chped_gui.ui.widgets.plot import Plot, pen
 
 _AXIS_WIDTH, _TIME_AXIS_HEIGHT = 98, 22

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QToolButton, QWidget
 
@@ -52,10 +52,14 @@ class Label(QLabel):
 
 
 class Notice(QWidget):
-    """A tinted line, with a button if there is something to offer. Hidden while it has nothing to say."""
+    """A tinted line, with a button if there is something to offer. Hidden while it has nothing to say.
 
-    def __init__(self, *, closable: bool = False) -> None:
-        super().__init__()
+    Given a widget to float `over`, it covers that one's lower edge, is in no layout and moves nothing.
+    """
+
+    def __init__(self, *, closable: bool = False, over: QWidget | None = None) -> None:
+        super().__init__(over)
+        self._floats = over is not None
         self.label = Label(wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -64,7 +68,7 @@ class Notice(QWidget):
         self.tone: Tone = "bad"
         self._offer: Callable[[], object] | None = None
         row = QHBoxLayout(self)
-        row.setContentsMargins(10, 4, 6, 4)
+        row.setContentsMargins(10, 3, 6, 3)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
         if closable:
@@ -74,6 +78,8 @@ class Notice(QWidget):
             close.clicked.connect(self.clear)
             row.addWidget(close)
         self.hide()
+        if over is not None:
+            over.installEventFilter(self)
 
     def text(self) -> str:
         return self.label.text()
@@ -90,6 +96,7 @@ class Notice(QWidget):
         self.button.setText(offer[0] if offer else "")
         self.button.setVisible(offer is not None)
         self.setVisible(bool(text))
+        self._float()
         self.update()
 
     def clear(self) -> None:
@@ -99,6 +106,18 @@ class Notice(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colours.tint(self.tone))
             painter.fillRect(QRectF(0, 0, 3, self.height()), colours.tone(self.tone))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.Show):
+            self._float()
+        return False
+
+    def _float(self) -> None:
+        if self._floats and self.text() and (host := self.parentWidget()) and (layout := self.layout()):
+            layout.invalidate()
+            height = min(max(self.heightForWidth(host.width()), self.minimumHeight()), host.height())
+            self.setGeometry(0, host.height() - height, host.width(), height)
+            self.raise_()
 
     def _accept(self) -> None:
         if self._offer is not None:

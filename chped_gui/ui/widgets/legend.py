@@ -1,65 +1,90 @@
-"""A legend in one line above a plot, where it hides no data."""
+"""The legend above a plot, where it hides no data. It wraps, and is part of an exported picture."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from chped_gui.ui.widgets import colours
 
-_KEY_PX, _GAP_PX, _HEIGHT_PX = 16, 10, 18
+_MARK, _GAP, _WIDEST_NAME, _MOST_LINES = 14, 12, 190, 3
 
 
-class LegendRow(pg.GraphicsWidget):
+class Key(NamedTuple):
+    name: str
+    mark: Any
+    """A colour, or the curve, scatter or bars to copy; None for a remark."""
+    line: bool = False
+    """Whether a colour is drawn as a line rather than a square."""
+
+
+class Legend(pg.GraphicsWidget):
     """Painted by hand, as pyqtgraph's own reads names as HTML and is slow to refill during a run."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.entries: Sequence[tuple[Any, str]] = ()
-        self.setFixedHeight(_HEIGHT_PX)
+        self.keys: Sequence[Key] = ()
+        self.geometryChanged.connect(self._fit)
+        self._fit()
+
+    def show_keys(self, keys: Sequence[Key]) -> None:
+        self.keys = keys
+        self._fit()
+        self.update()
 
     def fill(self, entries: Sequence[tuple[Any, str]]) -> None:
         """`entries` are curves, scatters or bars, with their names."""
-        self.entries = entries
-        self.update()
+        self.show_keys([Key(name, item) for item, name in entries])
 
-    def paint(self, painter: QPainter, *_: object) -> None:
-        font = self.font()
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setFont(self._font())
+        for key, name, area in self._placed():
+            is_remark = key.mark is None
+            painter.setPen(colours.tone("muted" if is_remark else "plain"))
+            text = area.adjusted(0 if is_remark else _MARK + 4, 0, _GAP, 0)
+            painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, name)
+            if not is_remark:
+                painter.save()
+                painter.translate(area.left() + _MARK / 2, area.center().y())
+                _draw_mark(painter, key)
+                painter.restore()
+
+    def _font(self) -> QFont:
+        font = QFont(self.font())
         font.setPointSizeF(0.9 * font.pointSizeF())
-        painter.setFont(font)
-        widths = [
-            _KEY_PX + 4 + painter.fontMetrics().horizontalAdvance(name) + _GAP_PX for _, name in self.entries
-        ]
-        left = max(0.0, self.width() + _GAP_PX - sum(widths))
-        for (item, name), width in zip(self.entries, widths, strict=True):
-            painter.save()
-            painter.translate(left + _KEY_PX / 2, _HEIGHT_PX / 2 - 2)
-            painter.setPen(colours.ink())
-            painter.drawText(
-                QRectF(_KEY_PX / 2 + 4, -_HEIGHT_PX, width, 2 * _HEIGHT_PX),
-                Qt.AlignmentFlag.AlignVCenter,
-                name,
-            )
-            _draw_key(painter, item)
-            painter.restore()
-            left += width
+        return font
+
+    def _placed(self) -> Iterator[tuple[Key, str, QRectF]]:
+        metrics = QFontMetricsF(self._font())
+        left, line, height = 0.0, 0, metrics.height() + 2
+        for key in self.keys:
+            name = key.name
+            if key.mark is not None:
+                name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, _WIDEST_NAME)
+            width = _MARK + 4 + metrics.horizontalAdvance(name)
+            if left + width > self.width() and left:
+                left, line = 0.0, line + 1
+            if line < _MOST_LINES:
+                yield key, name, QRectF(left, line * height, width, height)
+            left += width + _GAP
+
+    def _fit(self) -> None:
+        one_line = QFontMetricsF(self._font()).height() + 2
+        height = max((area.bottom() for *_, area in self._placed()), default=one_line)
+        if height != self.maximumHeight():
+            self.setFixedHeight(height)
 
 
-def _draw_key(painter: QPainter, item: Any) -> None:
-    options = item.opts
-    if isinstance(item, pg.ScatterPlotItem):
-        drawSymbol(
-            painter,
-            options["symbol"],
-            options["size"],
-            pg.mkPen(options["pen"]),
-            pg.mkBrush(options["brush"]),
-        )
-    elif isinstance(item, pg.BarGraphItem):
-        painter.fillRect(QRectF(-6, -6, 12, 12), options["brush"])
+def _draw_mark(painter: QPainter, key: Key) -> None:
+    mark = key.mark
+    if isinstance(mark, pg.ScatterPlotItem):
+        look = mark.opts
+        drawSymbol(painter, look["symbol"], look["size"], pg.mkPen(look["pen"]), pg.mkBrush(look["brush"]))
+    elif isinstance(mark, pg.BarGraphItem) or (isinstance(mark, QColor) and not key.line):
+        painter.fillRect(QRectF(-5.5, -5.5, 11, 11), mark if isinstance(mark, QColor) else mark.opts["brush"])
     else:
-        painter.setPen(options["pen"])
-        painter.drawLine(-_KEY_PX // 2, 0, _KEY_PX // 2, 0)
+        painter.setPen(pg.mkPen(mark, width=2) if isinstance(mark, QColor) else mark.opts["pen"])
+        painter.drawLine(-_MARK // 2, 0, _MARK // 2, 0)

@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu
 
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.legend import LegendRow
+from chped_gui.ui.widgets.legend import Legend
 from chped_gui.ui.widgets.plot_export import picture_menu
 from chped_gui.ui.widgets.text import fixed
 
@@ -83,9 +83,9 @@ class Plot(pg.GraphicsLayoutWidget):
             axis.setTextPen(colours.tone("muted"))
             axis.setLabel(html.escape(text), color=colours.tone("muted").name())
 
-    def add_legend_row(self) -> LegendRow:
+    def add_legend_row(self) -> Legend:
         """Above the next panel."""
-        legend = LegendRow()
+        legend = Legend()
         self.ci.addItem(legend, row=len(self.ci.rows), col=0)
         return legend
 

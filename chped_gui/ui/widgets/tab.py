@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.writing import write_csv, write_xlsx
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.writer import Writer
@@ -18,12 +19,19 @@ XLSX = {".xlsx": "Excel workbook"}
 
 
 class View(QWidget):
-    """Run, Stop and the exports go to the current tab. By default it exports its `table`."""
+    """Run, Stop, Open and the exports go to the tab in view. By default it exports its `table`."""
 
     running_changed = Signal(bool)
     failed = Signal(str)
+    """Shows a message in the window's bar, until the next edit, command or change of tab."""
+    item_wanted = Signal(str, object)
+    """Asks for the form of an item on the Plant tab: its section, and its position or None."""
     subject = ""
     """Names exported files."""
+    report = ""
+    """What Ctrl+P prints, such as "Shift report". Empty: nothing."""
+    opens = ""
+    """The files besides cases that Open offers here, such as "*.tsv *.xml". Several may then be chosen."""
 
     def __init__(self, document: Document, writer: Writer) -> None:
         super().__init__()
@@ -43,6 +51,18 @@ class View(QWidget):
     def shutdown(self) -> None:
         """End every thread, before the window closes."""
 
+    def commit(self) -> bool:
+        """Enter what is still being typed, before Run or an export. False if it was refused."""
+        return True
+
+    def take_files(self, paths: Sequence[Path]) -> bool:
+        """Files opened or dropped while it is in view. False leaves them to be opened as a case."""
+        return False
+
+    def show_change(self, before: Case, after: Case) -> bool:
+        """Bring into view what Undo or Redo has changed. False if this tab does not show it."""
+        return False
+
     def table(self) -> Sequence[Sequence[Cell]]:
         """Raises InputError if there is nothing to export."""
         raise NotImplementedError
@@ -52,6 +72,10 @@ class View(QWidget):
 
     def export_xlsx(self) -> None:
         self.export(XLSX, partial(write_xlsx, sheets={self.subject.capitalize(): self.table()}))
+
+    def export_report(self) -> None:
+        """Asked only of a tab that names a `report`."""
+        raise NotImplementedError
 
     def export(self, kinds: dict[str, str], write: Callable[[Path], object], subject: str = "") -> None:
         subject = subject or self.subject

@@ -20,6 +20,7 @@ class Market(Equipment):
         0.0,
         minimum=0,
         varies="market.buy_mw",
+        spelled_out=True,
         basic=True,
         relax=Relaxation("the limit on buying", LARGER),
     )
@@ -30,6 +31,7 @@ class Market(Equipment):
         0.0,
         minimum=0,
         varies="market.sell_mw",
+        spelled_out=True,
         basic=True,
         relax=Relaxation("the limit on selling", LARGER, surplus_only=True),
     )

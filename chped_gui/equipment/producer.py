@@ -16,7 +16,7 @@ from chped_gui.model.networks import MAIN, POWER
 class Initial:
     """A unit's state just before a schedule's first period."""
 
-    on: bool = flag("Initially on", "Whether it runs before the plan.", True)
+    on: bool = flag("Initially on", "Whether it runs before the plan.", True, spelled_out=True)
     hours: float | None = number(
         "Initial hours", "h", "How long it has been on or off. Empty: long enough.", None, minimum=0
     )

@@ -12,7 +12,7 @@ MAX_NOTES_LENGTH = 10_000
 @dataclass(frozen=True, kw_only=True)
 class Site(Equipment):
     noun: ClassVar[str] = "Plant"
-    name: str = text("Name", "A label for the case.", "", basic=True)
+    name: str = text("Name", "A label for the case.", "", basic=True, spelled_out=True)
     currency: str = text("Currency", "A label for costs.", "$", basic=True)
     notes: str = text("Notes", "Free text, such as where the data is from.", "", most=MAX_NOTES_LENGTH)
     co2_price: float = number(

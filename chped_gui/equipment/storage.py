@@ -54,6 +54,7 @@ class Storage(Equipment):
         minimum=0,
         maximum=1,
         hint="Enter a share: 0.01 is 1 % an hour.",
+        spelled_out=True,
         relax=Relaxation("the loss from {}", 0.0),
     )
     initial_mwh: float = number(
@@ -61,6 +62,7 @@ class Storage(Equipment):
         "MWh",
         "Level before the plan.",
         0.0,
+        spelled_out=True,
         minimum=0,
         at_most="capacity_mwh",
         basic=True,

@@ -151,7 +151,7 @@ class PowerUnit(_UnitBase):
 
     kind: ClassVar[UnitKind] = "power"
     limit_keys: ClassVar[tuple[str, ...]] = ("p_min", "p_max")
-    cost: PowerCost = record("Cost", COST, PowerCost, PowerCost())
+    cost: PowerCost = record("Cost", COST, PowerCost, PowerCost(), optional_since=2)
     p_min: float | None = number("P min", "MW", "Lowest power.", None, basic=True)
     p_max: float | None = number("P max", "MW", "Highest power.", None, basic=True)
     zones: tuple[Interval, ...] = shape(
@@ -181,7 +181,7 @@ class ChpUnit(_UnitBase):
 
     kind: ClassVar[UnitKind] = "chp"
     limit_keys: ClassVar[tuple[str, ...]] = ("region",)
-    cost: ChpCost = record("Cost", COST, ChpCost, ChpCost())
+    cost: ChpCost = record("Cost", COST, ChpCost, ChpCost(), optional_since=2)
     region: Region = shape("Region", REGION, "region", (), basic=True)
     fuel_use: ChpFuelUse | None = record("Fuel use", FUEL_USE, ChpFuelUse, None, since=2)
     modes: tuple[ChpMode, ...] = records("Modes", _MODES, ChpMode, since=2, most=MAX_MODES)
@@ -200,7 +200,7 @@ class HeatUnit(_UnitBase):
 
     kind: ClassVar[UnitKind] = "heat"
     limit_keys: ClassVar[tuple[str, ...]] = ("h_min", "h_max")
-    cost: HeatCost = record("Cost", COST, HeatCost, HeatCost())
+    cost: HeatCost = record("Cost", COST, HeatCost, HeatCost(), optional_since=2)
     h_min: float | None = number("H min", "MWth", "Lowest heat.", None, basic=True)
     h_max: float | None = number("H max", "MWth", "Highest heat.", None, basic=True)
     fuel_use: HeatFuelUse | None = record("Fuel use", FUEL_USE, HeatFuelUse, None, since=2)

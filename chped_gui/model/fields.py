@@ -52,6 +52,10 @@ class FieldInfo:
     relax: Relaxation | None = None
     since: int = 1
     """The first file format that has it."""
+    optional_since: int = 1
+    """The first file format that may leave it out."""
+    spelled_out: bool = False
+    """Whether a file states it even at its default, if it states the record."""
     schedule: bool = False
     """Whether a dispatch of the units alone ignores it."""
     basic: bool = False
@@ -85,6 +89,8 @@ class Options(TypedDict, total=False):
     varies: bool | str
     relax: Relaxation
     since: int
+    optional_since: int
+    spelled_out: bool
     schedule: bool
     basic: bool
     most: int

@@ -50,7 +50,9 @@ class Case(Site):
     networks: tuple[Network, ...] = records(
         "Networks", "Heat networks and steam headers besides main.", Network, since=2, most=MAX_ITEMS
     )
-    units: tuple[Unit, ...] = records("Units", "What generates.", *UNIT_TYPES.values(), most=MAX_UNITS)
+    units: tuple[Unit, ...] = records(
+        "Units", "What generates.", *UNIT_TYPES.values(), most=MAX_UNITS, optional_since=2
+    )
     losses: Losses | None = record("Losses", "Transmission losses.", Losses, None)
     storages: tuple[Storage, ...] = records("Storages", "Heat stores and batteries.", Storage, most=MAX_ITEMS)
     heat_pumps: tuple[HeatPump, ...] = records(

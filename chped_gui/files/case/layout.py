@@ -14,7 +14,7 @@ from chped_gui.files.case.columns import (
     header_of,
     keep_edges,
 )
-from chped_gui.files.case.json_file import FORMAT, is_default
+from chped_gui.files.case.json_records import is_default
 from chped_gui.files.case.shape_text import region_to_text, zones_to_text
 from chped_gui.files.case.unit_table import Record
 from chped_gui.files.tables.cells import Cell
@@ -34,7 +34,7 @@ def case_sheets(case: Case) -> dict[str, list[list[Cell]]]:
         "Units": _table(case, UNIT_KEYS, case.units),
         "Case": [
             ["Setting", "Value", "Meaning"],
-            [FORMAT_COLUMN.label, float(FORMAT), "The version of this layout. Leave it as it is."],
+            [FORMAT_COLUMN.label, 1.0, "The version of this layout. Leave it as it is."],
             *(
                 [header_of(key, case.currency), value, SETTING_FIELDS[key].description]
                 for key, value in _settings(case).items()

@@ -10,8 +10,8 @@ from chped_gui.equipment.losses import Losses
 from chped_gui.equipment.market import Market
 from chped_gui.equipment.storage import Storage
 from chped_gui.files.case.columns import CASE_SHEET, SETTING_FIELDS, SETTINGS, restore_edges
-from chped_gui.files.case.json_file import require_known_format
 from chped_gui.files.case.loss_table import losses_beside_units, losses_from_sheet
+from chped_gui.files.case.migrate import require_known_format
 from chped_gui.files.case.unit_blocks import find_blocks, loss_column
 from chped_gui.files.case.unit_table import Record, no_header_error, read_records
 from chped_gui.files.tables.cells import Table

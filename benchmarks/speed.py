@@ -176,7 +176,7 @@ def evolution_rows() -> list[tuple[str, str, str]]:
 
 def main() -> None:
     solve(load_example("4-unit"))
-    shipped = {name: load_example(name) for name in example_names()}
+    shipped = {name: case for name in example_names() if not (case := load_example(name)).whole_plant}
     varied = {f"{size} unlike": unlike(shipped[f"{size}-unit"], 0) for size in (24, 48, 96, 192)}
     cases = shipped | varied
     runs = {label: side_by_side(label, case) for label, case in cases.items()}

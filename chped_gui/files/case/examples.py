@@ -1,4 +1,4 @@
-"""The example cases, and the series that go with some of them."""
+"""The example cases: plants, and published test systems."""
 
 from importlib import resources
 from pathlib import Path
@@ -8,10 +8,24 @@ from chped_gui.files.tables.hints import nearest, quoted
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 
+_PLANTS = (
+    "engine-town",
+    "district-heating",
+    "flensburg-tank",
+    "flensburg-seasonal",
+    "copenhagen",
+    "paper-mill",
+)
+
+
+def example_groups() -> dict[str, list[str]]:
+    """The test systems go by the number of units that starts the name, then the others."""
+    systems = sorted(_files().keys() - _PLANTS, key=_order)
+    return {"Plants": list(_PLANTS), "Published test systems": systems}
+
 
 def example_names() -> list[str]:
-    """By the number of units that starts the name, then the others."""
-    return sorted(_files(), key=lambda name: (_size(name), name))
+    return [name for names in example_groups().values() for name in names]
 
 
 def find_example(name: str) -> str | None:
@@ -32,6 +46,7 @@ def load_example(name: str) -> Case:
 
 
 def example_series(name: str) -> Path | None:
+    """The series of an example in format 1, which cannot hold a timetable as the others do."""
     path = _folder("series") / f"{find_example(name)}.csv"
     return path if path.is_file() else None
 
@@ -44,6 +59,5 @@ def _files() -> dict[str, Path]:
     return {path.stem.lstrip("0"): path for path in _folder("cases").glob("*.json")}
 
 
-def _size(name: str) -> float:
-    start = name.partition("-")[0]
-    return int(start) if start.isdigit() else float("inf")
+def _order(name: str) -> tuple[bool, list[str]]:
+    return not name[0].isdigit(), [word.zfill(9) if word.isdigit() else word for word in name.split("-")]

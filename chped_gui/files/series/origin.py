@@ -1,0 +1,65 @@
+"""Where a timetable came from, as it is saved with the case."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+_MOST_BYTES = 2**30
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A pasted table has a name for a path, and no digest."""
+
+    path: str
+    digest: str = ""
+    headers: str = ""
+    """A digest of its headers, by which the next export of its kind is known."""
+
+    @property
+    def has_changed(self) -> bool:
+        """A file that is gone has not: there is nothing to reload."""
+        return bool(self.digest) and digest_of(self.path) not in ("", self.digest)
+
+
+@dataclass(frozen=True)
+class Origin:
+    files: tuple[SourceFile, ...] = ()
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """How the files were read, as JSON data."""
+    begins: datetime | None = None
+    """The time that the plant was rolled on to, at which its initial states and levels hold."""
+
+    @property
+    def text(self) -> str:
+        record = {"files": [asdict(file) for file in self.files], "choices": dict(self.choices)}
+        return json.dumps(record | ({"begins": self.begins.isoformat()} if self.begins else {}))
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Damaged text gives an empty origin: the timetable stands without it."""
+        try:
+            record = json.loads(text)
+            files = tuple(
+                SourceFile(str(file["path"]), str(file.get("digest", "")), str(file.get("headers", "")))
+                for file in record.get("files", ())
+            )
+            begins = datetime.fromisoformat(record["begins"]) if "begins" in record else None
+            return cls(files, dict(record.get("choices", {})), begins)
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            return cls()
+
+
+def digest_of(path: str | Path) -> str:
+    """Of a file's content; empty if it is no file that could be read as a series."""
+    try:
+        if not Path(path).is_file() or Path(path).stat().st_size > _MOST_BYTES:
+            return ""
+        with Path(path).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return ""

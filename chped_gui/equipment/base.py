@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from chped_gui.model.errors import Fault
+from chped_gui.model.freezing import Freezing
 
 
 @dataclass(frozen=True, kw_only=True)
-class Equipment:
+class Equipment(Freezing):
     noun: ClassVar[str]
 
     def faults(self) -> Iterable[Fault]:

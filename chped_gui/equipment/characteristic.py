@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import USABLE, Fault, is_usable
-from chped_gui.model.geometry import Corner, Interval, Region, crosses_itself, is_flat, outline
+from chped_gui.model.geometry import Corner, Interval, LoadPoint, Region, crosses_itself, is_flat, outline
 from chped_gui.model.polynomial import Polynomial
 
 MAX_CORNERS = 200
@@ -19,14 +19,6 @@ MAX_ZONES = 50
 MAX_VALVE_POINTS = 1000
 
 UnitKind = Literal["power", "chp", "heat"]
-
-
-class LoadPoint(NamedTuple):
-    """A line of a datasheet, in MW."""
-
-    p: float = 0.0
-    h: float = 0.0
-    fuel: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

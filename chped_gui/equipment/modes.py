@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from chped_gui.equipment.characteristic import LoadPoint
 from chped_gui.equipment.costs import ChpCost, ChpFuelUse, HeatCost, HeatFuelUse, PowerCost, PowerFuelUse
 from chped_gui.model.fields import number, record, reference, shape, text
-from chped_gui.model.geometry import Interval, Region
+from chped_gui.model.freezing import Freezing
+from chped_gui.model.geometry import Interval, LoadPoint, Region
 from chped_gui.model.networks import MAIN
 
 COST = "What it costs besides fuel."
@@ -16,7 +16,7 @@ REGION = "The corners of the polygon in which it runs. Two are a back-pressure l
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fired:
+class Fired(Freezing):
     """What a unit or a mode burns, and how much."""
 
     fuel: str | None = reference(

@@ -11,6 +11,7 @@ import numpy as np
 from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import shape, text
+from chped_gui.model.freezing import Freezing
 from chped_gui.model.timetable import Timetable, time_label
 
 _THURSDAY = 4
@@ -18,7 +19,7 @@ _THURSDAY = 4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rule:
+class Rule(Freezing):
     """It applies to each period whose start, on the plan's clock, meets all its conditions."""
 
     noun: ClassVar[str] = "Calendar rule"

@@ -13,6 +13,14 @@ class Corner(NamedTuple):
     p: float
 
 
+class LoadPoint(NamedTuple):
+    """A line of a datasheet, in MW."""
+
+    p: float = 0.0
+    h: float = 0.0
+    fuel: float = 0.0
+
+
 Region = tuple[Corner, ...]
 Interval = tuple[float, float]
 

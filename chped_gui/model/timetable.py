@@ -1,6 +1,6 @@
 """The periods to plan, and the values that change from one to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -32,6 +32,13 @@ class Timetable:
     origin: str = ""
     """The files that it was read from and the choices about them, as JSON text."""
 
+    def __post_init__(self) -> None:
+        """A program may give lists or arrays, and one length for all periods."""
+        object.__setattr__(self, "times", tuple(self.times))
+        hours = [self.hours] * len(self) if isinstance(self.hours, int | float) else self.hours
+        object.__setattr__(self, "hours", _floats(hours))
+        object.__setattr__(self, "columns", {name: _floats(values) for name, values in self.columns.items()})
+
     def __len__(self) -> int:
         return len(self.times)
 
@@ -60,6 +67,10 @@ class Timetable:
     @cached_property
     def lengths(self) -> Floats:
         return np.array(self.hours, np.float64)
+
+
+def _floats(values: Iterable[float]) -> tuple[float, ...]:
+    return values if isinstance(values, tuple) else tuple(map(float, values))
 
 
 def time_label(time: datetime) -> str:

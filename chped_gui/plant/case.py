@@ -76,6 +76,7 @@ class Case(Site):
     plan: str = shape("Plan", "The last plan, which is checked again on opening.", "json text", "", since=2)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.whole_plant is None:
             object.__setattr__(self, "whole_plant", format_of(self) > 1)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from chped_gui.equipment.characteristic import LoadPoint
 from chped_gui.files.case.json_values import (
     JsonObject,
     check_keys,
@@ -30,7 +29,7 @@ from chped_gui.files.case.times import (
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import Shape
-from chped_gui.model.geometry import Corner
+from chped_gui.model.geometry import Corner, LoadPoint
 from chped_gui.model.timetable import MAX_PERIODS, Timetable
 
 Reader = Callable[[Any, str], Any]

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from chped_gui.files.atomic import write_bytes
 from chped_gui.files.tables.cells import Cell, cell_text, column_letters, guard
@@ -20,6 +20,18 @@ Rows = Iterable[Sequence[Cell]]
 _NEEDS_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _HIDDEN_FORMULA = re.compile(r"[,;\t][\s\"]*[=+\-@]")
 _WIDTH_SAMPLE_ROWS = 50
+
+
+class Shown(float):
+    """A number that a workbook shows to `decimals` places, with its thousands marked."""
+
+    __slots__ = ("decimals",)
+    decimals: int
+
+    def __new__(cls, value: float, decimals: int) -> Self:
+        number = super().__new__(cls, value)
+        number.decimals = decimals
+        return number
 
 
 def write_csv(path: str | Path, rows: Rows, *, european: bool = False) -> None:
@@ -106,6 +118,8 @@ def _xlsx_cell(sheet: Any, value: Cell) -> Any:
     else:
         cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl itself keeps 16 digits; a float needs 17.
         cell.data_type = "n" if math.isfinite(value) else "s"
+        if isinstance(value, Shown):
+            cell.number_format = f"#,##0.{'0' * value.decimals}".rstrip(".")
     return cell
 
 

@@ -3,14 +3,15 @@
 import math
 from datetime import datetime
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPageSize, QPainter, QPdfWriter, QPen
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor
 
 from chped_gui.equipment.units import ChpUnit
 from chped_gui.model.geometry import Corner
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.ui.dispatch.solving import Answer
 from chped_gui.ui.dispatch.wording import price_text, run_text
+from chped_gui.ui.sheets.page import INK, PAPER, STRIPE, Page, one_page_pdf
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.region_tile import Tile, draw_tile
 from chped_gui.ui.widgets.regions import best_columns
@@ -18,9 +19,6 @@ from chped_gui.ui.widgets.text import counted, fixed
 
 MOST_UNITS = 200
 MOST_REGIONS = 48
-_INK, _GREY, _PAPER, _STRIPE = QColor("#111111"), QColor("#5c5c5c"), QColor("white"), QColor("#f2f2f2")
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _FULL_TILE_WIDTH = 125
 
 
@@ -28,66 +26,16 @@ def shift_report(answer: Answer, now: datetime) -> bytes:
     """An A4 page, in black on white whatever the palette. The answer must have a dispatch."""
     evaluation = answer.result.evaluation
     assert evaluation is not None
-    buffer = QBuffer()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    pdf = QPdfWriter(buffer)
-    pdf.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    pdf.setPageMargins(QMarginsF(0, 0, 0, 0))
-    pdf.setResolution(96)
-    pdf.setTitle(f"Shift report: {answer.case.name}")
-    pdf.setCreator("CHPED")
-    with QPainter(pdf) as painter:
-        page = _Page(painter, QRectF(0, 0, pdf.width(), pdf.height()).adjusted(48, 44, -48, -40))
+
+    def draw(page: Page) -> None:
         _heading(page, answer, evaluation, now)
         _set_points(page, answer, evaluation)
         _regions(page, answer, evaluation)
-    return bytes(buffer.data().data())
+
+    return one_page_pdf(f"Shift report: {answer.case.name}", draw)
 
 
-class _Page:
-    """Hands out the free room from the top down."""
-
-    def __init__(self, painter: QPainter, room: QRectF) -> None:
-        self.painter, self.room = painter, room
-
-    def take(self, height: float) -> QRectF:
-        strip = QRectF(self.room.left(), self.room.top(), self.room.width(), height)
-        self.room.setTop(strip.bottom())
-        return strip
-
-    def use_font(self, pixels: float, bold: bool = False) -> None:
-        font = QFont()
-        font.setPointSizeF(0.75 * pixels)
-        font.setBold(bold)
-        self.painter.setFont(font)
-
-    def write(
-        self,
-        area: QRectF,
-        text: str,
-        pixels: float,
-        *,
-        bold: bool = False,
-        grey: bool = False,
-        right: bool = False,
-    ) -> None:
-        self.use_font(pixels, bold)
-        self.painter.setPen(_GREY if grey else _INK)
-        if not right:  # A figure is never cut short.
-            text = self.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
-        self.painter.drawText(area, (_RIGHT if right else _LEFT) | Qt.TextFlag.TextDontClip, text)
-
-    def section(self, title: str, remark: str) -> None:
-        self.take(10)
-        strip = self.take(22)
-        self.write(strip, title, 13, bold=True)
-        self.write(strip, remark, 10, grey=True, right=True)
-        self.painter.setPen(QPen(_GREY, 0.7))
-        self.painter.drawLine(strip.bottomLeft(), strip.bottomRight())
-        self.take(4)
-
-
-def _heading(page: _Page, answer: Answer, evaluation: Evaluation, now: datetime) -> None:
+def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) -> None:
     case, result, money = answer.case, answer.result, answer.case.currency
     strip = page.take(30)
     page.write(strip.adjusted(0, 0, -130, 0), f"Shift report: {case.name}".rstrip(": "), 20, bold=True)
@@ -117,7 +65,7 @@ def _heading(page: _Page, answer: Answer, evaluation: Evaluation, now: datetime)
         page.write(cell.translated(0, 14), text or "–", 12)
 
 
-def _set_points(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
+def _set_points(page: Page, answer: Answer, evaluation: Evaluation) -> None:
     units, dispatch = answer.case.units, evaluation.dispatch
     largest = sorted(range(len(units)), key=lambda k: -abs(dispatch.power[k]) - abs(dispatch.heat[k]))
     shown = sorted(largest[:MOST_UNITS])
@@ -142,7 +90,7 @@ def _set_points(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
     def write_row(block: int, line: int, texts: tuple[str, ...], colour: QColor | None) -> None:
         area = QRectF(table.left() + block * (width + 14), table.top() + line * height, width, height)
         if line % 2:
-            page.painter.fillRect(area, _STRIPE)
+            page.painter.fillRect(area, STRIPE)
         if colour is not None:
             page.painter.fillRect(QRectF(area.left(), area.top() + 0.2 * height, 3, 0.6 * height), colour)
         for k, (start, end) in enumerate(zip((0, *edges), edges, strict=False)):
@@ -158,7 +106,7 @@ def _set_points(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
         write_row(block, line + 1, (units[k].name, *figures, answer.holds[k].text), unit_colour(k))
 
 
-def _regions(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
+def _regions(page: Page, answer: Answer, evaluation: Evaluation) -> None:
     dispatch = evaluation.dispatch
     tiles = [
         Tile(unit, unit_colour(k), Corner(dispatch.heat[k], dispatch.power[k]))
@@ -180,5 +128,5 @@ def _regions(page: _Page, answer: Answer, evaluation: Evaluation) -> None:
         painter.save()
         painter.translate(room.topLeft() + QPointF(across * width, line * height))
         painter.scale(scale, scale)
-        draw_tile(painter, QRectF(0, 0, width / scale, height / scale), tile, _INK, _PAPER)
+        draw_tile(painter, QRectF(0, 0, width / scale, height / scale), tile, INK, PAPER)
         painter.restore()

@@ -1,0 +1,77 @@
+"""Lets a program state a record in plain lists and dictionaries, as a case file does."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from functools import cache, partial
+from typing import Any
+
+from chped_gui.model.errors import InputError
+from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.model.geometry import Corner, LoadPoint
+
+
+class Freezing:
+    """A record whose fields end up as tuples and records, so that it can be hashed and compared."""
+
+    def __post_init__(self) -> None:
+        record_type: type = type(self)
+        for key, freeze in _freezers(record_type):
+            value = getattr(self, key)
+            if value is None or (type(value) is tuple and not value):
+                continue
+            try:
+                object.__setattr__(self, key, freeze(value))
+            except (TypeError, ValueError) as error:
+                raise InputError(f"{record_type.__name__}, {key}: it cannot be read ({error}).") from None
+
+
+def _each(item_type: type, make: Callable[[Any], Any], items: Any) -> tuple[Any, ...]:
+    if type(items) is tuple and all(type(item) is item_type for item in items):
+        return items
+    return tuple(map(make, items))
+
+
+def _point(point_type: Any, given: Any) -> Any:
+    if isinstance(given, Mapping):
+        return point_type(**{key: float(value) for key, value in given.items()})
+    return point_type._make(map(float, given))
+
+
+def _numbers(given: Any) -> tuple[float, ...]:
+    return given if type(given) is tuple else tuple(map(float, given))
+
+
+def _record(info: FieldInfo, given: Any) -> Any:
+    if isinstance(given, info.types):
+        return given
+    if isinstance(given, Mapping) and len(info.types) == 1:
+        return info.types[0](**given)
+    raise TypeError(f"give {' or '.join(known.__name__ for known in info.types)}, not {type(given).__name__}")
+
+
+def _records(info: FieldInfo, given: Any) -> tuple[Any, ...]:
+    if type(given) is tuple and all(isinstance(item, info.types) for item in given):
+        return given
+    return tuple(_record(info, item) for item in given)
+
+
+_PLAIN: dict[str, Callable[[Any], Any]] = {
+    "references": lambda names: (names,) if isinstance(names, str) else tuple(names),
+    "region": partial(_each, Corner, partial(_point, Corner)),
+    "load_points": partial(_each, LoadPoint, partial(_point, LoadPoint)),
+    "zones": partial(_each, tuple, _numbers),
+    "matrix": partial(_each, tuple, _numbers),
+    "vector": _numbers,
+    "time": lambda time: datetime.fromisoformat(time) if isinstance(time, str) else time,
+}
+
+
+@cache
+def _freezers(record_type: type) -> tuple[tuple[str, Callable[[Any], Any]], ...]:
+    freezers: list[tuple[str, Callable[[Any], Any]]] = []
+    for info in declared(record_type):
+        if info.kind in ("record", "records"):
+            freezers.append((info.key, partial(_record if info.kind == "record" else _records, info)))
+        elif freeze := _PLAIN.get(info.shape or info.kind):
+            freezers.append((info.key, freeze))
+    return tuple(freezers)

@@ -103,6 +103,12 @@ class AuditView(View):
     def open(self, path: Path) -> None:
         self._read(path.name, partial(read_dispatch, path))
 
+    def take_files(self, paths: Sequence[Path]) -> bool:
+        is_table = len(paths) == 1 and paths[0].suffix.lower() != ".json"
+        if is_table:
+            self.open(paths[0])
+        return is_table
+
     def paste(self) -> None:
         self._read("the pasted dispatch", partial(dispatch_from_text, QGuiApplication.clipboard().text()))
 

@@ -15,6 +15,7 @@ from chped_gui.ui.edits import value_at, with_value
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import read_value
 from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.pending import Pending
 from chped_gui.ui.widgets.text import exact, tooltip
 
 
@@ -25,7 +26,7 @@ def is_history_key(event: QEvent) -> bool:
     return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
 
 
-class Field(QLineEdit):
+class Field(QLineEdit, Pending):
     """`path` is dotted from the case: `demand.power`, `market.buy_mw`. Lay out `caption` and `reason` too."""
 
     def __init__(self, document: Document, path: str, info: FieldInfo) -> None:

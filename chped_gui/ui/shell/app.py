@@ -37,7 +37,6 @@ def create_application(cannot_start: Callable[[list[str]], NoReturn]) -> QApplic
     application = QApplication(["chped"])
     qInstallMessageHandler(None)
     application.setApplicationName("CHPED")
-    application.setStyle("Fusion")  # The one style that follows a dark palette on every system.
     application.setWindowIcon(program_icon())
     apply_theme(str(preferences().value("theme", "")))
     return application

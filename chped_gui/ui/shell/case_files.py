@@ -1,6 +1,7 @@
 """New, Open, Save and the recent files, none of which may lose work."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -40,13 +41,7 @@ class CaseFiles(QObject):
         self.reader.failed.connect(self.failed)
 
     def new(self) -> None:
-        self.offer(Opened(EMPTY_CASE, ""))
-
-    def ask_to_open(self) -> None:
-        for path in dialogs.ask_open_paths(
-            self._window, "Open", "Cases and unit tables (*.json *.xlsx *.csv *.txt)"
-        ):
-            self.open(str(path))
+        self.offer(Opened(replace(EMPTY_CASE, whole_plant=True), ""))
 
     def open(self, source: str) -> None:
         """The current case stays until the other has been read whole."""

@@ -4,21 +4,21 @@ from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox, QToolButton
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget, QToolButton, QWidget
 
-from chped_gui.files.case.examples import example_names
+from chped_gui.files.case.examples import example_groups
 from chped_gui.ui.preferences import european_csv, preferences
-from chped_gui.ui.shell.case_files import recent_files
+from chped_gui.ui.shell.case_files import CaseFiles, recent_files
+from chped_gui.ui.shell.keys import CommandKeys
+from chped_gui.ui.shell.manual import Manual
 from chped_gui.ui.widgets.icons import icon
+from chped_gui.ui.widgets.plot import Plot
 from chped_gui.ui.widgets.plot_export import ask_to_export
+from chped_gui.ui.widgets.regions import RegionGrid
 from chped_gui.ui.widgets.theme import THEMES, apply_theme
-
-if TYPE_CHECKING:
-    from chped_gui.ui.shell.window import MainWindow
 
 _Key = QKeySequence.StandardKey
 _ABOUT = (
@@ -30,38 +30,44 @@ _ABOUT = (
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    """The window connects the actions that depend on the tab in view. `options` stand in the toolbar."""
+
+    def __init__(
+        self, window: QMainWindow, tabs: QTabWidget, files: CaseFiles, stack: QUndoStack, options: QWidget
+    ) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._tabs, self._files = window, tabs, files
+        self.manual: Manual | None = None
         self._file_menu()
-        self._edit_menu()
+        self._edit_menu(stack)
         self._solve_menu()
         self._view_menu()
-        self.examples = window.menuBar().addMenu("E&xamples")
-        for name in example_names():
-            _add(self.examples, name, partial(window.files.open_example, name))
-        _add(window.menuBar().addMenu("&Help"), "&About CHPED", self._about)
-        self._toolbar()
+        self._examples_menu()
+        menu = window.menuBar().addMenu("&Help")
+        self.help = _add(menu, "&Manual", self._show_manual, "F1")
+        _add(menu, "&About CHPED", self._about)
+        self._toolbar(options)
+        CommandKeys([self.export_csv, self.export_report, self.new, self.open, self.save], self)
 
     def _file_menu(self) -> None:
-        window, files = self._window, self._window.files
+        window, files = self._window, self._files
         menu = window.menuBar().addMenu("&File")
         self.new = _add(menu, "&New", files.new, _Key.New)
-        self.open = _add(menu, "&Open…", files.ask_to_open, _Key.Open, "open")
+        self.open = _add(menu, "&Open…", None, _Key.Open, "open")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._fill_recent)
-        _add(menu, "Open ser&ies…", window.open_series)
+        self.open_series = _add(menu, "Open ser&ies…")
         menu.addSeparator()
         self.save = _add(menu, "&Save", files.save, _Key.Save, "save")
         self.save_as = _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
         self.export = exports = menu.addMenu("&Export")
         exports.setIcon(icon("export"))
-        self.export_csv = _add(exports, "Result as &CSV…", window.export_csv, "Ctrl+E")
-        self.export_xlsx = _add(exports, "Result as &XLSX…", window.export_xlsx)
-        self.export_report = _add(exports, "Shift report as &PDF…", window.export_report, "Ctrl+P")
+        self.export_csv = _add(exports, "Result as &CSV…", None, "Ctrl+E")
+        self.export_xlsx = _add(exports, "Result as &XLSX…")
+        self.export_report = _add(exports, "Report as &PDF…", None, "Ctrl+P")
         self.export_plot = exports.addMenu("P&lot as PNG or SVG")
         self.export_plot.aboutToShow.connect(self._fill_plots)
-        self.export_units = _add(exports, "&Unit table as CSV or XLSX…", window.export_unit_table)
+        self.export_units = _add(exports, "&Unit table as CSV or XLSX…")
         exports.addSeparator()
         self.european = _add(exports, "CSV with &semicolons and decimal commas", self._keep_csv_style)
         self.european.setCheckable(True)
@@ -69,8 +75,8 @@ class Menus(QObject):
         menu.addSeparator()
         _add(menu, "&Quit", window.close, "Ctrl+Q")
 
-    def _edit_menu(self) -> None:
-        menu, stack = self._window.menuBar().addMenu("&Edit"), self._window.document.undo_stack
+    def _edit_menu(self, stack: QUndoStack) -> None:
+        menu = self._window.menuBar().addMenu("&Edit")
         self.undo, self.redo = stack.createUndoAction(self, "&Undo"), stack.createRedoAction(self, "&Redo")
         self.undo.setShortcuts(_Key.Undo)
         redo_keys = [
@@ -85,25 +91,18 @@ class Menus(QObject):
             menu.addAction(action)
 
     def _solve_menu(self) -> None:
-        window = self._window
-        menu = window.menuBar().addMenu("&Solve")
-        self.run = _add(menu, "&Run", window.run, "F5", "run")
-        self.stop = _add(menu, "&Stop", window.stop, "Esc", "stop")
+        menu = self._window.menuBar().addMenu("&Solve")
+        self.run = _add(menu, "&Run", None, "F5", "run")
+        self.stop = _add(menu, "&Stop", None, "Esc", "stop")
         self.run.setToolTip("Run (F5)")
         self.stop.setToolTip("Stop, and keep the best so far (Esc)")
         menu.addSeparator()
-        self.settings = _add(menu, "Se&ttings…", window.edit_settings, "Ctrl+,", "settings")
+        self.settings = _add(menu, "Se&ttings…", None, "Ctrl+,", "settings")
 
     def _view_menu(self) -> None:
-        window = self._window
-        menu = window.menuBar().addMenu("&View")
-        for place in range(window.tabs.count()):
-            _add(
-                menu,
-                window.tabs.tabText(place),
-                partial(window.tabs.setCurrentIndex, place),
-                f"Ctrl+{place + 1}",
-            )
+        menu, tabs = self._window.menuBar().addMenu("&View"), self._tabs
+        for place in range(tabs.count()):
+            _add(menu, tabs.tabText(place), partial(tabs.setCurrentIndex, place), f"Ctrl+{place + 1}")
         menu.addSeparator()
         self.themes = QActionGroup(self)
         colours = menu.addMenu("&Colours")
@@ -112,7 +111,14 @@ class Menus(QObject):
             action.setCheckable(True)
             action.setChecked(theme == preferences().value("theme", THEMES[0]))
 
-    def _toolbar(self) -> None:
+    def _examples_menu(self) -> None:
+        self.examples = self._window.menuBar().addMenu("E&xamples")
+        for title, names in example_groups().items():
+            self.examples.addSection(title)
+            for name in names:
+                _add(self.examples, name, partial(self._files.open_example, name))
+
+    def _toolbar(self, options: QWidget) -> None:
         bar = self._window.addToolBar("Tools")
         bar.setObjectName("tools")
         bar.setMovable(False)
@@ -130,37 +136,46 @@ class Menus(QObject):
         bold.setBold(True)
         bar.widgetForAction(self.run).setFont(bold)
         bar.addSeparator()
-        self.options = bar.addWidget(self._window.options)
+        self.options = bar.addWidget(options)
         bar.addAction(self.settings)
 
     def _fill_recent(self) -> None:
         self.recent.clear()
         for name in recent_files():
             text = f"{Path(name).name}   ({Path(name).parent})".replace("&", "&&")
-            _add(self.recent, text, partial(self._window.files.open, name))
+            _add(self.recent, text, partial(self._files.open, name))
         if self.recent.isEmpty():
             self.recent.addAction("No files yet").setEnabled(False)
 
     def _fill_plots(self) -> None:
         self.export_plot.clear()
-        for picture in self._window.visible_pictures():
-            _add(self.export_plot, f"{picture.accessibleName()}…", partial(ask_to_export, picture))
+        for widget in self._tabs.currentWidget().findChildren(QWidget):
+            is_picture = isinstance(widget, RegionGrid) or (isinstance(widget, Plot) and not widget.note)
+            if is_picture and widget.isVisible():
+                _add(self.export_plot, f"{widget.accessibleName()}…", partial(ask_to_export, widget))
         if self.export_plot.isEmpty():
             self.export_plot.addAction("No plot in view").setEnabled(False)
 
     def _keep_csv_style(self) -> None:
         preferences().setValue("european_csv", self.european.isChecked())
 
+    def _show_manual(self) -> None:
+        self.manual = self.manual or Manual(self._window)
+        self.manual.show()
+        self.manual.raise_()
+        self.manual.activateWindow()
+
     def _about(self) -> None:
         QMessageBox.about(self._window, "About CHPED", _ABOUT.format(version("chped-gui")))
 
 
 def _add(
-    menu: QMenu, text: str, slot: Callable[[], object], keys: _Key | str = "", picture: str = ""
+    menu: QMenu, text: str, slot: Callable[[], object] | None = None, keys: _Key | str = "", picture: str = ""
 ) -> QAction:
     action = menu.addAction(text)
     action.setShortcut(QKeySequence(keys))
-    action.triggered.connect(lambda: slot())  # Without the `checked` that Qt would pass.
+    if slot is not None:
+        action.triggered.connect(lambda: slot())  # Without the `checked` that Qt would pass.
     if picture:
         action.setIcon(icon(picture))
         action.setIconText(text.replace("&", "").rstrip("…"))

@@ -1,12 +1,12 @@
-"""The main window: four tabs on one document."""
+"""The main window: the tabs on one document."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget
 
 from chped_gui.files.case.examples import example_series, find_example, load_example
 from chped_gui.files.case.store import save_case
@@ -23,19 +23,18 @@ from chped_gui.ui.schedule.view import ScheduleView
 from chped_gui.ui.shell.autosave import Autosave, Orphan
 from chped_gui.ui.shell.case_files import CaseFiles
 from chped_gui.ui.shell.compiling import CompilingLabel
+from chped_gui.ui.shell.first_steps import FirstSteps
 from chped_gui.ui.shell.menus import Menus
 from chped_gui.ui.shell.opening import Opened, open_case
 from chped_gui.ui.study.view import StudyView
+from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.labels import Notice
-from chped_gui.ui.widgets.layouts import column, holder
 from chped_gui.ui.widgets.pending import commit_pending
-from chped_gui.ui.widgets.plot import Plot
-from chped_gui.ui.widgets.plot_export import Picture
-from chped_gui.ui.widgets.regions import RegionGrid
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
 FIRST_EXAMPLE = "7-unit"
+TOWN_EXAMPLE = "engine-town"
 _FIRST_SIZE = QSize(1366, 768)
 _STATUS_MS = 8000
 
@@ -45,6 +44,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self._may_close = self._has_closed = self._close_when_written = False
         self.document = document = Document(parent=self)
+        self._change = document.case, document.case
+        self._plan_when_open = False
         self.writer = Writer(self)
         self.files = CaseFiles(document, self.writer, self)
         self.autosave = Autosave(document, self)
@@ -54,7 +55,9 @@ class MainWindow(QMainWindow):
         self.audit = AuditView(self.solving, self.writer)
         self.study = StudyView(self.solving, self.writer)
         self.options = RunOptions(self.solving)
-        self.notice = Notice(closable=True)
+        self.notice = Notice(closable=True, over=self)
+        self.notice.setMinimumHeight(self.statusBar().sizeHint().height())
+        self.first_steps = FirstSteps()
         self.compiling = CompilingLabel()
         self.tabs = QTabWidget(documentMode=True)
         self._views: dict[str, View] = {
@@ -65,11 +68,11 @@ class MainWindow(QMainWindow):
         }
         for title, view in self._views.items():
             self.tabs.addTab(view, title)
-        layout = column(self.tabs, self.notice, grow=self.tabs)
-        layout.setSpacing(0)
-        self.setCentralWidget(holder(layout))
+        self.tabs.setCornerWidget(self.first_steps)
+        self.first_steps.hide()
+        self.setCentralWidget(self.tabs)
         self.statusBar().addPermanentWidget(self.compiling)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self.tabs, self.files, document.undo_stack, self.options)
         self.setAcceptDrops(True)
         self._connect()
         self._restore_layout()
@@ -86,12 +89,15 @@ class MainWindow(QMainWindow):
         if orphan is not None and opened is None:
             self._recover(orphan)
             return
+        is_own_choice = opened is not None
         if opened is None:
             try:
                 opened = open_case(str(preferences().value("last_case", FIRST_EXAMPLE)))
             except InputError as error:
                 opened = Opened(load_example(FIRST_EXAMPLE), FIRST_EXAMPLE, notices=(str(error),))
         self.files.show(opened)
+        if opened.origin == FIRST_EXAMPLE and not is_own_choice:
+            self.first_steps.offer()
         if orphan is not None:
             offer = ("Recover it", partial(self.files.when_safe, partial(self._recover, orphan)))
             self.notice.say(f"There is unsaved work from {orphan.time:%d %B, %H:%M}.", "warning", offer)
@@ -109,7 +115,7 @@ class MainWindow(QMainWindow):
         self._with_valid_case(self.view.export_xlsx)
 
     def export_report(self) -> None:
-        self._with_valid_case(self.dispatch.export_report)
+        self._with_valid_case(self.view.export_report)
 
     def export_unit_table(self) -> None:
         def export() -> None:
@@ -118,16 +124,28 @@ class MainWindow(QMainWindow):
 
         self._with_valid_case(export)
 
+    def ask_to_open(self) -> None:
+        more = self.view.opens
+        kinds = f"Cases and tables (*.json *.xlsx *.csv *.txt {more}".strip() + ")"
+        if paths := dialogs.ask_open_paths(self, "Open", kinds, many=bool(more)):
+            self.open(paths)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """The tab in view has the first call on them."""
+        self.notice.clear()
+        if self.view.take_files(paths):
+            return
+        if len(paths) == 1:
+            self.files.open(str(paths[0]))
+        else:
+            self.show_problem("Drop one file at a time here. Series files go on the Schedule tab.")
+
     def open_series(self) -> None:
         self.tabs.setCurrentWidget(self.schedule)
         self.schedule.ask_for_series()
 
     def edit_settings(self) -> None:
         SettingsDialog(self.solving, self).open()
-
-    def visible_pictures(self) -> list[Picture]:
-        shown = [widget for widget in self.view.findChildren(QWidget) if widget.isVisible()]
-        return [w for w in shown if isinstance(w, RegionGrid) or (isinstance(w, Plot) and not w.note)]
 
     def show_problem(self, message: str) -> None:
         self.notice.say(message)
@@ -137,17 +155,8 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        tables = not any(path.suffix.lower() == ".json" for path in paths)
         event.acceptProposedAction()
-        if tables and self.view is self.schedule:
-            self.schedule.load_series(paths)
-        elif len(paths) != 1:
-            self.show_problem("Drop one file at a time here. Series files go on the Schedule tab.")
-        elif tables and self.view is self.audit:
-            self.audit.open(paths[0])
-        else:
-            self.files.open(str(paths[0]))
+        self.open([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._close_when_written = self.writer.is_busy
@@ -159,6 +168,8 @@ class MainWindow(QMainWindow):
             self._has_closed = True
             self._remember_layout()
             self.statusBar().clearMessage()
+            if self.menus.manual:
+                self.menus.manual.close()
             for view in self._views.values():
                 view.shutdown()
             self.files.reader.shutdown()
@@ -168,8 +179,24 @@ class MainWindow(QMainWindow):
             self.document.undo_stack.blockSignals(True)  # It signals once more as it is destroyed.
 
     def _connect(self) -> None:
-        document = self.document
-        document.changed.connect(self.notice.clear)
+        document, menus = self.document, self.menus
+        for action, command in (
+            (menus.open, self.ask_to_open),
+            (menus.open_series, self.open_series),
+            (menus.export_csv, self.export_csv),
+            (menus.export_xlsx, self.export_xlsx),
+            (menus.export_report, self.export_report),
+            (menus.export_units, self.export_unit_table),
+            (menus.run, self.run),
+            (menus.stop, self.stop),
+            (menus.settings, self.edit_settings),
+            (menus.undo, self._show_undone),
+            (menus.redo, self._show_redone),
+        ):
+            action.triggered.connect(command)
+        self.first_steps.town_button.clicked.connect(self._plan_the_town)
+        self.first_steps.own_button.clicked.connect(self.files.new)
+        document.changed.connect(self._note_change)
         document.changed.connect(self._retitle)
         document.saved.connect(self._retitle)
         document.undo_stack.cleanChanged.connect(self._retitle)
@@ -181,18 +208,19 @@ class MainWindow(QMainWindow):
             view.failed.connect(self.show_problem)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self._follow_tab)
+        self.tabs.currentChanged.connect(self._forget_problem)
         self.files.opened.connect(self._show_opened)
         self.files.reader.running_changed.connect(self._show_reading)
         self.writer.written.connect(self._show_written)
         self.writer.failed.connect(self._stay_open)
 
     def _with_valid_case(self, action: Callable[[], object]) -> None:
-        if not commit_pending(self, self.document):
+        if not (commit_pending(self, self.document) and self.view.commit()):
             return
         self.notice.clear()
         if errors := self.document.errors:
-            self.show_problem(f"Correct this first. {errors[0]}")
             self._go_to(errors[0])
+            self.show_problem(f"Correct this first. {errors[0]}")
             return
         try:
             action()
@@ -206,6 +234,29 @@ class MainWindow(QMainWindow):
         else:
             self.tabs.setCurrentWidget(self.dispatch)
             self.dispatch.plant.go_to(finding)
+
+    def _note_change(self) -> None:
+        self._change = self._change[1], self.document.case
+        self.notice.clear()
+
+    def _show_undone(self) -> None:
+        self._show_change("Undone", self.document.undo_stack.redoText())
+
+    def _show_redone(self) -> None:
+        self._show_change("Redone", self.document.undo_stack.undoText())
+
+    def _show_change(self, done: str, verb: str) -> None:
+        views = (self.view, *self._views.values())
+        self.tabs.setCurrentWidget(next((v for v in views if v.show_change(*self._change)), self.view))
+        self.statusBar().showMessage(f"{done}: {verb.replace('&&', '&')}", _STATUS_MS)
+
+    def _forget_problem(self) -> None:
+        if self.notice.tone == "bad":
+            self.notice.clear()
+
+    def _plan_the_town(self) -> None:
+        self._plan_when_open = True
+        self.files.open_example(TOWN_EXAMPLE)
 
     def _allow_close(self) -> None:
         self._may_close = True
@@ -223,6 +274,8 @@ class MainWindow(QMainWindow):
         )
 
     def _show_opened(self, opened: Opened) -> None:
+        if not self.first_steps.isHidden():
+            self.first_steps.dismiss()
         self.dispatch.start_at_first_unit()
         self.schedule.clear_series()
         if series := find_example(opened.origin) and example_series(opened.origin):
@@ -236,12 +289,16 @@ class MainWindow(QMainWindow):
             self.dispatch.plant.power.setFocus()
             self.dispatch.plant.power.selectAll()
         self.notice.say("\n".join(notices), "warning")
+        if self._plan_when_open and opened.origin == TOWN_EXAMPLE:
+            self.run()
+        self._plan_when_open = False
 
     def _show_reading(self, reading: bool) -> None:
         self.statusBar().showMessage("Reading the file…" if reading else "")
 
     def _show_written(self, path: Path) -> None:
         if not self._has_closed:
+            self._forget_problem()
             self.statusBar().showMessage(f"Saved {path}", _STATUS_MS)
         if self._close_when_written:
             self.close()
@@ -252,6 +309,8 @@ class MainWindow(QMainWindow):
             not view.is_running or (view is self.dispatch and not self.solving.is_watched)
         )
         self.menus.stop.setEnabled(view.is_running)
+        self.menus.export_report.setEnabled(bool(view.report))
+        self.menus.export_report.setText(f"{view.report or 'Report'} as &PDF…")
         self.menus.options.setVisible(view is self.dispatch)
         self.menus.settings.setEnabled(view is not self.schedule)
 

@@ -51,6 +51,13 @@ class Label(QLabel):
             self.setPalette(palette)
 
 
+def dismiss_button() -> QToolButton:
+    close = QToolButton(autoRaise=True)
+    close.setText("✕")
+    close.setAccessibleName("Dismiss")
+    return close
+
+
 class Notice(QWidget):
     """A tinted line, with a button if there is something to offer. Hidden while it has nothing to say.
 
@@ -72,9 +79,7 @@ class Notice(QWidget):
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
         if closable:
-            close = QToolButton(autoRaise=True)
-            close.setText("✕")
-            close.setAccessibleName("Dismiss")
+            close = dismiss_button()
             close.clicked.connect(self.clear)
             row.addWidget(close)
         self.hide()

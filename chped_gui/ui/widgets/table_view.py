@@ -28,6 +28,7 @@ from PySide6.QtWidgets import (
 from chped_gui.ui.editors.grid_model import RIGHT, GridModel, Index, Role
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import block_text
+from chped_gui.ui.widgets.pending import Pending
 from chped_gui.ui.widgets.report_model import BAR_PX
 
 _WIDEST_COLUMN = 260
@@ -36,7 +37,7 @@ _FADE_PX = 24
 _CELL_MARGIN_PX = 3
 
 
-class TableView(QTableView):
+class TableView(QTableView, Pending):
     """Shows any model that has `copied_value(row, column)`, and edits a GridModel."""
 
     def __init__(self, model: Any, name: str) -> None:

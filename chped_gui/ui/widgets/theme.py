@@ -1,11 +1,15 @@
 """The system's palette, or a light or dark one for a desktop that does not say which it prefers."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QColor, QPainter, QPalette
+from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
+
+from chped_gui.ui.widgets import colours
 
 THEMES = ("System", "Light", "Dark")
 _Role = QPalette.ColorRole
+_Element = QStyle.PrimitiveElement
+_BOXES = (_Element.PE_IndicatorCheckBox, _Element.PE_IndicatorItemViewItemCheck)
 _COLOURS = {
     _Role.Window: ("#efefef", "#202226"),
     _Role.Button: ("#efefef", "#383c42"),
@@ -18,7 +22,25 @@ _COLOURS = {
 }
 
 
+class _Style(QProxyStyle):
+    """Fusion follows a dark palette on every system, but outlines tick boxes in a shade darker still."""
+
+    def drawPrimitive(
+        self, element: _Element, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if element in _BOXES and colours.is_dark():
+            is_enabled = option.state & QStyle.StateFlag.State_Enabled
+            painter.save()
+            painter.setPen(colours.tint("plain", 0.6 if is_enabled else 0.3))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
+
+
 def apply_theme(theme: str) -> None:
+    if not isinstance(QApplication.style(), _Style):
+        QApplication.setStyle(_Style("Fusion"))
     scheme = {"Light": Qt.ColorScheme.Light, "Dark": Qt.ColorScheme.Dark}.get(theme, Qt.ColorScheme.Unknown)
     QApplication.styleHints().setColorScheme(scheme)  # For the title bar and native dialogs.
     if scheme == Qt.ColorScheme.Unknown:

@@ -11,7 +11,7 @@ class PowerCost:
     """a + b·P + c·P² + cubic·P³ + |e·sin(f·(p_min − P))|"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
-    b: float = number("b", "¤/MWh", "Cost per MW of power.", 0.0)
+    b: float = number("b", "¤/MWh", "Cost per MWh of power.", 0.0, basic=True)
     c: float = number("c", "¤/MW²h", "Coefficient of P².", 0.0)
     cubic: float = number("cubic", "¤/MW³h", "Coefficient of P³.", 0.0)
     e: float = number("e", "¤/h", "Height of the valve-point ripple.", 0.0)
@@ -26,9 +26,9 @@ class ChpCost:
     """a + b·P + c·P² + r·H + d·H² + w·P·H"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
-    b: float = number("b", "¤/MWh", "Cost per MW of power.", 0.0)
+    b: float = number("b", "¤/MWh", "Cost per MWh of power.", 0.0, basic=True)
     c: float = number("c", "¤/MW²h", "Coefficient of P².", 0.0)
-    r: float = number("r", "¤/MWh", "Cost per MWth of heat.", 0.0)
+    r: float = number("r", "¤/MWh", "Cost per MWh of heat.", 0.0)
     d: float = number("d", "¤/MW²h", "Coefficient of H².", 0.0)
     w: float = number("w", "¤/MW²h", "Coefficient of P·H.", 0.0)
 
@@ -41,7 +41,7 @@ class HeatCost:
     """a + b·H + c·H²"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
-    b: float = number("b", "¤/MWh", "Cost per MWth of heat.", 0.0)
+    b: float = number("b", "¤/MWh", "Cost per MWh of heat.", 0.0, basic=True)
     c: float = number("c", "¤/MW²h", "Coefficient of H².", 0.0)
 
     def polynomial(self) -> Polynomial:

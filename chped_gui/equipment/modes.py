@@ -36,6 +36,7 @@ class Fired(Freezing):
         minimum=0.01,
         maximum=10,
         hint="Enter a share: 0.96 is 96 %.",
+        share=True,
         since=2,
         basic=True,
     )

@@ -35,6 +35,7 @@ class Pipe(Equipment):
         minimum=0,
         maximum=0.99,
         hint="Enter a share: 0.05 is 5 %.",
+        share=True,
         basic=True,
     )
     two_way: bool = flag(

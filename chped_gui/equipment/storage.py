@@ -13,7 +13,7 @@ from chped_gui.model.networks import MAIN, POWER
 
 def _efficiency(label: str, description: str) -> Any:
     hint = "Enter a share: 0.96 is 96 %."
-    return number(label, "", description, 1.0, minimum=0.01, maximum=1, hint=hint, since=2)
+    return number(label, "", description, 1.0, minimum=0.01, maximum=1, hint=hint, share=True, since=2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +54,7 @@ class Storage(Equipment):
         minimum=0,
         maximum=1,
         hint="Enter a share: 0.01 is 1 % an hour.",
+        share=True,
         spelled_out=True,
         relax=Relaxation("the loss from {}", 0.0),
     )

@@ -58,6 +58,8 @@ class FieldInfo:
     """Whether a file states it even at its default, if it states the record."""
     schedule: bool = False
     """Whether a dispatch of the units alone ignores it."""
+    share: bool = False
+    """Whether it is a share of 1, which the window shows in per cent."""
     basic: bool = False
     """Whether a form shows it before it is asked to."""
     choices: tuple[str, ...] = ()
@@ -92,6 +94,7 @@ class Options(TypedDict, total=False):
     optional_since: int
     spelled_out: bool
     schedule: bool
+    share: bool
     basic: bool
     most: int
     after: str

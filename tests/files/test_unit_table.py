@@ -196,7 +196,7 @@ def test_another_code_page_is_pointed_out(tmp_path):
     notices = []
     (tmp_path / "p.csv").write_bytes(edited("Boiler", "Котельная").encode("cp1251"))
     load_case(tmp_path / "p.csv", power=1, heat=1, on_notice=notices.append)
-    assert len(notices) == 1 and "read as Windows-1252" in notices[0]
+    assert len(notices) == 1 and "read as Cyrillic" in notices[0]
 
 
 def test_four_limits_make_a_rectangle(load):

@@ -11,8 +11,9 @@ from chped_gui.files.case.layout import case_rows, case_sheets
 from chped_gui.files.case.sheets import DemandMissingError, case_from_tables
 from chped_gui.files.tables.cells import require_cells
 from chped_gui.files.tables.columns import Notify
+from chped_gui.files.tables.foreign import refuse_foreign
 from chped_gui.files.tables.reader import tables_from_bytes
-from chped_gui.files.tables.reading import decode, looks_garbled, read_bytes, require_size
+from chped_gui.files.tables.reading import decode, read_bytes, require_size
 from chped_gui.files.tables.workbook import require_modest
 from chped_gui.files.tables.writing import csv_bytes, xlsx_bytes
 from chped_gui.model.errors import InputError
@@ -41,12 +42,11 @@ def load_case(
 
 def _read(path: str, demand: dict[str, float], notify: Notify) -> Case:
     data = read_bytes(path)
-    if looks_garbled(data):
-        notify(f"{path} was read as Windows-1252. If its names look wrong, save it again as UTF-8.")
+    refuse_foreign(data, path)
     if _is_json(data, Path(path)):
         return case_from_json(decode(data, path), path, validate=False)
     name = "".join(filter(str.isprintable, Path(path).stem))[:MAX_NAME_LENGTH]
-    return case_from_tables(tables_from_bytes(data, path), path, name, demand, notify)
+    return case_from_tables(tables_from_bytes(data, path, notify=notify), path, name, demand, notify)
 
 
 def is_example(source: str | Path) -> bool:

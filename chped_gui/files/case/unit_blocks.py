@@ -72,6 +72,7 @@ def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -
         if _are_places([table.rows[row][block.columns[key].index] for row in rows]):
             del block.columns[key]
     known = {match.index for match in block.columns.values()}
+    known |= set() if block.unit_column is None else {block.unit_column}
     unknown = [k for k in range(table.width) if k not in known and not loss_column(headers[k])]
     used = [k for k in unknown if any(not is_blank(table.rows[row][k]) for row in rows)]
     if len(used) > _MOST_UNKNOWN:

@@ -61,6 +61,8 @@ def read_records(block: Block, notify: Notify) -> dict[int, Record]:
     for row in rows:
         block.require_aligned(row)
     check_unknown_columns(block, rows, notify)
+    for notice in block.notices:
+        notify(notice)
     if "name" not in block.columns:
         block.fail(block.header_row, "name", "no column holds the names. Head one 'Name'.")
     return {row: _record(block, row, notify) for row in rows}

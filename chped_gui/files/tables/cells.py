@@ -1,8 +1,10 @@
 """A table of cells as a file holds it, and how a user's text is kept as text in one."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
+from typing import Self
 
 from chped_gui.model.errors import InputError
 
@@ -27,6 +29,18 @@ class Unreadable(str):
         return f"it holds the spreadsheet error {self}. Correct the formula or type the value."
 
 
+class Formatted(float):
+    """A spreadsheet's number whose format shows a unit. One shown as 40 % is 0.4 of the unit `SHARE`."""
+
+    SHARE = "1"
+    unit: str
+
+    def __new__(cls, value: float, unit: str = "") -> Self:
+        number = super().__new__(cls, value)
+        number.unit = unit
+        return number
+
+
 @dataclass(frozen=True)
 class Table:
     """The rows that are not empty, all of one width. Text is trimmed, and an empty cell is None.
@@ -39,6 +53,11 @@ class Table:
     row_numbers: list[int]
     sheet: str = ""
     separator: str = ""
+    hidden: bool = False
+    merged: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
+    """Text that a merged cell spreads over further places, which are empty in `rows`."""
+    origins: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    """In a table that was rearranged, the row number and column that a cell came from."""
 
     @property
     def width(self) -> int:
@@ -49,14 +68,20 @@ class Table:
         number = self.row_numbers[row]
         if column is None:
             return f"{self.source}, row {number}"
+        number, column = self.origins.get((row, column), (number, column))
         return f"{self.source}, row {number}, cell {column_letters(column)}{number}"
 
     def text(self, row: int, column: int) -> str:
         return cell_text(self.rows[row][column])
 
+    def shown(self, row: int, column: int) -> Cell:
+        """The cell, or the merged one that covers it."""
+        return self.merged.get((row, column), self.rows[row][column])
+
     def headed(self, header: list[Cell], start: int = 0) -> "Table":
         """The rows from `start` on, under a header that the file lacks."""
-        return replace(self, rows=[header, *self.rows[start:]], row_numbers=[0, *self.row_numbers[start:]])
+        rows, numbers = [header, *self.rows[start:]], [0, *self.row_numbers[start:]]
+        return replace(self, rows=rows, row_numbers=numbers, merged={}, origins={})
 
 
 def padded(source: str, rows: list[list[Cell]]) -> list[list[Cell]]:

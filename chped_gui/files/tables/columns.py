@@ -2,15 +2,32 @@
 
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import accumulate
 from typing import NoReturn
 
-from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text
-from chped_gui.files.tables.headers import conversion_factor, convert, is_unit, normalise, parse_header
-from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.cells import Cell, Formatted, Table, Unreadable, cell_text
+from chped_gui.files.tables.headers import (
+    conversion_factor,
+    convert,
+    is_unit,
+    normalise,
+    parse_header,
+    unit_written,
+)
+from chped_gui.files.tables.hints import listed, quoted
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
+from chped_gui.files.tables.stated_units import (
+    row_text,
+    subject_of,
+    title_units,
+    units_above,
+    units_for,
+    units_in_row,
+)
+from chped_gui.files.tables.summaries import is_summary, may_be_summary
+from chped_gui.files.tables.units import units_in
 from chped_gui.model.errors import InputError
 
 MAX_TITLE_ROWS = 100
@@ -24,8 +41,10 @@ _NO = (
     "false no n 0 off unavailable outofservice offline outage maintenance nein falsch non faux nej falsk nie"
 )
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-_TOTAL = re.compile(r"(grand|sub)?(total|totals|sum|summe|gesamt|totalt)")
 _WITH_UNIT = re.compile(r"([$€£¥]?)\s*(.*\d)\s*([^\d\s.,].*)?", re.DOTALL)
+_UNIT_HEADER = re.compile(r"units?(?:ofmeasure\w*)?|uom|(?:mass)?einheit|enhed|enhet|unite|unidad|\w+unit")
+_EXTREME = re.compile(r"(?i)m(?:in|ax|aks)(?:imum)?\W*")
+_MOST_SUMMED = 500
 _LONGEST_HEADER = 60
 _normalised_letter = lru_cache(maxsize=1024)(normalise)
 
@@ -100,17 +119,24 @@ def _readings(header: str, known: Container[str]) -> Iterator[tuple[str, str, bo
         unit = re.sub(r"^[\s_/,.:-]*(in[\s_])?", "", header[cut:])
         if (len(unit) > 1 or (unit and unit != header[cut:])) and not is_unit(header):
             yield name, unit, False
+    parsed = parse_header(header)
+    yield parsed.name, parsed.unit, units_in(header) == () and bool(parsed.unit)
+    if (found := units_in(header)) and found[0].start:
+        yield parse_header(header[: found[0].end]).name, parsed.unit, False  # As in `P max kW net`.
 
 
 class Block:
-    """A header row and the rows under it, up to `end`."""
+    """A header row and the rows under it, up to `end`. `notices` tell of units that a title gave."""
 
     def __init__(self, table: Table, header_row: int, end: int, matches: list[Match]) -> None:
         self.table = table
         self.header_row = header_row
         self.rows = range(header_row + 1, end)
-        self.columns = self._chosen(matches)
-        self._take_unit_row()
+        self.notices: list[str] = []
+        self.unit_column = self._unit_column()
+        self.columns = self._chosen([match for match in matches if match.index != self.unit_column])
+        self._take_unit_rows()
+        self._take_title_units()
         numeric = [match.index for match in self.columns.values() if match.column.units]
         self.numbers = NumberReader(table, numeric, header_row + 1)
 
@@ -121,7 +147,13 @@ class Block:
         return read_text(self.table, row, self.columns[key]) if key in self.columns else ""
 
     def number(self, row: int, key: str) -> float | None:
-        return read_number(self.table, self.numbers, row, self.columns[key]) if self.has(row, key) else None
+        if not self.has(row, key):
+            return None
+        match = self.columns[key]
+        own = "" if self.unit_column is None else unit_written(self.table.rows[row][self.unit_column])
+        if own and not match.unit and match.column.factor(own):
+            match = replace(match, unit=own)
+        return read_number(self.table, self.numbers, row, match)
 
     def flag(self, row: int, key: str) -> bool | None:
         if not self.has(row, key):
@@ -143,7 +175,7 @@ class Block:
         if any(isinstance(cell, Unreadable) for cell in cells[:1]):
             return False
         texts = [cell for cell in cells if isinstance(cell, str) and not looks_like_number(cell)]
-        if texts and _TOTAL.fullmatch(normalise(texts[0])):
+        if texts and (is_summary(texts[0]) or (may_be_summary(texts[0]) and self._sums_up(row))):
             return True
         if len(texts) < len(cells):
             return bool(re.match(r"# +\D|//", cell_text(cells[0])))
@@ -179,20 +211,110 @@ class Block:
         name = normalise(match.header)
         return 1 + (spellings.index(name) if name in spellings else len(spellings))
 
-    def _take_unit_row(self) -> None:
-        """Units may stand in a row of their own under the header."""
-        cells = self.table.rows[self.rows[0]] if self.rows else []
-        units = {
-            key: cell_text(cells[match.index]).strip("()[]")
-            for key, match in self.columns.items()
-            if cells and match.column.units and not is_blank(cells[match.index])
+    def _sums_up(self, row: int) -> bool:
+        """Whether its numbers are the sums, means or extremes of those above: more than half of them."""
+        above = range(max(self.rows.start, row - _MOST_SUMMED), row)
+        hits = []
+        for index, cell in enumerate(self.table.rows[row]):
+            cells = [self.table.rows[other][index] for other in above] if looks_like_number(cell) else []
+            values = [self.numbers.value(each, index) or 0.0 for each in cells if looks_like_number(each)]
+            if len(values) > 1:
+                own = self.numbers.value(cell, index) or 0.0
+                extremes = (
+                    (min(values), max(values)) if _EXTREME.fullmatch(row_label(self.table, row)) else ()
+                )
+                figures = (sum(values), sum(values) / len(values), *extremes)
+                hits.append(any(abs(own - figure) <= 0.005 * abs(figure) for figure in figures))
+        return 2 * sum(hits) > len(hits)
+
+    def _unit_column(self) -> int | None:
+        """A column that gives each row's unit, which may well be headed `Unit`."""
+        for index, header in enumerate(self.table.rows[self.header_row]):
+            if _UNIT_HEADER.fullmatch(normalise(cell_text(header))):
+                texts = [self.table.text(row, index) for row in self.rows[:MAX_TITLE_ROWS]]
+                if any(texts) and all(
+                    len(text) > 1 and units_in(text) and is_unit(text) for text in texts if text
+                ):
+                    return index
+        return None
+
+    def _take_unit_rows(self) -> None:
+        """Units may stand in a row of their own, under the header or over it."""
+        numeric = {key: match for key, match in self.columns.items() if match.column.units}
+        below = units_in_row(self.table, self.rows[0]) if self.rows else {}
+        cells = [self.table.shown(row, k) for row in self.rows[:1] for k in range(self.table.width)]
+        written = {
+            key: below.get(match.index) or cell_text(cells[match.index]).strip("()[]")
+            for key, match in numeric.items()
+            if cells and not is_blank(cells[match.index]) and cells[match.index] != match.header
         }
-        units = {key: unit for key, unit in units.items() if not is_blank(unit)}
-        if units and not any(map(looks_like_number, cells)) and any(map(is_unit, units.values())):
+        written = {key: unit for key, unit in written.items() if not is_blank(unit)}
+        if (
+            not any(map(looks_like_number, cells))
+            and (below or any(map(is_unit, written.values())))
+            and written
+        ):
             self.rows = self.rows[1:]
-            for key, unit in units.items():
-                old = self.columns[key]
-                self.columns[key] = Match(old.column, old.index, old.header, unit, old.weak)
+            self._take_units(written, self.header_row + 1)
+        above = units_above(self.table, self.header_row)
+        written = {
+            key: unit
+            for key, match in numeric.items()
+            if (unit := above.get(match.index)) and not self.columns[key].unit
+            if match.column.factor(unit) or self.table.rows[self.header_row - 1][match.index] == unit
+        }
+        self._take_units(written, self.header_row - 1)
+
+    def _take_units(self, units: dict[str, str], row: int) -> None:
+        for key, unit in units.items():
+            match = self.columns[key]
+            if match.unit and match.column.factor(match.unit) != match.column.factor(unit):
+                self.fail(
+                    row, key, f"the header says {match.unit} and this cell {unit}. Keep one of the two."
+                )
+            self.columns[key] = replace(match, unit=unit)
+        # Saved as CSV, a unit that was merged over several columns is left in the first of them.
+        by_index = {match.index: key for key, match in self.columns.items()}
+        for key, unit in units.items():
+            beside = self.columns.get(by_index.get(self.columns[key].index + 1, ""))
+            if beside and not beside.unit and beside.column.factor(unit) not in (None, 1):
+                problem = f"it gives no unit, but the column before is in {unit}. Give each column its unit."
+                self.fail(row, beside.column.key, problem)
+
+    def _take_title_units(self) -> None:
+        """As in `All capacities in kW`, above the table or below it."""
+        table = self.table
+        around = [*range(min(self.header_row, MAX_TITLE_ROWS)), *self.rows[-5:]]
+        lone = [row for row in around if table.width - table.rows[row].count(None) <= 2]
+        titles = title_units(row_text(table, row) for row in lone if not _is_setting(table.rows[row]))
+        taken: dict[str, list[str]] = {}
+        for key, match in self.columns.items() if titles and self.unit_column is None else ():
+            if match.unit or not match.column.units:
+                continue
+            subject = subject_of(match.column.label) or {"h_": "heat", "p_": "power"}.get(key[:2], "")
+            units, certain = units_for(subject, titles, lambda unit: bool(match.column.factor(unit)))  # noqa: B023
+            factors = {match.column.factor(unit) for unit in units}
+            if len(factors) > 1 or (not certain and factors - {1}):
+                problem = f"its unit is not clear: a title speaks of {' and '.join(units)}."
+                self.fail(self.header_row, key, f"{problem} Put the unit in its header.")
+            if units and certain:
+                self.columns[key] = replace(match, unit=units[0])
+                taken.setdefault(units[0], []).extend([match.header] * (factors != {1}))
+        self.notices += [
+            f"{table.source}: read {listed(headers)} in {unit}, as a title says."
+            for unit, headers in taken.items()
+            if headers
+        ]
+
+
+def row_label(table: Table, row: int) -> str:
+    return cell_text(next(cell for cell in table.rows[row] if cell is not None))
+
+
+def _is_setting(cells: Sequence[Cell]) -> bool:
+    """A label and its value, such as a case's own name or notes, which may mention any unit."""
+    filled = [cell_text(cell) for cell in cells if cell is not None]
+    return len(filled) > 1 and not _UNIT_HEADER.fullmatch(normalise(filled[0]))
 
 
 def is_blank(cell: Cell) -> bool:
@@ -213,13 +335,22 @@ def read_number(table: Table, numbers: NumberReader, row: int, match: Match) -> 
         own = (parts[3] or "").strip()
         if len(cell) <= 100 and re.fullmatch(r"[$€£¥]", parts[1] + own) and "¤" in match.column.units[0]:
             cell = parts[2]  # A currency format, which says nothing of the rest of the unit.
-        elif len(cell) <= 100 and own and match.column.factor(parts[1] + own):
+        elif len(cell) <= 100 and own and (own == "%" or match.column.factor(parts[1] + own)):
             cell, unit = parts[2], parts[1] + own
+    elif isinstance(cell, Formatted) and not conversion_factor(cell.unit, "¤"):
+        unit = cell.unit
     try:
+        if not match.column.factor("%") and unit in ("%", Formatted.SHARE) and unit != match.unit:
+            raise InputError(_not_a_share(match.column))
         value = numbers.value(cell, match.index)
         return None if value is None else convert(value, require_factor(match.column, unit))
     except InputError as error:
         raise cell_error(table, row, match, str(error)) from None
+
+
+def _not_a_share(column: Column) -> str:
+    unit = column.units[0].replace("¤", "$")
+    return f"it is a percentage, and does not say of what. Enter the value in {unit}, formatted as a number."
 
 
 def require_factor(column: Column, unit: str) -> float:

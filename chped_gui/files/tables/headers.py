@@ -1,4 +1,4 @@
-"""A column's header as a name and a unit, and the factor between two units."""
+"""A column's header as a name and a unit."""
 
 import re
 import unicodedata
@@ -6,53 +6,42 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from chped_gui.files.tables.cells import Cell, cell_text
-
-_Dimension = tuple[int, ...]  # Powers of MW, hours, money, tonnes and radians.
-_POWER, _TIME, _ENERGY = (1, 0, 0, 0, 0), (0, 1, 0, 0, 0), (1, 1, 0, 0, 0)
-_MONEY, _MASS, _ANGLE, _PURE = (0, 0, 1, 0, 0), (0, 0, 0, 1, 0), (0, 0, 0, 0, 1), (0, 0, 0, 0, 0)
-
-_SYMBOLS = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy", "₹": "inr", "₽": "rub", "₩": "krw", "zł": "pln"}
-_CODES = (
-    "usd eur gbp jpy inr rub krw pln dkk sek nok isk chf czk huf ron bgn uah try cny rmb cad aud nzd brl "
-    "mxn zar twd kr rs euro"
+from chped_gui.files.tables.currencies import currency_in, same_currency
+from chped_gui.files.tables.units import (
+    Found,
+    conversion_factor,
+    convert,
+    foreign_unit_in,
+    is_unit,
+    looks_like_unit,
+    units_in,
 )
-_CURRENCIES = {"¤", *_SYMBOLS, *_CODES.split()}
-_BTU_MWH = 1055.05585262 / 3.6e9
-_PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
-_ATOMS: dict[str, tuple[float, _Dimension]] = {
-    **{f"{prefix}w": (size, _POWER) for prefix, size in _PREFIXES.items()},
-    **{f"{prefix}wh": (size, _ENERGY) for prefix, size in _PREFIXES.items()},
-    **{f"{prefix}j": (size / 3600, _ENERGY) for prefix, size in (_PREFIXES | {"t": 1e6}).items()},
-    **{f"{prefix}cal": (size * 4.1868 / 3600, _ENERGY) for prefix, size in _PREFIXES.items()},
-    **{f"{prefix}btu": (size * _BTU_MWH, _ENERGY) for prefix, size in (("", 1), ("k", 1e3), ("mm", 1e6))},
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), (1.0, _TIME)),
-    **dict.fromkeys(("min", "minute", "minutes"), (1 / 60, _TIME)),
-    **dict.fromkeys(("s", "sec"), (1 / 3600, _TIME)),
-    **dict.fromkeys(("d", "day", "days"), (24.0, _TIME)),
-    **dict.fromkeys(_CURRENCIES, (1.0, _MONEY)),
-    **dict.fromkeys((f"k{currency}" for currency in _CURRENCIES), (1e3, _MONEY)),
-    **dict.fromkeys(("ct", "cent", "cents", "¢", "øre", "öre"), (0.01, _MONEY)),
-    **dict.fromkeys(("t", "tonne", "tonnes"), (1.0, _MASS)),
-    "kg": (1e-3, _MASS),
-    "g": (1e-6, _MASS),
-    "rad": (1.0, _ANGLE),
-    "deg": (0.017453292519943295, _ANGLE),
-    "%": (0.01, _PURE),
-    **dict.fromkeys(("1", "-", "start"), (1.0, _PURE)),
-}
-_ATOM = re.compile(
-    "(" + "|".join(map(re.escape, sorted(_ATOMS, key=len, reverse=True))) + r")(?:\^?(-?[1-3]))?[ *·.()]*"
-)
-_QUALIFIER = re.compile(r"(?:(?<=w)|(?<=wh))[ _,-]?(?:thermal|th|el|e|t)(?![a-gi-z])|[ _]?co2e?")
+
+__all__ = [
+    "Header",
+    "conversion_factor",
+    "convert",
+    "currency_in",
+    "is_unit",
+    "normalise",
+    "parse_header",
+    "same_currency",
+    "unit_written",
+]
+
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
-_BOUNDARY = re.compile(r"\s+in\s+|[\s_/,.]+|(?<=[a-z])(?=[A-Z])")
-_PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
+_PLAIN_BRACKETS = str.maketrans("（）［］{}【】", "()[][][]")
+_LEAD_IN = re.compile(r"(?i)[\s_](?:in|en|i|per|pro)[\s_]*$")
+_FACTOR = re.compile(r"(?i)[x×*] ?10[\d^³⁶]*|1000|'000s?|(?:in )?(?:thousands?|millions?)")
 _LONGEST = 300
 
 
 @dataclass(frozen=True)
 class Header:
-    """`name` is in lower case with letters and digits only. `unit` is as written, or empty."""
+    """`name` is in lower case with letters and digits only. `unit` is as written, or empty.
+
+    Where nothing else is a unit, `unit` is what stands in brackets, which may be a mere remark.
+    """
 
     name: str
     unit: str
@@ -64,81 +53,63 @@ def normalise(text: str) -> str:
 
 
 def parse_header(cell: Cell) -> Header:
-    """The unit is what stands in brackets, or a known one at the end: `power_mw`, `Load in kW`, `P/MW`."""
-    text = " ".join(cell_text(cell)[:_LONGEST].translate(_PLAIN_BRACKETS).split())
-    if brackets := list(_BRACKETED.finditer(text)):
-        inside = [(match[1] or match[2] or "").strip() for match in brackets]
-        chosen = next((k for k, unit in enumerate(inside) if is_unit(unit)), len(inside) - 1)
-        rest = text[: brackets[chosen].start()] + text[brackets[chosen].end() :]
-        return Header(normalise(rest), inside[chosen])
-    for boundary in _BOUNDARY.finditer(text):
-        name, unit = text[: boundary.start()], text[boundary.end() :]
-        # The `min` of `P min` and the `d` of `cost d` are no units, so a bare time or mass does not count.
-        measure = _measure(unit)
-        if (
-            name
-            and measure
-            and (measure[1][0] or measure[1][2])
-            and not re.match(r"(?i)(min|[a-z])[ _]", unit)
-        ):
-            return Header(normalise(name), unit)
-    return Header(normalise(text), "")
+    """The unit may stand anywhere: `Load (in kW)`, `power_mw`, `P/MW`, `kW avg`, `Price per kWh (ct)`."""
+    return _parsed(cell_text(cell)[:_LONGEST])
 
 
-def is_unit(text: str) -> bool:
-    return _measure(text) is not None
+def unit_written(cell: Cell) -> str:
+    """The unit in a cell that is there to state one, such as `[kW]` or `in EUR/MWh`; else empty."""
+    text = cell_text(cell)[:_LONGEST].translate(_PLAIN_BRACKETS).strip()
+    bare = text[1:-1].strip() if text[:1] in "([" and text[-1:] in ")]" else text
+    if is_unit(bare):
+        return bare
+    unit = _parsed(f"x ({bare})").unit
+    return unit if looks_like_unit(unit) else ""
 
 
-def conversion_factor(unit: str, target: str) -> float | None:
-    """What to multiply by to get from `unit` to `target`; None if it is unknown or measures something else.
-
-    An empty `unit` gives 1. Currencies are labels and are never exchanged; `¤` stands for any.
-    """
-    if not unit.strip():
-        return 1.0
-    have, want = _measure(unit), _measure(target or "1")
-    return have[0] / want[0] if have and want and have[1] == want[1] else None
-
-
-def convert(value: float, factor: float) -> float:
-    """The product, rounded so that 98,800 kW is exactly 98.8 MW."""
-    return value if factor == 1 else float(f"{value * factor:.15g}")
-
-
-def currency_in(unit: str) -> str | None:
-    """The currency that a unit such as `€/MWh` names, as written."""
-    start = re.split(r"[/_ ]", unit.strip())[0]
-    found = (text for text in (start, start[1:]) if text.casefold() in _CURRENCIES and text != "¤")
-    return next(found, None)
-
-
-def same_currency(first: str, second: str) -> bool:
-    first, second = first.casefold(), second.casefold()
-    return _SYMBOLS.get(first, first)[:3] == _SYMBOLS.get(second, second)[:3]
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> Header:
+    text = " ".join(text.translate(_PLAIN_BRACKETS).split())
+    brackets = [
+        Found(*match.span(), (match[1] or match[2] or "").strip()) for match in _BRACKETED.finditer(text)
+    ]
+    # Blanked rather than cut, so that places in it are places in the text.
+    outside = _BRACKETED.sub(lambda match: "|" * len(match[0]), text)
+    inside = [found._replace(unit=unit) for found in brackets if (unit := _unit_among(found.unit))]
+    stated = [found for found in inside if units_in(found.unit)] + list(reversed(units_in(outside)))
+    if pair := _price_in_two_parts(stated):
+        return Header(_without(text, *pair), f"{pair[0].unit}/{pair[1].unit}")
+    doubtful = [found for found in brackets if looks_like_unit(found.unit)]
+    foreign = foreign_unit_in(outside)
+    # Brackets come first, as in `max_mw (kW)`; but `kW (avg)` and `kW (el)` are in kW.
+    bracketed = [found for found in stated if found in inside] or inside or doubtful
+    chosen = next(iter([*bracketed, *stated, *([foreign] if foreign else []), *reversed(brackets)]), None)
+    if chosen and chosen in bracketed and stated and not re.search(r"[/%\d]|[A-Z]", chosen.unit):
+        chosen = stated[0]
+    if chosen and (factor := next((f for f in brackets if f != chosen and _FACTOR.fullmatch(f.unit)), None)):
+        return Header(_without(text, chosen, factor), f"{factor.unit} {chosen.unit}")
+    return Header(_without(text, chosen), chosen.unit) if chosen else Header(normalise(text), "")
 
 
-@lru_cache(maxsize=1024)
-def _measure(unit: str) -> tuple[float, _Dimension] | None:
-    """A unit's size and dimension. All that follows a slash divides, as in `$/MW²h`."""
-    text = unicodedata.normalize("NFKC", unit[:_LONGEST]).casefold().replace("−", "-").replace("us$", "$")
-    text = re.sub(r"[ _]per[ _]", "/", _QUALIFIER.sub(" ", text))
-    if re.fullmatch(r"[^\W_]+_[kmg]?wh", text):
-        text = text.replace("_", "/")  # As in `price_eur_mwh`.
-    size = 1.0
-    dimension: _Dimension = _PURE
-    for index, part in enumerate(text.split("/")):
-        part = part.strip(" ()")
-        if not part:
-            return None
-        position = 0
-        while position < len(part):
-            atom = _ATOM.match(part, position)
-            # Without a gap, only an hour may follow a unit; else words would pass for strings of units.
-            if atom is None or (position and part[position - 1].isalpha() and atom[1] not in ("h", "hr")):
-                return None
-            power = int(atom[2] or 1) * (-1 if index else 1)
-            atom_size, atom_dimension = _ATOMS[atom[1]]
-            size *= atom_size**power
-            dimension = tuple(old + power * new for old, new in zip(dimension, atom_dimension, strict=True))
-            position = atom.end()
-    return (size, dimension) if 1e-100 < size < 1e100 else None
+def _unit_among(text: str) -> str:
+    """The one unit in brackets such as `€/kWh excl. VAT`. With a number before it, it is a size."""
+    if is_unit(text):
+        return text
+    found = units_in(text)
+    if pair := _price_in_two_parts(list(found)):
+        return f"{pair[0].unit}/{pair[1].unit}"
+    if len({each.unit for each in found}) != 1 or re.search(r"[\d/] ?$", text[: found[0].start]):
+        return ""
+    return found[0].unit
+
+
+def _price_in_two_parts(found: list[Found]) -> tuple[Found, Found] | None:
+    money = [each for each in found if conversion_factor(each.unit, "¤")]
+    energy = [each for each in found if conversion_factor(each.unit, "MWh")]
+    return (money[0], energy[0]) if len(money) == len(energy) == 1 and len(found) == 2 else None
+
+
+def _without(text: str, *units: Found) -> str:
+    for found in sorted(units, reverse=True):
+        text = _LEAD_IN.sub("", text[: found.start]) + " " + text[found.end :]
+    return normalise(text)

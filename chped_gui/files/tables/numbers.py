@@ -94,7 +94,7 @@ class NumberReader:
     def value(self, cell: Cell, column: int) -> float | None:
         """As `read`, for a cell or a piece of one; the message does not say where it stands."""
         if cell is None or (isinstance(cell, float) and math.isfinite(cell)):
-            return cell
+            return cell and float(cell)
         if isinstance(cell, Unreadable):
             raise InputError(cell.problem)
         if not isinstance(cell, str | bool | float):

@@ -1,15 +1,17 @@
-"""The one table reader: CSV, pasted text and XLSX, as people save them."""
+"""The one table reader: CSV, pasted text and workbooks, as people save them."""
 
 import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from chped_gui.files.tables.cells import MAX_ROWS, Cell, Table, padded, require_cells, unguard
+from chped_gui.files.tables.foreign import refuse_foreign
 from chped_gui.files.tables.numbers import looks_like_number
-from chped_gui.files.tables.reading import decode, read_bytes, require_size
+from chped_gui.files.tables.reading import code_page_notice, decode, read_bytes, require_size
+from chped_gui.files.tables.workbook import is_workbook, read_workbook
 from chped_gui.model.errors import InputError
 
 __all__ = ["Cell", "Table", "read_tables", "table_from_text", "tables_from_bytes"]
@@ -21,30 +23,38 @@ _SAMPLE_ROWS = 200
 _END = "\x01end\x01"
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[;,\t ]*\n', re.IGNORECASE)
 _WRAPPED = re.compile(r'^"((?:[^"\n]++|"")*+)"[;,\t ]*+$', re.MULTILINE)
-_OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def read_tables(path: str | Path) -> list[Table]:
-    """One table for a text file, or one for each sheet that holds anything. Never an empty list."""
-    return tables_from_bytes(read_bytes(path), str(path))
+def read_tables(
+    path: str | Path, *, encoding: str | None = None, notify: Callable[[str], None] = lambda _: None
+) -> list[Table]:
+    """One table for a text file, or one for each visible sheet that holds anything. Never an empty list."""
+    return tables_from_bytes(read_bytes(path), str(path), encoding=encoding, notify=notify)
 
 
-def tables_from_bytes(data: bytes, source: str) -> list[Table]:
-    """The content decides how it is read, since files are often misnamed."""
-    if data.startswith(_OLD_OR_LOCKED_WORKBOOK):
-        raise InputError(
-            f"{source} is an old .xls workbook or has a password. Save it as .xlsx without one, or as CSV."
-        )
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        from chped_gui.files.tables.workbook import read_workbook  # openpyxl is slow to import.
+def tables_from_bytes(
+    data: bytes, source: str, *, encoding: str | None = None, notify: Callable[[str], None] = lambda _: None
+) -> list[Table]:
+    """The content decides how it is read, since files are often misnamed.
 
+    `notify` is told of hidden sheets, and of a code page that was worked out.
+    """
+    if is_workbook(data):
         tables = read_workbook(data, source)
     else:
-        tables = [table_from_text(decode(data, source), source)]
+        refuse_foreign(data, source)
+        tables = [table_from_text(decode(data, source, encoding), source)]
+        if notice := code_page_notice(data, source, encoding):
+            notify(notice)
     tables = [table for table in tables if table.rows]
     if not tables:
         raise InputError(f"{source} is empty. Choose a file that holds a table.")
-    return tables
+    if all(table.hidden for table in tables):
+        raise InputError(f"{source} has nothing but hidden sheets. Unhide the one that is to be read.")
+    for table in tables:
+        if table.hidden:
+            notify(f"{table.source}: skipped the sheet, which is hidden.")
+    return [table for table in tables if not table.hidden]
 
 
 def table_from_text(text: str, source: str = "pasted text", *, separator: str | None = None) -> Table:

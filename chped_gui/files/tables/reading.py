@@ -1,9 +1,10 @@
 """A file's bytes within the size limit, and its text in whichever encoding it was saved."""
 
 import codecs
-import re
 from pathlib import Path
 
+from chped_gui.files.tables.encodings import ENCODINGS, WESTERN, code_page_of, codec_named
+from chped_gui.files.tables.workbook import is_workbook
 from chped_gui.model.errors import InputError
 
 MAX_FILE_BYTES = 50_000_000
@@ -42,29 +43,48 @@ def require_size(size: int, source: str) -> None:
         raise InputError(f"{source} is larger than the limit of {limit}. Remove what is not needed.")
 
 
-def decode(data: bytes, source: str) -> str:
-    """The text by its byte-order mark; else as UTF-16 if it looks so, as UTF-8, or as Windows-1252."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-    for encoding in (marked,) if marked else ("utf-8", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8" and (marked or _is_mostly_utf8(data)):
-                line = error.object.count(b"\n", 0, error.start) + 1
-                problem = "a character is damaged or in another encoding than the rest. Type it again."
-                raise InputError(f"{source}, line {line}: {problem}") from None
-            continue
-        text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-        if "\x00" not in text:
-            return text
-    raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """The text in the encoding that `encoding_of` finds."""
+    encoding = encoding_of(data, source, encoding)
+    try:
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        problem = f"a character is damaged or in another encoding than {encoding}. Type it again."
+        raise InputError(f"{source}, line {line}: {problem}") from None
+    if "\x00" in text:
+        raise _not_text(source)
+    return text
 
 
-def looks_garbled(data: bytes) -> bool:
-    """Whether text that is read as Windows-1252 has runs of accented letters, as other code pages give."""
-    if data.startswith((b"PK", *(mark for mark, _ in _MARKS))) or _unmarked_utf16(data):
-        return False
-    return bool(re.search(rb"[\xa1-\xff]{4}", data)) and not _is_mostly_utf8(data)
+def encoding_of(data: bytes, source: str, chosen: str | None = None) -> str:
+    """Unicode tells itself, by a mark or by its form, so the `chosen` code page serves only other files."""
+    chosen = codec_named(chosen) if chosen else None
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(
+        data
+    ):
+        return marked
+    if b"\x00" in data.rstrip(b"\x00\x1a"):
+        raise _not_text(source)
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return chosen or ("utf-8" if _is_mostly_utf8(data) else code_page_of(data, source))
+    return "utf-8"
+
+
+def code_page_notice(data: bytes, source: str, chosen: str | None = None) -> str | None:
+    """A sentence on the code page that a text file was found to be in, unless that is the usual one."""
+    found = None if chosen or is_workbook(data) else encoding_of(data, source)
+    if found is None or found == WESTERN or found.startswith("utf"):
+        return None
+    return (
+        f"{source} is read as {ENCODINGS[found]} text ({found}). If its names look wrong, give its encoding."
+    )
+
+
+def _not_text(source: str) -> InputError:
+    return InputError(f"{source} is not text in any usual encoding. Save it again as UTF-8.")
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

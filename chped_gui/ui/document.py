@@ -1,5 +1,6 @@
 """The open case and its history. Every edit swaps one frozen case for another."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -26,6 +27,7 @@ class Document(QObject):
     def __init__(self, case: Case = EMPTY_CASE, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.case = case
+        self._plant = case, _plant_of(case)
         self.findings: list[Finding] = check_case(case)
         self.path: Path | None = None
         self.origin = ""
@@ -35,6 +37,14 @@ class Document(QObject):
         """The drag that the last change belongs to, if any."""
         self.refusals = 0
         self.undo_stack = QUndoStack(self)
+
+    @property
+    def plant(self) -> Case:
+        """The case without what only a schedule has, so that planning outdates no answer for one period."""
+        if self._plant[0] is not self.case:
+            plant, before = _plant_of(self.case), self._plant[1]
+            self._plant = self.case, before if plant == before else plant
+        return self._plant[1]
 
     @property
     def errors(self) -> list[Finding]:
@@ -84,6 +94,11 @@ class Document(QObject):
         self.gesture = gesture
         self.case, self.findings = case, check_case(case)
         self.changed.emit()
+
+
+def _plant_of(case: Case) -> Case:
+    is_bare = case.timetable is None and not case.plan and not case.calendar
+    return case if is_bare else replace(case, timetable=None, plan="", calendar=())
 
 
 class _Edit(QUndoCommand):

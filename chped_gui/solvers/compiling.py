@@ -42,13 +42,13 @@ def _compile() -> None:
     try:
         from numba.core import event
 
-        from chped_gui.equipment.costs import HeatCost
         from chped_gui.equipment.demand import Demand
-        from chped_gui.equipment.units import HeatUnit
+        from chped_gui.model.polynomial import Polynomial
         from chped_gui.plant.case import Case
         from chped_gui.solvers.exact.search import Search
         from chped_gui.solvers.hde.search import Evolution
         from chped_gui.solvers.interface import HdeSettings
+        from chped_gui.solvers.offers import plain_offer
         from chped_gui.solvers.plant import pack
 
         class MissListener(event.Listener):
@@ -59,8 +59,7 @@ def _compile() -> None:
                 pass
 
         # Every plant has the same array types, so the smallest one compiles all that any needs.
-        boiler = HeatUnit(name="Boiler", cost=HeatCost(), h_min=0, h_max=1)
-        plant = pack(Case(demand=Demand(power=0, heat=1), units=(boiler,)))
+        plant = pack(Case(demand=Demand(power=0, heat=1)), [plain_offer("heat", Polynomial(), (0.0, 1.0))])
         with event.install_listener("numba:compile", MissListener()):
             list(Evolution(plant, HdeSettings(outer_loops=1, generations=1), 0, migrate=True).steps())
             list(Search(plant, 0.0).steps())

@@ -1,118 +1,112 @@
-"""What holds a unit where it is, and which small moves are open to it."""
+"""What holds each member of an hour where it is."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit, Unit
-from chped_gui.model.geometry import Corner, edges, nearest_on_edge, outline
+from chped_gui.equipment.characteristic import Characteristic
+from chped_gui.equipment.producer import Producer
+from chped_gui.model.geometry import Corner, Region, edges, nearest_on_edge
+from chped_gui.model.polynomial import Polynomial
+from chped_gui.plant.case import Case
+from chped_gui.solvers.dispatch import Evaluation, SetPoint
+from chped_gui.solvers.hour import DUMPS, MARKET, Hour, Link
+from chped_gui.solvers.running import bounds_of
 
-_NEAR_MW = 1e-5
-_AXES = ((1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0))
+NEAR_MW = 1e-5
 _FREE = "Free at the marginal price"
+_LINK_WORDS = {MARKET: ("Buying", "Selling", "No trade"), DUMPS: ("Dumping", "", "Nothing dumped")}
 
 
 @dataclass(frozen=True)
 class Hold:
-    kind: Literal["unavailable", "limit", "edge", "valve point", "zone", "free"]
+    kind: Literal["unavailable", "off", "limit", "edge", "load point", "valve point", "zone", "free"]
     text: str
 
 
-class Move(NamedTuple):
-    """A direction in MW and MWth, and the rate at which the cost changes along it."""
+def holds(case: Case, evaluation: Evaluation) -> tuple[Hold, ...]:
+    """One for each of the set points."""
+    return tuple(
+        _link_hold(member, point)
+        if isinstance(member, Link)
+        else what_holds(member.producer, point.power, point.heat, point.mode, on=point.on)
+        for member, point in zip(Hour(case).members, evaluation.set_points, strict=True)
+    )
 
-    power: float
-    heat: float
-    cost: float
 
-
-def what_holds(unit: Unit, power: float, heat: float) -> Hold:
+def what_holds(
+    unit: Producer, power: float, heat: float, mode: str | None = None, *, on: bool = True
+) -> Hold:
     if not unit.available:
         return Hold("unavailable", "Unavailable")
-    if isinstance(unit, ChpUnit):
-        return _region_hold(unit, Corner(heat, power))
-    output, (low, high) = (heat, unit.heat_range) if isinstance(unit, HeatUnit) else (power, unit.power_range)
-    if _near(low, high):
+    (floor, cap), (lowest, highest) = bounds_of(unit), unit.output_range
+    if not on:
+        return Hold("off", "Off: its bounds leave no output" if cap < lowest or floor > highest else "Off")
+    way = next(way for way in unit.characteristics if way.mode == mode)
+    output, symbol = (heat, "MWth") if way.kind == "heat" else (power, "MW")
+    if _near(output, cap) and cap < way.limits[1]:
+        return Hold("limit", f"Capped at {cap:g} {symbol}")
+    if _near(output, floor) and floor > way.limits[0]:
+        return Hold("limit", f"Held up at {floor:g} {symbol}")
+    point = Corner(heat, power)
+    if len(set(way.corners)) == 1:
         return Hold("limit", "Fixed output")
-    if _near(output, low) or _near(output, high):
-        return Hold("limit", "At its minimum" if _near(output, low) else "At its maximum")
-    if isinstance(unit, PowerUnit):
-        for start, end in unit.zones:
-            if _near(power, start) or _near(power, end):
-                return Hold(
-                    "zone", f"{'Below' if _near(power, start) else 'Above'} zone {start:g}–{end:g} MW"
-                )
-        if _at_valve_point(unit, power):
-            return Hold("valve point", "At a valve point")
-    return Hold("free", _FREE)
+    if way.kind == "chp" and not way.load_points:
+        return _region_hold(way.region, point)
+    if way.kind == "heat":
+        point = Corner(heat, 0.0)
+    return _line_hold(
+        way, point, ends_a_mode=mode is not None and lowest + NEAR_MW < output < highest - NEAR_MW
+    )
 
 
-def open_moves(unit: Unit, power: float, heat: float) -> list[Move]:
-    """Directions that span all the ways in which the unit can leave this point."""
-    if not unit.available:
-        return []
-    if isinstance(unit, ChpUnit):
-        k = unit.cost
-        by_power, by_heat = k.b + 2 * k.c * power + k.w * heat, k.r + 2 * k.d * heat + k.w * power
-        directions = _region_directions(unit, Corner(heat, power))
-        return [Move(dp, dh, by_power * dp + by_heat * dh) for dp, dh in directions]
-    if isinstance(unit, HeatUnit):
-        slope = unit.cost.b + 2 * unit.cost.c * heat
-        return [Move(0.0, sign, sign * slope) for sign in _open_signs(heat, [unit.heat_range])]
-    g = unit.cost
-    slope, kink = g.b + power * (2 * g.c + 3 * g.cubic * power), 0.0
-    if _at_valve_point(unit, power):
-        kink = abs(g.e * g.f)
-    else:
-        angle = g.f * (power - unit.power_range[0])
-        slope += math.copysign(g.e, math.sin(angle)) * g.f * math.cos(angle)
-    return [Move(sign, 0.0, sign * slope + kink) for sign in _open_signs(power, unit.allowed_intervals())]
+def at_valve_point(cost: Polynomial, power: float) -> bool:
+    return cost.has_ripple and _near(math.remainder(power - cost.origin, math.pi / abs(cost.f)), 0.0)
+
+
+def is_on(edge: tuple[Corner, Corner], point: Corner) -> bool:
+    return math.dist(nearest_on_edge(*edge, *point), point) <= NEAR_MW
 
 
 def _near(first: float, second: float) -> bool:
-    return abs(first - second) <= _NEAR_MW
+    return abs(first - second) <= NEAR_MW
 
 
-def _at_valve_point(unit: PowerUnit, power: float) -> bool:
-    spacing = unit.valve_spacing_mw
-    return math.isfinite(spacing) and _near(math.remainder(power - unit.power_range[0], spacing), 0.0)
+def _line_hold(way: Characteristic, point: Corner, *, ends_a_mode: bool) -> Hold:
+    corners = way.corners
+    for corner, end in ((corners[0], "minimum"), (corners[-1], "maximum")):
+        if math.dist(corner, point) <= NEAR_MW:
+            return Hold("limit", f"At its mode's {end}" if ends_a_mode else f"At its {end}")
+    for start, stop in way.zones:
+        if _near(point.p, start) or _near(point.p, stop):
+            return Hold("zone", f"{'Below' if _near(point.p, start) else 'Above'} zone {start:g}–{stop:g} MW")
+    for number, corner in enumerate(corners, 1):
+        if math.dist(corner, point) <= NEAR_MW:
+            return Hold("load point", f"At load point {number}")
+    return (
+        Hold("valve point", "At a valve point") if at_valve_point(way.cost, point.p) else Hold("free", _FREE)
+    )
 
 
-def _open_signs(output: float, intervals: list[tuple[float, float]]) -> list[float]:
-    for low, high in intervals:
-        if low - _NEAR_MW <= output <= high + _NEAR_MW:
-            return [sign for sign, limit in ((-1.0, low), (1.0, high)) if not _near(output, limit)]
-    return []
-
-
-def _is_on(edge: tuple[Corner, Corner], point: Corner) -> bool:
-    return math.dist(nearest_on_edge(*edge, *point), point) <= _NEAR_MW
-
-
-def _region_hold(unit: ChpUnit, point: Corner) -> Hold:
-    is_line = len(set(unit.region)) == 2
-    for number, corner in enumerate(unit.region, 1):
-        if math.dist(corner, point) <= _NEAR_MW:
+def _region_hold(region: Region, point: Corner) -> Hold:
+    is_line = len(set(region)) == 2
+    for number, corner in enumerate(region, 1):
+        if math.dist(corner, point) <= NEAR_MW:
             return Hold("edge", "At an end of its line" if is_line else f"At corner {number} of its region")
     if is_line:
         return Hold("edge", "On its back-pressure line")
-    for number, edge in enumerate(edges(unit.region), 1):
-        if _is_on(edge, point):
-            return Hold("edge", f"On edge {number}–{number % len(unit.region) + 1} of its region")
+    for number, edge in enumerate(edges(region), 1):
+        if is_on(edge, point):
+            return Hold("edge", f"On edge {number}–{number % len(region) + 1} of its region")
     return Hold("free", _FREE)
 
 
-def _region_directions(unit: ChpUnit, point: Corner) -> list[tuple[float, float]]:
-    corners = outline(unit.region)
-    touched = [edge for edge in edges(corners) if _is_on(edge, point)]
-    if not touched:
-        return list(_AXES)
-    directions = []
-    inward_p = inward_h = 0.0
-    for start, end in touched:
-        length = math.dist(start, end)
-        dp, dh = (end.p - start.p) / length, (end.h - start.h) / length
-        inward_p, inward_h = inward_p + dh, inward_h - dp
-        directions += [(dp, dh)] * (math.dist(point, end) > _NEAR_MW)
-        directions += [(-dp, -dh)] * (math.dist(point, start) > _NEAR_MW)
-    return directions if len(corners) == 2 else [*directions, (inward_p, inward_h)]
+def _link_hold(link: Link, point: SetPoint) -> Hold:
+    flow = point.flow or 0.0
+    forward, backward, idle = _LINK_WORDS.get(link.section, ("Sending", "Sending back", "Nothing sent"))
+    if _near(flow, 0.0):
+        return Hold("off", idle)
+    doing = forward if flow > 0 else backward
+    if _near(abs(flow), link.direction(flow).most):
+        return Hold("limit", f"{doing} the most it may")
+    return Hold("free", doing)

@@ -8,8 +8,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from chped_gui.model import proof as proofs
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import number
+from chped_gui.model.proof import Proof, Status
 from chped_gui.solvers.dispatch import Dispatch, Evaluation
 
 METHODS = ("auto", "exact", "hde-mu", "de-mu")
@@ -17,7 +19,6 @@ DEFAULT_GAP = 1e-7
 DEFAULT_TIME_LIMIT_S = 60.0
 MAX_SEED = 2**63 - 1
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 ShouldStop = Callable[[], bool]
 
 
@@ -51,13 +52,18 @@ def _no_samples() -> NDArray[np.float64]:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """The best member's true cost and worst violation at sampled generations, and when events fell."""
+    """The best member's true cost and worst violation at sampled generations, and when events fell.
+
+    `best_cost` is the best feasible cost from each generation of `improved_at` on.
+    """
 
     generation: NDArray[np.float64] = field(default_factory=_no_samples)
     cost: NDArray[np.float64] = field(default_factory=_no_samples)
     violation: NDArray[np.float64] = field(default_factory=_no_samples)
     migrations: NDArray[np.float64] = field(default_factory=_no_samples)
     multiplier_updates: NDArray[np.float64] = field(default_factory=_no_samples)
+    improved_at: NDArray[np.float64] = field(default_factory=_no_samples)
+    best_cost: NDArray[np.float64] = field(default_factory=_no_samples)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,27 +87,38 @@ class Progress:
 class Price:
     """A marginal price per MWh: what a little less demand saves, and what a little more costs.
 
-    The two differ at a kink. A side is None where the demand cannot move that way.
+    The two differ at a kink. A side is None where the demand cannot move that way with every on/off and
+    mode held. If `is_up_only`, nothing is known of `down`.
     """
 
     down: float | None
     up: float | None
+    is_up_only: bool = False
 
     @property
     def value(self) -> float | None:
-        """The cost of the next MWh or, where there is none, of the last."""
-        return self.down if self.up is None else self.up
+        """The cost of the next MWh."""
+        return self.up
+
+    @property
+    def exists(self) -> bool:
+        return self.up is not None or self.down is not None
 
     @property
     def is_kink(self) -> bool:
+        if self.is_up_only:
+            return False
         if self.up is None or self.down is None:
             return self.up != self.down
-        return not math.isclose(self.up, self.down, rel_tol=1e-3, abs_tol=1e-3)
+        return not math.isclose(self.up, self.down, rel_tol=1e-3)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """An answer. `evaluation` is the plain model's check of a feasible dispatch, or None with a `reason`."""
+    """An answer. `evaluation` is the plain model's check of a feasible dispatch, or None with a `reason`.
+
+    `network_prices` are those of the further heat networks, by name.
+    """
 
     status: Status
     method: str
@@ -116,6 +133,8 @@ class Result:
     nodes: int = 0
     seconds: float = 0.0
     trace: Trace = field(default_factory=Trace, compare=False, repr=False)
+    network_prices: tuple[tuple[str, Price], ...] = ()
+    currency: str = ""
 
     @property
     def cost(self) -> float | None:
@@ -126,15 +145,19 @@ class Result:
         return self.evaluation.dispatch if self.evaluation else None
 
     @property
-    def gap(self) -> float | None:
-        if self.cost is None or self.lower_bound is None:
+    def proof(self) -> Proof | None:
+        if self.evaluation is None or self.lower_bound is None:
             return None
-        return relative_gap(self.cost, self.lower_bound)
+        return Proof(self.evaluation.cost, self.lower_bound, self.evaluation.turnover)
+
+    @property
+    def gap(self) -> float | None:
+        return proof.gap if (proof := self.proof) else None
 
     @property
     def verdict(self) -> str:
         """How far the answer can be trusted, in a few words."""
-        return verdict(self.status, self.gap)
+        return proofs.verdict(self.status, self.proof, self.currency)
 
 
 def check_limits(time_limit: float | None, gap: float) -> None:
@@ -142,22 +165,3 @@ def check_limits(time_limit: float | None, gap: float) -> None:
         raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
     if not 0 <= gap < 1:
         raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1, such as 1e-4 for 0.01 %.")
-
-
-def relative_gap(cost: float, lower_bound: float) -> float:
-    """The gap as a share of the cost, or of 1 where the cost is smaller."""
-    return max(0.0, cost - lower_bound) / max(1.0, abs(cost))
-
-
-def verdict(status: Status, gap: float | None) -> str:
-    if status == "infeasible":
-        return "proved infeasible"
-    if status == "unknown":
-        return "no feasible answer found"
-    if gap is None:
-        return "feasible, optimality not proved"
-    if status == "optimal" and gap <= 1e-6:
-        return "proved optimal"
-    percent = 100 * max(gap, 1e-12)
-    decimals = max(0, 1 - math.floor(math.log10(percent)))
-    return f"within {math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f} % of optimal"

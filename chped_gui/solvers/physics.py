@@ -3,25 +3,38 @@
 import math
 
 from chped_gui.solvers.kernel import inner
-from chped_gui.solvers.plant import CHP, POWER, Floats, Ints, Plant, Record
+from chped_gui.solvers.plant import CHP, POWER, Floats, Plant, Record, Records
 
 
 @inner
-def unit_cost(unit: Record, power: float, heat: float) -> float:
-    if unit.kind == CHP:
-        return power * (unit.b + unit.c * power + unit.w * heat) + heat * (unit.r + unit.d * heat)
-    x = power if unit.kind == POWER else heat
-    cost = x * (unit.b + x * (unit.c + x * unit.cubic))
-    if unit.e != 0.0:
-        cost += unit.e * abs(math.sin(unit.f * (x - unit.p_min)))
+def part_cost(part: Record, kind: int, power: float, heat: float) -> float:
+    if kind == CHP:
+        return power * (part.b + part.c * power + part.w * heat) + heat * (part.r + part.d * heat) + part.a
+    x = power if kind == POWER else heat
+    cost = x * (part.b + x * (part.c + x * part.cubic)) + part.a
+    if part.e != 0.0:
+        cost += part.e * abs(math.sin(part.f * (x - part.origin)))
     return cost
 
 
 @inner
-def total_cost(plant: Plant, points: Floats) -> float:
+def unit_cost(parts: Records, corners: Floats, unit: Record, power: float, heat: float) -> float:
+    if unit.plain:
+        return part_cost(parts[unit.first], unit.kind, power, heat)
+    return nearest_allowed(parts, corners, unit, power, heat)[2]
+
+
+@inner
+def settled_cost(plant: Plant, points: Floats) -> float:
+    """The cost of all units. One that is not plain has a cost only where it may be, and is moved there."""
     cost = plant.fixed_cost
     for i in range(len(plant.units)):
-        cost += unit_cost(plant.units[i], points[i, 0], points[i, 1])
+        unit, power, heat = plant.units[i], points[i, 0], points[i, 1]
+        if unit.plain:
+            cost += part_cost(plant.parts[unit.first], unit.kind, power, heat)
+        else:
+            points[i, 0], points[i, 1], own = nearest_allowed(plant.parts, plant.corners, unit, power, heat)
+            cost += own
     return cost
 
 
@@ -52,21 +65,10 @@ def delivered_share(plant: Plant, row: int, points: Floats) -> float:
 
 
 @inner
-def nearest_in_intervals(unit: Record, intervals: Floats, x: float) -> float:
-    best = math.inf
-    for k in range(unit.first, unit.end):
-        candidate = min(max(x, intervals[k, 0]), intervals[k, 1])
-        if abs(candidate - x) < abs(best - x):
-            best = candidate
-    return best
-
-
-@inner
-def nearest_on_outline(
-    unit: Record, rings: Ints, corners: Floats, power: float, heat: float
+def nearest_on_ring(
+    corners: Floats, first: int, end: int, power: float, heat: float
 ) -> tuple[float, float, float]:
-    """The nearest point on a region's outline, and its distance: negative from inside."""
-    first, end = rings[unit.outline, 0], rings[unit.outline, 1]
+    """The nearest point on a polygon's outline, and its distance: negative from inside."""
     best, best_power, best_heat, inside = math.inf, power, heat, False
     p0, h0 = corners[end - 1, 0], corners[end - 1, 1]
     for k in range(first, end):
@@ -74,7 +76,7 @@ def nearest_on_outline(
         dp, dh = p1 - p0, h1 - h0
         if (h0 > heat) != (h1 > heat) and ((heat - h0) * dp > (power - p0) * dh) == (dh > 0.0):
             inside = not inside
-        share = min(1.0, max(0.0, ((power - p0) * dp + (heat - h0) * dh) / (dp * dp + dh * dh)))
+        share = min(1.0, max(0.0, ((power - p0) * dp + (heat - h0) * dh) / (dp * dp + dh * dh + 1e-300)))
         p, h = p0 + share * dp, h0 + share * dh
         squared = (p - power) * (p - power) + (h - heat) * (h - heat)
         if squared < best:
@@ -84,10 +86,25 @@ def nearest_on_outline(
 
 
 @inner
-def nearest_allowed(plant: Plant, unit: Record, power: float, heat: float) -> tuple[float, float]:
-    if unit.kind == CHP:
-        p, h, distance = nearest_on_outline(unit, plant.rings, plant.corners, power, heat)
-        return (p, h) if distance > 0.0 else (power, heat)
-    if unit.kind == POWER:
-        return nearest_in_intervals(unit, plant.intervals, power), 0.0
-    return 0.0, nearest_in_intervals(unit, plant.intervals, heat)
+def nearest_allowed(
+    parts: Records, corners: Floats, unit: Record, power: float, heat: float
+) -> tuple[float, float, float]:
+    """The nearest point of any part (the cheapest of equals) and, unless the unit is plain, its cost."""
+    rounding = 1e-10 + 1e-13 * (abs(power) + abs(heat))
+    least, best_power, best_heat, best_cost = math.inf, power, heat, math.inf
+    for k in range(unit.first, unit.end):
+        part = parts[k]
+        if unit.kind == CHP:
+            p, h, distance = nearest_on_ring(corners, part.first, part.end, power, heat)
+            if distance <= 0.0:
+                p, h, distance = power, heat, 0.0
+        else:
+            x = power if unit.kind == POWER else heat
+            near = min(max(x, part.low), part.high)
+            p, h = (near, 0.0) if unit.kind == POWER else (0.0, near)
+            distance = abs(near - x)
+        if distance <= least + rounding:
+            cost = 0.0 if unit.plain else part_cost(part, unit.kind, p, h)
+            if distance < least - rounding or cost < best_cost or (cost == best_cost and distance < least):
+                least, best_power, best_heat, best_cost = distance, p, h, cost
+    return best_power, best_heat, best_cost

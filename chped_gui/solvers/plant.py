@@ -1,16 +1,15 @@
-"""A case as plain arrays for the kernels: available units only, with identical ones side by side."""
+"""Offers as plain arrays for the kernels, with identical ones side by side and money on a common scale."""
 
 import math
-from collections.abc import Container, Hashable, Iterator
+from collections.abc import Container, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
-from chped_gui.model.geometry import Interval, Region, convex_pieces, outline
+from chped_gui.model.geometry import Region, convex_pieces, outline
 from chped_gui.plant.case import Case
-from chped_gui.solvers.dispatch import Dispatch
+from chped_gui.solvers.offers import Offer, Way
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,19 +18,30 @@ Record = Any
 
 # The first two are also the axes of a point, so a one-product unit's output is point[unit.kind].
 POWER, HEAT, CHP = 0, 1, 2
+_KINDS = {"power": POWER, "heat": HEAT, "chp": CHP}
+MONEY_KEYS = ("a", "b", "c", "cubic", "e", "r", "d", "w")
 
+# An interval or a convex polygon with one cost. A boiler's b and c are those of its heat.
+PART = np.dtype(
+    [(name, "f8") for name in (*MONEY_KEYS, "f", "origin", "low", "high")]
+    + [
+        ("first", "i8"),  # first:end are a polygon's rows of `corners`.
+        ("end", "i8"),
+        ("piece", "i8"),  # What the search branches between: a polygon, or the intervals of one cost.
+    ],
+    align=True,
+)
 UNIT = np.dtype(
-    [
-        (name, "f8")
-        for name in ("b", "c", "cubic", "e", "f", "r", "d", "w", "p_min", "p_max", "h_min", "h_max")
-    ]
+    [(name, "f8") for name in ("p_min", "p_max", "h_min", "h_max", "fixed_cost")]
     + [
         ("kind", "i8"),
-        ("first", "i8"),  # first:end are its rows of `intervals` or, for a CHP unit, of `rings`.
+        ("plain", "i8"),  # 1 if all its parts have one cost, whose constant is then in `fixed_cost`.
+        ("first", "i8"),  # first:end are its rows of `parts`.
         ("end", "i8"),
-        ("outline", "i8"),  # The row of `rings` that holds a CHP unit's whole region.
+        ("outline", "i8"),  # outline:outline_end are the rows of `corners` around a plain unit's region.
+        ("outline_end", "i8"),
         ("size", "i8"),  # The most segments or edges that a part of its domain can have.
-        ("index", "i8"),  # Its place in the case.
+        ("index", "i8"),  # Its place among the offers.
         ("twin", "i8"),  # 1 if it can trade places with the unit before it.
         ("follows", "i8"),  # 1 if some optimum gives it no more than the unit before it.
         ("row", "i8"),  # Its row of the loss matrix, or -1.
@@ -41,11 +51,10 @@ UNIT = np.dtype(
 
 
 class Plant(NamedTuple):
-    """Points are rows of (power, heat). Fixed costs are left out of the units and summed in `fixed_cost`."""
+    """Points are rows of (power, heat), one for each unit. All costs are in multiples of `money`."""
 
     units: Records
-    intervals: Floats
-    rings: Ints  # Each row is a polygon's first:end in `corners`.
+    parts: Records
     corners: Floats
     loss_matrix: Floats
     loss_vector: Floats
@@ -53,13 +62,15 @@ class Plant(NamedTuple):
     power_demand: float  # With the constant part of the loss.
     heat_demand: float
     fixed_cost: float
+    money: float
 
 
-def pack(case: Case) -> Plant:
+def pack(case: Case, offers: Sequence[Offer], *, rescale: bool = True) -> Plant:
+    """The offers begin with those of the case's units. The case gives the demand and the losses."""
     in_loss = {
         index: row
         for row, index in enumerate(case.loss_indices)
-        if case.units[index].available and case.units[index].kind != "heat"
+        if offers[index].ways and offers[index].kind != "heat"
     }
     rows = list(in_loss.values())
     matrix = case.losses.matrix.take(rows, 0).take(rows, 1) if case.losses else np.zeros((0, 0))
@@ -67,82 +78,138 @@ def pack(case: Case) -> Plant:
     row_of = {index: row for row, index in enumerate(in_loss)}
 
     alike: dict[Hashable, list[int]] = {}
-    for index, unit in enumerate(case.units):
-        if unit.available:
-            alike.setdefault((_signature(unit), index in row_of), []).append(index)
+    for index, offer in enumerate(offers):
+        if offer.ways:
+            alike.setdefault((_signature(offer), index in row_of), []).append(index)
 
     shapes = _Shapes()
     records: list[tuple[float, ...]] = []
     loss_units = np.zeros(len(rows), dtype=np.int64)
-    for indices, is_dearer in _in_merit_order(case, list(alike.values()), row_of):
-        shared = shapes.describe(case.units[indices[0]])
+    for indices, is_dearer in _in_merit_order(offers, list(alike.values()), row_of):
+        offer = offers[indices[0]]
+        limits, shared = (*offer.power, *offer.heat), shapes.describe(offer)
         previous = -1
         for index in indices:
             row = row_of.get(index, -1)
             twin = index != indices[0] and (row < 0 or _same_losses(matrix, vector, row, previous))
             if row >= 0:
                 loss_units[row] = len(records)
-            records.append((*shared, index, twin, twin or (is_dearer and index == indices[0]), row))
+            fixed = offers[index].ways[0].cost.a if offer.plain else 0.0
+            records.append(
+                (*limits, fixed, *shared, index, twin, twin or (is_dearer and index == indices[0]), row)
+            )
             previous = row
-    return Plant(
+    plant = Plant(
         units=np.array(records, dtype=UNIT),
-        intervals=np.array(shapes.intervals, dtype=np.float64).reshape(-1, 2),
-        rings=np.array(shapes.rings, dtype=np.int64).reshape(-1, 2),
+        parts=np.array(shapes.parts, dtype=PART),
         corners=np.array(shapes.corners, dtype=np.float64).reshape(-1, 2),
         loss_matrix=matrix,
         loss_vector=vector,
         loss_units=loss_units,
         power_demand=float(case.demand.power + (case.losses.B00 if case.losses else 0.0)),
         heat_demand=float(case.demand.heat),
-        fixed_cost=math.fsum(unit.cost.a for unit in case.units if unit.available),
+        fixed_cost=0.0,
+        money=1.0,
     )
+    if len(offers) > len(case.units):
+        _limit_by_balances(plant, plant.units["index"] >= len(case.units))
+    money = _scale_of_money(plant) if rescale else 1.0
+    if money != 1.0:
+        plant.units["fixed_cost"] /= money
+        for key in MONEY_KEYS:
+            plant.parts[key] /= money
+    return plant._replace(fixed_cost=math.fsum(plant.units["fixed_cost"].tolist()), money=money)
 
 
-def unpack(case: Case, plant: Plant, points: Floats) -> Dispatch:
-    """The case's dispatch. Slack units that were packed after the case's own are left out."""
-    outputs = np.zeros((len(case.units), 2))
-    own = plant.units["index"] < len(case.units)
-    outputs[plant.units["index"][own]] += points[own]  # Adding turns -0.0 into 0.0.
-    power, heat = outputs.T.tolist()
-    return Dispatch(tuple(power), tuple(heat))
+def outputs_of(plant: Plant, points: Floats, count: int) -> Floats:
+    """Rows of (power, heat) for the first `count` offers. What rounding left of a zero is zero."""
+    outputs = np.zeros((count, 2))
+    own = plant.units["index"] < count
+    outputs[plant.units["index"][own]] = points[own]
+    outputs[np.abs(outputs) < 1e-10] = 0.0
+    return outputs
 
 
-def _signature(unit: Unit) -> Hashable:
-    if isinstance(unit, ChpUnit):
-        return unit.cost.b, unit.cost.c, unit.cost.r, unit.cost.d, unit.cost.w, unit.region
-    if isinstance(unit, PowerUnit):
-        k = unit.cost
-        return k.b, k.c, k.cubic, k.e, k.f, unit.power_range[0], unit.power_range[1], unit.zones
-    return unit.cost.b, unit.cost.c, unit.heat_range[0], unit.heat_range[1]
+def parts_by_unit(plant: Plant) -> tuple[Ints, Ints]:
+    """Every pair of a unit and one of its parts, which identical units share."""
+    first, counts = plant.units["first"], plant.units["end"] - plant.units["first"]
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (first + counts - counts.cumsum())[owners]
+
+
+def largest_loss(plant: Plant, low: Floats, high: Floats) -> float:
+    """The most that the loss can be, either way, while the units' power is within these limits."""
+    size = np.maximum(-low, high)[plant.loss_units]
+    return float(size @ (np.abs(plant.loss_matrix) @ size + np.abs(plant.loss_vector)))
+
+
+def _limit_by_balances(plant: Plant, chosen: NDArray[np.bool_]) -> None:
+    """Narrow a market or dump that is "unlimited" to what the others could ever leave it."""
+    units = plant.units
+    loss = largest_loss(plant, units["p_min"], units["p_max"])
+    for kind, letter, demand, spare in (
+        (POWER, "p", plant.power_demand, loss),
+        (HEAT, "h", plant.heat_demand, 0),
+    ):
+        low, high = units[f"{letter}_min"], units[f"{letter}_max"]
+        for i in np.flatnonzero(chosen & (units["kind"] == kind)).tolist():
+            others = np.arange(len(units)) != i
+            least, most = demand - spare - high[others].sum() - 1, demand + spare - low[others].sum() + 1
+            low[i], high[i] = max(low[i], min(least, 0.0)), min(high[i], max(most, 0.0))
+
+
+def _scale_of_money(plant: Plant) -> float:
+    """The power of 1,000 that brings the middle price per MWh to between 1 and 1,000.
+
+    Penalties, starting prices and allowances for rounding are all made for prices of that size.
+    """
+    units = plant.units
+    limits = np.abs([units[key] for key in ("p_min", "p_max", "h_min", "h_max")])
+    size = np.minimum(limits.max(axis=0), 1 + abs(plant.power_demand) + abs(plant.heat_demand))
+    owners, own = parts_by_unit(plant)
+    x, k = size[owners], {key: np.abs(plant.parts[key])[own] for key in MONEY_KEYS}
+    costs = k["a"] + k["e"] + x * (k["b"] + k["r"] + x * (k["c"] + k["d"] + k["w"] + x * k["cubic"]))
+    counted = (costs > 0) & (x > 0)
+    if not counted.any():
+        return 1.0
+    middle = np.sort(costs[counted] / x[counted])[np.count_nonzero(counted) // 2]
+    return float(1000.0 ** min(max(math.floor(math.log10(max(middle, 1e-300)) / 3 + 1e-9), -30), 30))
+
+
+def _signature(offer: Offer) -> Hashable:
+    if not offer.plain:
+        return offer
+    k, intervals, region = offer.ways[0]
+    return k.b, k.c, k.cubic, k.e, k.f, k.origin, k.r, k.d, k.w, intervals, region, offer.kind, offer.power
 
 
 def _in_merit_order(
-    case: Case, groups: list[list[int]], in_loss: Container[int]
+    offers: Sequence[Offer], groups: list[list[int]], in_loss: Container[int]
 ) -> Iterator[tuple[list[int], bool]]:
     """The groups of identical units, each with whether it is dearer at every output than the one before.
 
     Between power units that differ only in cost, swapping outputs then never favours the dearer one.
     """
-    families: dict[Hashable, list[tuple[PowerUnit, list[int]]]] = {}
+    families: dict[Hashable, list[tuple[Offer, list[int]]]] = {}
     for indices in groups:
-        unit = case.units[indices[0]]
-        if isinstance(unit, PowerUnit) and indices[0] not in in_loss:
-            families.setdefault(
-                (unit.power_range[0], unit.power_range[1], unit.zones, unit.cost.f), []
-            ).append((unit, indices))
+        offer = offers[indices[0]]
+        if offer.kind == "power" and offer.plain and indices[0] not in in_loss:
+            cost, intervals, _ = offer.ways[0]
+            shape = offer.power, intervals, cost.f, cost.origin if cost.has_ripple else offer.power[0]
+            families.setdefault(shape, []).append((offer, indices))
         else:
             yield indices, False
     for family in families.values():
-        family.sort(key=lambda member: member[0].cost.b + member[0].cost.c * sum(member[0].power_range))
-        for k, (unit, indices) in enumerate(family):
-            yield indices, k > 0 and _is_steeper(unit, family[k - 1][0])
+        family.sort(key=lambda member: (k := member[0].ways[0].cost).b + k.c * sum(member[0].power))
+        for place, (offer, indices) in enumerate(family):
+            yield indices, place > 0 and _is_steeper(offer, family[place - 1][0])
 
 
-def _is_steeper(unit: PowerUnit, other: PowerUnit) -> bool:
-    mine, theirs = unit.cost, other.cost
-    slopes = (mine.b - theirs.b + 2 * (mine.c - theirs.c) * power for power in unit.power_range)
+def _is_steeper(offer: Offer, other: Offer) -> bool:
+    mine, theirs = offer.ways[0].cost, other.ways[0].cost
+    slopes = (mine.b - theirs.b + 2 * (mine.c - theirs.c) * power for power in offer.power)
     doubt = abs((abs(mine.e) - abs(theirs.e)) * mine.f)
-    doubt += 3 * abs(mine.cubic - theirs.cubic) * max(unit.power_range[0] ** 2, unit.power_range[1] ** 2)
+    doubt += 3 * abs(mine.cubic - theirs.cubic) * max(offer.power[0] ** 2, offer.power[1] ** 2)
     return min(slopes) >= doubt
 
 
@@ -154,37 +221,38 @@ def _same_losses(matrix: Floats, vector: Floats, first: int, second: int) -> boo
 
 
 class _Shapes:
-    """Collects the units' intervals and polygons."""
+    """Collects the units' parts and the corners of their polygons."""
 
     def __init__(self) -> None:
-        self.intervals: list[Interval] = []
-        self.rings: list[tuple[int, int]] = []
+        self.parts: list[tuple[float, ...]] = []
         self.corners: list[tuple[float, float]] = []
 
-    def describe(self, unit: Unit) -> tuple[float, ...]:
-        """The fields of UNIT that identical units share."""
-        limits = (*unit.power_range, *unit.heat_range)
-        if isinstance(unit, ChpUnit):
-            first, pieces = len(self.rings), convex_pieces(unit.region)
-            for ring in (*pieces, outline(unit.region)):
-                self._add_ring(ring)
-            end, size = first + len(pieces), sum(len(piece) + 8 for piece in pieces)
-            k = unit.cost
-            return (k.b, k.c, 0, 0, 0, k.r, k.d, k.w, *limits, CHP, first, end, end, size)
-        first = len(self.intervals)
-        if isinstance(unit, PowerUnit):
-            self.intervals += unit.allowed_intervals()
-            end, g = len(self.intervals), unit.cost
-            size = (
-                2 * (end - first)
-                + int((unit.power_range[1] - unit.power_range[0]) / unit.valve_spacing_mw)
-                + 2
-            )
-            ripple = (abs(g.e), abs(g.f)) if math.isfinite(unit.valve_spacing_mw) else (0, 0)
-            return (g.b, g.c, g.cubic, *ripple, 0, 0, 0, *limits, POWER, first, end, -1, size)
-        self.intervals.append(unit.heat_range)
-        return (unit.cost.b, unit.cost.c, 0, 0, 0, 0, 0, 0, *limits, HEAT, first, first + 1, -1, 1)
+    def describe(self, offer: Offer) -> tuple[int, ...]:
+        """The fields of UNIT from `kind` to `size`, which identical units share."""
+        first, size, around = len(self.parts), 0, (0, 0)
+        for number, way in enumerate(offer.ways):
+            cost = _coefficients(offer, way)
+            spacing = math.pi / abs(way.cost.f) if way.cost.has_ripple else math.inf
+            for low, high in way.intervals:
+                self.parts.append((*cost, low, high, 0, 0, number))
+                size += 3 + int((high - low) / spacing)
+            for piece in convex_pieces(way.region) if way.region else ():
+                self.parts.append((*cost, 0, 0, *self._add_ring(piece), len(self.parts) - first))
+                size += len(piece) + 8
+        if offer.plain and offer.kind == "chp":
+            around = self._add_ring(outline(offer.ways[0].region))
+        return _KINDS[offer.kind], offer.plain, first, len(self.parts), *around, size
 
-    def _add_ring(self, ring: Region) -> None:
-        self.rings.append((len(self.corners), len(self.corners) + len(ring)))
+    def _add_ring(self, ring: Region) -> tuple[int, int]:
         self.corners += [(corner.p, corner.h) for corner in reversed(ring)]  # Anticlockwise in (p, h).
+        return len(self.corners) - len(ring), len(self.corners)
+
+
+def _coefficients(offer: Offer, way: Way) -> tuple[float, ...]:
+    """The fields of PART up to `origin`."""
+    k = way.cost
+    a = 0.0 if offer.plain else k.a
+    if offer.kind == "heat":
+        return a, k.r, k.d, 0, 0, 0, 0, 0, 0, 0
+    e, f = (abs(k.e), abs(k.f)) if k.has_ripple else (0, 0)
+    return a, k.b, k.c, k.cubic, e, k.r, k.d, k.w, f, k.origin

@@ -1,11 +1,15 @@
 """Marginal prices at an optimum: the pairs of prices at which no unit would rather move."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from chped_gui.model.geometry import Corner, Interval, Region, distance_outside, edges, outline
 from chped_gui.plant.case import Case
-from chped_gui.solvers.dispatch import Dispatch
-from chped_gui.solvers.explain import Move, open_moves
+from chped_gui.solvers.dispatch import Evaluation
+from chped_gui.solvers.explain import NEAR_MW, at_valve_point, is_on
 from chped_gui.solvers.interface import Price
+from chped_gui.solvers.offers import Offer, Way
 
 Polygon = list[tuple[float, float]]
 
@@ -13,16 +17,28 @@ _FAR = 1e6
 _UNBOUNDED = 1e3
 _SLACKS = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4)
 """Shares of the steepest cost by which the conditions are eased, in turn, to allow for rounding."""
+_DIGITS = 7
+_AXES = ((1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0))
 
 
-def marginal_prices(case: Case, dispatch: Dispatch) -> tuple[Price, Price]:
-    """The prices of power and heat.
+class Move(NamedTuple):
+    """A direction in MW and MWth, and the rate at which the cost changes along it."""
+
+    power: float
+    heat: float
+    cost: float
+
+
+def marginal_prices(
+    case: Case, offers: Sequence[Offer], evaluation: Evaluation, money: float
+) -> tuple[Price, Price]:
+    """The prices of power and heat. `money` is the plant's scale of money.
 
     Each move open to a unit rules out the prices at which it would pay: a half-plane. What is left is a
     point where the cost is smooth in the demand, and a polygon at a kink. Its extent gives both sides.
     """
-    moves = _tightest_moves(case, dispatch)
-    scale = max([1.0, *(abs(move.cost) for move in moves)])
+    moves = _tightest_moves(_delivered_moves(case, offers, evaluation))
+    scale = max([money, *(abs(move.cost) for move in moves)])
     for slack in _SLACKS:
         far = _FAR * scale
         polygon = [(-far, -far), (far, -far), (far, far), (-far, far)]
@@ -30,28 +46,90 @@ def marginal_prices(case: Case, dispatch: Dispatch) -> tuple[Price, Price]:
             polygon = _cut(polygon, move, slack * scale)
         if polygon:
             powers, heats = zip(*polygon, strict=True)
-            return _extent(powers, scale), _extent(heats, scale)
+            return _extent(powers, scale, slack, money), _extent(heats, scale, slack, money)
     return Price(None, None), Price(None, None)
 
 
-def _tightest_moves(case: Case, dispatch: Dispatch) -> list[Move]:
+def _tightest_moves(moves: Iterator[Move]) -> list[Move]:
     cheapest: dict[tuple[float, float], float] = {}
-    for power, heat, cost in _delivered_moves(case, dispatch):
+    for power, heat, cost in moves:
         if length := abs(power) + abs(heat):
             direction = (power / length, heat / length)
             cheapest[direction] = min(cost / length, cheapest.get(direction, cost / length))
     return [Move(*direction, cost) for direction, cost in cheapest.items()]
 
 
-def _delivered_moves(case: Case, dispatch: Dispatch) -> Iterator[Move]:
+def _delivered_moves(case: Case, offers: Sequence[Offer], evaluation: Evaluation) -> Iterator[Move]:
     shares = {}
     if case.losses:
-        named = [dispatch.power[index] for index in case.loss_indices]
+        named = [evaluation.dispatch.power[index] for index in case.loss_indices]
         gradient = 2 * (case.losses.matrix @ named) + case.losses.vector
         shares = dict(zip(case.loss_indices, (1 - gradient).tolist(), strict=True))
-    for index, unit in enumerate(case.units):
-        for move in open_moves(unit, dispatch.power[index], dispatch.heat[index]):
-            yield Move(move.power * shares[index], move.heat, move.cost) if index in shares else move
+    for index, (offer, point) in enumerate(zip(offers, evaluation.set_points, strict=True)):
+        for way in _ways_in_use(offer, point.power, point.heat):
+            for move in _open_moves(offer, way, point.power, point.heat):
+                yield Move(move.power * shares[index], move.heat, move.cost) if index in shares else move
+
+
+def _ways_in_use(offer: Offer, power: float, heat: float) -> Sequence[Way]:
+    """Those that it can move along from this point with no jump in its cost, such as that of a start."""
+    if len(offer.ways) < 2:
+        return offer.ways
+    output = heat if offer.kind == "heat" else power
+    touching = [
+        way
+        for way in offer.ways
+        if (way.region and distance_outside(way.region, heat, power) <= NEAR_MW)
+        or any(low - NEAR_MW <= output <= high + NEAR_MW for low, high in way.intervals)
+    ]
+    costs = [way.cost.at(power, heat) for way in touching]
+    slopes = (abs(move.cost) for way in touching for move in _open_moves(offer, way, power, heat))
+    jump = 2 * NEAR_MW * max(slopes, default=0.0)
+    return [way for way, cost in zip(touching, costs, strict=True) if cost <= min(costs) + jump]
+
+
+def _open_moves(offer: Offer, way: Way, power: float, heat: float) -> list[Move]:
+    """Directions that span all the ways in which it can leave this point."""
+    k = way.cost
+    by_power = k.b + power * (2 * k.c + 3 * k.cubic * power) + k.w * heat
+    by_heat = k.r + 2 * k.d * heat + k.w * power
+    if offer.kind == "chp":
+        directions = _region_directions(way.region, Corner(heat, power))
+        return [Move(dp, dh, by_power * dp + by_heat * dh) for dp, dh in directions]
+    if offer.kind == "heat":
+        return [Move(0.0, sign, sign * by_heat) for sign in _open_signs(heat, way.intervals)]
+    kink = 0.0
+    if at_valve_point(k, power):
+        kink = abs(k.e * k.f)
+    else:
+        angle = k.f * (power - k.origin)
+        by_power += math.copysign(k.e, math.sin(angle)) * k.f * math.cos(angle)
+    return [Move(sign, 0.0, sign * by_power + kink) for sign in _open_signs(power, way.intervals)]
+
+
+def _open_signs(output: float, intervals: Sequence[Interval]) -> list[float]:
+    for low, high in intervals:
+        if low - NEAR_MW <= output <= high + NEAR_MW:
+            return [sign for sign, limit in ((-1.0, low), (1.0, high)) if abs(output - limit) > NEAR_MW]
+    return []
+
+
+def _region_directions(region: Region, point: Corner) -> list[tuple[float, float]]:
+    corners = outline(region)
+    if len(corners) == 1:
+        return []
+    touched = [edge for edge in edges(corners) if is_on(edge, point)]
+    if not touched:
+        return list(_AXES)
+    directions = []
+    inward_p = inward_h = 0.0
+    for start, end in touched:
+        length = math.dist(start, end)
+        dp, dh = (end.p - start.p) / length, (end.h - start.h) / length
+        inward_p, inward_h = inward_p + dh, inward_h - dp
+        directions += [(dp, dh)] * (math.dist(point, end) > NEAR_MW)
+        directions += [(-dp, -dh)] * (math.dist(point, start) > NEAR_MW)
+    return directions if len(corners) == 2 else [*directions, (inward_p, inward_h)]
 
 
 def _cut(polygon: Polygon, move: Move, slack: float) -> Polygon:
@@ -69,10 +147,13 @@ def _cut(polygon: Polygon, move: Move, slack: float) -> Polygon:
     return kept
 
 
-def _extent(prices: tuple[float, ...], scale: float) -> Price:
+def _extent(prices: tuple[float, ...], scale: float, slack: float, money: float) -> Price:
+    def rounded(price: float) -> float:
+        return float(f"{price:.{_DIGITS}g}") if abs(price) > 10 * slack * scale else 0.0
+
     low, high = min(prices), max(prices)
-    price = Price(*(round(end, 5) + 0.0 if abs(end) < _UNBOUNDED * scale else None for end in (low, high)))
-    if price.is_kink or price.up is None:
+    price = Price(*(rounded(end) if abs(end) < _UNBOUNDED * scale else None for end in (low, high)))
+    if price.up is None or price.down is None or (price.is_kink and high - low > 1e-3 * money):
         return price
-    middle = round((low + high) / 2, 5) + 0.0
+    middle = rounded((low + high) / 2)
     return Price(middle, middle)

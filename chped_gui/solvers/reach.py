@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 
 from chped_gui.equipment.demand import Demand
-from chped_gui.equipment.units import ChpUnit, PowerUnit, Unit
 from chped_gui.model.geometry import Corner, Region, convex_pieces, outline
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.control import Control
+from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import ShouldStop
+from chped_gui.solvers.offers import Offer, offers_of, stuck
 from chped_gui.solvers.plant import Floats
 
 _MAX_PIECES_SUMMED = 4096
@@ -33,9 +34,16 @@ class Reach:
 
 
 def reachable_area(case: Case) -> Reach:
-    """The sum of the units' allowed sets: a union over the choices of one convex piece for each unit."""
-    indices = [index for index, unit in enumerate(case.units) if unit.available]
-    choices = [_pieces(case.units[index]) for index in indices]
+    """The sum of all allowed sets: a union over the choices of one convex piece from each offer.
+
+    Like `nearest_demand`, it is for an hour that has no further ties.
+    """
+    hour = Hour(case)
+    offers = offers_of(hour)
+    if stuck(hour, offers):
+        return Reach((), True)
+    indices = [index for index, offer in enumerate(offers) if offer.ways]
+    choices = [_pieces(offers[index]) for index in indices]
     exact = case.losses is None
     combinations = 1
     for k, pieces in enumerate(choices):
@@ -48,21 +56,24 @@ def reachable_area(case: Case) -> Reach:
 
 def nearest_demand(case: Case, should_stop: ShouldStop | None = None) -> Demand | None:
     """The nearest demand that can be met, in round figures where those can be met too."""
-    require_valid(case)
-    if not wait_until_compiled(should_stop):
+    hour = Hour(require_valid(case))
+    offers = offers_of(hour)
+    if stuck(hour, offers) or not wait_until_compiled(should_stop):
         return None
     from chped_gui.solvers.nearest import nearest_reachable
 
     def can_meet(demand: Demand) -> bool:
         control = Control(_SECONDS / 6, should_stop)
         return bool(
-            nearest_reachable(replace(case, demand=demand), control, power_weight=None, heat_weight=None)
+            nearest_reachable(
+                replace(case, demand=demand), offers, control, power_weight=None, heat_weight=None
+            )
         )
 
     if can_meet(case.demand):
         return case.demand
     found = nearest_reachable(
-        case, Control(_SECONDS, should_stop), power_weight=1.0, heat_weight=1.0, least=0.0
+        case, offers, Control(_SECONDS, should_stop), power_weight=1.0, heat_weight=1.0, least=0.0
     )
     if found is None:
         return None
@@ -80,12 +91,18 @@ def _roundings(value: float, decimals: int) -> set[float]:
     return {math.floor(value * scale) / scale, math.ceil(value * scale) / scale}
 
 
-def _pieces(unit: Unit) -> list[Region]:
-    if isinstance(unit, ChpUnit):
-        return list(convex_pieces(unit.region))
-    if isinstance(unit, PowerUnit):
-        return [(Corner(0.0, low), Corner(0.0, high)) for low, high in unit.allowed_intervals()]
-    return [(Corner(unit.heat_range[0], 0.0), Corner(unit.heat_range[1], 0.0))]
+def _pieces(offer: Offer) -> list[Region]:
+    if offer.kind == "chp":
+        return list(dict.fromkeys(piece for way in offer.ways for piece in convex_pieces(way.region)))
+    joined: list[list[float]] = []
+    for low, high in sorted(interval for way in offer.ways for interval in way.intervals):
+        if joined and low <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], high)
+        else:
+            joined.append([low, high])
+    return [
+        tuple(Corner(0.0, x) if offer.kind == "power" else Corner(x, 0.0) for x in ends) for ends in joined
+    ]
 
 
 def _hull(pieces: list[Region]) -> Region:
@@ -105,7 +122,7 @@ def _sum_of(case: Case, indices: list[int], pieces: tuple[Region, ...]) -> Any:
     walk = starts.sum(axis=0) + steps[order].cumsum(axis=0)
     if case.losses is None:
         return shapely.convex_hull(shapely.multipoints(walk))
-    power = np.zeros(len(case.units))
+    power = np.zeros(max(len(case.units), indices[-1] + 1))
     power[indices] = starts[:, 1]
     walk[:, 1] -= _losses_along(case, power, owners[order], steps[order, 1])
     return shapely.convex_hull(shapely.multipoints(walk))

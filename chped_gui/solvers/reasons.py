@@ -1,81 +1,113 @@
 """Why a demand cannot be met, in the operator's terms."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
-from chped_gui.equipment.units import PowerUnit, Unit
+from chped_gui.model.geometry import Interval
 from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.plant.case import Case
 from chped_gui.solvers.control import Control
+from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.nearest import nearest_reachable
+from chped_gui.solvers.offers import Offer, stuck
 
 _SECONDS_EACH = 0.25
+_SYMBOLS = {"power": "MW", "heat": "MWth"}
 
 
-def out_of_range(case: Case) -> str | None:
-    """The reason, if the units' limits alone show that a demand is too high or too low."""
-    units = [unit for unit in case.units if unit.available]
-    checks = [("Heat", "MWth", case.demand.heat, [unit.heat_range for unit in units])]
-    if case.losses is None:
-        checks.append(("Power", "MW", case.demand.power, [_allowed_power(unit) for unit in units]))
-    reasons = []
-    for product, symbol, demand, ranges in checks:
+def out_of_range(hour: Hour, offers: Sequence[Offer]) -> str | None:
+    """The reason, if the limits alone show that a machine cannot run, or a demand is too high or too low."""
+    case = hour.case
+    reasons = [
+        f"{machine.name} must run, but its min_mw and max_mw leave it no output. "
+        "Widen them, or mark it unavailable."
+        for machine in stuck(hour, offers)[:3]
+    ]
+    for product in () if reasons else ("heat",) if case.losses else ("heat", "power"):
+        ranges, demand = [_allowed(offer, product) for offer in offers], getattr(case.demand, product)
         low, high = math.fsum(low for low, _ in ranges), math.fsum(high for _, high in ranges)
         if not low - FEASIBLE_MW <= demand <= high + FEASIBLE_MW:
-            reasons.append(_beyond(product, symbol, demand, min(max(demand, low), high)) + ".")
+            reasons.append(_beyond(hour, product, demand, min(max(demand, low), high)) + ".")
     return " ".join(reasons) or None
 
 
-def explain_infeasible(case: Case, should_stop: ShouldStop | None) -> str:
+def explain_infeasible(hour: Hour, offers: Sequence[Offer], should_stop: ShouldStop | None) -> str:
     """The reason for a case that is proved infeasible although `out_of_range` found none."""
-    power, heat = case.demand.power, case.demand.heat
+    case, who, probe = hour.case, _who(hour), _Probe(hour.case, offers, should_stop)
+    has_choices = not all(offer.plain for offer in offers if offer.ways)
     after_losses = " after losses" if case.losses else ""
-    alone = nearest_reachable(case, Control(_SECONDS_EACH, should_stop), power_weight=1.0, heat_weight=0.0)
-    if alone and alone.proved and abs(alone.demand.power - power) > FEASIBLE_MW / 2:
-        nearest = alone.demand.power
-        if _reaches_past(case, nearest, None, should_stop):
-            wanted, found = _figures(power, nearest)
-            return (
-                f"Power demand is {wanted} MW, which the prohibited zones leave out of reach; "
-                f"the nearest that the available units can give{after_losses} is {found}."
-            )
-        return f"{_beyond('Power', 'MW', power, nearest)}{after_losses}."
+    each_can_be_met = True
+    for product in ("power", "heat") if has_choices else ("power",):
+        demand, nearest = getattr(case.demand, product), probe.nearest(product, alone=True)
+        each_can_be_met &= nearest is not None
+        if nearest is None or abs(nearest - demand) <= FEASIBLE_MW / 2:
+            continue
+        ending = after_losses * (product == "power")
+        if not probe.reaches_past(product, nearest, alone=True):
+            return f"{_beyond(hour, product, demand, nearest)}{ending}."
+        wanted, found = _figures(demand, nearest)
+        gaps = "least loads, modes or zones" if has_choices else "prohibited zones"
+        return (
+            f"{product.title()} demand is {wanted} {_SYMBOLS[product]}, which the {gaps} leave out of reach; "
+            f"the nearest that {who} can give{ending} is {found}."
+        )
+    power, heat = case.demand.power, case.demand.heat
     opening = f"Power demand of {_figure(power)} MW and heat demand of {_figure(heat)} MWth"
-    paired = nearest_reachable(case, Control(_SECONDS_EACH, should_stop), power_weight=1.0, heat_weight=None)
-    if not (alone and alone.proved and paired and paired.proved):
-        return f"{opening} cannot be met together within the available units' limits, zones and regions."
-    nearest = paired.demand.power
+    nearest = probe.nearest("power", alone=False) if each_can_be_met else None
+    if nearest is None:
+        return f"{opening} cannot be met together within the limits, zones and regions of {who}."
     _, found = _figures(power, nearest)
-    if _reaches_past(case, nearest, heat, should_stop):
-        limit = f"the nearest power that the available units can give is {found} MW"
+    if probe.reaches_past("power", nearest, alone=False):
+        limit = f"the nearest power that {who} can give is {found} MW"
     else:
-        limit = f"the available units {_can_give(power, nearest)} {found} MW"
+        limit = f"{who} {_can_give(power, nearest)} {found} MW"
     return f"{opening} can each be met, but not together: at that heat {limit}{after_losses}."
 
 
-def _reaches_past(case: Case, nearest: float, heat: float | None, should_stop: ShouldStop | None) -> bool:
-    """Whether some reachable power lies on the other side of the demand, so that the demand is in a gap."""
-    power = case.demand.power
-    size = sum(max(map(abs, unit.power_range)) for unit in case.units) + power
-    far = replace(case, demand=replace(case.demand, power=power + math.copysign(size, power - nearest)))
-    weight = 0.0 if heat is None else None
-    extreme = nearest_reachable(
-        far, Control(_SECONDS_EACH, should_stop), power_weight=1.0, heat_weight=weight
-    )
-    return extreme is None or (extreme.demand.power - power) * (nearest - power) < 0
+class _Probe:
+    """Asks what can be reached of one product: `alone`, or while the other's demand is met."""
+
+    def __init__(self, case: Case, offers: Sequence[Offer], should_stop: ShouldStop | None) -> None:
+        self._case, self._offers, self._should_stop = case, offers, should_stop
+
+    def nearest(self, product: str, *, alone: bool) -> float | None:
+        """None unless it is proved."""
+        found, proved = self._nearest_to(self._case, product, alone)
+        return found if proved else None
+
+    def reaches_past(self, product: str, nearest: float, *, alone: bool) -> bool:
+        """Whether something reachable lies on the other side of the demand, which is then in a gap."""
+        demand: float = getattr(self._case.demand, product)
+        size = sum(max(map(abs, getattr(offer, product))) for offer in self._offers) + demand
+        far = replace(self._case.demand, **{product: demand + math.copysign(size, demand - nearest)})
+        extreme, _ = self._nearest_to(replace(self._case, demand=far), product, alone)
+        return extreme is None or (extreme - demand) * (nearest - demand) < 0
+
+    def _nearest_to(self, case: Case, product: str, alone: bool) -> tuple[float | None, bool]:
+        other = 0.0 if alone else None
+        power, heat = (1.0, other) if product == "power" else (other, 1.0)
+        control = Control(_SECONDS_EACH, self._should_stop)
+        found = nearest_reachable(case, self._offers, control, power_weight=power, heat_weight=heat)
+        return (getattr(found.demand, product), found.proved) if found else (None, False)
 
 
-def _allowed_power(unit: Unit) -> tuple[float, float]:
-    if isinstance(unit, PowerUnit) and unit.zones:
-        intervals = unit.allowed_intervals()
+def _allowed(offer: Offer, product: str) -> Interval:
+    if offer.plain and offer.kind == product:
+        intervals = offer.ways[0].intervals
         return intervals[0][0], intervals[-1][1]
-    return unit.power_range
+    return offer.power if product == "power" else offer.heat
 
 
-def _beyond(product: str, symbol: str, demand: float, limit: float) -> str:
+def _who(hour: Hour) -> str:
+    return "the available units" if len(hour.members) == len(hour.case.units) else "the whole plant"
+
+
+def _beyond(hour: Hour, product: str, demand: float, limit: float) -> str:
     wanted, found = _figures(demand, limit)
-    return f"{product} demand is {wanted} {symbol}; the available units {_can_give(demand, limit)} {found}"
+    stated = f"{product.title()} demand is {wanted} {_SYMBOLS[product]}"
+    return f"{stated}; {_who(hour)} {_can_give(demand, limit)} {found}"
 
 
 def _can_give(demand: float, limit: float) -> str:

@@ -6,9 +6,8 @@ from chped_gui.solvers.kernel import inner, kernel
 from chped_gui.solvers.physics import (
     delivered_share,
     nearest_allowed,
-    nearest_in_intervals,
+    settled_cost,
     surpluses,
-    total_cost,
     unit_cost,
 )
 from chped_gui.solvers.plant import CHP, HEAT, POWER, Floats, Plant, Record
@@ -27,8 +26,8 @@ def _nearest_power(plant: Plant, unit: Record, power: float, heat: float) -> flo
     """The power nearest to this one that a CHP unit can give at this heat; infinite if there is none."""
     best, inside = math.inf, False
     corners = plant.corners
-    for ring in range(unit.first, unit.end):
-        first, end = plant.rings[ring, 0], plant.rings[ring, 1]
+    for part in range(unit.first, unit.end):
+        first, end = plant.parts[part].first, plant.parts[part].end
         low, high = math.inf, -math.inf
         p0, h0 = corners[end - 1, 0], corners[end - 1, 1]
         for k in range(first, end):
@@ -53,7 +52,10 @@ def _move(plant: Plant, i: int, points: Floats, axis: int, wanted: float) -> tup
     unit, power, heat = plant.units[i], points[i, 0], points[i, 1]
     if axis == HEAT and unit.kind != POWER:
         new_heat = min(max(heat + wanted, unit.h_min), unit.h_max)
-        new_power = _nearest_power(plant, unit, power, new_heat) if unit.kind == CHP else 0.0
+        if unit.kind == CHP:
+            new_power = _nearest_power(plant, unit, power, new_heat)
+        else:
+            new_power, new_heat, _ = nearest_allowed(plant.parts, plant.corners, unit, power, new_heat)
         if math.isfinite(new_power):
             return new_power, new_heat, new_heat - heat
     elif axis == POWER and unit.kind != HEAT:
@@ -62,7 +64,7 @@ def _move(plant: Plant, i: int, points: Floats, axis: int, wanted: float) -> tup
         if unit.kind == CHP:
             new_power = _nearest_power(plant, unit, target, heat)
         else:
-            new_power = nearest_in_intervals(unit, plant.intervals, target)
+            new_power = nearest_allowed(plant.parts, plant.corners, unit, target, heat)[0]
         if math.isfinite(new_power):
             return new_power, heat, (new_power - power) * share
     return power, heat, 0.0
@@ -76,7 +78,8 @@ def _close_balance(plant: Plant, points: Floats, axis: int, wanted: float, toler
         power, heat, gained = _move(plant, i, points, axis, wanted)
         if abs(gained - wanted) <= 0.1 * tolerance:
             unit = plant.units[i]
-            extra = unit_cost(unit, power, heat) - unit_cost(unit, points[i, 0], points[i, 1])
+            extra = unit_cost(plant.parts, plant.corners, unit, power, heat)
+            extra -= unit_cost(plant.parts, plant.corners, unit, points[i, 0], points[i, 1])
             if axis == HEAT:
                 extra += 1e6 * abs(power - points[i, 0])  # Rather leave the other balance alone.
             if extra < lowest:
@@ -92,14 +95,16 @@ def _close_balance(plant: Plant, points: Floats, axis: int, wanted: float, toler
 def repair_points(plant: Plant, points: Floats) -> float:
     """Repair in place. Returns the cost, which is infinite if no feasible point was reached."""
     for i in range(len(plant.units)):
-        points[i, 0], points[i, 1] = nearest_allowed(plant, plant.units[i], points[i, 0], points[i, 1])
+        points[i, 0], points[i, 1], _ = nearest_allowed(
+            plant.parts, plant.corners, plant.units[i], points[i, 0], points[i, 1]
+        )
     tolerance = balance_tolerance(plant)
     previous = math.inf
     for _ in range(_PASSES):
         power, heat = surpluses(plant, points)
         axis, surplus = (HEAT, heat) if abs(heat) > tolerance else (POWER, power)
         if abs(surplus) <= tolerance:
-            return total_cost(plant, points)
+            return settled_cost(plant, points)
         if surplus == previous:
             break
         previous = surplus

@@ -4,17 +4,16 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
 from chped_gui.model.networks import FEASIBLE_MW
-from chped_gui.plant.case import Case
 from chped_gui.solvers.control import Control
-from chped_gui.solvers.dispatch import Dispatch, evaluate
+from chped_gui.solvers.dispatch import Dispatch, Setting, evaluate_hour
 from chped_gui.solvers.exact.search import Search
 from chped_gui.solvers.hde.search import Evolution, interactive_budget
-from chped_gui.solvers.interface import HdeSettings, Progress, Result, Trace, relative_gap
+from chped_gui.solvers.hour import Hour, Machine
+from chped_gui.solvers.interface import HdeSettings, Progress, Result, Trace
 from chped_gui.solvers.nearest import with_slack
-from chped_gui.solvers.plant import HEAT, Floats, Plant, pack, unpack
+from chped_gui.solvers.offers import offers_of
+from chped_gui.solvers.plant import HEAT, MONEY_KEYS, Floats, Plant, outputs_of, pack, parts_by_unit
 from chped_gui.solvers.prices import marginal_prices
 from chped_gui.solvers.reasons import explain_infeasible, out_of_range
 from chped_gui.solvers.repair import repair
@@ -36,26 +35,30 @@ _UNKNOWN = {
 
 class Run:
     def __init__(
-        self, case: Case, method: str, seed: int, gap: float, settings: HdeSettings, control: Control
+        self, hour: Hour, method: str, seed: int, gap: float, settings: HdeSettings, control: Control
     ) -> None:
-        self._case, self._method, self._seed = case, method, seed
+        self._hour, self._method, self._seed = hour, method, seed
         self._gap, self._settings, self._control = max(gap, SMALLEST_GAP), settings, control
-        self._plant = pack(case)
+        self._offers = offers_of(hour)
+        self._plant = pack(hour.case, self._offers)
+        # What rounding in the balances is worth. It matters only where next to no money changes hands.
+        self._negligible = 1e-9 + 1e-12 * sum(map(abs, hour.demands.values()))
         self._evolution: Evolution | None = None
         self._search: Search | None = None
         self._infeasible = False
 
     def result(self) -> Result:
-        reason = out_of_range(self._case)
+        reason = out_of_range(self._hour, self._offers)
         point = None
         if reason is None:
             point = self._find()
         if self._infeasible:
             # A demand such as 33.333333 MW can be out of reach and yet be met within the tolerance.
-            self._plant, self._infeasible = pack(with_slack(self._case, _ROUNDING_MW, _ROUNDING_MW)), False
+            eased = with_slack(self._offers, _ROUNDING_MW, _ROUNDING_MW)
+            self._plant, self._infeasible = pack(self._hour.case, eased), False
             point = self._find()
         if self._infeasible:
-            reason = explain_infeasible(self._case, self._control.should_stop)
+            reason = explain_infeasible(self._hour, self._offers, self._control.should_stop)
         parts = [part for part in (self._evolution, self._search) if part]
         result = Result(
             status="infeasible" if reason else "unknown",
@@ -67,6 +70,7 @@ class Run:
             evaluations=sum(part.evaluations for part in parts),
             nodes=self._search.nodes if self._search else 0,
             trace=self._trace,
+            currency=self._hour.case.currency,
         )
         if point is not None:
             result = self._with_answer(result, point)
@@ -78,21 +82,24 @@ class Run:
         return self._evolve_and_repair()
 
     def _with_answer(self, result: Result, point: Floats) -> Result:
-        evaluation = evaluate(self._case, unpack(self._case, self._plant, point))
+        evaluation = evaluate_hour(self._hour, self._dispatch(point))
         if not evaluation.feasible:
             return result
         result = replace(result, status="feasible", reason=None, evaluation=evaluation)
         if (bound := result.lower_bound) is None:
             return result
-        result = replace(result, lower_bound=min(bound, evaluation.cost))
-        if relative_gap(evaluation.cost, bound) > self._gap:
+        is_exact = evaluation.cost - bound <= self._negligible * self._plant.money
+        result = replace(result, lower_bound=evaluation.cost if is_exact else bound)
+        if not (result.proof and result.proof.is_within(self._gap)):
             return result
-        power_price, heat_price = marginal_prices(self._case, evaluation.dispatch)
+        power_price, heat_price = marginal_prices(
+            self._hour.case, self._offers, evaluation, self._plant.money
+        )
         return replace(result, status="optimal", power_price=power_price, heat_price=heat_price)
 
     def _prove(self) -> Floats | None:
         control = self._control
-        search = self._search = Search(self._plant, self._gap)
+        search = self._search = Search(self._plant, self._gap, self._negligible)
         control.drive(search.steps(nodes=1))
         if not search.is_infeasible:
             self._report("bound", 1.0, search.point)
@@ -134,9 +141,8 @@ class Run:
         if evolution.feasible_point is not None:
             return evolution.feasible_point
         # Moving one unit at a time can fail, as with back-pressure lines: take the nearest feasible point.
-        projection = Search(
-            _distance_from(self._plant, unpack(self._case, evolution.plant, evolution.point)), 1e-6
-        )
+        wanted = outputs_of(evolution.plant, evolution.point, len(self._offers) + 2)  # Slack aims for 0.
+        projection = Search(_distance_from(self._plant, wanted), 1e-6, 1e-6)
         for step, _ in enumerate(projection.steps(), 1):
             has_tried = step >= _PROJECTION_STEPS
             if has_tried and (
@@ -148,9 +154,20 @@ class Run:
             return projection.point
         return None
 
+    def _dispatch(self, point: Floats) -> Dispatch:
+        """On, off and modes are left to the check, which like the kernels takes the cheapest that fits."""
+        count = len(self._hour.case.units)
+        power, heat = outputs_of(self._plant, point, len(self._offers)).T.tolist()
+        settings = []
+        for member, p, h in zip(self._hour.members[count:], power[count:], heat[count:], strict=True):
+            flow = h if isinstance(member, Machine) else member.shown[0] * p + member.shown[1] * h
+            settings.append(Setting(member.section, member.name, flow=flow))
+        return Dispatch(tuple(power[:count]), tuple(heat[:count]), tuple(settings))
+
     @property
     def _bound(self) -> float | None:
-        return self._search.bound if self._search and math.isfinite(self._search.bound) else None
+        bound = self._search.bound if self._search else math.inf
+        return bound * self._plant.money if math.isfinite(bound) else None
 
     @property
     def _trace(self) -> Trace:
@@ -166,20 +183,24 @@ class Run:
                 fraction=min(fraction, 1.0),
                 trace=self._trace,
                 total_generations=self._evolution.total_generations if self._evolution else 0,
-                point=None if point is None else unpack(self._case, self._plant, point),
-                best_cost=best if math.isfinite(best) else None,
+                point=None if point is None else self._dispatch(point),
+                best_cost=best * self._plant.money if math.isfinite(best) else None,
                 lower_bound=self._bound,
             )
         )
 
 
-def _distance_from(plant: Plant, dispatch: Dispatch) -> Plant:
-    """The same plant, costing the squared distance from a dispatch."""
-    units = plant.units.copy()
-    point = np.array([(*dispatch.power, 0, 0), (*dispatch.heat, 0, 0)]).T[units["index"]]  # Slack aims for 0.
-    for key, value in {"c": 1, "d": 1, "cubic": 0, "e": 0, "w": 0, "twin": 0, "follows": 0}.items():
-        units[key] = value
-    units["b"], units["r"] = -2 * point[:, 0], -2 * point[:, 1]
-    is_boiler = units["kind"] == HEAT
-    units["b"][is_boiler] = units["r"][is_boiler]
-    return plant._replace(units=units, fixed_cost=float((point**2).sum()))
+def _distance_from(plant: Plant, outputs: Floats) -> Plant:
+    """The same plant, costing the squared distance from these outputs of its offers."""
+    owners, own = parts_by_unit(plant)
+    units, parts, point = plant.units.copy(), plant.parts[own], outputs[plant.units["index"]]
+    counts = units["end"] - units["first"]
+    units["end"] = counts.cumsum()
+    units["first"] = units["end"] - counts
+    units["twin"] = units["follows"] = units["fixed_cost"] = 0
+    for key in MONEY_KEYS:
+        parts[key] = key in ("c", "d")
+    parts["b"], parts["r"] = -2 * point[owners].T
+    is_boiler = units["kind"][owners] == HEAT
+    parts["b"][is_boiler] = parts["r"][is_boiler]
+    return plant._replace(units=units, parts=parts, fixed_cost=float((point**2).sum()))

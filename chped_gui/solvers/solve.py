@@ -1,4 +1,4 @@
-"""The one entry to all methods."""
+"""The entry to the compiled methods, which serve one power and one heat balance."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.control import Control
+from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT_S,
@@ -41,7 +42,8 @@ def solve(
     """
     check_options(method, seed)
     check_limits(time_limit, gap)
-    require_valid(case)
+    hour = Hour(require_valid(case))
+    require_two_balances(hour, method)
     if not wait_until_compiled(should_stop, lambda: on_progress and on_progress(Progress("compiling"))):
         reason = "The run was stopped while the solver was being compiled."
         return Result(status="unknown", method=method, seed=seed, reason=reason, ended="stopped")
@@ -50,7 +52,14 @@ def solve(
 
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT_S if method in ("auto", "exact") else math.inf
-    return Run(case, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)).result()
+    return Run(hour, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)).result()
+
+
+def require_two_balances(hour: Hour, method: str) -> None:
+    if ties := hour.further_ties:
+        raise InputError(
+            f"{method.upper()} cannot dispatch a plant with {ties}. Use the method auto or exact."
+        )
 
 
 def check_options(method: str, seed: int) -> None:

@@ -39,5 +39,5 @@ def test_prices_of_awkward_cases(seed):
 def test_a_kink_has_two_prices_and_a_limit_has_one():
     result = solve(plant(100, 50, generator(0, 100, b=10), generator(0, 100, b=30), boiler(0, 50, b=7)))
     assert (result.power_price, result.power_price.value) == (Price(10, 30), 30)
-    assert (result.heat_price, result.heat_price.value) == (Price(7, None), 7)
+    assert (result.heat_price, result.heat_price.value) == (Price(7, None), None)
     assert result.power_price.is_kink

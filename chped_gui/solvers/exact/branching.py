@@ -44,8 +44,11 @@ def _place(
     work.blend[i, 0], work.blend[i, 1] = p, h
     excess = outside = 0.0
     if p_low < p_high or h_low < h_high:
-        excess = unit_cost(unit, p, h) - _spread(responses, leader, COST, columns, weights)[1]
-        near_p, near_h = nearest_allowed(plant, unit, p, h)
+        excess = (
+            unit_cost(plant.parts, plant.corners, unit, p, h)
+            - _spread(responses, leader, COST, columns, weights)[1]
+        )
+        near_p, near_h, _ = nearest_allowed(plant.parts, plant.corners, unit, p, h)
         outside = abs(near_p - p) + abs(near_h - h)
         outside = outside if outside > 1e-13 * (abs(p) + abs(h)) else 0.0
     prices = 1e-3 + abs(state.power_price)

@@ -4,46 +4,46 @@ import math
 
 from chped_gui.solvers.exact.workspace import HIGH, LOW, PIECE, Workspace
 from chped_gui.solvers.kernel import inner
-from chped_gui.solvers.plant import CHP, HEAT, POWER, Floats, Plant, Record
+from chped_gui.solvers.plant import CHP, HEAT, POWER, Floats, Plant, Record, Records
 
 
 @inner
-def curve_at(unit: Record, sign: float, x: float) -> tuple[float, float, float]:
+def curve_at(part: Record, sign: float, x: float) -> tuple[float, float, float]:
     """Cost, slope and curvature on an arch of the ripple where the sine has this sign."""
-    cost = x * (unit.b + x * (unit.c + x * unit.cubic))
-    slope = unit.b + x * (2.0 * unit.c + 3.0 * unit.cubic * x)
-    bend = 2.0 * unit.c + 6.0 * unit.cubic * x
-    if unit.e != 0.0:
-        angle = unit.f * (x - unit.p_min)
-        ripple = unit.e * abs(math.sin(angle))
+    cost = x * (part.b + x * (part.c + x * part.cubic)) + part.a
+    slope = part.b + x * (2.0 * part.c + 3.0 * part.cubic * x)
+    bend = 2.0 * part.c + 6.0 * part.cubic * x
+    if part.e != 0.0:
+        angle = part.f * (x - part.origin)
+        ripple = part.e * abs(math.sin(angle))
         cost += ripple
-        slope += sign * unit.e * unit.f * math.cos(angle)
-        bend -= unit.f * unit.f * ripple
+        slope += sign * part.e * part.f * math.cos(angle)
+        bend -= part.f * part.f * ripple
     return cost, slope, bend
 
 
 @inner
-def set_segment(segment: Record, unit: Record, sign: float, low: float, high: float) -> None:
-    segment.low, segment.high, segment.sign = low, high, sign
-    segment.cost_low, segment.slope_low, segment.bend_low = curve_at(unit, sign, low)
-    segment.cost_high, segment.slope_high, segment.bend_high = curve_at(unit, sign, high)
+def set_segment(segment: Record, parts: Records, k: int, sign: float, low: float, high: float) -> None:
+    segment.part, segment.low, segment.high, segment.sign = k, low, high, sign
+    segment.cost_low, segment.slope_low, segment.bend_low = curve_at(parts[k], sign, low)
+    segment.cost_high, segment.slope_high, segment.bend_high = curve_at(parts[k], sign, high)
 
 
 @inner
 def _cut_curve(plant: Plant, work: Workspace, i: int) -> None:
-    unit, slot = plant.units[i], work.slots[i]
+    unit, slot, box = plant.units[i], work.slots[i], work.box
     slot.end = slot.first
     for k in range(unit.first, unit.end):
-        low = max(plant.intervals[k, 0], work.box[i, unit.kind, LOW])
-        high = min(plant.intervals[k, 1], work.box[i, unit.kind, HIGH])
-        if low > high:
+        part = plant.parts[k]
+        low, high = max(part.low, box[i, unit.kind, LOW]), min(part.high, box[i, unit.kind, HIGH])
+        if low > high or not box[i, PIECE, LOW] <= part.piece <= box[i, PIECE, HIGH]:
             continue
-        spacing = math.pi / unit.f if unit.e != 0.0 else math.inf
-        arch = int((low - unit.p_min) / spacing)
+        spacing = math.pi / part.f if part.e != 0.0 else math.inf
+        arch = int((low - part.origin) / spacing)
         while True:
-            end = min(high, unit.p_min + (arch + 1) * spacing)
+            end = min(high, part.origin + (arch + 1) * spacing)
             if end > low or end == high:
-                set_segment(work.segments[slot.end], unit, -1.0 if arch % 2 else 1.0, low, end)
+                set_segment(work.segments[slot.end], plant.parts, k, -1.0 if arch % 2 else 1.0, low, end)
                 slot.end += 1
                 low = end
             if end == high:
@@ -75,8 +75,8 @@ def _cut_region(plant: Plant, work: Workspace, i: int) -> None:
     polygon, scratch = work.ring[0], work.ring[1]
     slot.end = slot.first
     for piece in range(int(box[PIECE, LOW]), int(box[PIECE, HIGH]) + 1):
-        first = plant.rings[unit.first + piece, 0]
-        count = plant.rings[unit.first + piece, 1] - first
+        first = plant.parts[unit.first + piece].first
+        count = plant.parts[unit.first + piece].end - first
         for k in range(count):
             polygon[k, 0], polygon[k, 1] = plant.corners[first + k, 0], plant.corners[first + k, 1]
         for axis in range(2):
@@ -84,7 +84,7 @@ def _cut_region(plant: Plant, work: Workspace, i: int) -> None:
             count = _clip(scratch, count, polygon, axis, box[axis, HIGH], -1.0)
         for k in range(count):
             edge, after = work.edges[slot.end], (k + 1) % count
-            edge.p, edge.h, edge.piece = polygon[k, 0], polygon[k, 1], piece
+            edge.p, edge.h, edge.part, edge.count = polygon[k, 0], polygon[k, 1], unit.first + piece, count
             edge.dp, edge.dh = polygon[after, 0] - edge.p, polygon[after, 1] - edge.h
             slot.end += 1
 

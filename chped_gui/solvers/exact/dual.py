@@ -87,7 +87,7 @@ def _centre_window(state: Record, columns: Records) -> None:
 @inner
 def is_accurate(state: Record, cutoff: float) -> bool:
     """Whether more work on the prices could not change what is done with the node."""
-    scale = max(1.0, abs(state.primal))
+    scale = max(state.measure, abs(state.primal))
     enough = min(0.02 * (cutoff - state.primal), 1e-6 * scale) if state.processed > 1 else 0.0
     enough = max(enough, 0.01 * state.gap * scale)
     return bool(state.primal - state.dual <= max(enough, 2.0 * state.tolerance))

@@ -60,25 +60,25 @@ def exchanges(
 
 
 def _cost(plant: Plant, owners: Ints, power: Floats) -> Floats:
-    b, c, cubic, e, f, p_min = (plant.units[key][owners] for key in ("b", "c", "cubic", "e", "f", "p_min"))
-    cost: Floats = power * (b + power * (c + power * cubic)) + e * np.abs(np.sin(f * (power - p_min)))
+    own = plant.units["first"][owners]
+    b, c, cubic, e, f, origin = (plant.parts[key][own] for key in ("b", "c", "cubic", "e", "f", "origin"))
+    cost: Floats = power * (b + power * (c + power * cubic)) + e * np.abs(np.sin(f * (power - origin)))
     return cost
 
 
 def _resting_points(plant: Plant, start: Floats) -> tuple[Ints, Floats]:
-    """The limits, zone ends and nearby valve points of each power unit, as (unit, power)."""
+    """The limits, zone ends and nearby valve points of each plain power unit, as (unit, power)."""
     owners: list[int] = []
     targets: list[float] = []
-    intervals, outputs = plant.intervals.tolist(), start[:, 0].tolist()
-    for i, (kind, first, end, f, p_min) in enumerate(
-        plant.units[["kind", "first", "end", "f", "p_min"]].tolist()
-    ):
-        if kind == POWER:
-            allowed = intervals[first:end]
+    intervals, ripples = plant.parts[["low", "high"]].tolist(), plant.parts[["f", "origin"]].tolist()
+    outputs = start[:, 0].tolist()
+    for i, (kind, plain, first, end) in enumerate(plant.units[["kind", "plain", "first", "end"]].tolist()):
+        if kind == POWER and plain:
+            allowed, (f, origin) = intervals[first:end], ripples[first]
             points = {limit for interval in allowed for limit in interval}
             if f:
-                nearest = round((outputs[i] - p_min) * f / math.pi)
-                valves = (p_min + k * math.pi / f for k in range(nearest - 2, nearest + 3))
+                nearest = round((outputs[i] - origin) * f / math.pi)
+                valves = (origin + k * math.pi / f for k in range(nearest - 2, nearest + 3))
                 points.update(x for x in valves if any(low < x < high for low, high in allowed))
             owners += [i] * len(points)
             targets += points

@@ -8,10 +8,10 @@ a negative one the upper, so the bound is a true one either way, and exact where
 import math
 
 from chped_gui.solvers.exact.domains import curve_at
-from chped_gui.solvers.exact.workspace import HIGH, LOW, PIECE, Workspace
+from chped_gui.solvers.exact.workspace import HIGH, LOW, Workspace
 from chped_gui.solvers.kernel import inner
-from chped_gui.solvers.physics import unit_cost
-from chped_gui.solvers.plant import CHP, POWER, Floats, Ints, Plant, Record, Records
+from chped_gui.solvers.physics import part_cost
+from chped_gui.solvers.plant import CHP, POWER, Floats, Plant, Record, Records
 
 _ROUNDING = 2e-15
 """Taken off the bound for each unit of magnitude that was summed into it."""
@@ -19,7 +19,7 @@ _ROUNDING = 2e-15
 
 @inner
 def _descend(
-    unit: Record, segment: Record, linear: float, square: float, x: float, slope: float, bend: float
+    part: Record, segment: Record, linear: float, square: float, x: float, slope: float, bend: float
 ) -> tuple[float, float]:
     """Newton's method from one end of a segment towards the local minimum nearest that end.
 
@@ -32,7 +32,7 @@ def _descend(
         x += step
         if not segment.low < x < segment.high:
             break
-        cost, slope, bend = curve_at(unit, segment.sign, x)
+        cost, slope, bend = curve_at(part, segment.sign, x)
         best_x, best_cost = x, cost
         slope += linear + 2.0 * square * x
         bend += 2.0 * square
@@ -43,7 +43,7 @@ def _descend(
 
 @inner
 def best_on_segment(
-    unit: Record, segment: Record, linear: float, square: float
+    parts: Records, segment: Record, linear: float, square: float
 ) -> tuple[float, float, float]:
     """The least of cost + linear·x + square·x², with the x and the cost that give it."""
     low, high = segment.low, segment.high
@@ -54,13 +54,13 @@ def best_on_segment(
     width = high - low
     slope, bend = segment.slope_low + linear + 2.0 * square * low, segment.bend_low + 2.0 * square
     if 0.0 < -slope < bend * width:
-        x, cost = _descend(unit, segment, linear, square, low, slope, bend)
+        x, cost = _descend(parts[segment.part], segment, linear, square, low, slope, bend)
         value = cost + x * (linear + square * x)
         if value < best:
             best, best_x, best_cost = value, x, cost
     slope, bend = segment.slope_high + linear + 2.0 * square * high, segment.bend_high + 2.0 * square
     if 0.0 < slope < bend * width:
-        x, cost = _descend(unit, segment, linear, square, high, slope, bend)
+        x, cost = _descend(parts[segment.part], segment, linear, square, high, slope, bend)
         value = cost + x * (linear + square * x)
         if value < best:
             best, best_x, best_cost = value, x, cost
@@ -68,28 +68,25 @@ def best_on_segment(
 
 
 @inner
-def _piece_around(unit: Record, rings: Ints, corners: Floats, box: Floats, p: float, h: float) -> int:
-    """The piece left in the box that has this point strictly inside, or -1."""
-    if box[0, LOW] <= p <= box[0, HIGH] and box[1, LOW] <= h <= box[1, HIGH]:
-        for piece in range(int(box[PIECE, LOW]), int(box[PIECE, HIGH]) + 1):
-            first, end = rings[unit.first + piece, 0], rings[unit.first + piece, 1]
-            inside = end - first > 2
-            p0, h0 = corners[end - 1, 0], corners[end - 1, 1]
-            for k in range(first, end):
-                p1, h1 = corners[k, 0], corners[k, 1]
-                inside &= (p1 - p0) * (h - h0) > (h1 - h0) * (p - p0)
-                p0, h0 = p1, h1
-            if inside:
-                return piece
-    return -1
+def _is_inside(part: Record, corners: Floats, box: Floats, i: int, p: float, h: float) -> bool:
+    """Whether the point is in unit i's box and strictly inside the part."""
+    if not (box[i, 0, LOW] <= p <= box[i, 0, HIGH] and box[i, 1, LOW] <= h <= box[i, 1, HIGH]):
+        return False
+    inside = part.end - part.first > 2
+    p0, h0 = corners[part.end - 1, 0], corners[part.end - 1, 1]
+    for k in range(part.first, part.end):
+        p1, h1 = corners[k, 0], corners[k, 1]
+        inside &= (p1 - p0) * (h - h0) > (h1 - h0) * (p - p0)
+        p0, h0 = p1, h1
+    return bool(inside)
 
 
 @inner
 def _best_on_edges(
     edges: Records, first: int, end: int, b: float, c: float, r: float, d: float, w: float
-) -> tuple[float, float, float]:
-    """Where b·p + c·p² + r·h + d·h² + w·p·h is least on these edges, and on which piece."""
-    best, best_p, best_h, best_piece = math.inf, 0.0, 0.0, 0.0
+) -> tuple[float, float]:
+    """Where b·p + c·p² + r·h + d·h² + w·p·h is least on these edges."""
+    best, best_p, best_h = math.inf, 0.0, 0.0
     for k in range(first, end):
         edge = edges[k]
         p, h, dp, dh = edge.p, edge.h, edge.dp, edge.dh
@@ -100,8 +97,8 @@ def _best_on_edges(
             p, h = p + share * dp, h + share * dh
         value = p * (b + c * p + w * h) + h * (r + d * h)
         if value < best:
-            best, best_p, best_h, best_piece = value, p, h, edge.piece
-    return best_p, best_h, best_piece
+            best, best_p, best_h = value, p, h
+    return best_p, best_h
 
 
 @inner
@@ -123,24 +120,28 @@ def respond(plant: Plant, work: Workspace, index: int, power_price: float, heat_
     while i < len(plant.units):
         unit, slot = plant.units[i], work.slots[i]
         linear, square = price_terms(unit, slot, power_price, heat_price)
+        best, p, h, cost, chosen, k = math.inf, 0.0, 0.0, 0.0, unit.first, slot.first
+        while unit.kind == CHP and k < slot.end:
+            edge = work.edges[k]
+            part = plant.parts[edge.part]
+            b, c, r, d, w = part.b + linear, part.c + square, part.r - heat_price, part.d, part.w
+            determinant = 4.0 * c * d - w * w
+            x, y = (w * r - 2.0 * d * b) / determinant, (w * b - 2.0 * c * r) / determinant
+            if not (determinant > 0.0 and c > 0.0 and _is_inside(part, plant.corners, work.box, i, x, y)):
+                x, y = _best_on_edges(work.edges, k, k + edge.count, b, c, r, d, w)
+            value = x * (b + c * x + w * y) + y * (r + d * y) + part.a
+            if value < best:
+                best, p, h, chosen = value, x, y, edge.part
+            k += edge.count
         if unit.kind == CHP:
-            b, c, r = unit.b + linear, unit.c + square, unit.r - heat_price
-            determinant = 4.0 * c * unit.d - unit.w * unit.w
-            p = h = 0.0
-            piece = -1.0
-            if determinant > 0.0 and c > 0.0:
-                p, h = (unit.w * r - 2.0 * unit.d * b) / determinant, (unit.w * b - 2.0 * c * r) / determinant
-                piece = _piece_around(unit, plant.rings, plant.corners, work.box[i], p, h)
-            if piece < 0.0:
-                p, h, piece = _best_on_edges(work.edges, slot.first, slot.end, b, c, r, unit.d, unit.w)
-            cost = unit_cost(unit, p, h)
-        else:
-            slot.best, x, cost, piece = math.inf, 0.0, 0.0, 0.0
-            for k in range(slot.first, slot.end):
-                value, segment_x, segment_cost = best_on_segment(unit, work.segments[k], linear, square)
-                if value < slot.best:
-                    slot.best, x, cost = value, segment_x, segment_cost
-            p, h = (x, 0.0) if unit.kind == POWER else (0.0, x)
+            cost = part_cost(plant.parts[chosen], unit.kind, p, h)
+        while k < slot.end:
+            value, x, segment_cost = best_on_segment(plant.parts, work.segments[k], linear, square)
+            if value < best:
+                best, cost, chosen = value, segment_cost, work.segments[k].part
+                p, h = (x, 0.0) if unit.kind == POWER else (0.0, x)
+            k += 1
+        piece = plant.parts[chosen].piece
         responses[i, 0], responses[i, 1], responses[i, 2], responses[i, 3] = p, h, piece, cost
         bend = slot.under if power_price >= 0.0 else slot.over
         delivered = slot.share * p - bend * (p - slot.tangent) * (p - slot.tangent)

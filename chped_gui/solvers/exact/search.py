@@ -8,7 +8,7 @@ import numpy as np
 from chped_gui.solvers.exact.exchange import exchanges
 from chped_gui.solvers.exact.tree import advance
 from chped_gui.solvers.exact.workspace import HIGH, LOW, new_tree, new_workspace
-from chped_gui.solvers.plant import Floats, Plant, Records
+from chped_gui.solvers.plant import MONEY_KEYS, Floats, Plant, Records, largest_loss, parts_by_unit
 
 MEMORY_LIMIT_BYTES = 200 * 2**20
 _WORK_PER_STEP = 500_000  # A few milliseconds, so that Stop is heard.
@@ -19,9 +19,12 @@ _POLISH_RADII_MW = (0.5, 4.0, 32.0)
 
 
 class Search:
-    """A branch and bound over one plant. `bound` is a true lower bound after any step."""
+    """A branch and bound over one plant. `bound` is a true lower bound after any step.
 
-    def __init__(self, plant: Plant, gap: float) -> None:
+    It ends when the bound is within the share `gap` of the cost, or within `negligible` of it.
+    """
+
+    def __init__(self, plant: Plant, gap: float, negligible: float = 0.0) -> None:
         self._plant = plant
         self._work = new_workspace(plant)
         self._state = self._work.state[0]
@@ -31,6 +34,7 @@ class Search:
         self.out_of_memory = False
         _tighten_by_balances(plant, self._work.root)
         self._state["cost"] = math.inf
+        self._state["least_measure"] = negligible / gap if gap else 0.0
         self._state["ceiling"] = _ceiling(plant, self._work.root)
         self._plant_root(gap)
 
@@ -146,9 +150,8 @@ def _without_twins_apart(plant: Plant, points: Floats) -> Records:
 def _tighten_by_balances(plant: Plant, box: Floats) -> None:
     """No unit can give more than the demand leaves it. This tames limits that stand for "unlimited"."""
     low, high = box[:, :2, LOW], box[:, :2, HIGH]
-    size = np.maximum(-low, high)[plant.loss_units, 0]
-    largest_loss = size @ (np.abs(plant.loss_matrix) @ size + np.abs(plant.loss_vector))
-    spare = np.array([plant.power_demand + largest_loss, plant.heat_demand]) - low.sum(axis=0)
+    loss = largest_loss(plant, low[:, 0], high[:, 0])
+    spare = np.array([plant.power_demand + loss, plant.heat_demand]) - low.sum(axis=0)
     margin = 1.0 + 1e-9 * (np.abs(spare) + np.abs(low).sum(axis=0))
     np.minimum(high, low + np.maximum(spare, 0.0) + margin, out=high)
 
@@ -156,7 +159,7 @@ def _tighten_by_balances(plant: Plant, box: Floats) -> None:
 def _ceiling(plant: Plant, box: Floats) -> float:
     """More than any dispatch can cost."""
     power, heat = np.abs(box[:, :2]).max(axis=2).T
-    x = np.maximum(power, heat)
-    k = {key: np.abs(plant.units[key]) for key in ("b", "c", "cubic", "e", "r", "d", "w")}
-    most = k["e"] + x * (k["b"] + k["r"] + x * (k["c"] + k["d"] + k["w"] + x * k["cubic"]))
+    owners, own = parts_by_unit(plant)
+    x, k = np.maximum(power, heat)[owners], {key: np.abs(plant.parts[key])[own] for key in MONEY_KEYS}
+    most = k["a"] + k["e"] + x * (k["b"] + k["r"] + x * (k["c"] + k["d"] + k["w"] + x * k["cubic"]))
     return float(plant.fixed_cost + 1.0 + 2.0 * most.sum() + 1e-9 * abs(plant.fixed_cost))

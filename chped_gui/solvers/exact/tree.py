@@ -8,13 +8,15 @@ from chped_gui.solvers.exact.dual import is_accurate, maximise
 from chped_gui.solvers.exact.relaxation import best_on_segment, lay_tangent, price_terms
 from chped_gui.solvers.exact.workspace import HIGH, LOW, PIECE, Tree, Workspace
 from chped_gui.solvers.kernel import inner, kernel, spliced
-from chped_gui.solvers.physics import surpluses
+from chped_gui.solvers.physics import surpluses, unit_cost
 from chped_gui.solvers.plant import CHP, Plant, Record, Records
 from chped_gui.solvers.repair import repair_points
 
 _ROUNDS = 25
 _DIVE_SHARE = 0.25
 """A child is taken at once while its bound is within this share of the gap from the lowest one."""
+_SHARE_OF_TURNOVER = 0.005
+"""What the gap is a share of where the net cost is smaller: half of what a `Proof` allows."""
 
 
 @inner
@@ -22,7 +24,7 @@ def _cutoff(state: Record) -> float:
     """A node whose bound reaches this is closed. Without an incumbent that proves it infeasible."""
     if math.isinf(state.cost):
         return float(state.ceiling)
-    return float(state.cost - 0.9 * state.gap * max(1.0, abs(state.cost)))
+    return float(state.cost - 0.9 * state.gap * max(state.measure, abs(state.cost)))
 
 
 @inner
@@ -91,14 +93,21 @@ def _tighten(plant: Plant, work: Workspace, tree: Tree) -> None:
         linear, square = price_terms(unit, slot, state.power_price, state.heat_price)
         least = math.inf
         for k in range(slot.first, slot.end):
-            least = min(least, best_on_segment(unit, segments[k], linear, square)[0])
+            segments[k].best = best_on_segment(plant.parts, segments[k], linear, square)[0]
+            least = min(least, segments[k].best)
         limit = least + room
         for side in range(2):
-            outermost = slot.first if side == LOW else slot.end - 1
-            k = outermost
-            while best_on_segment(unit, segments[k], linear, square)[0] > limit:
-                k += 1 if side == LOW else -1
-            segment = segments[k]
+            # Modes overlap, so segments are in no order. Times `sign`, the outermost end is the lowest.
+            sign = 1.0 if side == LOW else -1.0
+            outermost = kept = next_kept = math.inf
+            segment = segments[slot.first]
+            for k in range(slot.first, slot.end):
+                end = segments[k].low if side == LOW else -segments[k].high
+                outermost = min(outermost, end)
+                if segments[k].best <= limit:
+                    next_kept = min(next_kept, max(kept, end))
+                    if end < kept:
+                        kept, segment = end, segments[k]
             inward, outward = (segment.high, segment.low) if side == LOW else (segment.low, segment.high)
             cost = segment.cost_high if side == LOW else segment.cost_low
             slope = (
@@ -110,10 +119,12 @@ def _tighten(plant: Plant, work: Workspace, tree: Tree) -> None:
             if 0.0 < share < 0.4:
                 guess = inward + share * (outward - inward)
                 spare = segments[len(segments) - 1]
-                set_segment(spare, unit, segment.sign, min(guess, outward), max(guess, outward))
-                if best_on_segment(unit, spare, linear, square)[0] > limit:
-                    cut = guess
-            if cut != outward or k != outermost:
+                set_segment(
+                    spare, plant.parts, segment.part, segment.sign, min(guess, outward), max(guess, outward)
+                )
+                if best_on_segment(plant.parts, spare, linear, square)[0] > limit:
+                    cut = sign * min(sign * guess, next_kept)
+            if sign * cut > outermost:
                 _note(tree.changes, state, i, slot.copies, unit.kind, side, cut)
 
 
@@ -240,6 +251,11 @@ def advance(plant: Plant, work: Workspace, tree: Tree, node_limit: int, work_lim
     """Search until a limit is reached or no node is left. False if the tree's arrays are full."""
     state = work.state[0]
     state.work = 0
+    turnover = 0.0
+    for i in range(len(plant.units) if math.isfinite(state.cost) else 0):
+        unit, power, heat = plant.units[i], work.incumbent[i, 0], work.incumbent[i, 1]
+        turnover += abs(unit.fixed_cost + unit_cost(plant.parts, plant.corners, unit, power, heat))
+    state.measure = max(state.least_measure, _SHARE_OF_TURNOVER * turnover)
     has_room = True
     while (state.waiting or state.next >= 0) and state.processed < node_limit and state.work < work_limit:
         has_room = state.nodes + 2 <= len(tree.nodes)

@@ -7,7 +7,7 @@ import numpy as np
 from chped_gui.solvers.plant import CHP, Floats, Ints, Plant, Records
 
 PIECE = 2
-"""A box has three coordinates: power, heat, and which convex pieces of a CHP region are left."""
+"""A box has three coordinates: power, heat, and which of the unit's pieces are left."""
 COST = 3
 """A unit's response to prices has those three and its cost."""
 LOW, HIGH = 0, 1
@@ -22,17 +22,17 @@ def _record(floats: str, integers: str = "", integer_type: str = "i8") -> np.dty
 
 
 # A stretch of a cost curve with no valve point or zone inside; value, slope and curvature at both ends.
-SEGMENT = _record("low high sign cost_low slope_low bend_low cost_high slope_high bend_high")
-EDGE = _record("p h dp dh piece")
+SEGMENT = _record("low high sign cost_low slope_low bend_low cost_high slope_high bend_high best", "part")
+EDGE = _record("p h dp dh", "part count")  # The `count` edges of a part lie together.
 # A unit in the current node: where its segments or edges are, how many equal units it stands for,
 # and its part of the loss model (see relaxation.py).
-SLOT = _record("tangent share under over step best", "first end copies")
+SLOT = _record("tangent share under over step", "first end copies")
 COLUMN = _record("power heat cost real weight")
 # A node is its parent with one limit changed, plus the limits it tightened for its descendants.
 NODE = _record("bound power_price heat_price", "parent first end", "i4")
 CHANGE = _record("value", "unit copies axis side", "i4")
 STATE = _record(
-    "gap cost ceiling floor bound tolerance power_demand "
+    "gap least_measure measure cost ceiling floor bound tolerance power_demand "
     "power_price heat_price power_window heat_window dual primal "
     "split_at split_score",
     "nodes changes waiting next processed evaluations work columns balanced split_unit split_axis",
@@ -69,7 +69,7 @@ def new_workspace(plant: Plant) -> Workspace:
     root[:, 0, LOW], root[:, 0, HIGH] = units["p_min"], units["p_max"]
     root[:, 1, LOW], root[:, 1, HIGH] = units["h_min"], units["h_max"]
     is_chp = units["kind"] == CHP
-    root[:, PIECE, HIGH] = is_chp * (units["end"] - units["first"] - 1)
+    root[:, PIECE, HIGH] = plant.parts["piece"][units["end"] - 1]
     edge_sizes = units["size"] * is_chp
     segment_sizes = units["size"] - edge_sizes
     slots = np.zeros(count, SLOT)

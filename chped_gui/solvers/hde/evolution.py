@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chped_gui.solvers.kernel import inner, kernel
-from chped_gui.solvers.physics import nearest_on_outline, surpluses, total_cost
-from chped_gui.solvers.plant import CHP, Floats, Ints, Plant, Record
+from chped_gui.solvers.physics import nearest_on_ring, settled_cost, surpluses
+from chped_gui.solvers.plant import CHP, Floats, Ints, Plant, Record, Records
 
 BALANCES = 2
 """The constraints are the two balances, then one inequality for each of `constrained`."""
@@ -21,42 +21,45 @@ class Population(NamedTuple):
     merit: Floats  # Each member's augmented Lagrangian.
     genes: Ints  # Rows of (unit, axis) that can vary.
     limits: Floats  # Rows of (low, high) for the genes.
-    constrained: Ints  # Units with a region or zones.
+    constrained: Ints  # Plain units with a region or zones.
     constraints: Floats  # The constraint values at the point last evaluated.
     multipliers: Floats
     penalties: Floats
 
 
 @inner
-def _zone_depth(unit: Record, intervals: Floats, power: float) -> float:
+def _zone_depth(unit: Record, parts: Records, power: float) -> float:
     """How deep the power is in a prohibited zone; outside all, minus the distance to the nearest."""
     depth = max(
-        intervals[unit.first, 0] - power if intervals[unit.first, 0] > unit.p_min else -math.inf,
-        power - intervals[unit.end - 1, 1] if intervals[unit.end - 1, 1] < unit.p_max else -math.inf,
+        parts[unit.first].low - power if parts[unit.first].low > unit.p_min else -math.inf,
+        power - parts[unit.end - 1].high if parts[unit.end - 1].high < unit.p_max else -math.inf,
     )
     for k in range(unit.first + 1, unit.end):
-        depth = max(depth, min(power - intervals[k - 1, 1], intervals[k, 0] - power))
+        depth = max(depth, min(power - parts[k - 1].high, parts[k].low - power))
     return float(depth)
 
 
 @inner
-def _lagrangian(plant: Plant, population: Population, points: Floats) -> float:
+def _lagrangian(plant: Plant, population: Population, points: Floats) -> tuple[float, float]:
+    """The augmented Lagrangian, and the cost within it."""
+    merit = cost = settled_cost(plant, points)
     values = population.constraints
     values[0], values[1] = surpluses(plant, points)
     for k in range(len(population.constrained)):
         i = population.constrained[k]
         unit = plant.units[i]
         if unit.kind == CHP:
-            _, _, depth = nearest_on_outline(unit, plant.rings, plant.corners, points[i, 0], points[i, 1])
+            _, _, depth = nearest_on_ring(
+                plant.corners, unit.outline, unit.outline_end, points[i, 0], points[i, 1]
+            )
         else:
-            depth = _zone_depth(unit, plant.intervals, points[i, 0])
+            depth = _zone_depth(unit, plant.parts, points[i, 0])
         values[BALANCES + k] = depth
-    merit = total_cost(plant, points)
     for k in range(len(values)):
         multiplier = population.multipliers[k]
         shifted = values[k] + multiplier if k < BALANCES else max(values[k] + multiplier, 0.0)
         merit += population.penalties[k] * (shifted * shifted - multiplier * multiplier)
-    return merit
+    return merit, cost
 
 
 @inner
@@ -117,7 +120,7 @@ def evolve(
     best = 0
     for member in range(len(members)):
         if rescore:
-            merit[member] = _lagrangian(plant, population, members[member])
+            merit[member] = _lagrangian(plant, population, members[member])[0]
         if merit[member] < merit[best]:
             best = member
     cost = violation = reported = math.nan
@@ -125,7 +128,7 @@ def evolve(
         record = merit[best] - _PROGRESS * abs(merit[best])
         for member in range(len(members)):
             _breed(population, member, crossover, rng)
-            value = _lagrangian(plant, population, population.trial)
+            value = _lagrangian(plant, population, population.trial)[0]
             if value < merit[member]:
                 merit[member] = value
                 _copy(population.trial, members[member])
@@ -138,12 +141,12 @@ def evolve(
             for member in range(len(members)):
                 if member != kept:
                     _migrate(population, member, kept, rng)
-                    merit[member] = _lagrangian(plant, population, members[member])
+                    merit[member] = _lagrangian(plant, population, members[member])[0]
                     if merit[member] < merit[best] or (merit[member] == merit[best] and member < best):
                         best = member
         if merit[best] != reported or generation == len(history) - 1:
-            reported = _lagrangian(plant, population, members[best])
-            cost, violation = total_cost(plant, members[best]), 0.0
+            reported, violation = merit[best], 0.0
+            cost = _lagrangian(plant, population, members[best])[1]
             for k in range(len(population.constraints)):
                 value = population.constraints[k]
                 violation = max(violation, abs(value) if k < BALANCES else value)

@@ -16,20 +16,29 @@ _LARGEST_PENALTY = 1e12
 _SMALL_VIOLATION_MW = 1.0
 _TRACE_SAMPLES = 2000
 _STEPS = 100
+_LEAST_GENERATIONS_PER_STEP = 100
 _WORK_PER_STEP = 200_000  # A few milliseconds, so that Stop is heard.
 _INTERACTIVE_WORK = 3_500_000
+_INTERACTIVE_WORK_WITH_CHOICES = 200_000
 
 
 def _work_per_generation(plant: Plant, settings: HdeSettings) -> float:
     """In evaluations of one unit's cost, roughly."""
-    is_chp = plant.units["kind"] == CHP
-    edges = np.diff(plant.rings[plant.units["outline"][is_chp]]).sum()
-    return float(settings.population * (1 + len(plant.units) + edges / 5 + plant.loss_matrix.size / 30))
+    units = plant.units
+    edges = (units["outline_end"] - units["outline"]).sum()
+    choices = (units["end"] - units["first"])[units["plain"] == 0].sum()
+    return float(
+        settings.population * (1 + len(units) + edges / 5 + choices / 2 + plant.loss_matrix.size / 30)
+    )
 
 
 def interactive_budget(plant: Plant, settings: HdeSettings) -> HdeSettings:
-    """The settings, cut down where the run would take more than about a tenth of a second."""
-    affordable = max(1, int(_INTERACTIVE_WORK / _work_per_generation(plant, settings)))
+    """The settings, cut down where the run would take more than about a tenth of a second.
+
+    Stops and modes are settled far sooner by the tree, so a plant that has them gets a few milliseconds.
+    """
+    work = _INTERACTIVE_WORK if plant.units["plain"].all() else _INTERACTIVE_WORK_WITH_CHOICES
+    affordable = max(1, int(work / _work_per_generation(plant, settings)))
     loops = min(settings.outer_loops, affordable)
     return replace(settings, outer_loops=loops, generations=min(settings.generations, affordable // loops))
 
@@ -48,6 +57,7 @@ class Evolution:
         self._sample_count = 0
         self._migrations: list[float] = []
         self._updates: list[float] = []
+        self._improvements: list[tuple[float, float]] = []
         self.generation = self.evaluations = 0
         self.point: Floats = self._population.members[0]
         self.cost = math.inf
@@ -56,10 +66,8 @@ class Evolution:
     def steps(self) -> Iterator[None]:
         """Run, pausing every few milliseconds. Where it pauses has no effect on the answer."""
         settings, population = self._settings, self._population
-        step = int(
-            min(self.total_generations / _STEPS, _WORK_PER_STEP / _work_per_generation(self.plant, settings))
-        )
-        step = max(step, 1)
+        step = max(self.total_generations // _STEPS, _LEAST_GENERATIONS_PER_STEP)
+        step = max(1, min(step, int(_WORK_PER_STEP / _work_per_generation(self.plant, settings))))
         stagnation = int(settings.stagnation) if self._migrate else self.total_generations + 1
         crossover, idle = float(settings.crossover), 0
         for loop in range(settings.outer_loops):
@@ -83,11 +91,14 @@ class Evolution:
         cost = repair(self.plant, repaired)
         if cost < self.cost:
             self.cost, self.feasible_point = cost, repaired
+            self._improvements.append((self.generation, cost * self.plant.money))
 
     @property
     def trace(self) -> Trace:
         generation, cost, violation = self._samples[:, : self._sample_count]
-        return Trace(generation, cost, violation, np.array(self._migrations), np.array(self._updates))
+        events = np.array(self._migrations), np.array(self._updates)
+        improved_at, best_cost = np.array(self._improvements).reshape(-1, 2).T
+        return Trace(generation, cost * self.plant.money, violation, *events, improved_at, best_cost)
 
     def _record(self, history: Floats) -> None:
         numbers = np.arange(self.generation + 1, self.generation + len(history) + 1)
@@ -124,11 +135,11 @@ def _draw_population(plant: Plant, size: int, rng: np.random.Generator) -> Popul
     units = plant.units
     low = np.column_stack((units["p_min"], units["h_min"]))
     high = np.column_stack((units["p_max"], units["h_max"]))
-    has_zones = [
-        kind == POWER and plant.intervals[first].tolist() != [p_min, p_max]
-        for kind, first, p_min, p_max in units[["kind", "first", "p_min", "p_max"]].tolist()
-    ]
-    constrained = np.flatnonzero((units["kind"] == CHP) | np.array(has_zones, dtype=bool))
+    first = plant.parts[units["first"]]
+    has_zones = (units["kind"] == POWER) & (
+        (first["low"] > units["p_min"]) | (first["high"] < units["p_max"])
+    )
+    constrained = np.flatnonzero(((units["kind"] == CHP) | has_zones) & (units["plain"] == 1))
     count = BALANCES + len(constrained)
     return Population(
         members=rng.uniform(low, high, (size, *low.shape)),

@@ -1,0 +1,184 @@
+"""What one period sees of a case: machines that run or stop, and links that carry one flow.
+
+The rest of `solvers` reads these, and so knows no kind of equipment but the units.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from chped_gui.equipment.market import Market
+from chped_gui.equipment.producer import Initial, Producer
+from chped_gui.model.errors import InputError
+from chped_gui.model.networks import MAIN, POWER
+from chped_gui.plant.case import Case
+
+UNITS, MARKET, DUMPS, PIPES = "units", "market", "dumps", "pipes"
+PUMPS = "heat_pumps"
+_Producer = TypeVar("_Producer", bound=Producer)
+
+
+class Machine(NamedTuple):
+    """A unit, or a producer that draws `drawn` MW of power, at `fee`, for each MWth that it gives."""
+
+    section: str
+    name: str
+    kind: str
+    producer: Producer
+    may_stop: bool
+    co2_t_per_mwh: float = 0.0
+    drawn: float = 0.0
+    fee: float = 0.0
+    source: str | None = None
+
+
+class Direction(NamedTuple):
+    """What each MW of a link's flow costs and adds to each network, and the most that may flow."""
+
+    most: float
+    price: float
+    gives: dict[str, float]
+
+
+class Link(NamedTuple):
+    """Its flow is positive `forward`. Tables show the flow times `shown`, which is (power, heat)."""
+
+    section: str
+    name: str
+    kind: str
+    forward: Direction
+    backward: Direction
+    shown: tuple[float, float]
+
+    def direction(self, flow: float) -> Direction:
+        return self.forward if flow >= 0 else self.backward
+
+
+class Hour:
+    """`machines` begin with the case's units, in their order."""
+
+    def __init__(self, case: Case) -> None:
+        whole = case.whole_plant
+        if case.networks and not whole:
+            raise InputError(
+                "The units alone cannot serve several heat networks. Dispatch the whole plant instead."
+            )
+        self.case = case
+        self.fuels = {fuel.name: fuel for fuel in case.fuels}
+        self.co2_price, self.reserve_mw = (case.co2_price, case.reserve_mw) if whole else (0.0, 0.0)
+        self.demands = {POWER: case.demand.power, MAIN: case.demand.heat}
+        self.demands |= {network.name: network.demand for network in case.networks}
+        self.machines = [
+            Machine(UNITS, u.name, u.kind, u, whole and u.can_stop and not u.must_run, u.co2_t_per_mwh)
+            for u in case.units
+        ]
+        self.machines += [
+            Machine(PUMPS, p.name, "heat pump", p, not p.must_run, 0.0, 1 / p.cop, p.power_fee, p.source)
+            for p in case.heat_pumps * whole
+        ]
+        self.links = _links(case) if whole else []
+
+    @property
+    def members(self) -> list[Machine | Link]:
+        return [*self.machines, *self.links]
+
+    @property
+    def moves_heat(self) -> bool:
+        """Whether there is more to the heat than one balance of what is made."""
+        units = (unit for unit in self.case.units if unit.available and unit.takes)
+        return bool(self.case.networks) or any(MAIN in unit.takes for unit in units)
+
+    @property
+    def further_ties(self) -> str:
+        """What ties the plant together besides one power and one heat balance, in words, if anything."""
+        if self.moves_heat:
+            return "several heat networks" if self.case.networks else "a unit that runs on the network's heat"
+        return "a reserve" if self.reserve_mw else ""
+
+
+def _links(case: Case) -> list[Link]:
+    links = []
+    for pipe in case.pipes:
+        forward = Direction(pipe.capacity_mw, 0.0, {pipe.from_: -1.0, pipe.to: 1 - pipe.loss})
+        backward = Direction(pipe.capacity_mw * pipe.two_way, 0.0, {pipe.to: -1.0, pipe.from_: 1 - pipe.loss})
+        links.append(Link(PIPES, pipe.name, "pipe", forward, backward, (0.0, 1.0)))
+    for network, most in ((MAIN, case.heat_dump_mw), *((n.name, n.dump_mw) for n in case.networks)):
+        if most:
+            ways = Direction(most, 0.0, {network: -1.0}), Direction(0.0, 0.0, {network: 1.0})
+            links.append(Link(DUMPS, dump_name(network), "dump", *ways, (0.0, -1.0)))
+    market = case.market
+    if market.price is not None and (market.buy_mw or market.sell_mw):
+        buying = Direction(market.buy_mw, market.price + market.buy_fee, {POWER: 1.0})
+        selling = Direction(market.sell_mw, market.sell_fee - market.price, {POWER: -1.0})
+        links.append(Link(MARKET, "Market", "market", buying, selling, (1.0, 0.0)))
+    return links
+
+
+def dump_name(network: str) -> str:
+    return "Heat dump" if network == MAIN else f"Dump of {network}"
+
+
+def beyond_the_units(case: Case) -> list[str]:
+    """What a dispatch of the whole plant counts and one of the units alone does not."""
+    terms = {
+        "the market": case.market.buy_mw or case.market.sell_mw,
+        "the heat dump": case.heat_dump_mw,
+        "the CO2 price": case.co2_price,
+        "the reserve": case.reserve_mw,
+        "stopping units": any(unit.can_stop for unit in case.units),
+    }
+    return [*(pump.name for pump in case.heat_pumps), *(name for name, used in terms.items() if used)]
+
+
+def left_out(case: Case) -> list[str]:
+    """The equipment that has no part in the case's one period."""
+    stores = [storage.name for storage in case.storages]
+    if not case.whole_plant:
+        return beyond_the_units(case) + stores
+    has_no_price = case.market.price is None and bool(case.market.buy_mw or case.market.sell_mw)
+    return ["the market (it has no price)"] * has_no_price + stores
+
+
+def why_absent(case: Case) -> dict[str, str]:
+    """A remedy for each name that a dispatch of the whole plant could hold, but this period does not."""
+    widest = replace(case, whole_plant=True, market=replace(case.market, price=0.0))
+    remedy = (
+        "Give the market a price (--price)" if case.whole_plant else "Include the whole plant (--whole-plant)"
+    )
+    names = {member.name for member in Hour(widest).members} - {member.name for member in Hour(case).members}
+    return dict.fromkeys(names, f"{remedy}, or remove the row.")
+
+
+def untied(case: Case) -> Case:
+    """The case whose plan for one hour is this case's one period."""
+    hour = replace(
+        case,
+        units=tuple(map(_untied, case.units)),
+        heat_pumps=tuple(map(_untied, case.heat_pumps)),
+        market=replace(case.market, peak_cost=0.0),
+        storages=(),
+        quotas=(),
+        calendar=(),
+        timetable=None,
+        plan="",
+    )
+    if case.whole_plant:
+        return hour
+    units = tuple(replace(unit, can_stop=False) for unit in hour.units)
+    return replace(
+        hour, units=units, heat_pumps=(), market=Market(), heat_dump_mw=0.0, co2_price=0.0, reserve_mw=0.0
+    )
+
+
+def _untied(producer: _Producer) -> _Producer:
+    return replace(
+        producer,
+        start_cost=0.0,
+        cold_start_cost=None,
+        cold_after_h=None,
+        min_up_h=0.0,
+        min_down_h=0.0,
+        ramp_mw_per_h=None,
+        start_mw=None,
+        stop_mw=None,
+        initial=Initial(),
+    )

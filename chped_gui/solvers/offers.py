@@ -1,0 +1,177 @@
+"""Each member of an hour as the methods see it: where it can be in power and heat, and what that costs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from chped_gui.equipment.characteristic import Characteristic, LoadPoint, UnitKind
+from chped_gui.model.geometry import Corner, Interval, Region, convex_pieces, distance_outside, edges, outline
+from chped_gui.model.networks import POWER
+from chped_gui.model.polynomial import Polynomial
+from chped_gui.solvers.hour import Hour, Link, Machine
+from chped_gui.solvers.running import bounds_of
+
+_ORIGIN = Corner(0.0, 0.0)
+_NOTHING = (0.0, 0.0)
+
+
+class Way(NamedTuple):
+    """A smooth or rippled cost, over intervals of the offer's one product or over a region."""
+
+    cost: Polynomial
+    intervals: tuple[Interval, ...] = ()
+    region: Region = ()
+
+
+class Offer(NamedTuple):
+    """It takes one of its `ways`; without any, it stays at zero. Its `kind` says which products it moves.
+
+    A `plain` offer has one way, as in the published problem.
+    """
+
+    kind: UnitKind
+    ways: tuple[Way, ...] = ()
+    power: Interval = _NOTHING
+    heat: Interval = _NOTHING
+    plain: bool = False
+
+
+def offers_of(hour: Hour) -> list[Offer]:
+    """One for each of the members of an hour that has no further ties."""
+    return [*(_machine_offer(hour, machine) for machine in hour.machines), *map(_link_offer, hour.links)]
+
+
+def stuck(hour: Hour, offers: Sequence[Offer]) -> list[Machine]:
+    """The machines that must run, but whose bounds leave them no output."""
+    pairs = zip(hour.machines, offers, strict=False)
+    return [m for m, offer in pairs if not offer.ways and m.producer.available and not m.may_stop]
+
+
+def plain_offer(kind: UnitKind, cost: Polynomial, limits: Interval) -> Offer:
+    return _offer(kind, [Way(cost, (limits,))])
+
+
+def _offer(kind: UnitKind, ways: list[Way]) -> Offer:
+    if not ways:
+        return Offer(kind)
+    if kind == "chp":
+        heats, powers = zip(*(corner for way in ways for corner in way.region), strict=True)
+        return Offer(kind, tuple(ways), (min(powers), max(powers)), (min(heats), max(heats)))
+    span = min(way.intervals[0][0] for way in ways), max(way.intervals[-1][1] for way in ways)
+    power, heat = (span, _NOTHING) if kind == "power" else (_NOTHING, span)
+    return Offer(kind, tuple(ways), power, heat, len(ways) == 1)
+
+
+def _link_offer(link: Link) -> Offer:
+    kind: UnitKind = "power" if POWER in link.forward.gives else "heat"
+    ways = []
+    for most, price, gives in (link.backward, link.forward):
+        (sign,) = gives.values()
+        cost = Polynomial(b=sign * price) if kind == "power" else Polynomial(r=sign * price)
+        ways += [Way(cost, ((min(0.0, sign * most), max(0.0, sign * most)),))] * (most > 0)
+    return _offer(kind, ways)
+
+
+def _machine_offer(hour: Hour, machine: Machine) -> Offer:
+    producer = machine.producer
+    kind, modes = producer.kind, producer.characteristics
+    if not producer.available:
+        return Offer(kind)
+    bounds = bounds_of(producer)
+    ways = [way for mode in modes for way in _ways(hour, machine, mode, bounds)]
+    if machine.drawn:
+        kind = "chp"
+        ways = [
+            Way(way.cost, region=tuple(Corner(h, -machine.drawn * h) for h in way.intervals[0]))
+            for way in ways
+        ]
+    if machine.may_stop and ways and not any(map(_idles_for_nothing, ways)):
+        ways.insert(
+            0, Way(Polynomial(), region=(_ORIGIN,)) if kind == "chp" else Way(Polynomial(), (_NOTHING,))
+        )
+    if (
+        len(ways) == len(modes) == 1
+        and not machine.drawn
+        and not modes[0].load_points
+        and bounds[0] == -bounds[1] == -math.inf
+    ):
+        return Offer(kind, tuple(ways), modes[0].power_range, modes[0].heat_range, True)
+    return _offer(kind, ways)
+
+
+def _idles_for_nothing(way: Way) -> bool:
+    """If so, stopping is no further choice."""
+    if way.region:
+        return way.cost.at(0.0, 0.0) <= 0 and distance_outside(way.region, 0.0, 0.0) == 0
+    return way.cost.at(0.0, 0.0) <= 0 and any(low <= 0 <= high for low, high in way.intervals)
+
+
+def _ways(hour: Hour, machine: Machine, mode: Characteristic, bounds: Interval) -> Iterator[Way]:
+    cost = _with_charges(hour, machine, mode)
+    fuel = hour.fuels.get(mode.fuel) if mode.fuel else None
+    price = fuel.price + hour.co2_price * fuel.co2_t_per_mwh if fuel else 0.0
+    if not mode.load_points:
+        cost = _plus(cost, price, mode.fuel_use) if mode.fuel_use else cost
+        yield from _within(mode, cost, mode.region, bounds)
+        return
+    for start, end in list(pairwise(mode.load_points)) or [mode.load_points * 2]:
+        line = Corner(start.h, start.p), Corner(end.h, end.p)
+        low, high = sorted(corner.h if mode.kind == "heat" else corner.p for corner in line)
+        stretch = max(low, bounds[0]), min(high, bounds[1])
+        yield from _within(
+            mode, _plus(cost, price, mode.fuel_use or _fuel_between(start, end)), line, stretch
+        )
+
+
+def _within(mode: Characteristic, cost: Polynomial, region: Region, bounds: Interval) -> Iterator[Way]:
+    """The part of the region, or of the mode's intervals, whose output is within the bounds."""
+    low, high = bounds
+    if mode.kind != "chp":
+        cut = [(max(start, low), min(end, high)) for start, end in mode.allowed_intervals()]
+        if intervals := tuple(interval for interval in cut if interval[0] <= interval[1]):
+            yield Way(cost, intervals)
+    elif all(low <= corner.p <= high for corner in region):
+        yield Way(cost, region=region)
+    else:
+        for piece in convex_pieces(region):
+            if kept := _clip(_clip(piece, low, 1.0), high, -1.0):
+                yield Way(cost, region=outline(kept))
+
+
+def _clip(piece: Region, limit: float, direction: float) -> Region:
+    """The part of a convex piece where direction·(power − limit) ≥ 0."""
+    kept = []
+    for start, end in edges(piece):
+        if direction * start.p >= direction * limit:
+            kept.append(start)
+        first, second = sorted(
+            (start, end)
+        )  # So that a line, which is walked both ways, is cut in one place.
+        if min(start.p, end.p) < limit < max(start.p, end.p):
+            kept.append(
+                Corner(first.h + (second.h - first.h) * (limit - first.p) / (second.p - first.p), limit)
+            )
+    return tuple(kept)
+
+
+def _with_charges(hour: Hour, machine: Machine, mode: Characteristic) -> Polynomial:
+    """The mode's cost with all that is charged by the MWh."""
+    extra, co2 = machine.producer.extra_cost, hour.co2_price * machine.co2_t_per_mwh
+    if not (extra or co2 or machine.fee):
+        return mode.cost
+    if mode.kind == "heat":
+        return replace(mode.cost, r=mode.cost.r + extra + co2 + machine.fee * machine.drawn)
+    return replace(mode.cost, b=mode.cost.b + extra + co2, r=mode.cost.r + co2 * (mode.kind == "chp"))
+
+
+def _fuel_between(start: LoadPoint, end: LoadPoint) -> Polynomial:
+    dp, dh = end.p - start.p, end.h - start.h
+    rate = (end.fuel - start.fuel) / (dp * dp + dh * dh or 1.0)
+    return Polynomial(a=start.fuel - rate * (dp * start.p + dh * start.h), b=rate * dp, r=rate * dh)
+
+
+def _plus(cost: Polynomial, price: float, fuel: Polynomial) -> Polynomial:
+    keys = ("a", "b", "c", "cubic", "r", "d", "w")
+    return replace(cost, **{key: getattr(cost, key) + price * getattr(fuel, key) for key in keys})

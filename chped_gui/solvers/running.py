@@ -1,0 +1,128 @@
+"""What one machine costs and misses at an output, in plain arithmetic apart from the kernels."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from chped_gui.equipment.characteristic import Characteristic
+from chped_gui.equipment.producer import Producer
+from chped_gui.model.errors import InputError
+from chped_gui.model.geometry import Interval, distance_outside
+from chped_gui.solvers.hour import Hour, Machine
+
+_ROUNDING_MW = 1e-9
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A missed balance or reserve (`unit` is None), limit, zone or region. `amount` is in MW or MWth."""
+
+    unit: str | None
+    amount: float
+    text: str
+
+
+class Running(NamedTuple):
+    """`way` is None for a machine that is off."""
+
+    way: Characteristic | None
+    cost: float
+    fuel_mw: float
+    violations: list[Violation]
+
+    @property
+    def miss(self) -> float:
+        return max((violation.amount for violation in self.violations), default=0.0)
+
+
+def running(
+    hour: Hour, machine: Machine, power: float, heat: float, on: bool | None, mode: str | None, near: float
+) -> Running:
+    """Where `on` or `mode` is None, the cheapest that comes within `near` MW, or else the nearest."""
+    producer, name = machine.producer, machine.name
+    if not producer.available:
+        return _stopped(name, "unavailable", power, heat)
+    if on is False and machine.may_stop:
+        return _stopped(name, "off", power, heat)
+    ways = producer.characteristics
+    if mode is not None and not (ways := tuple(way for way in ways if way.mode == mode)):
+        raise InputError(f"{name} has no mode {mode!r}. Name one of its modes, or none.")
+    options = [_in_mode(hour, machine, way, power, heat) for way in ways]
+    best = options[0]
+    if len(options) > 1:
+        allowed = max(near, min(option.miss for option in options) + _ROUNDING_MW)
+        best = min((option for option in options if option.miss <= allowed), key=lambda option: option.cost)
+    if on is False and best.violations:
+        return best._replace(violations=[Violation(name, best.miss, f"{name} is off, but may not stop.")])
+    if on is None and machine.may_stop:
+        off = _stopped(name, "off", power, heat)
+        if abs(off.miss - best.miss) > _ROUNDING_MW:
+            return off if off.miss < best.miss else best
+        # Idling at no cost is being off, unless it holds reserve.
+        if best.cost > 0 or (
+            not hour.reserve_mw and not (best.way and _idle_cost(hour, machine, best.way) < 0)
+        ):
+            return off
+    return best
+
+
+def _idle_cost(hour: Hour, machine: Machine, way: Characteristic) -> float:
+    return _in_mode(hour, machine, way, 0.0, 0.0).cost
+
+
+def _stopped(name: str, state: str, power: float, heat: float) -> Running:
+    if not (power or heat):
+        return Running(None, 0.0, 0.0, [])
+    text = f"{name} is {state} but gives {power:.4g} MW and {heat:.4g} MWth."
+    return Running(None, 0.0, 0.0, [Violation(name, max(abs(power), abs(heat)), text)])
+
+
+def _in_mode(hour: Hour, machine: Machine, way: Characteristic, power: float, heat: float) -> Running:
+    producer = machine.producer
+    cost, fuel_mw, co2 = float(way.cost.at(power, heat)), 0.0, machine.co2_t_per_mwh * (power + heat)
+    if way.fuel is not None:
+        fuel_mw = float(way.fuel_mw(np.array(power), np.array(heat)))
+        if fuel := hour.fuels.get(way.fuel):
+            cost, co2 = cost + fuel_mw * fuel.price, co2 + fuel_mw * fuel.co2_t_per_mwh
+    cost += producer.extra_cost * (heat if way.kind == "heat" else power)
+    cost += hour.co2_price * co2 + machine.fee * machine.drawn * heat
+    return Running(way, cost, fuel_mw, list(_violations(producer, way, power, heat)))
+
+
+def _violations(producer: Producer, way: Characteristic, power: float, heat: float) -> Iterator[Violation]:
+    """Everything that a running machine misses at this output, however slightly."""
+    name = producer.name
+    if way.kind != "chp":
+        if not way.power_range[0] <= power <= way.power_range[1]:
+            yield beyond(name, power, way.power_range, "MW")
+        if not way.heat_range[0] <= heat <= way.heat_range[1]:
+            yield beyond(name, heat, way.heat_range, "MWth")
+    elif way.load_points:
+        if distance := float(way.on_load_line(np.array(power), np.array(heat))[0]):
+            yield Violation(name, distance, f"{name} is {distance:.4g} MW off the line of its load points.")
+    elif distance := distance_outside(way.region, heat, power):
+        yield Violation(name, distance, f"{name} is {distance:.4g} MW outside its region.")
+    for low, high in way.zones:
+        if low < power < high:
+            depth = min(power - low, high - power)
+            text = f"{name} is {depth:.4g} MW inside its prohibited zone {low:g} to {high:g} MW."
+            yield Violation(name, depth, text)
+    output, symbol = (heat, "MWth") if way.kind == "heat" else (power, "MW")
+    low, high = bounds_of(producer)
+    if not low <= output <= high:
+        yield beyond(name, output, (low, high), symbol)
+
+
+def bounds_of(producer: Producer) -> Interval:
+    """Its `min_mw` and `max_mw`, infinite where it has none."""
+    low, high = producer.min_mw, producer.max_mw
+    return -math.inf if low is None else low, math.inf if high is None else high
+
+
+def beyond(name: str, value: float, limits: Interval, symbol: str) -> Violation:
+    side, limit = ("below", limits[0]) if value < limits[0] else ("above", limits[1])
+    miss = abs(value - limit)
+    return Violation(name, miss, f"{name} is {miss:.4g} {symbol} {side} its limit of {limit:zg} {symbol}.")

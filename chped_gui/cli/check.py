@@ -5,7 +5,8 @@ from typing import Any
 
 from chped_gui.cli import options
 from chped_gui.cli.console import print_json
-from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
+from chped_gui.cli.report import money, print_dispatch, print_facts, print_heading, scope_facts
+from chped_gui.cli.scope import add_scope, scoped
 from chped_gui.files.results.dispatch_export import evaluation_to_dict
 from chped_gui.files.results.dispatch_table import read_dispatch
 from chped_gui.plant.case import Case
@@ -16,6 +17,7 @@ DEFAULT_TOLERANCE_MW = 0.001
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
+    add_scope(parser)
     parser.add_argument(
         "dispatch", metavar="DISPATCH", help="CSV or XLSX with the columns unit, power_mw and heat_mwth"
     )
@@ -30,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    case = options.case_from_arguments(args)
+    case = scoped(options.case_from_arguments(args), args)
     evaluation = evaluate(case, read_dispatch(args.dispatch, case), args.tolerance)
     if args.json:
         print_json(_to_dict(case, evaluation, args.tolerance))
@@ -41,8 +43,13 @@ def run(args: argparse.Namespace) -> int:
         for violation in evaluation.violations:
             print(f"  {violation.text}")
         print_dispatch(case, evaluation)
-        cost = f"{fixed(evaluation.cost)} {case.currency}/h"
-        print_facts([("True cost", cost), ("Largest violation", f"{evaluation.max_violation:.4g} MW")])
+        facts = [
+            ("True cost", f"{money(evaluation.cost)} {case.currency}/h"),
+            ("Largest violation", f"{evaluation.max_violation:.4g} MW"),
+        ]
+        if evaluation.inferred:
+            facts.append(("Set to balance", f"{', '.join(evaluation.inferred)} (the table has no row)"))
+        print_facts(facts + scope_facts(case))
     return int(not evaluation.feasible)
 
 
@@ -51,6 +58,7 @@ def _to_dict(case: Case, evaluation: Evaluation, tolerance: float) -> dict[str, 
     if not evaluation.feasible:
         data["reason"] = " ".join(violation.text for violation in evaluation.violations)
     data["tolerance"] = tolerance
+    data["inferred"] = list(evaluation.inferred)
     data["violations"] = [
         {"unit": violation.unit, "amount": float(violation.amount), "text": violation.text}
         for violation in evaluation.violations

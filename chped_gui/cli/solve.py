@@ -6,11 +6,12 @@ from functools import partial
 from chped_gui.cli import exports, options
 from chped_gui.cli.console import INTERRUPTED, print_json, stop_on_interrupt
 from chped_gui.cli.progress import ProgressBar
-from chped_gui.cli.report import fixed, print_dispatch, print_facts, print_heading
+from chped_gui.cli.report import money, print_dispatch, print_facts, print_heading, scope_facts
+from chped_gui.cli.scope import add_scope, scoped
 from chped_gui.files.results.dispatch_export import result_to_dict, write_result_xlsx
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.plant.case import Case
-from chped_gui.solvers.explain import what_holds
+from chped_gui.solvers.explain import holds
 from chped_gui.solvers.interface import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, METHODS, Price, Progress, Result
 from chped_gui.solvers.solve import solve
 
@@ -19,6 +20,7 @@ _PHASES = {"bound": "Bounding", "search": "Searching", "proof": "Proving"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
+    add_scope(parser)
     parser.add_argument(
         "--method",
         type=str.lower,
@@ -49,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     exports.check_exports(args, [args.case])
-    case = options.case_from_arguments(args)
+    case = scoped(options.case_from_arguments(args), args)
     with ProgressBar() as bar, stop_on_interrupt() as should_stop:
         result = solve(
             case,
@@ -75,7 +77,7 @@ def _show(bar: ProgressBar, progress: Progress) -> None:
     if progress.phase == "compiling":
         bar.compiling()
     else:
-        best = "" if progress.best_cost is None else f"best {fixed(progress.best_cost, 2)}"
+        best = "" if progress.best_cost is None else f"best {money(progress.best_cost, 2)}"
         bar.update(progress.fraction, _PHASES[progress.phase], best)
 
 
@@ -95,23 +97,28 @@ def _print_result(case: Case, result: Result) -> None:
     evaluation = result.evaluation
     if evaluation is None:
         print(result.reason)
+        if facts := scope_facts(case):
+            print_facts(facts)
         return
-    points = zip(case.units, evaluation.dispatch.power, evaluation.dispatch.heat, strict=True)
-    print_dispatch(case, evaluation, [what_holds(*point).kind for point in points])
-    facts = [("Cost", f"{fixed(evaluation.cost)} {case.currency}/h")]
+    print_dispatch(case, evaluation, [hold.kind for hold in holds(case, evaluation)])
+    facts = [("Cost", f"{money(evaluation.cost)} {case.currency}/h")]
     if result.lower_bound is not None:
-        facts.append(("Lower bound", f"{fixed(result.lower_bound)} {case.currency}/h"))
-    for label, price in (("Power price", result.power_price), ("Heat price", result.heat_price)):
-        if price.value is not None:
-            facts.append((label, _price_text(price, f"{case.currency}/MWh")))
+        facts.append(("Lower bound", f"{money(result.lower_bound)} {case.currency}/h"))
+    prices = [("Power price", result.power_price), ("Heat price", result.heat_price)]
+    prices += [(f"Heat price in {name}", price) for name, price in result.network_prices]
+    facts += [(label, _price_text(price, f"{case.currency}/MWh")) for label, price in prices if price.exists]
     facts.append(("Largest violation", f"{evaluation.max_violation:.1e} MW"))
     facts.append(("Method", f"{result.method}, seed {result.seed}, {result.seconds:.3f} s"))
-    print_facts(facts)
+    print_facts(facts + scope_facts(case))
 
 
 def _price_text(price: Price, unit: str) -> str:
     if not price.is_kink and price.value is not None:
-        return f"{fixed(price.value)} {unit}"
-    more = "no more can be given" if price.up is None else f"{fixed(price.up)} {unit} for more"
-    less = "no less can be given" if price.down is None else f"{fixed(price.down)} {unit} for less"
+        return f"{money(price.value)} {unit}"
+    more, less = (
+        f"none for {side} (the running units are at their limits)"
+        if value is None
+        else f"{money(value)} {unit} for {side}"
+        for value, side in ((price.up, "more"), (price.down, "less"))
+    )
     return f"{more}, {less}"

@@ -6,9 +6,12 @@ from typing import Any
 from chped_gui.cli import options
 from chped_gui.cli.console import INTERRUPTED, print_json, print_table, stop_on_interrupt
 from chped_gui.cli.progress import ProgressBar
-from chped_gui.cli.report import fixed, print_facts, print_heading
+from chped_gui.cli.report import fixed, money, print_facts, print_heading, scope_facts
+from chped_gui.cli.scope import add_scope, scoped
+from chped_gui.model.money import money_decimals
 from chped_gui.plant.case import Case
 from chped_gui.solvers.compiling import wait_until_compiled
+from chped_gui.solvers.hour import left_out
 from chped_gui.solvers.interface import METHODS
 from chped_gui.solvers.study import MAX_TRIALS, Study, study
 
@@ -18,6 +21,7 @@ _STATISTICS = ("best", "mean", "worst", "std")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
+    add_scope(parser)
     parser.add_argument(
         "--method",
         action="append",
@@ -38,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    case = options.case_from_arguments(args)
+    case = scoped(options.case_from_arguments(args), args)
     settings = options.hde_settings(args)
     with ProgressBar() as bar, stop_on_interrupt() as should_stop:
         wait_until_compiled(should_stop, bar.compiling)
@@ -52,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
             should_stop=should_stop,
         )
     if args.json:
-        print_json(_to_dict(found, args.trials, args.seed))
+        print_json(_to_dict(found, args.trials, args.seed) | {"left_out": left_out(case)})
     else:
         _print_study(case, found, args.trials, args.seed)
     return (
@@ -81,14 +85,18 @@ def _print_study(case: Case, found: Study, trials: int, seed: int) -> None:
         case, f"{trials:,} trial{'s' * (trials != 1)} from seed {seed}, in {case.currency}/h{ending}"
     )
     rows = [["Method", "Feasible", "Best", "Mean", "Worst", "Std", "Seconds"]]
+    decimals = money_decimals(found.reference.cost or 0.0, 4)
     for name, method in found.methods.items():
         feasible = sum(cost is not None for cost in method.costs)
-        values = ("-" if (value := getattr(method, key)) is None else fixed(value) for key in _STATISTICS)
+        values = (
+            "-" if (value := getattr(method, key)) is None else fixed(value, decimals) for key in _STATISTICS
+        )
         rows.append([name, f"{feasible} of {len(method.costs)}", *values, f"{method.seconds:.2f}"])
     print()
     print_table(rows, "<>>>>>>")
     reference = found.reference
     if reference.cost is None:
-        print_facts([("Exact method", f"{reference.verdict}. {reference.reason or ''}")])
+        exact = f"{reference.verdict}. {reference.reason or ''}"
     else:
-        print_facts([("Exact method", f"{fixed(reference.cost)} {case.currency}/h, {reference.verdict}")])
+        exact = f"{money(reference.cost)} {case.currency}/h, {reference.verdict}"
+    print_facts([("Exact method", exact), *scope_facts(case)])

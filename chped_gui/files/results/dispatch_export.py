@@ -8,15 +8,22 @@ from chped_gui.files.results.dispatch_table import dispatch_rows
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.writing import write_xlsx
 from chped_gui.model.errors import InputError
+from chped_gui.model.networks import MAIN
 from chped_gui.plant.case import Case
-from chped_gui.solvers.dispatch import Evaluation
-from chped_gui.solvers.explain import what_holds
-from chped_gui.solvers.interface import Result
+from chped_gui.solvers.dispatch import Evaluation, SetPoint
+from chped_gui.solvers.explain import holds
+from chped_gui.solvers.hour import DUMPS, MARKET, PIPES, PUMPS, UNITS, dump_name, left_out
+from chped_gui.solvers.interface import Price, Result
+
+_NO_PRICE = Price(None, None)
 
 
 def result_to_dict(case: Case, result: Result) -> dict[str, Any]:
     """What `chped solve --json` prints. A value that the method does not give is None."""
     measured = evaluation_to_dict(case, result.evaluation)
+    prices = dict(result.network_prices)
+    for network in measured.get("networks", ()):
+        network["heat_price"] = _finite(prices.get(network["name"], _NO_PRICE).value)
     data = {
         "status": result.status,
         "verdict": result.verdict,
@@ -26,6 +33,8 @@ def result_to_dict(case: Case, result: Result) -> dict[str, Any]:
         "gap": _finite(result.gap),
         "power_price": _finite(result.power_price.value),
         "heat_price": _finite(result.heat_price.value),
+        "power_price_down": _finite(result.power_price.down),
+        "heat_price_down": _finite(result.heat_price.down),
         "method": result.method,
         "seed": int(result.seed),
         "ended": result.ended,
@@ -37,21 +46,49 @@ def result_to_dict(case: Case, result: Result) -> dict[str, Any]:
 
 
 def evaluation_to_dict(case: Case, evaluation: Evaluation | None) -> dict[str, Any]:
+    scope = {"currency": case.currency, "whole_plant": case.whole_plant, "left_out": left_out(case)}
     if evaluation is None:
         empty = ("cost", "loss", "max_violation", "power_mismatch", "heat_mismatch")
-        return {**dict.fromkeys(empty), "currency": case.currency, "units": []}
+        rest = {"bought": None, "dumped": None, PUMPS: [], PIPES: [], "networks": []}
+        return {**dict.fromkeys(empty), **scope, "units": [], **(rest if case.whole_plant else {})}
+    unit_keys = ("name", "kind", "power", "heat", "cost", "on", "mode", "fuel_mw")
     return {
         "cost": _finite(evaluation.cost),
         "loss": _finite(evaluation.loss_mw),
         "max_violation": _finite(evaluation.max_violation),
         "power_mismatch": _finite(evaluation.power_mismatch_mw),
         "heat_mismatch": _finite(evaluation.heat_mismatch_mwth),
-        "currency": case.currency,
-        "units": [
-            dict(zip(("name", "kind", "power", "heat", "cost"), row, strict=True))
-            for row in dispatch_rows(case, evaluation)[1:]
+        **scope,
+        "units": [_picked(point, unit_keys) for point in evaluation.of_section(UNITS)],
+        **(_rest_of_the_plant(case, evaluation) if case.whole_plant else {}),
+    }
+
+
+def _rest_of_the_plant(case: Case, evaluation: Evaluation) -> dict[str, Any]:
+    """As in a period of a plan, where a pump's `power` is what it draws."""
+    dumped = {point.name: point.flow for point in evaluation.of_section(DUMPS)}
+    return {
+        "price": case.market.price,
+        "bought": math.fsum(point.power for point in evaluation.of_section(MARKET)),
+        "dumped": dumped.get(dump_name(MAIN), 0.0),
+        PUMPS: [
+            _picked(point, ("name", "on", "heat", "cost")) | {"power": 0.0 - point.power}
+            for point in evaluation.of_section(PUMPS)
+        ],
+        PIPES: [_picked(point, ("name", "flow")) for point in evaluation.of_section(PIPES)],
+        "networks": [
+            {
+                "name": network.name,
+                "demand": network.demand,
+                "dumped": dumped.get(dump_name(network.name), 0.0),
+            }
+            for network in case.networks
         ],
     }
+
+
+def _picked(point: SetPoint, keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: getattr(point, key) for key in keys}
 
 
 def write_result_xlsx(path: str | Path, case: Case, result: Result) -> None:
@@ -60,9 +97,8 @@ def write_result_xlsx(path: str | Path, case: Case, result: Result) -> None:
     if evaluation is None:
         raise InputError("There is no feasible answer to export. Solve the case first.")
     header, *rows = dispatch_rows(case, evaluation)
-    points = zip(case.units, evaluation.dispatch.power, evaluation.dispatch.heat, strict=True)
-    for row, point in zip(rows, points, strict=True):
-        row.append(what_holds(*point).text)
+    for row, hold in zip(rows, holds(case, evaluation), strict=True):
+        row.append(hold.text)
     money = case.currency
     summary: list[list[Cell]] = [
         ["Item", "Value"],
@@ -76,10 +112,16 @@ def write_result_xlsx(path: str | Path, case: Case, result: Result) -> None:
         ["Largest violation (MW)", evaluation.max_violation],
         [f"Marginal price of power ({money}/MWh)", _finite(result.power_price.value)],
         [f"Marginal price of heat ({money}/MWh)", _finite(result.heat_price.value)],
+        *(
+            [f"Marginal price of heat in {name} ({money}/MWh)", _finite(price.value)]
+            for name, price in result.network_prices
+        ),
         ["Method", result.method],
         ["Seed", str(result.seed)],  # A spreadsheet's numbers are too short for the largest seeds.
         ["Solve time (s)", result.seconds],
     ]
+    if missing := left_out(case):
+        summary.append(["Left out", ", ".join(missing)])
     write_xlsx(path, {"Dispatch": [[*header, "held_by"], *rows], "Summary": summary})
 
 

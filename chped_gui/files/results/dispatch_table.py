@@ -1,9 +1,10 @@
-"""A dispatch as a table: one row for each unit."""
+"""A dispatch as a table: a row for each unit and, for the whole plant, for each other piece of equipment."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
-from chped_gui.equipment.units import Unit
+from chped_gui.equipment.producer import Producer
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Column, Match, Vocabulary, read_number
 from chped_gui.files.tables.headers import parse_header
@@ -13,7 +14,8 @@ from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.files.tables.writing import write_csv
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
-from chped_gui.solvers.dispatch import Dispatch, Evaluation
+from chped_gui.solvers.dispatch import Dispatch, Evaluation, SetPoint, Setting
+from chped_gui.solvers.hour import DUMPS, UNITS, Hour, Link, Machine, why_absent
 
 HEADER = ("unit", "kind", "power_mw", "heat_mwth", "cost_per_h")
 
@@ -32,7 +34,12 @@ HEAT = Column(
     ("MWth",),
 )
 _NAME = Column("name", "unit", (), ("unit", "unit name"), ("name", "generator", "Einheit", "Anlage", "id"))
-_COLUMNS = Vocabulary([_NAME, POWER, HEAT])
+_STATES = (
+    Column("kind", "kind", (), (), ("kind",)),
+    Column("on", "on", (), (), ("on", "running")),
+    Column("mode", "mode", (), (), ("mode",)),
+)
+_COLUMNS = Vocabulary([_NAME, POWER, HEAT, *_STATES])
 _VARIABLE = re.compile(r"([phq])([1-9]\d{0,3})")
 _SUMMARY = re.compile(r"(total|sum|power|heat|transmission)?(loss|losses|cost|demand|power|heat|pl)")
 
@@ -48,12 +55,26 @@ def dispatch_from_text(text: str, case: Case) -> Dispatch:
 
 
 def dispatch_rows(case: Case, evaluation: Evaluation) -> list[list[Cell]]:
-    dispatch = evaluation.dispatch
-    rows = zip(case.units, dispatch.power, dispatch.heat, evaluation.unit_costs, strict=True)
-    table: list[list[Cell]] = [list(HEADER)]
-    for unit, power, heat, cost in rows:
-        table.append([unit.name, unit.kind, float(power) + 0.0, float(heat) + 0.0, float(cost)])  # No -0.
-    return table
+    """The columns `on`, `mode` and `fuel_mw` follow the `HEADER` where the case has a use for them."""
+    ways = [way for unit in case.units for way in unit.characteristics]
+    further: dict[str, Callable[[SetPoint], Cell]] = {}
+    if case.whole_plant:
+        further["on"] = lambda point: float(point.on)
+    if any(way.mode is not None for way in ways):
+        further["mode"] = lambda point: point.mode
+    if any(way.fuel is not None for way in ways):
+        further["fuel_mw"] = lambda point: point.fuel_mw
+    return [[*HEADER, *further]] + [
+        [
+            point.name,
+            point.kind,
+            point.power,
+            point.heat,
+            point.cost,
+            *(cell(point) for cell in further.values()),
+        ]
+        for point in evaluation.set_points
+    ]
 
 
 def write_dispatch_csv(
@@ -81,14 +102,14 @@ def _find_block(table: Table) -> Block | None:
     for row, cells in enumerate(table.rows[:MAX_TITLE_ROWS]):
         matches = _COLUMNS.matches(cells[:1000])
         keys = {match.column.key for match in matches}
-        if "name" in keys and len(keys) > 1 and sum(map(looks_like_number, cells)) < 2:
+        if "name" in keys and keys & {"power", "heat"} and sum(map(looks_like_number, cells)) < 2:
             return Block(table, row, len(table.rows), matches)
     return None
 
 
 def _from_bare_rows(table: Table, case: Case) -> Dispatch | None:
     """Name, power and heat with no header, as when three columns are copied."""
-    find = name_finder(unit.name for unit in case.units)
+    find = name_finder(member.name for member in Hour(case).members)
     if table.width != 3 or not all(find(table.text(row, 0)) for row in range(len(table.rows))):
         return None
     headed = table.headed(["unit", "power", "heat"])
@@ -96,9 +117,13 @@ def _from_bare_rows(table: Table, case: Case) -> Dispatch | None:
 
 
 def _from_block(block: Block, case: Case) -> Dispatch:
-    units = {unit.name: unit for unit in case.units}
-    find = name_finder(units)
+    members = Hour(case).members
+    namesakes: dict[str, list[Machine | Link]] = {}
+    for member in members:
+        namesakes.setdefault(member.name, []).append(member)
+    find = name_finder(namesakes)
     outputs: dict[str, tuple[float, float]] = {}
+    settings: dict[tuple[str, str], Setting] = {}
     header = block.table.rows[block.header_row]
     for row in block.rows:
         text = block.text(row, "name")
@@ -106,22 +131,51 @@ def _from_block(block: Block, case: Case) -> Dispatch:
         if block.table.rows[row] == header:
             continue
         if name is None:
-            _require_no_unit(block, row, text, list(units))
-        elif name in outputs:
+            _require_no_unit(block, row, text, case, list(namesakes))
+            continue
+        unlisted = [member for member in namesakes[name] if member[:2] not in settings]
+        if not unlisted:
             block.fail(row, "name", f"{quoted(name)} is listed twice. Keep one row for each unit.")
-        else:
-            block.require_aligned(row)
-            outputs[name] = (_output(block, row, units[name], POWER), _output(block, row, units[name], HEAT))
-    if missing := [name for name, unit in units.items() if unit.available and name not in outputs]:
+        block.require_aligned(row)
+        member = next((each for each in unlisted if each.kind == block.text(row, "kind")), unlisted[0])
+        if isinstance(member, Machine) and member.section == UNITS:
+            power, heat = (
+                _output(block, row, name, column, _gives(member.producer, column)) for column in (POWER, HEAT)
+            )
+            outputs[name] = power, heat
+        settings[member[:2]] = _setting(block, row, member)
+    if missing := [unit.name for unit in case.units if unit.available and unit.name not in outputs]:
         raise InputError(f"{block.table.source} has no row for {listed(missing)}. Add one for each unit.")
-    pairs = [outputs.get(name, (0.0, 0.0)) for name in units]
-    return Dispatch(tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs))
+    pairs = [outputs.get(unit.name, (0.0, 0.0)) for unit in case.units]
+    in_order = (settings.get(member[:2]) for member in members)
+    telling = tuple(setting for setting in in_order if setting and setting != Setting(*setting[:2]))
+    return Dispatch(tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs), telling)
 
 
-def _require_no_unit(block: Block, row: int, text: str, names: list[str]) -> None:
-    """A row that names no unit of the case may only be a remark or a summary."""
-    has_output = any(block.has(row, key) for key in ("power", "heat"))
-    if not has_output or block.is_remark(row) or _SUMMARY.fullmatch(parse_header(text).name):
+def _setting(block: Block, row: int, member: Machine | Link) -> Setting:
+    name = member.name
+    if isinstance(member, Link):
+        flow = _output(block, row, name, POWER if member.shown[0] else HEAT, True)
+        # Dumped heat is exported below zero and often typed above it. It can only go one way.
+        return Setting(member.section, name, flow=abs(flow) if member.section == DUMPS else flow)
+    producer, mode = member.producer, None
+    modes = [way.mode for way in producer.characteristics if way.mode is not None]
+    if modes and block.has(row, "mode") and not (mode := name_finder(modes)(block.text(row, "mode"))):
+        problem = f"{quoted(name)} has no mode {quoted(block.text(row, 'mode'))}."
+        block.fail(row, "mode", f"{problem} Write one of {listed(modes)}, or leave it empty.")
+    on = block.flag(row, "on") if member.may_stop else None
+    heat = None if member.section == UNITS else _output(block, row, name, HEAT, producer.available)
+    return Setting(member.section, name, on, mode, heat)
+
+
+def _require_no_unit(block: Block, row: int, text: str, case: Case, names: list[str]) -> None:
+    """A row that names nothing in the case may only be a remark or a summary."""
+    if not any(block.has(row, key) for key in ("power", "heat")):
+        return
+    absent = why_absent(case)
+    if text and (name := name_finder(absent)(text)):
+        block.fail(row, "name", f"{quoted(name)} has no part in this period. {absent[name]}")
+    if block.is_remark(row) or _SUMMARY.fullmatch(parse_header(text).name):
         return
     if not text:
         block.fail(row, "name", "the name is empty. Name the unit, or remove the row.")
@@ -129,16 +183,15 @@ def _require_no_unit(block: Block, row: int, text: str, names: list[str]) -> Non
     block.fail(row, "name", f"the case has no unit {quoted(text)}.{hint} Correct the name or remove the row.")
 
 
-def _gives(unit: Unit, column: Column) -> bool:
+def _gives(unit: Producer, column: Column) -> bool:
     return unit.available and unit.kind in ("chp", column.key)
 
 
-def _output(block: Block, row: int, unit: Unit, column: Column) -> float:
-    """An output that the unit cannot give may be left out; any other must be stated."""
+def _output(block: Block, row: int, name: str, column: Column, is_needed: bool) -> float:
     value = block.number(row, column.key)
-    if value is None and _gives(unit, column):
+    if value is None and is_needed:
         remedy = "Enter it, or 0." if column.key in block.columns else f"Add a column {column.label!r}."
-        block.fail(row, column.key, f"{quoted(unit.name)} has no {column.key}. {remedy}")
+        block.fail(row, column.key, f"{quoted(name)} has no {column.key}. {remedy}")
     if value is not None and abs(value) >= 1e15:
         block.fail(row, column.key, f"{value:g} is too large to be an output. Correct it.")
     return value or 0.0

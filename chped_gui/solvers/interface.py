@@ -165,3 +165,22 @@ def check_limits(time_limit: float | None, gap: float) -> None:
         raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
     if not 0 <= gap < 1:
         raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1, such as 1e-4 for 0.01 %.")
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    """The gap as a share of the cost, or of 1 where the cost is smaller."""
+    return max(0.0, cost - lower_bound) / max(1.0, abs(cost))
+
+
+def verdict(status: Status, gap: float | None) -> str:
+    if status == "infeasible":
+        return "proved infeasible"
+    if status == "unknown":
+        return "no feasible answer found"
+    if gap is None:
+        return "feasible, optimality not proved"
+    if status == "optimal" and gap <= 1e-6:
+        return "proved optimal"
+    percent = 100 * max(gap, 1e-12)
+    decimals = max(0, 1 - math.floor(math.log10(percent)))
+    return f"within {math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f} % of optimal"

@@ -46,7 +46,7 @@ def test_solve_prints_the_contracts_keys(chped):
     assert sum(unit["power"] for unit in answer["units"]) == pytest.approx(600 + answer["loss"], abs=1e-6)
     assert answer["max_violation"] <= 1e-6
     assert min(answer[key] for key in ("power_price", "heat_price", "evaluations", "seconds")) > 0
-    assert list(answer["units"][0]) == ["name", "kind", "power", "heat", "cost"]
+    assert list(answer["units"][0]) == ["name", "kind", "power", "heat", "cost", "on", "mode", "fuel_mw"]
 
 
 def test_solve_prints_a_readable_table(chped):

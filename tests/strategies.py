@@ -126,7 +126,7 @@ def heat_pumps(name):
 
 @st.composite
 def cases(draw, max_units=5):
-    """Any valid case. Its demand need not be within reach."""
+    """Any valid case of format 1. Its demand need not be within reach."""
 
     def some_names(most):
         return draw(st.lists(names, max_size=most, unique_by=str.strip))

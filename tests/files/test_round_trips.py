@@ -2,10 +2,11 @@
 
 import json
 from dataclasses import replace
+from itertools import cycle, islice
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from chped_gui.equipment.costs import ChpCost, HeatCost, PowerCost
 from chped_gui.equipment.demand import Demand
@@ -15,15 +16,19 @@ from chped_gui.equipment.market import Market
 from chped_gui.equipment.producer import Initial
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
-from chped_gui.files.case.columns import FIELDS, SETTING_FIELDS
 from chped_gui.files.case.examples import example_names
 from chped_gui.files.case.json_file import case_from_json, case_to_json
+from chped_gui.files.case.migrate import FORMAT
 from chped_gui.files.case.store import load_case, save_case
+from chped_gui.model.fields import declared
 from chped_gui.model.geometry import Corner
 from chped_gui.plant.case import Case
+from chped_gui.plant.renaming import renamed
+from tests.files.later_cases import later_cases
 from tests.strategies import AWKWARD_NAMES, cases
 
-FROZEN = Path(__file__).parents[1] / "data" / "format-1"
+DATA = Path(__file__).parents[1] / "data"
+EVERY_LATER_KEY = load_case(DATA / "format-2/every-key.json")
 FORMATS = [("json", False), ("xlsx", False), ("csv", False), ("csv", True)]
 
 EVERY_KEY = Case(
@@ -87,10 +92,31 @@ def reopened(case, folder, suffix, european):
     return load_case(path, on_notice=pytest.fail)
 
 
-@pytest.mark.parametrize(("suffix", "european"), FORMATS)
+def assert_comes_back(case, folder, formats=FORMATS):
+    for suffix, european in formats:
+        again = reopened(case, folder, suffix, european)
+        assert repr((again, again.timetable)) == repr((case, case.timetable))  # repr tells -0.0 from 0.0.
+
+
 @given(case=cases())
-def test_any_valid_case_comes_back_to_the_last_bit(case, folder, suffix, european):
-    assert repr(reopened(case, folder, suffix, european)) == repr(case)  # repr tells -0.0 from 0.0.
+def test_any_valid_case_comes_back_to_the_last_bit(case, folder):
+    assert_comes_back(case, folder)
+
+
+@settings(max_examples=20)
+@given(case=later_cases())
+def test_any_case_of_format_2_comes_back_to_the_last_bit(case, folder):
+    assert_comes_back(case, folder)
+
+
+@pytest.mark.parametrize("first", range(0, len(AWKWARD_NAMES), 6))
+def test_awkward_names_come_back_wherever_they_are_referred_to(first, folder):
+    case, names = EVERY_LATER_KEY, cycle(name for name in AWKWARD_NAMES if name != "power")
+    for item, name in zip(
+        [item for item in case.items() if item.name], islice(names, first, None), strict=False
+    ):
+        case = renamed(case, item.section, item.position, name)
+    assert_comes_back(case, folder)
 
 
 @pytest.mark.parametrize(("suffix", "european"), FORMATS)
@@ -112,14 +138,45 @@ def test_each_example_is_its_own_template(name, folder):
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
 def test_a_released_file_opens_whole(suffix):
-    assert load_case(FROZEN / f"every-key.{suffix}", on_notice=pytest.fail) == EVERY_KEY
+    assert load_case(DATA / f"format-1/every-key.{suffix}", on_notice=pytest.fail) == EVERY_KEY
 
 
-def test_the_released_file_uses_every_key():
-    text = (FROZEN / "every-key.json").read_text(encoding="utf-8")
-    keys = {info.key for fields in (*FIELDS.values(), SETTING_FIELDS) for info in fields.values()}
-    assert [key for key in keys if f'"{key}":' not in text] == []
-    assert json.loads(case_to_json(EVERY_KEY)) == json.loads(text)
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_the_frozen_files_of_format_2_hold_one_case(suffix):
+    assert load_case(DATA / f"format-2/every-key.{suffix}", on_notice=pytest.fail) == EVERY_LATER_KEY
+
+
+def declared_keys(record_type, file_format):
+    for info in declared(record_type):
+        if info.since <= file_format:
+            yield info.file_key
+            for inner in info.types:
+                yield from declared_keys(inner, file_format)
+
+
+@pytest.mark.parametrize("file_format", range(1, FORMAT + 1))
+def test_each_format_has_a_frozen_file_of_every_key(file_format):
+    text = (DATA / f"format-{file_format}/every-key.json").read_text(encoding="utf-8")
+    absent = {key for key in declared_keys(Case, file_format) if f'"{key}":' not in text}
+    assert absent == ({"whole_plant"} if file_format == 1 else set())
+    assert json.loads(case_to_json(case_from_json(text))) == json.loads(text)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"whole_plant": True},
+        {"reserve_mw": 1},
+        {"market": Market(buy_fee=1)},
+        {"heat_pumps": (HeatPump(name="Pump", h_max=20, cop=3, start_cost=5),)},
+        {"losses": None, "units": (ChpUnit(name="Point", region=(Corner(1, 2),)),)},
+    ],
+)
+def test_one_later_value_is_enough_for_format_2(change, suffix, folder):
+    case = replace(EVERY_KEY, **change)
+    assert json.loads(case_to_json(case))["format"] == 2
+    assert reopened(case, folder, suffix, False) == case
 
 
 def test_unchecked_json_keeps_bad_values():

@@ -1,22 +1,18 @@
 """The columns and settings of a case's tables: their headers, and the other spellings that are read."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 
-from chped_gui.equipment.demand import Demand
-from chped_gui.equipment.heat_pump import HeatPump
-from chped_gui.equipment.losses import Losses
-from chped_gui.equipment.market import Market
-from chped_gui.equipment.producer import Initial
-from chped_gui.equipment.storage import Storage
-from chped_gui.equipment.units import COST_TYPES, UNIT_TYPES
+from chped_gui.files.case.migrate import FORMAT
+from chped_gui.files.case.records import FIELDS, SETTING_FIELDS
 from chped_gui.files.tables.columns import Column, Vocabulary
 from chped_gui.files.tables.headers import currency_in
-from chped_gui.model.fields import FieldInfo, fields_of
-from chped_gui.plant.case import Case
+from chped_gui.model.fields import FieldInfo
 
-RECORD_TYPES: dict[str, type] = {**UNIT_TYPES, "storage": Storage, "heat pump": HeatPump}
 LOSS_PREFIX = "Loss B: "
 MAX_CORNER_COLUMNS = 200
+LIMITS = ("p_min", "p_max", "h_min", "h_max")
 
 _SPELLINGS = {
     "name": "unit name, generator name",
@@ -36,10 +32,17 @@ _SPELLINGS = {
     "ramp_mw_per_h": "ramp rate, ramp limit",
     "co2_t_per_mwh": "CO2 factor, emission factor",
     "initial.on": "initial on",
+    "zones": "prohibited zones, prohibited operating zones, POZ",
+    "region": "corners, vertices, polygon, operating region, feasible region, feasible operating region, "
+    "region H P, region P H",
+    "fuel": "fuel name, fuel type, Brennstoff",
+    "efficiency": "total efficiency, overall efficiency, boiler efficiency, Wirkungsgrad, Gesamtwirkungsgrad",
+    "price": "fuel price",
+    "until": "to, end",
     "demand.power": "demand power, electricity demand, electric demand, power load, PD",
     "demand.heat": "demand heat, thermal demand, heat load, HD",
-    "market.buy_mw": "buy mw, market buy",
-    "market.sell_mw": "sell mw, market sell",
+    "market.buy_mw": "market buy",
+    "market.sell_mw": "market sell",
 }
 _WEAK = {
     "name": "unit, generator, einheit, anlage, unit id, plant, gen, id, unit no, unit number, no, nr",
@@ -61,30 +64,51 @@ _LOOSE_UNITS = {
     "MW/h": ("MW",),
     "1/h": ("1",),
 }
-_SETTING_LABELS = {"case.name": "Case name", "case.notes": "Case notes", "losses.B00": "Loss B00"}
+_SHAPE_UNITS = {"zones": "MW", "region": "MW", "load_points": "MW", "value": "1"}
+_LABELS = {"case.name": "Case name", "case.notes": "Case notes", "losses.B00": "Loss B00"}
+_DATASHEET = (
+    (
+        "rated.p",
+        "Electric output",
+        ("MW",),
+        "electrical output, electricity output, power output, electric power, electrical power, "
+        "electric capacity, rated power, elektrische Leistung",
+        "power, p el",
+    ),
+    (
+        "rated.h",
+        "Heat output",
+        ("MW",),
+        "thermal output, thermal power, heat capacity, thermal capacity, recoverable heat, "
+        "thermische Leistung, Wärmeleistung",
+        "heat, q th, p th",
+    ),
+    (
+        "rated.fuel",
+        "Fuel input",
+        ("MW",),
+        "fuel consumption, fuel use, fuel power, energy input, gas input, gas consumption, "
+        "Brennstoffleistung, Feuerungswärmeleistung",
+        "",
+    ),
+    (
+        "rated.p_share",
+        "Electrical efficiency",
+        ("1",),
+        "electric efficiency, power efficiency, elektrischer Wirkungsgrad",
+        "",
+    ),
+    ("rated.drawn", "Power input", ("MW",), "electric input, electrical input, power consumption", ""),
+    ("rated.load", "Load", ("1",), "load point, load level, part load, Last", ""),
+    ("rated.h_share", "Thermal efficiency", ("1",), "heat efficiency, thermischer Wirkungsgrad", ""),
+    ("rated.least", "Least load", ("1", "MW"), "min load, minimum load, lowest load, Mindestlast", ""),
+    ("rated.upkeep", "Upkeep", ("¤/MWh",), "maintenance, maintenance cost, O&M, variable O&M, Wartung", ""),
+    ("rated.price", "Fuel price", ("¤/MWh",), "gas price, Brennstoffpreis", ""),
+)
 
 
-def record_fields(kind: str) -> dict[str, FieldInfo]:
-    """The scalar columns that a row of this kind may fill, by their path in the case file."""
-    fields = {info.key: info for info in fields_of(RECORD_TYPES[kind])}
-    if kind in UNIT_TYPES:
-        cost: type = COST_TYPES[kind]
-        fields |= {f"cost.{info.key}": info for info in fields_of(cost)}
-        fields |= {f"initial.{info.key}": info for info in fields_of(Initial)}
-    return fields
-
-
-FIELDS = {kind: record_fields(kind) for kind in RECORD_TYPES}
-SETTING_FIELDS = {
-    f"{prefix}.{info.key}": info
-    for prefix, record in (("demand", Demand), ("case", Case), ("market", Market), ("losses", Losses))
-    for info in fields_of(record)
-}
-
-
-def header_of(key: str, currency: str = "$") -> str:
+def header_of(column: Column, currency: str = "$") -> str:
     """As it is written: ASCII wherever the currency is, and never with a currency that could be misread."""
-    column = COLUMNS.columns[key]
     if not column.units or column.units[0] == "1":
         return column.label
     unit = column.units[0].replace("²", "^2").replace("³", "^3")
@@ -92,36 +116,34 @@ def header_of(key: str, currency: str = "$") -> str:
     return f"{column.label} ({unit.replace('¤', currency) if plain else unit})"
 
 
+def column_for(key: str, info: FieldInfo) -> Column:
+    label = _LABELS.get(key, info.label)
+    weak = _words(_WEAK.get(key, ""))
+    spellings = [key, *_words(_SPELLINGS.get(key, ""))]
+    spellings += [] if label.casefold() in weak else [label]
+    if key in SETTING_FIELDS and info.kind == "number" and info.key not in ("power", "heat", "price"):
+        spellings.append(info.key)
+    if key in LIMITS:
+        for word in _LIMIT_WORDS[key[0]]:
+            for end in (key[2:], f"{key[2:]}imum"):
+                spellings += [word + end, end + word]
+    unit = (info.unit or "1") if info.kind == "number" else _SHAPE_UNITS.get(info.shape or "")
+    units = (unit, *_LOOSE_UNITS.get(unit, ())) if unit else ()
+    return Column(key, label, units, tuple(spellings), weak)
+
+
 def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split(", ")) if text else ()
 
 
-def _column(key: str, info: FieldInfo) -> Column:
-    label = _SETTING_LABELS.get(key, info.label)
-    weak = _words(_WEAK.get(key, ""))
-    spellings = [key, *_words(_SPELLINGS.get(key, ""))]
-    spellings += [] if label.casefold() in weak else [label]
-    if key in ("case.co2_price", "case.heat_dump_mw", "losses.B00"):
-        spellings.append(info.key)
-    if key in ("p_min", "p_max", "h_min", "h_max"):
-        for word in _LIMIT_WORDS[key[0]]:
-            for end in (key[2:], f"{key[2:]}imum"):
-                spellings += [word + end, end + word]
-    units = (info.unit or "1", *_LOOSE_UNITS.get(info.unit, ())) if info.kind == "number" else ()
-    return Column(key, label, units, tuple(spellings), weak)
-
-
-def _columns() -> Iterator[Column]:
-    for fields in (*reversed(FIELDS.values()), SETTING_FIELDS):
-        yield from (_column(key, info) for key, info in fields.items())
+def _columns(file_format: int) -> Iterator[Column]:
+    if file_format > 1:
+        yield from DATASHEET.values()
+    for fields in reversed(FIELDS.values()):
+        yield from (column_for(key, info) for key, info in fields.items() if info.since <= file_format)
+    # A later setting, such as Reserve, is too likely the header of someone's own column.
+    yield from settings_of(1).columns.values()
     yield Column("kind", "Kind", (), ("kind", "unit kind"), _words("unit type, type, typ, art, category"))
-    yield Column(
-        "zones", "Zones", ("MW",), _words("zones, prohibited zones, prohibited operating zones, POZ")
-    )
-    region = (
-        "region, corners, vertices, polygon, operating region, feasible region, feasible operating region"
-    )
-    yield Column("region", "Region", ("MW",), (*_words(region), "region H P", "region P H"))
     yield Column("loss_b0", "Loss B0", ("1",), ("loss B0", "losses B0", "B0"))
     for number in range(1, MAX_CORNER_COLUMNS + 1):
         for letter, other in ("hq", "pp"):
@@ -129,30 +151,34 @@ def _columns() -> Iterator[Column]:
             yield Column(f"corner.{letter}{number}", f"{letter.upper()}{number}", ("MW",), names)
 
 
-COLUMNS = Vocabulary(_columns())
+@cache
+def columns_of(file_format: int) -> Vocabulary:
+    """Those of a unit table."""
+    return Vocabulary(_columns(file_format))
+
+
+@cache
+def settings_of(file_format: int) -> Vocabulary:
+    """A flag of the whole case says how it differs from format 1, whose tables have none."""
+    return Vocabulary(
+        column_for(key, info)
+        for key, info in SETTING_FIELDS.items()
+        if max(info.since, 1 + (info.kind == "flag")) <= file_format
+    )
+
+
+DATASHEET = {
+    key: Column(key, label, units, (label, *_words(spellings)), _words(weak))
+    for key, label, units, spellings, weak in _DATASHEET
+}
+COLUMNS = columns_of(FORMAT)
 FORMAT_COLUMN = Column("format", "Format", ("1",), ("format",))
-SETTINGS = Vocabulary(COLUMNS.columns[key] for key in SETTING_FIELDS)
 CASE_SHEET = Vocabulary(
     [
         FORMAT_COLUMN,
         *(
-            Column(column.key, column.label, column.units, (*column.spellings, SETTING_FIELDS[key].key))
-            for key, column in SETTINGS.columns.items()
+            replace(column, spellings=(*column.spellings, SETTING_FIELDS[key].key))
+            for key, column in settings_of(FORMAT).columns.items()
         ),
     ]
 )
-
-
-def keep_edges(text: str) -> str:
-    """Quote text that trimming would change, such as a name that ends in a space."""
-    return f"“{text}”" if _has_edges(text) else text
-
-
-def restore_edges(text: str) -> str:
-    return text[1:-1] if text[:1] == "“" and text[-1:] == "”" and _has_edges(text) else text
-
-
-def _has_edges(text: str) -> bool:
-    depth = min(len(text) - len(text.lstrip("“")), len(text) - len(text.rstrip("”")))
-    inner = text[depth : len(text) - depth]
-    return not inner or inner != inner.strip()

@@ -1,17 +1,19 @@
-"""A region's corners, or a unit's prohibited zones, as the text of one cell."""
+"""A region, prohibited zones, load points or a list of names as the text of one cell."""
 
+import json
 import re
 from collections.abc import Callable, Iterable
 
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import format_number
 from chped_gui.model.errors import InputError
-from chped_gui.model.geometry import Corner, Interval, Region
+from chped_gui.model.geometry import Corner, Interval, LoadPoint, Region
 
 ReadNumber = Callable[[str], float]
 
 _INNERMOST = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _LABEL = re.compile(r"""["']?\b([hqp])["']?\s*[=:]""", re.IGNORECASE)
+_POINT_LABEL = re.compile(r"""["']?\b([hqp]|fuel|f)["']?\s*[=:]""", re.IGNORECASE)
 _BETWEEN = re.compile(r" ?(?:to|bis|\.\.+|…|;|:|/) ?|(?<=\d) ?[-–—] ?(?=[\d.,-])|,? ", re.IGNORECASE)
 _ORDER = re.compile(r"\b([hq]|heat|p|power)\b.*\b([hq]|heat|p|power)\b", re.IGNORECASE)
 
@@ -44,6 +46,53 @@ def region_from_text(text: str, read: ReadNumber, header: str = "") -> Region:
             "'Region (P, H)', or write corners as h=0 p=98.8 | h=104.8 p=81."
         )
     return tuple(Corner(b, a) if order[1][0] in "pP" else Corner(a, b) for a, b in pairs)
+
+
+def load_points_to_text(points: Iterable[LoadPoint], decimal: str = ".") -> str:
+    return " | ".join(
+        " ".join(
+            f"{key}={text}"
+            for key, value in point._asdict().items()
+            if (text := format_number(value, decimal)) != "0" or key == "fuel"
+        )
+        for point in points
+    )
+
+
+def load_points_from_text(text: str, read: ReadNumber) -> tuple[LoadPoint, ...]:
+    points = []
+    for number, group in enumerate(
+        filter(str.strip, _INNERMOST.findall(text) or re.split(r"[;|\n]", text)), 1
+    ):
+        before, *parts = _POINT_LABEL.split(group)
+        keys = [{"q": "h", "f": "fuel"}.get(key.lower(), key.lower()) for key in parts[::2]]
+        if before.strip() or "fuel" not in keys or len(set(keys)) < len(keys):
+            raise InputError(
+                f"point {number} needs its fuel and its output, each marked once. "
+                "Write load points as p=2 h=2.55 fuel=5.05 | p=4 h=4.6 fuel=9.3."
+            )
+        values = (read(value.strip(" \t,")) for value in parts[1::2])
+        points.append(LoadPoint(**dict(zip(keys, values, strict=True))))
+    return tuple(points)
+
+
+def names_to_text(names: tuple[str, ...], is_plain: Callable[[str], bool]) -> str:
+    """As a JSON list if a name could not be told from the marks between them."""
+    if all(is_plain(name) and not re.search(r"[,;|\[]", name) for name in names):
+        return ", ".join(names)
+    return json.dumps(names, ensure_ascii=False)
+
+
+def names_from_text(text: str) -> list[str]:
+    if not text.startswith("["):
+        return [name.strip() for name in re.split(r"[,;|\n]", text) if name.strip()]
+    try:
+        names = json.loads(text) if text.startswith('["') else None
+    except (ValueError, RecursionError):
+        names = None
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError('it is not a list of names. Write Engine 1, Engine 2 or ["Engine 1", "Engine 2"].')
+    return names
 
 
 def _labelled(text: str, read: ReadNumber, remedy: str) -> Region:

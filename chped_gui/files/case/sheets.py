@@ -1,30 +1,42 @@
-"""A whole case from a CSV unit table or from the sheets of a workbook."""
+"""A whole case from a CSV file or from the sheets of a workbook."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from chped_gui.equipment.demand import Demand
-from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.equipment.losses import Losses
 from chped_gui.equipment.market import Market
-from chped_gui.equipment.storage import Storage
-from chped_gui.files.case.columns import CASE_SHEET, SETTING_FIELDS, SETTINGS, restore_edges
+from chped_gui.files.case.day_sheets import (
+    SAVED,
+    TIMETABLE,
+    saved_text,
+    timetable_from_sheet,
+    timetable_header,
+)
+from chped_gui.files.case.list_sheets import LIST_SHEETS, ListSheet
 from chped_gui.files.case.loss_table import losses_beside_units, losses_from_sheet
-from chped_gui.files.case.migrate import require_known_format
-from chped_gui.files.case.unit_blocks import find_blocks, loss_column
-from chped_gui.files.case.unit_table import Record, no_header_error, read_records
+from chped_gui.files.case.migrate import FORMAT, migrate
+from chped_gui.files.case.records import SECTIONS, TABLE_SECTIONS, by_section
+from chped_gui.files.case.row_kinds import is_whole_in_format_1
+from chped_gui.files.case.settings import Settings
+from chped_gui.files.case.unit_blocks import find_blocks, later_headers, loss_column
+from chped_gui.files.case.unit_table import Reading, no_header_error, read_records
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import Block, Match, Notify, cell_error, is_blank, read_number, read_text
-from chped_gui.files.tables.headers import currency_in, is_unit, normalise, same_currency
-from chped_gui.files.tables.hints import nearest, quoted
-from chped_gui.files.tables.numbers import NumberReader, looks_like_number
+from chped_gui.files.tables.columns import Block, Notify, cell_error
+from chped_gui.files.tables.headers import currency_in, normalise, same_currency
+from chped_gui.files.tables.hints import listed, quoted, suggestion
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 
 _CASE_SHEETS = ("case", "settings", "demand")
 _LOSS_SHEETS = ("losses", "loss", "lossmatrix", "b", "bmatrix")
-_RECORD_SHEETS = ("units", "storages", "heatpumps")
+_RECORD_SHEETS = [normalise(SECTIONS[key].label) for key in TABLE_SECTIONS]
+_LATER_TITLES = [*(sheet.title for sheet in LIST_SHEETS), TIMETABLE, SAVED]
+_TITLES = ["Case", "Losses", *(SECTIONS[key].label for key in TABLE_SECTIONS), *_LATER_TITLES]
+_HOW_TO_MARK = "Format 2 reads them: state Format as 2, on the sheet Case or in a row above the table."
 
 
 class DemandMissingError(InputError):
@@ -35,93 +47,144 @@ class DemandMissingError(InputError):
         self.power, self.heat = power, heat
 
 
-class _Settings:
-    """The values that belong to the whole case, wherever in the file they stand."""
-
-    def __init__(self) -> None:
-        self.values: dict[str, Any] = {}
-        self.name_is_given = False
-
-    def take(self, table: Table, numbers: NumberReader, row: int, match: Match) -> None:
-        key, cell = match.column.key, table.rows[row][match.index]
-        self.name_is_given |= key == "case.name"
-        if is_blank(cell) if match.column.units else cell is None:
-            return
-        value: object = (
-            read_number(table, numbers, row, match)
-            if match.column.units
-            else restore_edges(read_text(table, row, match))
-        )
-        if key == "format":
-            try:
-                require_known_format(value)
-            except InputError as error:
-                raise InputError(f"{table.source}: {error}") from None
-        if self.values.setdefault(key, value) != value:
-            problem = f"it is also given as {quoted(self.values[key])}. Give it once, for the whole case."
-            raise cell_error(table, row, match, problem)
-
-    def take_pairs(self, table: Table, rows: Iterable[int], numbers: NumberReader, strict: bool) -> None:
-        """Rows such as `Power demand | 600 | MW`. With `strict`, a label that is not known is an error."""
-        for row in rows:
-            cells = table.rows[row]
-            first = next(index for index, cell in enumerate(cells) if cell is not None)
-            match = (CASE_SHEET if strict else SETTINGS).match(cells[first], first + 1)
-            after = [table.text(row, index) for index in range(first + 1, min(first + 3, table.width))]
-            if match and after:
-                if match.column.units and not match.unit and is_unit(after[-1]) and after[-1] not in "1-":
-                    match = replace(match, unit=after[-1])
-                self.take(table, numbers, row, match)
-            elif strict and after and after[0] and normalise(after[0]) != "value":
-                label = table.text(row, first)
-                hint = nearest(label, (column.label for column in CASE_SHEET.columns.values()))
-                problem = f"the setting {quoted(label)} is not known. The nearest known one is {hint!r}."
-                if row == 0 and not looks_like_number(cells[first + 1]):
-                    continue  # A title or a header.
-                raise InputError(f"{table.place(row, first)}: {problem} Rename or remove it.")
-
-    def group(self, prefix: str) -> dict[str, Any]:
-        items = self.values.items()
-        return {SETTING_FIELDS[key].key: value for key, value in items if key.startswith(f"{prefix}.")}
-
-
 def case_from_tables(
     tables: list[Table], source: str, name: str, demand: dict[str, float], notify: Notify
 ) -> Case:
     """The case, not yet validated. `demand` overrules the file's; `name` serves where it gives none."""
-    settings = _Settings()
-    others = []
-    for table in tables:  # First, since a newer version's other sheets may hold anything.
-        if _is_case_sheet(table):
-            settings.take_pairs(table, range(len(table.rows)), NumberReader(table), strict=True)
-        else:
-            others.append(table)
-    loss_sheets = [table for table in others if _is_loss_sheet(table)]
-    blocks = _blocks(
-        [table for table in others if all(table is not sheet for sheet in loss_sheets)], source, notify
-    )
-    records: list[Record] = []
-    found_losses = []
-    for block in blocks:
-        by_row = read_records(block, notify)
-        records += by_row.values()
-        _take_settings(block, by_row, block is _first_on_sheet(block, blocks), settings)
-        names = {row: item.name for row, item in by_row.items() if not isinstance(item, Storage | HeatPump)}
-        found_losses.append(losses_beside_units(block, names))
-    if not records and not settings.values:
+    settings = Settings()
+    tables = [part for table in tables for part in _parts(table)]
+    for table in _take(tables, _is_case_sheet):  # First, since a newer version's sheets may hold anything.
+        settings.take_sheet(table)
+    loss_sheets = _take(tables, _is_loss_sheet)
+    reading = _reading(tables, settings, notify)
+    later = reading.file_format > 1
+    saved = _take(tables, lambda table: later and normalise(table.sheet) == normalise(SAVED))
+    lists = {sheet: _take(tables, lambda table: later and _is_list(table, sheet)) for sheet in LIST_SHEETS}  # noqa: B023
+    timetables = _take(tables, lambda table: later and _is_timetable(table))
+
+    sections: dict[str, Any] = {}
+    _read_lists(lists, sections, reading, before_units=True)
+    blocks = _blocks(tables, source, reading)
+    found_losses = _read_blocks(blocks, sections, settings, reading)
+    if not any(sections.values()) and not settings.values:
         raise InputError(f"{source} has no units under its header. Add a row for each unit.")
-    units = tuple(record for record in records if not isinstance(record, Storage | HeatPump))
-    found_losses += [_loss_sheet(table, [unit.name for unit in units]) for table in loss_sheets]
-    labels: dict[str, Any] = {"name": "" if settings.name_is_given else name, "currency": _currency(blocks)}
-    return Case(
-        demand=_demand(settings.group("demand") | demand, source),
-        units=units,
-        losses=_one_matrix([losses for losses in found_losses if losses], settings.group("losses"), source),
-        storages=tuple(record for record in records if isinstance(record, Storage)),
-        heat_pumps=tuple(record for record in records if isinstance(record, HeatPump)),
-        market=Market(**settings.group("market")),
-        **labels | settings.group("case"),
-    )
+    _read_lists(lists, sections, reading, before_units=False)
+    found_losses += [_loss_sheet(table, reading.named.get("units", [])) for table in loss_sheets]
+
+    values = {"name": "" if settings.name_is_given else name, "currency": _currency(blocks)} | sections
+    values |= {
+        "demand": _demand(settings.group("demand") | demand, source),
+        "losses": _one_matrix(found_losses, settings.group("losses"), source),
+        "market": Market(**settings.group("market")),
+        "plan": "".join(saved_text(table, "plan", notify) for table in saved[:1]),
+    }
+    values = migrate(values | settings.group("case"), settings.format)
+    for table in timetables[1:]:
+        raise InputError(f"{table.source} is a second timetable. Keep one.")
+    for table in timetables:
+        origin = "".join(saved_text(sheet, "origin", notify) for sheet in saved[:1])
+        values["timetable"] = timetable_from_sheet(table, Case(**values), origin, notify)
+    return Case(**values)
+
+
+def _parts(table: Table) -> list[Table]:
+    """A text file has no sheets, so it holds them one below the other, each under its `[Title]`."""
+    titles = {normalise(title): title for title in _TITLES}
+    marks = {
+        row: mark[1]
+        for row, cells in enumerate(table.rows)
+        if isinstance(cells[0], str) and (mark := re.fullmatch(r"\[(.{1,60})\]", cells[0]))
+        if cells.count(None) == table.width - 1
+    }
+    if {"Case", *_LATER_TITLES}.isdisjoint(titles.get(normalise(mark)) for mark in marks.values()):
+        return [table]
+    parts = []
+    for (start, mark), end in zip(marks.items(), [*list(marks)[1:], len(table.rows)], strict=True):
+        if (title := titles.get(normalise(mark))) is None:
+            problem = f"the part {quoted(mark)} is not known.{suggestion(mark, _TITLES)}"
+            raise InputError(f"{table.place(start)}: {problem} Rename it, or remove it with its rows.")
+        parts.append(_part(table, start + 1, end, title))
+    return [part for part in (_part(table, 0, next(iter(marks)), table.sheet), *parts) if part.rows]
+
+
+def _part(table: Table, start: int, end: int, title: str) -> Table:
+    source = f"{table.source}, [{title}]" if title != table.sheet else table.source
+    return Table(source, table.rows[start:end], table.row_numbers[start:end], title, table.separator)
+
+
+def _take(tables: list[Table], fits: Callable[[Table], bool]) -> list[Table]:
+    """Those that fit, which leave the list."""
+    verdicts = [(table, fits(table)) for table in tables]
+    tables[:] = [table for table, taken in verdicts if not taken]
+    return [table for table, taken in verdicts if taken]
+
+
+def _reading(tables: list[Table], settings: Settings, notify: Notify) -> Reading:
+    """A file that states no format is of the first if it can be, so that it means what it always did."""
+    own = [table for table in tables if not _has_later_title(table)]
+    for table in own if settings.format is None else ():
+        settings.take_format(table)
+    file_format = settings.format or 1
+    in_parts = any(table.separator and table.sheet for table in tables)
+    if file_format == 1 and (in_parts or not all(map(is_whole_in_format_1, own))):
+        file_format = FORMAT
+    if file_format == 1:
+        unread = [header for table in own for header in later_headers(table)]
+        unread += [table.sheet for table in tables if _has_later_title(table)]
+        if unread:
+            notify(
+                f"This file is read as format 1, which has no {listed(dict.fromkeys(unread))}. {_HOW_TO_MARK}"
+            )
+    return Reading(notify, file_format=file_format, is_marked=(settings.format or 1) > 1)
+
+
+def _has_later_title(table: Table) -> bool:
+    return normalise(table.sheet) in map(normalise, _LATER_TITLES)
+
+
+def _is_list(table: Table, sheet: ListSheet) -> bool:
+    is_free = normalise(table.sheet) not in map(normalise, _TITLES) and not _is_copy(table)
+    return sheet.is_titled(table) or (is_free and sheet.is_headed(table))
+
+
+def _is_timetable(table: Table) -> bool:
+    renamed = bool(table.sheet) and not _is_copy(table) and timetable_header(table) == 0
+    return renamed or normalise(table.sheet) == normalise(TIMETABLE)
+
+
+def _is_copy(table: Table) -> bool:
+    """As a spreadsheet program names one: `Units (2)`, `Units_2` or `Copy of Units`."""
+    title, known = normalise(table.sheet), [normalise(title) for title in _TITLES]
+    return title not in known and title.startswith((*known, "copyof"))
+
+
+def _read_lists(
+    lists: dict[ListSheet, list[Table]], sections: dict[str, Any], reading: Reading, *, before_units: bool
+) -> None:
+    """What units can refer to comes before them, and what can refer to units after."""
+    for sheet, tables in lists.items():
+        refers = any(info.refers_to for info in sheet.fields.values())
+        for table in tables if refers != before_units else ():
+            sheet.read_into(sections, table, reading.named, reading.notify)
+
+
+def _read_blocks(
+    blocks: list[Block], sections: dict[str, Any], settings: Settings, reading: Reading
+) -> list[Losses]:
+    """Add their records and settings, and return the loss matrices that stand beside them."""
+    records, found_losses = [], []
+    for before, block in pairwise([None, *blocks]):
+        assert block is not None
+        by_row = read_records(block, reading)
+        records += by_row.values()
+        first = before is None or before.table is not block.table
+        settings.take_around(block, by_row, first, reading.file_format)
+        names = {row: item.name for row, item in by_row.items() if isinstance(item, SECTIONS["units"].types)}  # type: ignore[attr-defined]
+        found_losses.append(losses_beside_units(block, names))
+    for key, items in by_section([*records, *reading.new_fuels(records)]).items():
+        sections[key] = (*sections.get(key, ()), *items)
+        reading.named[key] = [item.name for item in sections[key]]
+    return [losses for losses in found_losses if losses]
 
 
 def _is_case_sheet(table: Table) -> bool:
@@ -129,7 +192,7 @@ def _is_case_sheet(table: Table) -> bool:
         return False
     if [normalise(table.text(0, k)) for k in range(min(2, table.width))] == ["setting", "value"]:
         return True
-    return normalise(table.sheet) in _CASE_SHEETS and not find_blocks(table)
+    return normalise(table.sheet) in _CASE_SHEETS and not find_blocks(table, 1)
 
 
 def _is_loss_sheet(table: Table) -> bool:
@@ -139,49 +202,30 @@ def _is_loss_sheet(table: Table) -> bool:
     headers = [cell for cell in table.rows[0] if cell is not None]
     if any(map(loss_column, headers)):
         return sum(not loss_column(cell) for cell in headers) <= 2 or normalise(table.sheet) in _LOSS_SHEETS
-    return normalise(table.sheet) in _LOSS_SHEETS and not find_blocks(table)
+    return normalise(table.sheet) in _LOSS_SHEETS and not find_blocks(table, 1)
 
 
-def _blocks(tables: list[Table], source: str, notify: Notify) -> list[Block]:
+def _blocks(tables: list[Table], source: str, reading: Reading) -> list[Block]:
     """Beside a sheet named Units, other sheets of units are taken for copies; else all are read."""
     has_main = any(normalise(table.sheet) == "units" for table in tables)
     blocks, skipped = [], []
     for table in tables:
-        found = find_blocks(table)
         named = normalise(table.sheet) in _RECORD_SHEETS
+        is_copy = _is_copy(table) and (
+            reading.is_marked or normalise(table.sheet).startswith(("units", "copyof"))
+        )
+        found = [] if has_main and is_copy else find_blocks(table, reading.file_format)
         if named and not found:
             raise no_header_error(table.source)
-        copy = has_main and not named and normalise(table.sheet).startswith(("units", "copyof"))
-        if found and not copy:
-            blocks += found
-        else:
-            skipped.append(table)
-    if not blocks:
+        blocks += found
+        skipped += [] if found else [table]
+    if not blocks and not reading.is_marked:
         raise no_header_error(source)
     for table in skipped:
-        notify(f"{table.source}: skipped the sheet.")
+        reading.notify(
+            f"{table.source}: skipped {'the sheet' if table.sheet else 'the rows above its first part'}."
+        )
     return blocks
-
-
-def _first_on_sheet(block: Block, blocks: list[Block]) -> Block:
-    return next(other for other in blocks if other.table is block.table)
-
-
-def _take_settings(block: Block, records: dict[int, Record], first: bool, settings: _Settings) -> None:
-    """From columns of their own, and from label-and-value rows above and below the units."""
-    for key, match in block.columns.items():
-        if key in SETTING_FIELDS:
-            for row in block.rows:
-                if row in records or not block.text(row, "name"):
-                    settings.take(block.table, block.numbers, row, match)
-    rows = [*range(block.header_row if first else 0), *(row for row in block.rows if row not in records)]
-    in_columns = {match.index for key, match in block.columns.items() if key in SETTING_FIELDS}
-    rows = [
-        row
-        for row in rows
-        if row < block.header_row or all(block.table.rows[row][k] is None for k in in_columns)
-    ]
-    settings.take_pairs(block.table, rows, block.numbers, strict=False)
 
 
 def _loss_sheet(table: Table, names: list[str]) -> Losses:

@@ -29,24 +29,32 @@ def load_case(
     power: float | None = None,
     heat: float | None = None,
     on_notice: Notify | None = None,
+    encoding: str | None = None,
 ) -> Case:
     """A valid case from a JSON, XLSX or CSV file, or the example of that name.
 
     `power` and `heat` replace its demand. `on_notice` is told of columns, rows and sheets that were skipped.
+    `encoding` is that of a text file, where it cannot be told from the content.
     """
     demand = {key: float(value) for key, value in (("power", power), ("heat", heat)) if value is not None}
     label = str(source)
-    case = load_example(label) if is_example(source) else _read(label, demand, on_notice or (lambda _: None))
+    case = (
+        load_example(label)
+        if is_example(source)
+        else _read(label, demand, encoding, on_notice or (lambda _: None))
+    )
     return require_valid(replace(case, demand=replace(case.demand, **demand)), label)
 
 
-def _read(path: str, demand: dict[str, float], notify: Notify) -> Case:
+def _read(path: str, demand: dict[str, float], encoding: str | None, notify: Notify) -> Case:
     data = read_bytes(path)
     refuse_foreign(data, path)
     if _is_json(data, Path(path)):
-        return case_from_json(decode(data, path), path, validate=False)
+        return case_from_json(decode(data, path, encoding), path, validate=False)
     name = "".join(filter(str.isprintable, Path(path).stem))[:MAX_NAME_LENGTH]
-    return case_from_tables(tables_from_bytes(data, path, notify=notify), path, name, demand, notify)
+    return case_from_tables(
+        tables_from_bytes(data, path, encoding=encoding, notify=notify), path, name, demand, notify
+    )
 
 
 def is_example(source: str | Path) -> bool:
@@ -65,7 +73,7 @@ def save_case(case: Case, path: str | Path, *, european: bool = False) -> None:
         data = case_to_json(case).encode()
     elif suffix == ".csv":
         rows = case_rows(require_valid(case), "," if european else ".")
-        require_cells(len(rows) * len(rows[0]), target)
+        require_cells(len(rows) * max(map(len, rows)), target)
         data = csv_bytes(rows, european=european)
     elif suffix == ".xlsx":
         data = xlsx_bytes(case_sheets(require_valid(case)), str(path))

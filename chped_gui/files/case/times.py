@@ -13,6 +13,8 @@ from chped_gui.model.timetable import Timetable, time_label
 _EPOCH = datetime(1970, 1, 1)
 _UTC_EPOCH = _EPOCH.replace(tzinfo=UTC)
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00")
+_DOTTED = re.compile(r"^(\d\d?)\.(\d\d?)\.(\d{4})")
+_SHORT_HOUR = re.compile(r" (\d:)")
 
 
 class Run(NamedTuple):
@@ -49,7 +51,9 @@ def time_text(time: datetime) -> str:
 
 
 def time_from_text(text: str) -> datetime:
-    iso, ends_day = _END_OF_DAY.subn("00:00", text.strip())
+    """ISO's form, or the dotted one in which a spreadsheet may save it again."""
+    iso = _SHORT_HOUR.sub(r" 0\1", _DOTTED.sub(_iso_date, text.strip()))
+    iso, ends_day = _END_OF_DAY.subn("00:00", iso)
     try:
         time = datetime.fromisoformat(iso) + timedelta(days=ends_day)
     except (ValueError, OverflowError):
@@ -57,6 +61,10 @@ def time_from_text(text: str) -> datetime:
     if not 1 < time.year < 9999:
         raise InputError(f"{quoted(text)} is out of range. Check its year.")
     return time
+
+
+def _iso_date(dotted: re.Match[str]) -> str:
+    return f"{dotted[3]}-{dotted[2]:0>2}-{dotted[1]:0>2}"
 
 
 def zone_name(time: datetime) -> str | None:

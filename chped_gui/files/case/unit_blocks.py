@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection
 
-from chped_gui.files.case.columns import COLUMNS, FIELDS, SETTING_FIELDS
+from chped_gui.files.case.columns import COLUMNS, DATASHEET, columns_of
+from chped_gui.files.case.migrate import FORMAT
+from chped_gui.files.case.records import FIELDS, KINDS, SETTING_FIELDS
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, column_letters
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Match, Notify, is_blank
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Match, Notify, Vocabulary, is_blank
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.hints import likeness, listed, quoted
 from chped_gui.files.tables.numbers import looks_like_number
@@ -28,25 +30,71 @@ _MOST_UNKNOWN = 500
 _HEADER_CELLS = 200
 
 
-def find_blocks(table: Table) -> list[Block]:
-    """A block for each header row, since people stack a table for each kind of unit on one sheet."""
+def find_blocks(table: Table, file_format: int = FORMAT) -> list[Block]:
+    """A block for each header row, since people stack a table for each kind of unit on one sheet.
+
+    A datasheet may run the other way, with a row for each figure and a column for each machine.
+    """
+    headers = _headers(table, columns_of(file_format))
+    if not headers and file_format > 1 and max(table.width, len(table.rows)) <= MAX_TITLE_ROWS:
+        table = _turned(table)
+        headers = _headers(table, columns_of(file_format))[:1]
+        if not any(match.column.key in DATASHEET for _, matches in headers for match in matches):
+            return []
+    ends = [row for row, _ in headers[1:]] + [len(table.rows)]
+    return [Block(table, row, end, matches) for (row, matches), end in zip(headers, ends, strict=False)]
+
+
+def later_headers(table: Table) -> list[str]:
+    """Those that format 1 does not know."""
+    first = columns_of(1)
+    matches = (match for _, matches in _headers(table, COLUMNS) for match in matches)
+    return [match.header for match in matches if not first.match(match.header)]
+
+
+def is_note(header: str) -> bool:
+    return bool(_NOTE.search(normalise(header)))
+
+
+def _headers(table: Table, known: Vocabulary) -> list[tuple[int, list[Match]]]:
     headers: list[tuple[int, list[Match]]] = []
+    kinds: list[int] = []
     for row, cells in enumerate(table.rows):
         if not headers and row > MAX_TITLE_ROWS:
             break
-        if not (headers and cells == table.rows[headers[-1][0]]) and _is_header(cells):
+        if (headers and cells == table.rows[headers[-1][0]]) or any(cells[k] in KINDS for k in kinds):
+            continue
+        if _is_header(cells, known):
             if len(table.rows) > MAX_TABLE_ROWS or table.width > MAX_TABLE_COLUMNS:
                 raise InputError(
                     f"{table.source} has {len(table.rows):,} rows of {table.width:,} cells, and the limit is "
                     f"{MAX_UNITS:,} units. Merge or remove some."
                 )
-            headers.append((row, COLUMNS.matches([None if loss_column(cell) else cell for cell in cells])))
+            headers.append((row, known.matches([None if loss_column(cell) else cell for cell in cells])))
+            kinds = [match.index for match in headers[-1][1] if match.column.key == "kind"]
             if len(headers) > MAX_STACKED_TABLES:
                 raise InputError(
                     f"{table.source} has more than {MAX_STACKED_TABLES} header rows. Merge the tables."
                 )
-    ends = [row for row, _ in headers[1:]] + [len(table.rows)]
-    return [Block(table, row, end, matches) for (row, matches), end in zip(headers, ends, strict=False)]
+    return headers
+
+
+def _turned(table: Table) -> Table:
+    """Columns as rows, without the titles. Each cell still knows its place in the file."""
+    rows = [row for row, cells in enumerate(table.rows) if table.width - cells.count(None) > 1]
+    rows += [0] * (not rows and bool(table.rows))
+    if table.rows and table.rows[0][0] is None and 0 not in rows:
+        rows.insert(0, 0)  # The name of a single machine.
+    columns = [k for k in range(table.width) if any(table.rows[row][k] is not None for row in rows)]
+    return Table(
+        table.source,
+        [[table.rows[row][k] for row in rows] for k in columns],
+        [table.row_numbers[rows[0]] for _ in columns],
+        table.sheet,
+        origins={
+            (i, j): (table.row_numbers[row], k) for i, k in enumerate(columns) for j, row in enumerate(rows)
+        },
+    )
 
 
 def loss_column(header: Cell) -> str | None:
@@ -55,16 +103,17 @@ def loss_column(header: Cell) -> str | None:
     return match[1].strip() if match else None
 
 
-def _is_header(cells: list[Cell]) -> bool:
+def _is_header(cells: list[Cell], known: Vocabulary) -> bool:
     filled = [cell for cell in cells if cell is not None and not loss_column(cell)][:_HEADER_CELLS]
     if sum(map(looks_like_number, filled)) > 1:
         return False
-    keys = {match.column.key for match in COLUMNS.matches(filled)} - SETTING_FIELDS.keys()
+    keys = {match.column.key for match in known.matches(filled)} - SETTING_FIELDS.keys()
     keys = {key for key in keys if not key.startswith("corner.")}  # H1 and P1 are common names of units.
-    return len(keys - {"kind", "available"}) >= 3
+    keys -= {"kind", "available"}
+    return len(keys) >= 3 or (len(keys) == 2 and "name" not in keys and bool(keys & {"rated.p", "rated.h"}))
 
 
-def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -> None:
+def check_unknown_columns(block: Block, rows: Collection[int], file_format: int, notify: Notify) -> None:
     """Refuse a column that looks like a misspelt one, since to skip it would be a silent 0."""
     table = block.table
     headers = table.rows[block.header_row]
@@ -77,7 +126,7 @@ def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -
     used = [k for k in unknown if any(not is_blank(table.rows[row][k]) for row in rows)]
     if len(used) > _MOST_UNKNOWN:
         raise InputError(f"{table.source} has {len(used):,} columns that are not known. Remove some.")
-    skipped = []
+    skipped, columns = [], columns_of(file_format)
     for index in used:
         cells = [table.rows[row][index] for row in rows if not is_blank(table.rows[row][index])]
         numeric = 2 * sum(looks_like_number(cell) or isinstance(cell, Unreadable) for cell in cells) > len(
@@ -85,9 +134,9 @@ def check_unknown_columns(block: Block, rows: Collection[int], notify: Notify) -
         )
         header = table.text(block.header_row, index)
         wordy = _WORDED if _are_places(cells) else (*_WORDED, *_SHAPES)
-        if problem := _suspicion(block, header, None if numeric else wordy, index > min(known)):
+        if problem := _suspicion(block, header, None if numeric else wordy, index > min(known), columns):
             raise InputError(f"{table.place(block.header_row, index)}: {problem}")
-        if not _NOTE.search(normalise(header)) and (header or numeric):
+        if not is_note(header) and (header or numeric):
             skipped.append(header or column_letters(index))
     if skipped:
         notify(f"{table.source}: skipped the column{'s' * (len(skipped) > 1)} {listed(skipped)}.")
@@ -102,7 +151,7 @@ def _are_places(cells: list[Cell]) -> bool:
 
 
 def _suspicion(
-    block: Block, header: str, candidates: Collection[str] | None, after_first: bool
+    block: Block, header: str, candidates: Collection[str] | None, after_first: bool, known: Vocabulary
 ) -> str | None:
     """`candidates` are the keys that a column of words could be meant for; None for one of numbers."""
     numeric = candidates is None
@@ -111,9 +160,9 @@ def _suspicion(
     incomplete = any(key not in block.columns for key in _MAIN_COEFFICIENTS)
     if not header:
         return "this column of numbers has no header. Give it one." if numeric and after_first else None
-    if _NOTE.search(name) or name in _COUNTERS or not name or COLUMNS.match(header):
+    if _NOTE.search(name) or name in _COUNTERS or not name or known.match(header):
         return None
-    score, label = _nearest_absent(block, name, candidates)
+    score, label = _nearest_absent(block, name, candidates, known)
     money = re.search("cost|kosten|price", name) or re.search(r"[$€£¤]|eur|usd", parsed.unit.casefold())
     has_costs = any(key.startswith("cost.") for key in block.columns)
     stands_in = has_costs and incomplete and (money or len(name) <= 2 or "cost.b" not in block.columns)
@@ -126,13 +175,15 @@ def _suspicion(
     return None
 
 
-def _nearest_absent(block: Block, name: str, candidates: Collection[str] | None) -> tuple[float, str]:
+def _nearest_absent(
+    block: Block, name: str, candidates: Collection[str] | None, known: Vocabulary
+) -> tuple[float, str]:
     """The label of the missing column that `name` is most like, and how like."""
-    storage_keys = FIELDS["storage"].keys() - {"name"}
+    storage_keys = FIELDS["storage"].keys() - FIELDS["power"].keys()
     unrelated = set() if storage_keys & block.columns.keys() else storage_keys
     scores = [
         (_closeness(name, spelling), column.label)
-        for key, column in COLUMNS.columns.items()
+        for key, column in known.columns.items()
         if key not in block.columns and key not in unrelated and not key.startswith("corner.")
         if candidates is None or key in candidates
         for spelling in map(normalise, column.spellings)

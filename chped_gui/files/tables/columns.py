@@ -128,14 +128,17 @@ def _readings(header: str, known: Container[str]) -> Iterator[tuple[str, str, bo
 class Block:
     """A header row and the rows under it, up to `end`. `notices` tell of units that a title gave."""
 
-    def __init__(self, table: Table, header_row: int, end: int, matches: list[Match]) -> None:
+    def __init__(
+        self, table: Table, header_row: int, end: int, matches: list[Match], *, unit_row: bool = True
+    ) -> None:
         self.table = table
         self.header_row = header_row
         self.rows = range(header_row + 1, end)
         self.notices: list[str] = []
         self.unit_column = self._unit_column()
         self.columns = self._chosen([match for match in matches if match.index != self.unit_column])
-        self._take_unit_rows()
+        if unit_row:
+            self._take_unit_rows()
         self._take_title_units()
         numeric = [match.index for match in self.columns.values() if match.column.units]
         self.numbers = NumberReader(table, numeric, header_row + 1)
@@ -156,13 +159,7 @@ class Block:
         return read_number(self.table, self.numbers, row, match)
 
     def flag(self, row: int, key: str) -> bool | None:
-        if not self.has(row, key):
-            return None
-        text = self.text(row, key)
-        word = normalise(re.sub(r"^([01])[.,]0+$", r"\1", text)) if text[0] != "-" else ""
-        if word not in _FLAGS:
-            self.fail(row, key, f"{quoted(text)} is neither yes nor no. Write yes or no.")
-        return _FLAGS[word]
+        return read_flag(self.table, row, self.columns[key]) if self.has(row, key) else None
 
     def fail(self, row: int, key: str, problem: str) -> NoReturn:
         if key in self.columns:
@@ -326,6 +323,14 @@ def read_text(table: Table, row: int, match: Match) -> str:
     if isinstance(cell, Unreadable):
         raise cell_error(table, row, match, cell.problem)
     return cell_text(cell)
+
+
+def read_flag(table: Table, row: int, match: Match) -> bool:
+    text = read_text(table, row, match)
+    word = normalise(re.sub(r"^([01])[.,]0+$", r"\1", text)) if text[:1] != "-" else ""
+    if word not in _FLAGS:
+        raise cell_error(table, row, match, f"{quoted(text)} is neither yes nor no. Write yes or no.")
+    return _FLAGS[word]
 
 
 def read_number(table: Table, numbers: NumberReader, row: int, match: Match) -> float | None:

@@ -47,15 +47,25 @@ def crosses_itself(region: Region) -> bool:
 
 
 def nearest_on_edge(start: Corner, end: Corner, heat: float, power: float) -> Corner:
-    dh, dp = end.h - start.h, end.p - start.p
-    length2 = dh * dh + dp * dp
-    share = ((heat - start.h) * dh + (power - start.p) * dp) / length2 if length2 else 0.0
-    share = min(1.0, max(0.0, share))
-    return Corner(start.h + share * dh, start.p + share * dp)
+    return Corner(*_foot(start, end, heat, power))
+
+
+def distance_to_edge(start: Corner, end: Corner, heat: float, power: float) -> float:
+    return math.dist(_foot(start, end, heat, power), (heat, power))
+
+
+def _foot(start: Corner, end: Corner, heat: float, power: float) -> tuple[float, float]:
+    h, p = start
+    dh, dp = end.h - h, end.p - p
+    along, length2 = (heat - h) * dh + (power - p) * dp, dh * dh + dp * dp
+    share = 0.0 if along <= 0 else 1.0 if along >= length2 else along / length2
+    return h + share * dh, p + share * dp
 
 
 def distance_to_boundary(region: Region, heat: float, power: float) -> float:
-    return min(math.dist(nearest_on_edge(*edge, heat, power), (heat, power)) for edge in edges(region))
+    if (heat, power) in region:  # Where an optimum usually lies.
+        return 0.0
+    return min([distance_to_edge(start, end, heat, power) for start, end in edges(region)])
 
 
 def distance_outside(region: Region, heat: float, power: float) -> float:

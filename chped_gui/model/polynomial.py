@@ -1,5 +1,6 @@
 """A cost or a fuel use as a function of power and heat."""
 
+import math
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -37,5 +38,6 @@ class Polynomial:
         value = self.a + power * (self.b + power * (self.c + power * self.cubic) + self.w * heat)
         value = value + heat * (self.r + self.d * heat)
         if self.has_ripple:
-            value = value + abs(self.e * np.sin(self.f * (self.origin - power)))
+            angle = self.f * (self.origin - power)
+            value = value + abs(self.e * (math.sin(angle) if isinstance(angle, float) else np.sin(angle)))
         return value

@@ -6,7 +6,7 @@ from typing import Literal
 
 from chped_gui.equipment.characteristic import Characteristic
 from chped_gui.equipment.producer import Producer
-from chped_gui.model.geometry import Corner, Region, edges, nearest_on_edge
+from chped_gui.model.geometry import Corner, Region, distance_to_edge, edges
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation, SetPoint
@@ -65,7 +65,7 @@ def at_valve_point(cost: Polynomial, power: float) -> bool:
 
 
 def is_on(edge: tuple[Corner, Corner], point: Corner) -> bool:
-    return math.dist(nearest_on_edge(*edge, *point), point) <= NEAR_MW
+    return distance_to_edge(*edge, *point) <= NEAR_MW
 
 
 def _near(first: float, second: float) -> bool:

@@ -1,6 +1,5 @@
 """Each member of an hour as the methods see it: where it can be in power and heat, and what that costs."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -11,9 +10,9 @@ from chped_gui.model.geometry import Corner, Interval, Region, convex_pieces, di
 from chped_gui.model.networks import POWER
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.solvers.hour import Hour, Link, Machine
-from chped_gui.solvers.running import bounds_of
+from chped_gui.solvers.running import UNBOUNDED, bounds_of
 
-_ORIGIN = Corner(0.0, 0.0)
+_SMOOTH = ("a", "b", "c", "cubic", "r", "d", "w")
 _NOTHING = (0.0, 0.0)
 
 
@@ -36,6 +35,9 @@ class Offer(NamedTuple):
     power: Interval = _NOTHING
     heat: Interval = _NOTHING
     plain: bool = False
+
+
+_OFF_INTERVAL, _OFF_REGION = Way(Polynomial(), (_NOTHING,)), Way(Polynomial(), region=(Corner(0.0, 0.0),))
 
 
 def offers_of(hour: Hour) -> list[Offer]:
@@ -79,25 +81,18 @@ def _machine_offer(hour: Hour, machine: Machine) -> Offer:
     kind, modes = producer.kind, producer.characteristics
     if not producer.available:
         return Offer(kind)
-    bounds = bounds_of(producer)
+    bounds, first = bounds_of(producer), modes[0]
+    if len(modes) == 1 and bounds == UNBOUNDED and not (machine.drawn or first.load_points):
+        intervals = () if kind == "chp" else tuple(first.allowed_intervals())
+        way = Way(_cost_of(hour, machine, first, first.fuel_use), intervals, first.region)
+        if not machine.may_stop or _idles_for_nothing(way):
+            return Offer(kind, (way,), first.power_range, first.heat_range, True)
     ways = [way for mode in modes for way in _ways(hour, machine, mode, bounds)]
-    if machine.drawn:
+    if drawn := machine.drawn:
         kind = "chp"
-        ways = [
-            Way(way.cost, region=tuple(Corner(h, -machine.drawn * h) for h in way.intervals[0]))
-            for way in ways
-        ]
+        ways = [Way(way.cost, region=tuple(Corner(h, -drawn * h) for h in way.intervals[0])) for way in ways]
     if machine.may_stop and ways and not any(map(_idles_for_nothing, ways)):
-        ways.insert(
-            0, Way(Polynomial(), region=(_ORIGIN,)) if kind == "chp" else Way(Polynomial(), (_NOTHING,))
-        )
-    if (
-        len(ways) == len(modes) == 1
-        and not machine.drawn
-        and not modes[0].load_points
-        and bounds[0] == -bounds[1] == -math.inf
-    ):
-        return Offer(kind, tuple(ways), modes[0].power_range, modes[0].heat_range, True)
+        ways.insert(0, _OFF_REGION if kind == "chp" else _OFF_INTERVAL)
     return _offer(kind, ways)
 
 
@@ -109,20 +104,14 @@ def _idles_for_nothing(way: Way) -> bool:
 
 
 def _ways(hour: Hour, machine: Machine, mode: Characteristic, bounds: Interval) -> Iterator[Way]:
-    cost = _with_charges(hour, machine, mode)
-    fuel = hour.fuels.get(mode.fuel) if mode.fuel else None
-    price = fuel.price + hour.co2_price * fuel.co2_t_per_mwh if fuel else 0.0
     if not mode.load_points:
-        cost = _plus(cost, price, mode.fuel_use) if mode.fuel_use else cost
-        yield from _within(mode, cost, mode.region, bounds)
+        yield from _within(mode, _cost_of(hour, machine, mode, mode.fuel_use), mode.region, bounds)
         return
     for start, end in list(pairwise(mode.load_points)) or [mode.load_points * 2]:
         line = Corner(start.h, start.p), Corner(end.h, end.p)
         low, high = sorted(corner.h if mode.kind == "heat" else corner.p for corner in line)
-        stretch = max(low, bounds[0]), min(high, bounds[1])
-        yield from _within(
-            mode, _plus(cost, price, mode.fuel_use or _fuel_between(start, end)), line, stretch
-        )
+        cost = _cost_of(hour, machine, mode, mode.fuel_use or _fuel_between(start, end))
+        yield from _within(mode, cost, line, (max(low, bounds[0]), min(high, bounds[1])))
 
 
 def _within(mode: Characteristic, cost: Polynomial, region: Region, bounds: Interval) -> Iterator[Way]:
@@ -156,22 +145,21 @@ def _clip(piece: Region, limit: float, direction: float) -> Region:
     return tuple(kept)
 
 
-def _with_charges(hour: Hour, machine: Machine, mode: Characteristic) -> Polynomial:
-    """The mode's cost with all that is charged by the MWh."""
+def _cost_of(hour: Hour, machine: Machine, mode: Characteristic, fuel_use: Polynomial | None) -> Polynomial:
+    """The mode's cost with its fuel and all that is charged by the MWh."""
+    cost = mode.cost
+    if mode.fuel and fuel_use and (fuel := hour.fuels.get(mode.fuel)):
+        price = fuel.price + hour.co2_price * fuel.co2_t_per_mwh
+        cost = replace(cost, **{key: getattr(cost, key) + price * getattr(fuel_use, key) for key in _SMOOTH})
     extra, co2 = machine.producer.extra_cost, hour.co2_price * machine.co2_t_per_mwh
     if not (extra or co2 or machine.fee):
-        return mode.cost
+        return cost
     if mode.kind == "heat":
-        return replace(mode.cost, r=mode.cost.r + extra + co2 + machine.fee * machine.drawn)
-    return replace(mode.cost, b=mode.cost.b + extra + co2, r=mode.cost.r + co2 * (mode.kind == "chp"))
+        return replace(cost, r=cost.r + extra + co2 + machine.fee * machine.drawn)
+    return replace(cost, b=cost.b + extra + co2, r=cost.r + co2 * (mode.kind == "chp"))
 
 
 def _fuel_between(start: LoadPoint, end: LoadPoint) -> Polynomial:
     dp, dh = end.p - start.p, end.h - start.h
     rate = (end.fuel - start.fuel) / (dp * dp + dh * dh or 1.0)
     return Polynomial(a=start.fuel - rate * (dp * start.p + dh * start.h), b=rate * dp, r=rate * dh)
-
-
-def _plus(cost: Polynomial, price: float, fuel: Polynomial) -> Polynomial:
-    keys = ("a", "b", "c", "cubic", "r", "d", "w")
-    return replace(cost, **{key: getattr(cost, key) + price * getattr(fuel, key) for key in keys})

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from chped_gui.model.geometry import Corner, Interval, Region, distance_outside, edges, outline
 from chped_gui.plant.case import Case
@@ -21,12 +20,8 @@ _DIGITS = 7
 _AXES = ((1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0))
 
 
-class Move(NamedTuple):
-    """A direction in MW and MWth, and the rate at which the cost changes along it."""
-
-    power: float
-    heat: float
-    cost: float
+Move = tuple[float, float, float]
+"""A direction in MW and MWth, and the rate at which the cost changes along it."""
 
 
 def marginal_prices(
@@ -38,7 +33,7 @@ def marginal_prices(
     point where the cost is smooth in the demand, and a polygon at a kink. Its extent gives both sides.
     """
     moves = _tightest_moves(_delivered_moves(case, offers, evaluation))
-    scale = max([money, *(abs(move.cost) for move in moves)])
+    scale = max([money, *(abs(cost) for *_, cost in moves)])
     for slack in _SLACKS:
         far = _FAR * scale
         polygon = [(-far, -far), (far, -far), (far, far), (-far, far)]
@@ -55,8 +50,9 @@ def _tightest_moves(moves: Iterator[Move]) -> list[Move]:
     for power, heat, cost in moves:
         if length := abs(power) + abs(heat):
             direction = (power / length, heat / length)
-            cheapest[direction] = min(cost / length, cheapest.get(direction, cost / length))
-    return [Move(*direction, cost) for direction, cost in cheapest.items()]
+            if cost / length < cheapest.get(direction, math.inf):
+                cheapest[direction] = cost / length
+    return [(*direction, cost) for direction, cost in cheapest.items()]
 
 
 def _delivered_moves(case: Case, offers: Sequence[Offer], evaluation: Evaluation) -> Iterator[Move]:
@@ -67,8 +63,10 @@ def _delivered_moves(case: Case, offers: Sequence[Offer], evaluation: Evaluation
         shares = dict(zip(case.loss_indices, (1 - gradient).tolist(), strict=True))
     for index, (offer, point) in enumerate(zip(offers, evaluation.set_points, strict=True)):
         for way in _ways_in_use(offer, point.power, point.heat):
-            for move in _open_moves(offer, way, point.power, point.heat):
-                yield Move(move.power * shares[index], move.heat, move.cost) if index in shares else move
+            moves = _open_moves(offer, way, point.power, point.heat)
+            if index in shares:
+                moves = [(power * shares[index], heat, cost) for power, heat, cost in moves]
+            yield from moves
 
 
 def _ways_in_use(offer: Offer, power: float, heat: float) -> Sequence[Way]:
@@ -83,7 +81,7 @@ def _ways_in_use(offer: Offer, power: float, heat: float) -> Sequence[Way]:
         or any(low - NEAR_MW <= output <= high + NEAR_MW for low, high in way.intervals)
     ]
     costs = [way.cost.at(power, heat) for way in touching]
-    slopes = (abs(move.cost) for way in touching for move in _open_moves(offer, way, power, heat))
+    slopes = (abs(cost) for way in touching for *_, cost in _open_moves(offer, way, power, heat))
     jump = 2 * NEAR_MW * max(slopes, default=0.0)
     return [way for way, cost in zip(touching, costs, strict=True) if cost <= min(costs) + jump]
 
@@ -95,16 +93,16 @@ def _open_moves(offer: Offer, way: Way, power: float, heat: float) -> list[Move]
     by_heat = k.r + 2 * k.d * heat + k.w * power
     if offer.kind == "chp":
         directions = _region_directions(way.region, Corner(heat, power))
-        return [Move(dp, dh, by_power * dp + by_heat * dh) for dp, dh in directions]
+        return [(dp, dh, by_power * dp + by_heat * dh) for dp, dh in directions]
     if offer.kind == "heat":
-        return [Move(0.0, sign, sign * by_heat) for sign in _open_signs(heat, way.intervals)]
+        return [(0.0, sign, sign * by_heat) for sign in _open_signs(heat, way.intervals)]
     kink = 0.0
     if at_valve_point(k, power):
         kink = abs(k.e * k.f)
     else:
         angle = k.f * (power - k.origin)
         by_power += math.copysign(k.e, math.sin(angle)) * k.f * math.cos(angle)
-    return [Move(sign, 0.0, sign * by_power + kink) for sign in _open_signs(power, way.intervals)]
+    return [(sign, 0.0, sign * by_power + kink) for sign in _open_signs(power, way.intervals)]
 
 
 def _open_signs(output: float, intervals: Sequence[Interval]) -> list[float]:
@@ -133,7 +131,8 @@ def _region_directions(region: Region, point: Corner) -> list[tuple[float, float
 
 
 def _cut(polygon: Polygon, move: Move, slack: float) -> Polygon:
-    gains = [move.power * power + move.heat * heat - move.cost - slack for power, heat in polygon]
+    by_power, by_heat, cost = move
+    gains = [by_power * power + by_heat * heat - cost - slack for power, heat in polygon]
     if max(gains, default=0.0) <= 0:
         return polygon
     kept = []

@@ -13,6 +13,7 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Interval, distance_outside
 from chped_gui.solvers.hour import Hour, Machine
 
+UNBOUNDED = (-math.inf, math.inf)
 _ROUNDING_MW = 1e-9
 
 
@@ -50,9 +51,9 @@ def running(
     ways = producer.characteristics
     if mode is not None and not (ways := tuple(way for way in ways if way.mode == mode)):
         raise InputError(f"{name} has no mode {mode!r}. Name one of its modes, or none.")
-    options = [_in_mode(hour, machine, way, power, heat) for way in ways]
-    best = options[0]
-    if len(options) > 1:
+    best = _in_mode(hour, machine, ways[0], power, heat)
+    if len(ways) > 1:
+        options = [best, *(_in_mode(hour, machine, way, power, heat) for way in ways[1:])]
         allowed = max(near, min(option.miss for option in options) + _ROUNDING_MW)
         best = min((option for option in options if option.miss <= allowed), key=lambda option: option.cost)
     if on is False and best.violations:
@@ -62,15 +63,10 @@ def running(
         if abs(off.miss - best.miss) > _ROUNDING_MW:
             return off if off.miss < best.miss else best
         # Idling at no cost is being off, unless it holds reserve.
-        if best.cost > 0 or (
-            not hour.reserve_mw and not (best.way and _idle_cost(hour, machine, best.way) < 0)
-        ):
+        idle_cost = _in_mode(hour, machine, best.way, 0.0, 0.0).cost if best.way else 0.0
+        if idle_cost > 0 or (idle_cost == 0 and not (hour.reserve_mw and producer.kind != "heat")):
             return off
     return best
-
-
-def _idle_cost(hour: Hour, machine: Machine, way: Characteristic) -> float:
-    return _in_mode(hour, machine, way, 0.0, 0.0).cost
 
 
 def _stopped(name: str, state: str, power: float, heat: float) -> Running:
@@ -95,11 +91,12 @@ def _in_mode(hour: Hour, machine: Machine, way: Characteristic, power: float, he
 def _violations(producer: Producer, way: Characteristic, power: float, heat: float) -> Iterator[Violation]:
     """Everything that a running machine misses at this output, however slightly."""
     name = producer.name
+    output, symbol = (heat, "MWth") if way.kind == "heat" else (power, "MW")
     if way.kind != "chp":
-        if not way.power_range[0] <= power <= way.power_range[1]:
-            yield beyond(name, power, way.power_range, "MW")
-        if not way.heat_range[0] <= heat <= way.heat_range[1]:
-            yield beyond(name, heat, way.heat_range, "MWth")
+        if not way.limits[0] <= output <= way.limits[1]:
+            yield beyond(name, output, way.limits, symbol)
+        if other := power if way.kind == "heat" else heat:
+            yield beyond(name, other, (0.0, 0.0), "MW" if way.kind == "heat" else "MWth")
     elif way.load_points:
         if distance := float(way.on_load_line(np.array(power), np.array(heat))[0]):
             yield Violation(name, distance, f"{name} is {distance:.4g} MW off the line of its load points.")
@@ -110,7 +107,6 @@ def _violations(producer: Producer, way: Characteristic, power: float, heat: flo
             depth = min(power - low, high - power)
             text = f"{name} is {depth:.4g} MW inside its prohibited zone {low:g} to {high:g} MW."
             yield Violation(name, depth, text)
-    output, symbol = (heat, "MWth") if way.kind == "heat" else (power, "MW")
     low, high = bounds_of(producer)
     if not low <= output <= high:
         yield beyond(name, output, (low, high), symbol)

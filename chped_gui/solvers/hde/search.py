@@ -19,7 +19,7 @@ _STEPS = 100
 _LEAST_GENERATIONS_PER_STEP = 100
 _WORK_PER_STEP = 200_000  # A few milliseconds, so that Stop is heard.
 _INTERACTIVE_WORK = 3_500_000
-_INTERACTIVE_WORK_WITH_CHOICES = 200_000
+_INTERACTIVE_WORK_WITH_CHOICES = 60_000
 
 
 def _work_per_generation(plant: Plant, settings: HdeSettings) -> float:

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.errors import Fault
 from chped_gui.model.freezing import Freezing
 
@@ -11,6 +14,8 @@ from chped_gui.model.freezing import Freezing
 @dataclass(frozen=True, kw_only=True)
 class Equipment(Freezing):
     noun: ClassVar[str]
+    stage: ClassVar[int] = 0
+    """What reads the bookings or flows of others has a later stage than they."""
 
     def faults(self) -> Iterable[Fault]:
         """What the declarations cannot say. Asked only if they find nothing."""
@@ -28,4 +33,31 @@ class Equipment(Freezing):
     @property
     def gives(self) -> tuple[str, ...]:
         """The networks that it can feed."""
+        return ()
+
+    def watches(self, p: Inputs) -> Iterable[str]:
+        """The accounts that it limits."""
+        return ()
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        raise NotImplementedError
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        """Plain arithmetic on its decisions. It shares no expression with `formulate`: that is the check."""
+        raise NotImplementedError
+
+    def after(self, book: Ledger, p: Inputs, end: int) -> Self:
+        """Itself as a plan leaves it after `end` periods, ready for the next plan."""
+        return self
+
+    def obstacle(self, p: Inputs) -> str | None:
+        """A sentence on why it cannot get through the last period, whatever the rest of the plant does."""
+        return None
+
+    def at_limit(self, book: Ledger, network: str, short: float) -> str | None:
+        """A few words, if in the last period it can do no more for a network that is this `short`."""
+        return None
+
+    def remarks(self, p: Inputs) -> Iterable[str]:
+        """Sentences to show beside any plan."""
         return ()

@@ -11,7 +11,16 @@ import numpy as np
 
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import USABLE, Fault, is_usable
-from chped_gui.model.geometry import Corner, Interval, LoadPoint, Region, crosses_itself, is_flat, outline
+from chped_gui.model.geometry import (
+    Corner,
+    Interval,
+    LoadPoint,
+    Region,
+    crosses_itself,
+    distances_outside,
+    is_flat,
+    outline,
+)
 from chped_gui.model.polynomial import Polynomial
 
 MAX_CORNERS = 200
@@ -86,6 +95,19 @@ class Characteristic:
         if self.fuel_use is not None:
             return self.fuel_use.at(power, heat)
         return self.on_load_line(power, heat)[1] if self.load_points else np.zeros_like(power)
+
+    def outside_mw(self, power: Floats, heat: Floats) -> Floats:
+        """How far each output is from any at which it can run."""
+        if self.load_points:
+            distance = self.on_load_line(power, heat)[0]
+        elif self.kind == "chp":
+            distance = distances_outside(self.region, heat, power)
+        else:
+            output, other = (heat, power) if self.kind == "heat" else (power, heat)
+            distance = np.maximum(np.maximum(self.limits[0] - output, output - self.limits[1]), np.abs(other))
+        for low, high in self.zones:
+            distance = np.maximum(distance, np.minimum(power - low, high - power))
+        return distance
 
     def on_load_line(self, power: Floats, heat: Floats) -> tuple[Floats, Floats]:
         """How far each output is from the line through the load points, and the fuel at the nearest place."""

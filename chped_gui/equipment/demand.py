@@ -4,7 +4,12 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.formulation import accounts
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.fields import LARGER, Relaxation, number, text
+from chped_gui.model.networks import MAIN, POWER
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +23,14 @@ class Demand(Equipment):
     heat: float = number(
         "Heat demand", "MWth", "Heat to deliver.", minimum=0, varies="heat_demand", basic=True
     )
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        m.demand(POWER, p["power"])
+        m.demand(MAIN, p["heat"])
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        book.demand(POWER, p["power"])
+        book.demand(MAIN, p["heat"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,3 +49,26 @@ class Network(Equipment):
         basic=True,
         relax=Relaxation("the limit on dumping heat from {}", LARGER, surplus_only=True),
     )
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        m.demand(self.name, p["demand"])
+        formulate_dump(m, self.name, self.dump_mw)
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        book.demand(self.name, p["demand"])
+        replay_dump(book, self.name, self.dump_mw)
+
+
+def formulate_dump(m: Builder, network: str, most: float) -> None:
+    if most:
+        dumped = m.variable("dumped", 0.0, most)
+        m.flow(network, -dumped)
+        m.decide(lambda value: {"dumped": value(dumped)})
+
+
+def replay_dump(book: Ledger, network: str, most: float) -> None:
+    dumped = book.decision("dumped")
+    book.record("dumped", Quantity(dumped, "Dumped", "MWth", "dumped_mwth"))
+    book.check_within("the heat dump's limit" + f" of {network}" * (network != MAIN), dumped, 0.0, most)
+    book.flow(network, 0.0 - dumped)
+    book.book(accounts.DUMPED, book.hours * dumped)

@@ -4,14 +4,31 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.formulation import accounts
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.fields import number, text
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fuel(Equipment):
     noun: ClassVar[str] = "Fuel"
+    stage: ClassVar[int] = 1
     name: str = text("Name", "A name that no other fuel or network has.", basic=True)
     price: float = number(
         "Price", "¤/MWh", "Per MWh of fuel; negative for a gate fee.", varies=True, basic=True
     )
     co2_t_per_mwh: float = number("CO2", "t/MWh", "Emitted per MWh of fuel.", 0.0, basic=True)
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        for burnt in m.booked(accounts.FUEL):
+            if burnt.fuel == self.name:
+                m.book(accounts.FUEL_COST, burnt.amount * p["price"])
+                m.book(accounts.CO2, burnt.amount * self.co2_t_per_mwh, self.name, burnt.owner)
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        for burnt in book.booked(accounts.FUEL):
+            if burnt.fuel == self.name:
+                book.book(accounts.FUEL_COST, p["price"] * burnt.amount, self.name, burnt.owner)
+                book.book(accounts.CO2, self.co2_t_per_mwh * burnt.amount, self.name, burnt.owner)

@@ -8,6 +8,11 @@ from typing import ClassVar
 from chped_gui.equipment.characteristic import Characteristic, UnitKind
 from chped_gui.equipment.costs import HeatCost
 from chped_gui.equipment.producer import Producer
+from chped_gui.formulation import accounts
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.expression import Expression
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import LARGER, Relaxation, number, record, reference
 from chped_gui.model.networks import MAIN, POWER
@@ -78,3 +83,26 @@ class HeatPump(Producer):
         yield from super().doubts()
         if self.cop > 20:
             yield "cop", f"{self.cop:g} is very high.", "Enter a ratio: 0.99 for 99 %."
+
+    def _connect(self, m: Builder, p: Inputs, power: Expression, heat: Expression) -> None:
+        super()._connect(m, p, power, heat)
+        drawn = heat * (1 / p["cop"])
+        m.flow(POWER, -drawn)
+        m.book(accounts.POWER_FEES, drawn * (p.hours * p["power_fee"]))
+        if self.source is not None:
+            m.flow(self.source, drawn - heat)
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        super().replay(book, p)
+        heat = book.decision("heat")
+        drawn = heat / p["cop"]
+        book.record("heat", Quantity(heat, "Heat", "MWth", "pumped_mwth"))
+        book.record("power", Quantity(drawn, "Power drawn", "MW", "drawn_mw"))
+        book.flow(POWER, 0.0 - drawn)
+        book.book(accounts.POWER_FEES, p.hours * p["power_fee"] * drawn)
+        if self.source is not None:
+            book.flow(self.source, heat * (1 / p["cop"] - 1))
+
+    def _counts_starts(self, p: Inputs) -> bool:
+        """One that idles at no cost is not really started."""
+        return not self._is_idle_free(p)

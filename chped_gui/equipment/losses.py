@@ -8,9 +8,16 @@ from typing import ClassVar
 import numpy as np
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.formulation.accounts import Amount, Books, Owner
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.expression import total
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.formulation.piecewise import quadratic
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import MAX_MAGNITUDE, USABLE, Fault, is_usable
 from chped_gui.model.fields import number, references, shape
+from chped_gui.model.networks import POWER
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +25,7 @@ class Losses(Equipment):
     """Kron's formula, PᵀBP + B0·P + B00, over the named units."""
 
     noun: ClassVar[str] = "Losses"
+    stage: ClassVar[int] = 1
     units: tuple[str, ...] = references("Units", "The units of B's rows and columns.", ("units",))
     B: tuple[tuple[float, ...], ...] = shape("B", "The matrix, in 1/MW.", "matrix")
     B0: tuple[float, ...] = shape("B0", "The linear part. Empty: all zeros.", "vector", ())
@@ -51,3 +59,25 @@ class Losses(Equipment):
             yield "B0", f"it has {len(self.B0)} values for {size} units.", "Give one for each named unit."
         elif not all(map(is_usable, self.B0)):
             yield "B0", "it holds a value that is not a usable number.", USABLE
+
+    def _outputs(self, books: Books[Amount]) -> dict[int, Amount]:
+        """The power of each row's unit, if it gives any."""
+        rows = {Owner("units", name): row for row, name in enumerate(self.units)}
+        return {rows[flow.owner]: flow.amount for flow in books.flows[POWER] if flow.owner in rows}
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        outputs = self._outputs(m)
+        loss = total(power * float(self.vector[row]) for row, power in outputs.items()) + self.B00
+        if outputs:
+            loss += quadratic(
+                m, "loss", self.matrix[np.ix_([*outputs], [*outputs])], [*outputs.values()], m.one
+            )
+        m.flow(POWER, -loss)
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        power = np.zeros((len(p), len(self.units)))
+        for row, values in self._outputs(book).items():
+            power[:, row] = values
+        loss = (power * (power @ self.matrix + self.vector)).sum(axis=1) + self.B00
+        book.record("loss", Quantity(loss, "Loss", "MW", "loss_mw"))
+        book.flow(POWER, -loss)

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from chped_gui.equipment.base import Equipment
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.disjunctions import directions
+from chped_gui.formulation.expression import ZERO
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import LARGER, Relaxation, flag, number, reference, text
 from chped_gui.model.networks import MAIN
@@ -57,3 +64,18 @@ class Pipe(Equipment):
     def faults(self) -> Iterator[Fault]:
         if self.from_ == self.to:
             yield "to", "it is the network that it comes from.", "Name another network."
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        flow = m.variable("flow", -p["capacity_mw"] * self.two_way, p["capacity_mw"])
+        forward, back = directions(m, "flow", flow, exclusive=True) if self.loss else (flow, ZERO)
+        m.flow(self.from_, -flow - back * self.loss)
+        m.flow(self.to, flow - forward * self.loss)
+        m.decide(lambda value: {"flow": value(flow)})
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        flow, most = book.decision("flow"), p["capacity_mw"]
+        book.record("flow", Quantity(flow, "Sent", "MWth", "sent_mwth"))
+        book.check_within(f"the capacity of {self.name}", flow, -most if self.two_way else 0.0, most)
+        arrives = (1 - self.loss) * np.abs(flow)
+        book.flow(self.from_, np.where(flow < 0, arrives, 0.0 - flow))
+        book.flow(self.to, np.where(flow < 0, flow, arrives))

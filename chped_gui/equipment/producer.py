@@ -1,189 +1,264 @@
-"""What all equipment shares that is switched on and off: outages, starts, minimum times and ramps."""
+"""Units and pumps in a plan: their part of the model, and its check."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import ClassVar
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
 
-from chped_gui.equipment.base import Equipment
-from chped_gui.equipment.characteristic import Characteristic, UnitKind
-from chped_gui.model.errors import Fault
-from chped_gui.model.fields import Relaxation, flag, number, record, reference, text
-from chped_gui.model.geometry import Interval
-from chped_gui.model.networks import MAIN, POWER
+import numpy as np
+
+from chped_gui.equipment.operation import operate
+from chped_gui.equipment.spells import Spells
+from chped_gui.equipment.switchable import Initial, Switchable
+from chped_gui.formulation import accounts
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.commitment import Switches, commit, limit_ramp, limit_start, limit_stop
+from chped_gui.formulation.disjunctions import one_of
+from chped_gui.formulation.expression import Expression, total
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.formulation.structure import Switching
+from chped_gui.model.arrays import Flags, Floats
+from chped_gui.model.geometry import Interval, distance_to_boundary
+from chped_gui.model.networks import POWER, flow_unit
+from chped_gui.model.timetable import ROUNDING_H
+from chped_gui.model.words import amount_text
+
+__all__ = ["Initial", "Producer"]
+
+_IDLE_MW = 1e-9
+_NEAR_MW = 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Initial:
-    """A unit's state just before a schedule's first period."""
-
-    on: bool = flag("Initially on", "Whether it runs before the plan.", True, spelled_out=True)
-    hours: float | None = number(
-        "Initial hours", "h", "How long it has been on or off. Empty: long enough.", None, minimum=0
-    )
-    power: float | None = number("Initial power", "MW", "Power before the plan. Empty: free.", None)
-    heat: float | None = number("Initial heat", "MWth", "Heat before the plan. Empty: free.", None)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Producer(Equipment):
-    """Its "output" is its power, or its heat if it gives no power."""
-
-    kind: ClassVar[UnitKind]
-    name: str = text("Name", "A name that no other of its kind has.", basic=True)
-    available: bool = flag(
-        "Available",
-        "If it is unavailable, it gives nothing and costs nothing.",
-        True,
-        varies=True,
-        relax=Relaxation("the outage of {}", True),
-        basic=True,
-    )
-    start_cost: float = number(
-        "Start cost", "¤", "Paid at each start.", 0.0, minimum=0, schedule=True, basic=True
-    )
-    min_up_h: float = number(
-        "Min up",
-        "h",
-        "Shortest run.",
-        0.0,
-        minimum=0,
-        schedule=True,
-        relax=Relaxation("the minimum up time of {}", 0.0),
-    )
-    min_down_h: float = number(
-        "Min down",
-        "h",
-        "Shortest stop.",
-        0.0,
-        minimum=0,
-        schedule=True,
-        relax=Relaxation("the minimum down time of {}", 0.0),
-    )
-    ramp_mw_per_h: float | None = number(
-        "Ramp",
-        "MW/h",
-        "Fastest change of power (of heat for a boiler), starts and stops aside. Empty: no limit.",
-        None,
-        minimum=0,
-        schedule=True,
-        relax=Relaxation("the ramp of {}", None),
-    )
-    initial: Initial = record("Before the plan", "Its state before the first period.", Initial, Initial())
-    network: str = reference("Network", "Where its heat goes.", ("networks",), MAIN, also=(MAIN,), since=2)
-    min_mw: float | None = number(
-        "Least output",
-        "MW",
-        "A further floor on its output while it runs.",
-        None,
-        at_most="max_mw",
-        varies=True,
-        since=2,
-        relax=Relaxation("the least output of {}", None),
-    )
-    max_mw: float | None = number(
-        "Most output",
-        "MW",
-        "A further cap on its output: sunshine, a derating.",
-        None,
-        varies=True,
-        since=2,
-        relax=Relaxation("the cap on the output of {}", None),
-    )
-    must_run: bool = flag(
-        "Must run",
-        "It may not be off, unless unavailable.",
-        False,
-        varies=True,
-        since=2,
-        relax=Relaxation("the order that {} must run", False, surplus_only=True),
-    )
-    extra_cost: float = number(
-        "Extra cost", "¤/MWh", "Per MWh of output; negative for a bonus.", 0.0, varies=True, since=2
-    )
-    start_mw: float | None = number(
-        "Start output",
-        "MW",
-        "Most output in the first period of a run.",
-        None,
-        minimum=0,
-        since=2,
-        schedule=True,
-        relax=Relaxation("the start limit of {}", None),
-    )
-    stop_mw: float | None = number(
-        "Stop output",
-        "MW",
-        "Most output in the last period of a run.",
-        None,
-        minimum=0,
-        since=2,
-        schedule=True,
-        relax=Relaxation("the stop limit of {}", None),
-    )
-    cold_start_cost: float | None = number(
-        "Cold start cost", "¤", "Paid for a start from cold instead.", None, minimum=0, since=2, schedule=True
-    )
-    cold_after_h: float | None = number(
-        "Cold after",
-        "h",
-        "It is cold after more hours off than this.",
-        None,
-        minimum=0,
-        since=2,
-        schedule=True,
-    )
+class Producer(Switchable):
+    @property
+    def emission_t_per_mwh(self) -> float:
+        """Of power plus heat, besides that of its fuel."""
+        return 0.0
 
     @property
-    def characteristics(self) -> tuple[Characteristic, ...]:
-        """One for each mode, or just one."""
-        raise NotImplementedError
+    def _initial_h(self) -> float:
+        return math.inf if self.initial.hours is None else self.initial.hours
 
-    @property
-    def may_stop(self) -> bool:
+    def _is_idle_free(self, p: Inputs) -> bool:
+        """Whether running at zero is as good as being off, so that there is nothing to choose."""
+        way, zero = self.characteristics[0], np.zeros(1)
+        rules = (self.ramp_mw_per_h, self.start_mw, self.stop_mw, self.cold_start_cost)
+        return not (
+            len(self.characteristics) > 1
+            or any((self.start_cost, self.min_up_h, self.min_down_h, *(rule is not None for rule in rules)))
+            or p.watched & {accounts.HOURS, accounts.STARTS}
+            or any(
+                values.any() for values in (p["min_mw"] > 0, p["max_mw"] < 0, way.outside_mw(zero, zero) > 0)
+            )
+            or way.cost.at(0.0, 0.0)
+            or way.fuel_mw(zero, zero).any()
+        )
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        available, must_run = p["available"] > 0, (p["must_run"] > 0) | (not self.may_stop)
+        if not available.any():
+            return
+        is_idle_free = self._is_idle_free(p)
+        rules = Switching(
+            available=available,
+            must_run=must_run | is_idle_free,
+            initially_on=self.initial.on,
+            initial_h=self._initial_h,
+            min_up_h=self.min_up_h,
+            min_down_h=self.min_down_h,
+            cold_after_h=self.cold_after_h,
+        )
+        switches = commit(m, p, rules)
+        m.book(accounts.STARTS, switches.start)
+        m.book(accounts.START_COST, switches.start * self.start_cost)
+        if self.cold_start_cost is not None:
+            m.book(accounts.START_COST, switches.cold_start * (self.cold_start_cost - self.start_cost))
+        modes = one_of(m, "mode", len(self.characteristics), switches.on)
+        least, most = np.fmax(p["min_mw"], -np.inf), np.fmin(p["max_mw"], np.inf)
+        operations = []
+        for way, on in zip(self.characteristics, modes, strict=True):
+            operation = operate(m, way, on, least, most)
+            operations.append(operation)
+            m.book(accounts.RUNNING_COST, operation.cost * p.hours)
+            for account, rate in (
+                (accounts.FUEL, operation.fuel),
+                (accounts.CO2, (operation.power + operation.heat) * self.emission_t_per_mwh),
+                (accounts.POWER_MADE, operation.power),
+                (accounts.HEAT_MADE, operation.heat),
+                (accounts.HOURS, on),
+            ):
+                m.book(account, rate * p.hours, way.fuel)
+            if way.fuel in m.flows:
+                m.flow(way.fuel, -operation.fuel)
+        power, heat = total(part.power for part in operations), total(part.heat for part in operations)
+        output = heat if self.kind == "heat" else power
+        m.book(accounts.RUNNING_COST, output * (p.hours * p["extra_cost"]))
+        limits = min(part.limits[0] for part in operations), max(part.limits[1] for part in operations)
+        self._limit_changes(m, output, limits, switches, available)
+        self._connect(m, p, power, heat)
+        if self.kind != "heat" and accounts.RESERVE in p.watched:
+            m.book(accounts.RESERVE, switches.on * np.minimum(self.power_range[1], most) - power)
+            is_idle_free = False
+
+        def decisions(value: Callable[[Expression], Floats]) -> dict[str, Floats]:
+            on = value(switches.on) > 0.5
+            if is_idle_free:
+                on &= must_run | (np.abs(value(power)) + np.abs(value(heat)) > _IDLE_MW)
+            mode = np.argmax([value(binary) for binary in modes], axis=0)
+            return {"on": 1.0 * on, "mode": 1.0 * mode, "power": on * value(power), "heat": on * value(heat)}
+
+        m.decide(decisions)
+
+    def _limit_changes(
+        self, m: Builder, output: Expression, limits: Interval, switches: Switches, available: Flags
+    ) -> None:
+        if self.ramp_mw_per_h is not None:
+            limit_ramp(m, output, limits, switches, self.ramp_mw_per_h, self.initial_output)
+        if self.start_mw is not None:
+            limit_start(m, output, limits[1], switches, self.start_mw)
+        if self.stop_mw is not None:
+            limit_stop(m, output, limits[1], switches, self.stop_mw, self.initial_output, available)
+
+    def _connect(self, m: Builder, p: Inputs, power: Expression, heat: Expression) -> None:
+        if self.kind != "heat":
+            m.flow(POWER, power)
+        if self.kind != "power":
+            m.flow(self.network, heat)
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        on, mode, heat = book.decision("on") > 0.5, book.decision("mode"), book.decision("heat")
+        power = np.zeros(len(p)) if self.kind == "heat" else book.decision("power")
+        output = heat if self.kind == "heat" else power
+        book.record("on", Quantity(1.0 * on, "On", "", "on", before=float(self.initial.on)))
+        if self.kind != "heat":
+            book.record("power", Quantity(power, "Power", "MW", "power_mw"))
+            book.flow(POWER, power)
+            highest = np.where(p["max_mw"] < self.power_range[1], p["max_mw"], self.power_range[1])
+            book.book(accounts.RESERVE, np.where(on, highest - power, 0.0))
+        if self.kind != "power":
+            book.record("heat", Quantity(heat, "Heat", "MWth", "heat_mwth"))
+            book.flow(self.network, heat)
+        book.check(f"the output of {self.name} while off", np.where(on, 0.0, np.abs(power) + np.abs(heat)))
+        beyond = np.fmax(np.fmax(p["min_mw"] - output, output - p["max_mw"]), 0.0)
+        book.check(f"the least or most output of {self.name}", np.where(on, beyond, 0.0))
+        book.book(accounts.RUNNING_COST, p.hours * p["extra_cost"] * output)
+        self._replay_modes(book, p, on, mode, power, heat)
+        self._replay_switching(book, p, on, output)
+
+    def _replay_modes(
+        self, book: Ledger, p: Inputs, on: Flags, mode: Floats, power: Floats, heat: Floats
+    ) -> None:
+        ways = self.characteristics
+        burnt, outside = np.zeros(len(p)), np.where(on, np.inf, 0.0)
+        for number, way in enumerate(ways):
+            runs = on & (mode == number)
+            hours = np.where(runs, p.hours, 0.0)
+            outside = np.where(runs, way.outside_mw(power, heat), outside)
+            book.book(accounts.RUNNING_COST, hours * way.cost.at(power, heat), way.fuel)
+            book.book(accounts.CO2, hours * self.emission_t_per_mwh * (power + heat), way.fuel)
+            book.book(accounts.POWER_MADE, hours * power, way.fuel)
+            book.book(accounts.HEAT_MADE, hours * heat, way.fuel)
+            book.book(accounts.HOURS, hours, way.fuel)
+            if way.fuel is not None:
+                fuel = np.where(runs, way.fuel_mw(power, heat), 0.0)
+                burnt += fuel
+                book.book(accounts.FUEL, p.hours * fuel, way.fuel)
+                if way.fuel in book.flows:
+                    book.flow(way.fuel, 0.0 - fuel)
+        book.check(f"the limits of {self.name}", outside)
+        if ways[0].mode is not None:
+            names = tuple(way.mode or "" for way in ways)
+            book.record("mode", Quantity(np.where(on, mode, np.nan), "Mode", "", "mode", names))
+        if any(way.fuel is not None for way in ways):
+            book.record("fuel_mw", Quantity(burnt, "Fuel", "MW", "fuel_mw"))
+
+    def _replay_switching(self, book: Ledger, p: Inputs, on: Flags, output: Floats) -> None:
+        name, available = self.name, p["available"] > 0
+        spells = Spells(on, p, self.initial.on, self._initial_h)
+        was_on, lasted_h, chosen_stops = spells.was_on[:-1], spells.lasted_h[:-1], spells.stops & available
+        cooling = ~was_on & (lasted_h < self.min_down_h - ROUNDING_H)
+        book.check(f"the unavailability of {name}", on & ~available)
+        book.check(f"the minimum up time of {name}", chosen_stops & (lasted_h < self.min_up_h - ROUNDING_H))
+        book.check(f"the minimum down time of {name}", on & cooling)
+        is_bound = available & ((p["must_run"] > 0) | (not self.may_stop))
+        book.check(f"the duty of {name} to run", ~on & is_bound & ~(cooling & spells.is_forced(available)))
+        before = np.concatenate(
+            ([np.nan if self.initial_output is None else self.initial_output], output[:-1])
+        )
+        known = ~np.isnan(before)
+        if self.ramp_mw_per_h is not None:
+            over = np.abs(output - before) - self.ramp_mw_per_h * p.hours
+            book.check(f"the ramp of {name}", np.where(on & was_on & known, over, 0.0))
+        if self.start_mw is not None:
+            book.check(f"the start limit of {name}", np.where(spells.starts, output - self.start_mw, 0.0))
+        if self.stop_mw is not None:
+            book.check(
+                f"the stop limit of {name}", np.where(chosen_stops & known, before - self.stop_mw, 0.0)
+            )
+        price = np.full(len(p), self.start_cost)
+        if self.cold_after_h is not None:
+            price[lasted_h > self.cold_after_h + ROUNDING_H] = self.cold_start_cost
+        book.book(accounts.START_COST, price * spells.starts)
+        if self._counts_starts(p):
+            book.book(accounts.STARTS, 1.0 * spells.starts)
+
+    def _counts_starts(self, p: Inputs) -> bool:
         return True
 
-    @property
-    def power_range(self) -> Interval:
-        return _span([way.power_range for way in self.characteristics])
+    def after(self, book: Ledger, p: Inputs, end: int) -> Self:
+        on = book.decision("on") > 0.5
+        lasted_h = float(Spells(on, p, self.initial.on, self._initial_h).lasted_h[end])
+        state = Initial(on=bool(on[end - 1]), hours=None if math.isinf(lasted_h) else round(lasted_h, 10))
+        if state.on:
+            power, heat = (round(float(book.decision(key)[end - 1]), 9) + 0.0 for key in ("power", "heat"))
+            state = replace(
+                state,
+                power=None if self.kind == "heat" else power,
+                heat=None if self.kind == "power" else heat,
+            )
+        return replace(self, initial=state)
 
-    @property
-    def heat_range(self) -> Interval:
-        return _span([way.heat_range for way in self.characteristics])
-
-    @property
-    def output_range(self) -> Interval:
-        return _span([way.limits for way in self.characteristics])
-
-    @property
-    def initial_output(self) -> float | None:
-        """The output that the first period ramps from, if there is one."""
-        if not self.initial.on:
+    def obstacle(self, p: Inputs) -> str | None:
+        is_held = self.initial.on and self._initial_h + p.elapsed_h[-1] < self.min_up_h
+        if not p["available"][-1] or (self.may_stop and not p["must_run"][-1] and not is_held):
             return None
-        return self.initial.heat if self.kind == "heat" else self.initial.power
+        what, unit = ("heat", "MWth") if self.kind == "heat" else ("power", "MW")
+        allowed = [part for way in self.characteristics for part in way.allowed_intervals()]
+        least, most = np.fmax(p["min_mw"][-1], -np.inf), np.fmin(p["max_mw"][-1], np.inf)
+        if not any(max(low, least) <= min(high, most) for low, high in allowed):
+            bounds = [f"{key} {p[key][-1]:g}" for key in ("min_mw", "max_mw") if not np.isnan(p[key][-1])]
+            return (
+                f"{self.name} must run, but none of its allowed outputs meets {' and '.join(bounds)}. "
+                "Correct that, or let it stop, or mark it unavailable."
+            )
+        before, ramp = self.initial_output, self.ramp_mw_per_h
+        if len(p) > 1 or before is None or ramp is None:
+            return None
+        short = min(max(low - before, before - high) for low, high in allowed) - ramp * p.hours[0]
+        if short <= 0:
+            return None
+        return (
+            f"{self.name} must run, but its ramp (ramp_mw_per_h {ramp:g}) leaves it {amount_text(short)} {unit} "
+            f"short of any allowed {what} from its initial {before:g} {unit}. Correct initial.{what}."
+        )
 
-    @property
-    def gives(self) -> tuple[str, ...]:
-        return {"power": (POWER,), "chp": (POWER, self.network), "heat": (self.network,)}[self.kind]
-
-    def faults(self) -> Iterator[Fault]:
-        if (self.cold_start_cost is None) != (self.cold_after_h is None):
-            keys = ["cold_after_h", "cold_start_cost"]
-            missing, given = keys if self.cold_after_h is None else keys[::-1]
-            yield missing, f"it is empty, but {given} is given.", "Give both or neither."
-        elif self.cold_start_cost is not None and self.cold_start_cost < self.start_cost:
-            problem = f"{self.cold_start_cost:g} is below start_cost, {self.start_cost:g}."
-            yield "cold_start_cost", problem, "Enter the whole cost of a cold start."
-
-    def doubts(self) -> Iterator[Fault]:
-        for key, verb in (("start_mw", "start"), ("stop_mw", "stop"), ("max_mw", "run")):
-            if (most := getattr(self, key)) is not None and most < self.output_range[0]:
-                problem = f"{most:g} is below its lowest output, so it cannot {verb}."
-                yield (
-                    key,
-                    problem,
-                    f"Enter {self.output_range[0]:g} or more.",
-                )
-
-
-def _span(ranges: list[Interval]) -> Interval:
-    return ranges[0] if len(ranges) == 1 else (min(low for low, _ in ranges), max(high for _, high in ranges))
+    def at_limit(self, book: Ledger, network: str, short: float) -> str | None:
+        if network not in self.gives or (book.owner, "on") not in book.decisions:
+            return None
+        power, heat, unit = book.decision("power")[-1], book.decision("heat")[-1], flow_unit(network)
+        output, (low, high) = (power, self.power_range) if network == POWER else (heat, self.heat_range)
+        if not book.decision("on")[-1]:
+            return (
+                f"{self.name} (off; it gives at least {amount_text(low)} {unit} when on)"
+                if 0 < short < low
+                else None
+            )
+        if self.kind == "chp":
+            corners = self.characteristics[int(book.decision("mode")[-1])].corners
+            is_held = distance_to_boundary(corners, heat, power) < _NEAR_MW
+            return f"{self.name} ({amount_text(output)} {unit}, on its region's edge)" if is_held else None
+        key = f"{'p' if network == POWER else 'h'}_{'max' if short > 0 else 'min'}"
+        is_held = abs(output - (high if short > 0 else low)) < _NEAR_MW
+        return f"{self.name} ({key} {amount_text(output)} {unit})" if is_held else None

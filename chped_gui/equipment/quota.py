@@ -1,19 +1,31 @@
 """Limits on what is used or made over a day or a whole plan."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.formulation.accounts import Amount, Books
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.expression import total
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger
+from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import Relaxation, choice, number, references, text
+from chped_gui.model.words import amount_text
 
 QUOTA_UNITS = {"fuel": "MWh", "co2": "t", "heat": "MWh", "power": "MWh", "hours": "h", "starts": "starts"}
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, kw_only=True)
 class Quota(Equipment):
     noun: ClassVar[str] = "Quota"
+    stage: ClassVar[int] = 2
     name: str = text("Name", "A name that no other quota has.", basic=True)
     of: str = choice("Of", "What it counts, in MWh, tonnes, hours or starts.", tuple(QUOTA_UNITS), basic=True)
     names: tuple[str, ...] = references(
@@ -40,3 +52,47 @@ class Quota(Equipment):
     def doubts(self) -> Iterator[Fault]:
         if self.min is None and self.max is None:
             yield "max", "neither min nor max is given, so it limits nothing.", "Enter one of them."
+
+    def watches(self, p: Inputs) -> Iterator[str]:
+        yield self.of
+
+    def _counted(self, books: Books[Amount]) -> list[Amount]:
+        return [
+            booking.amount
+            for booking in books.booked(self.of)
+            if not self.names or booking.owner.name in self.names or booking.fuel in self.names
+        ]
+
+    def _closing(self, p: Inputs) -> Flags:
+        """The periods at whose end it is due. A span that is cut short keeps only its cap."""
+        return p.ends_day | p.ends_plan if self.per == "day" else p.ends_plan
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        closing = self._closing(p)
+        ends = np.union1d(np.flatnonzero(closing), [len(p) - 1])
+        low = np.where(closing[ends], -np.inf if self.min is None else self.min, -np.inf)
+        high = np.full(ends.size, np.inf if self.max is None else self.max)
+        m.constrain_sums("quota", total(self._counted(m)), ends, low, high, self._miss)
+
+    def _miss(self, amount: str, is_short: bool, _period: int) -> str:
+        side, key, limit = ("short of", "min", self.min) if is_short else ("over", "max", self.max)
+        return f"the quota {self.name} is {amount} {QUOTA_UNITS[self.of]} {side} its {key} of {amount_text(limit or 0)}"
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        used, missed, first = sum(self._counted(book), np.zeros(len(p))), np.zeros(len(p)), 0
+        for last in np.flatnonzero(self._closing(p)).tolist():
+            amount = math.fsum(used[first : last + 1].tolist())
+            over = 0.0 if self.max is None else amount - self.max
+            under = 0.0 if self.min is None else self.min - amount
+            # A year's sum cannot be held to a millionth of an MWh in floating point.
+            missed[last], first = max(over, under) - _ROUNDING * abs(amount), last + 1
+        book.check(f"the quota {self.name}", missed)
+
+    def after(self, book: Ledger, p: Inputs, end: int) -> Self:
+        if self.per == "day":
+            return self
+        used = math.fsum(float(amount[:end].sum()) for amount in self._counted(book))
+        least, most = (
+            None if limit is None else max(0.0, round(limit - used, 9)) for limit in (self.min, self.max)
+        )
+        return replace(self, min=least, max=most)

@@ -1,10 +1,21 @@
 """What belongs to the plant as a whole: its labels, the price of CO2, the heat dump and the reserve."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from chped_gui.equipment.base import Equipment
+from chped_gui.equipment.demand import formulate_dump, replay_dump
+from chped_gui.formulation import accounts
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.expression import total
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.fields import LARGER, Relaxation, number, text
+from chped_gui.model.networks import MAIN
+from chped_gui.model.words import amount_text
 
 MAX_NOTES_LENGTH = 10_000
 
@@ -12,6 +23,7 @@ MAX_NOTES_LENGTH = 10_000
 @dataclass(frozen=True, kw_only=True)
 class Site(Equipment):
     noun: ClassVar[str] = "Plant"
+    stage: ClassVar[int] = 2
     name: str = text("Name", "A label for the case.", "", basic=True, spelled_out=True)
     currency: str = text("Currency", "A label for costs.", "$", basic=True)
     notes: str = text("Notes", "Free text, such as where the data is from.", "", most=MAX_NOTES_LENGTH)
@@ -39,3 +51,32 @@ class Site(Equipment):
         since=2,
         relax=Relaxation("the reserve", 0.0),
     )
+
+    def watches(self, p: Inputs) -> Iterator[str]:
+        if p["reserve_mw"].any():
+            yield accounts.RESERVE
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        formulate_dump(m, MAIN, self.heat_dump_mw)
+        m.book(
+            accounts.CO2_COST, total(emitted.amount for emitted in m.booked(accounts.CO2)) * p["co2_price"]
+        )
+        needed = p["reserve_mw"]
+        m.constrain(
+            "reserve",
+            total(spare.amount for spare in m.booked(accounts.RESERVE)),
+            needed,
+            where=needed > 0,
+            wording=lambda amount, _, t: (
+                f"the reserve is {amount} MW short of {amount_text(needed[t])} MW (reserve_mw)"
+            ),
+        )
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        replay_dump(book, MAIN, self.heat_dump_mw)
+        for emitted in book.booked(accounts.CO2):
+            book.book(accounts.CO2_COST, p["co2_price"] * emitted.amount, emitted.fuel, emitted.owner)
+        if p["reserve_mw"].any():
+            spare = book.per_period(accounts.RESERVE)
+            book.record("reserve", Quantity(spare, "Reserve held", "MW", "reserve_held_mw"))
+            book.check("the reserve", np.where(p["reserve_mw"] > 0, p["reserve_mw"] - spare, 0.0))

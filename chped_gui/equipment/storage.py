@@ -1,14 +1,23 @@
 """Heat stores and batteries."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
+
+import numpy as np
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.formulation import accounts
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.disjunctions import directions
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.formulation.structure import Store
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import LARGER, Relaxation, number, reference, text
-from chped_gui.model.networks import MAIN, POWER
+from chped_gui.model.networks import MAIN, POWER, balance_name, flow_unit
+from chped_gui.model.words import amount_text
 
 
 def _efficiency(label: str, description: str) -> Any:
@@ -119,3 +128,48 @@ class Storage(Equipment):
         if self.final_max_mwh is not None and self.final_max_mwh < self.final_level_mwh:
             problem = f"{self.final_max_mwh:g} is below the least final level, {self.final_level_mwh:g}."
             yield "final_max_mwh", problem, "Raise it, or enter a lower final_mwh."
+
+    def formulate(self, m: Builder, p: Inputs) -> None:
+        flow = m.variable("flow", -self.discharge_mw, self.charge_mw)
+        level = m.variable("level", p["min_mwh"], self.capacity_mwh)
+        gain, is_lossy = flow, self.charge_efficiency * self.discharge_efficiency < 1
+        if is_lossy or self.cost_per_mwh:
+            charge, discharge = directions(m, "flow", flow, exclusive=is_lossy or self.cost_per_mwh < 0)
+            gain = charge * self.charge_efficiency - discharge * (1 / self.discharge_efficiency)
+            m.book(accounts.RUNNING_COST, discharge * (p.hours * self.cost_per_mwh))
+        kept = level.previous(len(p), self.initial_mwh) * (1 - self.loss_per_h) ** p.hours
+        m.stores.append(Store(level.variable, m.constrain("level", level - kept - gain * p.hours, 0.0, 0.0)))
+        most = np.inf if self.final_max_mwh is None else self.final_max_mwh
+        m.constrain(
+            "final level", level, self.final_level_mwh, most, where=p.ends_plan, wording=self._final_miss
+        )
+        m.flow(self.network, -flow)
+        m.decide(lambda value: {"flow": value(flow)})
+
+    def _final_miss(self, amount: str, is_short: bool, _period: int) -> str:
+        start = f"{balance_name(self.network)} leaves {self.name} {amount} MWh"
+        if is_short:
+            return f"{start} short of its final level of {amount_text(self.final_level_mwh)} MWh (final_mwh)"
+        return f"{start} over its highest final level of {amount_text(self.final_max_mwh or 0)} MWh (final_max_mwh)"
+
+    def replay(self, book: Ledger, p: Inputs) -> None:
+        flow, level, levels = book.decision("flow"), self.initial_mwh, []
+        for mw, hours in zip(flow.tolist(), p.hours.tolist(), strict=True):
+            stored = mw * self.charge_efficiency if mw > 0 else mw / self.discharge_efficiency
+            level = level * (1 - self.loss_per_h) ** hours + stored * hours
+            levels.append(level)
+        unit, held = flow_unit(self.network), np.array(levels)
+        book.record("flow", Quantity(flow, "Charging", unit, f"flow_{unit.lower()}"))
+        book.record("level", Quantity(held, "Level", "MWh", "level_mwh", before=self.initial_mwh))
+        book.check_within(f"the flow of {self.name}", flow, -self.discharge_mw, self.charge_mw)
+        book.check_within(f"the level of {self.name}", held, p["min_mwh"], self.capacity_mwh)
+        most = np.inf if self.final_max_mwh is None else self.final_max_mwh
+        missed = np.maximum(self.final_level_mwh - held, held - most)
+        book.check(f"the final level of {self.name}", np.where(p.ends_plan, missed, 0.0))
+        book.flow(self.network, 0.0 - flow)
+        if self.cost_per_mwh:
+            book.book(accounts.RUNNING_COST, self.cost_per_mwh * p.hours * np.maximum(-flow, 0.0))
+
+    def after(self, book: Ledger, p: Inputs, end: int) -> Self:
+        level = min(max(round(float(book[book.owner, "level"][end - 1]), 9), 0.0), self.capacity_mwh)
+        return replace(self, initial_mwh=level + 0.0, final_mwh=self.final_level_mwh)

@@ -41,6 +41,10 @@ class _UnitBase(Fired, Producer):
     )
 
     @property
+    def emission_t_per_mwh(self) -> float:
+        return self.co2_t_per_mwh
+
+    @property
     def may_stop(self) -> bool:
         return self.can_stop
 

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
 import shapely
+
+from chped_gui.model.arrays import Floats
 
 
 class Corner(NamedTuple):
@@ -76,6 +79,39 @@ def distance_outside(region: Region, heat: float, power: float) -> float:
         if (start.p > power) != (end.p > power)
     )
     return 0.0 if crossings % 2 and len(region) > 2 else distance_to_boundary(region, heat, power)
+
+
+def distances_outside(region: Region, heat: Floats, power: Floats) -> Floats:
+    """The same for many points at once."""
+    distance, inside = np.full(heat.shape, np.inf), np.zeros(heat.shape, np.bool_)
+    for start, end in edges(region):
+        dh, dp, h, p = end.h - start.h, end.p - start.p, heat - start.h, power - start.p
+        share = np.clip((h * dh + p * dp) / (dh * dh + dp * dp or 1.0), 0.0, 1.0)
+        nearest = start.h + share * dh, start.p + share * dp
+        distance = np.minimum(distance, np.hypot(nearest[0] - heat, nearest[1] - power))
+        if dp and len(region) > 2:
+            inside ^= ((start.p > power) != (end.p > power)) & (h < p * dh / dp)
+    return np.where(inside, 0.0, distance)
+
+
+def clipped(piece: Region, heat: Interval, power: Interval) -> Region:
+    """The part of a convex polygon or a line that lies in a box."""
+    for axis, (low, high) in enumerate((heat, power)):
+        for sign, limit in ((-1, low), (1, high)):
+            kept = []
+            for start, end in edges(piece):
+                before, after = sign * (start[axis] - limit), sign * (end[axis] - limit)
+                if before <= 0:
+                    kept.append(start)
+                if before * after < 0:
+                    # Measured from the end inside, so that a corner at 1e9 costs no precision.
+                    inner, outer = (start, end) if before < 0 else (end, start)
+                    share = (limit - inner[axis]) / (outer[axis] - inner[axis])
+                    kept.append(
+                        Corner(inner.h + share * (outer.h - inner.h), inner.p + share * (outer.p - inner.p))
+                    )
+            piece = tuple(dict.fromkeys(kept))
+    return piece
 
 
 @lru_cache(maxsize=4096)

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from chped_gui.model.arrays import Floats
 from chped_gui.model.geometry import Interval
-from chped_gui.schedule.horizon import Floats
 
 Point = tuple[float, float]
 

@@ -1,0 +1,87 @@
+"""A characteristic in the model: the variables for one way of running, and its cost and fuel."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from chped_gui.equipment.characteristic import Characteristic
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.disjunctions import in_pieces
+from chped_gui.formulation.expression import ZERO, Expression, total
+from chped_gui.formulation.piecewise import polynomial
+from chped_gui.model.arrays import Floats
+from chped_gui.model.geometry import Corner, Interval, Region, clipped, convex_pieces
+
+
+@dataclass(frozen=True)
+class Operation:
+    """All are zero unless the unit runs this way. `cost` is per hour, and `limits` are those of the output."""
+
+    power: Expression
+    heat: Expression
+    cost: Expression
+    fuel: Expression
+    limits: Interval
+
+
+def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most: Floats) -> Operation:
+    """`least` and `most` are further bounds on the output in each period."""
+    prefix = f"{way.mode}: " if way.mode else ""
+    is_plain = way.kind != "chp" and not way.load_points
+    output = _switched(m, f"{prefix}output", way.limits, on, least, most, is_plain)
+    heat, power = (output, ZERO) if way.kind == "heat" else (ZERO, output)
+    limits = _within(way.limits, m.span(output))
+    intervals = [_within(part, limits) for part in way.allowed_intervals() if _meet(part, limits)]
+    domain: Region | list[Interval] = intervals or way.allowed_intervals()
+    if way.kind == "chp":
+        heat = _switched(m, f"{prefix}heat", way.heat_range, on, least - np.inf, most + np.inf, is_plain)
+        domain = way.corners
+    fuel = ZERO
+    if way.load_points:
+        points = way.load_points
+        segments = list(pairwise(points)) or [points]
+        pieces = [tuple(Corner(point.h, point.p) for point in segment) for segment in segments]
+        weights = in_pieces(m, f"{prefix}load points", pieces, heat, power, on)
+        fuels = [point.fuel for segment in segments for point in segment]
+        fuel = total(weight * mw for weight, mw in zip(weights, fuels, strict=True))
+    elif way.kind == "chp":
+        whole = convex_pieces(way.region)
+        pieces = [part for piece in whole if (part := clipped(piece, m.span(heat), m.span(power)))] or [
+            *whole
+        ]
+        in_pieces(m, f"{prefix}region", pieces, heat, power, on)
+        domain = tuple(corner for piece in pieces for corner in piece)
+    if way.zones and way.cost.is_linear:  # A curve keeps to the intervals by itself.
+        pieces = [(Corner(0.0, low), Corner(0.0, high)) for low, high in domain]
+        in_pieces(m, f"{prefix}zones", pieces, ZERO, power, on)
+    if way.fuel_use is not None:
+        fuel = polynomial(m, f"{prefix}fuel", way.fuel_use, (heat, power), domain, on)
+    return Operation(
+        power, heat, polynomial(m, f"{prefix}cost", way.cost, (heat, power), domain, on), fuel, limits
+    )
+
+
+def _switched(
+    m: Builder, name: str, limits: Interval, on: Expression, least: Floats, most: Floats, is_plain: bool
+) -> Expression:
+    """Within its bounds while on, else zero. Unless it `is_plain`, corners hold it to its `limits` anyway."""
+    low, high = np.maximum(limits[0], least), np.minimum(limits[1], most)
+    must_run, may_run = (bound > 0 for bound in m.bounds(on))
+    is_sure = must_run & (low <= high)
+    lower = np.where(is_sure, low, np.minimum(low, 0.0) * may_run)
+    output = m.variable(name, lower, np.where(is_sure, high, np.maximum(high, 0.0) * may_run))
+    lowest, highest = m.span(output)
+    low, high, is_open = np.maximum(low, lowest), np.minimum(high, highest), may_run & ~is_sure
+    floored, capped = is_plain | (least > limits[0]), is_plain | (most < limits[1])
+    m.constrain(f"least {name}", output - on * low, 0.0, where=is_open & floored & (low != 0))
+    m.constrain(f"most {name}", output - on * high, high=0.0, where=is_open & capped & (high != 0))
+    return output
+
+
+def _meet(first: Interval, second: Interval) -> bool:
+    return first[0] <= second[1] and second[0] <= first[1]
+
+
+def _within(limits: Interval, span: Interval) -> Interval:
+    return (max(limits[0], span[0]), min(limits[1], span[1])) if _meet(limits, span) else limits

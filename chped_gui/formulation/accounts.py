@@ -1,0 +1,74 @@
+"""Who gives what to which network, and who books what to which account: in the model and in a plan alike."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from chped_gui.model.arrays import Floats
+
+Amount = TypeVar("Amount")
+
+FUEL_COST, RUNNING_COST, START_COST, CO2_COST = "fuel_cost", "running_cost", "start_cost", "co2_cost"
+POWER_FEES, PURCHASES, SALES, PEAK_COST = "power_fees", "purchases", "sales", "peak_cost"
+MONEY = {
+    FUEL_COST: "Fuel",
+    CO2_COST: "CO2",
+    RUNNING_COST: "Running",
+    START_COST: "Starts",
+    POWER_FEES: "Power fees",
+    PURCHASES: "Purchases",
+    PEAK_COST: "Peak",
+    SALES: "Sales",
+}
+"""The headings whose sum is the cost. Income is negative."""
+
+FUEL, CO2, HEAT_MADE, POWER_MADE, HOURS, STARTS = "fuel", "co2", "heat", "power", "hours", "starts"
+BOUGHT, SOLD, DUMPED = "bought", "sold", "dumped"
+RESERVE = "reserve"
+"""In MW. Every other account is in MWh, tonnes, hours or starts for the whole period."""
+
+
+class Owner(NamedTuple):
+    """A section of the case, and a name in it; "" where the section is one record."""
+
+    section: str
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Flow(Generic[Amount]):
+    """In MW; what is above 0 supplies the network."""
+
+    owner: Owner
+    amount: Amount
+
+
+@dataclass(frozen=True, eq=False)
+class Booking(Generic[Amount]):
+    """`fuel` is what its owner was burning, or the network that it drew from."""
+
+    owner: Owner
+    amount: Amount
+    fuel: str | None = None
+
+
+class Books(Generic[Amount]):
+    """`owner` is the equipment that is writing at the moment."""
+
+    def __init__(self, networks: tuple[str, ...]) -> None:
+        self.owner = Owner("case")
+        self.flows: dict[str, list[Flow[Amount]]] = {network: [] for network in networks}
+        self.demands: dict[str, Floats] = {}
+        self.bookings: dict[str, list[Booking[Amount]]] = defaultdict(list)
+
+    def flow(self, network: str, amount: Amount) -> None:
+        self.flows[network].append(Flow(self.owner, amount))
+
+    def demand(self, network: str, amount: Floats) -> None:
+        self.demands[network] = amount
+
+    def book(self, account: str, amount: Amount, fuel: str | None = None, owner: Owner | None = None) -> None:
+        self.bookings[account].append(Booking(owner or self.owner, amount, fuel))
+
+    def booked(self, account: str) -> list[Booking[Amount]]:
+        return list(self.bookings.get(account, ()))

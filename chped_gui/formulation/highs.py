@@ -1,0 +1,180 @@
+"""Programs solved by HiGHS."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from chped_gui.formulation.program import Program
+from chped_gui.model.arrays import Floats, Ints
+
+_LEAN = {
+    # On a small program these cost more than the whole search that they are meant to shorten.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+}
+_STATUS = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`bound` is infinite for a program that is proved infeasible. Only a linear program has `duals`."""
+
+    bound: float
+    x: Floats | None = None
+    duals: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverLimits:
+    """When to give up. `deadline` is on the clock of `time.monotonic`; `gap` is absolute."""
+
+    deadline: float
+    gap: float = 0.0
+    cutoff: float = math.inf
+    """Solutions that cost more are of no interest."""
+    nodes: int | None = None
+    lean: bool = False
+    tolerance: float = 1e-6
+
+
+def solve_program(
+    program: Program,
+    limits: SolverLimits,
+    *,
+    on_solution: Callable[[Floats], None] | None = None,
+    is_enough: Callable[[float], bool] | None = None,
+) -> Solution:
+    """`is_enough` hears the bound as it rises, and may end the search."""
+    if time.monotonic() >= limits.deadline:
+        return Solution(-math.inf)
+    highs = _loaded(program, limits)
+    is_mixed = bool(program.integer.any())
+    if is_mixed:
+        _set(highs, objective_bound=limits.cutoff)
+        if on_solution:
+            highs.cbMipImprovingSolution.subscribe(lambda e: on_solution(np.array(e.data_out.mip_solution)))
+        if is_enough:
+            highs.cbMipInterrupt.subscribe(
+                lambda e: e.interrupt(is_enough(min(e.data_out.mip_dual_bound, limits.cutoff)))
+            )
+    _run(highs, limits.deadline, is_mixed)
+    cutoff = limits.cutoff if is_mixed else math.inf
+    doubtful = [_STATUS.kSolveError, _STATUS.kUnknown, _STATUS.kUnboundedOrInfeasible, _STATUS.kNotset]
+    if highs.getModelStatus() in doubtful + [_STATUS.kInfeasible] * math.isinf(cutoff):
+        # Presolve can misjudge a program that is only just feasible, so its word alone is no proof.
+        highs.clearSolver()
+        _set(highs, presolve="off")
+        _run(highs, limits.deadline, is_mixed)
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _STATUS.kInfeasible:
+        return Solution(cutoff)
+    if not is_mixed:
+        return _linear_solution(highs)
+    if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt):
+        return Solution(-math.inf)
+    found = highs.getSolution()
+    return Solution(
+        min(info.mip_dual_bound, cutoff), np.array(found.col_value) if found.value_valid else None
+    )
+
+
+class LinearSolver:
+    """A linear program that is changed, and solved again from its last basis."""
+
+    def __init__(self, program: Program, tolerance: float = 1e-6) -> None:
+        self._highs = _loaded(program, SolverLimits(deadline=math.inf, tolerance=tolerance))
+
+    def add_column(self, cost: float, rows: Ints, values: Floats) -> None:
+        kept = np.abs(values) > 1e-7
+        self._highs.addCol(cost, 0.0, math.inf, int(kept.sum()), rows[kept].astype(np.int32), values[kept])
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        self._highs.changeColsCost(columns.size, columns.astype(np.int32), costs)
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(columns.size, columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(rows.size, rows.astype(np.int32), lower, upper)
+
+    def solve(self, deadline: float) -> Solution:
+        highs = self._highs
+        _set(highs, simplex_iteration_limit=1000 + 3 * highs.getNumRow())
+        _run(highs, deadline, is_mixed=False)
+        if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+            # The simplex method now and then stalls on a very degenerate program.
+            highs.clearSolver()
+            _set(highs, solver="ipm")
+            _run(highs, deadline, is_mixed=False)
+            _set(highs, solver="simplex")
+        return _linear_solution(highs)
+
+
+def _run(highs: Any, deadline: float, is_mixed: bool) -> None:
+    """A linear program's time limit counts all the runs of its object; a mixed one's only this run."""
+    spent = 0.0 if is_mixed else highs.getRunTime()
+    _set(highs, time_limit=spent + max(0.0, deadline - time.monotonic()))
+    highs.run()
+
+
+def _set(highs: Any, **options: Any) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS {highs.version()} does not accept the option {name} = {value}")
+
+
+def _linear_solution(highs: Any) -> Solution:
+    if highs.getModelStatus() != _STATUS.kOptimal:
+        return Solution(-math.inf)
+    found = highs.getSolution()
+    return Solution(
+        highs.getInfo().objective_function_value, np.array(found.col_value), np.array(found.row_dual)
+    )
+
+
+def _loaded(program: Program, limits: SolverLimits) -> Any:
+    highs = highspy.Highs()
+    _set(
+        highs,
+        output_flag=False,
+        threads=1,
+        mip_rel_gap=0.0,
+        mip_abs_gap=float(limits.gap),
+        mip_feasibility_tolerance=limits.tolerance,
+        primal_feasibility_tolerance=min(1e-7, limits.tolerance),
+        mip_heuristic_run_feasibility_jump=False,
+        small_matrix_value=1e-12,
+        **({} if limits.nodes is None else {"mip_max_nodes": limits.nodes}),
+        **(_LEAN if limits.lean else {}),
+    )
+    kept = np.flatnonzero(program.values)
+    order = kept[np.argsort(program.columns[kept], kind="stable")]
+    highs.passModel(
+        program.cost.size,
+        program.row_lower.size,
+        order.size,
+        highspy.MatrixFormat.kColwise,
+        highspy.ObjSense.kMinimize,
+        0.0,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        np.searchsorted(program.columns[order], np.arange(program.cost.size)).astype(np.int32),
+        program.rows[order].astype(np.int32),
+        program.values[order],
+        program.integer.astype(np.int32),
+    )
+    return highs

@@ -1,0 +1,161 @@
+"""The model of a horizon, less its curves.
+
+Every period has the same variables, so a solution is a table with a row for each period.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from chped_gui.formulation.accounts import Owner
+from chped_gui.formulation.expression import Expression
+from chped_gui.formulation.ledger import Decisions
+from chped_gui.formulation.program import Program
+from chped_gui.formulation.structure import (
+    Commitment,
+    Constraint,
+    Disjunction,
+    Nonlinear,
+    Ramp,
+    Store,
+    Variable,
+)
+from chped_gui.model.arrays import Flags, Floats, Ints
+
+ONE = 0
+"""The variable that is 1 in every period."""
+Reading = Callable[[Callable[[Expression], Floats]], Mapping[str, Floats]]
+"""Decisions by name, given a way to evaluate expressions."""
+
+_NOISE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some periods' columns with every row that they enter. `rows` are the numbers of those in the model."""
+
+    first: int
+    end: int
+    program: Program
+    rows: Ints
+    from_before: Flags
+    """The rows that earlier periods enter too."""
+    to_after: Flags
+
+    def among(self, table: Floats, activity: Floats) -> Program:
+        """With all other periods as in the whole `table`, whose rows have this `activity`."""
+        program = self.program
+        outside = activity[self.rows] - program.activity(table[self.first : self.end].ravel())
+        outside[~(self.from_before | self.to_after)] = 0.0
+        return replace(program, row_lower=program.row_lower - outside, row_upper=program.row_upper - outside)
+
+    def priced(self, multipliers: Floats) -> tuple[Program, float]:
+        """With its linking constraints priced instead of kept, and a constant to add.
+
+        Over any split of the horizon, these minima add up to a lower bound: Lagrangian relaxation.
+        """
+        program, linking, mine = self.program, self.from_before | self.to_after, multipliers[self.rows]
+        limit = np.where(mine > 0, program.row_lower, program.row_upper)
+        mine = np.where(linking & np.isfinite(limit), mine, 0.0)
+        due = (mine != 0) & ~self.to_after
+        return replace(program, cost=program.reduced_cost(mine)).with_rows(~linking), float(
+            mine[due] @ limit[due]
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LinearModel:
+    """Its costs are in a unit of its own, which is worth `money` in the case's."""
+
+    program: Program
+    hours: Floats
+    money: float
+    variables: list[Variable]
+    constraints: list[Constraint]
+    balances: dict[str, Ints]
+    sizing: list[int]
+    """The variables whose bounds have become coefficients."""
+    nonlinear: list[Nonlinear]
+    disjunctions: list[Disjunction]
+    commitments: list[Commitment]
+    ramps: list[Ramp]
+    stores: list[Store]
+    readings: list[tuple[Owner, Reading]]
+
+    def __len__(self) -> int:
+        return self.hours.size
+
+    @property
+    def width(self) -> int:
+        return len(self.variables)
+
+    def table(self, values: np.ndarray, periods: int | None = None) -> np.ndarray:
+        """The model's part of a program's columns, one row a period."""
+        periods = len(self) if periods is None else periods
+        return values[: periods * self.width].reshape(periods, self.width)
+
+    @cached_property
+    def row_periods(self) -> tuple[Ints, Ints]:
+        """The earliest and the latest period in each row."""
+        program, periods = self.program, self.program.columns // self.width
+        earliest, latest = (
+            np.full(program.row_lower.size, len(self)),
+            np.zeros(program.row_lower.size, np.int64),
+        )
+        np.minimum.at(earliest, program.rows, periods)
+        np.maximum.at(latest, program.rows, periods)
+        return earliest, latest
+
+    @cached_property
+    def is_linking(self) -> Flags:
+        return self.row_periods[0] < self.row_periods[1]
+
+    @cached_property
+    def _first_entries(self) -> Ints:
+        return np.searchsorted(self.program.columns, self.width * np.arange(len(self) + 1))
+
+    def block(self, first: int, end: int) -> Block:
+        """Takes time in proportion to its own size."""
+        program, (earliest, latest) = self.program, self.row_periods
+        entries = slice(self._first_entries[first], self._first_entries[end])
+        columns = slice(first * self.width, end * self.width)
+        rows, local = np.unique(program.rows[entries], return_inverse=True)
+        part = Program(
+            *(values[columns] for values in (program.cost, program.lower, program.upper, program.integer)),  # type: ignore[call-arg]
+            program.row_lower[rows],
+            program.row_upper[rows],
+            local,
+            program.columns[entries] - columns.start,
+            program.values[entries],
+        )
+        return Block(first, end, part, rows, earliest[rows] < first, latest[rows] >= end)
+
+    def settled(self, table: Floats, *, last: bool = False) -> Floats:
+        """The table with whole binaries that match its other variables as well as they can."""
+        table = table.copy()
+        for commitment in self.commitments:
+            table[:, commitment.on] = np.round(table[:, commitment.on])
+        for disjunction in self.disjunctions:
+            disjunction.settle(table, last)
+        return table
+
+    def decisions(self, table: Floats) -> Decisions:
+        table = np.clip(table, self.table(self.program.lower), self.table(self.program.upper))
+        table = np.where(np.abs(table) < _NOISE, 0.0, table)
+        return {
+            (owner, name): np.asarray(values, np.float64) + 0.0
+            for owner, reading in self.readings
+            for name, values in reading(lambda expression: expression.at(table)).items()
+        }
+
+    def without_costs(self) -> "LinearModel":
+        """For asking only whether there is a plan."""
+        nonlinear = [
+            curve if curve.price is None else replace(curve, price=np.zeros(len(self)))
+            for curve in self.nonlinear
+            if curve.price is None or len(curve.intervals) > 1
+        ]
+        program = replace(self.program, cost=np.zeros_like(self.program.cost))
+        return replace(self, program=program, nonlinear=nonlinear)

@@ -1,0 +1,5 @@
+"""Numbers within sentences."""
+
+
+def amount_text(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 0.1 else f"{value + 0.0:.2g}"

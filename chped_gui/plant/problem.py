@@ -1,0 +1,124 @@
+"""A case over a timetable, with every value that varies resolved to an array."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from chped_gui.equipment.base import Equipment
+from chped_gui.formulation.accounts import Owner
+from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.linear_model import LinearModel
+from chped_gui.formulation.structure import Variable
+from chped_gui.model.arrays import Flags, Floats
+from chped_gui.model.errors import InputError
+from chped_gui.model.geometry import Interval
+from chped_gui.model.timetable import Timetable, require_valid_timetable, time_label
+from chped_gui.plant.case import Case, Item
+from chped_gui.plant.varying import Names, name_of, overrides, varying_fields
+
+_MOST_RULES_NAMED = 3
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    """`values` are those that a column or a calendar rule sets, by name."""
+
+    case: Case
+    timetable: Timetable
+    values: Mapping[str, Floats]
+    ends_day: Flags
+    is_whole: bool = True
+    """False for the beginning of a plan, at whose end no final level or quota is due."""
+
+    @classmethod
+    def of(cls, case: Case, timetable: Timetable) -> "Problem":
+        """For a valid case. Raises InputError for a timetable that does not suit it."""
+        _require_suitable(Names(case), require_valid_timetable(timetable))
+        days = timetable.clock.astype("datetime64[D]")
+        ends_day = np.append(days[1:] != days[:-1], False)
+        return cls(case=case, timetable=timetable, values=overrides(case, timetable), ends_day=ends_day)
+
+    def __len__(self) -> int:
+        return len(self.timetable)
+
+    def beginning(self, end: int) -> "Problem":
+        values = {name: array[:end] for name, array in self.values.items()}
+        timetable = self.timetable.part(0, end)
+        return replace(self, timetable=timetable, values=values, ends_day=self.ends_day[:end], is_whole=False)
+
+    @cached_property
+    def parts(self) -> list[tuple[Item, Inputs]]:
+        """Each piece of equipment with its inputs, in the order in which they write."""
+        hours, count = self.timetable.lengths, len(self)
+        common = Inputs(
+            values={},
+            hours=hours,
+            elapsed_h=np.cumsum(hours) - hours,
+            ends_day=self.ends_day,
+            ends_plan=(np.arange(count) == count - 1) & self.is_whole,
+            watched=frozenset(),
+        )
+        items = [item for item in self.case.items() if isinstance(item.record, Equipment)]
+        items.sort(key=lambda item: item.record.stage)
+        parts = [(item, replace(common, values=self._values_of(item))) for item in items]
+        watched = frozenset(account for item, p in parts for account in item.record.watches(p))
+        return [(item, replace(p, watched=watched)) for item, p in parts]
+
+    def _values_of(self, item: Item) -> dict[str, Floats]:
+        values = {}
+        for info in varying_fields(item.record):
+            constant = np.broadcast_to(np.array(getattr(item.record, info.key), np.float64), len(self))
+            values[info.key] = self.values.get(name_of(item, info), constant)
+        return values
+
+    def column(self, name: str) -> Floats:
+        """A value such as `price` or `Gas.price` in every period, whether or not anything sets it."""
+        if name in self.values:
+            return self.values[name]
+        return np.full(len(self), Names(self.case)[name].value, np.float64)
+
+    def model(self, bounds: Mapping[Variable, Interval] | None = None) -> LinearModel:
+        builder = Builder(self.case.network_names, self.timetable.lengths, bounds or {})
+        for item, p in self.parts:
+            builder.owner = owner_of(item)
+            item.record.formulate(builder, p)
+        return builder.model()
+
+    def remarks(self) -> Iterator[str]:
+        """What the operator may not have meant."""
+        for item, p in self.parts:
+            yield from item.record.remarks(p)
+        idle = [
+            f"{number} ({rule.set})"
+            for number, rule in enumerate(self.case.calendar, 1)
+            if not rule.matches(self.timetable).any()
+        ]
+        if idle:
+            more = f" and {len(idle) - _MOST_RULES_NAMED:,} more" if len(idle) > _MOST_RULES_NAMED else ""
+            subject = (
+                f"rules {', '.join(idle[:_MOST_RULES_NAMED])}{more} match"
+                if idle[1:]
+                else f"rule {idle[0]} matches"
+            )
+            yield (
+                f"Calendar {subject} no period of this plan. If that is not meant, check from, until, months, "
+                "weekdays and hours."
+            )
+
+
+def owner_of(item: Item) -> Owner:
+    return Owner(item.section, item.name)
+
+
+def _require_suitable(names: Names, timetable: Timetable) -> None:
+    for name, column in timetable.columns.items():
+        if fault := names.fault(name):
+            raise InputError(f"The series has a column that cannot be used: {' '.join(fault)}")
+        varying = names[name]
+        for value in set(column) if varying.info.kind == "flag" else (min(column), max(column)):
+            if remedy := varying.fault(value):
+                time = time_label(timetable.times[column.index(value)])
+                raise InputError(f"In the series, {name} is {value:g} at {time}. {remedy}")

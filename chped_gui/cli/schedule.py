@@ -13,8 +13,9 @@ from chped_gui.cli.series_options import add_series_arguments, series_from_argum
 from chped_gui.files.results.plan_export import plan_to_dict, write_plan_csv, write_plan_xlsx
 from chped_gui.model.timetable import time_label
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Period, Plan, PlanProgress, Totals
-from chped_gui.schedule.solve import COMPILING, ONE_MODEL_LIMIT_S, plan_schedule
+from chped_gui.schedule.periods import Period
+from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Plan, PlanProgress, Totals
+from chped_gui.schedule.solve import COMPILING, DEFAULT_LIMIT_S, plan_schedule
 
 _MOST_UNITS_SHOWN = 12
 _MOST_PERIODS_SHOWN = 200
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=options.above_zero,
         metavar="S",
-        help=f"seconds (default: {ONE_MODEL_LIMIT_S:g} for one model, none for separate periods or windows)",
+        help=f"seconds (default: {DEFAULT_LIMIT_S:g}; none for periods that are solved separately)",
     )
     parser.add_argument(
         "--gap",

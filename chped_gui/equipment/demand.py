@@ -47,7 +47,7 @@ class Network(Equipment):
         0.0,
         minimum=0,
         basic=True,
-        relax=Relaxation("the limit on dumping heat from {}", LARGER, surplus_only=True),
+        relax=Relaxation("the limit on dumping heat from {}", LARGER),
     )
 
     def formulate(self, m: Builder, p: Inputs) -> None:

@@ -41,7 +41,7 @@ class Market(Equipment):
         varies="market.sell_mw",
         spelled_out=True,
         basic=True,
-        relax=Relaxation("the limit on selling", LARGER, surplus_only=True),
+        relax=Relaxation("the limit on selling", LARGER),
     )
     price: float | None = number(
         "Power price", "¤/MWh", "Used where the series has none.", None, varies="price", since=2, basic=True

@@ -1,7 +1,6 @@
 """A characteristic in the model: the variables for one way of running, and its cost and fuel."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from chped_gui.model.geometry import Corner, Interval, Region, clipped, convex_p
 
 @dataclass(frozen=True)
 class Operation:
-    """All are zero unless the unit runs this way. `cost` is per hour, and `limits` are those of the output."""
+    """All are zero unless the unit runs this way. `cost` is per hour, and `limits` are the output's."""
 
     power: Expression
     heat: Expression
@@ -40,7 +39,7 @@ def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most
     fuel = ZERO
     if way.load_points:
         points = way.load_points
-        segments = list(pairwise(points)) or [points]
+        segments = [points[k : k + 2] for k in range(max(1, len(points) - 1))]
         pieces = [tuple(Corner(point.h, point.p) for point in segment) for segment in segments]
         weights = in_pieces(m, f"{prefix}load points", pieces, heat, power, on)
         fuels = [point.fuel for segment in segments for point in segment]

@@ -131,7 +131,7 @@ class Producer(Switchable):
         on, mode, heat = book.decision("on") > 0.5, book.decision("mode"), book.decision("heat")
         power = np.zeros(len(p)) if self.kind == "heat" else book.decision("power")
         output = heat if self.kind == "heat" else power
-        book.record("on", Quantity(1.0 * on, "On", "", "on", before=float(self.initial.on)))
+        book.record("on", Quantity(on.astype(float), "On", "", "on", before=float(self.initial.on)))
         if self.kind != "heat":
             book.record("power", Quantity(power, "Power", "MW", "power_mw"))
             book.flow(POWER, power)
@@ -202,7 +202,7 @@ class Producer(Switchable):
             price[lasted_h > self.cold_after_h + ROUNDING_H] = self.cold_start_cost
         book.book(accounts.START_COST, price * spells.starts)
         if self._counts_starts(p):
-            book.book(accounts.STARTS, 1.0 * spells.starts)
+            book.book(accounts.STARTS, spells.starts.astype(float))
 
     def _counts_starts(self, p: Inputs) -> bool:
         return True
@@ -240,8 +240,8 @@ class Producer(Switchable):
         if short <= 0:
             return None
         return (
-            f"{self.name} must run, but its ramp (ramp_mw_per_h {ramp:g}) leaves it {amount_text(short)} {unit} "
-            f"short of any allowed {what} from its initial {before:g} {unit}. Correct initial.{what}."
+            f"{self.name} must run, but its ramp (ramp_mw_per_h {ramp:g}) leaves it {amount_text(short)} "
+            f"{unit} short of any allowed {what} from its initial {before:g} {unit}. Correct initial.{what}."
         )
 
     def at_limit(self, book: Ledger, network: str, short: float) -> str | None:

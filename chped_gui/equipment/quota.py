@@ -76,7 +76,8 @@ class Quota(Equipment):
 
     def _miss(self, amount: str, is_short: bool, _period: int) -> str:
         side, key, limit = ("short of", "min", self.min) if is_short else ("over", "max", self.max)
-        return f"the quota {self.name} is {amount} {QUOTA_UNITS[self.of]} {side} its {key} of {amount_text(limit or 0)}"
+        unit = QUOTA_UNITS[self.of]
+        return f"the quota {self.name} is {amount} {unit} {side} its {key} of {amount_text(limit or 0)}"
 
     def replay(self, book: Ledger, p: Inputs) -> None:
         used, missed, first = sum(self._counted(book), np.zeros(len(p))), np.zeros(len(p)), 0

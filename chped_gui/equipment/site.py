@@ -38,7 +38,7 @@ class Site(Equipment):
         minimum=0,
         schedule=True,
         basic=True,
-        relax=Relaxation("the limit on dumping heat", LARGER, surplus_only=True),
+        relax=Relaxation("the limit on dumping heat", LARGER),
     )
     reserve_mw: float = number(
         "Reserve",

@@ -150,7 +150,8 @@ class Storage(Equipment):
         start = f"{balance_name(self.network)} leaves {self.name} {amount} MWh"
         if is_short:
             return f"{start} short of its final level of {amount_text(self.final_level_mwh)} MWh (final_mwh)"
-        return f"{start} over its highest final level of {amount_text(self.final_max_mwh or 0)} MWh (final_max_mwh)"
+        most = amount_text(self.final_max_mwh or 0)
+        return f"{start} over its highest final level of {most} MWh (final_max_mwh)"
 
     def replay(self, book: Ledger, p: Inputs) -> None:
         flow, level, levels = book.decision("flow"), self.initial_mwh, []

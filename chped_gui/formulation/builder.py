@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chped_gui.formulation.accounts import MONEY, Books, Owner
 from chped_gui.formulation.expression import Expression, Term, Values, total
@@ -65,7 +67,7 @@ class Builder(Books[Expression]):
         return np.broadcast_to(low, self.count), np.broadcast_to(high, self.count)
 
     def span(self, expression: Expression) -> Interval:
-        """The least and the most that it can be in any period. Limits that enter the matrix come from here."""
+        """The least and the most that it is in any period. Limits that enter the matrix come from here."""
         least = most = 0.0
         for variable, weight in expression.weights.items():
             self._sizing.add(variable)
@@ -95,7 +97,7 @@ class Builder(Books[Expression]):
     def constrain_sums(
         self, name: str, expression: Expression, ends: Ints, low: Floats, high: Floats, wording: Wording
     ) -> None:
-        """A row for each run of periods. `ends` are their last periods, and the last of them the horizon's."""
+        """A row for each run of periods. `ends` are their last periods, the horizon's among them."""
         run = np.searchsorted(ends, self._every)
         constant = np.bincount(run, self._in(self._every, expression.constant))
         rows = self._add_rows(name, ends, low - constant, high - constant, wording)
@@ -105,7 +107,7 @@ class Builder(Books[Expression]):
         """How to read the present owner's decisions off a solution."""
         self._readings.append((self.owner, reading))
 
-    def _in(self, periods: Ints, values: Values | Ints) -> Floats:
+    def _in(self, periods: Ints, values: Values | Ints) -> NDArray[Any]:
         return values[periods] if isinstance(values, np.ndarray) else np.full(periods.size, values)
 
     def _add_rows(self, name: str, periods: Ints, low: Floats, high: Floats, wording: Wording | None) -> Ints:
@@ -137,8 +139,8 @@ class Builder(Books[Expression]):
             for part in range(3)
         )
         lower, upper, cost = lower.astype(np.float64), upper.astype(np.float64), self._costs()
-        row_lower, row_upper, rows, columns, values = self._matrix()
-        in_rows = np.bincount(columns % len(self._variables), minlength=len(self._variables)) > 0
+        matrix = self._matrix()
+        in_rows = np.bincount(matrix[3] % len(self._variables), minlength=len(self._variables)) > 0
         money = self._unit_of_money(cost, upper)
         cost /= money
         nonlinear = []
@@ -147,10 +149,9 @@ class Builder(Books[Expression]):
                 curve = replace(curve, price=cost[:, curve.value].copy())
                 cost[:, curve.value] = lower[:, curve.value] = upper[:, curve.value] = 0.0
             nonlinear.append(curve)
-        integer = (integer > 0) & (lower < upper)
-        columnwise = (part.ravel() for part in (cost, lower, upper, integer))
+        whole = ((integer > 0) & (lower < upper)).ravel()
         return LinearModel(
-            program=Program(*columnwise, row_lower, row_upper, rows, columns, values),  # type: ignore[call-arg]
+            program=Program(cost.ravel(), lower.ravel(), upper.ravel(), whole, *matrix),
             hours=self.hours,
             money=money,
             variables=self._variables,
@@ -202,8 +203,8 @@ class Builder(Books[Expression]):
         row_upper[empty] += 1.0
         added = np.sort((periods * width + self.one.variable) * size + empty)
         at = np.searchsorted(keys, added)
-        keys, values = np.insert(keys, at, added), np.insert(values.astype(np.float64), at, 1.0)
-        return row_lower, row_upper, keys % size, keys // size, values
+        keys = np.insert(keys, at, added)
+        return row_lower, row_upper, keys % size, keys // size, np.insert(values.astype(np.float64), at, 1.0)
 
 
 def _balance_wording(network: str, demand: Floats) -> Callable[[str, bool, int], str]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chped_gui.model.arrays import Flags, Floats, Ints
 
-Values = float | Floats
+Values = float | NDArray[np.floating[Any]]
 
 
 class Term(NamedTuple):

@@ -23,6 +23,7 @@ from chped_gui.formulation.structure import (
     Variable,
 )
 from chped_gui.model.arrays import Flags, Floats, Ints
+from chped_gui.model.curves import Shape
 
 ONE = 0
 """The variable that is 1 in every period."""
@@ -91,10 +92,27 @@ class LinearModel:
     def width(self) -> int:
         return len(self.variables)
 
-    def table(self, values: np.ndarray, periods: int | None = None) -> np.ndarray:
+    def table(self, values: Floats, periods: int | None = None) -> Floats:
         """The model's part of a program's columns, one row a period."""
         periods = len(self) if periods is None else periods
         return values[: periods * self.width].reshape(periods, self.width)
+
+    @cached_property
+    def largest_limit(self) -> float:
+        """Of those that have become coefficients."""
+        ends = (
+            np.abs(self.table(bounds)[:, self.sizing]) for bounds in (self.program.lower, self.program.upper)
+        )
+        return max(float(end.max(initial=0.0)) for end in ends)
+
+    def true_costs(self, table: Floats, first: int | Ints) -> Floats:
+        """Each row's cost on the true curves, given the first row's period or that of every row."""
+        periods = np.arange(first, first + len(table)) if isinstance(first, int) else first
+        costs: Floats = (self.table(self.program.cost)[periods] * table).sum(axis=1)
+        for of in self.nonlinear:
+            if of.price is not None:
+                costs += of.shape.over(of.argument(table)) * table[:, of.switch] * of.price[periods]
+        return costs
 
     @cached_property
     def row_periods(self) -> tuple[Ints, Ints]:
@@ -123,7 +141,10 @@ class LinearModel:
         columns = slice(first * self.width, end * self.width)
         rows, local = np.unique(program.rows[entries], return_inverse=True)
         part = Program(
-            *(values[columns] for values in (program.cost, program.lower, program.upper, program.integer)),  # type: ignore[call-arg]
+            program.cost[columns],
+            program.lower[columns],
+            program.upper[columns],
+            program.integer[columns],
             program.row_lower[rows],
             program.row_upper[rows],
             local,
@@ -152,10 +173,7 @@ class LinearModel:
 
     def without_costs(self) -> "LinearModel":
         """For asking only whether there is a plan."""
-        nonlinear = [
-            curve if curve.price is None else replace(curve, price=np.zeros(len(self)))
-            for curve in self.nonlinear
-            if curve.price is None or len(curve.intervals) > 1
-        ]
+        flat = Shape(square=0.0)
+        nonlinear = [of if of.price is None else replace(of, shape=flat) for of in self.nonlinear]
         program = replace(self.program, cost=np.zeros_like(self.program.cost))
         return replace(self, program=program, nonlinear=nonlinear)

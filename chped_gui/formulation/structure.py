@@ -33,7 +33,7 @@ class Constraint:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Nonlinear:
-    """The variable `value` is a shape of a weighted sum of variables, within `intervals`, while `switch` is 1.
+    """While `switch` is 1, the variable `value` is a shape of a weighted sum that keeps to `intervals`.
 
     Where the value only ever adds to the cost, it has a `price` for each period, and is left at zero in
     the table: an estimate from below will do. Otherwise it must be held from both sides.

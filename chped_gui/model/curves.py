@@ -1,4 +1,4 @@
-"""Piecewise-linear under-estimates of curves in one variable: tangents where convex, chords where concave."""
+"""Piecewise-linear estimates of curves in one variable, from tangents and chords."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -88,39 +88,46 @@ class Shape:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A shape's estimate over the allowed `intervals`, which `cuts` split into pieces that are each convex.
+    """A shape's estimate over the allowed `intervals`, which `breakpoints` split into convex pieces.
 
-    The knots hold every bend and cut. More knots tighten a convex stretch; a concave one needs cuts.
+    The knots hold every bend and breakpoint. More knots tighten the side that has tangents; the side that
+    has chords needs breakpoints. The estimate is from below, unless it is `two_sided`.
     """
 
     shape: Shape
     intervals: tuple[Interval, ...]
     knots: tuple[float, ...]
-    cuts: tuple[float, ...] = ()
+    breakpoints: tuple[float, ...] = ()
+    two_sided: bool = False
 
     @classmethod
-    def of(cls, shape: Shape, intervals: Iterable[Interval]) -> "Curve":
+    def of(cls, shape: Shape, intervals: Iterable[Interval], two_sided: bool = False) -> "Curve":
         intervals = tuple(intervals)
-        return cls(shape, intervals, tuple(sorted({x for ends in intervals for x in shape.bends(*ends)})))
+        knots = tuple(sorted({x for ends in intervals for x in shape.bends(*ends)}))
+        return cls(shape, intervals, knots, knots if two_sided else (), two_sided)
 
     @cached_property
     def pieces(self) -> list[list[Point]]:
-        """The corners of each piece's lower convex hull, from left to right."""
+        """Each piece's corners from left to right: those of its lower convex hull, or all around it."""
         pieces = []
         for low, high in self.intervals:
-            for left, right in pairwise([low, *(cut for cut in self.cuts if low < cut < high), high]):
+            for left, right in pairwise([low, *(x for x in self.breakpoints if low < x < high), high]):
                 knots = self.knots[bisect_left(self.knots, left) : bisect_right(self.knots, right)]
-                pieces.append(_lower_hull(self._corners(knots)))
+                corners = self._corners(knots)
+                pieces.append(corners if self.two_sided else _lower_hull(corners))
         return pieces
+
+    def _has_tangent(self, x: float) -> bool:
+        return self.two_sided or self.shape.curvature(x) > 0
 
     def _corners(self, knots: tuple[float, ...]) -> list[Point]:
         shape = self.shape
         corners = [(knots[0], shape.at(knots[0]))]
         for left, right in pairwise(knots):
             middle, width, start, end = (left + right) / 2, right - left, corners[-1][1], shape.at(right)
-            if shape.curvature(middle) > 0:
+            if self._has_tangent(middle):
                 first, last = shape.slope(left, middle), shape.slope(right, middle)
-                if last > first and 0 < (run := (last * width - (end - start)) / (last - first)) < width:
+                if last != first and 0 < (run := (last * width - (end - start)) / (last - first)) < width:
                     corners.append((left + run, start + first * run))  # Where the two tangents meet.
             corners.append((right, end))
         return corners
@@ -144,30 +151,30 @@ class Curve:
                 knots.insert(k, x)
         return self if len(knots) == len(self.knots) else replace(self, knots=tuple(knots))
 
-    def with_cut(self, x: float) -> "Curve":
+    def with_breakpoint(self, x: float) -> "Curve":
         curve = self.with_knots([x])
         knot = min(curve.knots, key=lambda knot: abs(knot - x))
-        if knot in self.cuts or not any(low < knot < high for low, high in self.intervals):
+        if knot in self.breakpoints or not any(low < knot < high for low, high in self.intervals):
             return self
-        return replace(curve, cuts=tuple(sorted((*self.cuts, knot))))
+        return replace(curve, breakpoints=tuple(sorted((*self.breakpoints, knot))))
 
     def with_tangents(self, x: float) -> "Curve":
         """Tangents at x and on both sides, since the next solution tends to slip just past the last."""
         k = bisect_left(self.knots, x)
-        if not 0 < k < len(self.knots) or self.shape.curvature(x) <= 0:
+        if not 0 < k < len(self.knots) or not self._has_tangent(x):
             return self
         return self.with_knots([x, (self.knots[k - 1] + x) / 2, (x + self.knots[k]) / 2])
 
-    def refined(self, x: float, tolerance: float, may_cut: bool) -> "Curve":
+    def refined(self, x: float, tolerance: float, may_break: bool) -> "Curve":
         """An estimate that is within `tolerance` at x; this very one if it already is."""
         if self.error(x) <= tolerance:
             return self
         curve = self.with_tangents(x)
-        return curve.with_cut(x) if may_cut and curve.error(x) > tolerance else curve
+        return curve.with_breakpoint(x) if may_break and curve.error(x) > tolerance else curve
 
     def with_even_tangents(self, count: int) -> "Curve":
         points = np.linspace(self.knots[0], self.knots[-1], count + 1).tolist()
-        return self.with_knots(x for x in points if self.shape.curvature(x) > 0)
+        return self.with_knots(x for x in points if self._has_tangent(x))
 
     def arcs(self) -> list[tuple[float, float, float]]:
         """The stretches between valve points: their ends, and how far the middle bulges above the chord."""
@@ -178,14 +185,14 @@ class Curve:
             for left, right in pairwise([low, *self.shape.valve_points(low, high), high])
         ]
 
-    def with_even_cuts(self, tolerance: float, most: int) -> "Curve":
-        """Cuts at the valve points, and evenly between them, wherever the estimate is out by `tolerance`."""
+    def with_even_breakpoints(self, tolerance: float, most: int) -> "Curve":
+        """At the valve points, and evenly between them, wherever the estimate is out by `tolerance`."""
         curve, arcs = self, self.arcs()
         for left, right, bulge in arcs if len(arcs) <= most else ():
             if bulge > tolerance:
                 count = min(most // len(arcs), math.ceil(math.sqrt(bulge / tolerance)))
                 for x in np.linspace(left, right, count + 1).tolist():
-                    curve = curve.with_cut(x)
+                    curve = curve.with_breakpoint(x)
         return curve
 
 

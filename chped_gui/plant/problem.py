@@ -104,8 +104,8 @@ class Problem:
                 else f"rule {idle[0]} matches"
             )
             yield (
-                f"Calendar {subject} no period of this plan. If that is not meant, check from, until, months, "
-                "weekdays and hours."
+                f"Calendar {subject} no period of this plan. If that is not meant, check from, until, "
+                "months, weekdays and hours."
             )
 
 

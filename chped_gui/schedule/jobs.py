@@ -4,50 +4,64 @@ import math
 import time
 from dataclasses import replace
 
+from chped_gui.plant.problem import Problem
 from chped_gui.schedule.diagnosis import explain, explain_failure
-from chped_gui.schedule.horizon import Horizon
-from chped_gui.schedule.rolling import plan_rolling
-from chped_gui.schedule.search import Search
-from chped_gui.schedule.standing import NUMERICAL_TROUBLE, Report, Standing
-from chped_gui.schedule.strategy import prove
-from chped_gui.solvers.interface import relative_gap
+from chped_gui.schedule.methods.search import Search
+from chped_gui.schedule.methods.strategy import prove
+from chped_gui.schedule.presolve import presolved
+from chped_gui.schedule.prices import marginal_prices
+from chped_gui.schedule.progress import NUMERICAL_TROUBLE, Found, Progress, Report
 
-__all__ = ["explain_failure", "plan_rolling", "plan_whole"]
+__all__ = ["explain_failure", "plan_horizon"]
 
 _BOUND_INTERVAL_S = 0.1
+_SMALL_TABLE = 30_000
+"""After Stop, the prices of a plan with no more variables than this are still worked out."""
 
 
-def plan_whole(horizon: Horizon, gap: float, deadline: float, report: Report) -> None:
-    """Plan all periods as one model, with a bound."""
+def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) -> None:
     last_time, last_best = -math.inf, None
 
     def on_change(search: Search) -> None:
         nonlocal last_time, last_best
-        if search.best is not last_best or time.monotonic() > last_time + _BOUND_INTERVAL_S:
-            last_time, last_best = time.monotonic(), search.best
-            report(_standing(search, gap))
+        if (best := search.best) and best is not last_best:
+            table = best.table if best.table.size <= _SMALL_TABLE else None
+            report(replace(_progress(search), found=Found(decisions=best.decisions, table=table)))
+        elif time.monotonic() > last_time + _BOUND_INTERVAL_S:
+            report(_progress(search))
+        else:
+            return
+        last_time, last_best = time.monotonic(), best
 
-    search = Search(horizon, gap, deadline, on_change)
+    search = Search(problem, presolved(problem), gap, deadline, on_change)
     prove(search)
+    timed_out = search.is_out_of_time
     if search.is_infeasible:
-        explain(horizon, deadline, report)
-    elif search.best is None and not search.is_out_of_time:
-        report(Standing(reason=NUMERICAL_TROUBLE))
+        explain(problem, deadline, report)
+    elif search.best is None:
+        report(
+            replace(_progress(search), timed_out=True) if timed_out else Progress(reason=NUMERICAL_TROUBLE)
+        )
     else:
-        report(replace(_standing(search, gap), timed_out=search.is_out_of_time))
+        if search.model.nonlinear:
+            search.offer(search.best.table, precision=1e-6)
+        progress = replace(_progress(search), timed_out=timed_out, text="Working out the marginal prices")
+        report(progress)
+        if prices := marginal_prices(search.model, search.best.table, deadline):
+            report(replace(progress, found=Found(decisions=search.best.decisions, prices=prices)))
 
 
-def _standing(search: Search, gap: float) -> Standing:
-    bound = search.bound if math.isfinite(search.bound) else None
+def _progress(search: Search) -> Progress:
+    money, proof = search.model.money, search.proof
+    bound = money * (proof.lower_bound if proof else search.bound) if math.isfinite(search.bound) else None
     if search.best is None:
-        return Standing(fraction=0.05, text="Looking for a plan", bound=bound)
+        return Progress(fraction=0.05, text="Looking for a plan", bound=bound, in_blocks=search.in_blocks)
     # The share of the way, on a log scale, from a gap a hundred times too large to the one asked for.
-    excess = relative_gap(search.best.cost, search.bound) / max(gap, 1e-9)
-    fraction = min(1.0, max(0.1, 1 - math.log10(max(excess, 1.0)) / 2))
-    return Standing(
-        fraction=fraction,
+    excess = proof.shortfall / search.allowance if proof else math.inf
+    return Progress(
+        fraction=min(1.0, max(0.1, 1 - math.log10(max(excess, 1.0)) / 2)),
         text="Closing the gap",
-        decisions=search.best.decisions,
-        cost=search.best.cost,
+        cost=money * search.best.cost,
         bound=bound,
+        in_blocks=search.in_blocks,
     )

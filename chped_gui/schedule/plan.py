@@ -1,75 +1,42 @@
-"""What a schedule's solver reports on its way and returns."""
+"""A plan: its ledger, its prices and how far it can be trusted."""
 
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
-from chped_gui.solvers.dispatch import Dispatch
-from chped_gui.solvers.interface import Status, relative_gap, verdict
+from chped_gui.formulation import accounts
+from chped_gui.formulation.ledger import Decisions, Ledger
+from chped_gui.model.arrays import Floats
+from chped_gui.model.proof import Proof, Status, verdict
+from chped_gui.plant.problem import Problem
+from chped_gui.plant.replay import replay
+from chped_gui.schedule.periods import Period, periods_of
+from chped_gui.schedule.progress import NUMERICAL_TROUBLE
 
 DEFAULT_PLAN_GAP = 1e-3
 
-Approach = Literal["separate periods", "one model", "rolling windows"]
+Approach = Literal["separate periods", "one model", "blocks of periods"]
 Ending = Literal["finished", "stopped", "time limit"]
 
+_BOUND_ROUNDING = 1e-5
+"""As a share of the turnover, how far the solver's tolerances can put a bound above a checked cost."""
 
-@dataclass(frozen=True, slots=True)
-class UnitState:
+
+@dataclass(frozen=True)
+class FuelTotal:
     name: str
-    on: bool
-    power: float
-    heat: float
-
-
-@dataclass(frozen=True, slots=True)
-class StorageState:
-    """`flow` (MWth) is positive when charging; `level` (MWh) is that at the period's end."""
-
-    name: str
-    flow: float
-    level: float
-
-
-@dataclass(frozen=True, slots=True)
-class PumpState:
-    """`power` is what the pump draws to give `heat`."""
-
-    name: str
-    heat: float
-    power: float
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Period:
-    """One period, its lists in the case's order. `bought` is negative when sold.
-
-    `cost` and `co2_t` are for the whole period, not per hour; `cost` includes its starts and trade.
-    """
-
-    time: datetime
-    hours: float
-    power_demand: float
-    heat_demand: float
-    price: float | None
-    bought: float
-    dumped: float
-    loss: float
+    mwh: float
     cost: float
     co2_t: float
-    units: tuple[UnitState, ...]
-    storages: tuple[StorageState, ...]
-    heat_pumps: tuple[PumpState, ...]
-
-    @property
-    def dispatch(self) -> Dispatch:
-        return Dispatch(tuple(unit.power for unit in self.units), tuple(unit.heat for unit in self.units))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Totals:
     """Sums over the horizon: cost = running_cost + start_cost + co2_cost + purchases − sales.
 
-    `sales` and `purchases` are money, and are negative where the price was.
+    `sales` and `purchases` are money, and are negative where the price was. `headings` split the same cost
+    more finely, by label, with income below zero.
     """
 
     cost: float
@@ -83,6 +50,8 @@ class Totals:
     dumped_mwh: float
     starts: int
     co2_t: float
+    fuels: tuple[FuelTotal, ...] = ()
+    headings: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,16 +65,17 @@ class PlanProgress:
     text: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Plan:
-    """A checked schedule, or no periods and a `reason`. `notes` are sentences to show beside it."""
+    """A checked schedule, or no `ledger` and a `reason`. `notes` are sentences to show beside it."""
 
     status: Status
-    approach: Approach
-    periods: tuple[Period, ...] = field(default=(), repr=False)
-    totals: Totals | None = None
+    problem: Problem = field(repr=False)
+    approach: Approach = "one model"
+    ledger: Ledger | None = field(default=None, repr=False)
+    prices: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    """For each network, the cost of one more MWh in each period; NaN where there is none to be had."""
     lower_bound: float | None = None
-    max_violation: float | None = None
     reason: str | None = None
     first_short: int | None = None
     """The place in the series of the period that `reason` names as the first to fail."""
@@ -114,18 +84,87 @@ class Plan:
     seconds: float = 0.0
 
     @property
+    def currency(self) -> str:
+        return self.problem.case.currency
+
+    @cached_property
     def cost(self) -> float | None:
-        return self.totals.cost if self.totals else None
+        return self.ledger.cost if self.ledger else None
+
+    @property
+    def max_violation(self) -> float | None:
+        return self.ledger.max_violation if self.ledger else None
+
+    @cached_property
+    def proof(self) -> Proof | None:
+        if self.ledger is None or self.lower_bound is None:
+            return None
+        return Proof(self.ledger.cost, self.lower_bound, self.ledger.turnover)
 
     @property
     def gap(self) -> float | None:
-        if self.cost is None or self.lower_bound is None:
-            return None
-        return relative_gap(self.cost, self.lower_bound)
+        return self.proof.gap if self.proof else None
 
     @property
     def verdict(self) -> str:
         """How far the plan can be trusted, in a few words."""
-        if self.status == "feasible" and self.approach == "rolling windows":
-            return "feasible, no bound is claimed"
-        return verdict(self.status, self.gap)
+        return verdict(self.status, self.proof, self.currency)
+
+    @cached_property
+    def periods(self) -> tuple[Period, ...]:
+        return periods_of(self.problem, self.ledger, self.prices) if self.ledger else ()
+
+    @cached_property
+    def totals(self) -> Totals | None:
+        if self.ledger is None:
+            return None
+        total = self.ledger.total
+        apart = (accounts.START_COST, accounts.CO2_COST, accounts.PURCHASES, accounts.SALES)
+        by_fuel = (accounts.FUEL, accounts.FUEL_COST, accounts.CO2)
+        return Totals(
+            cost=self.ledger.cost,
+            running_cost=total(*(heading for heading in accounts.MONEY if heading not in apart)),
+            start_cost=total(accounts.START_COST),
+            co2_cost=total(accounts.CO2_COST),
+            purchases=total(accounts.PURCHASES),
+            sales=0.0 - total(accounts.SALES),
+            bought_mwh=total(accounts.BOUGHT),
+            sold_mwh=total(accounts.SOLD),
+            dumped_mwh=total(accounts.DUMPED),
+            starts=round(total(accounts.STARTS)),
+            co2_t=total(accounts.CO2),
+            fuels=tuple(
+                FuelTotal(fuel.name, *(total(account, fuel=fuel.name) for account in by_fuel))
+                for fuel in self.problem.case.fuels
+            ),
+            headings={label: total(heading) for heading, label in accounts.MONEY.items()},
+        )
+
+
+def plan_of(
+    problem: Problem,
+    decisions: Decisions,
+    lower_bound: float | None = None,
+    prices: Mapping[str, Floats] | None = None,
+    gap: float = DEFAULT_PLAN_GAP,
+) -> Plan:
+    """Cost and check the decisions. Those that miss a rule give no plan, but a reason."""
+    ledger = replay(problem, decisions)
+    if (worst := ledger.worst) and not ledger.feasible:
+        reason = f"The plan missed {worst.rule} by {ledger.max_violation:.3g}, and was rejected."
+        return Plan(status="unknown", problem=problem, reason=reason)
+    notes = tuple(problem.remarks())
+    if lower_bound is not None and lower_bound > ledger.cost + _BOUND_ROUNDING * ledger.turnover > 0:
+        lower_bound, notes = (
+            None,
+            (*notes, f"The bound was above the cost, so none is claimed. {NUMERICAL_TROUBLE}"),
+        )
+    plan = Plan(
+        status="feasible",
+        problem=problem,
+        ledger=ledger,
+        prices=prices or {},
+        lower_bound=None if lower_bound is None else min(lower_bound, ledger.cost),
+        notes=notes,
+    )
+    return replace(plan, status="optimal") if plan.proof and plan.proof.is_within(gap) else plan

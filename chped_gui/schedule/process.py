@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
-from chped_gui.schedule.standing import Report, Standing
+from chped_gui.schedule.progress import Progress, Report
 
 _POLL_S = 0.02
 _BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
@@ -26,7 +26,7 @@ class JobFailedError(RuntimeError):
 
 def run_job(job: str, arguments: tuple[Any, ...], report: Report, is_over: Callable[[], bool]) -> None:
     """Call `jobs.<job>(*arguments, report)` in a child until it returns or `is_over()`."""
-    inbox: queue.SimpleQueue[Standing | None] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
         try:
             errors = stack.enter_context(tempfile.TemporaryFile())
@@ -72,7 +72,7 @@ def _start(errors: IO[bytes]) -> "subprocess.Popen[bytes]":
 
 
 def _converse(
-    child: "subprocess.Popen[bytes]", order: object, inbox: "queue.SimpleQueue[Standing | None]"
+    child: "subprocess.Popen[bytes]", order: object, inbox: "queue.SimpleQueue[Progress | None]"
 ) -> None:
     assert child.stdin and child.stdout
     try:
@@ -103,8 +103,8 @@ def serve() -> None:
         os.read(0, 1)  # Returns when the parent is gone, however it went.
         os._exit(1)
 
-    def report(standing: Standing) -> None:
-        pickle.dump(standing, outbox)
+    def report(progress: Progress) -> None:
+        pickle.dump(progress, outbox)
         outbox.flush()
 
     threading.Thread(target=end_with_parent, daemon=True).start()

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chped_gui.schedule.curves import Curve, Shape
+from chped_gui.model.curves import Curve, Shape
 
 shapes = st.builds(
     Shape,
@@ -20,9 +20,9 @@ points = st.lists(st.floats(-20, 90), max_size=6)
 def test_the_estimate_is_never_above_the_curve(shape, allowed, refinements, evenly):
     curve = Curve.of(shape, allowed)
     if evenly:
-        curve = curve.with_even_tangents(6).with_even_cuts(1.0, 40)
+        curve = curve.with_even_tangents(6).with_even_breakpoints(1.0, 40)
     for x in refinements:
-        curve = curve.refined(x, 1e-3, may_cut=True)
+        curve = curve.refined(x, 1e-3, may_break=True)
     for piece in curve.pieces:
         places, values = np.array(piece).T
         x = np.linspace(places[0], places[-1], 2000)
@@ -32,5 +32,5 @@ def test_the_estimate_is_never_above_the_curve(shape, allowed, refinements, even
 
 @given(shapes, st.floats(-20, 90))
 def test_refining_makes_the_estimate_tight_at_the_point(shape, x):
-    curve = Curve.of(shape, [(-20.0, 90.0)]).refined(x, 1e-4, may_cut=True)
+    curve = Curve.of(shape, [(-20.0, 90.0)]).refined(x, 1e-4, may_break=True)
     assert curve.error(x) <= 1e-4

@@ -50,7 +50,7 @@ CASES = {
         plant(boiler(high=10), storages=(tank(initial_mwh=7),)),
         series(heat=[15, 15, 15]),
         1,
-        ["3 MWth short", "the heat stored in Tank"],
+        ["3 MWth short", "the energy stored in Tank"],
     ),
     "final level": (
         plant(boiler(), storages=(tank(rate=10, final_mwh=45),)),
@@ -101,7 +101,7 @@ CASES = {
         0,
         ["40 MW", "ramp_mw_per_h 10", "initial.power"],
     ),
-    "no units": (plant(), series([0, 2]), 1, ["2 MW short", "No available unit gives power"]),
+    "no units": (plant(), series([0, 2]), 1, ["2 MW short", "Nothing feeds the power balance"]),
 }
 
 

@@ -14,6 +14,7 @@ from unittest import mock
 
 import pytest
 
+from chped_gui.equipment.costs import PowerCost
 from chped_gui.equipment.demand import Demand
 from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.equipment.market import Market
@@ -21,6 +22,7 @@ from chped_gui.equipment.producer import Initial
 from chped_gui.files.case.examples import load_example
 from chped_gui.model.errors import InputError
 from chped_gui.schedule import jobs, process
+from chped_gui.schedule.progress import Found
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.solvers.solve import solve
 from tests.schedule.plants import boiler, generator, planned, plant, series, tank
@@ -52,7 +54,7 @@ def test_separate_periods_cost_what_single_dispatches_do():
 
 def test_separate_periods_take_negative_demands_pumps_and_clashing_names():
     case = plant(
-        generator("market", b=30),
+        generator("market", cost=PowerCost(b=30, c=0.1)),
         boiler("dump"),
         heat_pumps=(HeatPump(name="dump", h_max=10, cop=2), HeatPump(name="None", h_max=0, cop=2)),
         market=Market(buy_mw=20, sell_mw=20),
@@ -69,12 +71,13 @@ def test_separate_periods_take_negative_demands_pumps_and_clashing_names():
         ({"ramp_mw_per_h": 100, "start_cost": 5, "min_up_h": 3}, "separate periods"),
         ({"ramp_mw_per_h": 99}, "one model"),
         ({"ramp_mw_per_h": 100, "initial": Initial(power=110)}, "one model"),
-        ({"can_stop": True}, "one model"),
-        ({"initial": Initial(on=False)}, "one model"),
+        ({"can_stop": True}, "separate periods"),
+        ({"can_stop": True, "start_cost": 5}, "one model"),
+        ({"initial": Initial(on=False), "start_cost": 5}, "one model"),
     ],
 )
 def test_only_what_ties_periods_calls_for_one_model(keys, approach):
-    assert planned(plant(generator(**keys)), series([50, 60])).approach == approach
+    assert planned(plant(generator(cost=PowerCost(c=1), **keys)), series([50, 60])).approach == approach
 
 
 def test_a_missing_demand_is_the_cases_and_a_missing_price_means_no_trade():
@@ -125,15 +128,10 @@ def test_a_killed_solver_is_reported(children):
 
 
 def test_a_plan_that_fails_the_check_is_never_shown():
-    honest = jobs._standing
+    def cheat(decisions, **rest):
+        return Found(decisions={key: 0.9 * values for key, values in decisions.items()}, **rest)
 
-    def cheat(search, gap):
-        standing = honest(search, gap)
-        if standing.decisions is None:
-            return standing
-        return replace(standing, decisions=replace(standing.decisions, heat=0.9 * standing.decisions.heat))
-
-    with mock.patch.object(jobs, "_standing", cheat):
+    with mock.patch.object(jobs, "Found", cheat):
         plan = planned(plant(boiler(), storages=(tank(),)), series(heat=[5, 5]))
     assert (plan.status, plan.periods) == ("unknown", ())
     assert "the heat balance" in plan.reason

@@ -10,7 +10,8 @@ from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.writing import write_csv, write_xlsx
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import Period, Plan
+from chped_gui.schedule.periods import Period
+from chped_gui.schedule.plan import Plan
 
 
 def plan_to_dict(case: Case, plan: Plan) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QToolButton, QWidget
 
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import Period
+from chped_gui.schedule.periods import Period
+from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.ui.schedule.chart_data import Hue, period_end
 from chped_gui.ui.schedule.charts import hue_colour
 from chped_gui.ui.schedule.planning import Planned
@@ -80,7 +81,11 @@ class PeriodPanel(QWidget):
         self.regions.stopped = frozenset(
             unit.name for unit, state in states if unit.available and not state.on
         )
-        self.regions.show_case(case, period.dispatch, stale=stale)
+        self.regions.show_case(
+            case,
+            Dispatch(tuple(u.power for u in period.units), tuple(u.heat for u in period.units)),
+            stale=stale,
+        )
         has_regions = any(unit.kind == "chp" for unit in case.units)
         self.regions.setVisible(has_regions)
         rows = _rows(case, period)

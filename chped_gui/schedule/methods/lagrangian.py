@@ -1,8 +1,4 @@
-"""A lower bound from blocks of periods that are solved apart, with the ties between them priced.
-
-Valve points leave a gap in nearly every period. One search tree must close all of them at once, and
-grows as their product; blocks close them one after another.
-"""
+"""A lower bound from blocks of periods that are solved apart, with the linking constraints priced."""
 
 import math
 import os
@@ -12,16 +8,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chped_gui.schedule.horizon import Floats
-from chped_gui.schedule.prices import Prices
-from chped_gui.schedule.program import Effort, solve_program
-from chped_gui.schedule.relaxation import Relaxation
+from chped_gui.formulation.highs import SolverLimits, solve_program
+from chped_gui.formulation.program import Program
+from chped_gui.model.arrays import Floats
+from chped_gui.schedule.methods.relaxation import Relaxation
 
 Span = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class _Block:
+class Multipliers:
+    """One for each row of the linear model. Only those of rows that cross a block's border count."""
+
+    rows: Floats
+
+    def block(self, relaxation: Relaxation, first: int, end: int) -> tuple[Program, float]:
+        """The program of some periods, and a constant. Over any split, these minima sum to a lower bound."""
+        part, constant = relaxation.model.block(first, end).priced(self.rows)
+        return relaxation.completed(part, first), constant
+
+    def charges(self, relaxation: Relaxation, first: int, end: int, table: Floats) -> float:
+        """What they add to the cost of these periods of a plan's table, the constant included."""
+        block = relaxation.model.block(first, end)
+        part, constant = block.priced(self.rows)
+        return constant + float((part.cost - block.program.cost) @ table[first:end].ravel())
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
     bound: float
     tables: list[Floats]
     """Ever better solutions."""
@@ -29,16 +43,16 @@ class _Block:
     """What the estimates hid at the last of them; solving again could gain up to this."""
 
 
-_UNSOLVED = _Block(-math.inf, [], 0.0)
+_UNSOLVED = _Solved(-math.inf, [], 0.0)
 
 
 class Blocks:
-    """Blocks solved at one set of prices. `split` is the run of them that gives the best bound."""
+    """Blocks solved at one set of multipliers. `split` is the run of them that gives the best bound."""
 
-    def __init__(self, relaxation: Relaxation, prices: Prices) -> None:
-        self.prices = prices
+    def __init__(self, relaxation: Relaxation, multipliers: Multipliers) -> None:
+        self.multipliers = multipliers
         self._relaxation = relaxation
-        self._count = len(relaxation.skeleton.horizon)
+        self._count = len(relaxation.model)
         self._solved = {(t, t + 1): _UNSOLVED for t in range(self._count)}
         self._misfit = np.zeros(self._count)
         self.split: list[Span] = list(self._solved)
@@ -49,32 +63,32 @@ class Blocks:
 
     @property
     def table(self) -> Floats | None:
-        """The blocks' solutions end to end. They may break the ties between blocks."""
+        """The blocks' solutions end to end. They may break the rows between blocks."""
         tables = [table for span in self.split for table in self._solved[span].tables[-1:]]
         return np.concatenate(tables) if len(tables) == len(self.split) else None
 
     def dispatches(self) -> Iterator[tuple[int, Floats]]:
-        """Every period's row of slots in every solution that was met."""
+        """Every period's row in every solution that was met."""
         for (first, _), block in self._solved.items():
             for table in block.tables:
                 yield from enumerate(table, first)
 
-    def solve(self, spans: list[Span], effort: Effort, tolerance: float) -> None:
-        """`effort.gap` and `tolerance` are for each hour."""
-        relaxation, skeleton = self._relaxation, self._relaxation.skeleton
+    def solve(self, spans: list[Span], limits: SolverLimits, tolerance: float) -> None:
+        """`limits.gap` and `tolerance` are for each hour."""
+        relaxation, model = self._relaxation, self._relaxation.model
 
-        def solve_one(span: Span) -> _Block:
+        def solve_one(span: Span) -> _Solved:
             first, end = span
             known = self._solved.get(span, _UNSOLVED)
-            program, constant = self.prices.block(relaxation, first, end)
-            gap = effort.gap * skeleton.horizon.hours[first:end].sum()
+            program, constant = self.multipliers.block(relaxation, first, end)
+            gap = limits.gap * model.hours[first:end].sum()
             met: list[Floats] = []
-            solution = solve_program(program, replace(effort, gap=gap), on_solution=met.append)
+            solution = solve_program(program, replace(limits, gap=gap), on_solution=met.append)
             bound = max(solution.bound + constant, known.bound)
             if solution.x is None:
-                return _Block(bound, known.tables, 0.0)
-            tables = [skeleton.table(x, end - first).copy() for x in (*met[:-1], solution.x)]
-            return _Block(bound, known.tables + tables, relaxation.refine(tables[-1], first, tolerance))
+                return _Solved(bound, known.tables, 0.0)
+            tables = [model.table(x, end - first).copy() for x in (*met[:-1], solution.x)]
+            return _Solved(bound, known.tables + tables, relaxation.refine(tables[-1], first, tolerance))
 
         # The spans do not overlap, so each thread refines periods of its own.
         with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -90,7 +104,7 @@ class Blocks:
 
     def loose(self, hourly: float) -> list[Span]:
         """The blocks whose estimates hid more than `hourly` an hour."""
-        hours = self._relaxation.skeleton.horizon.hours
+        hours = self._relaxation.model.hours
         return [
             span for span in self.split if self._solved[span].uncovered > hourly * hours[slice(*span)].sum()
         ]
@@ -108,24 +122,25 @@ class Blocks:
 
     def gaps(self, plan: Floats) -> Floats:
         """How much of the gap between a plan's table and the bound lies in each period."""
-        costs, gaps = self._relaxation.true_costs(plan, 0), np.zeros(self._count)
+        costs, gaps = self._relaxation.model.true_costs(plan, 0), np.zeros(self._count)
         for first, end in self.split:
-            ties = self.prices.tolls(self._relaxation, first, end, plan)
-            gaps[first:end] = (costs[first:end].sum() + ties - self._solved[first, end].bound) / (end - first)
+            charges = self.multipliers.charges(self._relaxation, first, end, plan)
+            gaps[first:end] = (costs[first:end].sum() + charges - self._solved[first, end].bound) / (
+                end - first
+            )
         return gaps
 
     def _misfits(self) -> Floats:
         """For the border before each period, by how much the solutions break the rows across it."""
-        skeleton, table = self._relaxation.skeleton, self.table
+        model, table = self._relaxation.model, self.table
         if table is None:
             return np.ones(self._count)
-        program = skeleton.program
-        size = program.row_lower.size
-        activity = np.bincount(program.rows, program.values * table.ravel()[program.columns], size)
+        program = model.program
+        activity = program.activity(table.ravel())
         broken = np.maximum(0.0, np.maximum(program.row_lower - activity, activity - program.row_upper))
         # A storage's level is free at a border and so always far out, but at a fair price it gains little.
         weight = np.where(program.row_lower == program.row_upper, 0.01, 1.0)
-        return np.bincount(skeleton.row_periods()[1], broken * weight, self._count).astype(np.float64)
+        return np.bincount(model.row_periods[1], broken * weight, self._count).astype(np.float64)
 
 
 def _cheapest_split(costs: dict[Span, float], count: int) -> list[Span]:

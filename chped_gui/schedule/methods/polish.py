@@ -1,0 +1,146 @@
+"""From a solution of the relaxation to a plan that holds on the true curves.
+
+Sequential linear programming: every binary stays as chosen, and the steps shrink.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chped_gui.formulation.highs import SolverLimits, solve_program
+from chped_gui.formulation.ledger import Decisions
+from chped_gui.formulation.linear_model import LinearModel
+from chped_gui.formulation.program import Program, ProgramBuilder
+from chped_gui.formulation.structure import Nonlinear
+from chped_gui.model.arrays import Floats, Ints
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.plant.problem import Problem
+from chped_gui.plant.replay import replay
+
+_FIRST_STEP = 0.5
+"""As a share of each curve's range."""
+_SHRINK = 12.0
+_MOST_STEPS = 9
+_SAMPLES = np.array([0.0, 0.02, 0.1, 0.3, 0.6, 1.0])
+_ACCEPTED_MW = FEASIBLE_MW / 2
+"""A margin for the rounding of whoever checks the plan again."""
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    """A plan that passed the plain check. Its true cost and turnover are in the model's money."""
+
+    cost: float
+    turnover: float
+    decisions: Decisions
+    table: Floats
+
+
+def checked(problem: Problem, model: LinearModel, table: Floats) -> Incumbent | None:
+    decisions = model.decisions(table)
+    book = replay(problem, decisions)
+    if book.max_violation > _ACCEPTED_MW:
+        return None
+    return Incumbent(book.cost / model.money, book.turnover / model.money, decisions, table)
+
+
+def polish(
+    problem: Problem, model: LinearModel, table: Floats, precision: float, deadline: float
+) -> Incumbent | None:
+    """The best true plan found near `table`. The search ends when a step gains less than `precision`."""
+    best, last_cost, table = None, math.inf, model.settled(table)
+    for number in range(_MOST_STEPS):
+        program = local_program(model, table, _FIRST_STEP / _SHRINK**number)
+        if (x := solve_program(program, SolverLimits(deadline=deadline, tolerance=1e-8)).x) is None:
+            break
+        table = model.table(x)
+        cost = float(model.true_costs(table, 0).sum())
+        if (found := checked(problem, model, table)) and (best is None or found.cost < best.cost):
+            best = found
+        if not model.nonlinear or (best and last_cost - cost <= precision):
+            break
+        last_cost = cost
+    return best
+
+
+def local_program(model: LinearModel, table: Floats, share: float) -> Program:
+    """Every binary fixed as it is in `table`, and each curve followed for this share of its range."""
+    program, chosen = model.program, np.round(table).ravel()
+    lower, upper = (np.where(program.integer, chosen, limit) for limit in (program.lower, program.upper))
+    for of in model.nonlinear:
+        if of.price is None:  # A tangent leaves the range of its curve's values.
+            runs = table[:, of.switch] > 0.5
+            model.table(lower)[:, of.value] = np.where(runs, -np.inf, 0.0)
+            model.table(upper)[:, of.value] = np.where(runs, np.inf, 0.0)
+    builder = ProgramBuilder(replace(program, lower=lower, upper=upper).continuous())
+    for of in model.nonlinear:
+        periods = np.flatnonzero(table[:, of.switch] > 0.5)
+        x, low, high = _smooth_stretch(of, of.argument(table)[periods])
+        rows, starts = builder.add_rows(x, x), periods * model.width
+        builder.add_entries(rows[:, None], starts[:, None] + list(of.weights), list(of.weights.values()))
+        extent = of.intervals[-1][1] - of.intervals[0][0]
+        if of.price is None:
+            _add_tangent(builder, of, rows, starts, (x, low, high), share, extent)
+        else:
+            steps = share * min(extent, 3 * of.shape.spacing) * _SAMPLES
+            _add_broken_line(builder, of, rows, of.price[periods], (x, low, high), steps)
+    return builder.program()
+
+
+def _add_tangent(
+    builder: ProgramBuilder,
+    of: Nonlinear,
+    rows: Ints,
+    starts: Ints,
+    stretch: tuple[Floats, Floats, Floats],
+    share: float,
+    extent: float,
+) -> None:
+    (x, low, high), shape = stretch, of.shape
+    # Past this step the tangent's error, curvature·step²/2, is too large for the next steps to mend.
+    curvature = max(abs(shape.curvature(end)) for end in (of.intervals[0][0], of.intervals[-1][1]))
+    step = share * min(extent + 1.0, 0.5 / max(curvature, 1e-300))
+    moves = builder.add_columns(np.zeros(x.size), np.maximum(-step, low - x), np.minimum(step, high - x))
+    builder.add_entries(rows, moves, -1.0)
+    rows = builder.add_rows(shape.over(x), shape.over(x))
+    builder.add_entries(rows, starts + of.value, 1.0)
+    builder.add_entries(rows, moves, -x * (2 * shape.square + 3 * shape.cubic * x))
+
+
+def _add_broken_line(
+    builder: ProgramBuilder,
+    of: Nonlinear,
+    rows: Ints,
+    price: Floats,
+    stretch: tuple[Floats, Floats, Floats],
+    steps: Floats,
+) -> None:
+    """A convex broken line through the true cost at the present point, up to the next valve point or zone."""
+    (x, low, high), shape = stretch, of.shape
+    widths, slopes = [], []
+    for sign in (1.0, -1.0):
+        points = np.clip(x[:, None] + sign * steps, low[:, None], high[:, None])
+        width = np.abs(np.diff(points))
+        widths.append(width)
+        slopes.append(np.where(width > 1e-9, np.diff(shape.over(points)) / np.maximum(width, 1e-9), 0.0))
+    # Where the curve is concave, going both ways at once would seem to pay: use the tangent there.
+    both_ways = (widths[0][:, 0] > 1e-9) & (widths[1][:, 0] > 1e-9)
+    gain = np.where(both_ways, np.minimum(slopes[0][:, 0] + slopes[1][:, 0], 0.0), 0.0)
+    for sign, width, slope in zip((1.0, -1.0), widths, slopes, strict=True):
+        slope[:, 0] -= gain / 2
+        moves = builder.add_columns(price[:, None] * np.maximum.accumulate(slope, axis=1), 0.0, width)
+        builder.add_entries(rows[:, None], moves, -sign)
+
+
+def _smooth_stretch(of: Nonlinear, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """The nearest allowed points, and the zone edges or valve points on either side of each."""
+    shape, intervals = of.shape, np.array(of.intervals)
+    distances = np.maximum(intervals[:, 0] - x[:, None], x[:, None] - intervals[:, 1])
+    low, high = intervals[distances.argmin(axis=1)].T
+    x = np.clip(x, low, high)
+    if not math.isinf(shape.spacing):
+        arcs = (x - shape.origin) / shape.spacing
+        low = np.maximum(low, shape.origin + shape.spacing * (np.ceil(arcs - 1e-7) - 1))
+        high = np.minimum(high, shape.origin + shape.spacing * (np.floor(arcs + 1e-7) + 1))
+    return x, low, high

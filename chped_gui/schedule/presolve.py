@@ -1,0 +1,63 @@
+"""Brings limits that stand for "no limit" down to what the rows allow.
+
+A limit of 1e9 beside a binary would let a unit that is off give 1,000 MW within the solver's tolerance.
+"""
+
+import numpy as np
+
+from chped_gui.formulation.linear_model import LinearModel
+from chped_gui.formulation.program import Program
+from chped_gui.formulation.structure import Variable
+from chped_gui.model.arrays import Floats
+from chped_gui.model.geometry import Interval
+from chped_gui.plant.problem import Problem
+
+_HUGE = 20.0
+"""Times the highest demand."""
+_BUILDS, _SWEEPS = 3, 6
+
+
+def presolved(problem: Problem) -> LinearModel:
+    """The model, built again for as long as its rows prove much tighter bounds than it was built with."""
+    bounds: dict[Variable, Interval] = {}
+    model = problem.model()
+    for _ in range(_BUILDS):
+        demand = max(np.abs(model.program.row_upper[rows]).max() for rows in model.balances.values())
+        if model.largest_limit <= _HUGE * max(demand, 1.0) or not (tighter := _tighter(model)):
+            break
+        bounds |= tighter
+        model = problem.model(bounds)
+    return model
+
+
+def _tighter(model: LinearModel) -> dict[Variable, Interval]:
+    program = model.program
+    lower, upper = propagated(program)
+    if (lower > upper + 1.0).any():  # There is no plan, which the solver will prove.
+        return {}
+    tighter = {}
+    for k in model.sizing:
+        low, high = model.table(program.lower)[:, k].min(), model.table(program.upper)[:, k].max()
+        # The margin is far above any rounding, and keeps a made-up limit from ever setting a price.
+        least = max(low, 1.25 * min(model.table(lower)[:, k].min(), 0.0) - 1)
+        most = min(high, 1.25 * max(model.table(upper)[:, k].max(), 0.0) + 1)
+        if most - least < (high - low) / 2:
+            tighter[model.variables[k]] = float(least), float(most)
+    return tighter
+
+
+def propagated(program: Program) -> tuple[Floats, Floats]:
+    """Each variable's bounds, given those of the others in each of its rows."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    rows, columns, values = program.rows, program.columns, program.values
+    for _ in range(_SWEEPS):
+        ends = values * lower[columns], values * upper[columns]
+        least, most = np.minimum(*ends), np.maximum(*ends)
+        rounding = 1e-14 * np.bincount(rows, np.abs(least) + np.abs(most))[rows]
+        floor = program.row_lower[rows] - (np.bincount(rows, most)[rows] - most) - rounding
+        ceiling = program.row_upper[rows] - (np.bincount(rows, least)[rows] - least) + rounding
+        np.maximum.at(lower, columns, np.where(values > 0, floor, ceiling) / values)
+        np.minimum.at(upper, columns, np.where(values > 0, ceiling, floor) / values)
+        if (lower > upper + 1.0).any():
+            break
+    return lower, upper

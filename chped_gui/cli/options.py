@@ -9,7 +9,7 @@ from chped_gui.cli.console import say
 from chped_gui.files.case.store import DemandMissingError, load_case
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
-from chped_gui.model.fields import fields_of
+from chped_gui.model.fields import declared
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import MAX_SEED, HdeSettings
 
@@ -79,7 +79,7 @@ def add_seed(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def add_hde_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("settings of HDE-MU and DE-MU")
-    for info in fields_of(HdeSettings):
+    for info in declared(HdeSettings):
         whole = isinstance(info.default, int)
         group.add_argument(
             "--" + info.key.replace("_", "-"),
@@ -91,7 +91,7 @@ def add_hde_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def hde_settings(args: argparse.Namespace) -> HdeSettings:
-    return HdeSettings(**{info.key: getattr(args, info.key) for info in fields_of(HdeSettings)})
+    return HdeSettings(**{info.key: getattr(args, info.key) for info in declared(HdeSettings)})
 
 
 def require_other_file(output: str | None, inputs: Iterable[str | Path]) -> None:

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
@@ -16,6 +17,8 @@ from chped_gui.model.timetable import Timetable, time_label
 
 _THURSDAY = 4
 """The weekday of numpy's day 0."""
+_EVERY_KIND_OF_DAY = 400
+"""So many days in a row hold each weekday of each month."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,13 +52,28 @@ class Rule(Freezing):
                 problem = f"{time_label(end)} is not after {time_label(start)}, so it matches no period."
                 yield "until", problem, "Enter a later time."
 
+    def doubts(self) -> Iterator[Fault]:
+        if not (self.from_ and self.until and (self.months or self.weekdays or self.hours)):
+            return
+        start, end = (np.datetime64(time.replace(tzinfo=None), "s") for time in (self.from_, self.until))
+        # If any moment meets the conditions, then `from` does, or a midnight, or the hour that they begin at.
+        days = np.arange(_EVERY_KIND_OF_DAY) * 86_400 + start.astype("datetime64[D]").astype("datetime64[s]")
+        moments = np.concatenate([[start], days, *(days + round(3600 * hour) for hour in self.hours[:1])])
+        if not self._recurs(moments[(start <= moments) & (moments < end)]).any():
+            problem = "no time before it meets the other conditions, so the rule matches no period."
+            yield "until", problem, "Widen the dates, or clear the months, weekdays or hours."
+
     def matches(self, timetable: Timetable) -> Flags:
-        clock = timetable.clock
-        found = np.ones(clock.size, np.bool_)
+        found = self._recurs(timetable.clock)
         if self.from_:
             found &= _is_from(timetable, self.from_)
         if self.until:
             found &= ~_is_from(timetable, self.until)
+        return found
+
+    def _recurs(self, clock: NDArray[np.datetime64]) -> Flags:
+        """Which of the times meet the months, weekdays and hours."""
+        found = np.ones(clock.size, np.bool_)
         if self.months:
             found &= np.isin(clock.astype("datetime64[M]").astype(np.int64) % 12 + 1, self.months)
         if self.weekdays:

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import USABLE, Fault, Finding, InputError, is_usable
 from chped_gui.model.fields import FieldInfo, declared, stated
 from chped_gui.model.networks import MAIN, POWER
@@ -75,7 +76,7 @@ def _finding(item: Item, fault: Fault, severity: Any = "error") -> Finding:
 def _review(record: Any) -> _Review:
     references: list[tuple[str, FieldInfo, str]] = []
     faults = tuple(_declared_faults(record, "", references)) or tuple(record.faults())
-    doubts = tuple(record.doubts()) if isinstance(record, Equipment) and not faults else ()
+    doubts = tuple(record.doubts()) if isinstance(record, Equipment | Rule) and not faults else ()
     return _Review(faults, doubts, tuple(references))
 
 
@@ -233,8 +234,26 @@ def _supply_faults(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]
     return ((item, ("demand", *_NO_SUPPLY)) for item in _unsupplied(case, items) if item.record.demand)
 
 
+def _is_set(case: Case, name: str) -> bool:
+    """Whether a rule or a saved column gives the value."""
+    return any(rule.set == name for rule in case.calendar) or name in getattr(case.timetable, "columns", ())
+
+
 def _doubts(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
     yield from ((item, ("name", *_NO_SUPPLY)) for item in _unsupplied(case, items))
+    feeds_main = (MAIN in item.record.gives for item in items if isinstance(item.record, Equipment))
+    if case.networks and case.demand.heat and not any(feeds_main):
+        yield Item("demand", None, case.demand), ("heat", f"nothing can supply {MAIN}.", _NO_SUPPLY[1])
+    columns = case.timetable.columns if case.timetable else {}
+    if len(case.fuels) == 1 and not case.fuels[0].price and not _is_set(case, f"{case.fuels[0].name}.price"):
+        yield (
+            Item("fuels", 0, case.fuels[0]),
+            ("price", "it is 0, so no unit pays for fuel.", "Enter its price."),
+        )
+    names = Names(case) if columns else None
+    for column in columns:
+        if names and (fault := names.fault(column)):
+            yield items[0], ("timetable", *fault)
     if case.losses is not None:
         full = [unit.power_range[1] if unit.available else 0.0 for unit in case.units]
         if case.loss_mw(full) > 0.5 * math.fsum(full) > 0:

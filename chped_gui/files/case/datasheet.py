@@ -98,7 +98,7 @@ def with_ratings(
         )
     if rows[1:] or "region" in keys:
         return values | {"load_points": tuple(points), f"{letter}_min": None, f"{letter}_max": None}
-    return values | {"efficiency": _rounded(output / full.fuel)}
+    return values | {"efficiency": _ratio(output, full.fuel)}
 
 
 def _is_percentage(cell: Cell) -> bool:
@@ -109,6 +109,11 @@ def _is_percentage(cell: Cell) -> bool:
 
 def _rounded(value: float) -> float:
     return float(f"{value:.12g}")
+
+
+def _ratio(output: float, fuel: float) -> float:
+    """To fewer digits than its terms, so that an efficiency comes back as it was typed."""
+    return float(f"{output / fuel:.10g}")
 
 
 def _share(block: Block, row: int, key: str) -> float:
@@ -126,7 +131,7 @@ def _cop(block: Block, row: int, full: LoadPoint) -> dict[str, float]:
             f"it is {cop:g}, but {full.h:g} MW of heat from {full.fuel:.4g} MW is {full.h / full.fuel:.3g}."
         )
         block.fail(row, "cop", f"{problem} Correct one of them, or check their units.")
-    return {"cop": _rounded(full.h / full.fuel)} if full.fuel and not cop else {}
+    return {"cop": _ratio(full.h, full.fuel)} if full.fuel and not cop else {}
 
 
 def _point(block: Block, row: int, is_electric: bool) -> LoadPoint:

@@ -26,6 +26,8 @@ _MAIN_COEFFICIENTS = ("cost.a", "cost.b", "cost.c")
 _NEAR = 0.75
 _WORDED = ("available", "can_stop", "initial.on", "kind", "name")
 _SHAPES = ("region", "zones")
+_OUTPUTS = ("rated.p", "rated.h")
+_TIME = re.compile(r"time|date|zeit|datum")
 _MOST_UNKNOWN = 500
 _HEADER_CELLS = 200
 
@@ -81,10 +83,8 @@ def _headers(table: Table, known: Vocabulary) -> list[tuple[int, list[Match]]]:
 
 def _turned(table: Table) -> Table:
     """Columns as rows, without the titles. Each cell still knows its place in the file."""
-    rows = [row for row, cells in enumerate(table.rows) if table.width - cells.count(None) > 1]
-    rows += [0] * (not rows and bool(table.rows))
-    if table.rows and table.rows[0][0] is None and 0 not in rows:
-        rows.insert(0, 0)  # The name of a single machine.
+    # A lone cell at the left is a title, and one further right the name of a single machine.
+    rows = [row for row, cells in enumerate(table.rows) if any(cell is not None for cell in cells[1:])]
     columns = [k for k in range(table.width) if any(table.rows[row][k] is not None for row in rows)]
     return Table(
         table.source,
@@ -110,7 +110,12 @@ def _is_header(cells: list[Cell], known: Vocabulary) -> bool:
     keys = {match.column.key for match in known.matches(filled)} - SETTING_FIELDS.keys()
     keys = {key for key in keys if not key.startswith("corner.")}  # H1 and P1 are common names of units.
     keys -= {"kind", "available"}
-    return len(keys) >= 3 or (len(keys) == 2 and "name" not in keys and bool(keys & {"rated.p", "rated.h"}))
+    if keys.isdisjoint(_OUTPUTS):
+        return len(keys) >= 3
+    # A dispatch or a meter's export has outputs too, but says nothing of what they take, or has times.
+    is_timed = any(isinstance(cell, str) and _TIME.match(normalise(cell)) for cell in filled)
+    is_datasheet = not is_timed and bool(keys - {"name", *_OUTPUTS})
+    return is_datasheet or len(keys - DATASHEET.keys()) >= 3
 
 
 def check_unknown_columns(block: Block, rows: Collection[int], file_format: int, notify: Notify) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QGroupBox, QLineEdit, QWidget
 
 from chped_gui.model.errors import InputError
-from chped_gui.model.fields import fields_of
+from chped_gui.model.fields import declared
 from chped_gui.solvers.interface import DEFAULT_TIME_LIMIT_S, MAX_SEED, HdeSettings
 from chped_gui.ui.dispatch.solving import SolveOptions, Solving
 from chped_gui.ui.widgets.clipboard import typed_number
@@ -33,7 +33,7 @@ class SettingsDialog(QDialog):
         self.setWindowTitle("Solver settings")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.boxes: dict[str, QLineEdit] = {}
-        search = [(info.key, info.label, info.description) for info in fields_of(HdeSettings)]
+        search = [(info.key, info.label, info.description) for info in declared(HdeSettings)]
         groups = [self._group("Every method", _GENERAL), self._group("HDE-MU and DE-MU", tuple(search))]
         self.boxes["time_limit"].setPlaceholderText("automatic")
         self.notice = Notice()
@@ -94,7 +94,7 @@ class SettingsDialog(QDialog):
         if not 0 <= (gap := self._number("gap")) < 1:
             raise InputError("The gap is a share of the cost. Enter a value from 0 to below 1, such as 1e-4.")
         counts = {
-            info.key: self._whole(info.key) for info in fields_of(HdeSettings) if info.key != "crossover"
+            info.key: self._whole(info.key) for info in declared(HdeSettings) if info.key != "crossover"
         }
         settings = HdeSettings(crossover=self._number("crossover"), **counts)
         return replace(

@@ -34,6 +34,8 @@ class Violation:
     owner: Owner
     rule: str
     amounts: Floats
+    is_amount: bool = True
+    """False for a rule that is only kept or broken, whose amounts are 0 or 1."""
 
 
 class Ledger(Books[Floats]):
@@ -56,9 +58,10 @@ class Ledger(Books[Floats]):
         self.quantities[self.owner, name] = quantity
 
     def check(self, rule: str, amounts: Floats | Flags) -> None:
-        amounts = np.asarray(amounts, np.float64)
+        is_amount, amounts = amounts.dtype != np.bool_, np.asarray(amounts, np.float64)
         if not amounts.max() <= 0:
-            self.violations.append(Violation(self.owner, rule, np.where(np.isnan(amounts), np.inf, amounts)))
+            amounts = np.where(np.isnan(amounts), np.inf, amounts)
+            self.violations.append(Violation(self.owner, rule, amounts, is_amount))
 
     def check_within(self, rule: str, values: Floats, low: Floats | float, high: Floats | float) -> None:
         self.check(rule, np.maximum(low - values, values - high))

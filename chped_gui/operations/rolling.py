@@ -1,0 +1,168 @@
+"""From one plan to the next: the state that it leaves, and what was measured in its place."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from chped_gui.model.calendar import Rule
+from chped_gui.model.errors import InputError
+from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.model.timetable import Timetable, time_label
+from chped_gui.operations.sums import ledger_of
+from chped_gui.plant.case import Case, Item
+from chped_gui.plant.checks import require_valid
+from chped_gui.plant.replay import rolled_on
+from chped_gui.schedule.plan import Plan
+
+Measured = Mapping[str, float | bool | None]
+_LONGEST_DAY_H = 25
+
+
+@dataclass(frozen=True)
+class StateValue:
+    """Something that a plan starts from, named like `Tank.initial_mwh` or `Engine.initial.on`."""
+
+    name: str
+    owner: str
+    info: FieldInfo
+    value: Any
+
+
+def roll_on(plan: Plan, at: int | datetime | None = None, measured: Measured | None = None) -> Case:
+    """The case as the plan leaves it at its end, at a time or after `at` periods, with the periods left."""
+    ledger, timetable = ledger_of(plan), plan.problem.timetable
+    end = len(timetable) if at is None else edge_at(timetable, at) if isinstance(at, datetime) else at
+    if not 0 <= end <= len(timetable):
+        raise InputError(f"The plan has {len(timetable):,} periods, so it cannot roll on after {end:,}.")
+    case = with_periods_after(rolled_on(plan.problem, ledger, end), timetable, end)
+    return with_state(case, measured or {})
+
+
+def with_periods_after(case: Case, timetable: Timetable, end: int) -> Case:
+    """With what is left of the timetable, and without the plan and the rules that are over."""
+    now = timetable.edge(end)
+    return replace(
+        case,
+        timetable=timetable.part(end, len(timetable)) if end < len(timetable) else None,
+        calendar=tuple(rule for rule in case.calendar if not _is_over(rule, now)),
+        plan="",
+    )
+
+
+def _is_over(rule: Rule, now: datetime) -> bool:
+    return rule.until is not None and seconds_between(rule.until, now) >= 0
+
+
+def seconds_between(first: datetime, second: datetime) -> float:
+    """On the clock, unless both have an offset."""
+    if first.tzinfo is None or second.tzinfo is None:
+        return (second.replace(tzinfo=None) - first.replace(tzinfo=None)).total_seconds()
+    return second.timestamp() - first.timestamp()
+
+
+def edge_at(timetable: Timetable, time: datetime) -> int:
+    """The number of periods that are over at this time, which must lie between two or at either end."""
+    edges = [*timetable.times, timetable.edge(len(timetable))]
+    if time.tzinfo and not edges[0].tzinfo:
+        raise InputError(f"The plan's times have no offset. Give {time_label(time)} without one too.")
+    after = [seconds_between(time, edge) for edge in edges]
+    found = [k for k, seconds in enumerate(after) if not seconds]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        twins = " or ".join(time_label(edges[k]) for k in found)
+        raise InputError(f"{time_label(time)} comes twice, as the clocks go back. Give {twins}.")
+    if after[0] > 0 or after[-1] < 0:
+        span = f"{time_label(edges[0])} to {time_label(edges[-1])}"
+        raise InputError(f"{time_label(time)} is outside the plan. Give a time from {span}.")
+    later = next(k for k, seconds in enumerate(after) if seconds > 0)
+    nearest = f"{time_label(edges[later - 1])} or {time_label(edges[later])}"
+    raise InputError(f"No period begins at {time_label(time)}. Give {nearest}.")
+
+
+def end_of_first_day(timetable: Timetable) -> int:
+    return periods_of(timetable, timetable.times[0].date()).stop
+
+
+def periods_of(timetable: Timetable, first: date | None, last: date | None = None) -> slice:
+    """Those that begin from the day `first` to the day `last`, which is the same unless it is given."""
+    days = timetable.clock.astype("datetime64[D]")
+    low, high = (np.datetime64(day) for day in (first or date.min, last or first or date.max))
+    found = np.flatnonzero((low <= days) & (days <= high))
+    if not found.size:
+        raise InputError(f"The timetable runs from {days[0]} to {days[-1]}. Choose days in that range.")
+    return slice(int(found[0]), int(found[-1]) + 1)
+
+
+def shift_of(timetable: Timetable, day: date | None = None) -> slice:
+    """The periods of one sheet: the day's or, by default, all if they last no longer than a day."""
+    if day is None and timetable.lengths.sum() <= _LONGEST_DAY_H + 1e-6:
+        return slice(0, len(timetable))
+    return periods_of(timetable, day or timetable.times[0].date())
+
+
+def caveats(case: Case, timetable: Timetable, end: int) -> list[str]:
+    """What a case cannot carry over after `end` periods."""
+    if not end or timetable.times[end - 1].date() != timetable.edge(end).date():
+        return []
+    return [
+        f"The daily quota {quota.name} starts afresh: it does not count what today has used so far."
+        for quota in case.quotas
+        if quota.per == "day"
+    ]
+
+
+def state_of(case: Case) -> list[StateValue]:
+    return [state for _, state in _states(case)]
+
+
+def _states(case: Case) -> Iterator[tuple[Item, StateValue]]:
+    taken: set[str] = set()
+    for item in case.items():
+        record_type: type = type(item.record)
+        for info in declared(record_type):
+            if not info.key.startswith("initial"):
+                continue
+            prefix = f"{item.name}.{info.key}"
+            prefix = f"{item.section}.{prefix}" if prefix in taken else prefix  # Two kinds may share a name.
+            taken.add(prefix)
+            value = getattr(item.record, info.key)
+            if info.kind != "record":
+                yield item, StateValue(prefix, item.name, info, value)
+                continue
+            not_made = {"heat": "power", "power": "heat"}.get(item.record.kind)
+            for inner in declared(info.types[0]):
+                if inner.key != not_made:
+                    yield (
+                        item,
+                        StateValue(f"{prefix}.{inner.key}", item.name, inner, getattr(value, inner.key)),
+                    )
+
+
+def with_state(case: Case, measured: Measured) -> Case:
+    """One that is found on or off against the plan has only just switched, unless its hours are given too."""
+    states = {state.name: (item, state) for item, state in _states(case)}
+    changes: dict[tuple[str, int | None], dict[str, Any]] = {}
+    for name, value in measured.items():
+        if name not in states:
+            nearest = "".join(
+                f" The nearest is {near!r}." for near in get_close_matches(name, states, 1, 0.0)
+            )
+            raise InputError(f"{name!r} is not a state that a plan starts from.{nearest}")
+        item, state = states[name]
+        if state.info.kind == "flag" and value not in (0, 1):
+            raise InputError(f"{name} cannot be {value}. Enter yes or no.")
+        if value != state.value:
+            given = bool(value) if state.info.kind == "flag" else value
+            changes.setdefault((item.section, item.position), {})[state.info.key] = given
+    for (section, position), values in changes.items():
+        record = getattr(case, section)[position]
+        if hasattr(record, "initial"):
+            before = type(record.initial)(hours=0.0) if "on" in values else record.initial
+            values = {"initial": replace(before, **values)}
+        case = case.with_record(section, position, replace(record, **values))
+    return require_valid(case) if changes else case

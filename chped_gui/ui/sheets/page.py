@@ -21,6 +21,10 @@ class Page:
         self.room.setTop(strip.bottom())
         return strip
 
+    def take_last(self, height: float) -> QRectF:
+        self.room.setBottom(self.room.bottom() - height)
+        return QRectF(self.room.left(), self.room.bottom(), self.room.width(), height)
+
     def use_font(self, pixels: float, bold: bool = False) -> None:
         font = QFont()
         font.setPointSizeF(0.75 * pixels)
@@ -36,11 +40,14 @@ class Page:
         bold: bool = False,
         grey: bool = False,
         right: bool = False,
+        middle: bool = False,
     ) -> None:
+        """Text that is too long loses its end or, where the end tells it from others, its `middle`."""
         self.use_font(pixels, bold)
         self.painter.setPen(GREY if grey else INK)
         if not right:  # A figure is never cut short.
-            text = self.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
+            mode = Qt.TextElideMode.ElideMiddle if middle else Qt.TextElideMode.ElideRight
+            text = self.painter.fontMetrics().elidedText(text, mode, int(area.width()))
         self.painter.drawText(area, (_RIGHT if right else _LEFT) | Qt.TextFlag.TextDontClip, text)
 
     def section(self, title: str, remark: str) -> None:

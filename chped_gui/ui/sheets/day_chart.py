@@ -1,0 +1,144 @@
+"""A day's chart on paper: what supplies each network, with the stores' levels and the power price."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPen, QPolygonF
+
+from chped_gui.formulation.accounts import Owner
+from chped_gui.formulation.ledger import Ledger
+from chped_gui.model.arrays import Floats
+from chped_gui.model.networks import MAIN, POWER, flow_unit
+from chped_gui.operations.sums import Figure, ledger_of, supplies
+from chped_gui.schedule.plan import Plan
+from chped_gui.ui.sheets.page import GREY, INK, Page
+from chped_gui.ui.widgets.colours import unit_colour
+from chped_gui.ui.widgets.text import fixed
+
+_MOST_PANELS = 3
+_MOST_KEYS = 24
+_MARGIN, _TYPE, _CAPTION = 42, 8.5, 13
+_NAMELESS = {"Market": QColor("#c9c9c9"), "Dumped": QColor("#6e6e6e")}
+_GRID = QColor("#dddddd")
+
+
+def owner_colours(ledger: Ledger) -> dict[Owner | None, QColor]:
+    """The units have their colours of the window, and the rest go on from there."""
+    named = dict.fromkeys(owner for owner, name in ledger.quantities if owner.name and name != "dumped")
+    owners = sorted(named, key=lambda owner: (owner, "on") not in ledger.quantities)
+    return {owner: unit_colour(place) for place, owner in enumerate(owners)}
+
+
+class _Panel:
+    """Maps hours and values to the page. Its range holds 0 and ends on round figures."""
+
+    def __init__(self, page: Page, area: QRectF, edges: Floats, values: Floats) -> None:
+        self.page, self.area = page, area
+        self.x = area.left() + area.width() * edges / edges[-1]
+        low, high = (float(extreme(np.nan_to_num(values), initial=0.0)) for extreme in (np.min, np.max))
+        rough = (high - low or 1.0) / max(2, area.height() // 20)
+        decade = 10.0 ** math.floor(math.log10(rough))
+        self.step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= 0.999 * rough)
+        first = math.floor(low / self.step + 1e-6)
+        self.ticks = self.step * np.arange(first, max(first + 1, math.ceil(high / self.step - 1e-6)) + 1)
+
+    def y(self, values: Floats) -> Floats:
+        share = (values - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        return np.asarray(self.area.bottom() - self.area.height() * share)
+
+    def axis(self, caption: str, *, left: bool) -> None:
+        page, area, decimals = self.page, self.area, max(0, -math.floor(math.log10(self.step)))
+        for tick, y in zip(self.ticks, self.y(self.ticks), strict=True):
+            cell = QRectF(area.left() - _MARGIN - 3 if left else area.right() + 3, y - 5, _MARGIN, 10)
+            page.write(cell, fixed(tick, decimals), _TYPE, grey=True, right=left)
+            if left:
+                page.painter.setPen(QPen(_GRID if tick else GREY, 0.5))
+                page.painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))
+        above = QRectF(area.left(), area.top() - _CAPTION, area.width(), _CAPTION - 1)
+        page.write(above, caption, _TYPE, bold=left, grey=not left, right=not left)
+
+    def _steps(self, values: Floats) -> list[QPointF]:
+        corners = zip(np.repeat(self.x, 2)[1:-1], np.repeat(self.y(values), 2), strict=True)
+        return [QPointF(x, y) for x, y in corners if not math.isnan(y)]
+
+    def fill(self, low: Floats, high: Floats, colour: QColor) -> None:
+        self.page.painter.setPen(Qt.PenStyle.NoPen)
+        self.page.painter.setBrush(colour)
+        self.page.painter.drawPolygon(QPolygonF(self._steps(low) + self._steps(high)[::-1]))
+
+    def line(self, values: Floats, style: Qt.PenStyle) -> None:
+        """Steps for a value in each period, slopes for one at each edge."""
+        at_edges = values.size == self.x.size
+        points = list(map(QPointF, self.x, self.y(values))) if at_edges else self._steps(values)
+        self.page.painter.setPen(QPen(INK, 1.1, style))
+        self.page.painter.drawPolyline(QPolygonF(points))
+
+
+def draw_chart(page: Page, plan: Plan, periods: slice, height: float) -> None:
+    ledger, timetable = ledger_of(plan), plan.problem.timetable
+    stacks = {
+        network: stack
+        for network in sorted(ledger.flows, key=lambda name: (name != MAIN, name != POWER))
+        if (stack := [layer for layer in supplies(ledger, network) if layer.values[periods].any()])
+    }
+    networks = sorted(list(stacks)[:_MOST_PANELS], key=lambda name: name == POWER)
+    if not networks:
+        return
+    cut = f"{len(networks)} of {len(stacks)} networks. " if len(stacks) > len(networks) else ""
+    page.section("Chart", f"{cut}The solid line is the demand. Below 0: drawn, stored or sold")
+    known, keys = owner_colours(ledger), {}
+    edges = np.concatenate(([0.0], np.cumsum(ledger.hours[periods])))
+    for network in networks:
+        area = page.take(height / len(networks)).adjusted(_MARGIN, _CAPTION, -_MARGIN, -5)
+        colours = [known.get(layer.owner) or _NAMELESS.get(layer.label, GREY) for layer in stacks[network]]
+        keys |= {layer.label: colour for layer, colour in zip(stacks[network], colours, strict=True)}
+        flows = np.array([layer.values[periods] for layer in stacks[network]])
+        sides = np.maximum(flows, 0.0), np.minimum(flows, 0.0)
+        panel = _Panel(page, area, edges, np.array([side.sum(axis=0) for side in sides]))
+        name = {POWER: "Power", MAIN: "Heat"}.get(network, network)
+        panel.axis(f"{name} ({flow_unit(network)})", left=True)
+        for side in sides:
+            for own, top, colour in zip(side, np.cumsum(side, axis=0), colours, strict=True):
+                if own.any():
+                    panel.fill(top - own, top, colour)
+        if ledger.demands[network][periods].any():
+            panel.line(ledger.demands[network][periods], Qt.PenStyle.SolidLine)
+        if beside := _beside(plan, network, periods):
+            second = _Panel(page, area, edges, beside.values)
+            second.axis(f"Dashed: {beside.label} ({beside.unit})", left=False)
+            second.line(beside.values, Qt.PenStyle.DashLine)
+    strip = page.take(9)
+    for t in range(0, edges.size, math.ceil((edges.size - 1) / 12)):
+        cell = QRectF(panel.x[t] - 12, strip.top() - 2, 40, 10)
+        page.write(cell, f"{timetable.edge(periods.start + t):%H:%M}", _TYPE, grey=True)
+    _legend(page, keys)
+
+
+def _beside(plan: Plan, network: str, periods: slice) -> Figure | None:
+    """The price beside the power; beside heat, what its stores hold together."""
+    ledger, price = ledger_of(plan), plan.problem.column("price")[periods]
+    if network == POWER and np.isfinite(price).any():
+        return Figure("price", f"{plan.currency}/MWh", price)
+    owners = [flow.owner for flow in ledger.flows[network] if (flow.owner, "level") in ledger.quantities]
+    if not owners:
+        return None
+    levels = [ledger.quantities[owner, "level"] for owner in owners]
+    held = np.sum([np.append(level.before or 0.0, level.values) for level in levels], axis=0)
+    label = "stored" if owners[1:] else f"{owners[0].name[:40]} level"
+    return Figure(label, levels[0].unit, held[periods.start : periods.stop + 1])
+
+
+def _legend(page: Page, keys: dict[str, QColor]) -> None:
+    """Among many, the colours come round again, so only those that are no unit are named."""
+    if len(keys) > _MOST_KEYS:
+        keys = {name: colour for name, colour in keys.items() if name in _NAMELESS}
+    strip = QRectF()
+    for name, colour in keys.items():
+        page.use_font(_TYPE)
+        width = min(150, page.painter.fontMetrics().horizontalAdvance(name) + 22)
+        if width > strip.width():
+            strip = page.take(13).adjusted(_MARGIN, 1, 0, 0)
+        page.painter.fillRect(QRectF(strip.left(), strip.top() + 2, 8, 8), colour)
+        page.write(QRectF(strip.left() + 11, strip.top(), width - 11, strip.height()), name, _TYPE)
+        strip.setLeft(strip.left() + width)

@@ -1,0 +1,147 @@
+"""The control room's page for a day: the verdict, the starts and stops, the chart and the set points."""
+
+import math
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from chped_gui.formulation import accounts
+from chped_gui.formulation.ledger import Ledger
+from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.operations import set_points
+from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, ledger_of, switches
+from chped_gui.schedule.plan import Plan
+from chped_gui.ui.sheets.day_chart import draw_chart, owner_colours
+from chped_gui.ui.sheets.day_table import TableColumn, draw_table
+from chped_gui.ui.sheets.page import Page, one_page_pdf
+from chped_gui.ui.widgets.text import counted, fixed
+
+_MOST_FIGURES = 12
+_MOST_NOTES = 2
+_MOST_ORDER_LINES = 12
+_ELSEWHERE = "the workbook has them all"
+
+
+def day_sheet(plan: Plan, periods: slice, now: datetime) -> bytes:
+    """One A4 page on these periods of the plan."""
+    ledger, timetable = ledger_of(plan), plan.problem.timetable
+    periods = slice(*periods.indices(len(timetable))[:2])
+    title = f"{plan.problem.case.name or 'Plan'}, {timetable.times[periods.start]:%A %Y-%m-%d}"
+    times = _clock_times(plan, periods)
+
+    def draw(page: Page) -> None:
+        _heading(page, plan, periods, now)
+        _figures(page, plan, ledger, periods)
+        _orders(page, plan, periods, times)
+        draw_chart(page, plan, periods, 150 if len(times) > 60 else 240)
+        _set_points(page, plan, ledger, periods, times)
+
+    return one_page_pdf(title, draw)
+
+
+def _clock_times(plan: Plan, periods: slice) -> list[str]:
+    """A star marks the second time round, when the clocks go back."""
+    times = [f"{time:%H:%M}" for time in plan.problem.timetable.times[periods]]
+    clock = plan.problem.timetable.clock[periods]
+    return [f"{time}*" if clock[t] in clock[:t] else time for t, time in enumerate(times)]
+
+
+def _heading(page: Page, plan: Plan, periods: slice, now: datetime) -> None:
+    timetable = plan.problem.timetable
+    start, end = timetable.edge(periods.start), timetable.edge(periods.stop)
+    strip = page.take(26)
+    page.write(strip.adjusted(0, 0, -250, 0), plan.problem.case.name or "Plan", 19, bold=True)
+    page.write(strip, f"{start:%A %Y-%m-%d}", 17, bold=True, right=True)
+    strip = page.take(16)
+    span = f"{start:%H:%M} until {end:%A %H:%M}" + (f" (UTC{start:%z})" if start.tzinfo else "")
+    page.write(strip, f"From {span}. Made {now:%Y-%m-%d %H:%M}", 10, grey=True, right=True)
+    ledger, count = ledger_of(plan), periods.stop - periods.start
+    cost = fixed(float(ledger.per_period(*accounts.MONEY)[periods].sum()), cost_decimals(ledger))
+    if count == len(timetable):
+        page.write(page.take(20), f"{cost} {plan.currency}, {plan.verdict}", 14, bold=True)
+    else:
+        page.write(page.take(20), f"{cost} {plan.currency} on this day", 14, bold=True)
+        whole = f"{timetable.times[0]:%Y-%m-%d} to {timetable.times[-1]:%Y-%m-%d}"
+        total = f"{fixed(ledger.cost, cost_decimals(ledger))} {plan.currency}"
+        page.write(page.take(15), f"Part of the plan for {whole}: {total}, {plan.verdict}.", 10.5)
+    for note in plan.notes[:_MOST_NOTES]:
+        page.write(page.take(13), note, 9, grey=True)
+
+
+def _figures(page: Page, plan: Plan, ledger: Ledger, periods: slice) -> None:
+    def total(account: str, fuel: str | None = None) -> float:
+        return float(ledger.per_period(account, fuel=fuel)[periods].sum())
+
+    amounts = [
+        ("Heat made", total(accounts.HEAT_MADE), "MWh"),
+        ("Power made", total(accounts.POWER_MADE), "MWh"),
+        ("Sold", total(accounts.SOLD), "MWh"),
+        ("Bought", total(accounts.BOUGHT), "MWh"),
+        ("Dumped", total(accounts.DUMPED), "MWh"),
+        ("CO2", total(accounts.CO2), "t"),
+        *((fuel.name, total(accounts.FUEL, fuel.name), "MWh") for fuel in plan.problem.case.fuels),
+    ]
+    shown = [amount for amount in amounts if abs(amount[1]) > FEASIBLE_MW][:_MOST_FIGURES]
+    across = max(6, len(shown) if len(shown) <= 8 else 0)
+    for place, (caption, amount, unit) in enumerate(shown):
+        if not place % across:
+            strip = page.take(31)
+        width = strip.width() / across
+        cell = QRectF(strip.left() + place % across * width, strip.top() + 4, width - 4, 13)
+        page.write(cell, caption, 9, grey=True)
+        page.write(cell.translated(0, 13), f"{fixed(amount, flow_decimals(ledger))} {unit}", 11)
+
+
+def _orders(page: Page, plan: Plan, periods: slice, times: list[str]) -> None:
+    orders = [switch for switch in switches(plan) if periods.start <= switch.period < periods.stop]
+    across, pixels = (3, 11.0) if len(orders) <= 18 else (4, 9.0) if len(orders) <= 40 else (5, 7.5)
+    shown = orders[: across * _MOST_ORDER_LINES]
+    cut = f"The first {len(shown)} of {len(orders):,}; {_ELSEWHERE}"
+    page.section("Starts and stops", cut if len(shown) < len(orders) else "In order, down each column")
+    lines = max(1, math.ceil(len(shown) / across))
+    block = page.take(1.3 * pixels * lines)
+    if not shown:
+        page.write(block, "None: what runs keeps running.", pixels)
+    width, height = block.width() / across, block.height() / lines
+    for place, switch in enumerate(shown):
+        column, line = divmod(place, lines)
+        cell = QRectF(block.left() + column * width, block.top() + line * height, width - 4, height)
+        page.write(cell, times[switch.period - periods.start], pixels, bold=True)
+        page.write(cell.adjusted(3.9 * pixels, 0, 0, 0), switch.text, pixels)
+
+
+def _set_points(page: Page, plan: Plan, ledger: Ledger, periods: slice, times: list[str]) -> None:
+    def of_day(figures: list[Figure]) -> list[Figure]:
+        return [replace(figure, values=figure.values[periods]) for figure in figures]
+
+    def column(figure: Figure, rank: float, blank: str = "–") -> TableColumn:
+        texts = [blank if math.isnan(value) else fixed(value, figure.decimals) for value in figure.values]
+        return TableColumn(figure.label, figure.unit, texts, rank, colours.get(figure.owner))
+
+    colours, outputs = owner_colours(ledger), of_day(set_points.outputs(plan.problem, ledger))
+    sizes = [float(np.abs(np.nan_to_num(figure.values)).max()) for figure in outputs]
+    busy = {figure.owner for figure, size in zip(outputs, sizes, strict=True) if size > FEASIBLE_MW}
+    # What is set and what is traded or stored outranks the conditions; among the units, the large come first.
+    columns = [
+        *(column(figure, 0.5) for figure in of_day(set_points.conditions(plan.problem, ledger))),
+        *(
+            column(figure, 2 - 1 / (1 + size), "off")
+            for figure, size in zip(outputs, sizes, strict=True)
+            if figure.owner in busy
+        ),
+        *(column(figure, 2) for figure in of_day(set_points.exchanges(ledger)) if figure.values.any()),
+        *(column(figure, 0) for figure in of_day(set_points.prices(plan))),
+    ]
+    page.section("Set points", "A level is that at the period's end. Negative: discharging, or sold")
+    idle = list(dict.fromkeys(figure.label for figure in outputs if figure.owner not in busy))
+    footer = page.take_last(14)
+    left_out = draw_table(page, times, columns)
+    remarks = [
+        f"No room for {counted(left_out, 'more column')}; {_ELSEWHERE}." if left_out else "",
+        "* After the clocks go back." if any("*" in time for time in times) else "",
+        f"No output all day: {', '.join(idle)}." if idle else "",
+    ]
+    footer.moveTop(page.room.top() + 2)
+    page.write(footer, " ".join(filter(None, remarks)), 9, grey=True)

@@ -1,0 +1,150 @@
+"""A row for each period, in the largest type that fits what is left of the page."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPen
+
+from chped_gui.ui.sheets.page import GREY, INK, STRIPE, Page
+
+_SIZES = (11.0, 10.0, 9.0, 8.0, 7.5, 7.0, 6.5, 6.0)
+_LINE, _TALLEST_LINE, _PADDING, _GUTTER = 1.12, 1.7, 0.55, 1.2
+"""In multiples of the type's size, as are all widths here."""
+_FLAT_HEADING, _UPRIGHT_HEADING = 5.0, 11.0
+_UPRIGHT_COSTS = 2.5
+"""Type that is this much smaller reads as well, if its headings can lie flat."""
+_MOST_PARTS = 4
+_MOST_COLUMNS = 200
+_MEASURED_AT = 20.0
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    """Where there is no room for all, the lowest `rank` goes first."""
+
+    label: str
+    unit: str
+    texts: Sequence[str]
+    rank: float = math.inf
+    colour: QColor | None = None
+
+
+class _Layout(NamedTuple):
+    """`blocks` part the periods and stand side by side; `bands` part the columns, one under another."""
+
+    pixels: float
+    blocks: int
+    bands: list[list[int]]
+    is_upright: bool
+    widths: dict[int, float]
+
+    @property
+    def heading(self) -> float:
+        return self.pixels * (_UPRIGHT_HEADING if self.is_upright else _FLAT_HEADING)
+
+
+def draw_table(page: Page, times: Sequence[str], columns: Sequence[TableColumn]) -> int:
+    """Returns the number of columns that there was no room for."""
+    table = [TableColumn("Time", "", times), *columns]
+    kept = sorted(range(len(table)), key=lambda k: -table[k].rank)[:_MOST_COLUMNS]
+    narrow = {k: _width(page, table[k].texts, bold=False) for k in kept}
+    words = {k: _width(page, [*table[k].label.split(), table[k].unit], bold=True) for k in kept}
+    wide = {k: max(narrow[k], words[k], _width(page, [table[k].label], bold=True) / 2.2) for k in kept}
+    while kept and not (layout := _layout(page.room, len(times), sorted(kept), narrow, wide)):
+        kept.pop()
+    if len(kept) < 2 or layout is None:
+        page.write(page.take(16), f"{len(times):,} periods are too many for one page.", 11)
+        return len(columns)
+    lines = math.ceil(len(times) / layout.blocks)
+    height = min(
+        _TALLEST_LINE * layout.pixels, (page.room.height() / len(layout.bands) - layout.heading) / lines
+    )
+    for band in layout.bands:
+        area, gutter = page.take(layout.heading + lines * height), _GUTTER * layout.pixels
+        width = (area.width() + gutter) / layout.blocks - gutter
+        for block in range(layout.blocks):
+            part = QRectF(area.left() + block * (width + gutter), area.top(), width, area.height())
+            rows = range(block * lines, min(len(times), (block + 1) * lines))
+            _draw_part(page, part, layout, {k: table[k] for k in band}, rows, height)
+    return len(table) - len(kept)
+
+
+def _width(page: Page, texts: Sequence[str], *, bold: bool) -> float:
+    page.use_font(_MEASURED_AT, bold)
+    metrics = QFontMetricsF(page.painter.font(), page.painter.device())
+    return max(map(metrics.horizontalAdvance, set(texts))) / _MEASURED_AT + _PADDING
+
+
+def _layout(
+    room: QRectF, rows: int, kept: list[int], narrow: dict[int, float], wide: dict[int, float]
+) -> _Layout | None:
+    looks = sorted(product(_SIZES, (False, True)), key=lambda look: _UPRIGHT_COSTS * look[1] - look[0])
+    for (pixels, is_upright), blocks in product(looks, range(1, _MOST_PARTS + 1)):
+        widths = narrow if is_upright else wide
+        bands, most = [[0]], (room.width() / pixels + _GUTTER) / blocks - _GUTTER
+        for k in kept[1:]:
+            if sum(widths[other] for other in bands[-1]) + widths[k] > most:
+                bands.append([0])
+            bands[-1].append(k)
+        layout = _Layout(pixels, blocks, bands, is_upright, widths)
+        height = len(bands) * (layout.heading + math.ceil(rows / blocks) * _LINE * pixels)
+        # One table reads better than several, so it is parted only to keep the type from being tiny.
+        if height <= room.height() and (len(bands) == 1 or pixels <= 7.5):
+            return layout
+    return None
+
+
+def _draw_part(
+    page: Page, area: QRectF, layout: _Layout, columns: dict[int, TableColumn], rows: range, height: float
+) -> None:
+    pixels, top, painter = layout.pixels, area.top() + layout.heading, page.painter
+    needed = sum(layout.widths[k] for k in columns) * pixels
+    spare = min((area.width() - needed) / len(columns), 4 * pixels)
+    width = needed + spare * len(columns)
+    for line in range(0, len(rows), 2):
+        painter.fillRect(QRectF(area.left(), top + line * height, width, height), STRIPE)
+    left = area.left()
+    for k, column in columns.items():
+        head = QRectF(left, area.top(), layout.widths[k] * pixels + spare, layout.heading)
+        _draw_heading(page, head.adjusted(0, 0, 0, -3), column, layout)
+        painter.fillRect(
+            QRectF(left + 1, top - 2, head.width() - 2, 2 if column.colour else 0.5), column.colour or GREY
+        )
+        for line, row in enumerate(rows):
+            cell, text = (
+                QRectF(left, top + line * height, head.width() - 0.25 * pixels, height),
+                column.texts[row],
+            )
+            page.write(
+                cell, text, pixels, grey=not any(digit in text for digit in "123456789") and k > 0, right=True
+            )
+        left += head.width()
+
+
+def _draw_heading(page: Page, area: QRectF, column: TableColumn, layout: _Layout) -> None:
+    pixels, painter = layout.pixels, page.painter
+    if layout.is_upright:
+        painter.save()
+        painter.translate(area.right() - min(area.width(), 2.3 * pixels), area.bottom())
+        painter.rotate(-90)
+        line = QRectF(0, 0, area.height(), min(area.width() / 2, 1.1 * pixels))
+        page.write(line, column.label, pixels, middle=True)
+        page.write(line.translated(0, line.height()), column.unit, 0.9 * pixels, grey=True)
+        painter.restore()
+        return
+    area = area.adjusted(0, 0, -0.25 * pixels, 0)
+    page.write(
+        QRectF(area.left(), area.bottom() - pixels, area.width(), pixels),
+        column.unit,
+        pixels,
+        grey=True,
+        right=True,
+    )
+    page.use_font(pixels, bold=True)
+    painter.setPen(QPen(INK))
+    flags = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+    painter.drawText(area.adjusted(0, 0, 0, -pixels), flags, column.label)

@@ -14,6 +14,7 @@ from typing import Any
 
 INTERRUPTED = 130
 
+_ERROR_ICON = 0x10
 _PLAIN = {"…": "...", "−": "-", "–": "-", "·": "*", "²": "^2", "€": "EUR", "“": '"', "”": '"', "’": "'"}
 
 
@@ -36,6 +37,15 @@ def say(text: str) -> None:
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
             print(text, file=sys.stderr, flush=True)
+
+
+def alert(text: str) -> None:
+    """Like `say`, but in a box where Windows has given the program no console."""
+    if sys.platform == "win32" and sys.stderr is None:
+        import ctypes
+
+        ctypes.windll.user32.MessageBoxW(None, text, "CHPED", _ERROR_ICON)
+    say(text)
 
 
 def silence_stdout() -> None:

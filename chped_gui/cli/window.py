@@ -6,7 +6,7 @@ import re
 import sys
 from typing import NoReturn
 
-from chped_gui.cli.console import say
+from chped_gui.cli.console import alert
 from chped_gui.model.errors import InputError
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.ui.shell.opening import open_case
@@ -49,6 +49,8 @@ def run(case: str | None) -> int:
         from chped_gui.ui.shell import app
     except ImportError as error:
         raise InputError(explain_failure([str(error)])) from error
+    if sys.platform == "win32":  # Otherwise the taskbar files the window under Python, with Python's icon.
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("CHPED")
     status = app.show_window(app.create_application(_cannot_start), opened)
     if is_compiling():
         _leave(status)  # The compiler's thread cannot be interrupted, and crashes if Python ends under it.
@@ -87,7 +89,7 @@ def _loads(library: str) -> bool:
 
 
 def _cannot_start(complaints: list[str]) -> NoReturn:
-    say(explain_failure(complaints))
+    alert(explain_failure(complaints))
     _leave(2)  # Qt aborts as soon as this returns.
 
 

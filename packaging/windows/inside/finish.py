@@ -1,0 +1,56 @@
+"""Run by the bundle's own Python: checks the imports, compiles the kernels, and gives programs the icon."""
+
+import ctypes
+import importlib
+import struct
+import sys
+from ctypes import wintypes
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer
+from PySide6.QtGui import QGuiApplication
+
+import chped_gui
+from chped_gui.solvers.compiling import wait_until_compiled
+from chped_gui.ui.widgets.icons import program_icon
+
+_SIZES = (16, 24, 32, 48, 64, 256)
+_RT_ICON, _RT_GROUP_ICON = 3, 14
+
+
+def import_everything() -> None:
+    """Fails if something that the product needs was left out."""
+    package = Path(chped_gui.__file__).parent
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package.parent).with_suffix("").parts
+        importlib.import_module(".".join(parts).removesuffix(".__init__"))
+
+
+def icon_resources() -> dict[tuple[int, int], bytes]:
+    """By type and number: a PNG for each size, and their directory, which replaces the launcher's own."""
+    resources, directory = {}, struct.pack("<3H", 0, 1, len(_SIZES))
+    for number, size in enumerate(_SIZES, start=1):
+        png = QBuffer()
+        program_icon().pixmap(size).save(png, "PNG")
+        resources[_RT_ICON, number] = png.data().data()
+        directory += struct.pack("<4B2HIH", size % 256, size % 256, 0, 0, 1, 32, png.size(), number)
+    return resources | {(_RT_GROUP_ICON, 101): directory}
+
+
+def set_resources(program: str, resources: dict[tuple[int, int], bytes]) -> None:
+    kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
+    kernel32.BeginUpdateResourceW.restype = wintypes.HANDLE
+    update = wintypes.HANDLE(kernel32.BeginUpdateResourceW(program, False))
+    for key, data in resources.items():
+        if not kernel32.UpdateResourceW(update, *map(ctypes.c_void_p, key), 0, data, len(data)):
+            raise ctypes.WinError(ctypes.get_last_error())
+    if not kernel32.EndUpdateResourceW(update, False):
+        raise ctypes.WinError(ctypes.get_last_error())
+
+
+if __name__ == "__main__":
+    application = QGuiApplication(["finish", "-platform", "offscreen"])
+    import_everything()
+    for program in sys.argv[1:]:
+        set_resources(program, icon_resources())
+    wait_until_compiled()

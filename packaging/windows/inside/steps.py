@@ -1,0 +1,165 @@
+"""The steps of the trial, run by the bundle's own Python. Each starts a program and judges it."""
+
+import ctypes
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from ctypes import wintypes
+from pathlib import Path
+
+PYTHON = Path(sys.executable).parent
+BUNDLE = PYTHON.parent
+RESULTS = Path(sys.argv[1])
+SEVEN_UNIT_COST = 10094.204
+PATIENCE_S = 90
+
+_WM_CLOSE = 0x10
+_user32 = ctypes.windll.user32
+
+
+def imitate_another_python() -> None:
+    """Its variables and packages must make no difference. Numba tries to import SciPy."""
+    base = RESULTS / "another Python"
+    packages = base / f"Python{sys.winver.replace('.', '')}" / "site-packages"
+    packages.mkdir(parents=True)
+    for name in ("numpy.py", "scipy.py"):
+        (packages / name).write_text("import os; os._exit(99)")
+    os.environ.update(PYTHONHOME=str(base), PYTHONUSERBASE=str(base), PYTHONPATH=str(packages))
+
+
+def chped(*arguments: str, status: int = 0) -> subprocess.CompletedProcess[bytes]:
+    done = subprocess.run(
+        [BUNDLE / "chped.exe", *arguments], input=b"", capture_output=True, timeout=PATIENCE_S
+    )
+    assert done.returncode == status, done
+    assert b"Compiling" not in done.stderr, "The kernels in the zip were not used."
+    return done
+
+
+def answer(*arguments: str) -> dict:
+    return json.loads(chped(*arguments, "--json").stdout)
+
+
+def solve_for_the_first_time() -> None:
+    result = answer("solve", "7-unit", "--csv", "Łódź ø.csv")
+    assert result["status"] == "optimal" and abs(result["cost"] - SEVEN_UNIT_COST) < 1e-3, result
+
+
+def check_the_export() -> None:
+    assert abs(answer("check", "7-unit", "Łódź ø.csv")["cost"] - SEVEN_UNIT_COST) < 1e-2
+
+
+def plan_a_day() -> None:
+    series = PYTHON / "Lib" / "site-packages" / "chped_resources" / "series" / "district-heating.csv"
+    chped("convert", "district-heating", "værk.xlsx")
+    plan = answer(
+        "schedule", "værk.xlsx", str(series), "--timezone", "Europe/Copenhagen", "--xlsx", "day.xlsx"
+    )
+    assert plan["status"] == "optimal" and len(plan["periods"]) == 24, plan["status"]
+    assert Path("day.xlsx").read_bytes().startswith(b"PK")
+
+
+def refuse_to_export_into_the_read_only_folder() -> None:
+    refused = chped("solve", "7-unit", "--csv", str(BUNDLE / "dispatch.csv"), status=2)
+    assert b"read-only" in refused.stderr and not refused.stdout, refused
+
+
+def refuse_to_replace_an_open_file() -> None:
+    with Path("held.csv").open("wb"):
+        assert b"locked" in chped("solve", "7-unit", "--csv", "held.csv", status=2).stderr
+    assert not list(Path().glob(".chped-*"))
+
+
+def solve_at_the_command_prompt() -> None:
+    command, typed = f'cmd /c ""{BUNDLE / "Command prompt.cmd"}""', b"chped solve 7-unit\r\nexit\r\n"
+    done = subprocess.run(command, input=typed, capture_output=True, timeout=PATIENCE_S)
+    assert b"proved optimal" in done.stdout, done
+
+
+def double_click() -> None:
+    with started() as program:
+        window = find_window("CHPED")
+        assert "7-unit" in title_of(window), title_of(window)
+        _user32.PostMessageW(window, _WM_CLOSE, 0, 0)
+        assert program.wait(PATIENCE_S) == 0
+
+
+def report_a_missing_case_in_a_box() -> None:
+    with started("missing.json") as program:
+        box = find_window("CHPED")
+        assert "missing.json" in title_of(_user32.GetDlgItem(box, 0xFFFF))
+        _user32.PostMessageW(box, _WM_CLOSE, 0, 0)
+        assert program.wait(PATIENCE_S) == 2
+
+
+def work_in_the_window() -> None:
+    driver = Path(__file__).with_name("window.py")
+    status = subprocess.run([PYTHON / "pythonw.exe", driver], timeout=3 * PATIENCE_S).returncode
+    print(Path("window.log").read_text(encoding="utf-8"), end="")
+    assert status == 0, f"The window ended with status {status}."
+    assert abs(answer("check", "saved ø.json", "dispatch.csv")["cost"] - SEVEN_UNIT_COST) < 1e-2
+    assert len(Path("plan.csv").read_bytes().splitlines()) > 24
+    assert Path("report.pdf").read_bytes().startswith(b"%PDF")
+
+
+@contextmanager
+def started(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
+    """As Explorer starts it: with no console and no standard streams."""
+    bare = subprocess.STARTUPINFO(
+        dwFlags=subprocess.STARTF_USESTDHANDLES, hStdInput=0, hStdOutput=0, hStdError=0
+    )
+    program = subprocess.Popen([BUNDLE / "Start CHPED.exe", *arguments], startupinfo=bare)
+    try:
+        yield program
+    finally:
+        program.kill()
+
+
+def find_window(ending: str) -> int:
+    found = []
+
+    @ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.HWND, wintypes.LPARAM)
+    def look(window: int, _: int) -> bool:
+        if _user32.IsWindowVisible(window) and title_of(window).endswith(ending):
+            found.append(window)
+        return True
+
+    until(lambda: _user32.EnumWindows(look, 0) and found, "a window")
+    return found[0]
+
+
+def until(condition: Callable[[], object], what: str) -> None:
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline, f"Waited in vain for {what}."
+        time.sleep(0.1)
+
+
+def title_of(window: int) -> str:
+    text = ctypes.create_unicode_buffer(1000)
+    _user32.InternalGetWindowText(window, text, len(text))
+    return text.value
+
+
+if __name__ == "__main__":
+    os.chdir(RESULTS)
+    os.environ["CHPED_HOME"] = str(RESULTS / "settings ø")
+    imitate_another_python()
+    for step in (
+        solve_for_the_first_time,
+        check_the_export,
+        plan_a_day,
+        refuse_to_export_into_the_read_only_folder,
+        refuse_to_replace_an_open_file,
+        solve_at_the_command_prompt,
+        double_click,
+        report_a_missing_case_in_a_box,
+        work_in_the_window,
+    ):
+        began = time.monotonic()
+        step()
+        print(f"ok  {step.__name__.replace('_', ' ')} ({time.monotonic() - began:.1f} s)")

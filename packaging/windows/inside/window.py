@@ -1,0 +1,134 @@
+"""Works the real window through its menus, found by their keys and names. It writes to the current folder."""
+
+import ctypes
+import os
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer, QUrl
+from PySide6.QtGui import QAction, QKeySequence, QTextDocument
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTextBrowser, QWidget
+
+from chped_gui.cli import desktop
+from chped_gui.ui.shell import app
+
+PATIENCE_S = 90
+_WM_GETICON = 0x7F
+
+
+def log(text: str) -> None:
+    with Path("window.log").open("a", encoding="utf-8") as stream:
+        print(text, file=stream)
+
+
+def pause(milliseconds: int) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def until(condition: Callable[[], object], what: str) -> None:
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline, f"Waited in vain for {what}."
+        pause(50)
+
+
+def visible(kind: type[QWidget]) -> list:
+    return [widget for widget in QApplication.allWidgets() if isinstance(widget, kind) and widget.isVisible()]
+
+
+def says(words: str) -> bool:
+    return any(words in label.text().casefold() for label in visible(QLabel))
+
+
+def screenshot(name: str) -> None:
+    pause(700)
+    assert QApplication.primaryScreen().grabWindow(0).save(f"{name}.png")
+
+
+def actions(name: str) -> list[QAction]:
+    every = [action for window in visible(QMainWindow) for action in window.findChildren(QAction)]
+    keys = QKeySequence(name)
+    return [action for action in every if action.text() == name or keys in action.shortcuts()]
+
+
+def choose(name: str) -> None:
+    """`name` is a shortcut or the text of a menu entry."""
+    found = actions(name)
+    assert found, f"The window has no {name}."
+    until(found[0].isEnabled, f"{name} to be enabled")
+    found[0].trigger()
+
+
+def run(example: str) -> None:
+    choose(example)
+    until(lambda: not says("proved optimal"), f"{example} to open")
+
+    def is_proved() -> bool:
+        pause(1000)
+        if actions("Esc")[0].isEnabled():
+            return False
+        if not (proved := says("proved optimal")):
+            choose("F5")  # Again if need be: a case or series that was still loading discards the run.
+        return proved
+
+    until(is_proved, "a proved answer")
+    assert not says("compiling"), "The kernels in the zip were not used."
+
+
+def save(keys: str, name: str) -> None:
+    path = Path(name).resolve()
+    QFileDialog.getSaveFileName = lambda *_, **__: (str(path), "")
+    choose(keys)
+    until(path.exists, name)
+
+
+def read_the_manual() -> None:
+    if not actions("F1"):
+        log("NOT TRIED: the manual, since nothing in the window answers to F1.")
+        return
+    choose("F1")
+    until(lambda: any(len(page.toPlainText()) > 200 for page in visible(QTextBrowser)), "the manual")
+    screenshot("manual")
+    for page in visible(QTextBrowser):
+        document = page.document()
+        for image in (form.toImageFormat() for form in document.allFormats() if form.isImageFormat()):
+            found = document.resource(QTextDocument.ResourceType.ImageResource, QUrl(image.name()))
+            assert found, f"The manual lacks {image.name()}."
+
+
+def work() -> None:
+    try:
+        (window,) = visible(QMainWindow)
+        assert ctypes.windll.user32.SendMessageW(window.winId(), _WM_GETICON, 1, 0), "The window has no icon."
+        assert not ctypes.windll.kernel32.GetConsoleWindow(), "The window has a console."
+        run("7-unit")
+        screenshot("dispatch")
+        save("Ctrl+E", "dispatch.csv")
+        save("Ctrl+P", "report.pdf")
+        save("Ctrl+Shift+S", "saved ø.json")
+        run("district-heating")
+        screenshot("schedule")
+        save("Ctrl+E", "plan.csv")
+        read_the_manual()
+        assert not says("unexpected"), "The window reports a fault of its own."
+        QApplication.closeAllWindows()
+    except BaseException:
+        log(traceback.format_exc())
+        QApplication.primaryScreen().grabWindow(0).save("failure.png")
+        os._exit(1)
+
+
+def create_and_work(*arguments: object) -> QApplication:
+    application = create_application(*arguments)
+    QTimer.singleShot(500, work)
+    return application
+
+
+if __name__ == "__main__":
+    Path("window.log").touch()
+    create_application, app.create_application = app.create_application, create_and_work
+    raise SystemExit(desktop.main())

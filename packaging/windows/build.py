@@ -37,7 +37,10 @@ _UNUSED_PYTHON = (
     *("__pycache__", "site-packages", "test", "ensurepip", "idlelib", "lib2to3", "venv"),
     *("tkinter", "turtle*", "_tkinter.pyd", "*_test*.pyd", "xxlimited*", "*.ico"),
 )
-_UNUSED_IN_WHEELS = ("bin", ".lock", "pyqtgraph/examples", "**/tests", "**/*.pyi", "**/*.lib")
+_UNUSED_IN_WHEELS = (
+    *("bin", ".lock", "pyqtgraph/examples", "**/tests", "**/*.pyi", "**/*.lib"),
+    "olefile/olefile2.py",  # For Python 2, so it does not compile.
+)
 _QT_FOR_PYQTGRAPH = {"QtOpenGL", "QtOpenGLWidgets", "QtSvg", "QtTest"}
 _QT_PLUGINS = (
     *("platforms/qwindows", "platforms/qoffscreen", "iconengines/qsvgicon"),

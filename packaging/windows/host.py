@@ -25,6 +25,18 @@ _COLOUR_FUNCTIONS = (
     "OpenColorProfileW",
     "WcsCreateIccProfile",
 )
+_WINE_SETTINGS = (
+    (r"Fonts\Replacements", "Tahoma", "DejaVu Sans"),
+    (r"Fonts\Replacements", "Segoe UI", "DejaVu Sans"),
+    ("X11 Driver", "Decorated", "N"),  # Wine draws the title bar, so that screenshots show the icon.
+)
+_DLL_OVERRIDES = (
+    "mscoree,mshtml,winedbg.exe,winemenubuilder.exe=",
+    "_wmi.pyd=",  # It crashes Wine 8, and Python does without it.
+    "ucrtbase,mscms=n,b",
+    # A new PC lacks these, so Wine's own must not cover for a zip that does too.
+    "concrt140,msvcp140,msvcp140_1,msvcp140_2,vcomp140,vcruntime140,vcruntime140_1=n",
+)
 
 
 def add_work_argument(parser: argparse.ArgumentParser) -> None:
@@ -73,18 +85,8 @@ def prepare(work: Path, bundle: Path) -> None:
     if not (done := work / "wine" / "prepared").exists():
         run(work, "wineboot", "--init")
         run(work, "winecfg", "-v", "win10")
-        for font in ("Tahoma", "Segoe UI"):
-            run(
-                work,
-                "reg",
-                "add",
-                r"HKCU\Software\Wine\Fonts\Replacements",
-                "/v",
-                font,
-                "/d",
-                "DejaVu Sans",
-                "/f",
-            )
+        for key, name, value in _WINE_SETTINGS:
+            run(work, "reg", "add", rf"HKCU\Software\Wine\{key}", "/v", name, "/d", value, "/f")
         icu = conda.fetch(work, f"icu={_ICU}") / "Library" / "bin"
         for name in (f"icuuc{_ICU}.dll", f"icudt{_ICU}.dll", "ucrtbase.dll"):
             (system / name).unlink(missing_ok=True)
@@ -106,8 +108,7 @@ def _wine_variables(work: Path) -> dict[str, str]:
     return {
         "WINEPREFIX": str(work / "wine"),
         "WINEDEBUG": "-all",
-        # Python's _wmi crashes Wine 8, and Python does without it.
-        "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe,winemenubuilder.exe,_wmi.pyd=;ucrtbase,mscms=n,b",
+        "WINEDLLOVERRIDES": ";".join(_DLL_OVERRIDES),
         "LC_ALL": "C.UTF-8",
     }
 

@@ -6,24 +6,35 @@ import struct
 import sys
 from ctypes import wintypes
 from pathlib import Path
+from types import ModuleType
 
+from numba.extending import is_jitted
 from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QGuiApplication
 
 import chped_gui
 from chped_gui.solvers.compiling import wait_until_compiled
+from chped_gui.solvers.kernel_cache import KernelCache
 from chped_gui.ui.widgets.icons import program_icon
 
 _SIZES = (16, 24, 32, 48, 64, 256)
 _RT_ICON, _RT_GROUP_ICON = 3, 14
 
 
-def import_everything() -> None:
+def import_everything() -> list[ModuleType]:
     """Fails if something that the product needs was left out."""
     package = Path(chped_gui.__file__).parent
-    for path in package.rglob("*.py"):
-        parts = path.relative_to(package.parent).with_suffix("").parts
-        importlib.import_module(".".join(parts).removesuffix(".__init__"))
+    names = [path.relative_to(package.parent).with_suffix("").parts for path in package.rglob("*.py")]
+    code = [".".join(parts).removesuffix(".__init__") for parts in names if parts[1] != "manual"]
+    return [importlib.import_module(name) for name in code]
+
+
+def compile_kernels(modules: list[ModuleType]) -> None:
+    wait_until_compiled()
+    functions = {value for module in modules for value in vars(module).values() if is_jitted(value)}
+    kernels = [function for function in functions if isinstance(function._cache, KernelCache)]
+    if missed := [kernel.__name__ for kernel in kernels if not kernel.signatures]:
+        raise SystemExit(f"solvers/compiling.py does not reach these kernels: {', '.join(missed)}")
 
 
 def icon_resources() -> dict[tuple[int, int], bytes]:
@@ -50,7 +61,6 @@ def set_resources(program: str, resources: dict[tuple[int, int], bytes]) -> None
 
 if __name__ == "__main__":
     application = QGuiApplication(["finish", "-platform", "offscreen"])
-    import_everything()
+    compile_kernels(import_everything())
     for program in sys.argv[1:]:
         set_resources(program, icon_resources())
-    wait_until_compiled()

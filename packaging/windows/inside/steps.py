@@ -14,6 +14,7 @@ from pathlib import Path
 PYTHON = Path(sys.executable).parent
 BUNDLE = PYTHON.parent
 RESULTS = Path(sys.argv[1])
+COMPILED = RESULTS / "compiled"  # Where any process would keep a kernel that it had to compile.
 SEVEN_UNIT_COST = 10094.204
 PATIENCE_S = 90
 
@@ -36,7 +37,6 @@ def chped(*arguments: str, status: int = 0) -> subprocess.CompletedProcess[bytes
         [BUNDLE / "chped.exe", *arguments], input=b"", capture_output=True, timeout=PATIENCE_S
     )
     assert done.returncode == status, done
-    assert b"Compiling" not in done.stderr, "The kernels in the zip were not used."
     return done
 
 
@@ -103,7 +103,8 @@ def work_in_the_window() -> None:
     assert status == 0, f"The window ended with status {status}."
     assert abs(answer("check", "saved ø.json", "dispatch.csv")["cost"] - SEVEN_UNIT_COST) < 1e-2
     assert len(Path("plan.csv").read_bytes().splitlines()) > 24
-    assert Path("report.pdf").read_bytes().startswith(b"%PDF")
+    for report in ("report.pdf",):
+        assert Path(report).read_bytes().startswith(b"%PDF")
 
 
 @contextmanager
@@ -148,6 +149,7 @@ def title_of(window: int) -> str:
 if __name__ == "__main__":
     os.chdir(RESULTS)
     os.environ["CHPED_HOME"] = str(RESULTS / "settings ø")
+    os.environ["NUMBA_CACHE_DIR"] = str(COMPILED)
     imitate_another_python()
     for step in (
         solve_for_the_first_time,
@@ -162,4 +164,5 @@ if __name__ == "__main__":
     ):
         began = time.monotonic()
         step()
+        assert not COMPILED.exists(), "The kernels in the zip were not used."
         print(f"ok  {step.__name__.replace('_', ' ')} ({time.monotonic() - began:.1f} s)")

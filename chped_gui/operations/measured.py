@@ -42,6 +42,8 @@ class Readings:
     quantities: Decisions
     is_export: bool = False
     notes: tuple[str, ...] = ()
+    unused: str = ""
+    """The headers that name nothing in the case."""
 
 
 def problem_for(case: Case, readings: Readings, notes: list[str]) -> Problem:
@@ -168,6 +170,8 @@ def _running(
             raise InputError(
                 f"{readings.source} has no column for the {name} of {owner.name}. "
                 f"Head one '{owner.name} {name} (MW)', or mark it unavailable."
+                + f" These columns name nothing in the case: {readings.unused}."
+                * bool(readings.unused)
             )
         own[name] = given.get((owner, name), np.zeros(available.size))
         least, most = getattr(record, f"{name}_range")

@@ -63,6 +63,8 @@ def network_label(network: str) -> str:
 def review(case: Case, readings: Readings, tolerance: float) -> Review:
     """Nothing is refused for missing a balance or a limit: each miss past the tolerance is listed."""
     notes = list(readings.notes)
+    if readings.unused:
+        notes.append(f"Not used, since they name nothing in the case: {readings.unused}.")
     problem = problem_for(require_valid(case), readings, notes)
     ledger = replay(problem, decisions_for(problem, readings, tolerance, notes))
     for (owner, name), measured in readings.quantities.items():
@@ -83,9 +85,13 @@ def _miss(problem: Problem, violation: Violation, tolerance: float) -> Miss | No
         return None
     worst = int(violation.amounts.argmax())
     amount, time = float(violation.amounts[worst]), problem.timetable.times[worst]
-    how = f"missed by {amount_text(amount)}" if violation.is_amount else "broken"
+    what = (
+        f"misses {violation.rule} by {amount_text(amount)}"
+        if violation.is_amount
+        else f"breaks {violation.rule}"
+    )
     more = f", and in {count - 1:,} other period{'s' * (count > 2)}" if count > 1 else ""
-    text = f"{violation.rule[0].upper()}{violation.rule[1:]} is {how} at {time_label(time)}{more}."
+    text = f"It {what} at {time_label(time)}{more}."
     return Miss(violation.owner, time, count, amount, text)
 
 

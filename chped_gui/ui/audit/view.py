@@ -7,14 +7,18 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QComboBox, QListWidget
+from PySide6.QtWidgets import QComboBox, QListWidget, QStackedWidget
 
 from chped_gui.files.results.dispatch_table import dispatch_from_text, read_dispatch
-from chped_gui.files.tables.cells import Cell
+from chped_gui.files.results.plan_table import sheet_by_period
+from chped_gui.files.series.sheet import Sheet
+from chped_gui.files.tables.cells import Cell, Table
+from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, Evaluation, evaluate
 from chped_gui.solvers.interface import Result
+from chped_gui.ui.audit.day import DayAudit
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
@@ -30,7 +34,10 @@ from chped_gui.ui.writer import Writer
 
 _CAPTIONS = ("Its true cost", "Its power balance", "Its loss", "Best cost", "Its heat balance", "Best is")
 _TOLERANCES = (1e-6, 0.001, 0.01, 0.1, 1.0)
-_HOW = "Open, paste or drop a table with the columns unit, power and heat: today's set points, or a paper's."
+_HOW = (
+    "Open, paste or drop a table. For one period: the columns unit, power and heat. For a day: an exported "
+    "plan or a meter file, with the times and columns such as “Engine 1 power (MW)”."
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,8 @@ class AuditView(View):
         self._solving = solving
         self._audited: _Audited | None = None
         self._asked: Case | None = None
-        self.open_button = button("Open a dispatch…", self._ask_to_open)
+        self._day_sheet: Sheet | None = None
+        self.open_button = button("Open a dispatch or a day…", self._ask_to_open)
         self.paste_button = button("Paste", self.paste, "Paste a dispatch copied from a spreadsheet (Ctrl+V)")
         QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
         self.tolerance = QComboBox()
@@ -75,33 +83,49 @@ class AuditView(View):
         )
         misses = holder(column(Label("Violations", bold=True), self.violations))
         lists = splitter("audit lists", [(self.comparison, 72), (misses, 28)], stacked=True)
-        left = holder(column(controls, self.card, lists, grow=lists))
+        left = holder(column(self.card, lists, grow=lists))
         key = row(Label("Regions", bold=True), None, Label("◇ audited     ● best", "muted"))
         right = holder(column(key, self.regions, grow=self.regions))
-        self.setLayout(column(splitter("audit", [(left, 62), (right, 38)]), margin=6))
+        self.day, self.pages = DayAudit(), QStackedWidget()
+        self.pages.addWidget(splitter("audit", [(left, 62), (right, 38)]))
+        self.pages.addWidget(self.day)
+        self.setLayout(column(controls, self.pages, grow=self.pages, margin=6))
         self.reader = Worker(self)
         self.reader.finished.connect(self._take)
         self.reader.failed.connect(self.failed)
         self.tolerance.currentIndexChanged.connect(self._follow)
         solving.changed.connect(self._follow)
-        solving.worker.running_changed.connect(self.running_changed)
+        self.document.changed.connect(self._follow_day)
+        for worker in (solving.worker, self.day.worker):
+            worker.running_changed.connect(self._tell_running)
         self.document.replaced.connect(self._forget)
 
     @property
     def is_running(self) -> bool:
-        return self._solving.is_running
+        return self._worker.is_running
+
+    @property
+    def _worker(self) -> Worker:
+        return self.day.worker if self._day_sheet else self._solving.worker
+
+    def _tell_running(self) -> None:
+        self.running_changed.emit(self.is_running)
 
     def run(self) -> None:
-        self._solving.run_exact()
+        if self._day_sheet:
+            self._follow_day(again=True)
+        else:
+            self._solving.run_exact()
 
     def stop(self) -> None:
-        self._solving.worker.stop()
+        self._worker.stop()
 
     def shutdown(self) -> None:
         self.reader.shutdown()
+        self.day.worker.shutdown()
 
     def open(self, path: Path) -> None:
-        self._read(path.name, partial(read_dispatch, path))
+        self._read(path.name, partial(read_tables, path), partial(read_dispatch, path))
 
     def take_files(self, paths: Sequence[Path]) -> bool:
         is_table = len(paths) == 1 and paths[0].suffix.lower() != ".json"
@@ -110,9 +134,12 @@ class AuditView(View):
         return is_table
 
     def paste(self) -> None:
-        self._read("the pasted dispatch", partial(dispatch_from_text, QGuiApplication.clipboard().text()))
+        text = QGuiApplication.clipboard().text()
+        self._read("the pasted dispatch", lambda: [table_from_text(text)], partial(dispatch_from_text, text))
 
     def table(self) -> Sequence[Sequence[Cell]]:
+        if self._day_sheet:
+            return self.day.table()
         model = self.comparison.source
         if not model.rows:
             raise InputError("There is no audit to export. Open or paste a dispatch first.")
@@ -125,10 +152,12 @@ class AuditView(View):
         for path in dialogs.ask_open_paths(self, "Open a dispatch", "Tables (*.csv *.xlsx *.txt)"):
             self.open(path)
 
-    def _read(self, source: str, read: Callable[[Case], Dispatch]) -> None:
+    def _read(self, source: str, tables: Callable[[], list[Table]], read: Callable[[Case], Dispatch]) -> None:
         case = self.document.case
 
-        def job(*_: object) -> _Audited:
+        def job(*_: object) -> _Audited | Sheet:
+            if sheet := sheet_by_period(tables(), case):
+                return sheet
             dispatch = read(case)
             rows = zip(case.units, dispatch.power, dispatch.heat, strict=True)
             return _Audited(source, {unit.name: (power, heat) for unit, power, heat in rows})
@@ -138,16 +167,29 @@ class AuditView(View):
         else:
             self.reader.start(job)
 
-    def _take(self, audited: _Audited) -> None:
-        self._audited = audited
+    def _take(self, audited: _Audited | Sheet | None) -> None:
+        self._audited, self._day_sheet = (None, audited) if isinstance(audited, Sheet) else (audited, None)
+        self.day.forget()
+        self.pages.setCurrentIndex(self._day_sheet is not None)
+        self._tell_running()
         self._follow()
 
     def _forget(self) -> None:
         self.reader.discard()
-        self._audited = self._asked = None
+        self._asked = None
+        self._take(None)
+
+    def _follow_day(self, *, again: bool = False) -> None:
+        if self._day_sheet and self.isVisible():
+            if self.document.errors:
+                self.day.show_problem(f"Correct the case first. {self.document.errors[0]}")
+            else:
+                tolerance = _TOLERANCES[self.tolerance.currentIndex()]
+                self.day.audit(self._day_sheet, self.document.case, tolerance, again=again)
 
     def _follow(self) -> None:
-        if not self.isVisible():
+        self._follow_day()
+        if self._day_sheet or not self.isVisible():
             return
         case, audited, solving = self.document.case, self._audited, self._solving
         dispatch = audited.dispatch_for(case) if audited and not self.document.errors else None

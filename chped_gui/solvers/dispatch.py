@@ -39,6 +39,9 @@ class Dispatch:
     heat: tuple[float, ...]
     settings: tuple[Setting, ...] = ()
 
+    def setting_of(self, unit: str) -> Setting:
+        return next((each for each in self.settings if each[:2] == (UNITS, unit)), Setting(UNITS, unit))
+
 
 class SetPoint(NamedTuple):
     """What one member of the hour does. Power and heat are negative where they are taken from the plant."""

@@ -60,7 +60,7 @@ class Hour:
         whole = case.whole_plant
         if case.networks and not whole:
             raise InputError(
-                "The units alone cannot serve several heat networks. Dispatch the whole plant instead."
+                "The units alone cannot serve several heat networks. Include the whole plant (--whole-plant)."
             )
         self.case = case
         self.fuels = {fuel.name: fuel for fuel in case.fuels}
@@ -126,16 +126,19 @@ def beyond_the_units(case: Case) -> list[str]:
         "the reserve": case.reserve_mw,
         "stopping units": any(unit.can_stop for unit in case.units),
     }
-    return [*(pump.name for pump in case.heat_pumps), *(name for name, used in terms.items() if used)]
+    named = [item.name for item in (*case.heat_pumps, *case.networks)]
+    return named + [name for name, used in terms.items() if used]
+
+
+def idle_in_one_period(case: Case) -> list[str]:
+    """The equipment that even a dispatch of the whole plant cannot use."""
+    market = case.market
+    has_no_price = case.whole_plant and market.price is None and bool(market.buy_mw or market.sell_mw)
+    return ["the market (it has no price)"] * has_no_price + [storage.name for storage in case.storages]
 
 
 def left_out(case: Case) -> list[str]:
-    """The equipment that has no part in the case's one period."""
-    stores = [storage.name for storage in case.storages]
-    if not case.whole_plant:
-        return beyond_the_units(case) + stores
-    has_no_price = case.market.price is None and bool(case.market.buy_mw or case.market.sell_mw)
-    return ["the market (it has no price)"] * has_no_price + stores
+    return ([] if case.whole_plant else beyond_the_units(case)) + idle_in_one_period(case)
 
 
 def why_absent(case: Case) -> dict[str, str]:

@@ -15,11 +15,14 @@ from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
+from chped_gui.model.money import money_decimals
 from chped_gui.plant.case import Case
-from chped_gui.solvers.dispatch import Dispatch, Evaluation, evaluate
+from chped_gui.solvers.dispatch import Dispatch, Evaluation, SetPoint, Setting, evaluate
+from chped_gui.solvers.hour import left_out
 from chped_gui.solvers.interface import Result
 from chped_gui.ui.audit.day import DayAudit
 from chped_gui.ui.dispatch.solving import Solving
+from chped_gui.ui.dispatch.wording import some_of
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
@@ -46,12 +49,15 @@ class _Audited:
 
     source: str
     outputs: dict[str, tuple[float, float]]
+    settings: tuple[Setting, ...]
 
-    def dispatch_for(self, case: Case) -> Dispatch | None:
+    def evaluated(self, case: Case, tolerance: float) -> Evaluation:
+        """Raises InputError if it no longer fits the case."""
         if {unit.name for unit in case.units} != self.outputs.keys():
-            return None
+            raise InputError("Its units are no longer those of the case.")
         pairs = [self.outputs[unit.name] for unit in case.units]
-        return Dispatch(tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs))
+        power, heat = tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs)
+        return evaluate(case, Dispatch(power, heat, self.settings), tolerance)
 
 
 class AuditView(View):
@@ -160,7 +166,8 @@ class AuditView(View):
                 return sheet
             dispatch = read(case)
             rows = zip(case.units, dispatch.power, dispatch.heat, strict=True)
-            return _Audited(source, {unit.name: (power, heat) for unit, power, heat in rows})
+            outputs = {unit.name: (power, heat) for unit, power, heat in rows}
+            return _Audited(source, outputs, dispatch.settings)
 
         if self.document.errors:
             self.failed.emit(f"Correct the case first. {self.document.errors[0]}")
@@ -191,21 +198,16 @@ class AuditView(View):
         self._follow_day()
         if self._day_sheet or not self.isVisible():
             return
-        case, audited, solving = self.document.case, self._audited, self._solving
-        dispatch = audited.dispatch_for(case) if audited and not self.document.errors else None
+        case, audited, solving = self.document.plant, self._audited, self._solving
+        evaluation, why = self._evaluation()
         best = solving.current.result if solving.current else None
         self.violations.clear()
-        self.regions.show_case(case, best.dispatch if best else None, other=dispatch)
-        if audited is None or dispatch is None:
+        theirs = evaluation.dispatch if evaluation else None
+        self.regions.show_case(case, best.dispatch if best else None, other=theirs)
+        if audited is None or evaluation is None:
             self.comparison.source.show_rows([], [])
-            why = (
-                "Correct the case first."
-                if self.document.errors
-                else "Its units are no longer those of the case."
-            )
-            self.card.announce("Nothing to audit yet", "muted", note=_HOW if audited is None else why)
+            self.card.announce("Nothing to audit yet", "muted", note=why)
             return
-        evaluation = evaluate(case, dispatch, _TOLERANCES[self.tolerance.currentIndex()])
         self._show_card(audited.source, evaluation, best)
         self._show_rows(evaluation, best.evaluation if best else None)
         self.violations.addItems([violation.text for violation in evaluation.violations] or ["None."])
@@ -214,50 +216,69 @@ class AuditView(View):
             self._asked = case
             solving.run_exact()
 
+    def _evaluation(self) -> tuple[Evaluation | None, str]:
+        """Or why there is none."""
+        if self._audited is None:
+            return None, _HOW
+        if self.document.errors:
+            return None, "Correct the case first."
+        try:
+            return self._audited.evaluated(
+                self.document.plant, _TOLERANCES[self.tolerance.currentIndex()]
+            ), ""
+        except InputError as error:
+            return None, str(error)
+
     def _show_card(self, source: str, theirs: Evaluation, best: Result | None) -> None:
-        card, money = self.card, f"{self.document.case.currency}/h"
+        card, case = self.card, self.document.plant
+
+        def per_hour(value: float) -> str:
+            return f"{fixed(value, money_decimals(theirs.turnover))} {case.currency}/h"
+
         saving = None if best is None or best.cost is None else theirs.cost - best.cost
         if saving is None:
-            headline, note = NOTHING, (best.reason or "") if best else "The best dispatch is not known yet."
+            note = (best.reason or "") if best else "The best dispatch is not known yet."
         elif theirs.feasible:
-            headline, note = f"{fixed(saving)} {money}", "It meets every balance, limit, zone and region."
+            note = "It meets every balance, limit, zone and region."
         else:
-            headline = f"{fixed(saving)} {money}"
             note = "It breaks the rules listed below, so its cost is not a fair comparison."
+        if theirs.inferred:
+            note += f" Not in the table, and so set to close the balances: {some_of(theirs.inferred)}."
+        if missing := left_out(case):
+            note += f" Left out: {some_of(missing)}."
         verdict = (
             "Feasible" if theirs.feasible else f"Not feasible: {counted(len(theirs.violations), 'violation')}"
         )
-        remark = "" if saving is None else "saved by the best dispatch"
-        card.announce(
-            verdict, "good" if theirs.feasible else "bad", headline, remark, f"Audited: {source}. {note}"
-        )
-        card.set_figure("Its true cost", f"{fixed(theirs.cost)} {money}")
+        figure = (NOTHING, "") if saving is None else (per_hour(saving), "saved by the best dispatch")
+        card.announce(verdict, "good" if theirs.feasible else "bad", *figure, f"Audited: {source}. {note}")
+        card.set_figure("Its true cost", per_hour(theirs.cost))
         card.set_figure("Its loss", f"{fixed(theirs.loss_mw, 3)} MW")
         tip = "Positive for a surplus, negative for a shortfall."
         card.set_figure("Its power balance", f"{signed(theirs.power_mismatch_mw, 4)} MW", tip)
         card.set_figure("Its heat balance", f"{signed(theirs.heat_mismatch_mwth, 4)} MWth", tip)
         if best is not None and best.cost is not None:
-            card.set_figure("Best cost", f"{fixed(best.cost)} {money}")
+            card.set_figure("Best cost", per_hour(best.cost))
             card.set_figure("Best is", best.verdict, best.verdict)
 
     def _show_rows(self, theirs: Evaluation, best: Evaluation | None) -> None:
-        units, money = self.document.case.units, f"{self.document.case.currency}/h"
-        nothing = [None] * len(units)
-        savings = (
-            [a - b for a, b in zip(theirs.unit_costs, best.unit_costs, strict=True)] if best else nothing
-        )
+        money, decimals = f"{self.document.plant.currency}/h", money_decimals(theirs.turnover)
+        points = theirs.set_points
+        ideals: Sequence[SetPoint | None] = best.set_points if best else [None] * len(points)
+        pairs = zip(points, ideals, strict=True)
         columns: dict[Column, Sequence[Cell]] = {
-            Column("Unit"): [unit.name for unit in units],
-            Column("Its power", "MW", 2): theirs.dispatch.power,
-            Column("Best power", "MW", 2): best.dispatch.power if best else nothing,
-            Column("Its heat", "MWth", 2): theirs.dispatch.heat,
-            Column("Best heat", "MWth", 2): best.dispatch.heat if best else nothing,
-            Column("Its cost", money, 2): theirs.unit_costs,
-            Column("Saving", money, 2, change=True): savings,
+            Column("Unit"): [point.name for point in points],
+            Column("Its power", "MW", 2): [point.power for point in points],
+            Column("Best power", "MW", 2): [ideal.power if ideal else None for ideal in ideals],
+            Column("Its heat", "MWth", 2): [point.heat for point in points],
+            Column("Best heat", "MWth", 2): [ideal.heat if ideal else None for ideal in ideals],
+            Column("Its cost", money, decimals): [point.cost for point in points],
+            Column("Saving", money, decimals, change=True): [
+                point.cost - ideal.cost if ideal else None for point, ideal in pairs
+            ],
         }
         texts = {violation.unit: violation.text for violation in theirs.violations}
-        columns[Column("Violation")] = [texts.get(unit.name) for unit in units]
-        flagged = frozenset(k for k, unit in enumerate(units) if unit.name in texts)
+        columns[Column("Violation")] = [texts.get(point.name) for point in points]
+        flagged = frozenset(k for k, point in enumerate(points) if point.name in texts)
         self.comparison.source.show_rows(
             list(columns), list(zip(*columns.values(), strict=True)), flagged=flagged
         )

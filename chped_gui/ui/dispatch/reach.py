@@ -34,11 +34,9 @@ class ReachPanel(QWidget):
             return
         self._reaching.request()
         case, latest, current = self._document.case, self._reaching.latest, self._reaching.current
-        if self._document.errors or latest is None:
+        if (obstacle := self._reaching.obstacle) or latest is None:
             self.plot.show_reach(None, case.demand, None)
-            self.plot.show_note(
-                "Correct the marked values first." if self._document.errors else "Working it out…"
-            )
+            self.plot.show_note(obstacle or "Working it out…")
         else:
             self.plot.show_note("")
             self.plot.show_reach(

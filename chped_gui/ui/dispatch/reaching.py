@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from chped_gui.equipment.demand import Demand
 from chped_gui.plant.case import Case
+from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.reach import Reach, nearest_demand, reachable_area
 from chped_gui.ui.dispatch.solving import repaint_delay_s
@@ -26,12 +27,12 @@ class Reached:
         return self.nearest != self.case.demand
 
     def same_plant(self, case: Case) -> bool:
-        return (case.units, case.losses) == (self.case.units, self.case.losses)
+        return replace(case, demand=self.case.demand) == self.case
 
     def shortfall(self) -> str:
         """By how much the demand is out of reach, as a sentence."""
         if self.nearest is None:
-            return "No demand that these units can meet was found."
+            return "No demand that this plant can meet was found."
         demand = self.case.demand
         misses = [
             f"{_amount(miss)} {unit} {'less' if miss < 0 else 'more'} {what}"
@@ -60,18 +61,28 @@ class Reaching(QObject):
 
     @property
     def current(self) -> Reached | None:
-        return self.latest if self.latest and self.latest.case == self.document.case else None
+        return self.latest if self.latest and self.latest.case == self.document.plant else None
+
+    @property
+    def obstacle(self) -> str:
+        """Why there is no reach to work out, if there is none."""
+        case = self.document.plant
+        if self.document.errors:
+            return "Correct the marked values first."
+        if ties := "several heat networks" if case.networks else Hour(case).further_ties:
+            return f"The reach is not drawn for a plant with {ties}."
+        return ""
 
     def request(self) -> None:
-        case = self.document.case
-        if case != self._asked and not self.document.errors:
+        case = self.document.plant
+        if case != self._asked and not self.obstacle:
             self._asked = case
             known = self.latest.area if self.latest and self.latest.same_plant(case) else None
             self.worker.start(partial(_reach, case, known), repaint_delay_s(case))
 
     def use_nearest(self) -> None:
         if (reached := self.current) and reached.nearest is not None:
-            self.document.edit("Use nearest demand", replace(reached.case, demand=reached.nearest))
+            self.document.edit("Use nearest demand", replace(self.document.case, demand=reached.nearest))
 
     def _take(self, reached: Reached) -> None:
         self.latest = reached

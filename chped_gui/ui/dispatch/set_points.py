@@ -1,7 +1,10 @@
-"""What each unit does, what it costs, what holds it there, and how that differs from last time."""
+"""What each piece of equipment does and costs, what holds it there, and how that differs from last time."""
 
 from typing import Any
 
+from chped_gui.model.money import money_decimals
+from chped_gui.solvers.dispatch import SetPoint
+from chped_gui.solvers.hour import Hour, Machine
 from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.widgets.report_model import Column, ReportModel
 from chped_gui.ui.widgets.table_view import ReportView
@@ -29,34 +32,41 @@ class SetPointTable(ReportView):
 
 
 def _table(answer: Answer | None, previous: Answer | None) -> tuple[list[Column], list[tuple[Any, ...]]]:
-    now, before = _figures(answer), _figures(previous)
-    if answer is None or not now:
+    if answer is None or (evaluation := answer.result.evaluation) is None:
         return [], []
-    units = answer.case.units
-    changes = [
-        [own[k] - before[name][k] if name in before else None for name, own in now.items()] for k in range(3)
+    points, members = evaluation.set_points, Hour(answer.case).members
+    earlier = previous.result.evaluation if previous else None
+    before = {point[:2]: point for point in earlier.set_points} if earlier else {}
+    producers = [member.producer if isinstance(member, Machine) else None for member in members]
+    power = [point.power if point.has_power else None for point in points]
+    heat = [point.heat if point.has_heat else None for point in points]
+    power_shares = list(map(_share, power, (each and each.power_range[1] for each in producers)))
+    heat_shares = list(map(_share, heat, (each and each.heat_range[1] for each in producers)))
+    cost = Column("Cost", f"{answer.case.currency}/h", money_decimals(evaluation.turnover))
+    figures: list[tuple[str, Column, list[Any]]] = [
+        ("power", Column("Power", "MW", 2, shares=power_shares), power),
+        ("heat", Column("Heat", "MWth", 2, shares=heat_shares), heat),
+        ("cost", cost, [point.cost for point in points]),
     ]
-    has_changed = any(change and round(change, 2) for values in changes for change in values)
-    quantities = (
-        ("Power", "MW", [None if unit.kind == "heat" else unit.power_range[1] for unit in units]),
-        ("Heat", "MWth", [None if unit.kind == "power" else unit.heat_range[1] for unit in units]),
-        ("Cost", f"{answer.case.currency}/h", None),
+    changes = {key: [_change(point, before.get(point[:2]), key) for point in points] for key, *_ in figures}
+    has_changed = any(
+        round(change or 0, column.decimals) for key, column, _ in figures for change in changes[key]
     )
-    columns: list[tuple[Column, list[Any]]] = [(Column("Unit"), list(now))]
-    for k, (label, symbol, highest) in enumerate(quantities):
-        values: list[Any] = [own[k] for own in now.values()]
-        shares: list[float | None] = []
-        if highest is not None:
-            values = [None if most is None else value for value, most in zip(values, highest, strict=True)]
-            shares = [value / most if most else None for value, most in zip(values, highest, strict=True)]
-        columns.append((Column(label, symbol, 2, shares=shares), values))
-        columns += [(Column("Change", symbol, 2, change=True), changes[k])] * has_changed
+    columns: list[tuple[Column, list[Any]]] = [(Column("Unit"), [point.name for point in points])]
+    for key, column, values in figures:
+        columns.append((column, values))
+        columns += [(Column("Change", column.unit, column.decimals, change=True), changes[key])] * has_changed
+    if any(point.fuel for point in points):
+        columns.append((Column("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]))
+    if any(point.mode for point in points):
+        columns.append((Column("Mode"), [point.mode for point in points]))
     columns.append((Column("What holds it there"), [hold.text for hold in answer.holds]))
     return [column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True))
 
 
-def _figures(answer: Answer | None) -> dict[str, tuple[float, float, float]]:
-    if answer is None or (evaluation := answer.result.evaluation) is None:
-        return {}
-    figures = zip(evaluation.dispatch.power, evaluation.dispatch.heat, evaluation.unit_costs, strict=True)
-    return dict(zip((unit.name for unit in answer.case.units), figures, strict=True))
+def _share(value: float | None, most: float | None) -> float | None:
+    return value / most if most and value is not None else None
+
+
+def _change(point: SetPoint, before: SetPoint | None, key: str) -> float | None:
+    return None if before is None else getattr(point, key) - getattr(before, key)

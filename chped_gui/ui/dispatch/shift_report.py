@@ -8,9 +8,11 @@ from PySide6.QtGui import QColor
 
 from chped_gui.equipment.units import ChpUnit
 from chped_gui.model.geometry import Corner
+from chped_gui.model.money import money_decimals
 from chped_gui.solvers.dispatch import Evaluation
+from chped_gui.solvers.hour import UNITS, left_out
 from chped_gui.ui.dispatch.solving import Answer
-from chped_gui.ui.dispatch.wording import price_text, run_text
+from chped_gui.ui.dispatch.wording import money, price_text, run_text, some_of
 from chped_gui.ui.sheets.page import INK, PAPER, STRIPE, Page, one_page_pdf
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.region_tile import Tile, draw_tile
@@ -36,24 +38,25 @@ def shift_report(answer: Answer, now: datetime) -> bytes:
 
 
 def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) -> None:
-    case, result, money = answer.case, answer.result, answer.case.currency
+    case, result, currency = answer.case, answer.result, answer.case.currency
     strip = page.take(30)
     page.write(strip.adjusted(0, 0, -130, 0), f"Shift report: {case.name}".rstrip(": "), 20, bold=True)
     page.write(strip, f"{now:%Y-%m-%d %H:%M}", 12, grey=True, right=True)
     strip = page.take(28)
-    page.write(strip, f"{fixed(evaluation.cost)} {money}/h, {result.verdict}", 16, bold=True)
-    page.write(page.take(16), run_text(result), 10, grey=True)
+    page.write(strip, f"{money(evaluation.cost)} {currency}/h, {result.verdict}", 16, bold=True)
+    missing = f". Left out: {some_of(names)}" if (names := left_out(case)) else ""
+    page.write(page.take(16), run_text(result) + missing, 10, grey=True)
     figures = {
         "Power demand": f"{fixed(case.demand.power)} MW",
         "Loss": f"{fixed(evaluation.loss_mw, 3)} MW",
-        "Marginal power price": price_text(result.power_price, money),
-        "Lower bound": "" if result.lower_bound is None else f"{fixed(result.lower_bound)} {money}/h",
+        "Marginal power price": price_text(result.power_price, currency),
+        "Lower bound": "" if result.lower_bound is None else f"{money(result.lower_bound)} {currency}/h",
         "Heat demand": f"{fixed(case.demand.heat)} MWth",
         "Largest miss of any limit": f"{evaluation.max_violation:.0e} MW"
         if evaluation.max_violation
         else "0 MW",
-        "Marginal heat price": price_text(result.heat_price, money),
-        "Units running": f"{sum(unit.available for unit in case.units):,} of {len(case.units):,}",
+        "Marginal heat price": price_text(result.heat_price, currency),
+        "Units running": f"{sum(point.on for point in evaluation.of_section(UNITS)):,} of {len(case.units):,}",
     }
     block = page.take(76)
     for place, (caption, text) in enumerate(figures.items()):
@@ -66,22 +69,22 @@ def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) 
 
 
 def _set_points(page: Page, answer: Answer, evaluation: Evaluation) -> None:
-    units, dispatch = answer.case.units, evaluation.dispatch
-    largest = sorted(range(len(units)), key=lambda k: -abs(dispatch.power[k]) - abs(dispatch.heat[k]))
+    units = evaluation.set_points
+    largest = sorted(range(len(units)), key=lambda k: -abs(units[k].power) - abs(units[k].heat))
     shown = sorted(largest[:MOST_UNITS])
     cut = f"The {len(shown)} largest of {len(units):,} units; the CSV and XLSX exports hold them all"
-    page.section("Set points", cut if len(shown) < len(units) else counted(len(units), "unit"))
+    page.section("Set points", cut if len(shown) < len(units) else counted(len(answer.case.units), "unit"))
     blocks = 1 if len(shown) <= 40 else 2 if len(shown) <= 80 else 4
     lines = max(1, math.ceil(len(shown) / blocks))
     height = min(20.0, 0.6 * page.room.height() / (lines + 1))
     pixels = min(0.7 * height, {1: 12, 2: 10, 4: 8}[blocks])
-    money = f"{answer.case.currency}/h"
+    per_hour, decimals = f"{answer.case.currency}/h", money_decimals(evaluation.turnover)
     titles, edges = {
         1: (
-            ("Unit", "Power (MW)", "Heat (MWth)", f"Cost ({money})", "What holds it there"),
+            ("Unit", "Power (MW)", "Heat (MWth)", f"Cost ({per_hour})", "What holds it there"),
             (0.2, 0.35, 0.5, 0.66, 1),
         ),
-        2: (("Unit", "MW", "MWth", money), (0.34, 0.55, 0.76, 1)),
+        2: (("Unit", "MW", "MWth", per_hour), (0.34, 0.55, 0.76, 1)),
         4: (("Unit", "MW", "MWth"), (0.46, 0.73, 1)),
     }[blocks]
     table = page.take(height * (lines + 1))
@@ -102,15 +105,16 @@ def _set_points(page: Page, answer: Answer, evaluation: Evaluation) -> None:
         block, line = divmod(place, lines)
         if line == 0:
             write_row(block, 0, titles, None)
-        figures = map(fixed, (dispatch.power[k], dispatch.heat[k], evaluation.unit_costs[k]))
-        write_row(block, line + 1, (units[k].name, *figures, answer.holds[k].text), unit_colour(k))
+        point, hold = units[k], answer.holds[k].text
+        figures = fixed(point.power), fixed(point.heat), fixed(point.cost, decimals)
+        texts = point.name, *figures, f"{point.mode}: {hold}" if point.mode else hold
+        write_row(block, line + 1, texts, unit_colour(k))
 
 
 def _regions(page: Page, answer: Answer, evaluation: Evaluation) -> None:
-    dispatch = evaluation.dispatch
     tiles = [
-        Tile(unit, unit_colour(k), Corner(dispatch.heat[k], dispatch.power[k]))
-        for k, unit in enumerate(answer.case.units)
+        Tile(unit, unit_colour(k), Corner(point.heat, point.power), mode=point.mode, on=point.on)
+        for k, (unit, point) in enumerate(zip(answer.case.units, evaluation.set_points, strict=False))
         if isinstance(unit, ChpUnit)
     ]
     if not tiles:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch
-from chped_gui.solvers.explain import Hold, what_holds
+from chped_gui.solvers.explain import Hold, holds
 from chped_gui.solvers.interface import DEFAULT_GAP, HdeSettings, Progress, Result, ShouldStop
 from chped_gui.solvers.solve import solve
 from chped_gui.ui.document import Document
@@ -29,7 +29,7 @@ class SolveOptions:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`holds` has one entry for each unit of `case`, or none if there is no dispatch."""
+    """`holds` has one entry for each set point, or none if there is no dispatch."""
 
     case: Case
     result: Result
@@ -70,6 +70,7 @@ class Solving(QObject):
         """Whether the run was asked for, rather than set off by an edit."""
         self._follows_edits = False
         self._gesture: object = None
+        self._running_for: Case | None = None
         self.worker = Worker(self)
         self.worker.progressed.connect(self.progressed)
         self.worker.finished.connect(self._take)
@@ -85,7 +86,7 @@ class Solving(QObject):
     @property
     def current(self) -> Answer | None:
         """The answer, unless the case has changed since."""
-        return self.answer if self.answer and self.answer.case == self.document.case else None
+        return self.answer if self.answer and self.answer.case == self.document.plant else None
 
     def run(self) -> None:
         self._start(self.options, self.pace, watched=True)
@@ -95,17 +96,19 @@ class Solving(QObject):
 
     def follow_edits(self, on: bool) -> None:
         self._follows_edits = on
-        if on and self.current is None and not self.is_running and self.document.case.units:
+        if on and self.current is None and not self.is_running and self.document.plant.units:
             self.run_exact()
 
     def _start(self, options: SolveOptions, pace: Pace, watched: bool) -> None:
         if not self.document.errors:
             self.is_watched = watched
-            case = self.document.case
+            case = self._running_for = self.document.plant
             self.worker.start(partial(_solve, case, options, pace), 0.0 if watched else repaint_delay_s(case))
             self.changed.emit()
 
     def _case_changed(self) -> None:
+        if self.is_running and self._running_for is self.document.plant:
+            return  # Only the timetable or the plan has changed.
         if self._follows_edits and self.current is None and not self.document.errors:
             self.run_exact()
         else:
@@ -113,7 +116,7 @@ class Solving(QObject):
             self.changed.emit()
 
     def _forget(self) -> None:
-        self.answer = self.previous = None
+        self.answer = self.previous = self._running_for = None
 
     def _take(self, answer: Answer | None) -> None:
         if answer is not None:
@@ -155,6 +158,4 @@ def _solve(case: Case, options: SolveOptions, pace: Pace, report: Report, should
         on_progress=watch,
         should_stop=should_stop,
     )
-    dispatch = result.dispatch
-    holds = tuple(map(what_holds, case.units, dispatch.power, dispatch.heat)) if dispatch else ()
-    return Answer(case, result, holds)
+    return Answer(case, result, holds(case, result.evaluation) if result.evaluation else ())

@@ -1,10 +1,11 @@
 """Is there an answer, can it be trusted, and what does it cost."""
 
-from chped_gui.equipment.market import Market
+from chped_gui.model.money import money_decimals
 from chped_gui.solvers.dispatch import Evaluation
+from chped_gui.solvers.hour import idle_in_one_period
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.solving import Answer, Solving
-from chped_gui.ui.dispatch.wording import price_meaning, price_text, run_text, verdict_text
+from chped_gui.ui.dispatch.wording import money, price_meaning, price_text, run_text, some_of, verdict_text
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.text import counted, fixed, signed
@@ -69,44 +70,44 @@ class SummaryCard(FigureCard):
             )
             return
         best = progress.best_cost
-        headline, remark = (NOTHING, "") if best is None else (f"{fixed(best)} {currency}/h", "best so far")
+        headline, remark = (NOTHING, "") if best is None else (f"{money(best)} {currency}/h", "best so far")
         self.announce(verdict, "accent", headline, remark, "Stop (Esc) keeps the best answer found so far.")
         if progress.lower_bound is not None:
-            self.set_figure("Lower bound", f"{fixed(progress.lower_bound)} {currency}/h")
+            self.set_figure("Lower bound", f"{money(progress.lower_bound)} {currency}/h")
 
     def _show_answer(self, answer: Answer) -> None:
         result, currency = answer.result, answer.case.currency
         tone, evaluation = _TONES[result.status], result.evaluation
         if evaluation is None:
             self.announce(verdict_text(result), tone, "No dispatch", run_text(result))
-            self.note.say(result.reason or "", "plain")
+            self.note.say(" ".join([result.reason or "", *_idle(answer)]), "plain")
             return
         prices = (
             ("Marginal power price", result.power_price, "power"),
             ("Marginal heat price", result.heat_price, "heat"),
         )
         notes = [price_meaning(price, what, currency) for _, price, what in prices if price.is_kink]
-        case = answer.case
-        if case.storages or case.heat_pumps or case.market != Market() or case.co2_price or case.heat_dump_mw:
-            notes.append("Storage, heat pumps, market, heat dump and CO2 count on the Schedule tab only.")
-        note = " ".join(notes) or "Every balance, limit, zone and region has been checked."
-        self.announce(
-            verdict_text(result), tone, f"{fixed(evaluation.cost)} {currency}/h", run_text(result), note
+        if priced := [
+            f"{name} {text}" for name, price in result.network_prices if (text := price_text(price, currency))
+        ]:
+            notes.append(f"Marginal heat price in {some_of(priced)}.")
+        note = " ".join(
+            [*(notes or ["Every balance, limit, zone and region has been checked."]), *_idle(answer)]
         )
-        previous = self._solving.previous
-        if (
-            previous
-            and previous.result.cost is not None
-            and round(change := evaluation.cost - previous.result.cost, 2)
-        ):
-            self.remark.say(f"{signed(change)} {currency}/h from the previous answer", "plain")
+        self.announce(
+            verdict_text(result), tone, f"{money(evaluation.cost)} {currency}/h", run_text(result), note
+        )
+        previous, decimals = self._solving.previous, money_decimals(evaluation.turnover)
+        before = previous.result.cost if previous else None
+        if before is not None and round(change := evaluation.cost - before, decimals):
+            self.remark.say(f"{signed(change, decimals)} {currency}/h from the previous answer", "plain")
         self.remark.setToolTip(run_text(result))
         for caption, price, what in prices:
             if text := price_text(price, currency):
                 self.set_figure(caption, text, price_meaning(price, what, currency))
         if result.lower_bound is not None:
             self.set_figure(
-                "Lower bound", f"{fixed(result.lower_bound)} {currency}/h", "No dispatch can cost less."
+                "Lower bound", f"{money(result.lower_bound)} {currency}/h", "No dispatch can cost less."
             )
         self._show_balances(answer, evaluation)
 
@@ -119,8 +120,13 @@ class SummaryCard(FigureCard):
                 demand.power,
                 evaluation.power_mismatch_mw,
                 "MW",
-                "Output less loss and demand",
+                "Supply less loss and demand",
             ),
-            ("Heat balance", demand.heat, evaluation.heat_mismatch_mwth, "MWth", "Output less demand"),
+            ("Heat balance", demand.heat, evaluation.heat_mismatch_mwth, "MWth", "Supply less demand"),
         ):
             self.set_figure(caption, f"✓ {fixed(wanted + miss, 1)} {unit}", f"{rule}: {miss:.1e} {unit}.")
+
+
+def _idle(answer: Answer) -> list[str]:
+    names = idle_in_one_period(answer.case)
+    return [f"Left out of one period: {some_of(names)}."] if names else []

@@ -15,6 +15,7 @@ from chped_gui.ui.dispatch.convergence import ConvergencePlot
 from chped_gui.ui.dispatch.inputs import PlantPanel
 from chped_gui.ui.dispatch.reach import NearestNotice, ReachPanel
 from chped_gui.ui.dispatch.reaching import Reaching
+from chped_gui.ui.dispatch.scope import ScopeNotice
 from chped_gui.ui.dispatch.set_points import SetPointTable
 from chped_gui.ui.dispatch.shift_report import shift_report
 from chped_gui.ui.dispatch.solving import Answer, Solving
@@ -37,6 +38,7 @@ class DispatchView(View):
         self.reaching = Reaching(document, self)
         self.plant, self.detail = PlantPanel(document), UnitDetail(document)
         self.summary, self.set_points = SummaryCard(solving), SetPointTable(solving)
+        self.scope = ScopeNotice(solving)
         self.nearest = NearestNotice(solving, self.reaching)
         self.convergence, self.reach, self.regions = (
             ConvergencePlot(),
@@ -50,7 +52,9 @@ class DispatchView(View):
         regions = QTabWidget()
         regions.addTab(self.regions, "Regions")
         inputs = splitter("inputs", [(self.plant, 53), (self.detail, 47)], stacked=True)
-        figures = holder(column(self.summary, self.nearest, self.set_points, grow=self.set_points))
+        figures = holder(
+            column(self.summary, self.scope, self.nearest, self.set_points, grow=self.set_points)
+        )
         pictures = splitter("pictures", [(self.plots, 54), (regions, 46)])
         outputs = splitter("outputs", [(figures, 47), (pictures, 53)], stacked=True)
         self.setLayout(column(splitter("dispatch", [(inputs, 43), (outputs, 57)]), margin=6))
@@ -128,7 +132,7 @@ class DispatchView(View):
             self.convergence.clear_run()
         elif answer is not self._plotted:
             self._plotted = answer
-            self.convergence.show_result(answer.result, answer.case.currency)
+            self.convergence.show_result(answer.result, answer.case)
             if answer.result.status == "infeasible" or (not solving.is_watched and answer is current):
                 self.plots.setCurrentWidget(self.reach)
 
@@ -139,5 +143,6 @@ class DispatchView(View):
                 self.regions.move_points(progress.point)
 
     def _select_solved(self, row: int) -> None:
-        if self.solving.answer and self.solving.answer.dispatch_for(self.document.case):
+        answer = self.solving.answer
+        if answer and answer.dispatch_for(self.document.case) and row < len(answer.case.units):
             self.plant.units.select(row)

@@ -1,15 +1,28 @@
 """How an answer is put into words, for the window and the shift report alike."""
 
+from collections.abc import Sequence
+
+from chped_gui.model.money import money_decimals
 from chped_gui.solvers.interface import Price, Result
 from chped_gui.ui.dispatch.solving import METHOD_NAMES
 from chped_gui.ui.widgets.text import fixed
 
+_MOST_NAMES = 7
 _ENDINGS = {
     "finished": "",
     "stopped": ", stopped early",
     "time limit": ", ended at the time limit",
     "memory limit": ", ended at the memory limit",
 }
+
+
+def money(value: float, least: int = 2) -> str:
+    return fixed(value, money_decimals(value, least))
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def verdict_text(result: Result) -> str:
@@ -26,20 +39,22 @@ def run_text(result: Result) -> str:
 
 def price_text(price: Price, currency: str) -> str:
     """Both sides at a kink, the lesser demand's first. Empty if there is no price."""
-    if price.value is None:
+    if not price.exists:
         return ""
-    if price.is_kink and price.down is not None and price.up is not None:
-        return f"{fixed(price.down)} | {fixed(price.up)} {currency}/MWh"
-    return f"{fixed(price.value)} {currency}/MWh"
+    sides = (price.down, price.up) if price.is_kink else (price.up,)
+    return " | ".join("none" if side is None else money(side) for side in sides) + f" {currency}/MWh"
 
 
 def price_meaning(price: Price, what: str, currency: str) -> str:
-    if price.value is None:
+    if not price.exists:
         return f"There is no marginal price of {what} for this answer."
-    if not price.is_kink:
-        return f"One more MWh of {what} costs {fixed(price.value)} {currency}; one less saves as much."
-    less = (
-        "no less is possible" if price.down is None else f"one MWh less saves {fixed(price.down)} {currency}"
+    if not price.is_kink and price.up is not None:
+        less = "" if price.is_up_only else "; one less saves as much"
+        return f"One more MWh of {what} costs {money(price.up)} {currency}{less}."
+    less, more = (
+        f"the running units can give no {side}"
+        if value is None
+        else f"one MWh {side} {verb} {money(value)} {currency}"
+        for side, verb, value in (("less", "saves", price.down), ("more", "costs", price.up))
     )
-    more = "no more is possible" if price.up is None else f"one MWh more costs {fixed(price.up)} {currency}"
     return f"The {what} price is at a kink: {less}, {more}."

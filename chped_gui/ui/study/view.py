@@ -7,17 +7,18 @@ from PySide6.QtWidgets import QProgressBar, QSpinBox
 
 from chped_gui.files.tables.cells import Cell
 from chped_gui.model.errors import InputError
+from chped_gui.model.money import money_decimals
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.study import MAX_TRIALS, Study, study
 from chped_gui.ui.dispatch.solving import METHOD_NAMES, SolveOptions, Solving
+from chped_gui.ui.dispatch.wording import money
 from chped_gui.ui.study.plots import MedianPlot, SpreadPlot, method_colour
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row, splitter, tick_box
 from chped_gui.ui.widgets.report_model import Column, ReportModel
 from chped_gui.ui.widgets.tab import View
 from chped_gui.ui.widgets.table_view import ReportView
-from chped_gui.ui.widgets.text import fixed
 from chped_gui.ui.worker import Report, Worker
 from chped_gui.ui.writer import Writer
 
@@ -78,7 +79,7 @@ class StudyView(View):
         self.bar.setRange(0, len(methods) * self.trials.value())
         self.bar.setValue(0)
         self.worker.start(
-            partial(_study, self.document.case, methods, self.trials.value(), self._solving.options)
+            partial(_study, self.document.plant, methods, self.trials.value(), self._solving.options)
         )
 
     def stop(self) -> None:
@@ -88,7 +89,7 @@ class StudyView(View):
         self.worker.shutdown()
 
     def table(self) -> Sequence[Sequence[Cell]]:
-        if self.study is None or self._case != self.document.case:
+        if self.study is None or self._case != self.document.plant:
             raise InputError("There is no study of this case to export. Run one first (F5).")
         rows: list[list[Cell]] = [["method", "trial", "cost_per_h"]]
         for method, runs in self.study.methods.items():
@@ -112,9 +113,11 @@ class StudyView(View):
         self.medians.show_study(result, currency)
         self.spread.show_study(result, currency)
         methods = result.methods if result else {}
+        decimals = money_decimals(result.reference.cost or 0.0, 4) if result else 4
         columns = [Column("Method"), Column("Trials", "", 0), Column("Feasible", "", 0)]
         columns += [
-            Column(label, f"{currency}/h", 4) for label in ("Best", "Mean", "Worst", "Standard deviation")
+            Column(label, f"{currency}/h", decimals)
+            for label in ("Best", "Mean", "Worst", "Standard deviation")
         ]
         columns += [Column("Time per trial", "s", 3), Column("")]
         rows = [
@@ -131,7 +134,7 @@ class StudyView(View):
 
     def _follow(self) -> None:
         self.bar.setVisible(self.is_running)
-        stale = self._case != self.document.case
+        stale = self._case != self.document.plant
         self.statistics.source.fade(stale or self.is_running)
         if self.is_running:
             self.verdict.say("Running on all cores… Stop (Esc) keeps the trials that have ended.", "accent")
@@ -144,7 +147,7 @@ class StudyView(View):
             if exact.cost is None:
                 self.verdict.say(f"{stopped}{exact.reason}", "bad")
             else:
-                cost = f"{fixed(exact.cost, 4)} {self._case.currency}/h"
+                cost = f"{money(exact.cost, 4)} {self._case.currency}/h"
                 text = f"{stopped}The exact method gives {cost}, {exact.verdict}."
                 self.verdict.say(text, "warning" if stopped else "good")
 

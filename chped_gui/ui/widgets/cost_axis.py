@@ -7,6 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike, NDArray
 
+from chped_gui.model.money import money_decimals
 from chped_gui.ui.widgets.text import fixed
 
 SMALLEST_VIOLATION = 1e-8
@@ -28,9 +29,15 @@ class CostAxis(pg.AxisItem):
 
     def centre_on(self, reference: float) -> None:
         self.reference = reference
-        self._finest = 10.0 ** (math.floor(math.log10(max(abs(reference), 100.0))) - 6)
+        self._finest = 10.0 ** (
+            math.floor(math.log10(abs(reference) if abs(reference) > 1e-9 else 100.0)) - 6
+        )
         self.picture = None
         self.update()
+
+    @property
+    def reference_text(self) -> str:
+        return fixed(self.reference, money_decimals(self.reference))
 
     def heights(self, costs: ArrayLike) -> NDArray[np.float64]:
         distances = (np.asarray(costs, dtype=np.float64) - self.reference) / self._finest
@@ -45,9 +52,9 @@ class CostAxis(pg.AxisItem):
 
     def _tick_text(self, height: int) -> str:
         if height == 0:
-            return fixed(self.reference)
+            return self.reference_text
         decade = round(math.log10(self._finest)) + (height if height > 0 else -height * _SQUEEZE) - 1
-        distance = _power_of_ten(decade) if decade > 5 else fixed(10.0**decade, max(0, -decade))
+        distance = _power_of_ten(decade) if abs(decade) > 5 else fixed(10.0**decade, max(0, -decade))
         return ("+" if height > 0 else "−") + distance
 
 

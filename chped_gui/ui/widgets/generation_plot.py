@@ -42,7 +42,7 @@ class GenerationPlot(Plot):
         """Fit the axes round these curves, after `cost_axis` has been centred."""
         self.label_axes(self.cost_panel, f"Cost ({currency}/h)", "")
         self.label_axes(self.violation_panel, "Violation (MW)", "Generation")
-        width = self.fontMetrics().horizontalAdvance(f"{self.cost_axis.reference:,.2f}") + 26
+        width = self.fontMetrics().horizontalAdvance(self.cost_axis.reference_text) + 26
         for panel in self.panels:
             panel.getAxis("left").setWidth(max(width, 70))
         for item in (self.floor, self._beneath):

@@ -1,4 +1,4 @@
-"""One CHP unit's region with its operating point, drawn with a plain painter for screen and paper alike."""
+"""One CHP unit's regions with its operating point, drawn with a plain painter for screen and paper alike."""
 
 import math
 from collections.abc import Sequence
@@ -32,6 +32,19 @@ class Tile:
     other: Corner | None = None
     trail: Sequence[Corner] = ()
     stale: bool = False
+    mode: str | None = None
+    on: bool | None = None
+
+    @property
+    def corners(self) -> Region:
+        return tuple(corner for way in self.unit.characteristics for corner in way.corners)
+
+    def is_stop(self, point: Corner) -> bool:
+        return self.unit.can_stop and point == (0, 0)
+
+    @property
+    def is_off(self) -> bool:
+        return not self.on and self.point is not None and self.is_stop(self.point)
 
 
 def is_drawable(region: Region) -> bool:
@@ -43,7 +56,7 @@ def draw_tile(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, paper: Q
     muted = colours.blend(paper, ink, 0.64)
     painter.save()
     _draw_heading(painter, QRectF(area.left() + 6, area.top() + 3, area.width() - 12, line), tile, ink, muted)
-    if is_drawable(tile.unit.region):
+    if is_drawable(tile.corners):
         frame = _Frame(area.adjusted(2.5 * line, 1.6 * line + 3, -10, -1.5 * line), tile)
         _draw_axes(painter, frame, tile.unit.heat_range, muted, colours.blend(paper, ink, 0.3))
         painter.setClipRect(frame.area.adjusted(-7, -7, 7, 7), Qt.ClipOperation.IntersectClip)
@@ -82,7 +95,7 @@ class _Frame:
 
     def __init__(self, area: QRectF, tile: Tile) -> None:
         self.area = area
-        corners = (*tile.unit.region, tile.other) if tile.other else tile.unit.region
+        corners = (*tile.corners, tile.other) if tile.other and not tile.is_stop(tile.other) else tile.corners
         self.heat = _padded([corner.h for corner in corners])
         self.power = _padded([corner.p for corner in corners])
 
@@ -127,9 +140,13 @@ def _draw_heading(painter: QPainter, area: QRectF, tile: Tile, ink: QColor, mute
     painter.setPen(muted)
     if not tile.unit.available:
         captions = ["unavailable"]
+    elif tile.is_off:
+        captions = ["off"]
     elif point := tile.point:
-        captions = [f"{fixed(point.p, k)} MW, {fixed(point.h, k)} MWth" for k in (1, 0)]
-        captions.append(f"{fixed(point.p, 0)} MW")
+        digits = (1, 0) if max(map(abs, point)) >= 10 else (1,)
+        captions = [f"{fixed(point.p, k)} MW, {fixed(point.h, k)} MWth" for k in digits]
+        captions = [f"{tile.mode}: {text}" for text in captions if tile.mode] + captions
+        captions.append(f"{fixed(point.p, digits[-1])} MW")
     else:
         captions = []
     fitting = (text for text in captions if painter.fontMetrics().horizontalAdvance(text) <= room)
@@ -164,29 +181,41 @@ def _draw_axes(painter: QPainter, frame: _Frame, heats: Interval, text: QColor, 
 
 
 def _draw_shape(painter: QPainter, frame: _Frame, tile: Tile, muted: QColor) -> None:
+    """The modes that are not in use are dashed, and so are further bounds on the power."""
     unit = tile.unit
-    colour = tile.colour if unit.available else colours.faded(muted, 0.6)
-    painter.setPen(QPen(colours.faded(colour, 0.4), 0.8))
-    for contour in contours(unit.region, unit.cost):
-        painter.drawPolyline(frame.through(contour))
-    painter.setPen(QPen(colour, 1.6))
-    painter.setBrush(colours.faded(colour, 0.13))
-    painter.drawPolygon(frame.through(unit.region))
+    colour = tile.colour if unit.available and not tile.is_off else colours.faded(muted, 0.6)
+    if not (unit.modes or unit.fuel or unit.extra_cost):  # Otherwise `cost` is only a part of what it costs.
+        painter.setPen(QPen(colours.faded(colour, 0.4), 0.8))
+        for contour in contours(unit.region, unit.cost):
+            painter.drawPolyline(frame.through(contour))
+    for way in unit.characteristics:
+        is_used = tile.mode in (None, way.mode)
+        painter.setPen(QPen(colour, 1.6) if is_used else QPen(colour, 1, Qt.PenStyle.DashLine))
+        painter.setBrush(colours.faded(colour, 0.13 if is_used else 0.04))
+        if way.load_points or len(way.corners) == 1:
+            painter.drawPolyline(frame.through(way.corners))
+            for corner in way.corners:
+                painter.drawEllipse(frame.at(corner), 2, 2)
+        else:
+            painter.drawPolygon(frame.through(way.corners))
+    painter.setPen(QPen(muted, 1, Qt.PenStyle.DashLine))
+    for bound in (unit.min_mw, unit.max_mw):
+        if bound is not None and frame.power[0] < bound < frame.power[1]:
+            painter.drawPolyline(frame.through([Corner(heat, bound) for heat in frame.heat]))
 
 
 def _draw_points(painter: QPainter, frame: _Frame, tile: Tile, ink: QColor, paper: QColor) -> None:
-    if len(tile.trail) > 1:
-        painter.setPen(QPen(colours.faded(ink, 0.3), 1))
-        painter.drawPolyline(frame.through(tile.trail))
-    if tile.other:
+    painter.setPen(QPen(colours.faded(ink, 0.3), 1))
+    painter.drawPolyline(frame.through([point for point in tile.trail if not tile.is_stop(point)]))
+    if tile.other and not tile.is_stop(tile.other):
         centre = frame.at(tile.other)
-        if tile.point:
+        if tile.point and not tile.is_off:
             painter.setPen(QPen(colours.faded(ink, 0.6), 1, Qt.PenStyle.DashLine))
             painter.drawLine(centre, frame.at(tile.point))
         painter.setPen(QPen(ink, 1.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawPolygon([centre + QPointF(x, y) for x, y in ((7, 0), (0, 7), (-7, 0), (0, -7))])
-    if tile.point and tile.unit.available:
+    if tile.point and tile.unit.available and not tile.is_off:
         painter.setOpacity(0.35 if tile.stale else 1)
         painter.setPen(QPen(ink, 1.3))
         painter.setBrush(paper if tile.stale else tile.colour)

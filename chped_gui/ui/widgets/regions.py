@@ -82,6 +82,7 @@ class RegionGrid(QAbstractScrollArea):
         def point(dispatch: Dispatch) -> Corner:
             return Corner(dispatch.heat[index], dispatch.power[index])
 
+        setting = self.dispatch.setting_of(unit.name) if self.dispatch else None
         return Tile(
             unit,
             colours.unit_colour(index),
@@ -89,6 +90,8 @@ class RegionGrid(QAbstractScrollArea):
             point(self.other) if self.other else None,
             [point(dispatch) for dispatch in self._trail],
             self._stale,
+            setting.mode if setting else None,
+            setting.on if setting else None,
         )
 
     def picture_size(self) -> QSize:

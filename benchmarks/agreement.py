@@ -7,9 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 from benchmarks.fleets import small_case
 from benchmarks.scip_model import solve_with_scip
 from benchmarks.tables import DOCS, write_table
+from chped_gui.operations.one_period import solve
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import evaluate
-from chped_gui.solvers.solve import solve
 
 SAME_OPTIMUM = "Both prove the same optimum"
 BOTH_INFEASIBLE = "Both prove the case infeasible"

@@ -18,11 +18,11 @@ from benchmarks.tables import DOCS, write_table
 from chped_gui.equipment.units import ChpUnit
 from chped_gui.files.case.examples import example_names, load_example
 from chped_gui.model import checks, geometry
+from chped_gui.operations.one_period import solve
+from chped_gui.operations.study import study
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, evaluate
 from chped_gui.solvers.interface import DEFAULT_GAP, Result
-from chped_gui.solvers.solve import solve
-from chped_gui.solvers.study import study
 
 DOC = DOCS / "benchmarks.md"
 SCIP_SECONDS = 30.0

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from chped_gui.files.case.store import load_case, save_case
     from chped_gui.files.results.dispatch_table import read_dispatch
     from chped_gui.model.errors import InputError
+    from chped_gui.operations.one_period import solve
     from chped_gui.solvers.dispatch import Dispatch, evaluate
     from chped_gui.solvers.interface import HdeSettings, Result
-    from chped_gui.solvers.solve import solve
 
 __all__ = [
     "Dispatch",
@@ -35,7 +35,7 @@ _HOMES = {
     "load_case": "files.case.store",
     "read_dispatch": "files.results.dispatch_table",
     "save_case": "files.case.store",
-    "solve": "solvers.solve",
+    "solve": "operations.one_period",
 }
 
 

@@ -10,10 +10,10 @@ from chped_gui.cli.report import money, print_dispatch, print_facts, print_headi
 from chped_gui.cli.scope import add_scope, scoped
 from chped_gui.files.results.dispatch_export import result_to_dict, write_result_xlsx
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
+from chped_gui.operations.one_period import solve
 from chped_gui.plant.case import Case
 from chped_gui.solvers.explain import holds
 from chped_gui.solvers.interface import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, METHODS, Price, Progress, Result
-from chped_gui.solvers.solve import solve
 
 _PHASES = {"bound": "Bounding", "search": "Searching", "proof": "Proving"}
 

@@ -9,11 +9,11 @@ from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, money, print_facts, print_heading, scope_facts
 from chped_gui.cli.scope import add_scope, scoped
 from chped_gui.model.money import money_decimals
+from chped_gui.operations.study import MAX_TRIALS, Study, study
 from chped_gui.plant.case import Case
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.hour import left_out
 from chped_gui.solvers.interface import METHODS
-from chped_gui.solvers.study import MAX_TRIALS, Study, study
 
 _DEFAULT_METHODS = ("hde-mu", "de-mu")
 _STATISTICS = ("best", "mean", "worst", "std")

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from chped_gui.equipment.producer import Producer
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER, flow_unit
 from chped_gui.plant.case import Case
 from chped_gui.solvers.hour import DUMPS, MARKET, PIPES, UNITS, Hour, Link, Machine
-from chped_gui.solvers.running import Violation, _violations, beyond, bounds_of, running
+from chped_gui.solvers.running import Violation, beyond, bounds_of, running
 
 _ROUNDING_MW = 1e-9
 
@@ -84,6 +83,8 @@ class Evaluation:
     violations: tuple[Violation, ...]
     set_points: tuple[SetPoint, ...] = field(default=(), repr=False)
     inferred: tuple[str, ...] = ()
+    spare_mw: float | None = None
+    """What the running units could add, where a reserve is asked for."""
 
     @property
     def feasible(self) -> bool:
@@ -135,6 +136,7 @@ def evaluate_hour(hour: Hour, dispatch: Dispatch, tolerance: float = FEASIBLE_MW
         violations=tuple(violation for violation in found if violation.amount > tolerance),
         set_points=tuple(points),
         inferred=tuple(tally.inferred),
+        spare_mw=tally.spare_mw if hour.reserve_mw else None,
     )
 
 
@@ -149,7 +151,7 @@ class _Tally:
         self._said = {(setting.section, setting.name): setting for setting in dispatch.settings}
         self._supplies = {network: [-demand] for network, demand in hour.demands.items()}
         self._supplies[POWER].append(-loss)
-        self._spare_mw = 0.0
+        self.spare_mw = 0.0
         self.violations: list[Violation] = []
         members, count = hour.members, len(dispatch.power)
         if self._said and (unknown := self._said.keys() - {member[:2] for member in members}):
@@ -176,7 +178,7 @@ class _Tally:
             what = {POWER: "Power", MAIN: "Heat"}.get(network, f"Heat in {network}")
             text = f"{what} is {abs(miss):.4g} {flow_unit(network)} {'over' if miss > 0 else 'short'}."
             yield Violation(None, abs(miss), text)
-        if self._hour.reserve_mw and (short := self._hour.reserve_mw - self._spare_mw) > 0:
+        if self._hour.reserve_mw and (short := self._hour.reserve_mw - self.spare_mw) > 0:
             yield Violation(None, short, f"The reserve is {short:.4g} MW short.")
 
     def _setting(self, member: Machine | Link) -> Setting:
@@ -200,7 +202,7 @@ class _Tally:
         if fuel is not None and fuel not in self._hour.fuels:
             self._supplies[fuel].append(-fuel_mw)
         if self._hour.reserve_mw and way and way.kind != "heat":
-            self._spare_mw += min(producer.power_range[1], bounds_of(producer)[1]) - power
+            self.spare_mw += min(producer.power_range[1], bounds_of(producer)[1]) - power
         flow = None if machine.section == UNITS else heat + 0.0
         figures = float(power - drawn) + 0.0, float(heat) + 0.0, float(cost) + 0.0  # No -0.
         return SetPoint(*machine[:3], *figures, way is not None, mode, fuel, fuel_mw, flow)
@@ -237,7 +239,3 @@ class _Tally:
         """The largest flow that lessens the mismatch of every network that it touches."""
         flow = min(most, *(-self.surplus(network) / share for network, share in gives.items()))
         return flow if flow > _ROUNDING_MW else 0.0
-
-
-def unit_violations(unit: Producer, power: float, heat: float) -> Iterator[Violation]:
-    return _violations(unit, unit.characteristics[0], power, heat)

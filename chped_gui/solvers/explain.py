@@ -10,7 +10,7 @@ from chped_gui.model.geometry import Corner, Region, distance_to_edge, edges
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation, SetPoint
-from chped_gui.solvers.hour import DUMPS, MARKET, Hour, Link
+from chped_gui.solvers.hour import DUMPS, MARKET, Hour, Link, Machine
 from chped_gui.solvers.running import bounds_of
 
 NEAR_MW = 1e-5
@@ -20,18 +20,24 @@ _LINK_WORDS = {MARKET: ("Buying", "Selling", "No trade"), DUMPS: ("Dumping", "",
 
 @dataclass(frozen=True)
 class Hold:
-    kind: Literal["unavailable", "off", "limit", "edge", "load point", "valve point", "zone", "free"]
+    kind: Literal[
+        "unavailable", "off", "limit", "edge", "load point", "valve point", "zone", "reserve", "free"
+    ]
     text: str
 
 
 def holds(case: Case, evaluation: Evaluation) -> tuple[Hold, ...]:
     """One for each of the set points."""
-    return tuple(
-        _link_hold(member, point)
-        if isinstance(member, Link)
-        else what_holds(member.producer, point.power, point.heat, point.mode, on=point.on)
-        for member, point in zip(Hour(case).members, evaluation.set_points, strict=True)
-    )
+    is_tight = evaluation.spare_mw is not None and _near(evaluation.spare_mw, case.reserve_mw)
+
+    def hold(member: Machine | Link, point: SetPoint) -> Hold:
+        if isinstance(member, Link):
+            return _link_hold(member, point)
+        found = what_holds(member.producer, point.power, point.heat, point.mode, on=point.on)
+        keeps_reserve = is_tight and found.kind == "free" and member.producer.kind != "heat"
+        return Hold("reserve", "Held back for the reserve") if keeps_reserve else found
+
+    return tuple(map(hold, Hour(case).members, evaluation.set_points))
 
 
 def what_holds(

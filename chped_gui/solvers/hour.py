@@ -152,23 +152,17 @@ def why_absent(case: Case) -> dict[str, str]:
 
 
 def untied(case: Case) -> Case:
-    """The case whose plan for one hour is this case's one period."""
-    hour = replace(
+    """The case whose plan for one hour is one period of this whole plant."""
+    return replace(
         case,
         units=tuple(map(_untied, case.units)),
         heat_pumps=tuple(map(_untied, case.heat_pumps)),
-        market=replace(case.market, peak_cost=0.0),
+        market=Market() if case.market.price is None else replace(case.market, peak_cost=0.0),
         storages=(),
         quotas=(),
         calendar=(),
         timetable=None,
         plan="",
-    )
-    if case.whole_plant:
-        return hour
-    units = tuple(replace(unit, can_stop=False) for unit in hour.units)
-    return replace(
-        hour, units=units, heat_pumps=(), market=Market(), heat_dump_mw=0.0, co2_price=0.0, reserve_mw=0.0
     )
 
 

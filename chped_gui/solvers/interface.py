@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model import proof as proofs
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import number
-from chped_gui.model.proof import Proof, Status
+from chped_gui.model.proof import Proof, Status, verdict
 from chped_gui.solvers.dispatch import Dispatch, Evaluation
 
-METHODS = ("auto", "exact", "hde-mu", "de-mu")
+PROVING_METHODS = ("auto", "exact")
+METHODS = (*PROVING_METHODS, "hde-mu", "de-mu")
 DEFAULT_GAP = 1e-7
 DEFAULT_TIME_LIMIT_S = 60.0
 MAX_SEED = 2**63 - 1
@@ -157,7 +157,7 @@ class Result:
     @property
     def verdict(self) -> str:
         """How far the answer can be trusted, in a few words."""
-        return proofs.verdict(self.status, self.proof, self.currency)
+        return verdict(self.status, self.proof, self.currency)
 
 
 def check_limits(time_limit: float | None, gap: float) -> None:
@@ -165,22 +165,3 @@ def check_limits(time_limit: float | None, gap: float) -> None:
         raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
     if not 0 <= gap < 1:
         raise InputError(f"The gap is {gap:g}. Give a share from 0 to below 1, such as 1e-4 for 0.01 %.")
-
-
-def relative_gap(cost: float, lower_bound: float) -> float:
-    """The gap as a share of the cost, or of 1 where the cost is smaller."""
-    return max(0.0, cost - lower_bound) / max(1.0, abs(cost))
-
-
-def verdict(status: Status, gap: float | None) -> str:
-    if status == "infeasible":
-        return "proved infeasible"
-    if status == "unknown":
-        return "no feasible answer found"
-    if gap is None:
-        return "feasible, optimality not proved"
-    if status == "optimal" and gap <= 1e-6:
-        return "proved optimal"
-    percent = 100 * max(gap, 1e-12)
-    decimals = max(0, 1 - math.floor(math.log10(percent)))
-    return f"within {math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f} % of optimal"

@@ -6,7 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.equipment.characteristic import Characteristic, LoadPoint, UnitKind
-from chped_gui.model.geometry import Corner, Interval, Region, convex_pieces, distance_outside, edges, outline
+from chped_gui.model.geometry import (
+    Corner,
+    Interval,
+    Region,
+    clipped,
+    convex_pieces,
+    distance_outside,
+    outline,
+)
 from chped_gui.model.networks import POWER
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.solvers.hour import Hour, Link, Machine
@@ -125,24 +133,8 @@ def _within(mode: Characteristic, cost: Polynomial, region: Region, bounds: Inte
         yield Way(cost, region=region)
     else:
         for piece in convex_pieces(region):
-            if kept := _clip(_clip(piece, low, 1.0), high, -1.0):
+            if kept := clipped(piece, UNBOUNDED, bounds):
                 yield Way(cost, region=outline(kept))
-
-
-def _clip(piece: Region, limit: float, direction: float) -> Region:
-    """The part of a convex piece where direction·(power − limit) ≥ 0."""
-    kept = []
-    for start, end in edges(piece):
-        if direction * start.p >= direction * limit:
-            kept.append(start)
-        first, second = sorted(
-            (start, end)
-        )  # So that a line, which is walked both ways, is cut in one place.
-        if min(start.p, end.p) < limit < max(start.p, end.p):
-            kept.append(
-                Corner(first.h + (second.h - first.h) * (limit - first.p) / (second.p - first.p), limit)
-            )
-    return tuple(kept)
 
 
 def _cost_of(hour: Hour, machine: Machine, mode: Characteristic, fuel_use: Polynomial | None) -> Polynomial:

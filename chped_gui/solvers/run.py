@@ -10,7 +10,7 @@ from chped_gui.solvers.dispatch import Dispatch, Setting, evaluate_hour
 from chped_gui.solvers.exact.search import Search
 from chped_gui.solvers.hde.search import Evolution, interactive_budget
 from chped_gui.solvers.hour import Hour, Machine
-from chped_gui.solvers.interface import HdeSettings, Progress, Result, Trace
+from chped_gui.solvers.interface import PROVING_METHODS, HdeSettings, Progress, Result, Trace
 from chped_gui.solvers.nearest import with_slack
 from chped_gui.solvers.offers import offers_of
 from chped_gui.solvers.plant import HEAT, MONEY_KEYS, Floats, Plant, outputs_of, pack, parts_by_unit
@@ -77,7 +77,7 @@ class Run:
         return replace(result, seconds=self._control.seconds)
 
     def _find(self) -> Floats | None:
-        if self._method in ("auto", "exact"):
+        if self._method in PROVING_METHODS:
             return self._prove()
         return self._evolve_and_repair()
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 
 from chped_gui.model.errors import InputError
-from chped_gui.plant.case import Case
-from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.hour import Hour
@@ -14,20 +12,19 @@ from chped_gui.solvers.interface import (
     DEFAULT_TIME_LIMIT_S,
     MAX_SEED,
     METHODS,
+    PROVING_METHODS,
     HdeSettings,
     Progress,
     Result,
     ShouldStop,
-    check_limits,
 )
 
 _PUBLISHED = HdeSettings()
 
 
-def solve(
-    case: Case,
-    method: str = "auto",
-    *,
+def solve_hour(
+    hour: Hour,
+    method: str,
     seed: int = 0,
     time_limit: float | None = None,
     gap: float = DEFAULT_GAP,
@@ -35,14 +32,7 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
     should_stop: ShouldStop | None = None,
 ) -> Result:
-    """Find the cheapest dispatch. Raises InputError for a bad case or option.
-
-    Without a `time_limit` (seconds), `auto` and `exact` get a minute and the others their whole budget.
-    Both callbacks are called in the solving thread.
-    """
-    check_options(method, seed)
-    check_limits(time_limit, gap)
-    hour = Hour(require_valid(case))
+    """For a valid case and valid options. Raises InputError if the hour has further ties."""
     require_two_balances(hour, method)
     if not wait_until_compiled(should_stop, lambda: on_progress and on_progress(Progress("compiling"))):
         reason = "The run was stopped while the solver was being compiled."
@@ -51,14 +41,15 @@ def solve(
     from chped_gui.solvers.run import Run  # Imports numba, which the wait above has loaded.
 
     if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT_S if method in ("auto", "exact") else math.inf
+        time_limit = DEFAULT_TIME_LIMIT_S if method in PROVING_METHODS else math.inf
     return Run(hour, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)).result()
 
 
 def require_two_balances(hour: Hour, method: str) -> None:
     if ties := hour.further_ties:
         raise InputError(
-            f"{method.upper()} cannot dispatch a plant with {ties}. Use the method auto or exact."
+            f"{method.upper()} searches over one power and one heat balance, so it cannot dispatch a plant "
+            f"with {ties}. Use the method auto or exact."
         )
 
 

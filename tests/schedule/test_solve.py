@@ -21,10 +21,10 @@ from chped_gui.equipment.market import Market
 from chped_gui.equipment.producer import Initial
 from chped_gui.files.case.examples import load_example
 from chped_gui.model.errors import InputError
+from chped_gui.operations.one_period import solve
 from chped_gui.schedule import jobs, process
 from chped_gui.schedule.progress import Found
 from chped_gui.schedule.solve import plan_schedule
-from chped_gui.solvers.solve import solve
 from tests.schedule.plants import boiler, generator, planned, plant, series, tank
 
 

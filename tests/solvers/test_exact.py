@@ -10,9 +10,9 @@ from benchmarks.fleets import LOSSES, repeated, small_case, unlike
 from chped_gui.equipment.losses import Losses
 from chped_gui.files.case.examples import load_example
 from chped_gui.model.errors import InputError
+from chped_gui.operations.one_period import solve
 from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.exact import search
-from chped_gui.solvers.solve import solve
 from tests.solvers.plants import boiler, chp, generator, plant
 from tests.solvers.references import OPTIMA
 

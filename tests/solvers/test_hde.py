@@ -7,10 +7,10 @@ import pytest
 from benchmarks.fleets import small_case
 from chped_gui.files.case.examples import load_example
 from chped_gui.model.errors import InputError
+from chped_gui.operations.one_period import solve
+from chped_gui.operations.study import study
 from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.interface import HdeSettings
-from chped_gui.solvers.solve import solve
-from chped_gui.solvers.study import study
 from tests.solvers.references import OPTIMA, PAPER_7_UNIT
 
 SHORT = HdeSettings(outer_loops=4, generations=150, stagnation=20)

@@ -2,8 +2,8 @@ import pytest
 
 from benchmarks.fleets import small_case
 from chped_gui.files.case.examples import load_example
+from chped_gui.operations.one_period import solve
 from chped_gui.solvers.interface import Price
-from chped_gui.solvers.solve import solve
 from tests.solvers.plants import at, boiler, generator, plant
 from tests.solvers.references import OPTIMA
 

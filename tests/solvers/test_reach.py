@@ -5,8 +5,8 @@ from benchmarks.fleets import small_case
 from chped_gui.equipment.demand import Demand
 from chped_gui.files.case.examples import load_example
 from chped_gui.model.geometry import distance_outside, distance_to_boundary
+from chped_gui.operations.one_period import solve
 from chped_gui.solvers.reach import nearest_demand, reachable_area
-from chped_gui.solvers.solve import solve
 from tests.solvers.plants import at, boiler, chp, generator, plant
 
 ZONED = plant(50, 0, generator(0, 100, [(40, 70)]))

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from chped_gui.operations.one_period import solve
 from chped_gui.solvers.interface import HdeSettings
-from chped_gui.solvers.solve import solve
 from tests.ui.driver import shown
 
 PUBLISHED = Path(__file__).parent.parent / "data" / "published"

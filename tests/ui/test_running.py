@@ -9,9 +9,9 @@ from chped_gui.cli import main
 from chped_gui.equipment.costs import HeatCost, PowerCost
 from chped_gui.equipment.units import HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
+from chped_gui.operations.one_period import solve
 from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.interface import HdeSettings
-from chped_gui.solvers.solve import solve
 from chped_gui.ui.dispatch import solving
 from tests.ui.driver import shown
 
@@ -33,7 +33,7 @@ def test_edit_run_watch_export_and_check(user, tmp_path, capsys):
     user.until(lambda: len({frame[0] for frame in frames}) > 3 and len({frame[2] for frame in frames}) > 2)
     assert all(bound is not None for _, bound, _, _ in frames)
     assert frames[-1][3].startswith("Searching")
-    assert len(plot.cost_curve.getData()[0]) == len(plot.violation_curve.getData()[0]) == frames[-1][0]
+    assert len(plot.violation_curve.getData()[0]) == frames[-1][0]
     user.window.options.pace.setCurrentText("Full speed")
     user.settle()
 
@@ -44,7 +44,10 @@ def test_edit_run_watch_export_and_check(user, tmp_path, capsys):
     assert user.card.values["Power balance"].text() == "✓ 620.0 MW"
     assert shown(user.view.set_points, "Power")[:6] == [f"{power:.2f}" for power in best.dispatch.power[:6]]
     assert regions.tile(1).point == pytest.approx((best.dispatch.heat[5], best.dispatch.power[5]), abs=1e-2)
-    assert len(plot.migrations.points()) > 0
+    line, member = plot.cost_curve.getData()[1], plot.member_curve.getData()[1]
+    assert list(line) == sorted(line, reverse=True) and line[0] > line[-1] >= 0
+    assert user.result.trace.cost.min() < plot.bound and not (member < 0).any()
+    assert 0 < len(plot.migrations.points()) <= 31 < len(user.result.trace.migrations)
     assert len(plot.updates.points()) == len(user.result.trace.multiplier_updates) > 0
 
     case_file, table = tmp_path / "plant.json", tmp_path / "dispatch.csv"

@@ -20,12 +20,13 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.plant.case import MAX_UNITS, Case
+from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.varying import Names, Varying
 from chped_gui.schedule.progress import Found, Progress, Report
 from chped_gui.solvers.hour import DUMPS, MARKET, PUMPS, UNITS, Hour
 from chped_gui.solvers.interface import DEFAULT_GAP, Result
-from chped_gui.solvers.solve import solve
+from chped_gui.solvers.solve import solve_hour
 
 _POLL_S = 0.05
 _PERIOD_LIMIT_S = 5.0
@@ -82,8 +83,8 @@ def plan_separately(
                 plant, [(names[name], float(values[t])) for name, values in problem.values.items()]
             )
             try:
-                result = results[t] = solve(
-                    _with_demands_fed_in(case),
+                result = results[t] = solve_hour(
+                    Hour(require_valid(_with_demands_fed_in(case))),
                     "exact",
                     gap=min(gap, DEFAULT_GAP),
                     time_limit=min(_PERIOD_LIMIT_S, max(0.05, fair_share)),

@@ -46,6 +46,7 @@ def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) 
     page.write(strip, f"{money(evaluation.cost)} {currency}/h, {result.verdict}", 16, bold=True)
     missing = f". Left out: {some_of(names)}" if (names := left_out(case)) else ""
     page.write(page.take(16), run_text(result) + missing, 10, grey=True)
+    running = sum(point.on for point in evaluation.of_section(UNITS))
     figures = {
         "Power demand": f"{fixed(case.demand.power)} MW",
         "Loss": f"{fixed(evaluation.loss_mw, 3)} MW",
@@ -56,7 +57,7 @@ def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) 
         if evaluation.max_violation
         else "0 MW",
         "Marginal heat price": price_text(result.heat_price, currency),
-        "Units running": f"{sum(point.on for point in evaluation.of_section(UNITS)):,} of {len(case.units):,}",
+        "Units running": f"{running:,} of {len(case.units):,}",
     }
     block = page.take(76)
     for place, (caption, text) in enumerate(figures.items()):

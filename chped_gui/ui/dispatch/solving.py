@@ -6,11 +6,11 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from chped_gui.operations.one_period import solve
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.solvers.explain import Hold, holds
 from chped_gui.solvers.interface import DEFAULT_GAP, HdeSettings, Progress, Result, ShouldStop
-from chped_gui.solvers.solve import solve
 from chped_gui.ui.document import Document
 from chped_gui.ui.worker import Report, Worker
 

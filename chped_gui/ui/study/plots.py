@@ -5,8 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
+from chped_gui.operations.study import Study
 from chped_gui.solvers.interface import METHODS
-from chped_gui.solvers.study import Study
 from chped_gui.ui.dispatch.solving import METHOD_NAMES
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.cost_axis import CostAxis, violation_heights

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QProgressBar, QSpinBox
 from chped_gui.files.tables.cells import Cell
 from chped_gui.model.errors import InputError
 from chped_gui.model.money import money_decimals
+from chped_gui.operations.study import MAX_TRIALS, Study, study
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
-from chped_gui.solvers.study import MAX_TRIALS, Study, study
 from chped_gui.ui.dispatch.solving import METHOD_NAMES, SolveOptions, Solving
 from chped_gui.ui.dispatch.wording import money
 from chped_gui.ui.study.plots import MedianPlot, SpreadPlot, method_colour

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
+from chped_gui.operations.one_period import solve
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
-from chped_gui.solvers.interface import HdeSettings, Result, ShouldStop
-from chped_gui.solvers.plant import Floats
-from chped_gui.solvers.solve import check_options, solve
+from chped_gui.solvers.hour import Hour
+from chped_gui.solvers.interface import PROVING_METHODS, HdeSettings, Result, ShouldStop
+from chped_gui.solvers.solve import check_options, require_two_balances
 
 MAX_TRIALS = 1000
 _REFERENCE_SECONDS = 10.0
@@ -61,7 +63,10 @@ def study(
     for method in finished:
         check_options(method, seed)
         check_options(method, seed + trials - 1)
-    require_valid(case)
+    hour = Hour(require_valid(case))
+    for method in finished:
+        if method not in PROVING_METHODS:
+            require_two_balances(hour, method)
     abandoned = threading.Event()
 
     def must_stop() -> bool:

@@ -1,0 +1,173 @@
+"""One period with fuels, modes, stops, market, pumps, networks and reserve, against the model for SCIP."""
+
+import json
+import math
+from dataclasses import replace
+
+import pytest
+
+from chped_gui import HdeSettings, InputError, evaluate, read_dispatch, solve
+from chped_gui.files.case.examples import load_example
+from chped_gui.files.case.json_file import case_from_json, case_to_json
+from chped_gui.files.results.dispatch_export import result_to_dict
+from chped_gui.files.results.dispatch_table import write_dispatch_csv
+from chped_gui.solvers.explain import holds
+from chped_gui.solvers.hour import Hour
+from tests.schedule.oracle import one_hour, optimum, recost_hour
+from tests.schedule.random_plants import random_hour
+from tests.solvers.plants import at
+
+BRIEF = HdeSettings(outer_loops=5, generations=100)
+STEP = 1e-4
+
+
+def case_of(data):
+    return case_from_json(json.dumps(data))
+
+
+def assert_true_bill(data, case, result):
+    bill = recost_hour(data, result_to_dict(case, result), case.whole_plant)
+    assert bill.faults == []
+    assert bill.cost == pytest.approx(result.cost, rel=1e-8, abs=1e-6)
+
+
+def assert_agrees_with_scip(data, case, result):
+    theirs = optimum(*one_hour(data, case.whole_plant))
+    if theirs.bound == math.inf:
+        assert result.status == "infeasible" and result.reason
+        return
+    slack = 1e-5 * result.evaluation.turnover + 1e-4
+    assert result.status == "optimal"
+    assert theirs.bound - slack <= result.cost <= theirs.best + slack
+    assert_true_bill(data, case, result)
+    assert len(holds(case, result.evaluation)) == len(result.evaluation.set_points)
+
+
+def assert_export_checks_the_same(case, result, folder):
+    write_dispatch_csv(folder / "hour.csv", case, result.evaluation)
+    again = evaluate(case, read_dispatch(folder / "hour.csv", case))
+    assert again.set_points == result.evaluation.set_points
+    assert again.feasible and not again.inferred
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_random_hour_has_the_optimum_that_scip_finds(seed, tmp_path):
+    data = random_hour(seed)
+    case = replace(case_of(data), whole_plant=seed % 5 > 0)
+    result = solve(case, "auto" if seed % 2 else "exact", settings=BRIEF)
+    assert_agrees_with_scip(data, case, result)
+    if result.evaluation:
+        assert_export_checks_the_same(case, result, tmp_path)
+
+
+def tied_hours(count):
+    hours = (random_hour(seed, networks=True, reserve=True) for seed in range(4 * count))
+    return [data for data in hours if Hour(case_of(data)).further_ties][:count]
+
+
+@pytest.mark.parametrize("data", tied_hours(3))
+def test_networks_and_reserve_have_the_optimum_that_scip_finds(data, tmp_path):
+    case = case_of(data)
+    result = solve(case)
+    assert_agrees_with_scip(data, case, result)
+    if result.evaluation:
+        assert_export_checks_the_same(case, result, tmp_path)
+    with pytest.raises(InputError, match="Use the method auto or exact"):
+        solve(case, "hde-mu")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_evolutionary_methods_give_a_true_feasible_answer(seed):
+    data = random_hour(seed)
+    case = case_of(data)
+    best, found = solve(case, "exact"), solve(case, "hde-mu" if seed % 2 else "de-mu", settings=BRIEF)
+    assert (found.cost is None) == (best.cost is None)
+    if best.cost is not None:
+        assert_true_bill(data, case, found)
+        assert found.cost >= best.lower_bound - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_price_is_the_slope_while_nothing_starts_stops_or_changes_mode(seed):
+    case = case_of(random_hour(seed))
+    result = solve(case, "exact", gap=0)
+
+    def states(answer):
+        return [(point.on, point.mode) for point in answer.evaluation.set_points if point.kind != "market"]
+
+    for price, (dp, dh) in ((result.power_price, (STEP, 0)), (result.heat_price, (0, STEP))):
+        moved = solve(at(case, case.demand.power + dp, case.demand.heat + dh), "exact", gap=0)
+        if moved.cost is None:
+            assert price.value is None
+        elif states(moved) == states(result):
+            assert price.value == pytest.approx((moved.cost - result.cost) / STEP, rel=2e-3, abs=2e-2)
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("10-unit-fuels", 623.8092), ("10-unit-fuels-valve-points", 623.8266)]
+)
+def test_the_systems_with_several_fuels_are_proved(name, cost):
+    result = solve(load_example(name), "exact")
+    assert (result.verdict, result.cost) == ("proved optimal", pytest.approx(cost, abs=5e-5))
+
+
+def test_hde_mu_chooses_the_fuels():
+    assert solve(load_example("10-unit-fuels"), "hde-mu").cost <= 1.001 * 623.8092
+
+
+def in_other_money(case, factor):
+    def scaled(value, key=""):
+        if isinstance(value, list):
+            return [scaled(item) for item in value]
+        if key == "cost":
+            return {name: k if name == "f" else k * factor for name, k in value.items()}
+        if isinstance(value, dict):
+            return {name: scaled(item, name) for name, item in value.items()}
+        return value * factor if key.endswith(("price", "_fee", "_cost")) else value
+
+    return case_of(scaled(json.loads(case_to_json(replace(case, timetable=None)))))
+
+
+@pytest.mark.parametrize("factor", [1e-6, 1e4])
+@pytest.mark.parametrize("name", ["7-unit", "24-unit", "engine-town", "10-unit-fuels"])
+def test_the_unit_of_money_changes_no_answer_verdict_or_price(name, factor):
+    case = load_example(name)
+    plain, other = solve(case, "exact"), solve(in_other_money(case, factor), "exact")
+    assert other.verdict == plain.verdict == "proved optimal"
+    assert other.cost / factor == pytest.approx(plain.cost, rel=1e-9)
+    assert sorted(other.dispatch.power) == pytest.approx(sorted(plain.dispatch.power), abs=1e-4)
+    for own, theirs in ((other.power_price, plain.power_price), (other.heat_price, plain.heat_price)):
+        assert (own.up and own.up / factor) == (theirs.up and pytest.approx(theirs.up, rel=1e-6))
+
+
+def test_a_loose_gap_is_stated_as_the_true_share_of_a_small_cost():
+    result = solve(in_other_money(load_example("40-unit-power-only"), 1e-6), "exact", gap=0.01)
+    share = (result.cost - result.lower_bound) / result.cost
+    assert 1e-6 < share <= 0.01
+    assert share <= float(result.verdict.split()[1]) / 100 <= 1.1 * share
+
+
+def test_a_net_cost_near_zero_has_its_gap_in_money():
+    case = load_example("40-unit-power-only")
+    first = case.units[0]
+    paid = replace(first, cost=replace(first.cost, a=first.cost.a - 121_412.5))
+    result = solve(replace(case, units=(paid, *case.units[1:])), "exact", gap=0.1)
+    _, amount, rest = result.verdict.split(" ", 2)
+    assert rest == "$ of optimal" and 0 < result.cost - result.lower_bound <= float(amount)
+
+
+def test_a_unit_that_keeps_the_reserve_says_so():
+    case = case_of(
+        {
+            "format": 2,
+            "demand": {"power": 100, "heat": 0},
+            "reserve_mw": 30,
+            "market": {"buy_mw": 50, "price": 90},
+            "units": [{"name": "G", "kind": "power", "p_min": 0, "p_max": 110, "cost": {"b": 10}}],
+        }
+    )
+    result = solve(case)
+    assert (result.cost, result.power_price.value) == pytest.approx((80 * 10 + 20 * 90, 90))
+    assert [hold.text for hold in holds(case, result.evaluation)] == ["Held back for the reserve", "Buying"]
+    short = solve(replace(case, reserve_mw=70))
+    assert short.status == "infeasible" and short.reason.startswith("The reserve is 10 MW short")

@@ -31,20 +31,20 @@ def owner_colours(ledger: Ledger) -> dict[Owner | None, QColor]:
 
 
 class _Panel:
-    """Maps hours and values to the page. Its range holds 0 and ends on round figures."""
+    """Maps hours and values to the page. Its range holds 0."""
 
     def __init__(self, page: Page, area: QRectF, edges: Floats, values: Floats) -> None:
         self.page, self.area = page, area
         self.x = area.left() + area.width() * edges / edges[-1]
-        low, high = (float(extreme(np.nan_to_num(values), initial=0.0)) for extreme in (np.min, np.max))
-        rough = (high - low or 1.0) / max(2, area.height() // 20)
+        low, high = (1.05 * extreme(np.nan_to_num(values), initial=0.0) for extreme in (np.min, np.max))
+        self.low, self.span = low, high - low or 1.0
+        rough = self.span / max(3, area.height() // 16)
         decade = 10.0 ** math.floor(math.log10(rough))
         self.step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= 0.999 * rough)
-        first = math.floor(low / self.step + 1e-6)
-        self.ticks = self.step * np.arange(first, max(first + 1, math.ceil(high / self.step - 1e-6)) + 1)
+        self.ticks = self.step * np.arange(math.ceil(low / self.step), math.floor(high / self.step) + 1)
 
     def y(self, values: Floats) -> Floats:
-        share = (values - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        share = (values - self.low) / self.span
         return np.asarray(self.area.bottom() - self.area.height() * share)
 
     def axis(self, caption: str, *, left: bool) -> None:

@@ -1,6 +1,7 @@
 """The control room's page for a day: the verdict, the starts and stops, the chart and the set points."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
 
@@ -8,6 +9,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from chped_gui.formulation import accounts
+from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.operations import set_points
@@ -121,14 +123,16 @@ def _set_points(page: Page, plan: Plan, ledger: Ledger, periods: slice, times: l
         return TableColumn(figure.label, figure.unit, texts, rank, colours.get(figure.owner))
 
     colours, outputs = owner_colours(ledger), of_day(set_points.outputs(plan.problem, ledger))
-    sizes = [float(np.abs(np.nan_to_num(figure.values)).max()) for figure in outputs]
-    busy = {figure.owner for figure, size in zip(outputs, sizes, strict=True) if size > FEASIBLE_MW}
+    sizes: defaultdict[Owner | None, float] = defaultdict(float)
+    for figure in outputs:
+        sizes[figure.owner] += float(np.abs(np.nan_to_num(figure.values)).max())
+    busy = {owner for owner, size in sizes.items() if size > FEASIBLE_MW}
     # What is set and what is traded or stored outranks the conditions; among the units, the large come first.
     columns = [
         *(column(figure, 0.5) for figure in of_day(set_points.conditions(plan.problem, ledger))),
         *(
-            column(figure, 2 - 1 / (1 + size), "off")
-            for figure, size in zip(outputs, sizes, strict=True)
+            column(figure, 2 - 1 / (1 + sizes[figure.owner]), "off")
+            for figure in outputs
             if figure.owner in busy
         ),
         *(column(figure, 2) for figure in of_day(set_points.exchanges(ledger)) if figure.values.any()),

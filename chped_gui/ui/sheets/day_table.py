@@ -1,7 +1,8 @@
 """A row for each period, in the largest type that fits what is left of the page."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -12,12 +13,12 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPen
 from chped_gui.ui.sheets.page import GREY, INK, STRIPE, Page
 
 _SIZES = (11.0, 10.0, 9.0, 8.0, 7.5, 7.0, 6.5, 6.0)
-_LINE, _TALLEST_LINE, _PADDING, _GUTTER = 1.12, 1.7, 0.55, 1.2
+_LINE, _TALLEST_LINE, _PADDING, _GUTTER = 1.12, 1.7, 0.7, 1.2
 """In multiples of the type's size, as are all widths here."""
-_FLAT_HEADING, _UPRIGHT_HEADING = 5.0, 11.0
-_UPRIGHT_COSTS = 2.5
-"""Type that is this much smaller reads as well, if its headings can lie flat."""
-_MOST_PARTS = 4
+_FLAT_HEADING, _UPRIGHT_HEADING = 5.4, 12.0
+_UPRIGHT_MERIT, _BANDS_MERIT = 0.8, 0.6
+"""Upright headings, or a table cut in bands, read only as well as type of this share of the size."""
+_MOST_BLOCKS = 4
 _MOST_COLUMNS = 200
 _MEASURED_AT = 20.0
 
@@ -41,22 +42,29 @@ class _Layout(NamedTuple):
     bands: list[list[int]]
     is_upright: bool
     widths: dict[int, float]
+    heading: float
 
     @property
-    def heading(self) -> float:
-        return self.pixels * (_UPRIGHT_HEADING if self.is_upright else _FLAT_HEADING)
+    def merit(self) -> float:
+        return self.pixels * _UPRIGHT_MERIT**self.is_upright * _BANDS_MERIT ** (len(self.bands) > 1)
 
 
 def draw_table(page: Page, times: Sequence[str], columns: Sequence[TableColumn]) -> int:
     """Returns the number of columns that there was no room for."""
     table = [TableColumn("Time", "", times), *columns]
-    kept = sorted(range(len(table)), key=lambda k: -table[k].rank)[:_MOST_COLUMNS]
-    narrow = {k: _width(page, table[k].texts, bold=False) for k in kept}
-    words = {k: _width(page, [*table[k].label.split(), table[k].unit], bold=True) for k in kept}
-    wide = {k: max(narrow[k], words[k], _width(page, [table[k].label], bold=True) / 2.2) for k in kept}
-    while kept and not (layout := _layout(page.room, len(times), sorted(kept), narrow, wide)):
-        kept.pop()
-    if len(kept) < 2 or layout is None:
+    ranked = sorted(range(len(table)), key=lambda k: -table[k].rank)[:_MOST_COLUMNS]
+    narrow = {k: _width(page, table[k].texts, bold=False) for k in ranked}
+    words = {k: _width(page, [*table[k].label.split(), table[k].unit], bold=True) for k in ranked}
+    labels = {k: _width(page, [table[k].label], bold=True) for k in ranked}
+    wide = {k: max(narrow[k], words[k], labels[k] / 2.2) for k in ranked}
+    looks = [(False, wide, _FLAT_HEADING), (True, narrow, min(_UPRIGHT_HEADING, max(labels.values()) + 1.5))]
+
+    def best(count: int) -> _Layout | None:
+        layouts = _layouts(page.room, len(times), sorted(ranked[:count]), looks)
+        return max(layouts, key=lambda layout: layout.merit, default=None)
+
+    kept = bisect_left(range(1, len(ranked) + 1), True, key=lambda count: best(count) is None)
+    if (layout := best(kept)) is None:
         page.write(page.take(16), f"{len(times):,} periods are too many for one page.", 11)
         return len(columns)
     lines = math.ceil(len(times) / layout.blocks)
@@ -70,7 +78,7 @@ def draw_table(page: Page, times: Sequence[str], columns: Sequence[TableColumn])
             part = QRectF(area.left() + block * (width + gutter), area.top(), width, area.height())
             rows = range(block * lines, min(len(times), (block + 1) * lines))
             _draw_part(page, part, layout, {k: table[k] for k in band}, rows, height)
-    return len(table) - len(kept)
+    return len(table) - kept
 
 
 def _width(page: Page, texts: Sequence[str], *, bold: bool) -> float:
@@ -79,23 +87,19 @@ def _width(page: Page, texts: Sequence[str], *, bold: bool) -> float:
     return max(map(metrics.horizontalAdvance, set(texts))) / _MEASURED_AT + _PADDING
 
 
-def _layout(
-    room: QRectF, rows: int, kept: list[int], narrow: dict[int, float], wide: dict[int, float]
-) -> _Layout | None:
-    looks = sorted(product(_SIZES, (False, True)), key=lambda look: _UPRIGHT_COSTS * look[1] - look[0])
-    for (pixels, is_upright), blocks in product(looks, range(1, _MOST_PARTS + 1)):
-        widths = narrow if is_upright else wide
-        bands, most = [[0]], (room.width() / pixels + _GUTTER) / blocks - _GUTTER
+def _layouts(
+    room: QRectF, rows: int, kept: list[int], looks: list[tuple[bool, dict[int, float], float]]
+) -> Iterator[_Layout]:
+    for pixels, blocks, (is_upright, widths, heading) in product(_SIZES, range(1, _MOST_BLOCKS + 1), looks):
+        bands, most, used = [[0]], (room.width() / pixels + _GUTTER) / blocks - _GUTTER, widths[0]
         for k in kept[1:]:
-            if sum(widths[other] for other in bands[-1]) + widths[k] > most:
+            if used + widths[k] > most:
                 bands.append([0])
+                used = widths[0]
             bands[-1].append(k)
-        layout = _Layout(pixels, blocks, bands, is_upright, widths)
-        height = len(bands) * (layout.heading + math.ceil(rows / blocks) * _LINE * pixels)
-        # One table reads better than several, so it is parted only to keep the type from being tiny.
-        if height <= room.height() and (len(bands) == 1 or pixels <= 7.5):
-            return layout
-    return None
+            used += widths[k]
+        if len(bands) * (heading + math.ceil(rows / blocks) * _LINE) * pixels <= room.height():
+            yield _Layout(pixels, blocks, bands, is_upright, widths, heading * pixels)
 
 
 def _draw_part(

@@ -30,7 +30,8 @@ def pasted(text, case=EMPTY, notices=None):
 
 SAME = {
     "plain": f"{HEADER}\nE1;4;4.6;9.3;50",
-    "kilowatts": "Model;Electrical output kWe;Thermal output [kW];Fuel input (kW);Min load\nE1;4000;4600;9300;50 %",
+    "kilowatts": "Model;Electrical output kWe;Thermal output [kW];Fuel input (K W);Min load\n"
+    "E1;4000;4600;9300;50 %",
     "a row of units": "Unit;Power;Heat;Gas consumption;Minimum load\n;kW;kW;GJ/h;MW\nE1;4000;4600;33,48;2",
     "total efficiency too": f"{HEADER};Efficiency (%)\nE1;4;4.6;9.3;50;92.5",
     "its electrical efficiency": f"{HEADER};Efficiency (%)\nE1;4;4.6;9.3;50;43",
@@ -38,7 +39,8 @@ SAME = {
     "a maker's kind": f"{HEADER};Kind;Fuel;Source\nE1;4;4.6;9.3;50;Gas engine;gas;the maker",
     "German": "Anlage;Elektrische Leistung (kW);Wärmeleistung (kW);Brennstoffleistung (kW);Mindestlast (%)\n"
     "E1;4000;4600;9300;50",
-    "a row for each load": "Name;Load (%);Electric output;Heat output;Fuel input\nE1;100;4;4.6;9.3\n;50;2;2.3;4.65",
+    "a row for each load": "Name;Load (%);Electric output;Heat output;Fuel input\n"
+    "E1;100;4;4.6;9.3\n;50;2;2.3;4.65",
     "a column for each machine": "Technical data\n;;E1\nElectric output;kW;4000\nHeat output;kW;4600\n"
     "Fuel input;kW;9300\nLeast load;%;50",
 }
@@ -50,7 +52,7 @@ def test_an_engine_reads_the_same_in_any_form(form):
 
 
 def test_efficiencies_stand_in_for_the_fuel_and_the_heat():
-    text = "Name;Electric output (MW);Electrical efficiency (%);Thermal efficiency (%);Min load (%)\nE;4;40;45;100"
+    text = "Name;Electric output;Electrical efficiency (%);Thermal efficiency (%);Min load\nE;4;40;45;1"
     assert pasted(text).units[0].load_points == ((4, 4.5, 10),)
     text = "Name;Electric output (MW);Fuel input;Efficiency (%);Min load (%)\nE;4;10;85;100"
     assert pasted(text).units[0].load_points == ((4, 4.5, 10),)
@@ -64,7 +66,8 @@ def test_columns_of_loads_are_one_machine():
 def test_a_whole_plant_in_one_table():
     notices = []
     case = pasted(
-        "Name;Type;Fuel;Fuel price (€/MWh);Electric output (MW);Heat output (MW);Efficiency (%);COP;Upkeep;Start cost\n"
+        "Name;Type;Fuel;Fuel price (€/MWh);Electric output (MW);Heat output (MW);Efficiency (%);"
+        "COP;Upkeep;Start cost\n"
         "Peaker;Gas turbine;Gas;;20;;35;;3;400\n"
         "Chips;Boiler;Wood chips;22;;8;105;;;\n"
         "Kettle;Electric boiler;;;;10;99;;;\n"
@@ -130,6 +133,7 @@ FAULTS = {
     ),
     "make it 'chp'": f"{HEADER};Kind\nE1;4;4.6;9.3;50;boiler",
     "a row above has 30 for the same fuel": f"{HEADER};Fuel price\nE1;4;4.6;9.3;50;30\nE2;4;4.6;9.3;50;31",
+    "no row gives the price of 'Oil'": f"{HEADER};Fuel;Fuel price\nE1;4;4.6;9.3;50;Oil;",
     "row 4, cell C4": SAME["a column for each machine"].replace("4600", "much"),
     "it is 4, but 6 MW of heat from 2 MW is 3": "Name;Heat output;Power input;COP\nP;6;2;4",
 }

@@ -1,64 +1,46 @@
-"""docs/formats.md agrees with the field metadata and the limits in the code."""
+"""docs/formats.md agrees with the declarations and the limits in the code, and its samples open."""
 
-import json
 import re
-from pathlib import Path
 
 import pytest
 
+from chped_gui.equipment import characteristic, site, units
 from chped_gui.files.case import json_file as case_json
 from chped_gui.files.case import unit_blocks
-from chped_gui.files.case.columns import COLUMNS, FIELDS, SETTING_FIELDS
 from chped_gui.files.case.store import load_case
-from chped_gui.files.tables import cells, columns, reading, workbook
-from chped_gui.model import checks
+from chped_gui.files.tables import cells, columns, grid, reading, workbook
+from chped_gui.model import timetable
+from chped_gui.plant import checks
+from tests.files.field_tables import PAGE, with_current_tables
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-COMMON = {
-    key: info
-    for key, info in FIELDS["power"].items()
-    if FIELDS["heat"].get(key) == info == FIELDS["chp"].get(key)
-}
-COMMON.pop("cost.a")
-SECTIONS = {
-    "The case": {key.removeprefix("case."): info for key, info in SETTING_FIELDS.items()},
-    "Every unit": COMMON,
-    **{
-        title: {key: info for key, info in FIELDS[kind].items() if key not in COMMON}
-        for title, kind in (("Power units", "power"), ("CHP units", "chp"), ("Boilers", "heat"))
-    },
-    "Storages": FIELDS["storage"],
-    "Heat pumps": FIELDS["heat pump"],
-}
+MANUAL = PAGE.read_text(encoding="utf-8")
 
 
 def section(title):
     return re.search(rf"^#+ {title}\n(.*?)(?=^#|\Z)", MANUAL, re.MULTILINE | re.DOTALL)[1]
 
 
-def field_row(key, info):
-    column = COLUMNS.columns[f"case.{key}" if info is SETTING_FIELDS.get(f"case.{key}") else key]
-    default = "required" if info.required else f"`{json.dumps(info.default).removesuffix('.0')}`"
-    return f"| `{key}` | {column.label} | {info.unit.replace('¤', '$')} | {default} | {info.description} |"
+def test_the_field_tables_are_current():
+    assert with_current_tables(MANUAL) == MANUAL, "Run python -m tests.files.field_tables."
 
 
-@pytest.mark.parametrize("title", SECTIONS)
-def test_each_field_is_described_as_it_is_declared(title):
-    rows = section(title).splitlines()
-    assert [row for item in SECTIONS[title].items() if (row := field_row(*item)) not in rows] == []
+def test_the_sample_datasheet_opens(tmp_path):
+    (tmp_path / "maker.csv").write_text(section("A datasheet").split("```")[1], encoding="utf-8")
+    case = load_case(tmp_path / "maker.csv", power=0, heat=0, on_notice=pytest.fail)
+    assert [unit.heat_range for unit in case.units] == [(2.3, 4.6), (0, 8)]
 
 
 @pytest.mark.parametrize(
     ("what", "limit"),
     [
         ("File size", reading.MAX_FILE_BYTES // 10**6),
-        ("Units", checks.MAX_UNITS),
-        ("Storages", checks.MAX_ITEMS),
-        ("Corners", checks.MAX_CORNERS),
-        ("Zones", checks.MAX_ZONES),
-        ("Valve points", checks.MAX_VALVE_POINTS),
+        ("Modes", units.MAX_MODES),
+        ("Periods", timetable.MAX_PERIODS),
+        ("Corners", characteristic.MAX_CORNERS),
+        ("Zones", characteristic.MAX_ZONES),
+        ("Valve points", characteristic.MAX_VALVE_POINTS),
         ("A name", checks.MAX_NAME_LENGTH),
-        ("Notes", checks.MAX_NOTES_LENGTH),
+        ("Notes", site.MAX_NOTES_LENGTH),
         ("JSON nesting", case_json.MAX_NESTING),
         ("JSON lists", case_json.MAX_CONTAINERS),
         ("JSON values", case_json.MAX_VALUES),
@@ -67,7 +49,7 @@ def test_each_field_is_described_as_it_is_declared(title):
         ("Tables", unit_blocks.MAX_STACKED_TABLES),
         ("Cells", cells.MAX_CELLS),
         ("A workbook, unpacked", workbook.MAX_UNPACKED_BYTES // 10**6),
-        ("Sheets", workbook.MAX_SHEETS),
+        ("Sheets", grid.MAX_SHEETS),
     ],
 )
 def test_each_limit_is_stated(what, limit):

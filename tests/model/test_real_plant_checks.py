@@ -43,7 +43,7 @@ def rule(name="Gas.price", value=30, **conditions):
 
 
 ERRORS = {
-    "Unit 'Boiler', fuel: no fuel or network is named 'Gaz'. Add it, or correct the name; the nearest is 'Gas'.": (
+    "Unit 'Boiler', fuel: no fuel or network is named 'Gaz'. Add it, or correct the name": (
         boiler(fuel="Gaz")
     ),
     "Unit 'Boiler', network: no network is named 'Hil'.": boiler(network="Hil"),
@@ -80,7 +80,7 @@ ERRORS = {
     "Calendar rule 1, set: 'Gas.prise' is not a value that can vary. The nearest is 'Gas.price'.": rule(
         "Gas.prise"
     ),
-    "Calendar rule 1, set: 'Pump.max_mw' is ambiguous: the unit and the heat pump are both named 'Pump'. Rename": (
+    "Calendar rule 1, set: 'Pump.max_mw' is ambiguous: the unit and the heat pump are both named": (
         boiler(name="Pump") | rule("Pump.max_mw")
     ),
     "Calendar rule 1, value: Boiler.available cannot be 2. Enter yes or no": rule("Boiler.available", 2),

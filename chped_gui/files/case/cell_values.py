@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from chped_gui.files.case import shape_text
 from chped_gui.files.case.records import Named
 from chped_gui.files.case.times import time_from_text, time_text
-from chped_gui.files.tables.cells import Cell
+from chped_gui.files.series.stamps import stamp_of_number, stamps_in
+from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.columns import Block, is_blank, require_factor
 from chped_gui.files.tables.headers import convert, is_unit
 from chped_gui.files.tables.hints import name_finder, quoted
@@ -89,9 +91,22 @@ def meant(text: str, known: Iterable[str]) -> str:
 
 
 def time_in(cell: Cell) -> datetime:
-    if isinstance(cell, datetime):  # A spreadsheet keeps a time as a share of a day, which is not exact.
-        cell = (cell + timedelta(seconds=0.5 * (cell.year < 9999))).replace(microsecond=0)
-    return time_from_text(str(cell))
+    """Also in the forms in which a spreadsheet saves a time again, if only one date can be meant."""
+    if isinstance(cell, str):
+        with suppress(InputError):
+            return time_from_text(cell)
+    text = cell_text(cell)
+    stamp = (
+        stamp_of_number(float(text)) if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) else stamps_in([cell])[0]
+    )
+    if stamp is None or stamp.end or stamp.start.day is None:
+        raise InputError(f"{quoted(text)} is not a time. Write it as 2026-01-16 08:00.")
+    day, seconds, offset = stamp.start
+    assert day is not None
+    dates = {date for date in (day.day_first, day.month_first, day.year_first) if date}
+    if len(dates) > 1:
+        raise InputError(f"{quoted(text)} can be read as more than one date. Write it as 2026-01-16 08:00.")
+    return datetime.combine(dates.pop(), time(), offset) + timedelta(seconds=seconds or 0)
 
 
 def keep_edges(text: str) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 
 from chped_gui.files.case.json_records import case_data, case_from_data
 from chped_gui.files.case.json_values import JsonObject
+from chped_gui.files.case.times import WITHOUT_THE_DAY
+from chped_gui.files.tables.columns import Notify
 from chped_gui.files.tables.reading import require_size
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
@@ -20,13 +22,27 @@ MAX_VALUES = 6_000_000
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
-def case_from_json(text: str, source: str = "", *, validate: bool = True) -> Case:
-    """Read a case. With `validate` off, bad values (NaN too) are kept; keys and types are still checked."""
+def case_from_json(
+    text: str, source: str = "", *, validate: bool = True, notify: Notify | None = None
+) -> Case:
+    """Read a case. With `validate` off, bad values (NaN too) are kept; keys and types are still checked.
+
+    With `notify` to tell of it, a plant opens without a saved plan whose timetable is damaged.
+    """
     require_size(len(text), source or "The case")
+    prefix = f"{source}: " * bool(source)
     try:
-        case = case_from_data(_parse(text))
+        data = _parse(text)
+        try:
+            case = case_from_data(data)
+        except InputError as damage:
+            if not (notify and isinstance(data, dict) and data.pop("plan", None) and "timetable" in data):
+                raise
+            del data["timetable"]
+            case = case_from_data(data)
+            notify(f"{prefix}{damage} {WITHOUT_THE_DAY}")
     except InputError as error:
-        raise InputError(f"{source}: {error}" if source else str(error)) from None
+        raise InputError(f"{prefix}{error}") from None
     return require_valid(case, source) if validate else case
 
 

@@ -22,6 +22,7 @@ from chped_gui.files.case.migrate import FORMAT, migrate
 from chped_gui.files.case.records import SECTIONS, TABLE_SECTIONS, by_section
 from chped_gui.files.case.row_kinds import is_whole_in_format_1
 from chped_gui.files.case.settings import Settings
+from chped_gui.files.case.times import WITHOUT_THE_DAY
 from chped_gui.files.case.unit_blocks import find_blocks, later_headers, loss_column
 from chped_gui.files.case.unit_table import Reading, no_header_error, read_records
 from chped_gui.files.tables.cells import Table
@@ -76,15 +77,24 @@ def case_from_tables(
         "demand": _demand(settings.group("demand") | demand, source),
         "losses": _one_matrix(found_losses, settings.group("losses"), source),
         "market": Market(**settings.group("market")),
-        "plan": "".join(saved_text(table, "plan", notify) for table in saved[:1]),
     }
     values = migrate(values | settings.group("case"), settings.format)
+    return _with_day(Case(**values), timetables, saved, notify)
+
+
+def _with_day(case: Case, timetables: list[Table], saved: list[Table], notify: Notify) -> Case:
+    """A damaged timetable is an error, unless it belongs to a saved plan."""
+    plan, origin = (saved_text(saved[0], part, notify) if saved else "" for part in ("plan", "origin"))
     for table in timetables[1:]:
         raise InputError(f"{table.source} is a second timetable. Keep one.")
-    for table in timetables:
-        origin = "".join(saved_text(sheet, "origin", notify) for sheet in saved[:1])
-        values["timetable"] = timetable_from_sheet(table, Case(**values), origin, notify)
-    return Case(**values)
+    try:
+        timetable = timetable_from_sheet(timetables[0], case, origin, notify) if timetables else None
+    except InputError as damage:
+        if not plan:
+            raise
+        notify(f"{damage} {WITHOUT_THE_DAY}")
+        return case
+    return replace(case, timetable=timetable, plan=plan)
 
 
 def _parts(table: Table) -> list[Table]:

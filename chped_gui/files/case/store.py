@@ -50,7 +50,7 @@ def _read(path: str, demand: dict[str, float], encoding: str | None, notify: Not
     data = read_bytes(path)
     refuse_foreign(data, path)
     if _is_json(data, Path(path)):
-        return case_from_json(decode(data, path, encoding), path, validate=False)
+        return case_from_json(decode(data, path, encoding), path, validate=False, notify=notify)
     name = "".join(filter(str.isprintable, Path(path).stem))[:MAX_NAME_LENGTH]
     return case_from_tables(
         tables_from_bytes(data, path, encoding=encoding, notify=notify), path, name, demand, notify

@@ -10,6 +10,8 @@ from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable, time_label
 
+WITHOUT_THE_DAY = "The plant is opened without its saved timetable and plan."
+
 _EPOCH = datetime(1970, 1, 1)
 _UTC_EPOCH = _EPOCH.replace(tzinfo=UTC)
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00")

@@ -37,9 +37,17 @@ class Reading:
     prices: dict[str, float] = field(default_factory=dict)
     """Of the fuels that a row gave one for."""
 
+    @property
+    def networks(self) -> list[str]:
+        return [MAIN, *self.named.get("networks", ())]
+
+    @property
+    def burnable(self) -> list[str]:
+        return [*self.named.get("fuels", ()), *self.networks]
+
     def new_fuels(self, records: Iterable[Any]) -> tuple[Fuel, ...]:
         """Those that the records burn and that nothing else declares."""
-        known = {None, MAIN, POWER, *self.named.get("fuels", ()), *self.named.get("networks", ())}
+        known = {None, POWER, *self.burnable}
         burnt = dict.fromkeys(getattr(record, "fuel", None) for record in records)
         names = [name for name in burnt if name not in known and (name in self.prices or not self.is_marked)]
         for name in names:
@@ -98,15 +106,20 @@ def read_records(block: Block, reading: Reading) -> dict[int, Any]:
         reading.notify(notice)
     if "name" not in block.columns and not block.columns.keys() & DATASHEET:
         block.fail(block.header_row, "name", "no column holds the names. Head one 'Name'.")
-    return {group[0]: _record(block, group, reading) for group in datasheet.rows_by_unit(block, rows)}
+    records = {group[0]: _record(block, group, reading) for group in datasheet.rows_by_unit(block, rows)}
+    for row, record in records.items() if "rated.price" in block.columns else ():
+        if (fuel := getattr(record, "fuel", None)) not in (*reading.burnable, *reading.prices, None):
+            block.fail(row, "rated.price", f"no row gives the price of {quoted(fuel)}. Enter it, or 0.")
+    return records
 
 
 def _pasted(table: Table, reading: Reading) -> list[Any]:
     blocks = find_blocks(table, FORMAT)
     if not blocks:
         raise no_header_error(table.source)
-    burnable = [*reading.named.get("fuels", ()), *reading.named.get("networks", ()), MAIN]
-    if is_whole_in_format_1(table) and not any(_names_any(block, "fuel", burnable) for block in blocks):
+    if is_whole_in_format_1(table) and not any(
+        _names_any(block, "fuel", reading.burnable) for block in blocks
+    ):
         for block in blocks:  # Its costs hold the fuel already, and these columns only describe it.
             for key in ("fuel", "efficiency", *DATASHEET):
                 block.columns.pop(key, None)
@@ -119,7 +132,7 @@ def _names_any(block: Block, key: str, known: Sequence[str]) -> bool:
 
 def _skip_citations(block: Block, reading: Reading) -> None:
     """In a table of one's own, a column Source more often says where the figures are from."""
-    if not _names_any(block, "source", [*reading.named.get("networks", ()), MAIN]):
+    if not _names_any(block, "source", reading.networks):
         block.columns.pop("source", None)
 
 

@@ -51,6 +51,7 @@ _RESPELLINGS = [
     for pattern, plain in (
         (rf"[ _]{_PER}[ _]|(?<=[^\W\d])per(?=[kmg]wh)", "/"),
         (r"(k)ilo ?(?=watt|joule)|(m)ega ?(?=watt|joule)|(g)iga ?(?=watt|joule|cal)", r"\1\2\3"),
+        (r"\b([kmg]) (?=wh?\b)", r"\1"),
         (r"watts?(?:[ -]?(h)ours?|(?=stunde|time))", r"w\1"),
         (r"(?<=w)(?:stunden?|timer?|[ *·⋅.-]?(?:ч|год)|-h)", "h"),
         (r"watts?", "w"),

@@ -78,7 +78,7 @@ def cost_decimals(ledger: Ledger) -> int:
 def flow_decimals(ledger: Ledger) -> int:
     """A tenth of a MW is too coarse for a small plant."""
     flows = (flow.amount for flows in ledger.flows.values() for flow in flows)
-    largest = max((float(np.abs(amount).max()) for amount in flows), default=0.0)
+    largest = max((float(np.abs(amount).max()) for amount in (*flows, *ledger.demands.values())), default=0.0)
     return 3 if 0 < largest < 1 else 2 if 0 < largest < 10 else 1
 
 

@@ -38,7 +38,7 @@ class _Panel:
         self.x = area.left() + area.width() * edges / edges[-1]
         low, high = (1.05 * extreme(np.nan_to_num(values), initial=0.0) for extreme in (np.min, np.max))
         self.low, self.span = low, high - low or 1.0
-        rough = self.span / max(3, area.height() // 16)
+        rough = self.span / max(5, area.height() // 14)
         decade = 10.0 ** math.floor(math.log10(rough))
         self.step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= 0.999 * rough)
         self.ticks = self.step * np.arange(math.ceil(low / self.step), math.floor(high / self.step) + 1)

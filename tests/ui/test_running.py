@@ -47,7 +47,7 @@ def test_edit_run_watch_export_and_check(user, tmp_path, capsys):
     line, member = plot.cost_curve.getData()[1], plot.member_curve.getData()[1]
     assert list(line) == sorted(line, reverse=True) and line[0] > line[-1] >= 0
     assert user.result.trace.cost.min() < plot.bound and not (member < 0).any()
-    assert 0 < len(plot.migrations.points()) <= 31 < len(user.result.trace.migrations)
+    assert 0 < len(plot.migrations.points()) <= 13 < len(user.result.trace.migrations)
     assert len(plot.updates.points()) == len(user.result.trace.multiplier_updates) > 0
 
     case_file, table = tmp_path / "plant.json", tmp_path / "dispatch.csv"

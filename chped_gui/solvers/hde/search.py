@@ -19,7 +19,7 @@ _STEPS = 100
 _LEAST_GENERATIONS_PER_STEP = 100
 _WORK_PER_STEP = 200_000  # A few milliseconds, so that Stop is heard.
 _INTERACTIVE_WORK = 3_500_000
-_INTERACTIVE_WORK_WITH_CHOICES = 60_000
+_BRIEF_WORK, _BRIEF_LOOPS, _BRIEF_STAGNATION = 90_000, 8, 10
 
 
 def _work_per_generation(plant: Plant, settings: HdeSettings) -> float:
@@ -35,9 +35,16 @@ def _work_per_generation(plant: Plant, settings: HdeSettings) -> float:
 def interactive_budget(plant: Plant, settings: HdeSettings) -> HdeSettings:
     """The settings, cut down where the run would take more than about a tenth of a second.
 
-    Stops and modes are settled far sooner by the tree, so a plant that has them gets a few milliseconds.
+    Stops and modes are settled far sooner by the tree, so a plant that has them gets a few milliseconds,
+    in which it must migrate early to get anywhere.
     """
-    work = _INTERACTIVE_WORK if plant.units["plain"].all() else _INTERACTIVE_WORK_WITH_CHOICES
+    work = _INTERACTIVE_WORK
+    if not plant.units["plain"].all():
+        loops, stagnation = (
+            min(settings.outer_loops, _BRIEF_LOOPS),
+            min(settings.stagnation, _BRIEF_STAGNATION),
+        )
+        work, settings = _BRIEF_WORK, replace(settings, outer_loops=loops, stagnation=stagnation)
     affordable = max(1, int(work / _work_per_generation(plant, settings)))
     loops = min(settings.outer_loops, affordable)
     return replace(settings, outer_loops=loops, generations=min(settings.generations, affordable // loops))

@@ -13,7 +13,7 @@ from chped_gui.ui.widgets.cost_axis import violation_heights
 from chped_gui.ui.widgets.generation_plot import GenerationPlot
 from chped_gui.ui.widgets.plot import pen
 
-_MARKS_ACROSS = 30
+_MIGRATIONS_ACROSS, _UPDATES_ACROSS = 12, 25
 """Events closer together than one such part of the axis share a mark."""
 _BEFORE_A_RUN = "Press Run (F5) to watch the search converge."
 
@@ -89,10 +89,20 @@ class ConvergencePlot(GenerationPlot):
         violations = violation_heights(trace.violation)
         self.violation_curve.setData(trace.generation, violations, pen=pen(faint))
         for marks, events, symbol, colour in (
-            (self.migrations, trace.migrations, "t", colours.unit_colour(1)),
-            (self.updates, trace.multiplier_updates, "d", colours.tone("muted")),
+            (
+                self.migrations,
+                _thinned(trace.migrations, end / _MIGRATIONS_ACROSS),
+                "t",
+                colours.unit_colour(1),
+            ),
+            (
+                self.updates,
+                _thinned(trace.multiplier_updates, end / _UPDATES_ACROSS),
+                "d",
+                colours.tone("muted"),
+            ),
         ):
-            events = _thinned(events, end) if len(violations) else events[:0]
+            events = events if len(violations) else events[:0]
             marks.setSymbol(symbol)
             marks.setSize(6)
             marks.setPen(None)
@@ -117,9 +127,9 @@ class ConvergencePlot(GenerationPlot):
         return final
 
 
-def _thinned(events: Floats, end: float) -> Floats:
+def _thinned(events: Floats, spacing: float) -> Floats:
     kept: list[float] = []
     for event in events.tolist():
-        if not kept or event - kept[-1] >= end / _MARKS_ACROSS:
+        if not kept or event - kept[-1] >= spacing:
             kept.append(event)
     return np.array(kept)

@@ -56,11 +56,12 @@ def _table(answer: Answer | None, previous: Answer | None) -> tuple[list[Column]
     for key, column, values in figures:
         columns.append((column, values))
         columns += [(Column("Change", column.unit, column.decimals, change=True), changes[key])] * has_changed
-    if any(point.fuel for point in points):
-        columns.append((Column("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]))
     if any(point.mode for point in points):
         columns.append((Column("Mode"), [point.mode for point in points]))
     columns.append((Column("What holds it there"), [hold.text for hold in answer.holds]))
+    if any(point.fuel for point in points):
+        fuel = Column("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]
+        columns.insert(len(columns) if has_changed else 1 + len(figures), fuel)  # Keeps the reasons in view.
     return [column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True))
 
 

@@ -2,7 +2,7 @@
 
 from chped_gui.model.money import money_decimals
 from chped_gui.solvers.dispatch import Evaluation
-from chped_gui.solvers.hour import idle_in_one_period
+from chped_gui.solvers.hour import MARKET, idle_in_one_period
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.dispatch.wording import money, price_meaning, price_text, run_text, some_of, verdict_text
@@ -38,6 +38,7 @@ class SummaryCard(FigureCard):
     def _follow(self) -> None:
         solving = self._solving
         errors, answer = solving.document.errors, solving.answer
+        self.titles["Loss"].setText("Loss")
         if solving.is_running and (solving.is_watched or answer is None):
             self.announce("Starting…", "accent", note="Stop (Esc) keeps the best answer found so far.")
             return
@@ -113,7 +114,18 @@ class SummaryCard(FigureCard):
 
     def _show_balances(self, answer: Answer, evaluation: Evaluation) -> None:
         demand = answer.case.demand
-        self.set_figure("Loss", f"{fixed(evaluation.loss_mw, 3)} MW", "Power lost in transmission.")
+        trades = [] if answer.case.losses else evaluation.of_section(MARKET)
+        if trades:  # In the place of a loss that is always zero.
+            bought, price = (
+                trades[0].power,
+                f"{money(answer.case.market.price or 0.0)} {answer.case.currency}/MWh",
+            )
+            self.titles["Loss"].setText("Sold" if bought < 0 else "Bought")
+            self.set_figure(
+                "Loss", f"{fixed(abs(bought))} MW", f"The market's price is {price}, before fees."
+            )
+        else:
+            self.set_figure("Loss", f"{fixed(evaluation.loss_mw, 3)} MW", "Power lost in transmission.")
         for caption, wanted, miss, unit, rule in (
             (
                 "Power balance",

@@ -40,12 +40,13 @@ class FigureCard(QWidget):
         self.remark = _Figure(tone="muted")
         self.note = Label(tone="muted", wrap=True)
         self.values = {caption: _Figure(bold=True) for caption in captions}
+        self.titles = {caption: _Figure(caption, "muted", scale=0.92) for caption in captions}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         for place, (caption, value) in enumerate(self.values.items()):
             line, across = divmod(place, columns)
             value.setAccessibleName(caption)
-            title = _Figure(caption, "muted", scale=0.92)
+            title = self.titles[caption]
             title.setMinimumWidth(40)
             title.setContentsMargins(0, 5 if line else 0, 0, 0)
             grid.addWidget(title, 2 * line, across)

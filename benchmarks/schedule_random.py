@@ -1,41 +1,115 @@
-"""Cost, bound and infeasibility against SCIP on the true problem, for many random small cases."""
+"""Plans, bounds and infeasibility against SCIP on the true problem, for random plants that use every key."""
 
-import math
+import argparse
+import copy
 import sys
 from collections import Counter
+from pathlib import Path
 
 from benchmarks.schedule_days import DOC
 from benchmarks.tables import write_table
-from tests.schedule.plants import planned, random_problem
-from tests.schedule.test_against_scip import true_optimum
+from tests.schedule.judge import AGREES, NO_PLAN, OPEN, judge, plan_of
+from tests.schedule.random_plants import random_plant, write_files
+from tests.schedule.variations import untied, with_fuel_quota, without_limits
 
-GAP = 1e-3
-AGREES, NO_PLAN, OPEN, WRONG = "proved, and agrees", "both prove no plan", "gap left open", "disagrees"
+FAMILIES = {
+    "linear, 6 to 12 periods": (lambda seed: random_plant(seed, linear=True), 1e-6),
+    "linear, 30 periods": (lambda seed: random_plant(seed, linear=True, periods=30), 1e-4),
+    "linear, with limits of 1e9": (lambda seed: without_limits(*random_plant(seed, linear=True), seed), 1e-6),
+    "curves, ripples and losses, 2 or 3 periods": (random_plant, 1e-4),
+    "curves, periods not tied": (lambda seed: untied(*random_plant(seed, networks=False)), 1e-4),
+    "a quota on a curved use of fuel": (
+        lambda seed: with_fuel_quota(*random_plant(seed, linear=True, periods=4), seed),
+        1e-4,
+    ),
+}
+"""How to make a plant from a seed, and the gap asked for."""
+OUTCOMES = (AGREES, NO_PLAN, OPEN)
+COUNT = 100
 
 
-def judge(seed: int) -> str:
-    case, series = random_problem(seed, periods=(2, 3, 6)[seed % 3])
-    plan = planned(case, series, gap=GAP, time_limit=10)
-    lowest, best = true_optimum(case, series)
-    if plan.status == "infeasible":
-        return WRONG if best < 1e19 else NO_PLAN if math.isinf(lowest) else OPEN
-    if plan.cost is None or plan.lower_bound is None:
-        return OPEN
-    slack = 1e-5 * abs(plan.cost)  # SCIP's own tolerance.
-    if plan.cost < lowest - slack or plan.lower_bound > best + slack:
-        return WRONG
-    return AGREES if plan.status == "optimal" else OPEN
+def outcome(case: dict, columns: dict, gap: float, seconds: float) -> str:
+    return judge(case, columns, plan_of(case, columns, gap, seconds), gap, seconds)
 
 
-def main(count: int = 150) -> None:
-    outcomes = {seed: judge(seed) for seed in range(count)}
-    tally = Counter(outcomes.values())
-    header = [AGREES, NO_PLAN, OPEN, WRONG]
-    write_table(DOC, "schedule-random", ["cases", *header], [[count, *(tally[key] for key in header)]])
-    if odd := {seed: outcome for seed, outcome in outcomes.items() if outcome in (OPEN, WRONG)}:
-        print(odd)
-    sys.exit(tally[WRONG] > 0)
+def _without_one_part(data):
+    """Copies of nested dicts and lists that each lack one entry, the largest parts first."""
+    keys = list(data) if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
+    for key in reversed(keys):
+        smaller = copy.copy(data)
+        del smaller[key]
+        yield smaller
+    for key in keys:
+        for part in _without_one_part(data[key]):
+            smaller = copy.copy(data)
+            smaller[key] = part
+            yield smaller
+
+
+def _smaller(case: dict, columns: dict):
+    count = len(columns["time"])
+    for kept in (slice(count // 2), slice(count // 2, None), slice(-1), slice(1, None)):
+        if len(columns["time"][kept]) > 1:
+            yield case, {name: values[kept] for name, values in columns.items()}
+    for name in list(columns)[1:]:
+        yield case, {other: values for other, values in columns.items() if other != name}
+    for smaller in _without_one_part(case):
+        gone = {
+            r["name"] for key in case if key != "calendar" and isinstance(case[key], list) for r in case[key]
+        }
+        gone -= {r.get("name") for part in smaller.values() if isinstance(part, list) for r in part}
+        yield smaller, {name: values for name, values in columns.items() if name.split(".")[0] not in gone}
+
+
+def shrunk(case: dict, columns: dict, gap: float, seconds: float) -> tuple[dict, dict]:
+    """A smaller problem that goes wrong in the same way."""
+
+    def kind(problem: tuple[dict, dict]) -> str:
+        found = outcome(*problem, gap, seconds)
+        return found[-40:] if found.startswith("refused") else found.partition(":")[0]
+
+    problem, place = (case, columns), 0
+    wanted = kind(problem)
+    while place < len(candidates := list(_smaller(*problem))):
+        if kind(candidates[place]) == wanted:
+            problem = candidates[place]
+        else:
+            place += 1
+    return problem
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--seeds", nargs=2, type=int, metavar=("FIRST", "END"), help="only these; docs are left"
+    )
+    parser.add_argument("--only", default="", metavar="TEXT", help="the rows whose name holds this")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each solver and plant")
+    parser.add_argument(
+        "--shrink", type=Path, metavar="FOLDER", help="write each disagreement there, made small"
+    )
+    args = parser.parse_args()
+    seeds, rows = range(*args.seeds or [COUNT]), []
+    for number, (family, (make, gap)) in enumerate(FAMILIES.items(), 1):
+        if args.only not in family:
+            continue
+        tally = Counter()
+        for seed in seeds:
+            problem = make(seed)
+            found = outcome(*problem, gap, args.time_limit)
+            tally[found if found in OUTCOMES else "wrong"] += 1
+            if found not in (AGREES, NO_PLAN):
+                print(f"{family}, seed {seed}: {found}", flush=True)
+            if found not in OUTCOMES and args.shrink:
+                folder = args.shrink / f"row-{number}-seed-{seed}"
+                folder.mkdir(parents=True, exist_ok=True)
+                write_files(folder, *shrunk(*problem, gap, args.time_limit))
+        rows.append([family, len(seeds), *(tally[key] for key in (*OUTCOMES, "wrong"))])
+    write_table(
+        None if args.seeds or args.only else DOC, "schedule-random", ["plants", "cases", *OUTCOMES, "they disagree"], rows
+    )
+    sys.exit(any(row[-1] for row in rows))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -1,72 +1,46 @@
-"""The planner beside SCIP and plain HiGHS, each given the planner's own mixed-integer model whole."""
+"""The planner beside SCIP on the true problem: published systems, and days with valve points."""
 
-import math
-import time
+import argparse
+from pathlib import Path
 
-import numpy as np
-import pyscipopt as scip
-
-from benchmarks.schedule_days import DOC, HEADER, Day
-from benchmarks.schedule_speed import DAYS, TARGET_S
+from benchmarks.schedule_days import DOC, example, loaded, percent
+from benchmarks.schedule_speed import DAYS, LIMIT_S
 from benchmarks.tables import write_table
-from chped_gui.schedule.horizon import Horizon
-from chped_gui.schedule.plan import DEFAULT_PLAN_GAP
-from chped_gui.schedule.program import Effort, Program, solve_program
-from chped_gui.schedule.search import Search
 from chped_gui.schedule.solve import plan_schedule
-from chped_gui.solvers.interface import relative_gap
+from tests.schedule.oracle import PlantModel, read_columns
+
+SERIES = Path(__file__).parent.parent / "resources/series"
+PUBLISHED = {"kazarlis-10": 1e-7, "dynamic-5": 1e-3, "dynamic-10": 1e-3}
 
 
-def outcome(seconds: float, cost: float | None, bound: float | None) -> str:
-    if cost is None or bound is None:
-        return f"no plan in {seconds:.0f} s"
-    return f"{100 * relative_gap(cost, bound):.3f} % in {seconds:.1f} s"
+def problems():
+    for name, gap in PUBLISHED.items():
+        yield name, (example(name), read_columns(SERIES / f"{name}.csv")), gap, 60
+    for day in (DAYS[k] for k in (0, 2, 6, 7)):
+        name = f"7-unit, {day.periods} periods, ramp {day.ramp:g} MW/h, market {day.market:g} MW"
+        yield name, day.problem(), 1e-3, LIMIT_S[day.periods]
 
 
-def by_scip(program: Program, limit: float) -> str:
-    model = scip.Model()
-    model.hideOutput()
-    model.setParam("limits/time", limit)
-    model.setParam("limits/gap", DEFAULT_PLAN_GAP)
-    columns = zip(program.cost, program.lower, program.upper, program.integer, strict=True)
-    x = [
-        model.addVar(obj=cost, lb=low, ub=high, vtype="I" if whole else "C")
-        for cost, low, high, whole in columns
-    ]
-    sums: list[list[scip.Expr]] = [[] for _ in program.row_lower]
-    for row, column, value in zip(program.rows, program.columns, program.values.tolist(), strict=True):
-        sums[row].append(value * x[column])
-    for terms, *limits in zip(sums, program.row_lower, program.row_upper, strict=True):
-        low, high = (limit if np.isfinite(limit) else None for limit in limits)
-        model.addCons(scip.ExprCons(scip.quicksum(terms), lhs=low, rhs=high))
-    model.optimize()
-    return outcome(
-        model.getSolvingTime(), model.getPrimalbound() if model.getNSols() else None, model.getDualbound()
-    )
-
-
-def by_highs(program: Program, limit: float, allowance: float) -> str:
-    began = time.monotonic()
-    solution = solve_program(program, Effort(deadline=began + limit, gap=allowance))
-    return outcome(
-        time.monotonic() - began, None if solution.x is None else program.cost @ solution.x, solution.bound
-    )
-
-
-def row(day: Day) -> list[str]:
-    case, series = day.problem()
-    limit = TARGET_S[day.periods]
-    plan = plan_schedule(case, series, time_limit=limit)
-    search = Search(Horizon.of(case, series), DEFAULT_PLAN_GAP, math.inf)
-    search.begin()
-    program = search.relaxation.program()
-    ours = outcome(plan.seconds, plan.cost, plan.lower_bound)
-    return [*day.cells(), ours, by_scip(program, limit), by_highs(program, limit, search.allowance)]
+def cells(cost: float | None, bound: float | None, seconds: float) -> list[str]:
+    gap = percent(cost, bound)
+    return ["" if gap == "no plan" else f"{cost:,.2f}", gap, f"{seconds:.1f}"]
 
 
 def main() -> None:
-    rows = [row(DAYS[k]) for k in (0, 1, 2, 6, 7)]
-    write_table(DOC, "schedule-scip", [*HEADER, "CHPED", "SCIP", "HiGHS alone"], rows)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="", metavar="TEXT", help="the rows whose name holds this")
+    parser.add_argument("--time-limit", type=float, help="seconds for each solver and row")
+    args, rows = parser.parse_args(), []
+    for name, problem, gap, limit in problems():
+        if args.only in name:
+            limit = args.time_limit or limit
+            plan = plan_schedule(*loaded(*problem), gap=gap, time_limit=limit)
+            peer = PlantModel(*problem)
+            answer = peer.solve(limit, gap)
+            theirs = cells(answer.best, answer.bound, peer.model.getSolvingTime())
+            rows.append([name, f"{gap:g}", *cells(plan.cost, plan.lower_bound, plan.seconds), *theirs])
+    header = ["system", "gap asked", "cost", "gap", "seconds", "SCIP's cost", "SCIP's gap", "SCIP's seconds"]
+    write_table(None if args.only or args.time_limit else DOC, "schedule-scip", header, rows)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """Time to a proved 0.1 % on a range of days, and how soon Stop answers."""
 
+import argparse
 import time
 
-from benchmarks.schedule_days import DOC, HEADER, Day
+from benchmarks.schedule_days import DOC, HEADER, Day, loaded, percent, planned
 from benchmarks.tables import write_table
 from chped_gui.schedule.solve import plan_schedule
 
@@ -23,25 +24,30 @@ DAYS = [
     Day(96, 30, 80, 300, 550, 5),
     Day(96, 20, 60, 300, 550, 0),
 ]
-TARGET_S = {24: 10, 96: 60}
+LIMIT_S = {24: 10, 96: 60}
 
 
 def stop_delay(day: Day, after_s: float) -> float:
+    problem = loaded(*day.problem())
     asked = time.monotonic() + after_s
-    plan_schedule(*day.problem(), gap=0, should_stop=lambda: time.monotonic() > asked)
+    plan_schedule(*problem, gap=0, should_stop=lambda: time.monotonic() > asked)
     return time.monotonic() - asked
 
 
 def main() -> None:
-    rows = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--time-limit", type=float, help="seconds for each day; the docs are left as they are"
+    )
+    limit = parser.parse_args().time_limit
+    page, rows = None if limit else DOC, []
     for day in DAYS:
-        plan = plan_schedule(*day.problem(), time_limit=TARGET_S[day.periods])
-        gap = plan.verdict if plan.gap is None else f"{100 * plan.gap:.3f} %"
-        rows.append([*day.cells(), gap, f"{plan.seconds:.1f}", "yes" if plan.status == "optimal" else "no"])
-    write_table(DOC, "schedule-speed", [*HEADER, "gap", "seconds", "in time"], rows)
+        plan = planned(*day.problem(), time_limit=limit or LIMIT_S[day.periods])
+        rows.append([*day.cells(), percent(plan.cost, plan.lower_bound), f"{plan.seconds:.1f}"])
+    write_table(page, "schedule-speed", [*HEADER, "gap", "seconds"], rows)
     moments = (0.05, 0.3, 1, 2, 4)
     delays = [[f"{after:g}", f"{stop_delay(DAYS[-1], after):.3f}"] for after in moments]
-    write_table(DOC, "schedule-stop", ["Stop pressed after (s)", "answer after a further (s)"], delays)
+    write_table(page, "schedule-stop", ["Stop pressed after (s)", "answer after a further (s)"], delays)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,14 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
 def write_table(
-    doc_path: Path | str, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]
+    doc_path: Path | str | None, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]
 ) -> None:
+    """With no page the table is only printed, as befits a partial run."""
     lines = [header, ["---"] * len(header), *rows]
     table = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
     print(table)
+    if doc_path is None:
+        return
     path = Path(doc_path)
     before, opening, rest = path.read_text(encoding="utf-8").partition(f"<!-- {name} -->")
     _, closing, after = rest.partition(f"<!-- /{name} -->")

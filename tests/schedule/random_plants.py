@@ -108,14 +108,16 @@ class _Draw(random.Random):
         return {key: value for key, value in case.items() if value != []}
 
     def backstops(self):
-        """Dear units that keep most plants feasible."""
+        """Dear units that keep most plants feasible. A further network that has no supply is bad input."""
         boilers = [
             {"name": f"Spare boiler {k + 1}", "kind": "heat", "h_min": 0, "h_max": 90, "network": network}
             for k, network in enumerate(self.networks)
         ]
         diesel = {"name": "Diesel", "kind": "power", "p_min": 0, "p_max": 80}
         return [
-            unit | {"cost": {"b": self.number(90, 160)}} for unit in (*boilers, diesel) if self.chance(0.98)
+            unit | {"cost": {"b": self.number(90, 160)}}
+            for unit in (*boilers, diesel)
+            if self.chance(0.98) or unit.get("network") in self.networks[1:]
         ]
 
     def fuel(self, name):

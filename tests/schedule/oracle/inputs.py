@@ -152,6 +152,19 @@ def highest(unit, axis):
     return max(corner[axis] for mode in modes_of(unit) for piece in pieces_of(mode) for corner in piece)
 
 
+def idles_free(inputs, unit):
+    """Whether being off is just the same as running at zero."""
+    mode, *others = modes_of(unit)
+    return (
+        not others
+        and (0, 0, 0) in [corner for piece in pieces_of(mode) for corner in piece]
+        and not any(mode.get(key, {}).get("a") for key in ("cost", "fuel_use"))
+        and not any(key in unit for key in TIE_KEYS if key != "initial")
+        and not any(inputs.of(unit, "min_mw"))
+        and not any(quota["of"] in ("hours", "starts") for quota in inputs.case.get("quotas", ()))
+    )
+
+
 def ripple_origin(mode):
     return mode["load_points"][0]["p"] if "load_points" in mode else mode["p_min"]
 

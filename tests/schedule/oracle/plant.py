@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pyscipopt as scip
 
-from tests.schedule.oracle.inputs import Inputs, counts, highest
+from tests.schedule.oracle.inputs import Inputs, counts, highest, idles_free
 from tests.schedule.oracle.machines import Machine
 
 
@@ -26,8 +26,12 @@ def optimum(case, columns, seconds=20, gap=1e-7):
 
 
 class PlantModel:
-    def __init__(self, case, columns):
+    """`more_mw` adds to demands, by network and period."""
+
+    def __init__(self, case, columns, more_mw=None):
         self.inputs = inputs = Inputs(case, columns)
+        for (network, t), more in (more_mw or {}).items():
+            inputs.demands[network][t] += more
         self.model = model = scip.Model()
         model.hideOutput()
         self.supply = {name: [[] for _ in inputs.periods] for name in inputs.demands}
@@ -47,6 +51,17 @@ class PlantModel:
         for quota in case.get("quotas", ()):
             self._quota(quota)
         model.setObjective(scip.quicksum(self.costs))
+
+    def hold(self, periods):
+        """Keep every on/off and mode as it is in a plan. What can idle for nothing counts as running."""
+        for t, period in enumerate(periods):
+            for machine, state in zip(
+                self.units + self.pumps, period["units"] + period["heat_pumps"], strict=True
+            ):
+                for run in machine.runs[t] if state["on"] or not idles_free(self.inputs, machine.unit) else ():
+                    self.model.addCons(
+                        run.on == int(state["on"] and run.mode["mode"] in (None, state.get("mode")))
+                    )
 
     def solve(self, seconds, gap):
         model = self.model

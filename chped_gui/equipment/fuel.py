@@ -31,4 +31,5 @@ class Fuel(Equipment):
         for burnt in book.booked(accounts.FUEL):
             if burnt.fuel == self.name:
                 book.book(accounts.FUEL_COST, p["price"] * burnt.amount, self.name, burnt.owner)
-                book.book(accounts.CO2, self.co2_t_per_mwh * burnt.amount, self.name, burnt.owner)
+                for account in (accounts.CO2, accounts.FUEL_CO2):
+                    book.book(account, self.co2_t_per_mwh * burnt.amount, self.name, burnt.owner)

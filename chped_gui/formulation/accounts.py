@@ -24,6 +24,8 @@ MONEY = {
 
 FUEL, CO2, HEAT_MADE, POWER_MADE, HOURS, STARTS = "fuel", "co2", "heat", "power", "hours", "starts"
 BOUGHT, SOLD, DUMPED = "bought", "sold", "dumped"
+FUEL_CO2 = "fuel_co2"
+"""The part of the CO2 that the fuels emit. The rest is the units' own."""
 RESERVE = "reserve"
 """In MW. Every other account is in MWh, tonnes, hours or starts for the whole period."""
 

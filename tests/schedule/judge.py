@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 
 from chped_gui.files.case.json_file import case_from_json
@@ -65,6 +65,8 @@ def judge(case, columns, plan, gap, seconds=20):
     if "error" in plan:
         return f"refused: {plan['error']}"
     scip = optimum(case, columns, seconds, gap)
+    if scip.periods and recost(case, columns, scip.periods, tolerance=1e-3).faults:
+        scip = replace(scip, best=math.inf, periods=[])  # Huge limits can lead it past a rule.
     if plan["status"] == "infeasible":
         if scip.periods:
             return f"wrongly infeasible: SCIP has a plan at {scip.best}. {plan['reason']}"

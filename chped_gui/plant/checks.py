@@ -181,7 +181,10 @@ def _reference_faults(items: list[Item], reviews: list[_Review]) -> Iterator[tup
         names[item.section].add(item.name)
     for item, review in zip(items, reviews, strict=True):
         for path, info, name in review.references:
-            if name in info.choices or any(name in names[section] for section in info.refers_to):
+            found = [section for section in info.refers_to if name in names[section]]
+            if found == ["fuels"] and getattr(item.record, "of", None) == "starts":
+                yield item, (path, f"the fuel {name!r} has no starts.", "Name the units that burn it.")
+            if found or name in info.choices:
                 continue
             nouns = " or ".join(_SECTIONS[section].types[0].noun.lower() for section in info.refers_to)  # type: ignore[attr-defined]
             known = sorted({*info.choices}.union(*(names[section] for section in info.refers_to)))
@@ -190,10 +193,6 @@ def _reference_faults(items: list[Item], reviews: list[_Review]) -> Iterator[tup
                 f"Add it, or correct the name; the nearest is {nearest[0]!r}." if nearest else "Add it first."
             )
             yield item, (path, f"no {nouns} is named {name[:60]!r}.", remedy)
-        if getattr(item.record, "of", None) == "starts":
-            for name in item.record.names:
-                if name in names["fuels"] and not any(name in names[key] for key in ("units", "heat_pumps")):
-                    yield item, ("names", f"the fuel {name!r} has no starts.", "Name the units that burn it.")
 
 
 def _calendar_faults(case: Case) -> Iterator[tuple[Item, Fault]]:

@@ -49,7 +49,10 @@ def case_rows(case: Case, decimal: str = ".") -> Rows:
     if layout.format == 1:
         return layout.rectangle()
     sheets = sorted(layout.sheets(), key=lambda sheet: sheet[0] != "Case")
-    return [row for title, rows in sheets for row in ([], [f"[{title}]"], *rows)][1:]
+    lines: Rows = []
+    for title, rows in sheets:
+        lines += [[], [f"[{title}]"], *rows]
+    return lines[1:]
 
 
 class _Layout:
@@ -101,7 +104,7 @@ class _Layout:
         return [header + loss_header, *rows]
 
     def _unit_table(self, sections: list[str]) -> Rows:
-        keys = {}
+        keys: dict[str, None] = {}
         for section in sections:
             fields = (FIELDS[kind] for kind, row in KINDS.items() if row.section == section)
             own = [key for each in fields for key, info in each.items() if info.since <= self.format]

@@ -7,7 +7,7 @@ from chped_gui.files.case import datasheet
 from chped_gui.files.case.cell_values import is_set
 from chped_gui.files.case.columns import settings_of
 from chped_gui.files.case.migrate import FORMAT
-from chped_gui.files.case.records import KINDS, SETTING_FIELDS
+from chped_gui.files.case.records import FIELDS, KINDS, SETTING_FIELDS
 from chped_gui.files.case.unit_blocks import find_blocks, later_headers
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import Block, Notify
@@ -15,15 +15,16 @@ from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, quoted, suggestion
 from chped_gui.model.networks import POWER
 
-_PUMP = "heat pump"
+_ELECTRIC = next(kind for kind, fields in FIELDS.items() if "cop" in fields)
+"""The kind that makes heat from power."""
 _KIND_WORDS = {
-    "power": "power poweronly p generator gen conventional condensing electric electricity strom",
-    "chp": "chp cogeneration cogen combinedheatandpower backpressure extraction kwk bhkw",
-    "heat": "heat heatonly h boiler hob heatonlyboiler warme kessel",
-    "storage": "storage heatstorage tank speicher battery batterie",
-    _PUMP: "heatpump electricboiler electrodeboiler warmepumpe",
+    "power": "poweronly p generator gen conventional condensing electric electricity strom",
+    "chp": "cogeneration cogen combinedheatandpower backpressure extraction kwk bhkw",
+    "heat": "heatonly h boiler hob heatonlyboiler warme kessel",
+    "storage": "heatstorage tank speicher battery batterie",
+    _ELECTRIC: "electricboiler electrodeboiler warmepumpe",
 }
-_KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words.split()}
+_KINDS = {word: kind for kind in KINDS for word in (normalise(kind), *_KIND_WORDS.get(kind, "").split())}
 
 
 def is_record(block: Block, row: int, notify: Notify) -> bool:
@@ -60,7 +61,7 @@ def kind_of(block: Block, row: int) -> tuple[str, dict[str, Any]]:
     heat = given & {"h_min", "h_max"} or re.search(r"\b[hq]\W*[=:]", points)
     for kind, fits in (
         ("chp", "region" in given or (power and heat) or any(key.startswith("corner.") for key in given)),
-        (_PUMP, "cop" in given),
+        (_ELECTRIC, "cop" in given),
         ("power", power),
         ("heat", heat),
         ("storage", block.has(row, "capacity_mwh")),
@@ -104,10 +105,10 @@ def _rated_kind(block: Block, row: int, stated: str | None) -> str:
     """A maker's word for it, such as Gas engine, says less than its outputs do."""
     power, heat = datasheet.rated_outputs(block, row)
     draws_power = _stated_kind(block.text(row, "fuel")) == "power"
-    if stated == _PUMP or draws_power or any(is_set(block, row, key) for key in ("cop", "rated.drawn")):
+    if stated == _ELECTRIC or draws_power or any(is_set(block, row, key) for key in ("cop", "rated.drawn")):
         if power:
             block.fail(row, "rated.p", "it gives no power. Put what it draws in a column 'Power input'.")
-        return _PUMP
+        return _ELECTRIC
     kind = "chp" if power and heat else "power" if power else "heat"
     if stated not in (None, kind) and (power or heat):
         problem = f"its outputs, {power:g} MW of power and {heat:g} MW of heat, make it {kind!r}."

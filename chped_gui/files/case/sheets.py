@@ -101,9 +101,9 @@ def _parts(table: Table) -> list[Table]:
     """A text file has no sheets, so it holds them one below the other, each under its `[Title]`."""
     titles = {normalise(title): title for title in _TITLES}
     marks = {
-        row: mark[1]
+        row: found[1]
         for row, cells in enumerate(table.rows)
-        if isinstance(cells[0], str) and (mark := re.fullmatch(r"\[(.{1,60})\]", cells[0]))
+        if isinstance(cells[0], str) and (found := re.fullmatch(r"\[(.{1,60})\]", cells[0]))
         if cells.count(None) == table.width - 1
     }
     if {"Case", *_LATER_TITLES}.isdisjoint(titles.get(normalise(mark)) for mark in marks.values()):
@@ -182,7 +182,8 @@ def _read_blocks(
     blocks: list[Block], sections: dict[str, Any], settings: Settings, reading: Reading
 ) -> list[Losses]:
     """Add their records and settings, and return the loss matrices that stand beside them."""
-    records, found_losses = [], []
+    records: list[Any] = []
+    found_losses = []
     for before, block in pairwise([None, *blocks]):
         assert block is not None
         by_row = read_records(block, reading)

@@ -66,7 +66,7 @@ def equipment_from_table(table: Table, case: Case, notify: Notify | None = None)
     """The case, not yet validated, with the table's equipment and new fuels. Each replaces its namesake."""
     reading = Reading(notify or (lambda _: None), names_in(case))
     records = _pasted(table, reading)
-    changes = {}
+    changes: dict[str, Any] = {}
     for section, items in by_section([*records, *reading.new_fuels(records)]).items():
         fresh = {item.name: item for item in reversed(items)}
         kept = [fresh.pop(old.name, old) for old in getattr(case, section)]
@@ -179,7 +179,7 @@ def _settle_fuel(block: Block, row: int, values: dict[str, Any], reading: Readin
     burns = any(
         values.get(key) for key in values if key.startswith(("efficiency", "fuel_use", "load_points"))
     )
-    fuels, price = reading.named.get("fuels", ()), block.number(row, "rated.price")
+    fuels, price = reading.named.get("fuels", []), block.number(row, "rated.price")
     if burns and "fuel" not in values and not reading.is_marked:
         values["fuel"] = fuels[0] if len(fuels) == 1 and price is None else _ANY_FUEL
         if values["fuel"] != _ANY_FUEL:

@@ -1,32 +1,44 @@
 """The series files of `chped schedule`, and a flag for each choice that they can need."""
 
 import argparse
+import re
 import sys
 from datetime import date, datetime
 from typing import TYPE_CHECKING, get_args
 
 from chped_gui.files.series.choices import (
     DECIMAL_MARKS,
-    DEMAND_UNITS,
+    FILLS,
     NO_COLUMN,
     ROLES,
     ChoiceNeededError,
     Choices,
     DateOrder,
     Mark,
+    Note,
     Topic,
+    rates_from_text,
+    role_of_unit,
+    unit_topic,
 )
 from chped_gui.model.errors import InputError
 
 if TYPE_CHECKING:
     from chped_gui.model.timetable import Timetable
-
-    pass
+    from chped_gui.plant.case import Case
 
 FLAGS: dict[Topic, str] = {
     "power_demand": "--power-column",
     "heat_demand": "--heat-column",
     "price": "--price-column",
+    unit_topic("power_demand"): "--power-unit",
+    unit_topic("heat_demand"): "--heat-unit",
+    unit_topic("price"): "--price-unit",
+    "column": "--column NAME=HEADER",
+    "fill": "--fill hold|linear",
+    "running_total": "--running-total",
+    "exchange_rate": "--exchange-rate",
+    "encoding": "--encoding",
     "time_column": "--time-column",
     "where": "--where",
     "timezone": "--timezone",
@@ -42,11 +54,18 @@ FLAGS: dict[Topic, str] = {
 
 def add_series_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "series", metavar="SERIES", nargs="+", help="CSV or XLSX files of demands and prices over time"
+        "series", metavar="SERIES", nargs="*", help="files of demands and prices over time: tables, XML or JSON"
     )
     add = parser.add_argument_group("series files", "Needed only where the files do not say.").add_argument
     for role, what in ROLES.items():
         add(FLAGS[role], dest=role, metavar="NAME", help=f"the header of the {what}, or '{NO_COLUMN}'")
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="NAME=HEADER",
+        help="give a column to any value that varies: 'Gas.price=TTF (EUR/MWh)'; repeatable",
+    )
     add("--day", type=_day, metavar="YYYY-MM-DD", help="plan this day only")
     add("--from", dest="first_day", type=_day, metavar="YYYY-MM-DD", help="the first day to plan")
     add("--to", dest="last_day", type=_day, metavar="YYYY-MM-DD", help="the last day to plan")
@@ -67,36 +86,64 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
     add("--step", type=float, metavar="MINUTES", help="a period's length, where no times give it")
     add("--start", type=_time, metavar="TIME", help="when a file without dates begins: '2026-01-12 06:00'")
     add("--times-mark", choices=get_args(Mark), help="the end of its period that a time stands for")
-    for demand in ("power", "heat"):
-        add(
-            f"--{demand}-unit",
-            choices=DEMAND_UNITS,
-            help=f"the {demand} demand's unit, in place of its header's",
-        )
+    for role, what in ROLES.items():
+        add(FLAGS[unit_topic(role)], metavar="UNIT", help=f"the unit of the {what}, in place of the file's")
+    add("--unit", action="append", default=[], metavar="NAME=UNIT", help="the same for any value; repeatable")
+    add(
+        "--exchange-rate",
+        action="append",
+        default=[],
+        metavar="RATE",
+        help="the case's currency for one of the file's: 0.134, or DKK=0.134; repeatable",
+    )
+    add("--running-total", choices=("yes", "no"), help="whether a rising demand is a meter's running total")
+    add("--fill", choices=FILLS, help="fill gaps and blanks with the value before, or on a straight line")
 
 
-def series_from_arguments(args: argparse.Namespace) -> "Timetable":
-    """Read the files, and say on stderr whatever was converted, cut or left out."""
+def series_from_arguments(args: argparse.Namespace, case: "Case") -> tuple["Timetable", list[str]]:
+    """The series, and the warnings about it. Whatever was converted, cut or left out is said on stderr."""
     # Every command builds this parser, and only this one needs the readers.
-    from chped_gui.files.series.reading import open_sheets, read_series
+    from chped_gui.files.series.loading import load_series
 
-    reading = read_series(open_sheets(args.series), _choices(args))
+    warnings = []
+
+    def tell(note: Note) -> None:
+        text = f"{note.text} See {flag_for(note.topic)}." if note.topic else note.text
+        print(f"{'Warning' if note.kind == 'warning' else 'Note'}: {text}", file=sys.stderr)
+        warnings.extend([note.text] * (note.kind == "warning"))
+
     try:
-        series = reading.required()
+        return load_series(case, *args.series, on_note=tell, **vars(_choices(args))), warnings
     except ChoiceNeededError as need:
-        flags = " or ".join(FLAGS[topic] for topic in (need.topic, *need.also))
+        flags = " or ".join(map(flag_for, (need.topic, *need.also)))
         raise InputError(need.worded(f"with {flags}")) from None
-    for note in reading.notes:
-        print(f"{'Warning' if note.kind == 'warning' else 'Note'}: {note.text}", file=sys.stderr)
-    return series
+
+
+def flag_for(topic: Topic) -> str:
+    role = role_of_unit(topic)
+    return FLAGS.get(topic) or (f'--unit "{role}=…"' if role else f'--column "{topic}=…"')
+
+
+def _pairs(flag: str, texts: list[str], example: str) -> dict[str, str]:
+    """An item's name may hold an equals sign, and so may a header: the cut comes after `.key`."""
+    pairs = {}
+    for text in texts:
+        parts = re.fullmatch(r"([^.=]+|.+?\.\w+ *)=(.+)", text, re.DOTALL)
+        if parts is None:
+            raise InputError(f'{flag} {text[:100]!r} is not understood. Write it as {flag} "{example}".')
+        pairs[parts[1].strip()] = parts[2].strip()
+    return pairs
 
 
 def _choices(args: argparse.Namespace) -> Choices:
     if args.day and (args.first_day or args.last_day):
         raise InputError("--day cannot go with --from or --to. Give one day, or a range.")
+    units = args.power_unit, args.heat_unit, args.price_unit
     return Choices(
-        columns={role: name for role in ROLES if (name := getattr(args, role)) is not None},
-        units={"power_demand": args.power_unit or "", "heat_demand": args.heat_unit or ""},
+        columns={role: name for role in ROLES if (name := getattr(args, role)) is not None}
+        | _pairs("--column", args.column, "Gas.price=TTF (EUR/MWh)"),
+        units={role: unit for role, unit in zip(ROLES, units, strict=True) if unit}
+        | _pairs("--unit", args.unit, "Gas.price=p/therm"),
         time_columns=tuple(args.time_column),
         where=tuple(args.where),
         timezone=args.timezone,
@@ -108,6 +155,10 @@ def _choices(args: argparse.Namespace) -> Choices:
         first_day=args.day or args.first_day,
         last_day=args.day or args.last_day,
         partial=args.partial,
+        fill=args.fill,
+        running_total=args.running_total and args.running_total == "yes",
+        exchange_rates=rates_from_text(args.exchange_rate),
+        encoding=args.encoding,
     )
 
 

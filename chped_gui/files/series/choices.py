@@ -1,36 +1,31 @@
 """What a user may decide about series files, and the error that asks for one such decision."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime
-from typing import Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from chped_gui.files.tables.cells import Table
+from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
 
-Role = Literal["power_demand", "heat_demand", "price"]
+Role = str
+"""The name of a value that varies: one of `ROLES`, or another such as `Gas.price`."""
 ROLES: dict[Role, str] = {"power_demand": "power demand", "heat_demand": "heat demand", "price": "price"}
 NO_COLUMN = "none"
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Mark = Literal["start", "end"]
-Topic = (
-    Role
-    | Literal[
-        "time_column",
-        "where",
-        "timezone",
-        "date_order",
-        "decimal",
-        "step",
-        "start",
-        "mark",
-        "days",
-        "partial",
-    ]
+Fill = Literal["hold", "linear"]
+FILLS: tuple[Fill, ...] = get_args(Fill)
+Topic = str
+"""What a question is about: one of `TOPICS`, a role's column, or a `unit_topic`."""
+TOPICS = (
+    *("column", "time_column", "where", "timezone", "date_order", "decimal", "step", "start", "mark"),
+    *("days", "partial", "fill", "running_total", "exchange_rate", "encoding"),
 )
+_UNIT_OF = "unit of "
 
-DEMAND_UNITS = ("MW", "kW", "GW", "MWh", "kWh", "GWh")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 MAX_STEP_MINUTES = 24 * 60
 _LONGEST_OPTION = 300
@@ -43,7 +38,7 @@ class Choices:
     columns: Mapping[Role, str] = field(default_factory=dict)
     """A header, `file: header` where two files share it, or `NO_COLUMN`."""
     units: Mapping[Role, str] = field(default_factory=dict)
-    """A demand's unit, in place of its header's."""
+    """A column's unit, in place of the file's."""
     time_columns: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
     """Filters written `header=value`."""
@@ -58,6 +53,69 @@ class Choices:
     last_day: date | None = None
     partial: bool = False
     """Whether the chosen days may reach past the ends of the files."""
+    fill: Fill | None = None
+    running_total: bool | None = None
+    """Whether a demand that only ever rises is a meter's running total."""
+    exchange_rates: Mapping[str, float] = field(default_factory=dict)
+    """The case's currency for one of another, by that one's name; under "" for whichever is foreign."""
+    encoding: str | None = None
+
+
+def unit_topic(role: Role) -> Topic:
+    return _UNIT_OF + role
+
+
+def role_of_unit(topic: Topic) -> Role | None:
+    return topic.removeprefix(_UNIT_OF) if topic.startswith(_UNIT_OF) else None
+
+
+def rates_from_text(texts: Iterable[str]) -> dict[str, float]:
+    """Each is `0.134` or `DKK=0.134`."""
+    pairs = (text.rpartition("=") for text in texts)
+    return {name.strip(): parse_number(rate, "," if "," in rate else ".") for name, _, rate in pairs}
+
+
+def choices_to_json(choices: Choices) -> dict[str, Any]:
+    """Only those that were made."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, date):
+            return value.isoformat()
+        return dict(value) if isinstance(value, Mapping) else list(value) if isinstance(value, tuple) else value
+
+    made = ((info.name, getattr(choices, info.name)) for info in fields(Choices))
+    return {key: plain(value) for key, value in made if value != getattr(Choices(), key)}
+
+
+def choices_from_json(data: Mapping[str, Any]) -> Choices:
+    try:
+        return Choices(**{key: _FROM_JSON[key](value) for key, value in data.items()})
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+        raise InputError("The saved choices about the series are damaged. Open its files again.") from None
+
+
+def _one_of(*options: object) -> Callable[[object], object]:
+    return lambda value: options[options.index(value)]
+
+
+def _texts(values: list[str]) -> tuple[str, ...]:
+    return tuple(map(str, list.copy(values)))
+
+
+_FROM_JSON: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(("columns", "units"), lambda found: {key: str(name) for key, name in found.items()}),
+    **dict.fromkeys(("time_columns", "where"), _texts),
+    **dict.fromkeys(("timezone", "encoding"), str),
+    **dict.fromkeys(("first_day", "last_day"), date.fromisoformat),
+    **dict.fromkeys(("partial", "running_total"), _one_of(True, False)),
+    "date_order": _one_of(*get_args(DateOrder)),
+    "decimal": _one_of(*DECIMAL_MARKS),
+    "mark": _one_of(*get_args(Mark)),
+    "fill": _one_of(*FILLS),
+    "step_minutes": float,
+    "start": datetime.fromisoformat,
+    "exchange_rates": lambda found: {key: float(rate) for key, rate in found.items()},
+}
 
 
 class SeriesError(InputError):
@@ -116,3 +174,5 @@ class Note:
 
     text: str
     kind: Literal["note", "warning", "column"] = "note"
+    topic: Topic | None = None
+    """The choice that would put right what a warning is about."""

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
+
+from chped_gui.files.series.sheet import Sheet
 
 _MOST_BYTES = 2**30
 
@@ -52,6 +54,11 @@ class Origin:
             return cls(files, dict(record.get("choices", {})), begins)
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             return cls()
+
+
+def headers_digest(sheets: Sequence[Sheet], file: str) -> str:
+    headers = [column.header for sheet in sheets if sheet.file == file for column in sheet.columns]
+    return hashlib.sha256("\n".join(headers).encode(errors="replace")).hexdigest()[:16]
 
 
 def digest_of(path: str | Path) -> str:

@@ -14,11 +14,11 @@ from chped_gui.files.series.sheet import Column, Sheet, is_missing
 from chped_gui.files.series.stamps import HOUR_SECONDS
 from chped_gui.files.series.timeline import Entry, Timeline, unreadable_time
 from chped_gui.files.series.zones import zones_changing_at
+from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
 from chped_gui.model.errors import MAX_MAGNITUDE, InputError
 
-_CURRENCY_SIGN = re.compile(r"\s?[€$£]\s?")
 _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 
 
@@ -28,8 +28,11 @@ class Slot(NamedTuple):
     row: int
 
 
-def slots_between(timeline: Timeline, low: int, high: int) -> list[Slot]:
-    """The periods that cover `low` to `high`, which must lie within the timeline's span."""
+def slots_between(timeline: Timeline, low: int, high: int, *, gaps: bool = False) -> list[Slot]:
+    """The periods that cover `low` to `high`, which must lie within the timeline's span.
+
+    With `gaps`, only a gap that daylight saving explains is a fault.
+    """
     starts = timeline.starts
     first, stop = bisect_left(starts, low), bisect_left(starts, high)
     # A file's step may change, as exchanges went from hours to quarter-hours, so the range's own counts.
@@ -51,41 +54,22 @@ def slots_between(timeline: Timeline, low: int, high: int) -> list[Slot]:
         if slots and entry.start < reached:
             raise _overlap(timeline, slots[-1], entry).at(table, entry.row)
         if entry.start > reached:
-            raise _gap(timeline, reached, entry.start, entry.row).at(table, entry.row)
+            _refuse_gap(timeline, reached, entry.start, entry.row, gaps)
         slots.append(Slot(entry.start, entry.length or step, entry.row))
         reached = entry.start + slots[-1].length
     if reached < high:
         row = timeline.entries[min(stop, len(starts) - 1)].row
-        raise _gap(timeline, reached, high, row).at(table, row)
+        _refuse_gap(timeline, reached, high, row, gaps)
     _require_whole_cells(timeline.sheet, slots)
     return slots
 
 
-def values_in(
-    timeline: Timeline, slots: Sequence[Slot], column: Column, what: str, numbers: NumberReader
-) -> list[float]:
-    table = timeline.sheet.table
-    values = []
-    for slot in slots:
-        cell = table.rows[slot.row][column.index]
-        if is_missing(cell):
-            raise _blank(timeline, slot, column, what).at(table, slot.row)
-        if what == ROLES["price"] and type(cell) is str:
-            cell = _CURRENCY_SIGN.sub("", cell, count=1)  # From cells formatted as money.
-        try:
-            value = numbers.value(cell, column.index) or 0.0
-            if abs(value) > MAX_MAGNITUDE:
-                raise InputError(f"{value:g} is too large. Enter a number up to {MAX_MAGNITUDE:g} in size.")
-        except InputError as error:
-            problem = f"{table.place(slot.row, column.index)}, {quoted(column.header)}: {error}"
-            if isinstance(cell, str) and _TWO_READINGS.fullmatch(cell):
-                need = ChoiceNeededError(
-                    "decimal", problem, "Or choose the decimal mark", list(DECIMAL_MARKS)
-                )
-                raise need.at(table, slot.row) from None
-            raise SeriesError(problem).at(table, slot.row) from None
-        values.append(value)
-    return values
+def number_error(sheet: Sheet, row: int, column: Column, cell: Cell, problem: str) -> SeriesError:
+    problem = f"{sheet.table.place(row, column.index)}, {quoted(column.header)}: {problem}"
+    if isinstance(cell, str) and _TWO_READINGS.fullmatch(cell):
+        need = ChoiceNeededError("decimal", problem, "Or choose the decimal mark", list(DECIMAL_MARKS))
+        return need.at(sheet.table, row)
+    return SeriesError(problem).at(sheet.table, row)
 
 
 def _require_whole_cells(sheet: Sheet, slots: Sequence[Slot]) -> None:
@@ -111,11 +95,12 @@ def _daylight_saving(
     )
 
 
-def _avoidable(timeline: Timeline, instant: int, problem: str, remedy: str) -> ChoiceNeededError:
+def _avoidable(
+    timeline: Timeline, instant: int, problem: str, remedy: str, *, fillable: bool = False
+) -> ChoiceNeededError:
     day_before = timeline.time_at(instant).date() - timedelta(days=1)
-    return ChoiceNeededError(
-        "days", problem, f"{remedy}, or choose days that leave it out", day_before=day_before
-    )
+    request = f"{remedy}, or choose days that leave it out{' or how to fill it' * fillable}"
+    return ChoiceNeededError("days", problem, request, also=["fill"] * fillable, day_before=day_before)
 
 
 def _fault(timeline: Timeline, entry: Entry) -> SeriesError:
@@ -146,7 +131,7 @@ def _duplicate(timeline: Timeline, entry: Entry) -> SeriesError:
     ]
     rows = f"rows {table.row_numbers[twins[0]]} and {table.row_numbers[twins[1]]}"
     problem = f"{table.source}, {rows}: {timeline.label(entry.start)} is a duplicate."
-    if len(set(starts)) <= 0.75 * len(starts) and (filters := filters_telling_apart(timeline.sheet, twins)):
+    if len(set(starts)) <= 0.9 * len(starts) and (filters := filters_telling_apart(timeline.sheet, twins)):
         problem += " Times are listed more than once, told apart by another column."
         return ChoiceNeededError("where", problem, "Choose the rows to keep", filters)
     return _daylight_saving(timeline, entry.start, problem, skipped=False) or _avoidable(
@@ -162,7 +147,7 @@ def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> SeriesError:
     return _avoidable(timeline, before.start, problem, "Give the rows one step or an end each")
 
 
-def _gap(timeline: Timeline, start: int, end: int, row: int) -> SeriesError:
+def _refuse_gap(timeline: Timeline, start: int, end: int, row: int, allowed: bool) -> None:
     problem = (
         f"{timeline.sheet.table.place(row)}: there is a gap; no row covers "
         f"{timeline.label(start)} to {timeline.label(end)}."
@@ -170,16 +155,19 @@ def _gap(timeline: Timeline, start: int, end: int, row: int) -> SeriesError:
     explained = (
         _daylight_saving(timeline, start, problem, skipped=True) if end - start == HOUR_SECONDS else None
     )
-    return explained or _avoidable(timeline, start, problem, "Add what is missing")
+    if explained or not allowed:
+        need = explained or _avoidable(timeline, start, problem, "Add what is missing", fillable=True)
+        raise need.at(timeline.sheet.table, row)
 
 
-def _blank(timeline: Timeline, slot: Slot, column: Column, what: str) -> SeriesError:
+def blank_error(timeline: Timeline, slot: Slot, column: Column, what: str) -> ChoiceNeededError:
     table = timeline.sheet.table
     text = table.text(slot.row, column.index)
     problem = (
         f"{table.place(slot.row, column.index)}: the {what} for {timeline.label(slot.start)} is missing; "
         f"{quoted(column.header)} {f'holds {quoted(text)}' if text else 'is blank'} there."
     )
-    return _daylight_saving(timeline, slot.start, problem, skipped=True) or _avoidable(
-        timeline, slot.start, problem, "Fill it in"
+    need = _daylight_saving(timeline, slot.start, problem, skipped=True) or _avoidable(
+        timeline, slot.start, problem, "Enter it", fillable=True
     )
+    return need.at(table, slot.row)

@@ -1,40 +1,34 @@
 """From files to one series: the chosen columns, over the chosen days, on the finest step among them."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime
 from itertools import pairwise
-from pathlib import Path
 
-from chped_gui.files.series.choices import (
-    DECIMAL_MARKS,
-    MAX_STEP_MINUTES,
-    ROLES,
-    ChoiceNeededError,
-    Choices,
-    Note,
-    Role,
-    Topic,
-)
+from chped_gui.files.series.choices import FILLS, MAX_STEP_MINUTES, ChoiceNeededError, Choices, Note, Role, Topic
 from chped_gui.files.series.clock_times import USUAL_STEPS
 from chped_gui.files.series.filters import possible_filters, split_filter
-from chped_gui.files.series.periods import Slot, slots_between, values_in
-from chped_gui.files.series.roles import Offer, cast_roles, scale_of
-from chped_gui.files.series.sheet import Sheet, columns_named, sheet_of
+from chped_gui.files.series.measures import exchange_rate, money_name
+from chped_gui.files.series.offers import Offer
+from chped_gui.files.series.opening import open_sheets, pasted_sheets, told_apart
+from chped_gui.files.series.periods import slots_between
+from chped_gui.files.series.ranges import Reach, chosen_range, common_days, on_one_clock
+from chped_gui.files.series.roles import cast_roles
+from chped_gui.files.series.scale import out_of_scale
+from chped_gui.files.series.sheet import Sheet, columns_named
+from chped_gui.files.series.sources import Source
 from chped_gui.files.series.stamps import HOUR_SECONDS, YEARS
+from chped_gui.files.series.targets import Target, Targets
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.series.timeline import Timeline, timeline_of
-from chped_gui.files.series.zones import COMMON_ZONES
-from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.headers import convert, currency_in
+from chped_gui.files.series.tracks import Track, values_at
+from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.hints import quoted
-from chped_gui.files.tables.numbers import NumberReader
-from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import MAX_PERIODS, Timetable, require_valid_timetable
+from chped_gui.plant.case import Case
 
-MAX_FILES = 10
+__all__ = ["Reading", "open_sheets", "pasted_sheets", "read_series", "told_apart"]
 
 
 @dataclass
@@ -45,7 +39,14 @@ class Reading:
     problem: InputError | None = None
     notes: list[Note] = field(default_factory=list)
     offers: tuple[Offer, ...] = ()
-    columns: dict[Role, Offer] = field(default_factory=dict)
+    parts: dict[Role, list[Offer]] = field(default_factory=dict)
+    """Each value's columns: one, or those that are joined."""
+    targets: dict[Role, Target] = field(default_factory=dict)
+    """Every value that a column could give."""
+    currency: str = ""
+    """The case's."""
+    filled: dict[Role, list[tuple[datetime, datetime]]] = field(default_factory=dict)
+    """The start and end of each period that was filled."""
     days: tuple[date, date] | None = None
     """The first and last day that all files reach into."""
     topics: set[Topic] = field(default_factory=set)
@@ -54,8 +55,8 @@ class Reading:
     time_columns: list[str] = field(default_factory=list)
 
     @property
-    def currency(self) -> str | None:
-        return currency_in(self.columns["price"].unit) if "price" in self.columns else None
+    def columns(self) -> dict[Role, Offer]:
+        return {role: parts[-1] for role, parts in self.parts.items()}
 
     def required(self) -> Timetable:
         if self.series is None:
@@ -63,83 +64,125 @@ class Reading:
         return self.series
 
 
-def open_sheets(paths: Sequence[str | Path]) -> list[Sheet]:
-    if len(paths) > MAX_FILES:
-        raise InputError(
-            f"There are {len(paths):,} series files, and the limit is {MAX_FILES}. Leave some out."
-        )
-    files = list(dict.fromkeys(map(str, paths)))
-    return told_apart([sheet for file in files for sheet in _sheets(read_tables(file), file)])
-
-
-def told_apart(sheets: Sequence[Sheet]) -> list[Sheet]:
-    """Files of one name in different folders go by their whole paths."""
-    names = [sheet.name for sheet in sheets]
-    return [
-        sheet if names.count(sheet.name) == 1 else replace(sheet, name=sheet.table.source) for sheet in sheets
-    ]
-
-
-def pasted_sheets(text: str, name: str = "pasted text") -> list[Sheet]:
-    table = table_from_text(text, name)
-    if not table.rows:
-        raise InputError("There is no text to paste. Copy the cells with their header row first.")
-    return _sheets([table], name)
-
-
-def read_series(sheets: Sequence[Sheet], choices: Choices) -> Reading:
+def read_series(sheets: Sequence[Sheet], choices: Choices, case: Case | None = None) -> Reading:
     """Raises nothing: what is wrong or still to be chosen is the reading's `problem`."""
-    reading = Reading()
+    reading = Reading(currency=case.currency if case else "")
     try:
-        reading.series = _read(sheets, choices, reading)
+        reading.series = _read(sheets, choices, case, reading)
     except InputError as error:
         reading.problem = error
+    reading.notes = list(dict.fromkeys(reading.notes))
     return reading
 
 
-def _sheets(tables: Sequence[Table], file: str) -> list[Sheet]:
-    """Of a workbook, the sheets with times; a cover sheet or a list of sources is passed over."""
-    sheets = [sheet_of(table, file) for table in tables]
-    if len(sheets) > 1:
-        timed = [sheet for sheet in sheets if time_options(sheet)[0].columns and sheet.of_kind("number")]
-        sheets = timed or [sheet for sheet in sheets if sheet.of_kind("number")] or sheets[:1]
-    return [replace(sheets[0], name=Path(file).name)] if len(sheets) == 1 else sheets
-
-
-def _read(sheets: Sequence[Sheet], choices: Choices, reading: Reading) -> Timetable:
-    casting = cast_roles(sheets, choices)
-    reading.offers, reading.columns = casting.offers, casting.columns
+def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading: Reading) -> Timetable:
+    targets, casting = Targets(case), cast_roles(sheets, choices, case)
+    reading.offers, reading.parts, reading.targets = casting.offers, casting.parts, targets.all
     reading.filters = [condition for sheet in sheets for condition in possible_filters(sheet)]
-    reading.time_columns = [o.name for sheet in sheets for o in time_options(sheet) if o.name]
+    reading.time_columns = list(dict.fromkeys(o.name for sheet in sheets for o in time_options(sheet) if o.name))
+    for sheet in sheets:
+        if sheet.code_page and (doubt := sheet.code_page.doubt):
+            raise ChoiceNeededError("encoding", doubt.problem, "Choose it", doubt.options).at(sheet.table)
     _check_choices(sheets, choices)
     if casting.question:
         raise casting.question
-    reading.notes += casting.notes
-    timelines = {
-        sheet: timeline_of(sheet, [o.column for o in casting.columns.values() if o.sheet is sheet], choices)
-        for sheet in dict.fromkeys(offer.sheet for offer in casting.columns.values()) or sheets[:1]
-    }
-    lines = list(timelines.values())
+    choices = replace(choices, units={targets[role].name: unit for role, unit in choices.units.items() if unit})
+    reading.notes += [*(Note(text) for sheet in sheets for text in sheet.notices), *casting.notes]
+    taken = [offer for parts in casting.parts.values() for offer in parts]
+    lines = [
+        timeline_of(sheet, [offer.column for offer in taken if offer.sheet is sheet], choices)
+        for sheet in dict.fromkeys(offer.sheet for offer in taken) or sheets[:1]
+    ]
     for line in lines:
-        reading.notes += line.notes
         reading.topics |= line.used
-    lead = _lead(lines, choices)
-    low, high = _range(lines, lead, choices, reading)
-    slots = {sheet: slots_between(line, low, high) for sheet, line in timelines.items()}
-    _check_step(slots, choices, reading)
-    edges = [*sorted({max(slot.start, low) for own in slots.values() for slot in own}), high]
-    if len(edges) - 1 > MAX_PERIODS:
-        problem = f"The series has {len(edges) - 1:,} periods, and the limit is {MAX_PERIODS:,}."
+    lines, clock = on_one_clock(lines, choices)
+    line_of = {line.sheet: line for line in lines}
+    sources = [
+        [Source(offer, line_of[offer.sheet], targets.all[role], choices, reading.currency) for offer in parts]
+        for role, parts in casting.parts.items()
+    ]
+    every = [source for own in sources for source in own]
+    holding = {source.offer.sheet for source in every if source.holds}
+    for line in lines:
+        reading.notes += [note for note in line.notes if note.topic != "step" or line.sheet not in holding]
+    _settle_meters(every, choices, reading)
+    tracks = [Track(own, clock, choices) for own in sources]
+    series = _timetable(tracks, lines, clock, choices, reading)
+    _check_rates(every, choices, reading)
+    for track in tracks if case else ():
+        assert case is not None
+        reading.notes += out_of_scale(track.target, series.columns[track.target.name], case)
+    return series
+
+
+def _timetable(
+    tracks: Sequence[Track], lines: Sequence[Timeline], clock: Timeline, choices: Choices, reading: Reading
+) -> Timetable:
+    reaches = [
+        Reach(" with ".join(source.offer.sheet.name for source in track.sources[:4]), *track.span, track.holds)
+        for track in tracks
+    ] or [Reach(clock.sheet.name, *clock.span, False)]
+    reading.days = common_days(reaches, clock)
+    low, high = chosen_range(reaches, lines, clock, choices, reading.notes)
+    pieces = [track.pieces(low, high) for track in tracks]
+    spans = [piece[:2] for own in pieces for piece in own] or [
+        (max(slot.start, low), slot.start + slot.length) for slot in slots_between(clock, low, high)
+    ]
+    _check_step({(end - start) / 60 for start, end in spans}, choices, reading)
+    edges = sorted({start for start, _ in spans})
+    if len(edges) > MAX_PERIODS:
+        problem = f"The series has {len(edges):,} periods, and the limit is {MAX_PERIODS:,}."
         raise ChoiceNeededError("days", problem, "Choose fewer days")
-    values = {
-        role: _values(role, offer, timelines[offer.sheet], slots[offer.sheet], edges, choices, reading)
-        for role, offer in casting.columns.items()
-    }
-    times = tuple(map(lead.time_at, edges[:-1]))
-    hours = tuple((end - start) / HOUR_SECONDS for start, end in pairwise(edges))
-    return require_valid_timetable(
-        Timetable(times, hours, {role: values[role] for role in ROLES if role in values})
-    )
+    columns = {}
+    for track, own in zip(tracks, pieces, strict=True):
+        name, noun = track.target.name, track.target.noun
+        columns[name] = values_at(own, edges)
+        reading.notes += [*(note for source in track.sources for note in source.notes), *track.notes]
+        if track.filled:
+            reading.filled[name] = [(clock.time_at(start), clock.time_at(end)) for start, end, _ in track.filled]
+        if track.holds:
+            reading.notes.append(Note(f"Each {noun} holds until the next."))
+        elif len(own) < len(edges):
+            longest = max(piece.end - piece.start for piece in own) / 60
+            reading.notes.append(Note(f"Each {longest:g}-minute {noun} holds for all the shorter periods in it."))
+    hours = tuple((end - start) / HOUR_SECONDS for start, end in pairwise([*edges, high]))
+    return require_valid_timetable(Timetable(tuple(map(clock.time_at, edges)), hours, columns))
+
+
+def _settle_meters(sources: Sequence[Source], choices: Choices, reading: Reading) -> None:
+    suspects = [source for source in sources if source.meter != "no"]
+    if suspects:
+        reading.topics.add("running_total")
+    if choices.running_total:
+        # A short file of a meter's may not show it, though the one that it is joined to does.
+        roles = {source.target.name for source in suspects}
+        for source in sources:
+            if source.target.name in roles if roles else source.target.is_demand:
+                source.take_as_running_total()
+    for source in suspects if choices.running_total is None else ():
+        table = source.offer.sheet.table
+        problem = (
+            f"{table.source}: {quoted(source.offer.column.header)} keeps rising, like a meter's running total."
+        )
+        if source.meter == "likely":
+            raise ChoiceNeededError("running_total", problem, "Say whether it is one", ("yes", "no")).at(table)
+        reading.notes.append(Note(f"{problem} It is not read as one.", "warning", "running_total"))
+
+
+def _check_rates(sources: Sequence[Source], choices: Choices, reading: Reading) -> None:
+    """A rate that exchanges nothing, or that would serve two currencies, is a slip."""
+    met = [(measure, source.target) for source in sources for measure in source.units.met]
+    exchanged = [measure.money for measure, to in met if exchange_rate(measure, to, choices, reading.currency)]
+    names = [name for name in choices.exchange_rates if name]
+    unnamed = [money for money in exchanged if not any(same_currency(money, name) for name in names)]
+    for name in choices.exchange_rates:
+        if not (any(same_currency(name, money) for money in exchanged) if name else unnamed):
+            problem = f"No price is in {name or 'another currency than the case'}, so there is nothing to exchange."
+            raise ChoiceNeededError("exchange_rate", problem, "Drop the rate given")
+    if any(money and not same_currency(money, unnamed[0]) for money in unnamed):
+        foreign = list(dict.fromkeys(money_name(money) for money in unnamed if money))
+        problem = f"One rate cannot serve prices in {' and '.join(foreign)}{' and in no stated currency' * ('' in unnamed)}."
+        raise ChoiceNeededError("exchange_rate", problem, "Give each its own", [f"{foreign[0]}=0.5"], closed=False)
 
 
 def _check_choices(sheets: Sequence[Sheet], choices: Choices) -> None:
@@ -160,6 +203,11 @@ def _check_choices(sheets: Sequence[Sheet], choices: Choices) -> None:
         problem = f"A step of {choices.step_minutes:g} minutes cannot be planned."
         request = f"Give one from 1 to {MAX_STEP_MINUTES:,} minutes"
         raise ChoiceNeededError("step", problem, request, USUAL_STEPS, closed=False)
+    if choices.fill not in (None, *FILLS):
+        raise ChoiceNeededError("fill", f"{quoted(choices.fill)} is no way to fill a gap.", "Choose one", FILLS)
+    for rate in choices.exchange_rates.values():
+        if not 0 < rate < 1e9:
+            raise ChoiceNeededError("exchange_rate", f"{rate:g} is no exchange rate.", "Give one above 0")
     dates: tuple[tuple[Topic, date | None], ...]
     dates = (("start", choices.start), ("days", choices.first_day), ("days", choices.last_day))
     for topic, day in dates:
@@ -171,76 +219,7 @@ def _check_choices(sheets: Sequence[Sheet], choices: Choices) -> None:
         raise ChoiceNeededError("days", problem, "Choose them again")
 
 
-def _lead(lines: Sequence[Timeline], choices: Choices) -> Timeline:
-    """The timeline whose clock the series is shown on: a local one before one in UTC."""
-    dated = [line for line in lines if line.timing.dated]
-    if dated and len(dated) < len(lines) and not (choices.start or choices.first_day):
-        undated = next(line for line in lines if line not in dated)
-        problem = (
-            f"{undated.sheet.table.source} has no dates, so it cannot be lined up with {dated[0].sheet.name}."
-        )
-        example = [f"{dated[0].time_at(dated[0].starts[0]):%Y-%m-%d %H:%M}"]
-        raise ChoiceNeededError("start", problem, "Give the time of its first row", example, closed=False)
-    aware = [line for line in lines if line.aware]
-    if aware and len(aware) < len(lines):
-        naive = next(line for line in lines if not line.aware)
-        problem = (
-            f"The times in {naive.sheet.table.source} carry no zone, but those in {aware[0].sheet.name} do."
-        )
-        request = "To line them up, give its time zone"
-        raise ChoiceNeededError("timezone", problem, request, (COMMON_ZONES[0], "UTC"), closed=False)
-    return min(lines, key=_in_utc)
-
-
-def _in_utc(line: Timeline) -> bool:
-    return line.aware and (line.zone == UTC if line.zone else not any(entry.offset for entry in line.entries))
-
-
-def _range(lines: Sequence[Timeline], lead: Timeline, choices: Choices, reading: Reading) -> tuple[int, int]:
-    spans = [line.span for line in lines]
-    first, last = max(span[0] for span in spans), min(span[1] for span in spans)
-    covers = "; ".join(
-        f"{line.sheet.name} covers {lead.label(start)} to {lead.label(end)}"
-        for line, (start, end) in zip(lines, spans, strict=True)
-    )
-    if first >= last:
-        raise InputError(f"The files have no time in common: {covers}. Choose files for the same days.")
-    reading.days = lead.time_at(first).date(), lead.time_at(last - 1).date()
-    days = choices.first_day, choices.last_day and choices.last_day + timedelta(days=1)
-    wanted = [_midnight(day, lines, lead) if day else None for day in days]
-    low = min(span[0] for span in spans) if wanted[0] is None else wanted[0]
-    high = max(span[1] for span in spans) if wanted[1] is None else wanted[1]
-    chosen = " to ".join(dict.fromkeys(str(day) for day in (choices.first_day, choices.last_day) if day))
-    if low >= last or high <= first:
-        raise ChoiceNeededError(
-            "days", f"There are no values for {chosen}: {covers}.", "Choose days in that range"
-        )
-    if any(days) and _in_utc(lead) and not choices.timezone:
-        reading.notes.append(
-            Note("Days run from midnight UTC, as in the file. Give a time zone for local days.", "warning")
-        )
-    if low < first or high > last:
-        kept = f"{lead.label(max(low, first))} to {lead.label(min(high, last))}"
-        short = (days[0] and low < first) or (days[1] and high > last)
-        if short and not choices.partial:
-            problem = f"Part of {chosen} is missing: {covers}."
-            raise ChoiceNeededError("partial", problem, f"Choose other days, or plan only {kept}")
-        reading.notes.append(Note(f"Only {kept} is planned: {covers}.", "warning"))
-    return max(low, first), min(high, last)
-
-
-def _midnight(day: date, lines: Sequence[Timeline], lead: Timeline) -> int:
-    wall = datetime.combine(day, time())
-    if len({line.instant_of(wall) for line in lines if not _in_utc(line)}) > 1:
-        problem = f"The files are in different time zones, so {day} begins at different times in them."
-        raise ChoiceNeededError(
-            "timezone", problem, "Give the zone of the days", COMMON_ZONES[:2], closed=False
-        )
-    return lead.instant_of(wall)
-
-
-def _check_step(slots: dict[Sheet, list[Slot]], choices: Choices, reading: Reading) -> None:
-    steps = {slot.length / 60 for own in slots.values() for slot in own}
+def _check_step(steps: set[float], choices: Choices, reading: Reading) -> None:
     if choices.step_minutes and "step" not in reading.topics and choices.step_minutes not in steps:
         problem = f"The times give a step of {min(steps):g} minutes, not {choices.step_minutes:g}."
         raise ChoiceNeededError("step", problem, "Drop the step given")
@@ -248,34 +227,3 @@ def _check_step(slots: dict[Sheet, list[Slot]], choices: Choices, reading: Readi
         raise ChoiceNeededError("start", "The files have dates of their own.", "Drop the start given")
 
 
-def _values(
-    role: Role,
-    offer: Offer,
-    line: Timeline,
-    slots: list[Slot],
-    edges: list[int],
-    choices: Choices,
-    reading: Reading,
-) -> tuple[float, ...]:
-    """One value for each of the series' periods: that of the file's period in which it lies."""
-    sheet = offer.sheet
-    numeric = [column.index for column in sheet.of_kind("number") if column not in line.timing.columns]
-    numbers = NumberReader(
-        sheet.table, numeric, sheet.first_row, decimal=DECIMAL_MARKS.get(choices.decimal or "")
-    )
-    values = values_in(line, slots, offer.column, ROLES[role], numbers)
-    factor, energy, note = scale_of(role, offer, choices)
-    if note:
-        reading.notes.append(note)
-    values = [
-        convert(value, factor * HOUR_SECONDS / slot.length if energy else factor)
-        for value, slot in zip(values, slots, strict=True)
-    ]
-    if len(slots) == len(edges) - 1:
-        return tuple(values)
-    longest = max(slot.length for slot in slots) / 60
-    reading.notes.append(
-        Note(f"Each {longest:g}-minute {ROLES[role]} holds for all the shorter periods in it.")
-    )
-    starts = [slot.start for slot in slots]
-    return tuple(values[bisect_right(starts, edge) - 1] for edge in edges[:-1])

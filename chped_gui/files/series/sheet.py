@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from chped_gui.files.series.stamps import stamps_in
 from chped_gui.files.series.vocabulary import guess_role, names_time
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text, column_letters
-from chped_gui.files.tables.headers import is_unit, normalise, parse_header
+from chped_gui.files.tables.headers import normalise, parse_header
+from chped_gui.files.tables.encodings import EncodingNeededError
+from chped_gui.files.tables.stated_units import row_text, title_units, units_above, units_in_row
+from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
 
@@ -26,6 +29,7 @@ _MISSING = {"", "ne", "na", "nan", "null", "none", "nv"}
 _NUMBER_WITH_UNIT = re.compile(r"[-−+]?[€$£] ?[-−]?[\d.,]{1,30}|[-−+]?[\d.,]{1,30} ?[kMG€$£%]\D{0,9}")
 _TOP_ROWS = 100
 _SAMPLE = 40
+_FOOTNOTES = 5
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,21 @@ class Column:
     written: str
     header: str
     """As it is written, but for `column C` in place of a blank and after one that others share."""
-    unit: str
+    units: tuple[str, ...]
+    """What the header and the rows under and over it give as its unit, understood or not."""
     kind: Kind
+
+    @property
+    def unit(self) -> str:
+        return next(iter(self.units), "")
+
+
+class CodePage(NamedTuple):
+    """Of a text that is not Unicode: its bytes, and the user's choice or the question for one."""
+
+    data: bytes
+    chosen: str | None
+    doubt: EncodingNeededError | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +65,27 @@ class Sheet:
     first_row: int
     columns: tuple[Column, ...]
     title: str
+    """The lines above the header, and the footnotes."""
+    top: int = 0
+    """The count of rows above the header."""
+    notices: tuple[str, ...] = ()
+    code_page: CodePage | None = None
 
     @cached_property
     def title_unit(self) -> str:
-        """The unit of a title such as `Prices in EUR/MWh`, which serves columns that state none."""
-        units = (parse_header(line).unit for line in self.title.split("\n"))
-        return next((unit for unit in units if is_unit(unit) and "w" in unit.casefold()), "")
+        """The unit of a title such as `Prices in EUR/MWh`, if the titles give only one."""
+        units = {title.unit for title in title_units(self.title.split("\n")) if title.about != "other"}
+        return units.pop() if len(units) == 1 else ""
+
+    @cached_property
+    def title_money(self) -> list[str]:
+        """As in `Currency: DKK`."""
+        units = [title.unit for title in title_units(self.title.split("\n"))]
+        return [unit for unit in units if conversion_factor(unit, "¤")]
+
+    def labels(self, column: Column) -> list[Cell]:
+        """The first few different cells of a column."""
+        return list(islice((cell for cell in dict.fromkeys(self.cells(column)) if not is_missing(cell)), _SAMPLE))
 
     def cells(self, column: Column) -> list[Cell]:
         return [row[column.index] for row in self.table.rows[self.first_row :]]
@@ -79,29 +111,36 @@ def sheet_of(table: Table, file: str) -> Sheet:
     header_row = _header_row(table, kinds)
     first_row = 0 if header_row is None else header_row + 1
     headers = [""] * table.width if header_row is None else list(map(cell_text, table.rows[header_row]))
-    units = [""] * table.width
-    if (
-        header_row is not None
-        and first_row < len(kinds)
-        and _is_unit_row(table.rows[first_row], kinds[first_row])
-    ):
-        units = [cell_text(cell).strip("[]() ") for cell in table.rows[first_row]]
+    above = units_above(table, header_row) if header_row else {}
+    below: dict[int, str] = {}
+    # A unit may have a row of its own, and a remark another.
+    while header_row is not None and first_row < min(len(kinds), header_row + 4):
+        if "time" in kinds[first_row] or "number" in kinds[first_row]:
+            break
+        if found := units_in_row(table, first_row):
+            below = found | below
+        elif not any(units_in_row(table, row) for row in range(first_row, min(len(kinds), header_row + 4))):
+            break
         first_row += 1
     body = table.rows[first_row:]
     counts = Counter(headers)
     columns = []
     for index, written in enumerate(headers):
-        header, unit = written, parse_header(written).unit or units[index]
+        header, own = written, parse_header(written).unit
+        stated = [own if own and looks_like_unit(own) else "", below.get(index), above.get(index)]
         kind = _column_kind(row[index] for row in body)
         if kind == "time" and (guess := guess_role(written)) and guess.certainty == "exact":
             kind = "number"  # A spreadsheet has turned 12.5 into 12 May; say so at that cell.
         if not header or counts[header] > 1:
             letters = f"column {column_letters(index)}"
             header = f"{header} ({letters})" if header else letters
-        columns.append(Column(index, written, header, unit, kind))
-    title = "\n".join(cell_text(cell) for row in table.rows[: header_row or 0] for cell in row if cell)
+        columns.append(Column(index, written, header, tuple(dict.fromkeys(filter(None, stated))), kind))
+    last = range(max(first_row, len(table.rows) - _FOOTNOTES), len(table.rows))
+    footnotes = [row for row in last if set(map(_kind_of, table.rows[row])) <= {"text", "empty"}]
+    top = header_row or 0
+    title = "\n".join(row_text(table, row) for row in (*range(top - bool(above)), *footnotes))
     name = Path(file).name + (f" [{table.sheet}]" if table.sheet else "")
-    return Sheet(name, file, table, first_row, tuple(columns), title)
+    return Sheet(name, file, table, first_row, tuple(columns), title, top)
 
 
 def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
@@ -169,9 +208,3 @@ def _data_start(kinds: list[list[Kind]]) -> int:
     return start
 
 
-def _is_unit_row(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
-    if "time" in kinds or "number" in kinds:
-        return False
-    return any(
-        is_unit(text) and re.search("[Ww]|J", text) for text in (cell_text(c).strip("[]() ") for c in row)
-    )

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cached_property
 from itertools import pairwise
@@ -15,9 +15,8 @@ from chped_gui.files.series.filters import kept_rows
 from chped_gui.files.series.sheet import Column, Sheet, is_missing
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.time_columns import TimeColumns, choose_time
-from chped_gui.files.series.vocabulary import SUMMARY_ROWS
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
-from chped_gui.files.tables.headers import normalise
+from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
@@ -51,6 +50,23 @@ class Timeline:
     zone: tzinfo | None
     notes: tuple[Note, ...]
     used: frozenset[Topic]
+    has_ends: bool = False
+    """Whether the rows tell where their periods end."""
+
+    @cached_property
+    def is_daily(self) -> bool:
+        """Whether the rows have dates and no time of day."""
+        stamps = [stamp for stamp in self.timing.stamps or () if stamp]
+        return bool(stamps) and not self.timing.counts and all(s.start.seconds is None for s in stamps)
+
+    def on_clock_of(self, other: "Timeline") -> "Timeline":
+        """Days without a zone, as those of a timeline that has one."""
+        entries = []
+        for entry in self.entries:
+            start = other.instant_of(self.time_at(entry.start))
+            length = entry.length and other.instant_of(self.time_at(entry.start + entry.length)) - start
+            entries.append(entry._replace(start=start, length=length, offset=entry.start - start))
+        return replace(self, entries=entries, zone=other.zone)
 
     @cached_property
     def starts(self) -> list[int]:
@@ -118,13 +134,9 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
             notes.append(
                 Note(
                     f"{sheet.name} has only one time; its period is taken as {step / 60:g} minutes.",
-                    "note" if choices.step_minutes else "warning",
+                    "note" if choices.step_minutes else "warning", "step",
                 )
             )
-    elif step > HOUR_SECONDS and not entries[0].length:
-        notes.append(
-            Note(f"The times in {sheet.name} give a step of {step / HOUR_SECONDS:g} hours.", "warning")
-        )
     entries += _unreadable_entries(rows, times, entries, step)
     return Timeline(
         sheet,
@@ -134,6 +146,7 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
         chosen or zone,
         tuple(notes),
         frozenset(used),
+        any(clock and clock.end for clock in times) and (timing.stamps is not None and timing.counts is None),
     )
 
 
@@ -158,7 +171,7 @@ def _data_rows(sheet: Sheet, timing: TimeColumns, rows: list[int]) -> tuple[list
         label = next(cell for cell in cells if cell is not None)
         if times and times[row] is not None:
             kept.append(row)
-        elif isinstance(label, str) and normalise(label) in SUMMARY_ROWS:
+        elif isinstance(label, str) and may_be_summary(label):
             number = sheet.table.row_numbers[sheet.first_row + row]
             notes.append(Note(f"Row {number} of {sheet.name}, {quoted(label)}, is left out."))
         elif (

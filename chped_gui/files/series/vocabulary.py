@@ -26,7 +26,6 @@ _ASIDE = re.compile(
     r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|unnamed\d*)$"
 )
 DATE_PARTS = (("year", "jahr", "ar"), ("month", "monat", "maned"), ("day", "tag", "dag"))
-SUMMARY_ROWS = {"total", "totals", "sum", "summe", "gesamt", "mean", "average", "avg", "min", "max"}
 
 
 class Guess(NamedTuple):
@@ -46,6 +45,15 @@ def names_time(header: str) -> bool:
     if measured or guess_role(header) or any(p.search(parsed.name) for p in (_DEMAND, _HEAT, _POWER)):
         return False
     return parsed.name in _SHORT_TIME or bool(_TIME.search(parsed.name))
+
+
+def names_demand(header: str) -> bool:
+    return bool(_DEMAND.search(normalise(header)))
+
+
+def names_power_market(text: str) -> bool:
+    """Whether it is a word for the power market, as before the dot in `Spot.price`."""
+    return bool(re.fullmatch(r"(el)?spot|dayahead|intraday|el|elec\w*|power|strom", normalise(text)))
 
 
 def names_hours(header: str) -> bool:

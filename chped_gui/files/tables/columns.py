@@ -42,7 +42,7 @@ _NO = (
 )
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _WITH_UNIT = re.compile(r"([$€£¥]?)\s*(.*\d)\s*([^\d\s.,].*)?", re.DOTALL)
-_UNIT_HEADER = re.compile(r"units?(?:ofmeasure\w*)?|uom|(?:mass)?einheit|enhed|enhet|unite|unidad|\w+unit")
+UNIT_HEADER = re.compile(r"units?(?:ofmeasure\w*)?|uom|(?:mass)?einheit|enhed|enhet|unite|unidad|\w+unit")
 _EXTREME = re.compile(r"(?i)m(?:in|ax|aks)(?:imum)?\W*")
 _MOST_SUMMED = 500
 _LONGEST_HEADER = 60
@@ -227,7 +227,7 @@ class Block:
     def _unit_column(self) -> int | None:
         """A column that gives each row's unit, which may well be headed `Unit`."""
         for index, header in enumerate(self.table.rows[self.header_row]):
-            if _UNIT_HEADER.fullmatch(normalise(cell_text(header))):
+            if UNIT_HEADER.fullmatch(normalise(cell_text(header))):
                 texts = [self.table.text(row, index) for row in self.rows[:MAX_TITLE_ROWS]]
                 if any(texts) and all(
                     len(text) > 1 and units_in(text) and is_unit(text) for text in texts if text
@@ -304,6 +304,12 @@ class Block:
         ]
 
 
+def flag_in(text: str) -> bool | None:
+    """None if it says neither yes nor no."""
+    plain = re.sub(r"^([01])[.,]0+$", r"\1", text)
+    return None if re.search(r"^-|[.,%]\d|\d%", plain) else _FLAGS.get(normalise(plain))
+
+
 def row_label(table: Table, row: int) -> str:
     return cell_text(next(cell for cell in table.rows[row] if cell is not None))
 
@@ -311,7 +317,7 @@ def row_label(table: Table, row: int) -> str:
 def _is_setting(cells: Sequence[Cell]) -> bool:
     """A label and its value, such as a case's own name or notes, which may mention any unit."""
     filled = [cell_text(cell) for cell in cells if cell is not None]
-    return len(filled) > 1 and not _UNIT_HEADER.fullmatch(normalise(filled[0]))
+    return len(filled) > 1 and not UNIT_HEADER.fullmatch(normalise(filled[0]))
 
 
 def is_blank(cell: Cell) -> bool:

@@ -1,0 +1,225 @@
+"""A column's unit, wherever the file states it, and the factor to the case's unit and currency."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, unit_topic
+from chped_gui.files.series.offers import Offer
+from chped_gui.files.series.sheet import Column, Sheet, is_missing
+from chped_gui.files.series.targets import Target
+from chped_gui.files.series.vocabulary import demand_factor
+from chped_gui.files.tables.cells import Cell, Formatted
+from chped_gui.files.tables.columns import UNIT_HEADER
+from chped_gui.files.tables.currencies import COINS, same_currency
+from chped_gui.files.tables.headers import normalise, unit_written
+from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.stated_units import subject_of, title_units, units_for
+from chped_gui.files.tables.units import conversion_factor, is_unit, money_in, units_in
+
+MONEY_SIGN = re.compile(r"\s?([€$£])\s?")
+_OTHER_CODE = re.compile(r"[A-Z]{3}(?=/)")
+_PER_ENERGY = re.compile(r"(?i)\b(?:per|pro|pr\.?) [kmg]wh\b")
+
+
+class Measure(NamedTuple):
+    factor: float
+    is_energy: bool = False
+    """Whether the values are energy in each period, where power is wanted."""
+    money: str = ""
+    """The currency or coin, if one is stated."""
+    unit: str = ""
+
+
+def usual_units(target: Target, currency: str) -> list[str]:
+    if target.is_power:
+        return ["MW", "kW", "GW", "MWh", "kWh", "GWh", "GJ", "GJ/h", "Gcal", "Gcal/h", "MMBtu", "MMBtu/h"]
+    sign = currency if money_in(currency) else "¤"
+    if target.unit == "¤/MWh":
+        return [f"{sign}/MWh", f"{sign}/kWh", "cent/kWh", f"{sign}/GJ", f"{sign}/MMBtu", "p/therm"]
+    if target.is_money:
+        return [target.unit.replace("¤", sign)]
+    return ["MWh", "kWh", "GJ"] if target.unit == "MWh" else ["1", "%"]
+
+
+def measure_of(unit: str, target: Target) -> Measure | None:
+    """None if the unit is not understood, or is not one of this value's."""
+    if target.is_power:
+        found = demand_factor(unit)
+        return Measure(*found, unit=unit) if found else None
+    code = None if is_unit(unit) else _OTHER_CODE.match(unit)
+    known = f"¤{unit[code.end() :]}" if code else unit
+    factor = conversion_factor(known, target.unit)
+    if factor is None and target.unit == "¤/MWh" and conversion_factor(known, "¤/MW") == 1:
+        factor = 1.0  # A common slip.
+    return Measure(factor, False, code[0] if code else money_in(unit), unit) if factor else None
+
+
+class ColumnUnits:
+    """Each row's measure: its cell's format and a column of units may make it differ from row to row."""
+
+    def __init__(self, offer: Offer, target: Target, choices: Choices, currency: str) -> None:
+        self._sheet, self._column, self._target, self._currency = offer.sheet, offer.column, target, currency
+        self._chosen = choices.units.get(target.name, "")
+        self._beside = [] if target.is_flag else _unit_columns(offer.sheet, offer.column, target)
+        self._known: dict[tuple[Cell, ...], Measure] = {}
+
+    @property
+    def met(self) -> list[Measure]:
+        return list(dict.fromkeys(self._known.values()))
+
+    def at(self, row: int) -> Measure:
+        cells = self._sheet.table.rows[row]
+        cell = cells[self._column.index]
+        shown = cell.unit if isinstance(cell, Formatted) else ""
+        if type(cell) is str and self._target.is_money and (sign := MONEY_SIGN.search(cell)):
+            shown = sign[1]
+        key = (shown, *(self._sheet.table.shown(row, column.index) for column in self._beside))
+        if key not in self._known:
+            self._known[key] = self._measure(key, row)
+        return self._known[key]
+
+    def _measure(self, in_row: Sequence[Cell], row: int) -> Measure:
+        if self._target.is_flag:
+            return Measure(1.0)
+        own = [cell if cell == Formatted.SHARE else unit_written(cell) for cell in in_row]
+        if not own[-1] and self._beside and is_missing(in_row[-1]):
+            own += [self._written_above(row)]
+        stated = [unit for unit in dict.fromkeys([*self._column.units, *map(str, own)]) if unit not in "-"]
+        if not self._chosen:
+            return self._as_stated(stated, row)
+        measure = measure_of(self._chosen, self._target)
+        if measure is None:
+            raise self._ask(f"{quoted(self._chosen)} is not a unit of the {self._target.noun}.", None)
+        if measure.money in ("", *COINS):
+            named = next((money for money in map(money_in, stated) if money not in ("", *COINS)), "")
+            return measure._replace(money=named or measure.money)
+        return measure
+
+    def _written_above(self, row: int) -> str:
+        """A unit is often written once, in the first of its rows."""
+        cells = (self._sheet.table.rows[k][self._beside[-1].index] for k in range(self._sheet.first_row, row))
+        units = {unit_written(cell) for cell in cells if not is_missing(cell)}
+        whole = {cell for cell in self._sheet.cells(self._beside[-1]) if not is_missing(cell)}
+        if len(whole) > 1:
+            raise self._ask(f"{self._sheet.table.place(row)}: its unit is missing, and other rows differ.", row)
+        return next(iter(units or map(unit_written, whole)), "")
+
+    def _as_stated(self, stated: list[str], row: int) -> Measure:
+        target = self._target
+        # A price's unit may come in halves: `EUR` in one place, and `per kWh` or nothing in another.
+        monies = [unit for unit in stated if target.is_money and conversion_factor(unit, "¤")]
+        pers = [unit for unit in stated if target.is_money and conversion_factor(f"¤/{unit}", target.unit)]
+        whole = [unit for unit in stated if unit not in monies and unit not in pers]
+        if not whole and not pers:
+            whole = self._from_titles(row)
+            if monies and whole and money_in(whole[0]) not in COINS:
+                whole = [f"{monies[0]}/{whole[0].partition('/')[2]}"] if "/" in whole[0] else whole
+        monies = monies or [title for title in self._sheet.title_money if target.is_money]
+        if not whole and (monies or pers):
+            whole = [self._from_halves(monies, pers, row)]
+        measures = [measure_of(unit, target) for unit in whole]
+        for unit, measure in zip(whole, measures, strict=True):
+            if measure is None:
+                why = f"is not one of a {target.noun}" if is_unit(unit) else "is not understood"
+                shown = "%" if unit == Formatted.SHARE else unit
+                raise self._ask(f"{self._where}: its unit, {quoted(shown)}, {why}.", row)
+        found = [measure for measure in measures if measure]
+        if len({(f"{measure.factor:.9g}", measure.is_energy) for measure in found}) > 1:
+            raise self._ask(f"{self._where}: the file gives its unit as both {' and '.join(whole)}.", row)
+        if not found:
+            return Measure(1.0)
+        # A column of currencies is nearer the truth than a header that serves every country's file.
+        return found[0]._replace(money=money_in(monies[-1])) if set(monies) & set(stated) else found[0]
+
+    def _from_halves(self, monies: list[str], pers: list[str], row: int) -> str:
+        if monies and pers:
+            return f"{monies[0]}/{pers[0]}"
+        unit = f"{monies[0] if monies else '¤'}/{pers[0] if pers else self._target.unit.partition('/')[2]}"
+        if conversion_factor(unit, self._target.unit) != 1:
+            lacking = "per what" if monies else "in what coin"
+            raise self._ask(f"{self._where}: its unit, {quoted([*monies, *pers][0])}, does not say {lacking}.", row)
+        return unit
+
+    def _from_titles(self, row: int) -> list[str]:
+        target = self._target
+        if not target.unit:
+            return []
+        lines = self._sheet.title.split("\n")
+        titles = title_units(line if target.is_money else _PER_ENERGY.sub("", line) for line in lines)
+        subject = {"power_demand": "power", "price": "power", "heat_demand": "heat"}.get(target.name)
+        subject = subject or ("other" if target.is_money else subject_of(target.name))
+
+        def fits(unit: str) -> bool:
+            if measure_of(unit, target):
+                return True
+            is_money = bool(money_in(unit.partition("/")[0]))
+            return is_money == target.is_money and not is_unit(unit)
+
+        units, certain = units_for(subject, titles, fits)
+        if certain or all((measure_of(unit, target) or (0, 0))[:2] == (1, False) for unit in units):
+            return units if certain else []
+        raise self._ask(f"{self._where}: it has no unit, and a title speaks of {' and '.join(units)}.", row)
+
+    @property
+    def _where(self) -> str:
+        return f"{self._sheet.table.source}, column {quoted(self._column.header)}"
+
+    def _ask(self, problem: str, row: int | None) -> ChoiceNeededError:
+        options = usual_units(self._target, self._currency)[:6]
+        need = ChoiceNeededError(unit_topic(self._target.name), problem, "Give its unit", options, closed=False)
+        return need.at(self._sheet.table, row)
+
+
+def exchange_rate(measure: Measure, target: Target, choices: Choices, currency: str) -> float | None:
+    """What the user gave for this money: by its name, or as the one rate for whatever is foreign."""
+    if not target.is_money or (measure.money and same_currency(measure.money, currency)):
+        return None
+    rates = choices.exchange_rates
+    named = (rate for name, rate in rates.items() if name and same_currency(name, measure.money))
+    return next(named, rates.get("") if measure.money or target.name == "price" else None)
+
+
+def notes_on(measure: Measure, target: Target, rate: float | None, currency: str) -> list[Note]:
+    notes = []
+    what = f"The {target.noun}"
+    if measure.factor != 1 or measure.is_energy:
+        to = target.unit.replace("¤/", "a price per ").removesuffix("th") or "a plain number"
+        notes.append(Note(f"{what} is converted from {measure.unit}{' in each period' * measure.is_energy} to {to}."))
+    money = money_name(measure.money)
+    if rate is not None:
+        notes.append(Note(f"{what} is exchanged at {rate:g} {currency} for 1 {money or 'of its currency'}."))
+    elif currency and money and not same_currency(money, currency):
+        text = f"{what} is in {money} and the case in {currency}; nothing is exchanged."
+        notes.append(Note(text, "warning", "exchange_rate"))
+    return notes
+
+
+def money_name(money: str) -> str:
+    """The currency as people write it; for a coin, that of which it is a hundredth."""
+    if money in COINS:
+        codes = sorted(COINS[money])
+        return codes[0].upper() if len(codes) == 1 else "kr" if "dkk" in codes else money
+    return money.upper() if len(money) == 3 and money.isascii() and money.isalpha() else money
+
+
+def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
+    """A column of currencies, and the column of units that is this column's: the next one, as a rule."""
+    monies, units = [], []
+    numbers = [other.index for other in sheet.of_kind("number")]
+    for other in sorted(sheet.of_kind("text"), key=lambda c: (c.index < column.index, abs(c.index - column.index))):
+        written = [unit_written(cell) for cell in sheet.labels(other)]
+        headed = UNIT_HEADER.fullmatch(normalise(other.written))
+        if not any(written) or not (headed or all(unit and units_in(unit) for unit in written)):
+            continue
+        if all(conversion_factor(unit, "¤") for unit in written):
+            monies += [other] * target.is_money
+        elif any(
+            unit and (measure_of(unit, target) or (target.is_money and measure_of(f"¤/{unit}", target)))
+            for unit in written
+        ):
+            is_next = not any(column.index < index < other.index for index in numbers)
+            units += [other] * (not column.units or (is_next and other.index > column.index) or target.is_money)
+        elif not column.units and (other.index == column.index + 1 or numbers == [column.index]):
+            units.append(other)
+    return monies[:1] + units[:1]

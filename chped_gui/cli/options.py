@@ -50,11 +50,14 @@ def add_case(parser: argparse.ArgumentParser, metavar: str = "CASE") -> None:
     parser.add_argument(
         "--heat", type=at_least_zero, metavar="MWTH", help="heat demand, in place of the case's"
     )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="the code page of text files that are not Unicode, such as cp1250"
+    )
 
 
 def case_from_arguments(args: argparse.Namespace) -> Case:
     try:
-        return load_case(args.case, power=args.power, heat=args.heat, on_notice=say)
+        return load_case(args.case, power=args.power, heat=args.heat, encoding=args.encoding, on_notice=say)
     except DemandMissingError as error:
         missing = (("--power MW", error.power), ("--heat MWTH", error.heat))
         flags = " and ".join(flag for flag, value in missing if value is None)

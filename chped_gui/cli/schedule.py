@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     exports.check_exports(args, [args.case, *args.series])
     case = options.case_from_arguments(args)
-    series = series_from_arguments(args)
+    series, _ = series_from_arguments(args, case)
     with ProgressBar() as bar, stop_on_interrupt() as should_stop:
         plan = plan_schedule(
             case,

@@ -54,7 +54,10 @@ FLAGS: dict[Topic, str] = {
 
 def add_series_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "series", metavar="SERIES", nargs="*", help="files of demands and prices over time: tables, XML or JSON"
+        "series",
+        metavar="SERIES",
+        nargs="*",
+        help="files of demands and prices over time: tables, XML or JSON",
     )
     add = parser.add_argument_group("series files", "Needed only where the files do not say.").add_argument
     for role, what in ROLES.items():

@@ -81,7 +81,9 @@ def choices_to_json(choices: Choices) -> dict[str, Any]:
     def plain(value: object) -> object:
         if isinstance(value, date):
             return value.isoformat()
-        return dict(value) if isinstance(value, Mapping) else list(value) if isinstance(value, tuple) else value
+        return (
+            dict(value) if isinstance(value, Mapping) else list(value) if isinstance(value, tuple) else value
+        )
 
     made = ((info.name, getattr(choices, info.name)) for info in fields(Choices))
     return {key: plain(value) for key, value in made if value != getattr(Choices(), key)}

@@ -102,7 +102,9 @@ class ColumnUnits:
         units = {unit_written(cell) for cell in cells if not is_missing(cell)}
         whole = {cell for cell in self._sheet.cells(self._beside[-1]) if not is_missing(cell)}
         if len(whole) > 1:
-            raise self._ask(f"{self._sheet.table.place(row)}: its unit is missing, and other rows differ.", row)
+            raise self._ask(
+                f"{self._sheet.table.place(row)}: its unit is missing, and other rows differ.", row
+            )
         return next(iter(units or map(unit_written, whole)), "")
 
     def _as_stated(self, stated: list[str], row: int) -> Measure:
@@ -138,7 +140,9 @@ class ColumnUnits:
         unit = f"{monies[0] if monies else '¤'}/{pers[0] if pers else self._target.unit.partition('/')[2]}"
         if conversion_factor(unit, self._target.unit) != 1:
             lacking = "per what" if monies else "in what coin"
-            raise self._ask(f"{self._where}: its unit, {quoted([*monies, *pers][0])}, does not say {lacking}.", row)
+            raise self._ask(
+                f"{self._where}: its unit, {quoted([*monies, *pers][0])}, does not say {lacking}.", row
+            )
         return unit
 
     def _from_titles(self, row: int) -> list[str]:
@@ -167,7 +171,9 @@ class ColumnUnits:
 
     def _ask(self, problem: str, row: int | None) -> ChoiceNeededError:
         options = usual_units(self._target, self._currency)[:6]
-        need = ChoiceNeededError(unit_topic(self._target.name), problem, "Give its unit", options, closed=False)
+        need = ChoiceNeededError(
+            unit_topic(self._target.name), problem, "Give its unit", options, closed=False
+        )
         return need.at(self._sheet.table, row)
 
 
@@ -185,7 +191,9 @@ def notes_on(measure: Measure, target: Target, rate: float | None, currency: str
     what = f"The {target.noun}"
     if measure.factor != 1 or measure.is_energy:
         to = target.unit.replace("¤/", "a price per ").removesuffix("th") or "a plain number"
-        notes.append(Note(f"{what} is converted from {measure.unit}{' in each period' * measure.is_energy} to {to}."))
+        notes.append(
+            Note(f"{what} is converted from {measure.unit}{' in each period' * measure.is_energy} to {to}.")
+        )
     money = money_name(measure.money)
     if rate is not None:
         notes.append(Note(f"{what} is exchanged at {rate:g} {currency} for 1 {money or 'of its currency'}."))
@@ -207,7 +215,9 @@ def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
     """A column of currencies, and the column of units that is this column's: the next one, as a rule."""
     monies, units = [], []
     numbers = [other.index for other in sheet.of_kind("number")]
-    for other in sorted(sheet.of_kind("text"), key=lambda c: (c.index < column.index, abs(c.index - column.index))):
+    for other in sorted(
+        sheet.of_kind("text"), key=lambda c: (c.index < column.index, abs(c.index - column.index))
+    ):
         written = [unit_written(cell) for cell in sheet.labels(other)]
         headed = UNIT_HEADER.fullmatch(normalise(other.written))
         if not any(written) or not (headed or all(unit and units_in(unit) for unit in written)):
@@ -219,7 +229,9 @@ def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
             for unit in written
         ):
             is_next = not any(column.index < index < other.index for index in numbers)
-            units += [other] * (not column.units or (is_next and other.index > column.index) or target.is_money)
+            units += [other] * (
+                not column.units or (is_next and other.index > column.index) or target.is_money
+            )
         elif not column.units and (other.index == column.index + 1 or numbers == [column.index]):
             units.append(other)
     return monies[:1] + units[:1]

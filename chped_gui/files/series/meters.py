@@ -1,6 +1,7 @@
 """Noticing a meter's running total, whose rise and not whose size is the demand."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
@@ -28,7 +29,7 @@ def running_total(header: str, measure: Measure, values: Sequence[float]) -> Lit
     moving = [rise for rise in rises if rise > 0]
     if len(moving) < max(2, len(rises) / 3):
         return "no"
-    even = max(moving) - min(moving) <= 1e-6 * max(moving)
+    even = Counter(f"{rise:.6g}" for rise in moving).most_common(1)[0][1] > 0.8 * len(moving)
     high = values[0] > (20 if measure.is_energy else 100) * max(moving)
     if not measure.is_energy:
         return "no" if not high or len(moving) < 11 else "maybe" if even else "likely"

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from chped_gui.files.series.sheet import CodePage, Sheet, sheet_of
 from chped_gui.files.series.offers import is_plan
-from chped_gui.files.tables.hints import listed
-from chped_gui.files.tables.workbook import is_workbook
+from chped_gui.files.series.sheet import CodePage, Sheet, sheet_of
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.encodings import EncodingNeededError
+from chped_gui.files.tables.hints import listed
 from chped_gui.files.tables.reader import table_from_text, tables_from_bytes
 from chped_gui.files.tables.reading import encoding_of, read_bytes
+from chped_gui.files.tables.workbook import is_workbook
 from chped_gui.model.errors import InputError
 
 MAX_FILES = 100

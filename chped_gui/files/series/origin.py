@@ -57,7 +57,7 @@ class Origin:
 
 
 def headers_digest(sheets: Sequence[Sheet], file: str) -> str:
-    headers = [column.header for sheet in sheets if sheet.file == file for column in sheet.columns]
+    headers = [header for sheet in sheets if sheet.file == file for header in sheet.headers]
     return hashlib.sha256("\n".join(headers).encode(errors="replace")).hexdigest()[:16]
 
 

@@ -7,17 +7,16 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from chped_gui.files.series.choices import DECIMAL_MARKS, ROLES, ChoiceNeededError, SeriesError
+from chped_gui.files.series.choices import DECIMAL_MARKS, ChoiceNeededError, SeriesError
 from chped_gui.files.series.clock_times import usual_step
 from chped_gui.files.series.filters import filters_telling_apart
-from chped_gui.files.series.sheet import Column, Sheet, is_missing
+from chped_gui.files.series.sheet import Column, Sheet
 from chped_gui.files.series.stamps import HOUR_SECONDS
 from chped_gui.files.series.timeline import Entry, Timeline, unreadable_time
 from chped_gui.files.series.zones import zones_changing_at
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.hints import quoted
-from chped_gui.files.tables.numbers import NumberReader, looks_like_number
-from chped_gui.model.errors import MAX_MAGNITUDE, InputError
+from chped_gui.files.tables.numbers import looks_like_number
 
 _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 

@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note
-from chped_gui.files.series.stamps import DAY_SECONDS
 from chped_gui.files.series.timeline import Timeline
 from chped_gui.files.series.zones import COMMON_ZONES
 from chped_gui.model.errors import InputError
@@ -41,9 +40,8 @@ def on_one_clock(lines: Sequence[Timeline], choices: Choices) -> tuple[list[Time
         clock = replace(clock, entries=sorted([*clock.entries, *further], key=lambda entry: entry.start))
     for line in lines if aware else ():
         if not line.aware and (not line.is_daily or _in_utc(clock)):
-            problem = (
-                f"The times in {line.sheet.table.source} carry no zone, but those in {aware[0].sheet.name} do."
-            )
+            source = line.sheet.table.source
+            problem = f"The times in {source} carry no zone, but those in {aware[0].sheet.name} do."
             request = "To line them up, give its time zone"
             raise ChoiceNeededError("timezone", problem, request, (COMMON_ZONES[0], "UTC"), closed=False)
     return [line.on_clock_of(clock) if aware and not line.aware else line for line in lines], clock

@@ -5,7 +5,15 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from itertools import pairwise
 
-from chped_gui.files.series.choices import FILLS, MAX_STEP_MINUTES, ChoiceNeededError, Choices, Note, Role, Topic
+from chped_gui.files.series.choices import (
+    FILLS,
+    MAX_STEP_MINUTES,
+    ChoiceNeededError,
+    Choices,
+    Note,
+    Role,
+    Topic,
+)
 from chped_gui.files.series.clock_times import USUAL_STEPS
 from chped_gui.files.series.filters import possible_filters, split_filter
 from chped_gui.files.series.measures import exchange_rate, money_name
@@ -43,6 +51,8 @@ class Reading:
     """Each value's columns: one, or those that are joined."""
     targets: dict[Role, Target] = field(default_factory=dict)
     """Every value that a column could give."""
+    spans: dict[Sheet, tuple[int, int]] = field(default_factory=dict)
+    """The time that each sheet in use covers, in seconds."""
     currency: str = ""
     """The case's."""
     filled: dict[Role, list[tuple[datetime, datetime]]] = field(default_factory=dict)
@@ -79,14 +89,18 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
     targets, casting = Targets(case), cast_roles(sheets, choices, case)
     reading.offers, reading.parts, reading.targets = casting.offers, casting.parts, targets.all
     reading.filters = [condition for sheet in sheets for condition in possible_filters(sheet)]
-    reading.time_columns = list(dict.fromkeys(o.name for sheet in sheets for o in time_options(sheet) if o.name))
+    reading.time_columns = list(
+        dict.fromkeys(o.name for sheet in sheets for o in time_options(sheet) if o.name)
+    )
     for sheet in sheets:
         if sheet.code_page and (doubt := sheet.code_page.doubt):
             raise ChoiceNeededError("encoding", doubt.problem, "Choose it", doubt.options).at(sheet.table)
     _check_choices(sheets, choices)
     if casting.question:
         raise casting.question
-    choices = replace(choices, units={targets[role].name: unit for role, unit in choices.units.items() if unit})
+    choices = replace(
+        choices, units={targets[role].name: unit for role, unit in choices.units.items() if unit}
+    )
     reading.notes += [*(Note(text) for sheet in sheets for text in sheet.notices), *casting.notes]
     taken = [offer for parts in casting.parts.values() for offer in parts]
     lines = [
@@ -96,6 +110,7 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
     for line in lines:
         reading.topics |= line.used
     lines, clock = on_one_clock(lines, choices)
+    reading.spans = {line.sheet: line.span for line in lines}
     line_of = {line.sheet: line for line in lines}
     sources = [
         [Source(offer, line_of[offer.sheet], targets.all[role], choices, reading.currency) for offer in parts]
@@ -119,7 +134,9 @@ def _timetable(
     tracks: Sequence[Track], lines: Sequence[Timeline], clock: Timeline, choices: Choices, reading: Reading
 ) -> Timetable:
     reaches = [
-        Reach(" with ".join(source.offer.sheet.name for source in track.sources[:4]), *track.span, track.holds)
+        Reach(
+            " with ".join(source.offer.sheet.name for source in track.sources[:4]), *track.span, track.holds
+        )
         for track in tracks
     ] or [Reach(clock.sheet.name, *clock.span, False)]
     reading.days = common_days(reaches, clock)
@@ -139,12 +156,16 @@ def _timetable(
         columns[name] = values_at(own, edges)
         reading.notes += [*(note for source in track.sources for note in source.notes), *track.notes]
         if track.filled:
-            reading.filled[name] = [(clock.time_at(start), clock.time_at(end)) for start, end, _ in track.filled]
+            reading.filled[name] = [
+                (clock.time_at(start), clock.time_at(end)) for start, end, _ in track.filled
+            ]
         if track.holds:
             reading.notes.append(Note(f"Each {noun} holds until the next."))
         elif len(own) < len(edges):
             longest = max(piece.end - piece.start for piece in own) / 60
-            reading.notes.append(Note(f"Each {longest:g}-minute {noun} holds for all the shorter periods in it."))
+            reading.notes.append(
+                Note(f"Each {longest:g}-minute {noun} holds for all the shorter periods in it.")
+            )
     hours = tuple((end - start) / HOUR_SECONDS for start, end in pairwise([*edges, high]))
     return require_valid_timetable(Timetable(tuple(map(clock.time_at, edges)), hours, columns))
 
@@ -160,29 +181,36 @@ def _settle_meters(sources: Sequence[Source], choices: Choices, reading: Reading
             if source.target.name in roles if roles else source.target.is_demand:
                 source.take_as_running_total()
     for source in suspects if choices.running_total is None else ():
-        table = source.offer.sheet.table
-        problem = (
-            f"{table.source}: {quoted(source.offer.column.header)} keeps rising, like a meter's running total."
-        )
+        table, header = source.offer.sheet.table, quoted(source.offer.column.header)
+        problem = f"{table.source}: {header} keeps rising, like a meter's running total."
         if source.meter == "likely":
-            raise ChoiceNeededError("running_total", problem, "Say whether it is one", ("yes", "no")).at(table)
+            raise ChoiceNeededError("running_total", problem, "Say whether it is one", ("yes", "no")).at(
+                table
+            )
         reading.notes.append(Note(f"{problem} It is not read as one.", "warning", "running_total"))
 
 
 def _check_rates(sources: Sequence[Source], choices: Choices, reading: Reading) -> None:
     """A rate that exchanges nothing, or that would serve two currencies, is a slip."""
     met = [(measure, source.target) for source in sources for measure in source.units.met]
-    exchanged = [measure.money for measure, to in met if exchange_rate(measure, to, choices, reading.currency)]
+    exchanged = [
+        measure.money for measure, to in met if exchange_rate(measure, to, choices, reading.currency)
+    ]
     names = [name for name in choices.exchange_rates if name]
     unnamed = [money for money in exchanged if not any(same_currency(money, name) for name in names)]
     for name in choices.exchange_rates:
         if not (any(same_currency(name, money) for money in exchanged) if name else unnamed):
-            problem = f"No price is in {name or 'another currency than the case'}, so there is nothing to exchange."
+            problem = (
+                f"No price is in {name or 'another currency than the case'}, so there is nothing to exchange."
+            )
             raise ChoiceNeededError("exchange_rate", problem, "Drop the rate given")
     if any(money and not same_currency(money, unnamed[0]) for money in unnamed):
         foreign = list(dict.fromkeys(money_name(money) for money in unnamed if money))
-        problem = f"One rate cannot serve prices in {' and '.join(foreign)}{' and in no stated currency' * ('' in unnamed)}."
-        raise ChoiceNeededError("exchange_rate", problem, "Give each its own", [f"{foreign[0]}=0.5"], closed=False)
+        kinds = [*foreign, *["no stated currency"] * ("" in unnamed)]
+        problem = f"One rate cannot serve prices in {' and in '.join(kinds)}."
+        raise ChoiceNeededError(
+            "exchange_rate", problem, "Give each its own", [f"{foreign[0]}=0.5"], closed=False
+        )
 
 
 def _check_choices(sheets: Sequence[Sheet], choices: Choices) -> None:
@@ -204,7 +232,9 @@ def _check_choices(sheets: Sequence[Sheet], choices: Choices) -> None:
         request = f"Give one from 1 to {MAX_STEP_MINUTES:,} minutes"
         raise ChoiceNeededError("step", problem, request, USUAL_STEPS, closed=False)
     if choices.fill not in (None, *FILLS):
-        raise ChoiceNeededError("fill", f"{quoted(choices.fill)} is no way to fill a gap.", "Choose one", FILLS)
+        raise ChoiceNeededError(
+            "fill", f"{quoted(choices.fill)} is no way to fill a gap.", "Choose one", FILLS
+        )
     for rate in choices.exchange_rates.values():
         if not 0 < rate < 1e9:
             raise ChoiceNeededError("exchange_rate", f"{rate:g} is no exchange rate.", "Give one above 0")
@@ -225,5 +255,3 @@ def _check_step(steps: set[float], choices: Choices, reading: Reading) -> None:
         raise ChoiceNeededError("step", problem, "Drop the step given")
     if choices.start and "start" not in reading.topics:
         raise ChoiceNeededError("start", "The files have dates of their own.", "Drop the start given")
-
-

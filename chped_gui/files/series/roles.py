@@ -74,7 +74,9 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
         question = next(filter(None, (_unused_file(sheet, unused, chosen) for sheet in idle)), None)
     ordered = {role: parts[role] for role in dict.fromkeys([*ROLES, *parts]) if role in parts}
     notes = [
-        Note(f"The {targets.all[role].noun} is {quoted(offer.column.header)} of {offer.sheet.name}.", "column")
+        Note(
+            f"The {targets.all[role].noun} is {quoted(offer.column.header)} of {offer.sheet.name}.", "column"
+        )
         for role, found in ordered.items()
         for offer in found
         if not offer.says(role)
@@ -148,7 +150,9 @@ def _misnamed(offer: Offer, chosen: dict[Role, str], choices: Choices) -> InputE
     miss = offer.miss
     if miss is None or miss.name in choices.columns or chosen.get(miss.nearest or "") == NO_COLUMN:
         return None
-    problem = f"{offer.sheet.table.source}, column {quoted(offer.column.header)}: {miss.problem} {miss.remedy}"
+    problem = (
+        f"{offer.sheet.table.source}, column {quoted(offer.column.header)}: {miss.problem} {miss.remedy}"
+    )
     if miss.nearest and miss.nearest not in chosen:
         return ask_column(miss.nearest, problem, [offer], "Correct the header, or choose")
     need = ChoiceNeededError(miss.name, problem, "Or leave the column out", [NO_COLUMN])

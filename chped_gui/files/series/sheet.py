@@ -12,11 +12,11 @@ from typing import Literal, NamedTuple
 from chped_gui.files.series.stamps import stamps_in
 from chped_gui.files.series.vocabulary import guess_role, names_time
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text, column_letters
-from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.encodings import EncodingNeededError
+from chped_gui.files.tables.headers import normalise, parse_header
+from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.stated_units import row_text, title_units, units_above, units_in_row
 from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit
-from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
 
 MAX_SERIES_ROWS = 500_000
@@ -83,9 +83,15 @@ class Sheet:
         units = [title.unit for title in title_units(self.title.split("\n"))]
         return [unit for unit in units if conversion_factor(unit, "¤")]
 
+    @property
+    def headers(self) -> list[str]:
+        return [column.header for column in self.columns]
+
     def labels(self, column: Column) -> list[Cell]:
         """The first few different cells of a column."""
-        return list(islice((cell for cell in dict.fromkeys(self.cells(column)) if not is_missing(cell)), _SAMPLE))
+        return list(
+            islice((cell for cell in dict.fromkeys(self.cells(column)) if not is_missing(cell)), _SAMPLE)
+        )
 
     def cells(self, column: Column) -> list[Cell]:
         return [row[column.index] for row in self.table.rows[self.first_row :]]
@@ -206,5 +212,3 @@ def _data_start(kinds: list[list[Kind]]) -> int:
         if wordy and not any(other.count("text") >= kinds[row].count("text") for other in kinds[:start]):
             return row + 1
     return start
-
-

@@ -49,7 +49,9 @@ class Source:
         """Of a running total, the rows before and after each period."""
         # A missing day of demand or of the power price is a gap. A fuel's price stands over the weekend.
         standing = not target.is_demand and target.name != "price"
-        self.holds = line.step >= 28 * DAY_SECONDS or (standing and (line.step > HOUR_SECONDS or line.is_daily))
+        self.holds = line.step >= 28 * DAY_SECONDS or (
+            standing and (line.step > HOUR_SECONDS or line.is_daily)
+        )
         if self.holds:
             self._hold_until_next()
         elif line.step > HOUR_SECONDS and not line.has_ends:
@@ -114,13 +116,19 @@ class Source:
             wall = line.time_at(last.start).replace(tzinfo=None)
             month_on = (wall.replace(day=28) + timedelta(days=4)).replace(day=min(wall.day, 28))
             length = line.instant_of(month_on) - last.start
-        entries = [entry._replace(length=later.start - entry.start) for entry, later in pairwise(line.entries)]
-        self.line = replace(line, entries=[*entries, last._replace(length=length)], step=max(line.step, length))
+        entries = [
+            entry._replace(length=later.start - entry.start) for entry, later in pairwise(line.entries)
+        ]
+        self.line = replace(
+            line, entries=[*entries, last._replace(length=length)], step=max(line.step, length)
+        )
 
     def _mention_long_hold(self, piece: Piece, high: int) -> None:
         if min(piece.end, high) - piece.start > _LONG_HOLD * self.line.step:
             start, end = map(self.line.label, piece[:2])
-            text = f"The {self.target.noun} of {start} holds until {end}, the next in {self.offer.sheet.name}."
+            text = (
+                f"The {self.target.noun} of {start} holds until {end}, the next in {self.offer.sheet.name}."
+            )
             self._notes.append(Note(text, "warning"))
 
     def _meter(self) -> str:
@@ -155,7 +163,9 @@ class Source:
         if after < before and not self._choices.fill:
             problem = f"the running total falls from {before:.12g} to {after:.12g}."
             place = self.offer.sheet.table.place(rows[1], self.offer.column.index)
-            need = ChoiceNeededError("fill", f"{place}: {problem}", "Correct it, or fill that period", ("hold", "linear"))
+            need = ChoiceNeededError(
+                "fill", f"{place}: {problem}", "Correct it, or fill that period", ("hold", "linear")
+            )
             raise need.at(self.offer.sheet.table, rows[1])
         return round(after - before, 9) if after >= before else None
 

@@ -114,7 +114,9 @@ class Targets:
         if own:
             keys = ", ".join(known.rpartition(".")[2] for known in own)
             return Miss(name, f"{owner[:100]!r} has no {key[:60]!r} that can vary.", f"Use {keys}.", nearest)
-        problem = f"The case has nothing named {owner[:100]!r} whose {key[:60]} can vary." if owner else fault[0]
+        problem = (
+            f"The case has nothing named {owner[:100]!r} whose {key[:60]} can vary." if owner else fault[0]
+        )
         remedy = f"The nearest is {nearest!r}." if alike or not owner else "Add it to the case first."
         return Miss(name, problem, remedy, nearest if alike else None)
 

@@ -13,12 +13,12 @@ from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, Ser
 from chped_gui.files.series.clock_times import ClockReader, ClockTime, usual_step
 from chped_gui.files.series.filters import kept_rows
 from chped_gui.files.series.sheet import Column, Sheet, is_missing
-from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
+from chped_gui.files.series.stamps import DAY_SECONDS
 from chped_gui.files.series.time_columns import TimeColumns, choose_time
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
-from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import time_label
 
@@ -134,7 +134,8 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
             notes.append(
                 Note(
                     f"{sheet.name} has only one time; its period is taken as {step / 60:g} minutes.",
-                    "note" if choices.step_minutes else "warning", "step",
+                    "note" if choices.step_minutes else "warning",
+                    "step",
                 )
             )
     entries += _unreadable_entries(rows, times, entries, step)

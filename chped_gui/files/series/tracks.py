@@ -33,7 +33,7 @@ class Track:
         self._spans = [source.line.span for source in sources]
         self.span = min(span[0] for span in self._spans), max(span[1] for span in self._spans)
         self.holds = all(source.holds for source in sources)
-        self._require_successive()
+        self._require_successive(named=self.target.name in choices.columns)
 
     def pieces(self, low: int, high: int) -> list[Piece]:
         """They cover the range, and no more."""
@@ -46,17 +46,21 @@ class Track:
                 raise self._gap_between_files(start, end)
             for piece in source.pieces(start, end) if source else ():
                 inside = start <= piece.start and piece.end <= end
-                found.append(piece if inside else Piece(max(piece.start, start), min(piece.end, end), piece.value))
+                found.append(
+                    piece if inside else Piece(max(piece.start, start), min(piece.end, end), piece.value)
+                )
         self._mention_joins(turns)
         return self._with_gaps_filled(found, low, high) if self._fill else found
 
-    def _require_successive(self) -> None:
-        """Columns that cover the same time are alternatives, unless a later file repeats an earlier's header."""
+    def _require_successive(self, *, named: bool) -> None:
+        """Columns for the same time are alternatives, unless a later file revises an earlier."""
         for later, (source, span) in enumerate(zip(self.sources, self._spans, strict=True)):
             for other, (start, end) in zip(self.sources[:later], self._spans, strict=False):
                 shared = min(end, span[1]) - max(start, span[0])
                 one, two = other.offer, source.offer
                 revised = one.sheet.file != two.sheet.file and one.column.header == two.column.header
+                if revised and span == (start, end) and not named:
+                    revised = one.sheet.headers == two.sheet.headers
                 if shared == min(end - start, span[1] - span[0]) and not revised:
                     problem = (
                         f"{one.sheet.name} and {two.sheet.name} cover the same time, and each has a column "
@@ -86,8 +90,8 @@ class Track:
         overlaps = [
             Note(
                 f"{source.offer.sheet.name} and {other.offer.sheet.name} overlap from "
-                f"{self._between(max(start, first), min(end, last))}: the {self.target.noun} there is that of "
-                f"the later, {source.offer.sheet.name}.",
+                f"{self._between(max(start, first), min(end, last))}: the {self.target.noun} there is "
+                f"that of the later, {source.offer.sheet.name}.",
                 "warning",
             )
             for start, end, source in turns

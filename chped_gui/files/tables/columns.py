@@ -333,10 +333,9 @@ def read_text(table: Table, row: int, match: Match) -> str:
 
 def read_flag(table: Table, row: int, match: Match) -> bool:
     text = read_text(table, row, match)
-    word = normalise(re.sub(r"^([01])[.,]0+$", r"\1", text)) if text[:1] != "-" else ""
-    if word not in _FLAGS:
+    if (flag := flag_in(text)) is None:
         raise cell_error(table, row, match, f"{quoted(text)} is neither yes nor no. Write yes or no.")
-    return _FLAGS[word]
+    return flag
 
 
 def read_number(table: Table, numbers: NumberReader, row: int, match: Match) -> float | None:

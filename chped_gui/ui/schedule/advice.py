@@ -5,11 +5,10 @@ from pathlib import Path
 
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.reading import Reading
-from chped_gui.files.tables.headers import same_currency
 from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
 from chped_gui.ui.schedule.chart_data import period_end
-from chped_gui.ui.schedule.choice_form import CAPTIONS
+from chped_gui.ui.schedule.choice_form import caption_of
 from chped_gui.ui.widgets.text import counted
 
 
@@ -25,7 +24,7 @@ def problem_text(reading: Reading, files: list[str]) -> str:
     """With the control that answers it, and files by their names as the list beside it shows them."""
     need = reading.problem
     if isinstance(need, ChoiceNeededError):
-        captions = " or ".join(f"“{CAPTIONS[topic]}”" for topic in (need.topic, *need.also))
+        captions = " or ".join(f"“{caption_of(topic)}”" for topic in (need.topic, *need.also))
         text = need.worded(f"under {captions}", most=4)
     else:
         text = str(need or "")
@@ -35,12 +34,14 @@ def problem_text(reading: Reading, files: list[str]) -> str:
 
 
 def cautions(reading: Reading, case: Case) -> list[str]:
-    found = [note.text for note in reading.notes if note.kind == "warning"]
-    trades = case.market.buy_mw or case.market.sell_mw
-    if "price" in reading.columns and not trades:
-        found.append("The price has no effect until buying or selling is allowed under “Plant and market”.")
-    elif reading.currency and not same_currency(reading.currency, case.currency):
-        found.append(
-            f"The price is in {reading.currency} and the case in {case.currency}; nothing is exchanged."
-        )
-    return found
+    idle = "price" in reading.parts and not (case.market.buy_mw or case.market.sell_mw)
+    idle = idle and not {"market.buy_mw", "market.sell_mw"} & {
+        *reading.parts,
+        *(r.set for r in case.calendar),
+    }
+    found = [
+        f"{note.text} See “{caption_of(note.topic)}”." if note.topic else note.text
+        for note in reading.notes
+        if note.kind == "warning"
+    ]
+    return found + ["The price has no effect until the plant's market allows buying or selling."] * idle

@@ -1,6 +1,5 @@
 """A control for each choice that series files can need. The rare ones appear when a file calls for them."""
 
-from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, get_args
@@ -9,40 +8,38 @@ from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QCompleter,
     QDateEdit,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
-    QSizePolicy,
     QToolButton,
     QWidget,
 )
 
 from chped_gui.files.series.choices import (
     DECIMAL_MARKS,
-    DEMAND_UNITS,
-    NO_COLUMN,
     ROLES,
+    TOPICS,
     ChoiceNeededError,
     DateOrder,
     Mark,
-    Role,
     Topic,
+    rates_from_text,
+    role_of_unit,
 )
 from chped_gui.files.series.clock_times import USUAL_STEPS
 from chped_gui.files.series.zones import zone_names
+from chped_gui.files.tables.encodings import ENCODINGS
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
+from chped_gui.ui.schedule.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
+from chped_gui.ui.schedule.column_rows import ColumnRows, short_caption
 from chped_gui.ui.schedule.period_panel import arrow_button
 from chped_gui.ui.schedule.source import SeriesSource
 from chped_gui.ui.widgets.labels import Label
-from chped_gui.ui.widgets.text import exact, tooltip
+from chped_gui.ui.widgets.text import exact
 
 CAPTIONS: dict[Topic, str] = {
-    "power_demand": "Power demand",
-    "heat_demand": "Heat demand",
-    "price": "Price",
     "days": "Days",
     "timezone": "Time zone",
     "where": "Rows",
@@ -52,29 +49,44 @@ CAPTIONS: dict[Topic, str] = {
     "start": "Starts at",
     "mark": "Times mark",
     "decimal": "Decimal mark",
+    "running_total": "Meter",
+    "exchange_rate": "Exchange rate",
+    "fill": "Fill gaps",
+    "encoding": "Encoding",
 }
-_ALWAYS: set[Topic] = {*ROLES, "timezone"}
-_AS_IN_FILE = "As in the file"
-_UNUSED: dict[Role, str] = {
-    "power_demand": "The case's",
-    "heat_demand": "The case's",
-    "price": "None: no trade",
+_NOT_CHOSEN = {"where": "All", "fill": "Never"}
+_FIXED_ITEMS: dict[Topic, list[Item]] = {
+    "date_order": [(name, name) for name in get_args(DateOrder)],
+    "mark": [(name, name) for name in get_args(Mark)],
+    "decimal": [(name, name) for name in DECIMAL_MARKS],
+    "running_total": [("A running total", True), ("Each period's own", False)],
+    "fill": [("With the value before", "hold"), ("On a straight line", "linear")],
+    "encoding": [(f"{script} ({name})", name) for name, script in ENCODINGS.items()],
 }
+
+
+def caption_of(topic: Topic) -> str:
+    """The control that answers a question, as a sentence names it."""
+    if role := role_of_unit(topic):
+        return f"{caption_of(role)}, in"
+    others = {"column": "Other value", "partial": CAPTIONS["days"]}
+    return ROLES[topic].capitalize() if topic in ROLES else (CAPTIONS | others).get(topic, topic)
 
 
 class ChoiceForm(QWidget):
     def __init__(self, source: SeriesSource) -> None:
         super().__init__()
         self._source = source
-        lists: tuple[Topic, ...] = (*ROLES, "where", "time_column", "date_order", "mark", "decimal")
-        self.boxes = {topic: _box(CAPTIONS[topic]) for topic in lists}
-        self.units: dict[Role, QComboBox] = {
-            r: _box(f"Unit of the {ROLES[r]}") for r in ROLES if r != "price"
+        self._form = QFormLayout(self)
+        self.columns = ColumnRows(source, self._form)
+        self.units = self.columns.units
+        self._lists = {
+            topic: choice_box(CAPTIONS[topic]) for topic in ("where", "time_column", *_FIXED_ITEMS)
         }
-        self.zone, self.step = (
-            _typed_box("timezone", list(zone_names().values())),
-            _typed_box("step", USUAL_STEPS),
-        )
+        self.zone = typed_box(CAPTIONS["timezone"], list(zone_names().values()))
+        self.step = typed_box(CAPTIONS["step"], USUAL_STEPS)
+        self.rate = QLineEdit(placeholderText="None")
+        self.rate.setToolTip("The case's currency for one of the file's: 0.134, or DKK=0.134; GBP=1.17")
         self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm")
         self.first_day, self.last_day = _day_edit("First day"), _day_edit("Last day")
         self.earlier = arrow_button(Qt.ArrowType.LeftArrow, "Earlier days")
@@ -83,23 +95,36 @@ class ChoiceForm(QWidget):
         self.one_day.setText("One day")
         self.all_days.setText("All")
         self.more = QCheckBox("Show all choices")
-        self.controls: dict[Topic, QWidget] = {
-            **self.boxes,
+        self._controls: dict[Topic, QWidget] = {
+            **self._lists,
             "days": self.first_day,
             "timezone": self.zone,
             "step": self.step,
             "start": self.start,
+            "exchange_rate": self.rate,
         }
-        self.captions = {topic: Label(caption) for topic, caption in CAPTIONS.items()}
+        self._captions = {topic: Label(caption) for topic, caption in CAPTIONS.items()}
         self._shown = self._typed()
         self._lay_out()
         self._connect()
         source.changed.connect(self._follow)
 
+    @property
+    def boxes(self) -> dict[Topic, QComboBox]:
+        return self.columns.boxes | self._lists
+
+    @property
+    def captions(self) -> dict[Topic, Label]:
+        return self.columns.captions | self._captions
+
+    @property
+    def controls(self) -> dict[Topic, QWidget]:
+        return {topic: control for topic, caption in self.captions.items() if (control := caption.buddy())}
+
     def answer(self, topic: Topic, value: Any) -> None:
         """Make a choice as its control would. None takes it back."""
         loaded = self._source.loaded
-        if topic in ROLES:
+        if topic not in TOPICS:
             self._source.choose_column(topic, value)
         elif topic == "where":
             others = [
@@ -112,7 +137,7 @@ class ChoiceForm(QWidget):
             self._source.choose(**{"step_minutes" if topic == "step" else topic: value})
 
     def commit(self) -> bool:
-        """Enter what is being typed. False if it is no step or no time."""
+        """Enter what is being typed. False if it is no step, no time or no rate."""
         choices = self._source.loaded.choices
         self.first_day.interpretText()
         self.last_day.interpretText()
@@ -121,29 +146,35 @@ class ChoiceForm(QWidget):
         except InputError as error:
             self._source.failed.emit(str(error))
             return False
-        if typed != self._shown and typed != (choices.timezone, choices.step_minutes, choices.start):
-            self._shown = typed
-            self._source.choose(timezone=typed[0], step_minutes=typed[1], start=typed[2])
+        changes = {key: value for key, value in typed.items() if value != self._shown[key]}
+        self._shown = typed
+        if any(value != getattr(choices, key) for key, value in changes.items()):
+            self._source.choose(**changes)
+        self.columns.commit()
         return True
 
-    def _typed(self) -> tuple[str | None, float | None, datetime | None]:
+    def _typed(self) -> dict[str, Any]:
+        """By the fields of the choices."""
         step, start = self.step.currentText().strip(), self.start.text().strip()
         try:
             time = datetime.fromisoformat(start) if start else None
         except ValueError:
             raise InputError(f"Starts at: {start!r} is not a time. Write it as 2026-01-12 06:00.") from None
-        return self.zone.currentText().strip() or None, parse_number(step) if step else None, time
+        return {
+            "timezone": self.zone.currentText().strip() or None,
+            "step_minutes": parse_number(step) if step else None,
+            "start": time,
+            "exchange_rates": rates_from_text(filter(str.strip, self.rate.text().split(";"))),
+        }
 
     def _lay_out(self) -> None:
-        self._form = form = QFormLayout(self)
+        form = self._form
         form.setContentsMargins(0, 0, 0, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for topic, caption in self.captions.items():
-            caption.setBuddy(self.controls[topic])
-            form.addRow(caption, self.controls[topic])
-            if topic in self.units:
-                form.addRow(Label("    in", "muted"), self.units[topic])
-            elif topic == "days":
+        for topic, caption in self._captions.items():
+            caption.setBuddy(self._controls[topic])
+            form.addRow(caption, self._controls[topic])
+            if topic == "days":
                 form.addRow(Label("    to", "muted"), self.last_day)
                 self._moves = QHBoxLayout()
                 self._moves.setSpacing(0)
@@ -154,13 +185,12 @@ class ChoiceForm(QWidget):
         form.addRow(self.more)
 
     def _connect(self) -> None:
-        for topic, box in self.boxes.items():
+        for topic, box in self._lists.items():
             box.activated.connect(partial(self._picked, topic))
-        for box in self.units.values():
-            box.activated.connect(self._unit_picked)
+        self.columns.role_added.connect(self._follow)
         for box in (self.zone, self.step):
             box.activated.connect(self.commit)
-        for edit in (self.zone.lineEdit(), self.step.lineEdit(), self.start):
+        for edit in (self.zone.lineEdit(), self.step.lineEdit(), self.start, self.rate):
             assert edit is not None
             edit.editingFinished.connect(self.commit)
         for day in (self.first_day, self.last_day):
@@ -171,9 +201,6 @@ class ChoiceForm(QWidget):
 
     def _picked(self, topic: Topic, index: int) -> None:
         self.answer(topic, self.boxes[topic].itemData(index))
-
-    def _unit_picked(self) -> None:
-        self._source.choose(units={role: box.currentData() or "" for role, box in self.units.items()})
 
     def _days(self) -> tuple[date, date]:
         first, last = (
@@ -209,50 +236,43 @@ class ChoiceForm(QWidget):
         choices, reading = self._source.loaded.choices, self._source.loaded.reading
         need = reading.problem if isinstance(reading.problem, ChoiceNeededError) else None
         asked = {need.topic, *need.also} if need else set()
-        self._fill_columns(asked)
+        called_for = reading.topics | {note.topic for note in reading.notes if note.topic}
+        self.columns.follow(asked, called_for, self.more.isChecked())
         filters = [*reading.filters, *(need.options if need and need.topic == "where" else ())]
-        options: dict[Topic, tuple[Sequence[str], str | None]] = {
-            "where": (list(dict.fromkeys(filters)), ", ".join(choices.where) or None),
-            "time_column": (reading.time_columns, next(iter(choices.time_columns), None)),
-            "date_order": (get_args(DateOrder), choices.date_order),
-            "mark": (get_args(Mark), choices.mark),
-            "decimal": (list(DECIMAL_MARKS), choices.decimal),
+        items = _FIXED_ITEMS | {
+            "where": [(name, name) for name in dict.fromkeys(filters)],
+            "time_column": [(name, name) for name in reading.time_columns],
         }
-        for topic, (names, value) in options.items():
-            items = [("All" if topic == "where" else _AS_IN_FILE, None), *((name, name) for name in names)]
-            _fill(self.boxes[topic], items, value, asked=topic in asked)
+        values: dict[Topic, object] = {topic: getattr(choices, topic) for topic in _FIXED_ITEMS}
+        values |= {
+            "where": ", ".join(choices.where) or None,
+            "time_column": next(iter(choices.time_columns), None),
+        }
+        for topic, box in self._lists.items():
+            unchosen = _NOT_CHOSEN.get(topic, AS_IN_FILE), None
+            fill_box(box, [unchosen, *items[topic]], values[topic], asked=topic in asked)
         self.zone.setCurrentIndex(self.zone.findText(choices.timezone or ""))
         self.zone.setEditText(choices.timezone or "")
         self.step.setEditText(exact(choices.step_minutes) if choices.step_minutes is not None else "")
         self.start.setText(choices.start.isoformat(" ", "minutes") if choices.start else "")
+        rates = (f"{name}={exact(rate)}".lstrip("=") for name, rate in choices.exchange_rates.items())
+        self.rate.setText("; ".join(rates))
         self._shown = self._typed()
-        typed: dict[Topic, object] = {"step": choices.step_minutes, "start": choices.start}
-        made = {topic for topic, (_, value) in options.items() if value}
-        made |= {topic for topic, value in typed.items() if value is not None}
-        for topic, caption in self.captions.items():
-            shown = self.more.isChecked() or topic in _ALWAYS | asked | made | reading.topics
+        values |= {
+            "step": choices.step_minutes,
+            "start": choices.start,
+            "exchange_rate": self.rate.text() or None,
+        }
+        made = {topic for topic, value in values.items() if value is not None}
+        for topic, caption in self._captions.items():
+            shown = self.more.isChecked() or topic in {"timezone"} | asked | made | called_for
             self._form.setRowVisible(caption, shown)
-            caption.say(
-                f"{CAPTIONS[topic]} ●" if topic in asked else CAPTIONS[topic],
-                "warning" if topic in asked else "plain",
+        for topic, caption in self.captions.items():
+            text, tone = (
+                ("    in", "muted") if role_of_unit(topic) else (short_caption(caption_of(topic)), "plain")
             )
-
+            caption.say(f"{text} ●" if topic in asked else text, "warning" if topic in asked else tone)
         self._fill_days()
-
-    def _fill_columns(self, asked: set[Topic]) -> None:
-        choices, reading = self._source.loaded.choices, self._source.loaded.reading
-        for role in ROLES:
-            items = [(_UNUSED[role], NO_COLUMN), *((offer.name, offer.full_name) for offer in reading.offers)]
-            offer = reading.columns.get(role)
-            _fill(self.boxes[role], items, offer.full_name if offer else NO_COLUMN, asked=role in asked)
-            if role in self.units:
-                stated = f"{offer.unit if offer and offer.unit else 'MW'}, as in the file"
-                names = [
-                    (f"{unit} each period" if unit.endswith("h") else unit, unit) for unit in DEMAND_UNITS
-                ]
-                unit = choices.units.get(role) or None
-                _fill(self.units[role], [(stated, None), *names], unit, asked=False)
-                self._form.setRowVisible(self.units[role], bool(offer and (unit or self.more.isChecked())))
 
     def _fill_days(self) -> None:
         choices, days = self._source.loaded.choices, self._source.loaded.reading.days
@@ -271,29 +291,6 @@ class ChoiceForm(QWidget):
         self._form.setRowVisible(self._moves, bool(days and days[0] != days[1]) or self.all_days.isEnabled())
 
 
-def _box(name: str) -> QComboBox:
-    box = QComboBox(maxVisibleItems=24, placeholderText="Choose…")
-    box.setAccessibleName(name)
-    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(8)
-    return box
-
-
-def _typed_box(topic: Topic, names: Sequence[str]) -> QComboBox:
-    box = _box(CAPTIONS[topic])
-    box.setEditable(True)
-    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    box.addItems(names)
-    box.setCurrentIndex(-1)
-    edit, completer = box.lineEdit(), box.completer()
-    assert edit is not None and completer is not None
-    edit.setPlaceholderText(_AS_IN_FILE)
-    completer.setFilterMode(Qt.MatchFlag.MatchContains)
-    completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-    return box
-
-
 def _day_edit(name: str) -> QDateEdit:
     edit = QDateEdit()
     edit.setCalendarPopup(True)
@@ -305,16 +302,3 @@ def _day_edit(name: str) -> QDateEdit:
 
 def _qdate(day: date) -> QDate:
     return QDate(day.year, day.month, day.day)
-
-
-def _fill(box: QComboBox, items: Sequence[tuple[str, str | None]], value: str | None, *, asked: bool) -> None:
-    """A question leaves the box on "Choose…", so that picking any item, the first too, answers it."""
-    if value not in [data for _, data in items]:
-        items = [*items, (value or "", value)]
-    box.clear()
-    for text, data in items:
-        box.addItem(text, data)
-    box.setCurrentIndex(-1 if asked else [data for _, data in items].index(value))
-    box.setToolTip(tooltip(box.currentText()))
-    widest = max(box.fontMetrics().horizontalAdvance(text) for text, _ in items)
-    box.view().setMinimumWidth(min(widest + 40, 600))

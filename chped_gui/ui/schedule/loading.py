@@ -6,18 +6,16 @@ from functools import partial
 
 from chped_gui.files.series.choices import NO_COLUMN, ChoiceNeededError, Choices, Role
 from chped_gui.files.series.filters import split_filter
-from chped_gui.files.series.reading import (
-    MAX_FILES,
-    Reading,
-    pasted_sheets,
-    read_series,
-    told_apart,
-)
+from chped_gui.files.series.offers import Offer
+from chped_gui.files.series.opening import MAX_FILES, in_encoding, pasted_sheets, told_apart
+from chped_gui.files.series.reading import Reading, read_series
 from chped_gui.files.series.roles import cast_roles
 from chped_gui.files.series.sheet import Sheet, columns_named
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 from chped_gui.ui.edits import free_name
 
+Parts = dict[Role, list[Offer]]
 Opener = Callable[[], list[Sheet]]
 
 
@@ -35,56 +33,112 @@ class Loaded:
     def pinned(self) -> dict[Role, str]:
         """The columns on show as choices, so that choosing one column does not move the others."""
         unused = {role: name for role, name in self.choices.columns.items() if name == NO_COLUMN}
-        return unused | {role: offer.full_name for role, offer in self.reading.columns.items()}
+        return unused | _names(self.reading.parts)
 
 
-def read_with(sheets: Sequence[Sheet], choices: Choices) -> Loaded:
+def read_with(sheets: Sequence[Sheet], choices: Choices, case: Case | None = None) -> Loaded:
     # The window shows the range beside its warning, so a day that is covered in part need not be refused.
-    choices = replace(choices, partial=True)
-    return Loaded(tuple(sheets), choices, read_series(sheets, choices) if sheets else Reading())
+    choices, sheets = replace(choices, partial=True), in_encoding(sheets, choices.encoding)
+    return Loaded(tuple(sheets), choices, read_series(sheets, choices, case) if sheets else Reading())
 
 
-def with_text(text: str, loaded: Loaded) -> Loaded:
-    return with_files(partial(pasted_sheets, text, free_name("pasted table ", loaded.files)), loaded)
+def with_text(text: str, loaded: Loaded, case: Case | None = None) -> Loaded:
+    return with_files(partial(pasted_sheets, text, free_name("pasted table ", loaded.files)), loaded, case)
 
 
-def with_files(opener: Opener, loaded: Loaded) -> Loaded:
-    """New files take over what they offer; earlier ones stay for whatever only they give."""
-    new = opener()
-    casting = cast_roles(new, Choices())
+def with_files(opener: Opener, loaded: Loaded, case: Case | None = None) -> Loaded:
+    """New files are joined to those that they go on from, and else take over what they offer."""
+    new = in_encoding(opener(), loaded.choices.encoding)
+    casting = cast_roles(new, Choices(), case)
     if not casting.offers and casting.question:
         raise casting.question
+    if joined := _joined(new, casting.offers, loaded, case):
+        return joined
     taken = {offer.guess.role for offer in casting.offers if offer.guess}
     old = [sheet for sheet in loaded.sheets if not any(_supersedes(other, sheet) for other in new)]
-    staying = {role: o for role, o in loaded.reading.columns.items() if role not in taken and o.sheet in old}
-    spent = {o.sheet.file for o in loaded.reading.columns.values()} - {o.sheet.file for o in staying.values()}
+    staying = _within({role: own for role, own in loaded.reading.parts.items() if role not in taken}, old)
+    spent = _files(loaded.reading.parts) - _files(staying)
     old = [sheet for sheet in old if sheet.file not in spent]
+    sheets = _together(old, new)
+    # An earlier file may go on offering a column that a new one has taken over, so settle each by name.
+    settled = {} if casting.question or not old else casting.parts
+    renamed = dict(zip([*old, *new], sheets, strict=True))
+    parts = {
+        role: [replace(offer, sheet=renamed[offer.sheet]) for offer in own]
+        for role, own in (staying | settled).items()
+    }
+    columns = _names(parts)
+    # Tomorrow's export of the same kind needs the same answers as today's.
+    offered = {offer.column.header for offer in casting.offers}
+    for role, offer in loaded.reading.columns.items():
+        open_again = isinstance(casting.question, ChoiceNeededError) or role not in casting.parts
+        if open_again and role not in columns and offer.column.header in offered:
+            columns[role] = offer.column.header
+    return read_with(sheets, _carried_over(loaded, sheets, columns), case)
+
+
+def without_file(file: str, loaded: Loaded, case: Case | None = None) -> Loaded:
+    sheets = [sheet for sheet in loaded.sheets if sheet.file != file]
+    return read_with(
+        sheets, _carried_over(loaded, sheets, _names(_within(loaded.reading.parts, sheets))), case
+    )
+
+
+def _joined(new: list[Sheet], offers: Sequence[Offer], loaded: Loaded, case: Case | None) -> Loaded | None:
+    """All the files together, if the new ones reach on from the earlier, as tomorrow's prices do."""
+    if loaded.reading.series is None:
+        return None
+    headers, roles = {offer.column.header for offer in offers}, {o.guess.role for o in offers if o.guess}
+    columns, shared = dict(loaded.pinned), False
+    for role, offer in loaded.reading.columns.items():
+        if offer.column.header in headers:
+            columns[role], shared = offer.column.header, True
+        elif role in roles:
+            columns.pop(role, None)
+            shared = True
+    if not shared or any(sheet.file in loaded.files for sheet in new):
+        return None
+    choices = replace(loaded.choices, columns=columns, last_day=None)
+    together = read_with(_together(loaded.sheets, new), choices, case)
+    spans, files = together.reading.spans, {sheet.file for sheet in new}
+    meetings = []
+    for own in together.reading.parts.values() if spans else ():
+        sides = [
+            [spans[o.sheet] for o in own if (o.sheet.file in files) == is_new] for is_new in (False, True)
+        ]
+        if all(sides):
+            first, second = sorted((min(side)[0], max(end for _, end in side)) for side in sides)
+            meetings.append(first[0] < second[0] <= first[1] < second[1])
+    return together if meetings and all(meetings) else None
+
+
+def _together(old: Sequence[Sheet], new: Sequence[Sheet]) -> list[Sheet]:
     if len({sheet.file for sheet in (*old, *new)}) > MAX_FILES:
         raise InputError(f"At most {MAX_FILES} series files can be loaded together. Remove one first.")
-    sheets = told_apart([*old, *new])
-    # An earlier file may go on offering a column that a new one has taken over, so settle each by name.
-    settled = {} if casting.question or not old else casting.columns
-    renamed = dict(zip([*old, *new], sheets, strict=True))
-    columns = {role: replace(o, sheet=renamed[o.sheet]).full_name for role, o in (staying | settled).items()}
-    if isinstance(casting.question, ChoiceNeededError):
-        # Tomorrow's export of the same kind needs the same answers as today's.
-        offered = {offer.column.header for offer in casting.offers}
-        for role, offer in loaded.reading.columns.items():
-            if role not in columns and offer.column.header in offered:
-                columns[role] = offer.column.header
-    return read_with(sheets, _carried_over(loaded, sheets, columns))
+    return told_apart([*old, *new])
 
 
-def without_file(file: str, loaded: Loaded) -> Loaded:
-    sheets = [sheet for sheet in loaded.sheets if sheet.file != file]
-    columns = {role: o.full_name for role, o in loaded.reading.columns.items() if o.sheet in sheets}
-    return read_with(sheets, _carried_over(loaded, sheets, columns))
+def _names(parts: Parts) -> dict[Role, str]:
+    """Columns that are joined go by their header. With none in common, they are found again unnamed."""
+    return {
+        role: own[0].column.header if own[1:] else own[0].full_name
+        for role, own in parts.items()
+        if len({offer.column.header for offer in own}) == 1
+    }
+
+
+def _within(parts: Parts, sheets: Sequence[Sheet]) -> Parts:
+    kept = {role: [offer for offer in own if offer.sheet in sheets] for role, own in parts.items()}
+    return {role: own for role, own in kept.items() if own}
+
+
+def _files(parts: Parts) -> set[str]:
+    return {offer.sheet.file for own in parts.values() for offer in own}
 
 
 def _supersedes(new: Sheet, old: Sheet) -> bool:
-    same_headers = [column.header for column in new.columns] == [column.header for column in old.columns]
     # Two files headed "time,value" are more likely a demand and a price than two versions of one.
-    return new.file == old.file or (same_headers and len(new.of_kind("number")) > 1)
+    return new.file == old.file or (new.headers == old.headers and len(new.of_kind("number")) > 1)
 
 
 def _carried_over(loaded: Loaded, sheets: Sequence[Sheet], columns: dict[Role, str]) -> Choices:
@@ -93,11 +147,20 @@ def _carried_over(loaded: Loaded, sheets: Sequence[Sheet], columns: dict[Role, s
     tables = {id(sheet.table) for sheet in loaded.sheets}
     kept = [sheet for sheet in sheets if id(sheet.table) in tables]
     same_files = len(kept) == len(loaded.sheets)
-    same_columns = {role for role, name in loaded.pinned.items() if columns.get(role) == name}
+    # An answer about a column holds for that column, and for the one under its header in the next export.
+    same = {
+        role
+        for role, offer in loaded.reading.columns.items()
+        if any(offer.column.header in sheet.headers for sheet in sheets)
+        if columns.get(role, offer.column.header).endswith(offer.column.header)
+    }
+    still_foreign = same >= {role for role in loaded.reading.parts if loaded.reading.targets[role].is_money}
     return replace(
-        before if same_files else Choices(timezone=before.timezone),
+        before if same_files else Choices(timezone=before.timezone, encoding=before.encoding),
         columns=columns,
-        units={role: unit for role, unit in before.units.items() if role in same_columns},
+        units={role: unit for role, unit in before.units.items() if role in same},
+        exchange_rates=before.exchange_rates if still_foreign else {},
+        running_total=before.running_total if same >= set(loaded.reading.parts) and same_files else None,
         where=tuple(w for w in before.where if any(split_filter(w, sheet) for sheet in kept)),
         time_columns=tuple(t for t in before.time_columns if any(columns_named(t, s.columns) for s in kept)),
         first_day=None,

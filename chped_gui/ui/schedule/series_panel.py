@@ -36,7 +36,7 @@ class SeriesPanel(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(20 * self.fontMetrics().height() - 40)
         self.open_button, self.paste_button = QPushButton("Open…"), QPushButton("Paste")
-        self.open_button.setToolTip("Add CSV or XLSX files of demands and prices")
+        self.open_button.setToolTip("Add files of demands and prices: tables, XML or JSON")
         self.paste_button.setToolTip("Add a table copied from a spreadsheet, with its header row")
         self.remove_buttons: dict[str, QToolButton] = {}
         self.form = ChoiceForm(source)

@@ -37,7 +37,11 @@ def test_a_clean_file_needs_no_choice_and_no_remark(reading, header):
 
 def test_missing_columns_stay_missing(series):
     found = series(table("time,heat_demand,Temperature,Notes", "2,-5,cold", "5,-6,"))
-    assert (found.power_demand, found.heat_demand, found.price) == (None, (2, 5), None)
+    assert (
+        found.columns.get("power_demand"),
+        found.columns.get("heat_demand"),
+        found.columns.get("price"),
+    ) == (None, (2, 5), None)
     assert series("time\n" + "\n".join(TIMES)).hours == (0.5, 0.5)
 
 
@@ -47,7 +51,7 @@ def test_a_doubtful_demand_column_never_falls_back_on_the_case(series, question,
     need = question(text)
     assert (need.topic, need.options) == ("heat_demand", (header, "none"))
     assert series(text, heat_demand=header).columns.get("heat_demand") == (2, 5)
-    assert series(text, heat_demand="none").heat_demand is None
+    assert series(text, heat_demand="none").columns.get("heat_demand") is None
 
 
 def test_naming_one_column_does_not_hide_a_doubtful_other(reading, question):
@@ -73,13 +77,13 @@ def test_an_unknown_name_lists_the_columns(question):
 def test_one_header_in_two_places_is_told_apart(series, question):
     first, second = table("time,price", "1", "2"), table("time,heat_demand,price", "0,3", "0,4")
     assert question(first, second).options == ("a.csv: price", "b.csv: price", "none")
-    assert series(first, second, price="b.csv: price").price == (3, 4)
+    assert series(first, second, price="b.csv: price").columns.get("price") == (3, 4)
     twice = table("time,price,price", "1,3", "2,4")
-    assert series(twice, price=question(twice).options[1]).price == (3, 4)
+    assert series(twice, price=question(twice).options[1]).columns.get("price") == (3, 4)
 
 
 def test_a_file_that_gives_nothing_is_pointed_out(question):
-    need = question(table("time,price", "1", "2"), table("time,Spot (EUR/MWh)", "3", "4"))
+    need = question(table("time,price", "1", "2"), table("time,Wind speed", "3", "4"))
     assert "Nothing is taken from" in str(need) and "b.csv" in str(need)
 
 
@@ -94,16 +98,19 @@ def test_a_file_that_gives_nothing_is_pointed_out(question):
     ],
 )
 def test_units_are_converted(series, header, role, value):
-    assert getattr(series(table(f"time,{header}", "36", "36")), role) == (value, value)
+    assert series(table(f"time,{header}", "36", "36")).columns[role] == (value, value)
 
 
 def test_prices_formatted_as_money(series):
-    assert series(f"time;price\n{TIMES[0]};-$4.50\n{TIMES[1]};5,25\xa0€\n").price == (-4.5, 5.25)
+    assert series(f"time;price\n{TIMES[0]};-$4.50\n{TIMES[1]};5,25\xa0€\n").columns.get("price") == (
+        -4.5,
+        5.25,
+    )
 
 
 def test_a_day_ahead_load_is_no_price(series):
     found = series(table("time,Day-ahead Total Load Forecast [MW]", "1", "2"))
-    assert (found.power_demand, found.price) == ((1, 2), None)
+    assert (found.columns.get("power_demand"), found.columns.get("price")) == ((1, 2), None)
 
 
 def test_a_number_that_reads_both_ways_asks(series, question):
@@ -127,7 +134,7 @@ def test_with_both_demands_known_a_strange_column_is_only_warned_of(reading):
 
 
 def test_a_row_index_is_no_demand(series):
-    assert series(f",time,price\n0,{TIMES[0]},5\n1,{TIMES[1]},6").price == (5, 6)
+    assert series(f",time,price\n0,{TIMES[0]},5\n1,{TIMES[1]},6").columns.get("price") == (5, 6)
 
 
 def test_a_sum_below_the_table_is_left_out_and_said_to_be(reading):
@@ -138,4 +145,4 @@ def test_a_sum_below_the_table_is_left_out_and_said_to_be(reading):
 def test_pasted_cells_without_a_header_ask(series, question):
     text = f"{TIMES[0]}\t1\n{TIMES[1]}\t2\n"
     assert question(text).options == ("column B", "none")
-    assert series(text, price="column B").price == (1, 2)
+    assert series(text, price="column B").columns.get("price") == (1, 2)

@@ -27,7 +27,7 @@ def test_intervals_with_an_empty_row_for_the_skipped_hour(series):
     text = lines('"MTU (CET/CEST)","Day-ahead Price [EUR/MWh]","Currency","BZN|XX"', *rows)
     found = series(text, day=SPRING)
     assert_unbroken(found, 23, 1)
-    assert found.price == tuple(h + 0.5 for h in SPRING_HOURS)
+    assert found.columns.get("price") == tuple(h + 0.5 for h in SPRING_HOURS)
     wrapped = lines(*('"' + line.replace('"', '""') + '"' for line in text.splitlines()))
     assert series(wrapped) == found
 
@@ -43,7 +43,7 @@ def test_zone_abbreviations_only_around_the_change(series):
     found = series(lines(header, *rows))
     assert_unbroken(found, 5, 1)
     assert [time.isoformat()[11:] for time in found.times[2:4]] == ["02:00:00+02:00", "02:00:00+01:00"]
-    assert found.price == (0, 1, 2, 3, 4)
+    assert found.columns.get("price") == (0, 1, 2, 3, 4)
 
 
 def test_every_interval_twice_asks_which_rows(series, question):
@@ -55,7 +55,7 @@ def test_every_interval_twice_asks_which_rows(series, question):
     text = lines("MTU (CET/CEST),Area,Sequence,Day-ahead Price (EUR/MWh)", *rows)
     need = question(text)
     assert (need.topic, need.options) == ("where", ("Sequence=Sequence 1", "Sequence=Sequence 2"))
-    assert series(text, where=need.options[1:]).price == (200, 215, 230)
+    assert series(text, where=need.options[1:]).columns.get("price") == (200, 215, 230)
     assert question(text, where=("Sequence=3",)).options == need.options
     assert "names no column" in str(question(text, where=("Sequenz=1",)))
 
@@ -74,8 +74,8 @@ def test_energy_in_each_quarter_hour_with_a_repeated_hour(series, question):
     assert (need.topic, need.options) == ("timezone", (BERLIN,))
     found = series(text, power_demand="Netzlast [MWh] Original", timezone=BERLIN, day=AUTUMN)
     assert_unbroken(found, 100, 0.25)
-    assert found.power_demand == tuple(4 * (1000.25 + k) for k in range(100))
-    assert found.heat_demand is None
+    assert found.columns.get("power_demand") == tuple(4 * (1000.25 + k) for k in range(100))
+    assert found.columns.get("heat_demand") is None
 
 
 def test_many_price_columns_and_an_end_before_its_start(series, question):
@@ -88,7 +88,7 @@ def test_many_price_columns_and_an_end_before_its_start(series, question):
     assert question(text).options == ("Nord [€/MWh] Original", "Süd [€/MWh] Original", "none")
     found = series(text, price="Süd [€/MWh] Original", timezone=BERLIN)
     assert_unbroken(found, 3, 1)
-    assert found.price == (-1.25, -2.25, -3.25)
+    assert found.columns.get("price") == (-1.25, -2.25, -3.25)
     assert "cell E2" in str(question(text, price="Alt [€/MWh] Original", timezone=BERLIN))
 
 
@@ -103,7 +103,7 @@ def test_titles_and_a_date_and_hour_in_two_columns(series, question):
     assert question(data, price="Bodø").topic == "timezone"
     found = series(data, price="Bodø", timezone="Europe/Oslo", day=SPRING)
     assert_unbroken(found, 23, 1)
-    assert found.price == tuple(SPRING_HOURS)
+    assert found.columns.get("price") == tuple(SPRING_HOURS)
 
 
 def test_newest_row_first_with_two_time_columns(series, question):
@@ -113,7 +113,7 @@ def test_newest_row_first_with_two_time_columns(series, question):
     text = lines("HourUTC;HourDK;PriceArea;SpotPriceDKK;SpotPriceEUR", *reversed(rows))
     assert question(text).options == ("SpotPriceDKK", "SpotPriceEUR", "none")
     found = series(text, price="SpotPriceEUR", timezone="Europe/Copenhagen")
-    assert found.price == (0.25, 1.25, 2.25, 3.25)
+    assert found.columns.get("price") == (0.25, 1.25, 2.25, 3.25)
     assert found.times[0].isoformat() == "2026-10-25T02:00:00+02:00"
     assert series(text, price="SpotPriceEUR", timezone="Europe/Copenhagen", time_columns=("HourDK",)) == found
 
@@ -128,12 +128,16 @@ def test_symbols_for_headers_and_a_gas_price_beside_the_power_price(series, ques
     assert question(text).topic == "timezone"
     found = series(text, timezone=BERLIN)
     assert_unbroken(found, 3, 0.25)
-    assert (found.power_demand, found.heat_demand, found.price) == (
+    assert (
+        found.columns.get("power_demand"),
+        found.columns.get("heat_demand"),
+        found.columns.get("price"),
+    ) == (
         (1.125, 2.125, 3.125),
         (4, 5, 6),
         (7, 8, 9),
     )
-    assert series(text, timezone=BERLIN, price="Gaspr.€/MWh").price == (30, 30, 30)
+    assert series(text, timezone=BERLIN, price="Gaspr.€/MWh").columns.get("price") == (30, 30, 30)
 
 
 def test_step_numbers_need_a_step(series, question):
@@ -141,5 +145,8 @@ def test_step_numbers_need_a_step(series, question):
     assert question(text).topic == "step"
     found = series(text, step_minutes=30, units={"power_demand": "kW"})
     assert_unbroken(found, 3, 0.5)
-    assert (found.power_demand, found.heat_demand) == ((1.5, 2.5, 3.5), (1, 2, 3))
+    assert (found.columns.get("power_demand"), found.columns.get("heat_demand")) == (
+        (1.5, 2.5, 3.5),
+        (1, 2, 3),
+    )
     assert "gap" in str(question(text.replace("503", "504"), step_minutes=30))

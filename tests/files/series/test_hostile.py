@@ -64,8 +64,8 @@ def test_only_input_errors(texts, choices):
 def test_limits(reading, monkeypatch):
     with pytest.raises(InputError, match="1,000 columns"):
         pasted_sheets("time" + ";x" * 1000 + "\n2026-01-12" + ";1" * 1000)
-    with pytest.raises(InputError, match="limit is 10"):
-        open_sheets([f"{k}.csv" for k in range(11)])
+    with pytest.raises(InputError, match="limit is 100"):
+        open_sheets([f"{k}.csv" for k in range(101)])
     monkeypatch.setattr(reading_module, "MAX_PERIODS", 2)
     assert "the limit is 2" in str(reading("time,price\n00:00,1\n01:00,1\n02:00,1").problem)
 

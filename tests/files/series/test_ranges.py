@@ -82,13 +82,16 @@ def test_local_times_and_utc_line_up_only_with_a_zone(series, question):
     demand, prices = text(rows(72), "time,heat_demand"), text(rows(72, suffix="Z"))
     assert question(demand, prices).topic == "timezone"
     found = series(demand, prices, timezone="Europe/Helsinki", day=TUESDAY)
-    assert (found.heat_demand, found.price) == (tuple(range(24, 48)), tuple(range(22, 46)))
+    assert (found.columns.get("heat_demand"), found.columns.get("price")) == (
+        tuple(range(24, 48)),
+        tuple(range(22, 46)),
+    )
 
 
 def test_without_a_zone_a_day_is_that_of_the_files_own_clock(series, question):
     local = text(rows(72, suffix="+01:00"), "time,heat_demand")
     found = series(text(rows(72, suffix="Z")), local, day=TUESDAY)
-    assert (found.heat_demand[0], found.price[0]) == (24, 23)
+    assert (found.columns.get("heat_demand")[0], found.columns.get("price")[0]) == (24, 23)
     assert question(text(rows(72, suffix="+02:00")), local, day=TUESDAY).topic == "timezone"
 
 
@@ -96,7 +99,7 @@ def test_a_file_without_dates_needs_a_start_beside_one_with_dates(series, questi
     counted, prices = "step,heat_demand\n1,7\n2,8\n", text(rows(5))
     assert question(counted, prices, step_minutes=60).topic == "start"
     found = series(counted, prices, step_minutes=60, start=datetime(2026, 1, 12, 2))
-    assert (found.heat_demand, found.price) == ((7, 8), (2, 3))
+    assert (found.columns.get("heat_demand"), found.columns.get("price")) == ((7, 8), (2, 3))
 
 
 @pytest.mark.parametrize(

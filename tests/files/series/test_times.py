@@ -50,7 +50,7 @@ def priced(header, times):
 )
 def test_ways_to_write_the_same_hours(series, header, form):
     found = series(priced(header, (form.format(start, start + timedelta(hours=1)) for start in HOURS)))
-    assert (found.times, found.hours, found.price) == (HOURS, (1,) * 4, (0, 1, 2, 3))
+    assert (found.times, found.hours, found.columns.get("price")) == (HOURS, (1,) * 4, (0, 1, 2, 3))
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,11 @@ def test_workbook_with_a_cover_and_a_sheet_for_each_column(series):
         "Prices": [["Date", "Time", "Price"], *([t.date(), time(t.hour), float(t.hour)] for t in HOURS)],
     }
     found = series(xlsx_bytes(sheets, "book"))
-    assert (found.times, found.heat_demand, found.price) == (HOURS, (5,) * 4, (22, 23, 0, 1))
+    assert (found.times, found.columns.get("heat_demand"), found.columns.get("price")) == (
+        HOURS,
+        (5,) * 4,
+        (22, 23, 0, 1),
+    )
 
 
 def test_an_ambiguous_date_is_named_and_the_day_asked_for_does_not_settle_it(series, question):
@@ -118,7 +122,11 @@ def test_hours_numbered_from_one(series, day, count):
     found = series(
         priced("date;hour", (f"{day};{k + 1}" for k in range(count))), timezone="Europe/Madrid", day=day
     )
-    assert (found.times[0].hour, found.times[-1].hour, found.price) == (0, 23, tuple(range(count)))
+    assert (found.times[0].hour, found.times[-1].hour, found.columns.get("price")) == (
+        0,
+        23,
+        tuple(range(count)),
+    )
 
 
 def test_numbered_periods_that_leave_doubt_ask(series, question):
@@ -180,6 +188,6 @@ def test_any_local_day_holds_exactly_its_own_instants(zone, month_and_day, minut
     rows = [f"{form.format(local[k], local[k + 1])},{k}" for k in range(len(local) - 1)]
     text = "\n".join(["time,price", *(reversed(rows) if newest_first else rows)])
     found = read_series(pasted_sheets(text), Choices(timezone=zone, first_day=day, last_day=day)).required()
-    assert found.price == tuple(k for k, start in enumerate(local) if start.date() == day)
-    assert list(found.times) == [first + k * step for k in found.price]
+    assert found.columns.get("price") == tuple(k for k, start in enumerate(local) if start.date() == day)
+    assert list(found.times) == [first + k * step for k in found.columns.get("price")]
     assert set(found.hours) == {minutes / 60}

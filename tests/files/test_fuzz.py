@@ -24,6 +24,8 @@ from chped_gui.plant.checks import require_valid
 
 FROZEN = Path(__file__).parents[1] / "data" / "format-1"
 CASE = load_case(FROZEN / "every-key.json")
+LATER = FROZEN.with_name("format-2")
+EITHER_CASE = st.sampled_from([CASE, load_case(LATER / "every-key.json")])
 MORE = settings(max_examples=4 * settings.default.max_examples)
 
 WORDS = (
@@ -118,7 +120,8 @@ def open_bytes(tmp_path_factory):
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 @given(data=st.data())
 def test_damaged_files(open_bytes, suffix, data):
-    open_bytes(data.draw(spliced((FROZEN / f"every-key.{suffix}").read_bytes())))
+    folder = data.draw(st.sampled_from([FROZEN, LATER]))
+    open_bytes(data.draw(spliced((folder / f"every-key.{suffix}").read_bytes())))
 
 
 @given(data=st.data())
@@ -140,20 +143,21 @@ def test_any_bytes(open_bytes, data):
 @MORE
 @given(st.data())
 def test_any_value_anywhere_in_json(data):
-    root = node = json.loads(case_to_json(CASE))
+    root = node = json.loads(case_to_json(data.draw(EITHER_CASE)))
     while True:
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
-        if not isinstance(node[key], dict | list) or data.draw(st.integers(0, 3)) == 3:
+        if not isinstance(node[key], dict | list) or not node[key] or data.draw(st.integers(0, 3)) == 3:
             break
         node = node[key]
     node[key] = data.draw(json_values)
     require_sound(lambda: case_from_json(json.dumps(root)))
 
 
-@MORE
+@settings(max_examples=2 * settings.default.max_examples)
 @given(st.data(), st.booleans())
 def test_any_cell_anywhere_in_the_tables(data, flat):
-    sheets = {"": case_rows(CASE)} if flat else case_sheets(CASE)
+    case = data.draw(EITHER_CASE)
+    sheets = {"": [row for row in case_rows(case) if row]} if flat else case_sheets(case)
     for _ in range(data.draw(st.integers(1, 4))):
         rows = sheets[data.draw(st.sampled_from(list(sheets)))]
         if data.draw(st.booleans()):

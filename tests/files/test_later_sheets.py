@@ -147,6 +147,14 @@ def test_a_workbook_of_format_1_keeps_its_meaning_until_it_says_2(changed):
     assert changed(mark_too, seven).units[0] == replace(seven.units[0], fuel="Coal", efficiency=0.4)
 
 
+def test_a_datasheet_kept_beside_the_units_of_format_1_adds_none(changed):
+    def change(book):
+        book.create_sheet("Maker").append(["Name", "Electric output", "Fuel input"])
+        book["Maker"].append(["Engine", 4, 10])
+
+    assert changed(change, load_case("7-unit"), lambda _: None) == load_case("7-unit")
+
+
 def test_a_row_above_a_table_can_state_its_format(load):
     text = "Name,P min,P max,b,Must run,Power demand,Heat demand\nG,1,2,3,yes,1,0\n"
     assert not load(text, lambda _: None).units[0].must_run

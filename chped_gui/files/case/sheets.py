@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -58,10 +59,10 @@ def case_from_tables(
         settings.take_sheet(table)
     loss_sheets = _take(tables, _is_loss_sheet)
     reading = _reading(tables, settings, notify)
-    later = reading.file_format > 1
-    saved = _take(tables, lambda table: later and normalise(table.sheet) == normalise(SAVED))
-    lists = {sheet: _take(tables, lambda table: later and _is_list(table, sheet)) for sheet in LIST_SHEETS}  # noqa: B023
-    timetables = _take(tables, lambda table: later and _is_timetable(table))
+    later = tables if reading.file_format > 1 else []
+    saved = _take(later, lambda table: normalise(table.sheet) == normalise(SAVED))
+    lists = {sheet: _take(later, partial(_is_list, sheet)) for sheet in LIST_SHEETS}
+    timetables = _take(later, _is_timetable)
 
     sections: dict[str, Any] = {}
     _read_lists(lists, sections, reading, before_units=True)
@@ -136,7 +137,8 @@ def _reading(tables: list[Table], settings: Settings, notify: Notify) -> Reading
         settings.take_format(table)
     file_format = settings.format or 1
     in_parts = any(table.separator and table.sheet for table in tables)
-    if file_format == 1 and (in_parts or not all(map(is_whole_in_format_1, own))):
+    deciding = [table for table in own if find_blocks(table, 1)] or own
+    if file_format == 1 and (in_parts or not all(map(is_whole_in_format_1, deciding))):
         file_format = FORMAT
     if file_format == 1:
         unread = [header for table in own for header in later_headers(table)]
@@ -152,7 +154,7 @@ def _has_later_title(table: Table) -> bool:
     return normalise(table.sheet) in map(normalise, _LATER_TITLES)
 
 
-def _is_list(table: Table, sheet: ListSheet) -> bool:
+def _is_list(sheet: ListSheet, table: Table) -> bool:
     is_free = normalise(table.sheet) not in map(normalise, _TITLES) and not _is_copy(table)
     return sheet.is_titled(table) or (is_free and sheet.is_headed(table))
 

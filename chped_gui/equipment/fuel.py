@@ -13,6 +13,8 @@ from chped_gui.model.fields import number, text
 
 @dataclass(frozen=True, kw_only=True)
 class Fuel(Equipment):
+    """What units burn, counted in MWh."""
+
     noun: ClassVar[str] = "Fuel"
     stage: ClassVar[int] = 1
     name: str = text("Name", "A name that no other fuel or network has.", basic=True)

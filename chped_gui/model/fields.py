@@ -12,7 +12,6 @@ Shape = Literal[
 ]
 """Values with a codec and an editor of their own."""
 
-_SCALARS = ("number", "flag", "text", "choice", "reference")
 LARGER = "larger"
 
 
@@ -181,16 +180,6 @@ def declared(record_type: type) -> tuple[FieldInfo, ...]:
             keys = [earlier.key for earlier in infos]
             infos.insert(keys.index(info.after) + 1 if info.after else len(infos), info)
     return tuple(infos)
-
-
-@cache
-def fields_of(record_type: type) -> tuple[FieldInfo, ...]:
-    """The fields of format 1 that hold one number, flag or text."""
-    return tuple(
-        info
-        for info in declared(record_type)
-        if info.kind in _SCALARS and info.since == 1 and info.key != "whole_plant"
-    )
 
 
 def stated(item: object) -> Iterator[tuple[FieldInfo, Any]]:

@@ -1,46 +1,99 @@
-"""Renaming an item without losing what refers to it."""
+"""Renaming and removing items without losing track of what refers to them."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any
 
-from chped_gui.model.fields import stated
+from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.plant.case import Case, Item
-from chped_gui.plant.varying import name_of, varying_fields
 
-Record = TypeVar("Record")
+NewNames = Mapping[str, str | None]
+"""By old name; None for an item that is gone."""
+_SECTIONS = {info.key: info for info in declared(Case)}
 
 
 def renamed(case: Case, section: str, position: int, name: str) -> Case:
     """References, calendar rules and timetable columns follow the item to its new name."""
-    siblings = getattr(case, section)
-    before = Item(section, position, siblings[position])
-    after = before._replace(record=replace(before.record, name=name))
-    case = case.with_record(*after)
+    before = getattr(case, section)[position]
+    case = case.with_record(section, position, replace(before, name=name))
     if any(other.name == before.name for other in getattr(case, section)):
         return case  # Another item has the old name, and keeps what refers to it.
-    case = _following(case, section, before.name, name)
-    names = {name_of(before, info): name_of(after, info) for info in varying_fields(before.record)}
-    calendar = tuple(
-        replace(rule, set=names[rule.set]) if rule.set in names else rule for rule in case.calendar
+    return with_references(case, section, {before.name: name})
+
+
+def with_references(case: Case, section: str, names: NewNames) -> Case:
+    """Bring the rest of a case in line with items of `section` that were renamed or removed.
+
+    A removed item takes its rules and columns along, and any record that listed nothing else: an empty list
+    would mean all. What needs it, as a unit needs its fuel, is left to the caller: see `dependants`.
+    """
+    keys = {info.key for kind in _SECTIONS[section].types for info in declared(kind) if info.varies is True}
+    values = {
+        f"{old}.{key}": None if new is None else f"{new}.{key}" for old, new in names.items() for key in keys
+    }
+    case = _following(case, case, section, names)
+    if any(rule.set in values for rule in case.calendar):
+        rules = ((rule, values.get(rule.set, rule.set)) for rule in case.calendar)
+        case = replace(case, calendar=tuple(replace(rule, set=name) for rule, name in rules if name))
+    if (timetable := case.timetable) is not None and values.keys() & timetable.columns.keys():
+        columns = {new: column for old, column in timetable.columns.items() if (new := values.get(old, old))}
+        case = replace(case, timetable=replace(timetable, columns=columns))
+    return case
+
+
+def dependants(case: Case, section: str, names: Collection[str]) -> list[Item]:
+    """The items that cannot do without one of these."""
+
+    def needs(record: Any) -> bool:
+        for info in _leads(type(record), section):
+            value = getattr(record, info.key)
+            if (
+                value in names
+                if info.kind == "reference"
+                else info.kind == "records" and any(map(needs, value))
+            ):
+                return True
+        return False
+
+    return [item for item in case.items() if item.position is not None and needs(item.record)]
+
+
+@cache
+def _leads(record_type: Any, section: str) -> tuple[FieldInfo, ...]:
+    """The fields that can refer to the section, themselves or from within."""
+    return tuple(
+        info
+        for info in declared(record_type)
+        if section in info.refers_to or any(_leads(inner, section) for inner in info.types)
     )
-    timetable = case.timetable
-    if timetable is not None and names.keys() & timetable.columns.keys():
-        columns = {names.get(key, key): values for key, values in timetable.columns.items()}
-        timetable = replace(timetable, columns=columns)
-    return replace(case, calendar=calendar, timetable=timetable)
 
 
-def _following(record: Record, section: str, old: str, new: str) -> Record:
+def _following(record: Any, case: Case, section: str, names: NewNames) -> Any:
+    """None if the record is left with nothing to apply to."""
     changes: dict[str, Any] = {}
-    for info, value in stated(record):
-        if info.kind == "reference" and section in info.refers_to and value == old:
+    for info in _leads(type(record), section):
+        value = new = getattr(record, info.key)
+        if not value:
+            continue
+        if info.kind == "reference":
+            new = value if names.get(value) is None else names[value]
+        elif info.kind == "references":
+            if not (new := _listed(value, info, case, section, names)):
+                return None
+        elif info.kind == "record":
+            new = _following(value, case, section, names)
+        else:
+            new = tuple(filter(None, (_following(item, case, section, names) for item in value)))
+        if new != value:
             changes[info.key] = new
-        elif info.kind == "references" and section in info.refers_to and old in value:
-            changes[info.key] = tuple(new if name == old else name for name in value)
-        elif info.kind == "record" and (inner := _following(value, section, old, new)) is not value:
-            changes[info.key] = inner
-        elif info.kind == "records":
-            items = tuple(_following(item, section, old, new) for item in value)
-            if any(item is not was for item, was in zip(items, value, strict=True)):
-                changes[info.key] = items
-    return replace(record, **changes) if changes else record  # type: ignore[type-var]
+    return replace(record, **changes) if changes else record
+
+
+def _listed(
+    old: tuple[str, ...], info: FieldInfo, case: Case, section: str, names: NewNames
+) -> tuple[str, ...]:
+    """A name stays if it also means an item of another section."""
+    others = {item.name for key in info.refers_to if key != section for item in getattr(case, key)}
+    new = [*(names.get(name, name) for name in old), *(name for name in old if name in others)]
+    return tuple(dict.fromkeys(name for name in new if name is not None))

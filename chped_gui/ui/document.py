@@ -23,6 +23,8 @@ class Document(QObject):
     saved = Signal()
     refused = Signal(str)
     """Typed or pasted text could not become an edit; the case is as it was."""
+    noted = Signal(str)
+    """Something to know about the edit just made."""
 
     def __init__(self, case: Case = EMPTY_CASE, parent: QObject | None = None) -> None:
         super().__init__(parent)

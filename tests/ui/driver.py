@@ -63,7 +63,7 @@ class Operator:
     def go_to(self, table, row, column):
         """`column` may be a unit's field, such as `cost.b`."""
         if isinstance(column, str):
-            column = [path for path, _ in table.source.columns].index(column)
+            column = table.source.paths.index(column)
         table.setFocus()
         table.go_to(row, column)
 
@@ -83,6 +83,13 @@ class Operator:
     def open_example(self, name):
         next(action for action in self.menus.examples.actions() if action.text() == name).trigger()
         self.settle()
+
+    def full_table(self):
+        """Turn to the Plant tab's unit table, which has every column."""
+        plant = self.window.plant
+        self.window.tabs.setCurrentWidget(plant)
+        plant.tabs.setCurrentWidget(plant.table)
+        return plant.table.table
 
     def drop(self, *paths):
         data = QMimeData()

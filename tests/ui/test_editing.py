@@ -41,9 +41,13 @@ def test_text_that_is_no_number_changes_nothing(user):
 
 def test_add_each_kind_from_a_new_case_and_solve(user):
     user.menus.new.trigger()
-    for action in user.plant.units.add_menu.actions():
+    user.press("Ctrl+2")
+    for action in user.plant.add_menu.by_coefficients.actions():
         action.trigger()
     assert shown(user.units, "Kind") == ["Power", "CHP", "Heat"]
+    assert not any(value for unit in user.case.units for value in vars(unit.cost).values())
+    for row, cost in enumerate(("30", "20", "25")):
+        user.type_cell(user.units, row, "cost.b", cost)
     user.type(user.plant.power, "120")
     user.type(user.plant.heat, "80")
     user.run()
@@ -75,8 +79,9 @@ def test_names_can_be_swapped_by_a_paste_but_not_doubled(user):
 
 
 def test_the_loss_editor(user):
-    panel = user.plant.losses
-    user.plant.tabs.setCurrentWidget(panel)
+    panel = user.window.plant.losses
+    user.press("Ctrl+1")
+    user.window.plant.tabs.setCurrentWidget(panel)
     user.type_cell(panel.table, 0, 1, "2e-6")
     assert user.case.losses.B[0][1] == user.case.losses.B[1][0] == 2e-6
     user.type_cell(panel.table, 2, 6, "0.001")
@@ -111,7 +116,7 @@ def test_a_refused_paste_names_the_cell_and_changes_nothing(user):
         (3, "p_max", "80\n90\n", "CHP1: a CHP unit has no P max"),
         (0, "p_max", "80\n\n90\n", "G2, P max: it is empty"),
         (0, "kind", "nuclear", "'nuclear' is not a kind"),
-        (0, "initial.heat", "1\t2", "room for 1"),
+        (0, "region", "1\t2", "room for 1"),
         (0, "name", "", "holds no cells"),
     ]:
         user.paste(user.units, row, field, text)
@@ -127,13 +132,14 @@ def test_copied_rows_paste_back_as_the_same_units(user, language, headers):
     )
     units = (odd, *START.units[1:])
     user.document.replace(replace(START, units=units, losses=None))
-    user.units.selectAll()
-    user.units.copy(headers=headers)
+    table = user.full_table()
+    table.selectAll()
+    table.copy(headers=headers)
     copied = QApplication.clipboard().text()
     assert "'=SUM" in copied
     assert ("0,008" in copied) == (language == "de_DE")
     user.document.replace(Case(demand=Demand(power=0, heat=0), units=()))
-    user.units.setFocus()
+    user.full_table().setFocus()
     user.press("Ctrl+V")
     assert user.case.units == units
 
@@ -149,10 +155,9 @@ def test_a_table_with_its_own_headers_updates_and_adds_by_name(user):
 
 
 def test_one_value_fills_a_selection_and_delete_clears_it(user):
-    column = user.plant.units.model.column_of("ramp_mw_per_h")
-    user.units.setFocus()
-    user.units.clearSelection()
-    user.units.selectColumn(column)
+    table = user.full_table()
+    table.setFocus()
+    table.selectColumn(table.source.column_of("ramp_mw_per_h"))
     QApplication.clipboard().setText("25\n")
     user.press("Ctrl+V")
     assert {unit.ramp_mw_per_h for unit in user.case.units} == {25}
@@ -186,7 +191,7 @@ def test_a_crossed_region_is_marked_in_both_tables(user):
 
 def test_the_cost_curve_shows_valve_points_and_zones(user):
     user.go_to(user.units, 3, "name")
-    user.click(user.detail.add_button)
+    user.click(user.detail.shape.add_button)
     user.type_cell(user.detail.table, 0, 0, "100")
     unit, plot = user.case.units[3], user.detail.curve
     assert unit.zones == ((100, 166),)
@@ -194,7 +199,7 @@ def test_the_cost_curve_shows_valve_points_and_zones(user):
     assert costs == pytest.approx([unit.cost_at(power) for power in powers])
     assert plot.valve_points.getData()[0] == pytest.approx(40 + np.arange(3) * np.pi / 0.037)
     assert (plot.zones.opts["x0"][0], plot.zones.opts["x1"][0]) == (100, 166)
-    user.click(user.detail.remove_button)
+    user.click(user.detail.shape.remove_button)
     assert user.case == START
 
 
@@ -256,21 +261,21 @@ def make_edit(user, kind, row, column, text, block):
     def pasted(model, row, column):
         model.paste(block, row, column)
 
-    models = (panel.model, detail.model, user.plant.losses.model)
+    models = (panel.model, detail.model, user.window.plant.losses.model)
     (
         lambda: in_cell(panel.model, typed),
         lambda: in_cell(models[column % 3], typed),
         lambda: in_cell(models[row % 3], pasted),
         lambda: in_cell(panel.model, lambda model, row, _: typed(model, row, column % 2)),
-        lambda: panel.add(("power", "chp", "heat")[column % 3]),
+        lambda: user.plant.add_menu.add_unit(("power", "chp", "heat")[column % 3]),
         panel.duplicate,
         panel.remove,
         panel.toggle_available,
-        detail.add_button.click,
+        detail.shape.add_button.click,
         lambda: in_cell(detail.model, lambda model, row, _: model.remove([row])),
         lambda: in_cell(detail.model, lambda model, place, _: model.move(place, (row, column), text)),
         lambda: user.type(user.plant.power, text),
-        lambda: user.plant.notes.setPlainText(text),
+        lambda: user.plant.whole_plant.click(),
         user.document.undo_stack.undo,
     )[kind]()
 

@@ -240,4 +240,4 @@ def test_all_48_regions_can_be_reached_and_clicked(user):
     bar.setValue(bar.maximum())
     corner = regions.viewport().rect().bottomRight()
     user.qtbot.mouseClick(regions.viewport(), Qt.MouseButton.LeftButton, pos=corner * 0.95)
-    assert user.detail.model.unit.name == "CHP48"
+    assert user.case.units[user.detail.place].name == "CHP48"

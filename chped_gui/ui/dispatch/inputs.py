@@ -1,78 +1,71 @@
-"""What the user enters: the demand, the units, the losses and the case's labels, with any fault found."""
+"""What the user tries on one period: the demands and the unit table, with any fault found."""
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
 
-from chped_gui.equipment.demand import Demand
-from chped_gui.model.errors import Finding
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.field import Field, FieldForm
-from chped_gui.ui.editors.losses import LossesPanel
-from chped_gui.ui.editors.notes import NotesEdit
-from chped_gui.ui.editors.record_model import columns_of
+from chped_gui.ui.editors.faults import FaultLine
+from chped_gui.ui.editors.field import Field, Tick
+from chped_gui.ui.editors.places import fields_in, place_of
 from chped_gui.ui.editors.units import UnitsPanel
-from chped_gui.ui.widgets.colours import Tone
-from chped_gui.ui.widgets.labels import Notice
+from chped_gui.ui.plant.adding import AddMenu
 from chped_gui.ui.widgets.layouts import column, row
 
-
-def is_on_schedule_tab(finding: Finding) -> bool:
-    equipment = ("storages", "heat_pumps", "market", "co2_price", "heat_dump_mw")
-    return finding.section in equipment or finding.field in equipment
+_FIELDS = dict(fields_in(Case))
 
 
-class PlantPanel(QWidget):
+class InputPanel(QWidget):
+    wanted = Signal(str)
+    """The path of something that only the Plant tab shows."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.power, self.heat = (Field(document, *field) for field in columns_of(Demand, "demand."))
+        self._fields = {
+            path: Field(document, path, _FIELDS[path]) for path in ("demand.power", "demand.heat")
+        }
+        self.power, self.heat = self._fields.values()
         for field in (self.power, self.heat):
             font = field.font()
             font.setPointSizeF(font.pointSizeF() * 1.25)
             font.setBold(True)
             field.setFont(font)
             field.setMinimumWidth(70)
-        self.units = UnitsPanel(document)
-        self.losses = LossesPanel(document)
-        self.labels = FieldForm(
-            document, [field for field in columns_of(Case) if field[0] in ("name", "currency")]
-        )
-        self.notes = NotesEdit(document)
-        self.labels.form.addRow("Notes", self.notes)
-        self.tabs = QTabWidget()
-        for page, title in ((self.units, "Units"), (self.losses, "Losses"), (self.labels, "About the case")):
-            self.tabs.addTab(page, title)
-        self.fault = Notice()
+        self.whole_plant = Tick(document, "whole_plant", _FIELDS["whole_plant"])
+        self.whole_plant.setText(self.whole_plant.info.label)
+        self.add_menu = AddMenu(document, self)
+        self.units = UnitsPanel(document, self.add_menu)
+        self.fault = FaultLine(document)
+        self.units.add_lines(self.power.reason, self.heat.reason, self.fault)
+        self.units.buttons.addWidget(self.whole_plant)
         demand = row(self.power.caption, self.power, self.heat.caption, self.heat)
         demand.insertSpacing(2, 10)
-        parts = (demand, self.power.reason, self.heat.reason, self.tabs, self.fault)
-        self.setLayout(column(*parts, grow=self.tabs))
+        self.setLayout(column(demand, self.units, grow=self.units))
+        self.fault.wanted.connect(self._show)
+        self.add_menu.added.connect(self._show)
         document.changed.connect(self._follow)
-        self._follow()
 
-    def go_to(self, finding: Finding) -> None:
-        """Bring the place of a finding into view."""
-        if finding.section == "units" and finding.index is not None:
-            self.tabs.setCurrentWidget(self.units)
-            self.units.table.go_to(finding.index, self.units.model.column_of(finding.field))
-            self.units.table.setFocus()
-        elif finding.section == "losses":
-            self.tabs.setCurrentWidget(self.losses)
-        elif field := {"demand.power": self.power, "demand.heat": self.heat}.get(finding.field):
-            field.setFocus()
+    def go_to(self, path: str, *, focus: bool = True) -> bool:
+        """Bring the field at this path into view. False if it is not shown here."""
+        section, position = place_of(path)
+        model, field = self.units.model, path.split(".", 2)[2:]
+        if path in self._fields:
+            if focus:
+                self._fields[path].setFocus()
+        elif section == "units" and position is not None and set(field) <= set(model.paths):
+            self.units.table.go_to(min(position, model.rowCount() - 1), model.column_of("".join(field)))
+            if focus:
+                self.units.table.setFocus()
         else:
-            self.tabs.setCurrentWidget(self.labels)
+            return path == "whole_plant"
+        return True
+
+    def _show(self, path: str) -> None:
+        if not self.go_to(path):
+            self.wanted.emit(path)
 
     def _follow(self) -> None:
-        # A demand's fault is already told beside it.
-        findings = [finding for finding in self._document.findings if not finding.field.startswith("demand.")]
-        if not findings:
-            self.fault.clear()
-            return
-        first = findings[0]
-        more = f" (and\u00a0{len(findings) - 1:,}\u00a0more)" if len(findings) > 1 else ""
-        tone: Tone = "bad" if first.severity == "error" else "warning"
-        if is_on_schedule_tab(first):
-            self.fault.say(f"{first} It is on the Schedule tab.{more}", tone)
-        else:
-            self.fault.say(f"{first}{more}", tone, ("Show", lambda: self.go_to(first)))
+        findings = self._document.findings
+        if findings and findings[0].field in self._fields:
+            self.fault.clear()  # The field has its own line.

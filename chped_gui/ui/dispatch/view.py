@@ -9,10 +9,11 @@ from chped_gui.files.atomic import write_bytes
 from chped_gui.files.results.dispatch_export import write_result_xlsx
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.model.errors import InputError
+from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.convergence import ConvergencePlot
-from chped_gui.ui.dispatch.inputs import PlantPanel
+from chped_gui.ui.dispatch.inputs import InputPanel
 from chped_gui.ui.dispatch.reach import NearestNotice, ReachPanel
 from chped_gui.ui.dispatch.reaching import Reaching
 from chped_gui.ui.dispatch.scope import ScopeNotice
@@ -20,6 +21,7 @@ from chped_gui.ui.dispatch.set_points import SetPointTable
 from chped_gui.ui.dispatch.shift_report import shift_report
 from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.dispatch.summary import SummaryCard
+from chped_gui.ui.editors.places import changes
 from chped_gui.ui.editors.unit_detail import UnitDetail
 from chped_gui.ui.widgets.layouts import column, holder, splitter
 from chped_gui.ui.widgets.regions import RegionGrid
@@ -36,7 +38,7 @@ class DispatchView(View):
         document = self.document
         self.solving = solving
         self.reaching = Reaching(document, self)
-        self.plant, self.detail = PlantPanel(document), UnitDetail(document)
+        self.plant, self.detail = InputPanel(document), UnitDetail(document)
         self.summary, self.set_points = SummaryCard(solving), SetPointTable(solving)
         self.scope = ScopeNotice(solving)
         self.nearest = NearestNotice(solving, self.reaching)
@@ -84,12 +86,15 @@ class DispatchView(View):
     def shutdown(self) -> None:
         self.solving.worker.shutdown()
         self.reaching.worker.shutdown()
+        self.plant.add_menu.reader.shutdown()
 
     def start_at_first_unit(self) -> None:
         self.plots.setCurrentWidget(self.convergence)
-        self.plant.tabs.setCurrentWidget(self.plant.units)
         self.plant.units.table.fit_columns()
         self.plant.units.table.go_to(0)
+
+    def show_change(self, before: Case, after: Case) -> bool:
+        return any(self.plant.go_to(path, focus=False) for path in changes(before, after))
 
     def export_csv(self, european: bool) -> None:
         answer, evaluation = self._exportable()

@@ -1,22 +1,22 @@
-"""A line edit bound to one field of the case, and a form of them."""
+"""The controls for one number, text, flag or name of the case."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QListWidget, QListWidgetItem
 
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
+from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.grid_model import sentence
-from chped_gui.ui.edits import value_at, with_value
+from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.clipboard import read_value
-from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.clipboard import read_value, typed_text
 from chped_gui.ui.widgets.pending import Pending
-from chped_gui.ui.widgets.text import exact, tooltip
+
+_LISTED_ROWS = 8
 
 
 def is_history_key(event: QEvent) -> bool:
@@ -26,42 +26,68 @@ def is_history_key(event: QEvent) -> bool:
     return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
 
 
-class Field(QLineEdit, Pending):
-    """`path` is dotted from the case: `demand.power`, `market.buy_mw`. Lay out `caption` and `reason` too."""
+def options_of(info: FieldInfo, case: Case) -> list[str]:
+    """What a choice or a reference may be."""
+    names = [item.name for section in info.refers_to for item in getattr(case, section)]
+    is_fuel = "fuels" in info.refers_to
+    return list(dict.fromkeys([*names, *info.choices] if is_fuel else [*info.choices, *names]))
 
-    def __init__(self, document: Document, path: str, info: FieldInfo) -> None:
+
+def placeholder(info: FieldInfo) -> str:
+    """What its description says that it means when it is empty."""
+    return info.description.rpartition("Empty: ")[2].rstrip(".") if "Empty: " in info.description else ""
+
+
+class Field(QLineEdit, Bound, Pending):
+    """A number or a text. `path` is dotted from the case: `demand.power`, `fuels.0.price`."""
+
+    def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
         super().__init__()
-        self._document, self._path, self._info = document, path, info
-        self.setAcceptDrops(False)  # A dropped file is for the window.
         self._shown: str | None = None
-        self._refusal = ""
-        self.caption = Label()
-        self.caption.setBuddy(self)
-        self.reason = Label(tone="bad", wrap=True)
-        self.setAccessibleName(info.label)
-        self.setToolTip(tooltip(info.description))
-        if info.kind == "number":
+        self.setAcceptDrops(False)  # A dropped file is for the window.
+        if info.kind != "text":
             self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setPlaceholderText(placeholder(info))
         self.editingFinished.connect(self.commit)
-        document.changed.connect(self._follow)
         document.replaced.connect(self._forget)
-        self._follow()
+        self.attach(document, path, info)
+
+    def bind(self, path: str | None) -> None:
+        self._forget()
+        super().bind(path)
+
+    def read(self, text: str) -> Any:
+        return read_value(text, self.info)
+
+    def write(self, value: Any) -> str:
+        return typed_text(value, self.info)
 
     def commit(self) -> None:
         """Enter what has been typed. Text that is no value stays, marked, and the document hears of it."""
+        if self.path is None or self._shown is None:
+            return
         if self.text() == self._shown:
-            self._refusal = ""
-        else:
-            try:
-                value = self._typed_value()
-            except InputError as error:
-                self._refusal = str(error)
-                self._document.refuse(f"{self._info.label}: {error}")
-            else:
-                self._forget()
-                edited = with_value(self._document.case, self._path, value)
-                self._document.edit(f"Edit {self._info.label}", edited)
-        self._follow()
+            self._revert()
+            return
+        try:
+            value = self.read(self.text())
+            if value is None and self.info.required:
+                raise InputError("It is empty. Enter a number.")
+        except InputError as error:
+            self.refuse(str(error))
+            self.follow()
+            return
+        self.enter(self.info.default if value is None else value)
+        if not self.refusal:
+            self._revert()
+
+    def show_value(self, value: Any) -> None:
+        if (text := self.write(value)) != self._shown:
+            self._shown, self.refusal = text, ""
+            self.setText(text)
+            if not self.hasFocus():
+                self.setCursorPosition(0)
+        self.update()
 
     def event(self, event: QEvent) -> bool:
         # With nothing being typed, Undo and Redo belong to the document, not to this box.
@@ -69,8 +95,7 @@ class Field(QLineEdit, Pending):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.text() != self._shown:
-            self._forget()
-            self._follow()
+            self._revert()
         else:
             super().keyPressEvent(event)
 
@@ -78,44 +103,110 @@ class Field(QLineEdit, Pending):
         super().paintEvent(event)
         if self.reason.text():
             with QPainter(self) as painter:
-                painter.setPen(colours.tone("bad"))
-                painter.setBrush(colours.faded(colours.tone("bad"), 0.18))
+                painter.setPen(colours.tone(self.reason.tone))
+                painter.setBrush(colours.faded(colours.tone(self.reason.tone), 0.18))
                 painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
-    def _typed_value(self) -> Any:
-        value = read_value(self.text(), self._info)
-        if value is None and self._info.required:
-            raise InputError("It is empty. Enter a number.")
-        return self._info.default if value is None else value
+    def _revert(self) -> None:
+        if self.refusal:
+            self.document.refused.emit("")  # The window's message goes with the text.
+        self._forget()
+        self.follow()
 
     def _forget(self) -> None:
-        self._shown, self._refusal = None, ""
-
-    def _follow(self) -> None:
-        case = self._document.case
-        self.caption.setText(self._info.header(case.currency).replace("&", "&&"))
-        owner, _, key = self._path.rpartition(".")
-        record = value_at(case, owner) if owner else case
-        value = None if record is None else getattr(record, key)
-        text = "" if value is None else value if isinstance(value, str) else exact(value)
-        if text != self._shown:
-            self._shown, self._refusal = text, ""
-            self.setText(text)
-        own = (("case", self._path), (owner, key))
-        faults = (sentence(fault) for fault in self._document.findings if (fault.section, fault.field) in own)
-        self.reason.setText(self._refusal or next(faults, ""))
-        if self.reason.parent() is not None or not self.reason.text():
-            self.reason.setVisible(bool(self.reason.text()))
-        self.update()
+        self._shown, self.refusal = None, ""
 
 
-class FieldForm(QWidget):
-    """Fields one above the other, each with its caption and, when it is wrong, the reason."""
-
-    def __init__(self, document: Document, fields: Sequence[tuple[str, FieldInfo]]) -> None:
+class Tick(QCheckBox, Bound):
+    def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
         super().__init__()
-        self.fields = {path: Field(document, path, info) for path, info in fields}
-        self.form = QFormLayout(self)
-        for field in self.fields.values():
-            self.form.addRow(field.caption, field)
-            self.form.addRow(field.reason)
+        self.clicked.connect(self._toggle)
+        self.attach(document, path, info)
+
+    def show_value(self, value: Any) -> None:
+        self.setChecked(bool(value))
+
+    def _toggle(self) -> None:
+        self.enter(self.isChecked())
+
+
+class Picker(QComboBox):
+    """A list of (text, value) that long names cannot widen, and that scrolling a form cannot change."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.options: Sequence[tuple[str, Any]] = ()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    @property
+    def chosen(self) -> Any:
+        return self.options[self.currentIndex()][1] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Sequence[tuple[str, Any]], chosen: Any) -> None:
+        if options != self.options:
+            self.options = options
+            self.clear()
+            self.addItems([text for text, _ in options])
+        self.setCurrentIndex(next((k for k, (_, value) in enumerate(options) if value == chosen), -1))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Choice(Picker, Bound):
+    """One of a choice's words, or of the names that a reference may take."""
+
+    def __init__(self, document: Document, path: str | None, info: FieldInfo, empty: str = "None") -> None:
+        super().__init__()
+        self._empty = empty
+        self.activated.connect(self._pick)
+        self.attach(document, path, info)
+
+    def show_value(self, value: Any) -> None:
+        info = self.info
+        options: list[tuple[str, Any]] = [
+            (name.capitalize().replace("Co2", "CO2") if info.kind == "choice" else name, name)
+            for name in options_of(info, self.document.case)
+        ]
+        if value is not None and all(value != name for _, name in options):
+            options.append((f"{value} (not found)", value))
+        self.offer([(self._empty, None)] * (info.default is None and not info.required) + options, value)
+
+    def _pick(self) -> None:
+        self.enter(self.chosen)
+
+
+class Checklist(QListWidget, Bound):
+    """Any number of the names that a list of references may hold."""
+
+    is_wide = True
+
+    def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
+        super().__init__()
+        self._names: list[str] = []
+        self.setUniformItemSizes(True)
+        self.itemChanged.connect(self._toggle)
+        self.attach(document, path, info)
+
+    def title(self) -> str:
+        return f"{self.info.label} (none ticked: all)"
+
+    def show_value(self, value: Any) -> None:
+        value = value or ()
+        names = list(dict.fromkeys([*options_of(self.info, self.document.case), *value]))
+        self.blockSignals(True)
+        if names != self._names:
+            self._names = names
+            self.clear()
+            self.addItems(names)
+        ticked = set(value)
+        for row, name in enumerate(names):
+            self.item(row).setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
+        self.blockSignals(False)
+        self.setFixedHeight(max(self.sizeHintForRow(0), 18) * min(max(len(names), 1), _LISTED_ROWS) + 6)
+
+    def _toggle(self, item: QListWidgetItem) -> None:
+        others = tuple(name for name in self.held if name != item.text())
+        self.enter(others + (item.text(),) * (item.checkState() == Qt.CheckState.Checked))

@@ -10,8 +10,9 @@ from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
+from chped_gui.ui.editors.bound import sentence
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.clipboard import Block, read_block, read_value
+from chped_gui.ui.widgets.clipboard import Block, read_block, read_value, shown_header, shown_unit
 from chped_gui.ui.widgets.text import exact, fixed, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -27,11 +28,6 @@ _CHECKABLE = _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable
 _MOST_DECIMALS = 6
 _ROWS_SAMPLED = 50
 """A column's decimals come from this many of its rows; looking at all would slow every edit."""
-
-
-def sentence(finding: Finding) -> str:
-    """A finding for the place where it stands, which needs no naming."""
-    return f"{finding.problem[:1].upper()}{finding.problem[1:]} {finding.remedy}"
 
 
 class GridModel(QAbstractTableModel):
@@ -193,7 +189,7 @@ class GridModel(QAbstractTableModel):
             return None
         if role == Role.DisplayRole:
             info = self.column_info(section)
-            return f"{info.label}\n{info.unit.replace('¤', self.case.currency)}".strip()
+            return f"{info.label}\n{shown_unit(info, self.case.currency)}".strip()
         return tooltip(self.column_info(section).description) if role == Role.ToolTipRole else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
@@ -222,7 +218,10 @@ class GridModel(QAbstractTableModel):
         infos = [self.column_info(column + k) for k in range(len(line))]
         return all(
             " ".join(text.lower().split())
-            in (info.key, info.label.lower(), info.header(self.case.currency).lower())
+            in (
+                *(() if info.share else (info.key, info.label.lower())),
+                shown_header(info, self.case.currency).lower(),
+            )
             for text, info in zip(line, infos, strict=True)
         )
 

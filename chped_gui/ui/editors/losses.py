@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
 from chped_gui.equipment.losses import Losses
-from chped_gui.model.fields import fields_of
+from chped_gui.model.fields import declared
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Field
 from chped_gui.ui.editors.loss_model import LossModel
@@ -30,7 +30,7 @@ class LossesPanel(QWidget):
         self.mirror = tick_box("Symmetric", True)
         self.mirror.setToolTip("A typed value also goes to the cell across the diagonal.")
         self.mirror.toggled.connect(self._set_mirror)
-        self.constant = Field(document, "losses.B00", fields_of(Losses)[0])
+        self.constant = Field(document, "losses.B00", declared(Losses)[-1])
         self.constant.setMaximumWidth(80)
         self.table.setToolTip("Loss = PᵀBP + B0·P + B00")
         controls = row(

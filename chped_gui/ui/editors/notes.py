@@ -1,31 +1,31 @@
 """The case's free text."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
+from chped_gui.model.fields import FieldInfo
 from chped_gui.ui.document import Document
+from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.editors.field import is_history_key
+from chped_gui.ui.edits import with_value
 
 
-class NotesEdit(QPlainTextEdit):
+class NotesEdit(QPlainTextEdit, Bound):
     """Every key stroke goes to the document, and one stay in the box is one undo step."""
 
-    def __init__(self, document: Document) -> None:
+    is_wide = True
+
+    def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
         super().__init__()
-        self._document = document
         self._gesture = object()
-        self.setAccessibleName("Notes")
         self.setPlaceholderText("Where the data is from, for instance.")
         self.setTabChangesFocus(True)
         self.setUndoRedoEnabled(False)
         self.setAcceptDrops(False)
-        self.setMinimumHeight(30)
-        self._follow()
+        self.setFixedHeight(7 * self.fontMetrics().height())
         self.textChanged.connect(self._typed)
-        document.changed.connect(self._follow)
+        self.attach(document, path, info)
 
     def event(self, event: QEvent) -> bool:
         return not is_history_key(event) and super().event(event)
@@ -34,13 +34,13 @@ class NotesEdit(QPlainTextEdit):
         self._gesture = object()
         super().focusInEvent(event)
 
-    def _typed(self) -> None:
-        self._document.edit(
-            "Edit notes", replace(self._document.case, notes=self.toPlainText()), self._gesture
-        )
-
-    def _follow(self) -> None:
-        if self.toPlainText() != self._document.case.notes:
+    def show_value(self, value: str) -> None:
+        if self.toPlainText() != value:
             self.blockSignals(True)
-            self.setPlainText(self._document.case.notes)
+            self.setPlainText(value)
             self.blockSignals(False)
+
+    def _typed(self) -> None:
+        if self.path is not None:
+            case = with_value(self.document.case, self.path, self.toPlainText())
+            self.document.edit("Edit notes", case, self._gesture)

@@ -4,14 +4,15 @@ import math
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QGraphicsPathItem, QMenu
 
-from chped_gui.model.geometry import Corner, edges, nearest_on_edge
+from chped_gui.equipment.costs import ChpCost
+from chped_gui.model.geometry import Corner, Region, edges, nearest_on_edge
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.handle_plot import GRIP_PX, HandlePlot, closed_path
 from chped_gui.ui.widgets.plot import pen
-from chped_gui.ui.widgets.region_tile import Tile, contours, is_drawable
+from chped_gui.ui.widgets.region_tile import contours, is_drawable
 
 
 class RegionEditor(HandlePlot):
@@ -23,7 +24,9 @@ class RegionEditor(HandlePlot):
         super().__init__("Region")
         self.add_plane()
         self.setToolTip("Drag a corner. Double-click an edge to add one; right-click a corner to remove it.")
-        self._tile: Tile | None = None
+        self._cost: ChpCost | None = None
+        self._colour = QColor()
+        self._running: Corner | None = None
         self._faulty = False
         self._chosen: int | None = None
         self._shape = QGraphicsPathItem()
@@ -32,9 +35,12 @@ class RegionEditor(HandlePlot):
         for item in (self._shape, self._corners, self._point):
             self.panel.addItem(item)
 
-    def show_tile(self, tile: Tile, faulty: bool) -> None:
-        self._tile, self._faulty = tile, faulty
-        self.handles = tile.unit.region if is_drawable(tile.unit.region) else ()
+    def show_region(
+        self, region: Region, cost: ChpCost | None, colour: QColor, point: Corner | None, faulty: bool
+    ) -> None:
+        """With a `cost`, it shows lines of equal cost."""
+        self._cost, self._colour, self._running, self._faulty = cost, colour, point, faulty
+        self.handles = region if is_drawable(region) else ()
         self.refresh()
 
     def choose(self, corner: int | None) -> None:
@@ -42,18 +48,17 @@ class RegionEditor(HandlePlot):
         self._draw_corners()
 
     def redraw(self) -> None:
-        if (tile := self._tile) is None:
-            return
-        colour = colours.tone("bad") if self._faulty else tile.colour
+        colour = colours.tone("bad") if self._faulty else self._colour
         self._shape.setPath(closed_path((self.handles,)))
         self._shape.setPen(pen(colour, 2))
         self._shape.setBrush(colours.faded(colour, 0.13))
         gap = Corner(math.nan, math.nan)
-        lines = [point for line in contours(tile.unit.region, tile.unit.cost) for point in (*line, gap)]
+        levels = contours(self.handles, self._cost) if self._cost else ()
+        lines = [point for line in levels for point in (*line, gap)]
         line_pen = pen(colours.faded(colour, 0.4))
         self._contours.setData([c.h for c in lines], [c.p for c in lines], pen=line_pen, connect="finite")
         self._point.setData(
-            pos=[tile.point] if tile.point else [], size=9, pen=pen(colours.ink()), brush=colour
+            pos=[self._running] if self._running else [], size=9, pen=pen(colours.ink()), brush=colour
         )
         self._draw_corners()
         self.fit_view(self.handles, 0.12)
@@ -78,14 +83,9 @@ class RegionEditor(HandlePlot):
             event.ignore()
 
     def _draw_corners(self) -> None:
-        if self._tile is not None:
-            colour, paper = self._tile.colour, colours.paper()
-            brushes = [
-                pg.mkBrush(colours.ink() if k == self._chosen else paper) for k in range(len(self.handles))
-            ]
-            self._corners.setData(
-                pos=list(self.handles), symbol="s", size=9, pen=pen(colour, 2), brush=brushes
-            )
+        fills = [colours.ink() if k == self._chosen else colours.paper() for k in range(len(self.handles))]
+        brushes, outline = list(map(pg.mkBrush, fills)), pen(self._colour, 2)
+        self._corners.setData(pos=list(self.handles), symbol="s", size=9, pen=outline, brush=brushes)
 
     def _add_corner(self, pixel: QPoint, reach_px: float) -> None:
         """Split the edge that is nearest on the screen."""

@@ -1,78 +1,54 @@
-"""The unit table: one row a unit, and a column for every field that any kind has."""
+"""The unit table: one row a unit."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
 
-from chped_gui.equipment.producer import Initial
-from chped_gui.equipment.units import COST_TYPES, UNIT_TYPES, HeatUnit, PowerUnit, Unit
-from chped_gui.files.case.shape_text import region_from_text, region_to_text, zones_from_text, zones_to_text
-from chped_gui.files.case.unit_blocks import find_blocks
-from chped_gui.files.case.unit_table import units_from_table
+from chped_gui.equipment.units import Unit
+from chped_gui.files.case import shape_text
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import MAX_UNITS, Case
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.grid_model import Role
-from chped_gui.ui.editors.record_model import RecordModel, columns_of
-from chped_gui.ui.edits import KIND_NAMES, as_kind, new_unit, with_units
+from chped_gui.ui.editors.datasheets import enter_datasheets
+from chped_gui.ui.editors.field import options_of
+from chped_gui.ui.editors.grid_model import Cells, GridModel, Role
+from chped_gui.ui.editors.places import by_path
+from chped_gui.ui.editors.unit_columns import (
+    COLUMNS,
+    KIND,
+    LIMITS,
+    SHAPES,
+    fields_by_path,
+    is_for_one_period,
+    used_by,
+)
+from chped_gui.ui.edits import KIND_NAMES, as_kind, new_unit, value_at, with_units, with_value
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.clipboard import pasted_table, typed_number
+from chped_gui.ui.widgets.clipboard import as_shown, pasted_table, typed_number
 from chped_gui.ui.widgets.report_model import swatch
 
-_KIND = FieldInfo(
-    key="kind",
-    label="Kind",
-    unit="",
-    description="Power only, CHP or heat only.",
-    kind="text",
-    required=True,
-    default=None,
-)
-_LIMITS = ("p_min", "p_max", "h_min", "h_max")
-_REGION = replace(_KIND, key="region", label="Region", description="Corners, as h=0 p=98.8 | h=104.8 p=81.")
-_ZONES = replace(_KIND, key="zones", label="Zones", description="As 20 to 30 | 50 to 60.", required=False)
-_PATHS = {
-    kind: {"kind", *dict(columns_of(UNIT_TYPES[kind]) + columns_of(Initial, "initial."))}
-    | set(dict(columns_of(COST_TYPES[kind], "cost.")))
-    for kind in UNIT_TYPES
-}
-_PATHS["chp"].add("region")
-_PATHS["power"].add("zones")
+_WRITERS: dict[str, Callable[[Any], str]] = {key: getattr(shape_text, f"{key}_to_text") for key in SHAPES}
+_READERS: dict[str, Callable[..., Any]] = {key: getattr(shape_text, f"{key}_from_text") for key in SHAPES}
 
 
-def _columns() -> list[tuple[str, FieldInfo]]:
-    own = dict(columns_of(PowerUnit) + columns_of(HeatUnit))
-    costs = {path: info for kind in COST_TYPES.values() for path, info in columns_of(kind, "cost.")}
-    for path, info in columns_of(COST_TYPES["power"], "cost."):
-        # One column serves all kinds, so it tells each meaning that the letter has.
-        heat = costs[path].description
-        costs[path] = (
-            info
-            if heat == info.description
-            else replace(info, description=f"{info.description} Boiler: {heat}")
-        )
-    return [
-        ("name", own["name"]),
-        ("kind", _KIND),
-        *((path, own[path]) for path in ("available", *_LIMITS)),
-        *costs.items(),
-        ("zones", _ZONES),
-        ("region", _REGION),
-        *((path, info) for path, info in own.items() if info.schedule),
-        *columns_of(Initial, "initial."),
-    ]
+class UnitModel(GridModel):
+    """It has every column if it is `complete`, else those that the case uses and one period heeds.
 
+    A column stays until another case is opened, so that none vanishes under the user's hands.
+    """
 
-class UnitModel(RecordModel):
     most_rows = MAX_UNITS
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, complete: bool = False) -> None:
+        super().__init__(document)
         self.names_beside = False
-        super().__init__(document, "units", _columns(), partial(new_unit, "power"))
+        self.units: Sequence[Unit] = ()
+        self.paths: list[str] = []
+        self._complete, self._opening = complete, -1
+        self._used: set[str] = set()
+        self.reload()
 
     def show_names_beside(self, shown: bool) -> None:
         """Name the rows in their headers, for when the Name column has been scrolled away."""
@@ -80,95 +56,121 @@ class UnitModel(RecordModel):
             self.names_beside = shown
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(0, self.rowCount() - 1))
 
+    def shape(self, case: Case) -> tuple[int, int]:
+        return len(case.units), len(self._paths_in(case))
+
+    def take(self, case: Case) -> None:
+        super().take(case)
+        self.paths, self.units = self._paths_in(case), case.units
+
+    def column_info(self, column: int) -> FieldInfo:
+        return COLUMNS[self.paths[column]]
+
+    def column_of(self, path: str) -> int:
+        """The column that marks a finding on this field: the first if it has none of its own."""
+        path = "p_min" if path in ("region", "zones") else path
+        return self.paths.index(path) if path in self.paths else 0
+
+    def row_name(self, row: int) -> str:
+        return self.units[row].name if row < len(self.units) else super().row_name(row)
+
     def is_editable(self, row: int, column: int) -> bool:
-        return row >= len(self.records) or self.columns[column][0] in _PATHS[self.records[row].kind]
+        return row >= len(self.units) or _is_stated(self.units[row], self.paths[column])
 
     def is_muted(self, row: int, column: int) -> bool:
-        return not (self.records[row].available and self.is_editable(row, column))
+        return not (self.units[row].available and self.is_editable(row, column))
 
     def choices(self, column: int) -> Sequence[str]:
-        return list(KIND_NAMES.values()) if self.columns[column][1] is _KIND else ()
+        info = self.column_info(column)
+        if info.kind == "reference":
+            return [""] * (info.default is None) + options_of(info, self.case)
+        return list(KIND_NAMES.values()) if info is KIND else ()
 
     def value(self, row: int, column: int) -> Any:
-        unit, path = self.records[row], self.columns[column][0]
+        unit, path = self.units[row], self.paths[column]
         if path == "kind":
             return KIND_NAMES[unit.kind]
-        if path in _PATHS[unit.kind]:
-            value = super().value(row, column)
-            return (
-                region_to_text(value)
-                if path == "region"
-                else zones_to_text(value)
-                if path == "zones"
-                else value
-            )
-        if unit.kind == "chp" and path in _LIMITS:
-            return (*unit.power_range, *unit.heat_range)[_LIMITS.index(path)]
+        if _is_stated(unit, path):
+            value = value_at(unit, path)
+            return _WRITERS[path](value) if path in SHAPES else as_shown(value, COLUMNS[path])
+        if path in LIMITS and unit.kind != ("heat" if path.startswith("p") else "power"):
+            return (*unit.power_range, *unit.heat_range)[LIMITS.index(path)]
         return None
 
     def finding(self, row: int, column: int) -> Finding | None:
-        if not self.findings:
-            return None
-        path = self.columns[column][0]
-        shape = path in _LIMITS and self.findings.get((row, "region"))
-        zones = path in _LIMITS[:2] and self.findings.get((row, "zones"))
-        return super().finding(row, column) or shape or zones or None
+        findings, path = by_path(self.document.findings), self.paths[column]
+        shapes = ("region", "load_points") * (path in LIMITS) + ("zones",) * (path in LIMITS[:2])
+        return next(filter(None, (findings.get(f"units.{row}.{key}") for key in (path, *shapes))), None)
 
-    def column_of(self, path: str) -> int:
-        return super().column_of("p_min" if path in ("region", "zones") else path)
-
-    def with_cell(self, record: Any, column: int, value: Any) -> Any:
-        path, info = self.columns[column]
-        if path == "kind":
-            if value.lower() not in KIND_NAMES:
-                raise InputError(
-                    f"{record.name}, Kind: {value[:40]!r} is not a kind. Write Power, CHP or Heat."
-                )
-            return record if value.lower() == record.kind else as_kind(record, value.lower())
-        if path in _PATHS[record.kind]:
-            read = {"region": region_from_text, "zones": zones_from_text}.get(path)
-            try:
-                value = value if read is None else read(value, typed_number) if value else ()
-            except InputError as error:
-                raise InputError(f"{record.name}, {info.label}: {error}") from None
-            return super().with_cell(record, column, value)
-        if value:
-            remedy = (
-                "Edit its region instead." if path in _LIMITS and record.kind == "chp" else "Leave it empty."
-            )
-            raise InputError(f"{record.name}: a {KIND_NAMES[record.kind]} unit has no {info.label}. {remedy}")
-        return record
-
-    def with_records(self, records: Sequence[Unit]) -> Case:
-        old = self.case.units
-        changed = {
-            k: unit for k, (unit, was) in enumerate(zip(records, old, strict=False)) if unit is not was
-        }
-        return with_units(self.case, changed, records[len(old) :])
+    def edited(self, cells: Cells) -> Case:
+        units = list(self.units)
+        taken = {unit.name for unit in units}
+        for (row, column), value in sorted(cells.items()):
+            while row >= len(units):
+                units.append(new_unit("power", taken))
+                taken.add(units[-1].name)
+            units[row] = _with_cell(units[row], self.paths[column], value)
+        changed = {k: units[k] for k, was in enumerate(self.units) if units[k] is not was}
+        return with_units(self.case, changed, units[len(self.units) :])
 
     def paste(self, text: str, row: int, column: int, fill: Sequence[tuple[int, int]] = ()) -> None:
-        """A block with headers of its own is a unit table: its units replace namesakes, or are added."""
+        """A block with headers of its own is a datasheet: its units replace namesakes, or are added."""
         try:
             table = pasted_table(text)
-            if not find_blocks(table) or self.is_header(
-                [table.text(0, k) for k in range(table.width)], column
-            ):
+            is_ours = table.rows and self.is_header([table.text(0, k) for k in range(table.width)], column)
+            if is_ours or not enter_datasheets(self.document, [table], "Paste units"):
                 super().paste(text, row, column, fill)
-                return
-            places = {unit.name: index for index, unit in enumerate(self.case.units)}
-            units = units_from_table(table)
-            known = {places[unit.name]: unit for unit in units if unit.name in places}
-            case = with_units(self.case, known, [unit for unit in units if unit.name not in places])
         except InputError as error:
             self.refuse(str(error))
-        else:
-            self.document.edit("Paste units", case)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal:
             return super().headerData(section, orientation, role)
         if role == Role.DecorationRole:
             return swatch(colours.unit_colour(section))
-        if role == Role.DisplayRole and section < len(self.records):
-            return self.records[section].name[:14] if self.names_beside else ""
+        if role == Role.DisplayRole and section < len(self.units):
+            return self.units[section].name[:14] if self.names_beside else ""
         return None
+
+    def _paths_in(self, case: Case) -> list[str]:
+        if self._complete:
+            return list(COLUMNS)
+        seen = set(map(id, self.units))
+        if self._opening != self.document.opening:
+            self._opening, self._used, seen = self.document.opening, {"name", "kind", "available"}, set()
+        self._used.update(*(used_by(unit) for unit in case.units if id(unit) not in seen))
+        return [path for path in COLUMNS if path in self._used and is_for_one_period(path, case.whole_plant)]
+
+
+def _is_stated(unit: Unit, path: str) -> bool:
+    """Whether the unit has the field, and does not take it from its load points or modes."""
+    if path in LIMITS and (unit.load_points or unit.modes) and getattr(unit, path, None) is None:
+        return False
+    return path in fields_by_path(unit.kind)
+
+
+def _with_cell(unit: Unit, path: str, value: Any) -> Unit:
+    info = COLUMNS[path]
+    if path == "kind":
+        if value.lower() not in KIND_NAMES:
+            raise InputError(f"{unit.name}, Kind: {value[:40]!r} is not a kind. Write Power, CHP or Heat.")
+        return unit if value.lower() == unit.kind else as_kind(unit, value.lower())
+    if path not in fields_by_path(unit.kind):
+        if value:
+            remedy = (
+                "Edit its region instead." if path in LIMITS and unit.kind == "chp" else "Leave it empty."
+            )
+            raise InputError(f"{unit.name}: a {KIND_NAMES[unit.kind]} unit has no {info.label}. {remedy}")
+        return unit
+    if path in SHAPES:
+        try:
+            value = _READERS[path](value, typed_number) if value else ()
+        except InputError as error:
+            raise InputError(f"{unit.name}, {info.label}: {error}") from None
+    elif value is None and value_at(unit, path) is None:
+        return unit
+    elif value is None and path in LIMITS and not (unit.load_points or unit.modes):
+        raise InputError(f"{unit.name}, {info.label}: it is empty. Enter a number.")
+    edited = with_value(unit, path, info.default if value is None else value)
+    is_emptied = edited.fuel_use is not None and not any(vars(edited.fuel_use).values())
+    return with_value(edited, "fuel_use", None) if is_emptied else edited

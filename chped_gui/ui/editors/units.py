@@ -17,27 +17,22 @@ from chped_gui.ui.widgets.layouts import button, column, row
 from chped_gui.ui.widgets.table_view import TableView
 from chped_gui.ui.widgets.text import counted
 
-_KIND_CHOICES = {"power": "&Power unit", "chp": "&CHP unit", "heat": "&Boiler"}
-
 
 class UnitsPanel(QWidget):
     selected = Signal(object)
     """The current unit's place in the case, or None."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, add_menu: QMenu | None = None) -> None:
+        """Given an `add_menu`, it is the short table with buttons of its own; else it has every column."""
         super().__init__()
         self._document = document
-        self.model = UnitModel(document)
+        self._current = -1
+        self.model = UnitModel(document, complete=add_menu is None)
         self.table = TableView(self.model, "Units")
         self.table.empty_text = (
             "No units yet.\nAdd one, paste a table from a spreadsheet, or drop a file here."
         )
         self.add_button = QPushButton("Add")
-        self.add_menu = QMenu(self)
-        for kind, text in _KIND_CHOICES.items():
-            self.add_menu.addAction(text).setData(kind)
-        self.add_menu.triggered.connect(self._add_chosen)
-        self.add_button.setMenu(self.add_menu)
         self.duplicate_button = button("Duplicate", self.duplicate, "Copy the selected units (Ctrl+D)")
         self.remove_button = button("Remove", self.remove, "Remove the selected units (Ctrl+Delete)")
         self._count = Label(tone="muted")
@@ -51,23 +46,27 @@ class UnitsPanel(QWidget):
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             action.triggered.connect(slot)
             self.table.addAction(action)
-        buttons = row(self.add_button, self.duplicate_button, self.remove_button, None, self._count)
-        self.setLayout(column(self.table, buttons, grow=self.table, margin=4))
+        self.buttons = row(self.add_button, self.duplicate_button, self.remove_button, None, self._count)
+        self._column = column(self.table, self.buttons, grow=self.table, margin=4 * (add_menu is None))
+        self.setLayout(self._column)
+        if add_menu is None:
+            self.add_button.hide()
+        else:
+            self.add_button.setMenu(add_menu)
+        self.model.modelReset.connect(self._keep_current)
         self.table.selectionModel().currentRowChanged.connect(self._announce)
         self.table.selectionModel().selectionChanged.connect(self._follow)
         self.table.horizontalScrollBar().valueChanged.connect(self._scrolled)
         document.changed.connect(self._follow)
         self._follow()
 
+    def add_lines(self, *lines: QWidget) -> None:
+        """Between the table and its buttons, where their coming moves no control."""
+        for line in reversed(lines):
+            self._column.insertWidget(1, line)
+
     def select(self, place: int) -> None:
         self.table.go_to(place, self.table.horizontalScrollBar().value())
-
-    def add(self, kind: str) -> None:
-        case = self._document.case
-        unit = edits.new_unit(kind, {unit.name for unit in case.units})
-        if self._edit("Add unit", lambda: edits.with_units(case, {}, [unit])):
-            self.table.go_to(len(case.units))
-            self.table.setFocus()
 
     def duplicate(self) -> None:
         rows = self.table.selected_rows()
@@ -76,7 +75,7 @@ class UnitsPanel(QWidget):
 
     def remove(self) -> None:
         if rows := self.table.selected_rows():
-            self._edit("Remove units", lambda: edits.without_units(self._document.case, rows))
+            self._edit("Remove units", lambda: edits.without(self._document.case, "units", rows))
             self.select(min(rows[0], self.model.rowCount() - 1))
 
     def toggle_available(self) -> None:
@@ -95,11 +94,16 @@ class UnitsPanel(QWidget):
             return self.model.refuse(str(error))
         return True
 
-    def _add_chosen(self, action: QAction) -> None:
-        self.add(action.data())
+    def _keep_current(self) -> None:
+        """New columns reset the table, which forgets its place."""
+        if 0 <= self._current < self.model.rowCount():
+            self.table.go_to(self._current)
+        else:
+            self._announce()
 
     def _announce(self) -> None:
         index = self.table.currentIndex()
+        self._current = index.row()
         self.selected.emit(index.row() if index.isValid() else None)
 
     def _scrolled(self, first_column: int) -> None:

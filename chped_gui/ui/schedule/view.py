@@ -18,7 +18,6 @@ from chped_gui.ui.document import Document
 from chped_gui.ui.schedule.advice import cautions, describe, problem_text
 from chped_gui.ui.schedule.chart_data import ChartData, preview_chart
 from chped_gui.ui.schedule.charts import ScheduleCharts
-from chped_gui.ui.schedule.equipment import EquipmentPanel
 from chped_gui.ui.schedule.excerpt import Excerpt
 from chped_gui.ui.schedule.period_panel import PeriodPanel
 from chped_gui.ui.schedule.planning import Planned, Planning
@@ -33,7 +32,6 @@ from chped_gui.ui.widgets.layouts import column, holder, row, splitter
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
-_PLANT_TAB = "Plant and market"
 
 
 class ScheduleView(View):
@@ -48,7 +46,6 @@ class ScheduleView(View):
         self.summary, self.advice, self.failure = Summary(), Notice(), Notice(closable=True)
         self.welcome, self.charts, self.period_panel = Welcome(), ScheduleCharts(), PeriodPanel()
         self.excerpt = Excerpt()
-        self.equipment = EquipmentPanel(document)
         self.tabs = QTabWidget(documentMode=True)
         self._period = 0
         self._run_when_read = False
@@ -116,9 +113,6 @@ class ScheduleView(View):
         self.failure.clear()
         self.source.clear()
 
-    def show_equipment(self) -> None:
-        self.tabs.setCurrentWidget(self.equipment)
-
     def export_csv(self, european: bool = False) -> None:
         planned = self._exportable()
         self.export(CSV, partial(write_plan_csv, case=planned.case, plan=planned.plan, european=european))
@@ -148,7 +142,6 @@ class ScheduleView(View):
         self._pages.addWidget(self.charts)
         results = splitter("schedule results", ((self._pages, 30), (self.period_panel, 10)))
         self.tabs.addTab(results, "Charts")
-        self.tabs.addTab(self.equipment, _PLANT_TAB)
         right = column(self.summary, self.failure, self.advice, self.tabs, grow=self.tabs)
         right.setContentsMargins(0, 6, 0, 0)
         right.setSpacing(3)
@@ -220,7 +213,6 @@ class ScheduleView(View):
     def _follow(self) -> None:
         if self.failure.tone != "bad":
             self.failure.clear()
-        self.tabs.setTabText(1, f"{_PLANT_TAB} ●" if self.equipment.has_fault else _PLANT_TAB)
         self._summarise()
         self._advise()
         self._draw()

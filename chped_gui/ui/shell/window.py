@@ -12,12 +12,13 @@ from chped_gui.files.case.examples import example_series, find_example, load_exa
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.ui.audit.view import AuditView
-from chped_gui.ui.dispatch.inputs import is_on_schedule_tab
 from chped_gui.ui.dispatch.run_options import RunOptions
 from chped_gui.ui.dispatch.settings_dialog import SettingsDialog
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.view import DispatchView
 from chped_gui.ui.document import Document
+from chped_gui.ui.editors.places import Place, path_of
+from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
 from chped_gui.ui.schedule.view import ScheduleView
 from chped_gui.ui.shell.autosave import Autosave, Orphan
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         self.files = CaseFiles(document, self.writer, self)
         self.autosave = Autosave(document, self)
         self.solving = Solving(document, self)
+        self.plant = PlantView(document, self.writer)
         self.dispatch = DispatchView(self.solving, self.writer)
         self.schedule = ScheduleView(document, self.writer)
         self.audit = AuditView(self.solving, self.writer)
@@ -61,6 +63,7 @@ class MainWindow(QMainWindow):
         self.compiling = CompilingLabel()
         self.tabs = QTabWidget(documentMode=True)
         self._views: dict[str, View] = {
+            "Plant": self.plant,
             "Dispatch": self.dispatch,
             "Schedule": self.schedule,
             "Audit": self.audit,
@@ -68,6 +71,7 @@ class MainWindow(QMainWindow):
         }
         for title, view in self._views.items():
             self.tabs.addTab(view, title)
+        self.tabs.setCurrentWidget(self.dispatch)
         self.tabs.setCornerWidget(self.first_steps)
         self.first_steps.hide()
         self.setCentralWidget(self.tabs)
@@ -201,11 +205,18 @@ class MainWindow(QMainWindow):
         document.saved.connect(self._retitle)
         document.undo_stack.cleanChanged.connect(self._retitle)
         document.refused.connect(self.show_problem)
+        document.noted.connect(self._show_note)
         for part in (self.files, self.writer, self.autosave, self.solving):
             part.failed.connect(self.show_problem)
         for view in self._views.values():
             view.running_changed.connect(self._follow_tab)
             view.failed.connect(self.show_problem)
+            view.item_wanted.connect(self._show_item)
+        self.dispatch.plant.wanted.connect(self._show_on_plant)
+        self.plant.run_wanted.connect(self._run_plant)
+        self.plant.series_wanted.connect(self.open_series)
+        self.plant.schedule_wanted.connect(self._show_schedule)
+        self.plant.add_menu.case_found.connect(self.files.open)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self._forget_problem)
@@ -228,12 +239,26 @@ class MainWindow(QMainWindow):
             self.show_problem(str(error))
 
     def _go_to(self, finding: Finding) -> None:
-        if is_on_schedule_tab(finding):
-            self.tabs.setCurrentWidget(self.schedule)
-            self.schedule.show_equipment()
-        else:
-            self.tabs.setCurrentWidget(self.dispatch)
-            self.dispatch.plant.go_to(finding)
+        path = path_of(finding)
+        if not (self.view is self.dispatch and self.dispatch.plant.go_to(path)):
+            self._show_on_plant(path)
+
+    def _show_on_plant(self, path: str) -> None:
+        self.tabs.setCurrentWidget(self.plant)
+        self.plant.go_to(path)
+
+    def _show_item(self, section: str, position: int | None) -> None:
+        self._show_on_plant(Place(section, position).path)
+
+    def _show_schedule(self) -> None:
+        self.tabs.setCurrentWidget(self.schedule)
+
+    def _run_plant(self) -> None:
+        self.tabs.setCurrentWidget(self.schedule if self.document.case.timetable else self.dispatch)
+        self.run()
+
+    def _show_note(self, note: str) -> None:
+        self.notice.say(note, "warning")
 
     def _note_change(self) -> None:
         self._change = self._change[1], self.document.case
@@ -283,6 +308,8 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentWidget(self.schedule if series else self.dispatch)
         if not series:
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
+        if not opened.origin:
+            self._show_on_plant("")
         notices = list(opened.notices)
         if opened.lacks_demand:
             notices.insert(0, "The table gives no demand. Enter it at the top left, then press Run (F5).")

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from PySide6.QtCore import QLocale
@@ -13,6 +15,7 @@ from chped_gui.files.tables.numbers import detect_decimal, format_number, looks_
 from chped_gui.files.tables.reader import table_from_text
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
+from chped_gui.ui.widgets.text import exact
 
 _YES = ("yes", "y", "true", "on", "x", "1")
 _NO = ("no", "n", "false", "off", "0")
@@ -54,13 +57,41 @@ def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:
     text = text.strip()
     if info.kind == "text":
         return text
+    if info.kind == "reference":
+        return text or None
     if text in ("", "-", "–"):
         return None
     if info.kind == "flag":
         if text.lower() not in _YES + _NO:
             raise InputError(f"{text[:40]!r} is neither yes nor no. Write one of them.")
         return text.lower() in _YES
-    return typed_number(text, decimal)
+    if not info.share:
+        return typed_number(text, decimal)
+    share = float(Decimal(repr(typed_number(text.removesuffix("%"), decimal))) / 100)
+    low, high = info.minimum or 0.0, math.inf if info.maximum is None else info.maximum
+    if low and share <= low:
+        raise InputError(f"{text[:40]} is too low. Enter it in per cent: 96, not 0.96.")
+    if not low <= share <= high:
+        raise InputError(f"{text[:40]} is out of range. Enter from {100 * low:g} to {100 * high:g} %.")
+    return share
+
+
+def as_shown(value: Any, info: FieldInfo) -> Any:
+    """A share in per cent; any other value as it is."""
+    return float(Decimal(repr(float(value))) * 100) if info.share and value is not None else value
+
+
+def typed_text(value: Any, info: FieldInfo) -> str:
+    """What `read_value` reads back as this value."""
+    return "" if value is None else value if isinstance(value, str) else exact(as_shown(value, info))
+
+
+def shown_unit(info: FieldInfo, currency: str) -> str:
+    return "%" + info.unit.removeprefix("1") if info.share else info.unit.replace("¤", currency)
+
+
+def shown_header(info: FieldInfo, currency: str) -> str:
+    return f"{info.label} ({unit})" if (unit := shown_unit(info, currency)) else info.label
 
 
 def typed_number(text: str, decimal: str | None = None) -> float:

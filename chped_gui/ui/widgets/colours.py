@@ -53,6 +53,11 @@ def tint(name: Tone, share: float = 0.16) -> QColor:
     return blend(paper(), tone(name), share)
 
 
+def readable(colour: QColor) -> QColor:
+    """A hue, shifted towards the ink far enough for thin lines."""
+    return blend(colour, ink(), 0.2)
+
+
 def blend(base: QColor, other: QColor, share: float) -> QColor:
     channels = ((base.red(), other.red()), (base.green(), other.green()), (base.blue(), other.blue()))
     red, green, blue = (round(low + share * (high - low)) for low, high in channels)

@@ -1,6 +1,7 @@
 """Labels that show text as text, in a tone that follows the palette."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from html import escape
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
@@ -49,6 +50,34 @@ class Label(QLabel):
         if palette.color(QPalette.ColorRole.WindowText) != colour:
             palette.setColor(QPalette.ColorRole.WindowText, colour)
             self.setPalette(palette)
+
+
+class Links(QLabel):
+    """Lines of text, each of which does something. Hidden while there are none."""
+
+    def __init__(self, *, wrap: bool = True) -> None:
+        super().__init__(textFormat=Qt.TextFormat.RichText, wordWrap=wrap)
+        self.entries: Sequence[tuple[str, Callable[[], object]]] = ()
+        flags = Qt.TextInteractionFlag
+        self.setTextInteractionFlags(flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.linkActivated.connect(self._follow)
+        self.hide()
+
+    def offer(self, entries: Sequence[tuple[str, Callable[[], object]]]) -> None:
+        self.entries = entries
+        style = f"color: {colours.tone('accent').name()}; text-decoration: none"
+        links = (f'<a href="{k}" style="{style}">{escape(text)}</a>' for k, (text, _) in enumerate(entries))
+        self.setText("<br>".join(links))
+        self.setVisible(bool(entries))
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.entries:
+            self.offer(self.entries)
+
+    def _follow(self, link: str) -> None:
+        self.entries[int(link)][1]()
 
 
 def dismiss_button() -> QToolButton:

@@ -1,0 +1,300 @@
+"""Equipment as its datasheet gives it. Each template does the arithmetic, and adds no cost of its own."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
+
+from chped_gui.equipment.costs import ChpCost, ChpFuelUse, HeatCost
+from chped_gui.equipment.demand import Network
+from chped_gui.equipment.fuel import Fuel
+from chped_gui.equipment.heat_pump import HeatPump
+from chped_gui.equipment.pipe import Pipe
+from chped_gui.equipment.storage import Storage
+from chped_gui.equipment.units import ChpUnit, HeatUnit
+from chped_gui.model.errors import Finding, InputError
+from chped_gui.model.fields import flag, number, reference, text
+from chped_gui.model.geometry import Corner, LoadPoint, Region
+from chped_gui.model.networks import MAIN, POWER
+
+_WATER_MWH_PER_M3_K = 1.137e-3
+"""At 70 °C."""
+_SMALLEST = 1e-6
+
+
+def _size(label: str, unit: str, description: str, *default: None) -> Any:
+    return number(label, unit, description, *default, minimum=_SMALLEST, hint="Enter more than 0.")
+
+
+def _share(label: str, description: str, *default: float | None, low: float = 0.01, high: float = 1) -> Any:
+    return number(label, "", description, *default, minimum=low, maximum=high, share=True)
+
+
+def _least_load(*default: float) -> Any:
+    return _share("Least load", "Of full load, while it runs. 100 is full load only.", *default, low=0)
+
+
+def _upkeep(output: str) -> Any:
+    return number("Upkeep", "¤/MWh", f"Per MWh of {output}, besides fuel or power.", 0.0)
+
+
+def _start_cost() -> Any:
+    return number("Start cost", "¤", "Paid at each start.", 0.0, minimum=0)
+
+
+def _network() -> Any:
+    return reference("Network", "Where its heat goes.", ("networks",), MAIN, also=(MAIN,))
+
+
+def _fuel() -> Any:
+    return reference("Fuel", "A fuel, new or known, or a steam header.", ("fuels", "networks"))
+
+
+def _refuse(key: str, problem: str, remedy: str) -> NoReturn:
+    finding = Finding("", None, "", key, problem, remedy)
+    raise InputError(str(finding), (finding,))
+
+
+def _tidy(value: float) -> float:
+    """Without the last digits that a product leaves, as in 0.3 × 4.6."""
+    return float(f"{value:.12g}")
+
+
+def _region(*corners: tuple[float, float]) -> Region:
+    return tuple(dict.fromkeys(Corner(_tidy(heat), _tidy(power)) for heat, power in corners))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Named:
+    name: str = text("Name", "What you call it.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Cogeneration(_Named):
+    fuel: str = _fuel()
+    power: float = _size("Electric output", "MW", "At full load.")
+    heat: float = _size("Heat output", "MWth", "At full load.")
+    fuel_mw: float | None = _size("Fuel input", "MW", "At full load. Empty: from the efficiency.", None)
+    electric: float | None = _share("or electric efficiency", "At full load. Empty: from the fuel.", None)
+    least: float = _least_load()
+    upkeep: float = _upkeep("power")
+    start_cost: float = _start_cost()
+    network: str = _network()
+
+    def _burnt(self, power: float) -> float:
+        """The fuel at full load, where it gives this power."""
+        if self.electric is None:
+            if self.fuel_mw is None:
+                _refuse("fuel_mw", "it is empty.", "Enter it, or the electric efficiency.")
+            return self.fuel_mw
+        if self.fuel_mw is not None and not math.isclose(power / self.fuel_mw, self.electric, abs_tol=0.005):
+            _refuse(
+                "electric", f"the fuel input gives {100 * power / self.fuel_mw:.1f} %.", "Keep one of them."
+            )
+        return self.fuel_mw or _tidy(power / self.electric)
+
+    def _unit(self, **way: Any) -> ChpUnit:
+        cost = ChpCost(b=self.upkeep)
+        starts: dict[str, Any] = {"can_stop": True, "start_cost": self.start_cost}
+        return ChpUnit(name=self.name, fuel=self.fuel, network=self.network, cost=cost, **starts, **way)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine(_Cogeneration):
+    """It keeps its efficiency at part load. Its load points take a datasheet's other loads afterwards."""
+
+    def record(self) -> ChpUnit:
+        full = LoadPoint(p=self.power, h=self.heat, fuel=self._burnt(self.power))
+        least = LoadPoint._make(_tidy(self.least * value) for value in full)
+        return self._unit(load_points=(least, full) if self.least < 1 else (full,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackPressureTurbine(_Cogeneration):
+    """Power and heat keep their ratio. A bypass gives up power for as much heat."""
+
+    bypass: bool = flag("Bypass", "Whether steam can go round the turbine.", False, after="least")
+
+    def record(self) -> ChpUnit:
+        heat, power, least = self.heat, self.power, self.least
+        whole = heat + power
+        bypassed = [(least * whole, 0.0), (whole, 0.0)] * self.bypass
+        region = _region((least * heat, least * power), *bypassed, (heat, power))
+        return self._unit(region=region, efficiency=_tidy(whole / self._burnt(power)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExtractionTurbine(_Cogeneration):
+    """On the same fuel, it gives less power the more heat is drawn."""
+
+    power: float = _size("Power with no heat", "MW", "Condensing, at full load.")
+    heat: float = _size("Most heat", "MWth", "At full load.")
+    power_at_heat: float = number("Power at most heat", "MW", "At full load.", minimum=0, after="heat")
+
+    def record(self) -> ChpUnit:
+        if self.power_at_heat > self.power:
+            _refuse("power_at_heat", "it is above the power with no heat.", "Swap the two, or correct one.")
+        heat, back, least = self.heat, self.power_at_heat, self.least
+        per_power = self._burnt(self.power) / self.power
+        return self._unit(
+            region=_region(
+                (0, least * self.power), (least * heat, least * back), (heat, back), (0, self.power)
+            ),
+            fuel_use=ChpFuelUse(b=_tidy(per_power), r=_tidy(per_power * (self.power - back) / heat)),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _HeatSource(_Named):
+    heat: float = _size("Heat output", "MWth", "At full load.")
+    least: float = _least_load(0.0)
+    upkeep: float = _upkeep("heat")
+    start_cost: float = _start_cost()
+    network: str = _network()
+
+    def _shared(self) -> dict[str, Any]:
+        limits = {"h_min": _tidy(self.least * self.heat), "h_max": self.heat}
+        costs = {"cost": HeatCost(b=self.upkeep), "start_cost": self.start_cost}
+        return {"name": self.name, "network": self.network, **limits, **costs}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Boiler(_HeatSource):
+    """With flue-gas condensation, its efficiency may be above 100 %."""
+
+    fuel: str = reference("Fuel", "A fuel, new or known.", ("fuels",), after="name")
+    efficiency: float = number(
+        "Efficiency", "", "Heat over fuel.", minimum=0.01, maximum=2, share=True, after="heat"
+    )
+
+    def record(self) -> HeatUnit:
+        return HeatUnit(fuel=self.fuel, efficiency=self.efficiency, can_stop=True, **self._shared())
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Electric(_HeatSource):
+    power_fee: float = number("Power tariff", "¤/MWh", "Tax and tariff on what it draws.", 0.0, after="least")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pump(_Electric):
+    """A series can give its COP hour by hour; the figure here serves where none does."""
+
+    cop: float = number("COP", "", "Heat over power.", minimum=1, maximum=20, after="heat")
+
+    def record(self) -> HeatPump:
+        return HeatPump(cop=self.cop, power_fee=self.power_fee, **self._shared())
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElectricBoiler(_Electric):
+    """It pays the power price and its tariff, which the calendar can change by time of day."""
+
+    efficiency: float = number(
+        "Efficiency", "", "Heat over power.", 0.99, minimum=0.01, maximum=1, share=True, after="heat"
+    )
+
+    def record(self) -> HeatPump:
+        return HeatPump(cop=self.efficiency, power_fee=self.power_fee, **self._shared())
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreeHeat(_Named):
+    """A series can give the heat on offer hour by hour, as its most output."""
+
+    heat: float = _size("Peak heat", "MWth", "The most that it ever gives.")
+    on_offer: float = number(
+        "Heat without a series", "MWth", "On offer where no series says: 0 for sunshine.", minimum=0
+    )
+    price: float = number("Price", "¤/MWh", "Paid per MWh of heat taken.", 0.0)
+    network: str = _network()
+
+    def record(self) -> HeatUnit:
+        limits: dict[str, Any] = {"h_min": 0.0, "h_max": self.heat, "max_mw": self.on_offer}
+        return HeatUnit(name=self.name, cost=HeatCost(b=self.price), network=self.network, **limits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank(_Named):
+    """A plan leaves it at least as full as it found it."""
+
+    capacity: float | None = _size("Capacity", "MWh", "Most it holds. Empty: from the volume.", None)
+    volume: float | None = _size("or volume", "m³", "Of water.", None)
+    spread: float | None = _size("and hot less cold", "K", "The difference in temperature.", None)
+    charge: float | None = _size("Charge", "MW", "Fastest charging. Empty: fills in an hour.", None)
+    discharge: float | None = _size("Discharge", "MW", "Fastest discharging. Empty: as it charges.", None)
+    level: float = _share("Level now", "Before the plan.", 0.0, low=0)
+    loss: float = number("Loss", "1/h", "Of the level, each hour.", 0.0, minimum=0, maximum=1, share=True)
+    network: str = _network()
+
+    def record(self) -> Storage:
+        if self.capacity and self.volume:
+            _refuse("volume", "the capacity is given too.", "Keep one of them.")
+        capacity = self.capacity or _tidy((self.volume or 0) * (self.spread or 0) * _WATER_MWH_PER_M3_K)
+        if not capacity:
+            _refuse("capacity", "it is empty.", "Enter it, or the volume and the difference in temperature.")
+        return Storage(
+            name=self.name,
+            capacity_mwh=capacity,
+            charge_mw=self.charge or capacity,
+            discharge_mw=self.discharge or self.charge or capacity,
+            initial_mwh=_tidy(self.level * capacity),
+            loss_per_h=self.loss,
+            network=self.network,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Battery(_Named):
+    """It loses as large a share in charging as in discharging."""
+
+    capacity: float = _size("Capacity", "MWh", "Most it holds.")
+    power: float = _size("Power", "MW", "Fastest charging and discharging.")
+    round_trip: float = _share("Round-trip efficiency", "What it gives back of what it takes.")
+    level: float = _share("Level now", "Before the plan.", 0.0, low=0)
+    wear: float = number("Wear", "¤/MWh", "Per MWh discharged.", 0.0)
+
+    def record(self) -> Storage:
+        each_way = _tidy(math.sqrt(self.round_trip))
+        return Storage(
+            name=self.name,
+            network=POWER,
+            capacity_mwh=self.capacity,
+            charge_mw=self.power,
+            discharge_mw=self.power,
+            charge_efficiency=each_way,
+            discharge_efficiency=each_way,
+            initial_mwh=_tidy(self.level * self.capacity),
+            cost_per_mwh=self.wear,
+        )
+
+
+class Template(NamedTuple):
+    """The declared fields of `sheet` are what is asked. It is the record itself, or gives it."""
+
+    title: str
+    stem: str
+    """Of a new item's name."""
+    picture: str
+    section: str
+    sheet: type
+
+    def record(self, values: dict[str, Any]) -> Any:
+        """Raises InputError, with a finding on the field, if the values contradict each other."""
+        sheet = self.sheet(**values)
+        return sheet.record() if isinstance(sheet, _Named) else sheet  # type: ignore[attr-defined]
+
+
+TEMPLATES = (
+    Template("Gas engine", "Engine", "chp", "units", Engine),
+    Template("Back-pressure turbine", "Turbine", "turbine", "units", BackPressureTurbine),
+    Template("Extraction turbine", "Turbine", "turbine", "units", ExtractionTurbine),
+    Template("Boiler", "Boiler", "flame", "units", Boiler),
+    Template("Solar or waste heat", "Solar", "sun", "units", FreeHeat),
+    Template("Heat pump", "Heat pump", "pump", "heat_pumps", Pump),
+    Template("Electric boiler", "Electric boiler", "element", "heat_pumps", ElectricBoiler),
+    Template("Tank", "Tank", "tank", "storages", Tank),
+    Template("Battery", "Battery", "battery", "storages", Battery),
+    Template("Fuel", "Fuel", "fuel", "fuels", Fuel),
+    Template("Network", "Network", "network", "networks", Network),
+    Template("Pipe", "Pipe", "pipe", "pipes", Pipe),
+)

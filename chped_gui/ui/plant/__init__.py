@@ -1,0 +1,1 @@
+"""The Plant tab: the one home of all that describes the plant."""

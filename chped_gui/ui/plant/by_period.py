@@ -1,0 +1,65 @@
+"""The button beside a value that can vary: it says what sets it by period, and offers to add to that."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QToolButton
+
+from chped_gui.plant.case import Case
+from chped_gui.plant.varying import Names, Varying
+from chped_gui.ui.editors.places import Place, joined
+from chped_gui.ui.plant.captions import short, what, when
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.icons import icon
+from chped_gui.ui.widgets.labels import Links
+
+_MOST_RULES = 4
+
+
+def varying_by_path(names: Names) -> dict[str, Varying]:
+    return {joined(Place(v.item.section, v.item.position).path, v.info.key): v for v in names.all}
+
+
+def rule_title(varying: Varying) -> str:
+    if varying.info.key == "available":
+        return "Add an outage"
+    return "Add a tariff by time of day" if "¤" in varying.info.unit else "Set it by date or time of day"
+
+
+class ByPeriod(QToolButton):
+    """Lay out `links` under the field."""
+
+    rule_wanted = Signal(object)
+    series_wanted = Signal()
+    opened = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._varying: Varying | None = None
+        self.links = Links()
+        self.setStyleSheet("QToolButton::menu-indicator { image: none }")
+        self.setToolTip("Let it change by period")
+        self.setMenu(menu := QMenu(self))
+        self.add_rule = menu.addAction("", self._want_rule)
+        menu.addAction("Take it from a series…", self.series_wanted.emit)
+
+    def show_varying(self, varying: Varying, names: Names, case: Case) -> None:
+        self._varying = varying
+        self.setAccessibleName(f"{varying.info.label} by period")
+        self.add_rule.setText(rule_title(varying))
+        entries = []
+        if case.timetable is not None and (column := case.timetable.columns.get(varying.name)):
+            text = f"The series sets it: {short(min(column))} to {short(max(column))}"
+            entries.append((text, partial(self.opened.emit, "timetable")))
+        rules = [(place, rule) for place, rule in enumerate(case.calendar) if rule.set == varying.name]
+        for place, rule in rules[-_MOST_RULES:]:
+            text = f"{what(rule, names, case)[1].replace('out of service', 'Out')}: {when(rule)}"
+            entries.append((text, partial(self.opened.emit, f"calendar.{place}")))
+        if len(rules) > _MOST_RULES:
+            text = f"and {len(rules) - _MOST_RULES:,} more in the calendar"
+            entries.append((text, partial(self.opened.emit, f"calendar.{rules[0][0]}")))
+        self.links.offer(entries)
+        self.setIcon(icon("clock", colours.tone("accent") if entries else None))
+
+    def _want_rule(self) -> None:
+        self.rule_wanted.emit(self._varying)

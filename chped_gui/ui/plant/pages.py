@@ -1,0 +1,137 @@
+"""Which fields an item's form has, and which of them come first. All follows from the declarations."""
+
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from chped_gui.equipment.producer import Producer
+from chped_gui.equipment.quota import QUOTA_UNITS, Quota
+from chped_gui.model.calendar import Rule
+from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.plant.case import Case
+from chped_gui.plant.varying import Names
+from chped_gui.ui.editors.places import fields_in, joined, place_of
+from chped_gui.ui.edits import value_at
+
+POWER_PAGE, MAIN_PAGE = "demand.power", "demand.heat"
+_SITE_PAGES = {
+    "": ("name", "currency", "co2_price", "whole_plant", "notes"),
+    POWER_PAGE: ("demand.power", "reserve_mw"),
+    MAIN_PAGE: ("demand.heat", "heat_dump_mw"),
+}
+"""The two networks that every plant has are no records: their fields are the case's own."""
+_SITE_FIELDS = dict(fields_in(Case))
+_STARTS = "Starts, stops and ramps"
+
+
+class Row(NamedTuple):
+    path: str
+    info: FieldInfo
+    heading: str = ""
+    is_first: bool = True
+    """Whether it is shown before all are asked for."""
+
+
+def page_path(path: str, *, modes: bool = True) -> str:
+    """The form that has the field at this path: an item's, or that of one of its modes."""
+    for page, paths in _SITE_PAGES.items():
+        if path in paths:
+            return page
+    inner = re.match(r"\w+\.\d+\.\w+\.\d+", path) if modes else None
+    return inner[0] if inner else place_of(path).path.replace("demand", "")
+
+
+def exists(case: Case, page: str) -> bool:
+    return page in _SITE_PAGES or hasattr(value_at(case, page), "noun")
+
+
+def record_of(case: Case, page: str) -> Any:
+    return case if page in _SITE_PAGES else value_at(case, page)
+
+
+def rows_of(case: Case, page: str) -> list[Row]:
+    """A field that is not at its default always comes first, so that no cost is out of sight."""
+    if page in _SITE_PAGES:
+        return [Row(path, _SITE_FIELDS[path]) for path in _SITE_PAGES[page]]
+    record = value_at(case, page)
+    if isinstance(record, Rule):
+        return _rule_rows(case, page, record)
+    unit = value_at(case, place_of(page).path)
+    rows: list[Row] = []
+    for info in sorted(declared(type(record)), key=lambda info: _rank(record, info)):
+        path, value = joined(page, info.key), getattr(record, info.key)
+        if info.kind == "record":
+            rows += _inner_rows(path, info, value, unit)
+        elif not _is_void(record, info, value):
+            is_wanted = info.basic or (info.key == "network" and bool(case.networks))
+            is_first = (
+                info.required
+                or value != info.default
+                or (is_wanted and not _is_spoken_for(record, unit, info))
+            )
+            heading = _STARTS if _is_about_starts(record, info) else info.label * (info.kind == "records")
+            rows.append(Row(path, _in_context(record, info), heading, is_first))
+    return rows
+
+
+def _is_about_starts(record: Any, info: FieldInfo) -> bool:
+    return (
+        isinstance(record, Producer) and (info.schedule or info.key == "must_run") and "/MWh" not in info.unit
+    )
+
+
+def _rank(record: Any, info: FieldInfo) -> int:
+    if _is_about_starts(record, info):
+        return 5
+    if info.kind in ("record", "records"):
+        return 7 if info.kind == "records" else 6 if info.key == "initial" else 4
+    if info.kind in ("shape", "references"):
+        return 2
+    return 0 if info.key == "name" else 1 if info.basic or info.kind == "reference" else 3
+
+
+def _is_void(record: Any, info: FieldInfo, value: Any) -> bool:
+    """A unit that gives no heat feeds no heat network."""
+    return info.key == "network" and getattr(record, "kind", "") == "power" and value == info.default
+
+
+def _is_spoken_for(record: Any, unit: Any, info: FieldInfo) -> bool:
+    """Whether other fields say what this one would, so that filling it in would be an error."""
+    limits = getattr(unit, "limit_keys", ())
+    if info.key == "efficiency":
+        return bool(record.load_points or record.fuel_use or getattr(record, "modes", ()) or not unit.takes)
+    return info.key in limits and bool(record.load_points or getattr(record, "modes", ()))
+
+
+def _in_context(record: Any, info: FieldInfo) -> FieldInfo:
+    if isinstance(record, Quota) and info.kind == "number":
+        return replace(info, unit=QUOTA_UNITS.get(record.of, ""))
+    return info
+
+
+def _inner_rows(path: str, outer: FieldInfo, record: Any, unit: Any) -> list[Row]:
+    """A coefficient goes by what it means; its letter, which is the file's key, follows."""
+    rows = []
+    heading = (
+        f"{outer.label} besides fuel" if outer.key == "cost" and getattr(unit, "fuel", None) else outer.label
+    )
+    for info in declared(outer.types[0]):
+        label = f"{info.description.rstrip('.')}, {info.key}" if info.label == info.key else info.label
+        is_first = record is not None and (info.basic or getattr(record, info.key) != info.default)
+        rows.append(Row(joined(path, info.key), replace(info, label=label), heading, is_first))
+    return rows
+
+
+def _rule_rows(case: Case, page: str, rule: Rule) -> list[Row]:
+    """Its value is entered as the field is that it sets."""
+    infos, names = {info.key: info for info in declared(Rule)}, Names(case)
+    value = replace(infos["value"], kind="number", shape=None)
+    if not names.fault(rule.set):
+        value = replace(
+            names[rule.set].info, key="value", required=True, varies=False, description=value.description
+        )
+    rows = [Row(joined(page, "set"), infos["set"]), Row(joined(page, "value"), value)]
+    return rows + [
+        Row(joined(page, key), infos[key], "When")
+        for key in ("from_", "until", "hours", "weekdays", "months")
+    ]

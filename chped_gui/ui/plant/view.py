@@ -1,0 +1,275 @@
+"""The Plant tab: a diagram and lists of all that describes the plant, beside the chosen item's form."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
+
+from chped_gui.files.case.store import save_case
+from chped_gui.model.errors import InputError
+from chped_gui.model.networks import POWER
+from chped_gui.plant.case import Case
+from chped_gui.ui import edits
+from chped_gui.ui.document import Document
+from chped_gui.ui.editors.faults import FaultLine
+from chped_gui.ui.editors.losses import LossesPanel
+from chped_gui.ui.editors.places import changes, place_of
+from chped_gui.ui.editors.units import UnitsPanel
+from chped_gui.ui.plant import pages
+from chped_gui.ui.plant.adding import AddMenu
+from chped_gui.ui.plant.diagram import Diagram
+from chped_gui.ui.plant.form import ItemForm
+from chped_gui.ui.plant.lists import RecordList
+from chped_gui.ui.widgets.icons import icon
+from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
+from chped_gui.ui.widgets.pending import commit_pending
+from chped_gui.ui.widgets.tab import CSV, XLSX, View
+from chped_gui.ui.writer import Writer
+
+_NOT_THE_PLANT = ("timetable", "plan")
+
+
+class PlantView(View):
+    """It solves nothing itself: Run takes the user to the tab that does."""
+
+    subject = "units"
+    run_wanted = Signal()
+    series_wanted = Signal()
+    schedule_wanted = Signal()
+
+    def __init__(self, document: Document, writer: Writer) -> None:
+        super().__init__(document, writer)
+        self.diagram, self.form = Diagram(document), ItemForm(document)
+        self.lists = {section: RecordList(document, section) for section in ("calendar", "quotas")}
+        self.table, self.losses = UnitsPanel(document), LossesPanel(document)
+        self.add_menu = AddMenu(document, self)
+        self.add_button = QPushButton(icon("add"), "Add")
+        self.add_button.setMenu(self.add_menu)
+        self.duplicate_button = button("Duplicate", self.duplicate, "Copy the chosen item (Ctrl+D)")
+        self.remove_button = button("Remove", self.remove, "Remove the chosen item (Delete)")
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.diagram, "Diagram")
+        for section, listed in self.lists.items():
+            self.tabs.addTab(listed, section.capitalize())
+        self.tabs.addTab(self.table, "Unit table")
+        self.tabs.addTab(self.losses, "Losses")
+        tools = row(self.add_button, self.duplicate_button, self.remove_button)
+        for tool in (self.add_button, self.duplicate_button, self.remove_button):
+            tool.setFixedHeight(self.tabs.tabBar().sizeHint().height() - 3)
+        self.tabs.setCornerWidget(holder(tools))
+        self.fault = FaultLine(document)
+        left = holder(column(self.tabs, self.fault, grow=self.tabs))
+        self.form.setContentsMargins(6, 0, 0, 0)
+        self.setLayout(column(splitter("plant", [(left, 70), (self.form, 30)]), margin=6))
+        self.setFocusProxy(self.diagram)
+        self._connect()
+        self._follow()
+
+    @property
+    def is_running(self) -> bool:
+        return False
+
+    def run(self) -> None:
+        self.run_wanted.emit()
+
+    def stop(self) -> None:
+        self.add_menu.reader.discard()
+
+    def shutdown(self) -> None:
+        self.add_menu.reader.shutdown()
+
+    def export_csv(self, european: bool) -> None:
+        self.export(CSV, partial(save_case, self.document.case, european=european))
+
+    def export_xlsx(self) -> None:
+        self.export(XLSX, partial(save_case, self.document.case))
+
+    def take_files(self, paths: Sequence[Path]) -> bool:
+        """A datasheet adds to the plant in view. A whole case is handed back."""
+        if is_table := len(paths) == 1 and paths[0].suffix.lower() != ".json":
+            self.add_menu.open_datasheet(paths[0], unless_case=True)
+        return is_table
+
+    def show_change(self, before: Case, after: Case) -> bool:
+        found = [path for path in changes(before, after) if path not in _NOT_THE_PLANT]
+        if not found:
+            return False
+        # A change of name reaches far; the item that bears it is the one to show.
+        self.go_to(next((path for path in found if path.endswith(".name")), found[0]), focus=False)
+        return True
+
+    def go_to(self, path: str, *, focus: bool = True) -> None:
+        """Show the item or the field at this path."""
+        page = pages.page_path(path)
+        section = place_of(page).section
+        if section == "losses":
+            self.tabs.setCurrentWidget(self.losses)
+            return
+        if not (section == "units" and self.tabs.currentWidget() is self.table):
+            self.tabs.setCurrentWidget(self.lists.get(section, self.diagram))
+        self._show(page)
+        if path != page or path in (pages.POWER_PAGE, pages.MAIN_PAGE):
+            self.form.reveal(path, focus=focus)
+        elif focus:
+            self.tabs.currentWidget().setFocus()
+
+    def choose(self, page: str) -> None:
+        """What is being typed goes to the item that it was typed for."""
+        if page != self.form.page:
+            commit_pending(self.form, self.document)
+            self._show(page)
+
+    def duplicate(self) -> None:
+        section, position = place_of(self.form.page)
+        if position is not None and self._edit(
+            "Duplicate", lambda case: edits.with_copy(case, section, position)
+        ):
+            self.go_to(f"{section}.{position + 1}")
+
+    def remove(self) -> None:
+        page = self.form.page
+        section, position = place = place_of(page)
+        if position is None:
+            return
+        if page != place.path:
+            path, _, number = page.rpartition(".")
+            kept = tuple(
+                m for k, m in enumerate(edits.value_at(self.document.case, path)) if k != int(number)
+            )
+            self._edit("Remove mode", lambda case: edits.with_value(case, path, kept))
+            self._show(place.path)
+            return
+        before = self.document.case
+        if self._edit("Remove", lambda case: edits.without(case, section, [position])):
+            if self.tabs.currentWidget() is self.diagram:
+                self._show("")
+            if section not in self.lists:
+                self.document.noted.emit(edits.removed_along(before, self.document.case))
+
+    def _edit(self, verb: str, make: Callable[[Case], Case]) -> bool:
+        commit_pending(self.form, self.document)
+        try:
+            name = getattr(pages.record_of(self.document.case, self.form.page), "name", "rule")
+            self.document.edit(f"{verb} {name[:40]}", make(self.document.case))
+        except InputError as error:
+            self.document.refuse(str(error))
+            return False
+        return True
+
+    def _connect(self) -> None:
+        for chooser in (self.diagram, *self.lists.values()):
+            chooser.chosen.connect(self.choose)
+            chooser.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+            _add_action(chooser, "Duplicate", "Ctrl+D", self.duplicate)
+            _add_action(chooser, "Remove", "Delete", self.remove)
+        _add_action(self.diagram, "Add an outage", "", self.add_menu.add_outage)
+        _add_action(self.diagram, "Paste a datasheet", "Ctrl+V", self.add_menu.paste)
+        _add_action(self.lists["calendar"], "Move up", "Ctrl+Up", partial(self._move_rule, -1))
+        _add_action(self.lists["calendar"], "Move down", "Ctrl+Down", partial(self._move_rule, 1))
+        self.diagram.entered.connect(self.form.reveal)
+        self.diagram.vacancy_clicked.connect(self._offer_to_add)
+        self.table.selected.connect(self._choose_unit)
+        self.tabs.currentChanged.connect(self._follow_tab)
+        self.add_menu.added.connect(self._show_added)
+        self.form.opened.connect(self._open)
+        self.form.rule_wanted.connect(self.add_menu.add_rule)
+        self.form.series_wanted.connect(self.series_wanted)
+        self.fault.wanted.connect(self.go_to)
+        self.document.replaced.connect(self._start)
+        self.document.changed.connect(self._follow)
+
+    def _offer_to_add(self, where: QPoint) -> None:
+        self.add_menu.popup(where)
+
+    def _open(self, path: str) -> None:
+        commit_pending(self.form, self.document)
+        if path == "timetable":
+            self.schedule_wanted.emit()
+        else:
+            self._show_added(path)
+
+    def _show_added(self, path: str) -> None:
+        """A rule opens beside the diagram, so that the item that it is for stays in view."""
+        if path.startswith("calendar") and self.tabs.currentWidget() is self.diagram:
+            self._show(pages.page_path(path))
+            self.form.reveal(path)
+        else:
+            self.go_to(path)
+
+    def _choose_unit(self, position: int | None) -> None:
+        if position is not None and self.table.isVisible():
+            self.choose(f"units.{position}")
+
+    def _move_rule(self, step: int) -> None:
+        section, place = place_of(self.form.page)
+        rules = list(self.document.case.calendar)
+        if section == "calendar" and place is not None and 0 <= place + step < len(rules):
+            rules.insert(place + step, rules.pop(place))
+            self._edit("Move", lambda case: edits.with_value(case, section, tuple(rules)))
+            self._show(f"{section}.{place + step}")
+
+    def _start(self) -> None:
+        self.form.show_page("")
+        self.tabs.setCurrentWidget(self.diagram)
+
+    def _follow_tab(self) -> None:
+        shown = self.tabs.currentWidget()
+        if isinstance(shown, RecordList) and place_of(self.form.page).section != shown.section:
+            self.choose(f"{shown.section}.0")
+        self._show(self.form.page)
+
+    def _show(self, page: str) -> None:
+        case = self.document.case
+        if not pages.exists(case, page):
+            section, position = place = place_of(page)
+            count = len(getattr(case, section)) if section in self.lists else 0
+            page = place.path if position is not None and pages.exists(case, place.path) else ""
+            page = page or f"{section}.{count - 1}" * bool(count)
+        section, position = place = place_of(page)
+        self.form.show_page(page)
+        self.diagram.show_card(pages.page_path(page, modes=False))
+        self.add_menu.near = place
+        for listed in self.lists.values():
+            if listed.section != section:
+                listed.clearSelection()
+            elif listed.selected_rows() != [position]:
+                listed.selectRow(position or 0)
+        has_buttons = self.tabs.currentWidget() in (self.table, self.losses)
+        self.duplicate_button.setEnabled(position is not None and page == place.path and not has_buttons)
+        self.remove_button.setEnabled(position is not None and not has_buttons)
+
+    def _follow(self) -> None:
+        case = self.document.case
+        for section, listed in self.lists.items():
+            count = len(getattr(case, section))
+            self.tabs.setTabText(
+                self.tabs.indexOf(listed), section.capitalize() + f" ({count:,})" * bool(count)
+            )
+        self._show(self.form.page)
+        if not self.document.findings and _power_has_no_outlet(case):
+            hint = "No power can be sold or bought yet, and there is no demand for it."
+            self.fault.say(hint, "accent", ("Connect the market", partial(self.go_to, "market.buy_mw")))
+
+
+def _power_has_no_outlet(case: Case) -> bool:
+    varied = {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())
+    if (
+        case.demand.power
+        or case.market.takes
+        or case.market.gives
+        or varied & {"power_demand", "market.sell_mw"}
+    ):
+        return False
+    records = (item.record for item in case.items())
+    return any(POWER in (*getattr(record, "takes", ()), *getattr(record, "gives", ())) for record in records)
+
+
+def _add_action(widget: QWidget, text: str, keys: str, slot: Callable[[], object]) -> None:
+    action = QAction(text, widget)
+    action.setShortcut(QKeySequence(keys))
+    action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+    action.triggered.connect(lambda: slot())  # Without the `checked` that Qt would pass.
+    widget.addAction(action)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
+from chped_gui.files.series.period_ends import begins_a_step_late, starts_before, with_midnight_last
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS, Day, Stamp
 from chped_gui.files.series.time_columns import TimeColumns
@@ -18,6 +19,8 @@ from chped_gui.model.errors import InputError
 STAND_IN_DAY = date(2001, 1, 1)
 USUAL_STEPS = ("15", "30", "60")
 _ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
+_YEAR_FIRST = _ORDERS.index("year-first")
+_AHEAD, _SLACK = timedelta(days=60), timedelta(days=400)
 _LONGEST_SPAN = timedelta(days=366 * 200)
 
 
@@ -45,15 +48,18 @@ class ClockReader:
         stamps = [timing.stamps[row] for row in self._rows] if timing.stamps else None
         counts = [timing.counts[row] for row in self._rows] if timing.counts else None
         if stamps is None:
+            known = [count for count in counts or () if count is not None]
+            if counts and known and timing.days_above and _periods_a_day(set(known)) and max(known) <= 100:
+                return self._numbered([self._origin().date()] * len(counts), counts)
             return self._counted(list(range(len(self._rows))) if counts is None else counts)
-        days = self._days(stamps) if timing.dated else self._running_days(stamps)
+        days = self._days(stamps) if timing.has_days else self._running_days(stamps)
         if counts is not None:
             return self._numbered(days, counts)
         times = [
             _clock_time(stamp, day) if stamp and day else None
             for stamp, day in zip(stamps, days, strict=True)
         ]
-        return self._moved_to_starts(times) if self._marks_end(stamps) else times
+        return times if any(stamp and stamp.end for stamp in stamps) else self._as_starts(times, stamps)
 
     def _step(self, problem: str) -> timedelta:
         self.used.add("step")
@@ -65,6 +71,8 @@ class ClockReader:
 
     def _origin(self) -> datetime:
         self.used.add("start")
+        if self._timing.days_above:
+            return self._day_above()
         start = self._choices.start or datetime.combine(self._choices.first_day or STAND_IN_DAY, time())
         if self._choices.start is None:
             stand_in = "" if self._choices.first_day else "the stand-in date "
@@ -72,6 +80,22 @@ class ClockReader:
                 Note(f"{self._sheet.name} has no dates; it is taken to start on {stand_in}{start:%Y-%m-%d}.")
             )
         return start
+
+    def _day_above(self) -> datetime:
+        titles, start = self._timing.days_above, self._choices.start
+        written = " and ".join(title.written for title in titles[:3])
+        if start:
+            if all(start.date() not in title.day for title in titles):
+                text = f"{self._sheet.name} is taken to start on {start:%Y-%m-%d}, though it says {written}."
+                self.notes.append(Note(text, "warning", "start"))
+            return start
+        if titles[1:]:
+            problem = f"{self._source} has no dates in its rows, and several above them: {written}."
+            raise ChoiceNeededError("start", problem, "Give the time of its first row").at(self._sheet.table)
+        day = titles[0].day[self._date_order([titles[0].day])]
+        assert isinstance(day, date)
+        self.notes.append(Note(f"{self._sheet.name} is for {day}, the day that stands above its table."))
+        return datetime.combine(day, time())
 
     def _counted(self, counts: Sequence[int | None]) -> list[ClockTime | None]:
         name = self._timing.name
@@ -124,9 +148,17 @@ class ClockReader:
             self.used.add("date_order")
         readable = [sum(day[order] is not None for day in days) for order in range(len(_ORDERS))]
         orders = [order for order, count in enumerate(readable) if count == max(readable)]
+        chosen = _ORDERS.index(self._choices.date_order) if self._choices.date_order else None
+        if (
+            chosen != _YEAR_FIRST
+            and orders[1:]
+            and _YEAR_FIRST in orders
+            and not _may_be_year_first(days, orders)
+        ):
+            orders.remove(_YEAR_FIRST)
         doubtful = next((day for day in days if len({day[order] for order in orders}) > 1), None)
-        if self._choices.date_order and _ORDERS.index(self._choices.date_order) in orders:
-            return _ORDERS.index(self._choices.date_order)
+        if chosen is not None and chosen in orders:
+            return chosen
         if doubtful is None:
             if self._choices.date_order:
                 self.notes.append(
@@ -135,7 +167,7 @@ class ClockReader:
             return orders[0]
         self.used.add("date_order")
         unbroken = [order for order in orders if len(days) > 1 and _follow(day[order] for day in days)]
-        if len(unbroken) == 1 or doubtful.dotted:
+        if len(unbroken) == 1 or (doubtful.separator == "." and _YEAR_FIRST not in orders):
             order = unbroken[0] if len(unbroken) == 1 else orders[0]
             why = (
                 "only so do they follow each other"
@@ -144,17 +176,23 @@ class ClockReader:
             )
             self.notes.append(Note(f"The dates in {self._sheet.name} are read {_ORDERS[order]}: {why}."))
             return order
-        row = self._sheet.first_row + self._rows[written.index(doubtful)]
-        column = self._timing.columns[0].index
+        table, row = self._sheet.table, None
+        if self._timing.days_above:
+            place, text = table.source, self._timing.days_above[0].written
+        else:
+            row, column = (
+                self._sheet.first_row + self._rows[written.index(doubtful)],
+                self._timing.columns[0].index,
+            )
+            place, text = table.place(row, column), table.text(row, column)
         meanings = [f"{day.day} {day:%B %Y}" for order in orders if isinstance(day := doubtful[order], date)]
         doubt = f"it could be {' or '.join(meanings)}" if meanings[1:] else "other rows use another order"
         raise ChoiceNeededError(
             "date_order",
-            f"{self._sheet.table.place(row, column)}: the date {quoted(self._sheet.table.text(row, column))} "
-            f"is ambiguous: {doubt}.",
+            f"{place}: the date {quoted(text)} is ambiguous: {doubt}.",
             "Choose the order of day and month",
             [_ORDERS[order] for order in orders],
-        ).at(self._sheet.table, row)
+        ).at(table, row)
 
     def _numbered(self, days: Sequence[date | None], counts: Sequence[int | None]) -> list[ClockTime | None]:
         """A date and the number of a period in it, from 0 or from 1."""
@@ -209,27 +247,69 @@ class ClockReader:
             self.notes.append(Note(f"In {self._sheet.name}, {name} counts from 1: period 1 starts at 00:00."))
         return 0 if mark == "start" else 1
 
-    def _marks_end(self, stamps: Sequence[Stamp | None]) -> bool:
-        if any(stamp and stamp.end for stamp in stamps):
-            return False
+    def _as_starts(
+        self, times: list[ClockTime | None], stamps: Sequence[Stamp | None]
+    ) -> list[ClockTime | None]:
+        """The times as they are, unless they end their periods."""
+        ends = [clock.start if clock else None for clock in times]
         seconds = {stamp.start.seconds for stamp in stamps if stamp}
-        said = self._timing.marks_end or (DAY_SECONDS in seconds and 0 not in seconds)
-        if said or self._choices.mark:
+        wrapped = with_midnight_last(ends) if self._timing.has_days else None
+        ends = wrapped or ends
+        ordered = sorted({end.replace(tzinfo=None) for end in ends if end})
+        usual = usual_step(int((later - earlier).total_seconds()) for earlier, later in pairwise(ordered))
+        why = ""
+        if self._timing.marks_end:
+            why = "its header says so"
+        elif wrapped or (DAY_SECONDS in seconds and 0 not in seconds):
+            why = "its days run to 24:00"
+        if why or self._choices.mark:
             self.used.add("mark")
-        if said and self._choices.mark is None:
-            why = "its header says so" if self._timing.marks_end else "its days run to 24:00"
-            self.notes.append(
-                Note(f"Each time in {self._sheet.name} is taken to end its period: {why}.", "warning")
+        elif usual and begins_a_step_late(ordered, timedelta(seconds=usual)):
+            self._doubt_mark(
+                ordered,
+                min(end for end in ends if end)
+                if len({bool(e.tzinfo) for e in ends if e}) == 1
+                else ordered[0],
             )
-        return said if self._choices.mark is None else self._choices.mark == "end"
+        if why and self._choices.mark is None:
+            text = f"Each time in {self._sheet.name} is taken to end its period: {why}."
+            self.notes.append(Note(text, "warning", "mark"))
+        if self._choices.mark == "start" or not (why or self._choices.mark):
+            return [ClockTime(end) if end else None for end in ends]
+        step = timedelta(seconds=usual) if usual else self._step("has only one time, which ends its period.")
+        return [
+            ClockTime(start, start + step) if start else None
+            for start in starts_before(ends, step, self._zone)
+        ]
 
-    def _moved_to_starts(self, times: list[ClockTime | None]) -> list[ClockTime | None]:
-        ends = sorted({clock.start.replace(tzinfo=None) for clock in times if clock})
-        seconds = usual_step(int((later - earlier).total_seconds()) for earlier, later in pairwise(ends))
-        step = (
-            timedelta(seconds=seconds) if seconds else self._step("has only one time, which ends its period.")
-        )
-        return [ClockTime(clock.start - step, clock.start) if clock else None for clock in times]
+    def _doubt_mark(self, ordered: Sequence[datetime], first: datetime) -> None:
+        zone = first.tzinfo or self._timing.zone
+        if zone and zone.utcoffset(ordered[0]) == timedelta(hours=first.hour, minutes=first.minute):
+            return  # Whole days of UTC, on a clock that is one step ahead.
+        self.used.add("mark")
+        problem = f"The times in {self._source} run from {ordered[0]:%H:%M} to {ordered[-1]:%H:%M}"
+        if ordered[-1].time() == time():
+            problem += ", as they do where each ends its period."
+            request = "Choose which end of its period a time marks"
+            raise ChoiceNeededError("mark", problem, request, ("start", "end")).at(self._sheet.table)
+        text = f"{problem}. Each is taken to start its period, but a meter's would end it."
+        self.notes.append(Note(text, "warning", "mark"))
+
+
+def _may_be_year_first(days: Sequence[Day], orders: Sequence[int]) -> bool:
+    """Nearly any `13/01/26` could be of 2013. That counts only where it is about as near to today."""
+    if days[0].separator == "-":
+        return True
+    following = [order for order in orders if len(days) > 1 and _follow(day[order] for day in days)]
+    if following:
+        return _YEAR_FIRST in following
+    today = date.today()
+    for day in days:
+        usual = [each for each in day[:_YEAR_FIRST] if isinstance(each, date)]
+        if day.year_first and usual:
+            away = [max(today - each, each - today) for each in (day.year_first, *usual)]
+            return day.year_first <= today + _AHEAD and away[0] < min(away[1:]) + _SLACK
+    return True
 
 
 def usual_step(differences: Iterable[int]) -> int | None:
@@ -250,7 +330,7 @@ def _follow(days: Iterable[object]) -> bool:
 
 def _periods_a_day(known: set[int]) -> int | None:
     """Hours, half-hours or quarter-hours, if the numbers fill a day, be it one of 23 or 25 hours."""
-    return next((24 * each for each in (1, 2, 4) if 23 * each <= len(known) <= 25 * each), None)
+    return next((24 * each for each in (1, 2, 4, 6, 12) if 23 * each <= len(known) <= 25 * each), None)
 
 
 def _clock_time(stamp: Stamp, day: date) -> ClockTime:

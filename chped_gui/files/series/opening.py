@@ -1,21 +1,29 @@
 """Series files and pasted text as sheets, whatever their format and layout."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from chped_gui.files.series.entsoe import table_from_xml
+from chped_gui.files.series.json_series import tables_from_json
+from chped_gui.files.series.layouts import in_rows
 from chped_gui.files.series.offers import is_plan
 from chped_gui.files.series.sheet import CodePage, Sheet, sheet_of
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.encodings import EncodingNeededError
+from chped_gui.files.tables.foreign import refuse_foreign
 from chped_gui.files.tables.hints import listed
 from chped_gui.files.tables.reader import table_from_text, tables_from_bytes
-from chped_gui.files.tables.reading import encoding_of, read_bytes
+from chped_gui.files.tables.reading import decode, encoding_of, read_bytes, require_size
 from chped_gui.files.tables.workbook import is_workbook
 from chped_gui.model.errors import InputError
 
 MAX_FILES = 100
+
+_XML = re.compile(rb"<[?!]|<[\w:]+(?:\s+xmlns|>\s*<)")
+_JSON = re.compile(rb'\{\s*["}]|\[\s*[\[{\]]')
 
 
 def open_sheets(paths: Sequence[str | Path], encoding: str | None = None) -> list[Sheet]:
@@ -28,6 +36,9 @@ def open_sheets(paths: Sequence[str | Path], encoding: str | None = None) -> lis
 
 
 def pasted_sheets(text: str, name: str = "pasted text") -> list[Sheet]:
+    if any(pattern.match(text[:400].lstrip().encode(errors="replace")) for pattern in (_XML, _JSON)):
+        require_size(len(text), name)
+        return _decoded(text.strip().encode(errors="replace"), name, None)
     table = table_from_text(text, name)
     if not table.rows:
         raise InputError("There is no text to paste. Copy the cells with their header row first.")
@@ -69,12 +80,19 @@ def _decoded(data: bytes, file: str, encoding: str | None) -> list[Sheet]:
 
 
 def _tables(data: bytes, file: str, encoding: str | None, notices: list[str]) -> list[Table]:
+    if not is_workbook(data):
+        start = data[:400].translate(None, b"\x00\xef\xbb\xbf\xff\xfe").lstrip()
+        if _XML.match(start):
+            return [table_from_xml(data, file)]
+        if _JSON.match(start):
+            refuse_foreign(data, file)
+            return tables_from_json(decode(data, file, encoding), file)
     return tables_from_bytes(data, file, encoding=encoding, notify=notices.append)
 
 
 def _sheets(tables: Sequence[Table], file: str, notices: list[str]) -> list[Sheet]:
     """Of a workbook, the sheets with times; a cover sheet or a list of sources is passed over."""
-    every = sheets = [sheet_of(table, file) for table in tables]
+    every = sheets = [sheet_of(turned, file) for table in tables for turned in in_rows(table)]
     if len(sheets) > 1:
         numeric = [sheet for sheet in sheets if sheet.of_kind("number")]
         sheets = [sheet for sheet in numeric if time_options(sheet)[0].columns] or numeric or sheets[:1]

@@ -23,7 +23,7 @@ class Day(NamedTuple):
     day_first: date | None
     month_first: date | None
     year_first: date | None
-    dotted: bool = False
+    separator: str = ""
 
 
 class Moment(NamedTuple):
@@ -171,6 +171,7 @@ def _matched_moment(match: re.Match[str]) -> Moment | None:
 
 @lru_cache(maxsize=4096)
 def _day(text: str) -> Day | None:
+    text = re.sub(r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]$", r"\1-\2-\3", text)
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     match = _NUMERIC_DAY.fullmatch(text)
@@ -180,12 +181,11 @@ def _day(text: str) -> Day | None:
     if len(first) == 4:
         day = _date(first, middle, last)
         return certain_day(day) if day else None
-    readings = (
-        _date(last, middle, first),
-        _date(last, first, middle),
-        _date(first, middle, last) if separator == "-" and len(last) == 2 else None,
-    )
-    return Day(*readings, dotted=separator == ".") if any(readings) else None
+    usual = _date(last, middle, first), _date(last, first, middle)
+    year_first = _date(first, middle, last) if len(last) == 2 else None
+    if not any((*usual, year_first)):
+        return None
+    return Day(*usual, year_first, separator)
 
 
 def _date(year: str, month: str, day: str) -> date | None:

@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, tzinfo
-from functools import lru_cache
+from functools import cached_property
+from itertools import groupby, pairwise
+from weakref import WeakKeyDictionary
 
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.sheet import Column, Sheet, columns_named
 from chped_gui.files.series.stamps import Moment, Stamp, stamp_of_number, stamps_in
-from chped_gui.files.series.vocabulary import DATE_PARTS, names_end, names_time
+from chped_gui.files.series.titles import TitleDay, title_days
+from chped_gui.files.series.vocabulary import DATE_PARTS, guess_role, names_end, names_time
 from chped_gui.files.series.zones import fixed_offset, zone_stated
 from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.headers import parse_header
@@ -32,6 +35,8 @@ class TimeColumns:
     counts: list[int | None] | None = field(default=None, repr=False)
     zone: tzinfo | None = None
     marks_end: bool = False
+    days_above: tuple[TitleDay, ...] = ()
+    """What the titles give as the day, for rows that have none."""
 
     @property
     def name(self) -> str:
@@ -39,6 +44,10 @@ class TimeColumns:
 
     @property
     def dated(self) -> bool:
+        return self.has_days or bool(self.days_above)
+
+    @cached_property
+    def has_days(self) -> bool:
         return any(stamp and stamp.start.day for stamp in self.stamps or ())
 
     @property
@@ -47,10 +56,20 @@ class TimeColumns:
         return self.zone or (first.start.offset if first else None)
 
 
-@lru_cache(maxsize=8)  # Each new choice reads the sheets again, and the stamps are most of that work.
+_OPTIONS: WeakKeyDictionary[Sheet, tuple[TimeColumns, ...]] = WeakKeyDictionary()
+
+
 def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
-    """Never empty."""
-    stamped = [_alone(column, stamps_in(sheet.cells(column))) for column in sheet.of_kind("time")]
+    """Never empty. They are kept: each new choice reads the sheets again, and this is most of that work."""
+    if sheet not in _OPTIONS:
+        options = [_with_zone(sheet, option) for option in _options(sheet)]
+        above = () if options[0].has_days else tuple(title_days(sheet.table, sheet.top))
+        _OPTIONS[sheet] = tuple(replace(option, days_above=above) for option in options)
+    return _OPTIONS[sheet]
+
+
+def _options(sheet: Sheet) -> list[TimeColumns]:
+    stamped = [_alone(column, _dated_on(stamps_in(sheet.cells(column)))) for column in sheet.of_kind("time")]
     counters = []
     for column in sheet.of_kind("number"):
         if names_time(column.header):
@@ -63,8 +82,14 @@ def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
     dates = [option for option in stamped if option.dated and not _has_clock(option)]
     clocks = _paired([option for option in stamped if not option.dated])
     whole = _paired([option for option in stamped if option.dated and _has_clock(option)])
+    if dates and not whole:
+        dates[0] = _carried_down(sheet, dates[0])
+        if not (clocks or counters):
+            counters = _counting_each_day(sheet, dates[0])
     # With each date once, a column of numbers beside it is a row count, not the hour.
     repeating = dates and len(set(dates[0].stamps or ())) < len(dates[0].stamps or ())
+    if len(dates) == 2 and len(clocks) == 1 and len(clocks[0].columns) == 2:
+        clocks[0] = replace(clocks[0], columns=clocks[0].columns + dates[1].columns)  # The day of each end.
     if dates and (clocks or (counters and (repeating or parse_header(counters[0].name).name == "hour"))):
         whole.append(
             _on_day(dates[0], clocks[0] if clocks else _with_minutes(sheet, min(counters, key=_is_row_count)))
@@ -72,14 +97,61 @@ def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
     garbled = [
         c for c in sheet.of_kind("text") if parse_header(c.header).name in ("time", "timestamp", "date")
     ]
-    options = (
+    return (
         whole
         or dates
         or clocks
         or counters[:1]
         or [_alone(c, stamps_in(sheet.cells(c))) for c in garbled[:1]]
     ) or [TimeColumns(())]
-    return tuple(_with_zone(sheet, option) for option in options)
+
+
+def _dated_on(stamps: list[Stamp | None]) -> list[Stamp | None]:
+    """Where only a day's first time has the date, the times after it have it too."""
+    found, day = [], None
+    for stamp in stamps:
+        day = stamp.start.day or day if stamp else day
+        undated = stamp and day and not stamp.start.day
+        found.append(Stamp(stamp.start._replace(day=day), stamp.end) if stamp and undated else stamp)
+    return found
+
+
+def _carried_down(sheet: Sheet, dates: TimeColumns) -> TimeColumns:
+    """A date that is written once a day counts for the empty cells under it, in rows with times of day."""
+    if len(sheet.of_kind("time")) < 2 and not any(names_time(c.header) for c in sheet.of_kind("number")):
+        return dates
+    stamps: list[Stamp | None] = []
+    for cell, stamp in zip(sheet.cells(dates.columns[0]), dates.stamps or (), strict=True):
+        stamps.append(stamps[-1] if stamps and cell in (None, '"', "〃") else stamp)
+    return replace(dates, stamps=stamps)
+
+
+def _counting_each_day(sheet: Sheet, dates: TimeColumns) -> list[TimeColumns]:
+    """A column that counts through each day numbers its periods, whatever the language of its header."""
+    days = dates.stamps or []
+    if len(set(days)) * 12 > len(days):
+        return []
+    for column in sheet.of_kind("number"):
+        if column not in dates.columns and not column.unit and not guess_role(column.header):
+            counts = _counts(sheet, column)
+            runs = [
+                [count for _, count in run]
+                for day, run in groupby(zip(days, counts, strict=True), lambda pair: pair[0])
+                if day
+            ]
+            if runs[-1][0] in (0, 1) and all(
+                a is not None and b == a + 1 for run in runs for a, b in pairwise(run)
+            ):
+                return [TimeColumns((column,), counts=counts)]
+    return []
+
+
+def local_beside(sheet: Sheet, utc: TimeColumns) -> list[TimeColumns]:
+    """The other columns that may give the same instants on a local clock."""
+    if utc.stated_zone != UTC:
+        return []
+    others = (option for option in time_options(sheet) if option is not utc and option.has_days)
+    return [option for option in others if option.stated_zone is None and option.marks_end == utc.marks_end]
 
 
 def choose_time(sheet: Sheet, names: Sequence[str]) -> TimeColumns:

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, SeriesError, Topic
 from chped_gui.files.series.clock_times import ClockReader, ClockTime, usual_step
 from chped_gui.files.series.filters import kept_rows
 from chped_gui.files.series.sheet import Column, Sheet, is_missing
-from chped_gui.files.series.stamps import DAY_SECONDS
-from chped_gui.files.series.time_columns import TimeColumns, choose_time
+from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
+from chped_gui.files.series.time_columns import TimeColumns, choose_time, local_beside
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import looks_like_number
@@ -22,6 +22,7 @@ from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import time_label
 
+_MARKET_STEPS = (300, 600, 900, 1800, 3600)
 _EPOCH = datetime(1970, 1, 1)
 
 Fault = Literal["", "unreadable", "skipped", "repeated"]
@@ -125,6 +126,14 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
     entries = _entries(sheet, values, rows, times, zone)
     if not entries:
         raise InputError(f"{sheet.table.source} holds only times that the clocks skip. Check the file.")
+    if timing.stated_zone == UTC:
+        entries, local = _with_local_offsets(sheet, timing, entries, choices)
+        if local and not chosen:
+            zone = None
+            notes.append(Note(f"The days and times of {sheet.name} are those of {quoted(local)}."))
+    has_ends = timing.counts is None and any(clock and clock.end for clock in times) and bool(timing.stamps)
+    if not has_ends:
+        entries = _with_changes_of_step(sheet, entries, notes)
     used = set(reader.used)
     step = usual_step(later - earlier for earlier, later in pairwise(sorted(e.start for e in entries)))
     if step is None:
@@ -147,7 +156,7 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
         chosen or zone,
         tuple(notes),
         frozenset(used),
-        any(clock and clock.end for clock in times) and (timing.stamps is not None and timing.counts is None),
+        has_ends,
     )
 
 
@@ -235,6 +244,61 @@ def _length(start: datetime, end: datetime, offset: int, zone: tzinfo | None, wh
         return None
     # An end may be written as the period's last minute or second, such as 00:59.
     return next((length + short for short in (1, 60) if (length + short) % 900 == 0), length)
+
+
+def _with_local_offsets(
+    sheet: Sheet, timing: TimeColumns, entries: list[Entry], choices: Choices
+) -> tuple[list[Entry], str]:
+    """With the offsets that a local column beside the one in UTC shows, and its name, if there is one."""
+    rows = [entry.row - sheet.first_row for entry in entries]
+    same_mark = replace(choices, mark=choices.mark or ("end" if timing.marks_end else "start"))
+    for local in local_beside(sheet, timing):
+        try:
+            times = ClockReader(sheet, local, rows, same_mark, None).read()
+        except InputError:
+            continue
+        offsets = [
+            _seconds(clock.start) - entry.start if clock else 1
+            for entry, clock in zip(entries, times, strict=True)
+        ]
+        if all(offset % 900 == 0 and abs(offset) <= 14 * HOUR_SECONDS for offset in set(offsets)):
+            changes = sum(earlier != later for earlier, later in pairwise(offsets))
+            days = (max(entries).start - min(entries).start) / DAY_SECONDS
+            if max(offsets) - min(offsets) <= HOUR_SECONDS and changes <= 1 + days / 60:
+                return [
+                    e._replace(offset=offset) for e, offset in zip(entries, offsets, strict=True)
+                ], local.name
+    return entries, ""
+
+
+def _with_changes_of_step(sheet: Sheet, entries: list[Entry], notes: list[Note]) -> list[Entry]:
+    """Hours may turn into quarter-hours. A few hours of the longer step amid the shorter are gaps instead."""
+    starts = sorted({entry.start for entry in entries})
+    runs, place = [], 0
+    for step, run in groupby(later - earlier for earlier, later in pairwise(starts)):
+        count = len(list(run))
+        if count > 1 and step in _MARKET_STEPS:
+            runs.append((starts[place], step, count, place == 0 or place + count == len(starts) - 1))
+        place += count
+    finest = min((step for _, step, _, _ in runs), default=0)
+    steps = [
+        (start, step)
+        for start, step, count, is_outer in runs
+        if step == finest or (start % step == 0 and (is_outer or count * step >= DAY_SECONDS / 2))
+    ]
+    changes = [next(run) for _, run in groupby(steps, lambda change: change[1])]
+    if len(changes) < 2:
+        return entries
+    edges = [start for start, _ in changes]
+    row = next(entry.row for entry in entries if entry.start == edges[1])
+    before, after = (step // 60 for _, step in changes[:2])
+    text = f"{sheet.table.place(row)}: the step changes from {before} to {after} minutes."
+    # Exchanges move to shorter periods. Longer ones may be rows that were lost.
+    notes.append(Note(text, "note" if after < before and not changes[2:] else "warning"))
+    return [
+        entry._replace(length=entry.length or changes[max(bisect_right(edges, entry.start) - 1, 0)][1])
+        for entry in entries
+    ]
 
 
 def _unreadable_entries(

@@ -11,11 +11,17 @@ from chped_gui.files.tables.hints import likeness
 Certainty = Literal["exact", "clear", "likely", "misspelt"]
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_TIME = re.compile(r"time|date|datum|zeit|hour|stunde|period|mtu|interval|step|schritt|heure|hora|fecha|utc")
+_TIME = re.compile(
+    r"time|date|datum|zeit|hour|stunde|period|mtu|interval|step|schritt|heure|hora|fecha|utc|unix|epoch|時刻|時間|时间|コマ|godzina|hodina|час|время"
+)
 _SHORT_TIME = {"t", "h", "hr", "he", "day", "tag", "tid", "dato", "uur", "slot", "start", "ts", "index", "nr"}
-_HOUR = re.compile(r"^(h|hr|he|uur)$|hour|stunde|heure|hora")
+_SHORT_TIME |= {"sp", "isp", "ptu", "ora", "from", "to", "end", "von", "bis"}
+_HOUR = re.compile(r"^(h|hr|he|uur)$|hour|stunde|heure|hora|godzina|hodina")
 _END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "til", "slut", "fin", "tot", "he"}
-_PRICE = re.compile(r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|lmp")
+_END_IN_ONE_WORD = re.compile(r"(?:hour|period|interval|time)end\w*|end(?:time|date|datum|uhrzeit|zeit)\w*")
+_PRICE = re.compile(
+    r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|lmp|^rrp$|цена|価格|プライス|价格|电价"
+)
 _AUCTION = re.compile(r"spot|dayahead|intraday")
 _DEMAND = re.compile(r"demand|load|bedarf|last|verbrauch|consumption|forbrug|forbruk|behov|forecast")
 _HEAT = re.compile(r"heat|warme|waerme|therm|varme|chaleur")
@@ -25,7 +31,7 @@ _ASIDE = re.compile(
     r"temp|wind|solar|irradia|humid|weather|wetter|note|comment|remark|bemerkung|kommentar|sequence|quality"
     r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|unnamed\d*)$"
 )
-DATE_PARTS = (("year", "jahr", "ar"), ("month", "monat", "maned"), ("day", "tag", "dag"))
+DATE_PARTS = (("year", "jahr", "ar", "ano"), ("month", "monat", "maned", "mes"), ("day", "tag", "dag", "dia"))
 
 
 class Guess(NamedTuple):
@@ -63,7 +69,9 @@ def names_hours(header: str) -> bool:
 
 def names_end(header: str) -> bool:
     words = words_of(header)
-    return bool(words & _END) and not words & {"from", "von", "fra", "start"}
+    ends = words & _END or _END_IN_ONE_WORD.fullmatch(parse_header(header).name)
+    # So the Australian market heads its ends. In Britain, "Settlement Date" is a plain day.
+    return bool(ends or header == "SETTLEMENTDATE") and not words & {"from", "von", "fra", "start"}
 
 
 def is_aside(header: str) -> bool:

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from chped_gui.cli import main, window
+from chped_gui.cli import desktop, main, window
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="Other systems always have a display.")
 
@@ -42,6 +42,23 @@ def test_closing_during_a_first_run_exits_cleanly(tmp_path):
 def test_a_bad_case_is_refused_before_any_window(tmp_path, capsys):
     assert main([str(tmp_path / "missing.json")]) == 2
     assert "missing.json" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"), [(["missing.json"], "missing.json"), (["a.csv", "b.csv"], "one case at a time")]
+)
+def test_a_double_click_that_cannot_be_served_is_explained(monkeypatch, capsys, arguments, words):
+    monkeypatch.setattr(sys, "argv", ["chped-window", *arguments])
+    assert desktop.main() == 2
+    assert words in capsys.readouterr().err
+
+
+def test_a_double_click_on_a_broken_installation_says_what_to_do(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["chped-window"])
+    monkeypatch.delattr("chped_gui.cli.window")
+    monkeypatch.setitem(sys.modules, "chped_gui.cli.window", None)
+    assert desktop.main() == 70
+    assert "install it again" in capsys.readouterr().err
 
 
 @linux

@@ -20,7 +20,7 @@ from chped_gui.model.polynomial import Polynomial
 from chped_gui.solvers.hour import Hour, Link, Machine
 from chped_gui.solvers.running import UNBOUNDED, bounds_of
 
-_SMOOTH = ("a", "b", "c", "cubic", "r", "d", "w")
+SMOOTH_KEYS = ("a", "b", "c", "cubic", "r", "d", "w")
 _NOTHING = (0.0, 0.0)
 
 
@@ -142,7 +142,9 @@ def _cost_of(hour: Hour, machine: Machine, mode: Characteristic, fuel_use: Polyn
     cost = mode.cost
     if mode.fuel and fuel_use and (fuel := hour.fuels.get(mode.fuel)):
         price = fuel.price + hour.co2_price * fuel.co2_t_per_mwh
-        cost = replace(cost, **{key: getattr(cost, key) + price * getattr(fuel_use, key) for key in _SMOOTH})
+        cost = replace(
+            cost, **{key: getattr(cost, key) + price * getattr(fuel_use, key) for key in SMOOTH_KEYS}
+        )
     extra, co2 = machine.producer.extra_cost, hour.co2_price * machine.co2_t_per_mwh
     if not (extra or co2 or machine.fee):
         return cost

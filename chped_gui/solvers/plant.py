@@ -1,7 +1,7 @@
 """Offers as plain arrays for the kernels, with identical ones side by side and money on a common scale."""
 
 import math
-from collections.abc import Container, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from chped_gui.model.geometry import Region, convex_pieces, outline
 from chped_gui.plant.case import Case
+from chped_gui.solvers.merit import in_merit_order
 from chped_gui.solvers.offers import Offer, Way
 
 Floats = NDArray[np.float64]
@@ -43,7 +44,7 @@ UNIT = np.dtype(
         ("size", "i8"),  # The most segments or edges that a part of its domain can have.
         ("index", "i8"),  # Its place among the offers.
         ("twin", "i8"),  # 1 if it can trade places with the unit before it.
-        ("follows", "i8"),  # 1 if some optimum gives it no more than the unit before it.
+        ("follows", "i8"),  # 1 if some optimum gives it no more than the unit before it (see merit.py).
         ("row", "i8"),  # Its row of the loss matrix, or -1.
     ],
     align=True,
@@ -85,7 +86,7 @@ def pack(case: Case, offers: Sequence[Offer], *, rescale: bool = True) -> Plant:
     shapes = _Shapes()
     records: list[tuple[float, ...]] = []
     loss_units = np.zeros(len(rows), dtype=np.int64)
-    for indices, is_dearer in _in_merit_order(offers, list(alike.values()), row_of):
+    for indices, is_dearer in in_merit_order(offers, list(alike.values()), row_of):
         offer = offers[indices[0]]
         limits, shared = (*offer.power, *offer.heat), shapes.describe(offer)
         previous = -1
@@ -181,36 +182,6 @@ def _signature(offer: Offer) -> Hashable:
         return offer
     k, intervals, region = offer.ways[0]
     return k.b, k.c, k.cubic, k.e, k.f, k.origin, k.r, k.d, k.w, intervals, region, offer.kind, offer.power
-
-
-def _in_merit_order(
-    offers: Sequence[Offer], groups: list[list[int]], in_loss: Container[int]
-) -> Iterator[tuple[list[int], bool]]:
-    """The groups of identical units, each with whether it is dearer at every output than the one before.
-
-    Between power units that differ only in cost, swapping outputs then never favours the dearer one.
-    """
-    families: dict[Hashable, list[tuple[Offer, list[int]]]] = {}
-    for indices in groups:
-        offer = offers[indices[0]]
-        if offer.kind == "power" and offer.plain and indices[0] not in in_loss:
-            cost, intervals, _ = offer.ways[0]
-            shape = offer.power, intervals, cost.f, cost.origin if cost.has_ripple else offer.power[0]
-            families.setdefault(shape, []).append((offer, indices))
-        else:
-            yield indices, False
-    for family in families.values():
-        family.sort(key=lambda member: (k := member[0].ways[0].cost).b + k.c * sum(member[0].power))
-        for place, (offer, indices) in enumerate(family):
-            yield indices, place > 0 and _is_steeper(offer, family[place - 1][0])
-
-
-def _is_steeper(offer: Offer, other: Offer) -> bool:
-    mine, theirs = offer.ways[0].cost, other.ways[0].cost
-    slopes = (mine.b - theirs.b + 2 * (mine.c - theirs.c) * power for power in offer.power)
-    doubt = abs((abs(mine.e) - abs(theirs.e)) * mine.f)
-    doubt += 3 * abs(mine.cubic - theirs.cubic) * max(offer.power[0] ** 2, offer.power[1] ** 2)
-    return min(slopes) >= doubt
 
 
 def _same_losses(matrix: Floats, vector: Floats, first: int, second: int) -> bool:

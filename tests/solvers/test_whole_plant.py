@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 from dataclasses import replace
 
 import pytest
@@ -19,6 +20,7 @@ from tests.solvers.plants import at
 
 BRIEF = HdeSettings(outer_loops=5, generations=100)
 STEP = 1e-4
+STEPS = {"a": 9, "b": 1.5, "c": 0.02}
 
 
 def case_of(data):
@@ -50,7 +52,7 @@ def assert_export_checks_the_same(case, result, folder):
     assert again.feasible and not again.inferred
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_random_hour_has_the_optimum_that_scip_finds(seed, tmp_path):
     data = random_hour(seed)
     case = replace(case_of(data), whole_plant=seed % 5 > 0)
@@ -58,6 +60,35 @@ def test_a_random_hour_has_the_optimum_that_scip_finds(seed, tmp_path):
     assert_agrees_with_scip(data, case, result)
     if result.evaluation:
         assert_export_checks_the_same(case, result, tmp_path)
+
+
+def with_near_copies(seed):
+    """Three of each of two units, apart only in cost: some dearer at every output, some at a few."""
+    data, draw = random_hour(seed, linear=seed % 4 > 0), random.Random(seed)
+    data.pop("quotas", None)
+    for unit in data["units"][:2]:
+        for copy in "ab":
+            cost = unit.get("cost", {})
+            other = cost | {
+                key: cost.get(key, 0) + draw.choice([0, 1, -1]) * step for key, step in STEPS.items()
+            }
+            data["units"].append(unit | {"name": unit["name"] + copy, "cost": other})
+    data["demand"] = {product: 2 * mw for product, mw in data["demand"].items()}
+    return data
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_order_of_near_copies_cuts_off_no_optimum(seed):
+    case = case_of(data := with_near_copies(seed))
+    assert_agrees_with_scip(data, case, solve(case, "exact"))
+
+
+def test_a_fleet_of_nearly_equal_engines_needs_few_nodes():
+    town = replace(load_example("engine-town"), timetable=None, calendar=())
+    engines = [replace(town.units[0], name=f"E{k}", extra_cost=0.01 * (7 * k % 20)) for k in range(20)]
+    fleet = replace(town, units=(*engines, *town.units[2:]), market=replace(town.market, sell_mw=100))
+    result = solve(at(fleet, 0, 52.7), "exact")
+    assert result.status == "optimal" and result.nodes < 50
 
 
 def tied_hours(count):

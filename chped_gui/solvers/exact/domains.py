@@ -100,7 +100,8 @@ def _order_twins(plant: Plant, box: Floats) -> None:
                 continue
             axis = PIECE
             if by_output:
-                if box[i - 1, PIECE, HIGH] != box[i, PIECE, LOW]:
+                by_piece_alone = not (plant.units[i].twin or plant.units[i].plain)
+                if by_piece_alone or box[i - 1, PIECE, HIGH] != box[i, PIECE, LOW]:
                     continue
                 axis = HEAT if plant.units[i].kind == HEAT else POWER
             box[i, axis, HIGH] = min(box[i, axis, HIGH], box[i - 1, axis, HIGH])

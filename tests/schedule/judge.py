@@ -65,6 +65,9 @@ def judge(case, columns, plan, gap, seconds=20):
     if "error" in plan:
         return f"refused: {plan['error']}"
     scip = optimum(case, columns, seconds, gap)
+    if plan["periods"] and plan["cost"] < scip.bound - SCIP_TOLERANCE * abs(plan["cost"]):
+        # Its presolve now and then cuts off the optimum where a curve is held by an equation.
+        scip = optimum(case, columns, seconds, gap, presolve=False)
     if scip.periods and recost(case, columns, scip.periods, tolerance=1e-3).faults:
         scip = replace(scip, best=math.inf, periods=[])  # Huge limits can lead it past a rule.
     if plan["status"] == "infeasible":

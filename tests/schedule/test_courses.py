@@ -3,12 +3,12 @@ import time
 from itertools import pairwise, product
 
 import pytest
-
-from chped_gui.equipment.costs import PowerCost
-from chped_gui.equipment.producer import Initial
 from chped_gui.schedule.courses import better_courses
 from chped_gui.schedule.horizon import Horizon
 from chped_gui.schedule.search import Search
+
+from chped_gui.equipment.costs import PowerCost
+from chped_gui.equipment.producer import Initial
 from tests.schedule.plants import generator, plant, series
 
 

@@ -2,11 +2,16 @@
 
 import pytest
 
+from chped_gui.equipment.demand import Network
+from chped_gui.equipment.fuel import Fuel
 from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.equipment.losses import Losses
 from chped_gui.equipment.market import Market
+from chped_gui.equipment.pipe import Pipe
 from chped_gui.equipment.producer import Initial
-from tests.schedule.plants import boiler, chp, generator, planned, plant, series, tank
+from chped_gui.equipment.quota import Quota
+from chped_gui.model.calendar import Rule
+from tests.schedule.plants import OFF, boiler, chp, generator, planned, plant, series, tank
 
 CASES = {
     "capacity": (
@@ -117,3 +122,90 @@ def test_the_reason(name):
 def test_a_limit_that_does_not_matter_is_not_blamed():
     case = plant(boiler(high=10, ramp_mw_per_h=8), storages=(tank(0, 0),))
     assert "ramp" not in planned(case, series(heat=[9, 11])).reason
+
+
+def with_hill(*pipes, **keys):
+    return plant(boiler(), networks=(Network(name="Hill", demand=7),), pipes=pipes, **keys)
+
+
+def link(**keys):
+    return Pipe(**{"name": "Link", "from_": "main", "to": "Hill", "capacity_mw": 20, **keys})
+
+
+def from_one_to_two(name, value):
+    return (Rule(set=name, value=value, hours=(1, 2)),)
+
+
+GAS = {"fuels": (Fuel(name="Gas", price=30),)}
+FIRED = boiler(fuel="Gas", efficiency=0.5, high=20)
+TO_BLAME = {
+    "pipe": (
+        with_hill(link(capacity_mw=8, loss=0.25)),
+        0,
+        ["Hill is 1 MWth short", "pipe Link (capacity_mw 8)"],
+    ),
+    "pipe out of service": (
+        with_hill(link(), calendar=from_one_to_two("Link.capacity_mw", 0)),
+        1,
+        ["Hill is 7 MWth short", "pipe Link (capacity_mw 0)"],
+    ),
+    "network with a surplus": (
+        with_hill(link(), calendar=from_one_to_two("Hill.demand", -3)),
+        1,
+        ["Hill is 3 MWth over", "direction of the pipe Link", "dumping heat from Hill"],
+    ),
+    "outage": (
+        plant(boiler(), boiler("Small", high=4), calendar=from_one_to_two("Boiler.available", False)),
+        1,
+        ["6 MWth short", "The cause is the outage of Boiler"],
+    ),
+    "outage behind a pipe": (
+        with_hill(link(), calendar=from_one_to_two("Boiler.available", False)),
+        1,
+        ["The cause is the outage of Boiler"],
+    ),
+    "rest after an outage": (
+        plant(
+            boiler(min_down_h=2),
+            boiler("Small", high=10),
+            calendar=from_one_to_two("Boiler.available", False),
+        ),
+        2,
+        ["2 MWth short", "outage of Boiler", "min_down_h 2"],
+    ),
+    "derating": (
+        plant(boiler(), calendar=from_one_to_two("Boiler.max_mw", 6)),
+        1,
+        ["4 MWth short", "Boiler (max_mw 6)"],
+    ),
+    "cap": (
+        plant(FIRED, **GAS, quotas=(Quota(name="Permit", of="fuel", max=30),)),
+        1,
+        ["quota Permit is 6 MWh over its max of 30"],
+    ),
+    "take or pay": (
+        plant(FIRED, **GAS, quotas=(Quota(name="Contract", of="fuel", names=("Gas",), min=70),)),
+        2,
+        ["quota Contract is 10 MWh short of its min of 70"],
+    ),
+    "starts": (
+        plant(
+            boiler(can_stop=True, initial=OFF), quotas=(Quota(name="Wear", of="starts", max=0, per="day"),)
+        ),
+        0,
+        ["quota Wear"],
+    ),
+    "reserve": (
+        plant(boiler(), generator(high=10), calendar=from_one_to_two("reserve_mw", 12)),
+        1,
+        ["reserve is 2 MW short of 12 MW"],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TO_BLAME)
+def test_the_network_quota_outage_or_pipe_to_blame(name):
+    case, first, phrases = TO_BLAME[name]
+    plan = planned(case, series(heat=[8, 10, 12]))
+    assert (plan.status, plan.first_short) == ("infeasible", first)
+    assert [phrase for phrase in phrases if phrase not in plan.reason] == [], plan.reason

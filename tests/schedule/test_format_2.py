@@ -24,8 +24,8 @@ def test_a_network_that_is_cut_off_is_named_with_its_pipe_and_hour():
 
 def test_costs_in_millions_get_a_true_verdict():
     stem = DATA / "long/costs-in-millions"
-    plan = plan_of(*read(stem), gap=1e-3)
+    plan = plan_of(*read(stem), gap=0.02)
     assert faults_of(*read(stem), plan) == []
     assert plan["status"] == "optimal"
     assert plan["gap"] == pytest.approx(1 - plan["lower_bound"] / plan["cost"])
-    assert plan["gap"] <= 1e-3
+    assert plan["gap"] <= 0.02

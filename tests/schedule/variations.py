@@ -1,4 +1,4 @@
-"""Changes to a random plant that lead the planner down its rarer paths. Each takes and gives (case, columns)."""
+"""Changes to a random plant and its columns that lead the planner down its rarer paths."""
 
 import copy
 import random

@@ -21,8 +21,10 @@ class Answer:
     periods: list
 
 
-def optimum(case, columns, seconds=20, gap=1e-7):
-    return PlantModel(case, columns).solve(seconds, gap)
+def optimum(case, columns, seconds=20, gap=1e-7, presolve=True):
+    plant = PlantModel(case, columns)
+    plant.model.setParam("presolving/maxrounds", -1 if presolve else 0)
+    return plant.solve(seconds, gap)
 
 
 class PlantModel:
@@ -58,7 +60,9 @@ class PlantModel:
             for machine, state in zip(
                 self.units + self.pumps, period["units"] + period["heat_pumps"], strict=True
             ):
-                for run in machine.runs[t] if state["on"] or not idles_free(self.inputs, machine.unit) else ():
+                for run in (
+                    machine.runs[t] if state["on"] or not idles_free(self.inputs, machine.unit) else ()
+                ):
                     self.model.addCons(
                         run.on == int(state["on"] and run.mode["mode"] in (None, state.get("mode")))
                     )

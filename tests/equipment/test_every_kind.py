@@ -1,0 +1,145 @@
+"""What every kind of equipment must do. The kinds come from the declarations, so none can be missed."""
+
+import math
+from dataclasses import MISSING, replace
+from functools import cache
+from itertools import product
+
+import pytest
+
+from chped_gui.equipment.base import Equipment
+from chped_gui.equipment.site import Site
+from chped_gui.files.case.store import load_case, save_case
+from chped_gui.formulation.accounts import MONEY
+from chped_gui.formulation.highs import SolverLimits, solve_program
+from chped_gui.model.fields import declared
+from chped_gui.plant.case import Case
+from chped_gui.plant.checks import require_valid
+from chped_gui.plant.problem import Problem, owner_of
+from chped_gui.plant.replay import replay, rolled_on
+from chped_gui.schedule import presolve
+from chped_gui.schedule.methods.search import Search
+from tests.equipment.samples import MIDNIGHT, SAMPLES, TIMETABLE
+
+GAP = 1e-5
+KINDS = [Site, *(kind for info in declared(Case) for kind in info.types if issubclass(kind, Equipment))]
+CASES = [
+    pytest.param(case, id=f"{kind.__name__}, {name}")
+    for kind, samples in SAMPLES.items()
+    for name, case in samples.items()
+]
+every_kind = pytest.mark.parametrize("kind", KINDS)
+every_sample = pytest.mark.parametrize("case", CASES)
+
+
+def best_of(problem, model):
+    search = Search(problem, model, GAP, math.inf)
+    search.relax()
+    search.solve_whole()
+    assert search.proof.is_within(GAP)
+    return search.best
+
+
+@cache
+def solved(case):
+    """The problem, its model without presolve, and the best plan."""
+    problem = Problem.of(require_valid(case), TIMETABLE)
+    model = problem.model()
+    return problem, model, best_of(problem, model)
+
+
+def items_of(kind, case):
+    return [item for item in case.items() if isinstance(item.record, kind)]
+
+
+@every_kind
+def test_the_samples_use_every_field(kind):
+    assert kind in SAMPLES, f"Add a sample of {kind.__name__} to samples.py."
+    records = [item.record for case in SAMPLES[kind].values() for item in items_of(kind, case)]
+    unused = [
+        info.key
+        for info in declared(kind)
+        if all(
+            getattr(record, info.key) == (MISSING if info.required else info.default) for record in records
+        )
+    ]
+    assert unused == []
+
+
+@every_sample
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
+def test_it_is_read_back_as_it_was_saved(case, suffix, tmp_path):
+    save_case(case, tmp_path / f"case.{suffix}")
+    assert load_case(tmp_path / f"case.{suffix}") == case
+
+
+@every_sample
+def test_the_replay_costs_what_the_program_costs(case):
+    problem, model, best = solved(case)
+    ledger = replay(problem, model.decisions(best.table))
+    assert ledger.feasible
+    assert ledger.cost == pytest.approx(model.money * model.true_costs(best.table, 0).sum(), rel=1e-7)
+
+
+def tables_that_break(model, constraint):
+    """The cheapest and the dearest that miss one of its rows, on either side, and keep all other rules."""
+    program = model.program
+    for sign, row, miss in product((1.0, -1.0), constraint.rows[::-1], (1.0, -1.0)):
+        if math.isfinite(limit := (program.row_upper if miss > 0 else program.row_lower)[row]):
+            lower, upper = program.row_lower.copy(), program.row_upper.copy()
+            lower[constraint.rows], upper[constraint.rows] = -math.inf, math.inf
+            (lower if miss > 0 else upper)[row] = limit + miss
+            broken = replace(program, cost=sign * program.cost, row_lower=lower, row_upper=upper)
+            if (x := solve_program(broken, SolverLimits(deadline=math.inf, lean=True)).x) is not None:
+                yield model.table(x)
+
+
+def is_reported(problem, model, table):
+    """A row that defines a cost shows as a plan that is dearer than the program thinks."""
+    ledger = replay(problem, model.decisions(table))
+    return not ledger.feasible or ledger.cost > model.money * model.true_costs(table, 0).sum() + 1e-3
+
+
+@every_kind
+def test_each_named_constraint_broken_alone_is_reported(kind):
+    """One that the others imply cannot be broken alone. A model with curves is not whole without them."""
+    broken, reported = set(), set()
+    for case in SAMPLES[kind].values():
+        problem = Problem.of(case, TIMETABLE)
+        model, owners = problem.model(), {owner_of(item) for item in items_of(kind, case)}
+        for constraint in () if model.nonlinear else model.constraints:
+            is_wanted = constraint.owner in owners or constraint.owner.section == "networks"
+            if is_wanted and constraint.name not in reported:
+                for table in tables_that_break(model, constraint):
+                    broken.add(constraint.name)
+                    if is_reported(problem, model, table):
+                        reported.add(constraint.name)
+                        break
+    assert reported
+    assert broken == reported
+
+
+@every_sample
+def test_the_optimum_is_the_same_with_presolve(case, monkeypatch):
+    problem, plain, best = solved(case)
+    monkeypatch.setattr(presolve, "_HUGE", 0.0)
+    model = presolve.presolved(problem)
+    assert (model.program.upper < plain.program.upper).any()
+    assert model.money * best_of(problem, model).cost == pytest.approx(plain.money * best.cost, rel=2 * GAP)
+
+
+@every_sample
+def test_windows_end_to_end_replay_as_one_plan(case):
+    problem, _, best = solved(case)
+    whole = replay(problem, best.decisions)
+    for end in range(1, len(problem)):
+        rest = Problem.of(require_valid(rolled_on(problem, whole, end)), TIMETABLE.part(end, len(problem)))
+        ledger = replay(rest, {key: values[end:] for key, values in best.decisions.items()})
+        assert ledger.feasible, (end, ledger.worst.rule)
+        assert ledger.per_period(*MONEY) == pytest.approx(whole.per_period(*MONEY)[end:])
+        for key, quantity in ledger.quantities.items():
+            assert quantity.values == pytest.approx(whole[key][end:], abs=1e-7, nan_ok=True)
+        if end == MIDNIGHT:  # A state that forgot something would allow a cheaper second day.
+            model = rest.model()
+            cost = model.money * best_of(rest, model).cost
+            assert cost == pytest.approx(ledger.cost, abs=2 * GAP * whole.turnover)

@@ -15,7 +15,7 @@ from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, quoted, suggestion
 from chped_gui.model.networks import POWER
 
-_ELECTRIC = next(kind for kind, fields in FIELDS.items() if "cop" in fields)
+_ELECTRIC: str = next(kind for kind, fields in FIELDS.items() if "cop" in fields)
 """The kind that makes heat from power."""
 _KIND_WORDS = {
     "power": "poweronly p generator gen conventional condensing electric electricity strom",

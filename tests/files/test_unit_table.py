@@ -12,11 +12,12 @@ from chped_gui.equipment.demand import Demand
 from chped_gui.equipment.losses import Losses
 from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.files.case.store import DemandMissingError, load_case, save_case
-from chped_gui.files.case.unit_table import units_from_table
+from chped_gui.files.case.unit_table import equipment_from_table
 from chped_gui.files.tables.reader import table_from_text
 from chped_gui.files.tables.writing import write_xlsx
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Corner
+from chped_gui.plant.case import Case
 
 CLEAN = """\
 name,kind,p_min,p_max,h_min,h_max,a,b,c,w,zones,region
@@ -219,7 +220,8 @@ def test_name_and_currency_come_from_the_file(load):
 
 
 def test_a_pasted_block_gives_its_units():
-    assert units_from_table(table_from_text(CLEAN.replace(",", "\t"))) == UNITS
+    empty = Case(demand=Demand(power=0, heat=0))
+    assert equipment_from_table(table_from_text(CLEAN.replace(",", "\t")), empty).units == UNITS
 
 
 def test_a_workbook_of_ones_own(tmp_path):

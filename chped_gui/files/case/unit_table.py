@@ -80,11 +80,6 @@ def equipment_from_table(table: Table, case: Case, notify: Notify | None = None)
     return replace(case, **changes)
 
 
-def units_from_table(table: Table) -> tuple[Unit, ...]:
-    """The units under the table's header row. Their values are not checked against each other."""
-    return by_section(_pasted(table, Reading(lambda _: None))).get("units", ())
-
-
 def no_header_error(source: str) -> InputError:
     return InputError(
         f"{source} has no header row of a unit table. Head the columns Name, Electric output, Heat output "

@@ -14,10 +14,11 @@ from chped_gui.model.errors import InputError
 
 COMMANDS = {
     "solve": "Find the cheapest dispatch of a case.",
-    "check": "Cost and check a dispatch that came from elsewhere.",
+    "check": "Cost and check a dispatch, or a day as it was planned or measured.",
     "convert": "Convert a case between JSON, XLSX and a CSV unit table.",
     "study": "Repeat a solve over seeds and compare methods.",
     "schedule": "Plan a run of periods from series of demand and price.",
+    "compare": "Plan the same periods for several values of a price, a demand or a limit.",
 }
 BAD_INPUT = 2
 OWN_FAULT = 70

@@ -1,4 +1,4 @@
-"""`chped check`: the true cost of a dispatch that came from elsewhere, and what it violates."""
+"""`chped check`: the true cost of a dispatch or a day that came from elsewhere, and what it violates."""
 
 import argparse
 from typing import Any
@@ -7,8 +7,11 @@ from chped_gui.cli import options
 from chped_gui.cli.console import print_json
 from chped_gui.cli.report import money, print_dispatch, print_facts, print_heading, scope_facts
 from chped_gui.cli.scope import add_scope, scoped
+from chped_gui.cli.series_options import add_table_arguments
 from chped_gui.files.results.dispatch_export import evaluation_to_dict
 from chped_gui.files.results.dispatch_table import read_dispatch
+from chped_gui.files.results.plan_table import sheet_by_period
+from chped_gui.files.tables.reader import read_tables
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation, evaluate
 
@@ -19,7 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
     add_scope(parser)
     parser.add_argument(
-        "dispatch", metavar="DISPATCH", help="CSV or XLSX with the columns unit, power_mw and heat_mwth"
+        "dispatch",
+        metavar="TABLE",
+        help="CSV or XLSX: the columns unit, power_mw and heat_mwth, or a row for each period",
     )
     parser.add_argument(
         "--tolerance",
@@ -29,10 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the largest miss that counts as feasible (default: {DEFAULT_TOLERANCE_MW})",
     )
     options.add_json(parser)
+    day = parser.add_argument_group(
+        "a table with a row for each period", "An exported plan, or a meter file."
+    )
+    options.add_plan_limits(day)
+    add_table_arguments(day, "'Engine 1 power=M1 P (kW)'")
 
 
 def run(args: argparse.Namespace) -> int:
-    case = scoped(options.case_from_arguments(args), args)
+    case = options.case_from_arguments(args)
+    if sheet := sheet_by_period(read_tables(args.dispatch, encoding=args.encoding), case):
+        from chped_gui.cli import review  # It loads the solvers, which a dispatch does without.
+
+        return review.run(args, case, sheet)
+    case = scoped(case, args)
     evaluation = evaluate(case, read_dispatch(args.dispatch, case), args.tolerance)
     if args.json:
         print_json(_to_dict(case, evaluation, args.tolerance))

@@ -1,7 +1,7 @@
-"""The --csv and --xlsx outputs of a command."""
+"""The files that a command writes."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from chped_gui.cli.console import say
@@ -9,7 +9,7 @@ from chped_gui.cli.options import require_other_file
 from chped_gui.files.atomic import check_writable
 from chped_gui.model.errors import InputError
 
-Writer = Callable[[str], None]
+Writer = Callable[[str], object]
 
 
 def check_exports(args: argparse.Namespace, inputs: list[str]) -> None:
@@ -28,9 +28,13 @@ def check_exports(args: argparse.Namespace, inputs: list[str]) -> None:
 
 
 def write_exports(args: argparse.Namespace, write_csv: Writer, write_xlsx: Writer) -> None:
-    """One file that fails does not keep the other from being written."""
+    write_all([(args.csv, write_csv), (args.xlsx, write_xlsx)])
+
+
+def write_all(writers: Iterable[tuple[str | None, Writer]]) -> None:
+    """One file that fails does not keep the others from being written."""
     failures = []
-    for path, write in ((args.csv, write_csv), (args.xlsx, write_xlsx)):
+    for path, write in writers:
         try:
             if path is not None:
                 write(path)
@@ -41,5 +45,9 @@ def write_exports(args: argparse.Namespace, write_csv: Writer, write_xlsx: Write
 
 
 def skip_exports(args: argparse.Namespace, missing: str) -> None:
-    for output in filter(None, (args.csv, args.xlsx)):
+    skip_all((args.csv, args.xlsx), missing)
+
+
+def skip_all(outputs: Iterable[str | None], missing: str) -> None:
+    for output in filter(None, outputs):
         say(f"{output} was not written, since there is no {missing}.")

@@ -64,6 +64,21 @@ def case_from_arguments(args: argparse.Namespace) -> Case:
         raise InputError(f"{error} Or give {flags}.") from None
 
 
+def add_plan_limits(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--time-limit",
+        type=above_zero,
+        metavar="S",
+        help="seconds, after which the best plan so far is taken",
+    )
+    parser.add_argument(
+        "--gap",
+        type=at_least_zero,
+        metavar="REL",
+        help="the relative gap that counts as optimal, such as 0.001",
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
 

@@ -1,165 +1,135 @@
-"""`chped schedule`: a plan for a run of periods."""
+"""`chped schedule`: a plan for a run of periods, and the files that carry it to the next day."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, time
 from functools import partial
-from itertools import groupby
+from pathlib import Path
 
 from chped_gui.cli import exports, options
-from chped_gui.cli.console import INTERRUPTED, print_json, print_table, stop_on_interrupt
-from chped_gui.cli.progress import ProgressBar
-from chped_gui.cli.report import fixed, print_facts, print_heading
-from chped_gui.cli.series_options import add_series_arguments, series_from_arguments
+from chped_gui.cli.console import INTERRUPTED, print_json, say, stop_on_interrupt
+from chped_gui.cli.plan_report import print_plan
+from chped_gui.cli.planning import Request, add_plan_arguments, request_from_arguments, run_plan
+from chped_gui.files.atomic import check_writable, write_bytes
+from chped_gui.files.case.store import save_case
 from chped_gui.files.results.plan_export import plan_to_dict, write_plan_csv, write_plan_xlsx
-from chped_gui.model.timetable import time_label
-from chped_gui.plant.case import Case
-from chped_gui.schedule.periods import Period
-from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Plan, PlanProgress, Totals
-from chped_gui.schedule.solve import COMPILING, DEFAULT_LIMIT_S, plan_schedule
+from chped_gui.files.series.origin import Origin
+from chped_gui.model.errors import InputError
+from chped_gui.model.timetable import Timetable, time_label
+from chped_gui.operations.keeping import keep_plan
+from chped_gui.operations.rolling import caveats, edge_at, roll_on, shift_of, with_periods_after
+from chped_gui.schedule.plan import Plan
 
-_MOST_UNITS_SHOWN = 12
-_MOST_PERIODS_SHOWN = 200
-
-Column = tuple[str, str, str]
-"""Heading, unit and value."""
+_CASES = (".json", ".xlsx", ".csv")
+_SUFFIXES = {"save": _CASES, "next": _CASES, "report": (".pdf",)}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_case(parser)
-    add_series_arguments(parser)
-    parser.add_argument(
-        "--time-limit",
-        type=options.above_zero,
-        metavar="S",
-        help=f"seconds (default: {DEFAULT_LIMIT_S:g}; none for periods that are solved separately)",
-    )
-    parser.add_argument(
-        "--gap",
-        type=options.at_least_zero,
-        default=DEFAULT_PLAN_GAP,
-        metavar="REL",
-        help=f"the relative gap that counts as optimal (default: {DEFAULT_PLAN_GAP:g})",
-    )
-    parser.add_argument("--csv", metavar="OUT", help="write the plan as CSV, one row a period")
-    parser.add_argument("--xlsx", metavar="OUT", help="write the plan and its totals as XLSX")
-    options.add_european(parser)
+    add_plan_arguments(parser)
     options.add_json(parser)
+    files = parser.add_argument_group("files to write")
+    files.add_argument("--csv", metavar="OUT", help="the plan as CSV, one row a period")
+    files.add_argument("--xlsx", metavar="OUT", help="the plan and its totals as XLSX")
+    files.add_argument("--report", metavar="OUT.pdf", help="the control room's sheet for the first day")
+    files.add_argument("--save", metavar="OUT", help="the case with its timetable and this plan")
+    files.add_argument("--next", metavar="OUT", help="the case as the plan leaves it, to plan on from")
+    files.add_argument(
+        "--at", metavar="TIME", help="for --next, in place of the plan's end: '2026-01-13 00:00'"
+    )
+    options.add_european(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    exports.check_exports(args, [args.case, *args.series])
-    case = options.case_from_arguments(args)
-    series, _ = series_from_arguments(args, case)
-    with ProgressBar() as bar, stop_on_interrupt() as should_stop:
-        plan = plan_schedule(
-            case,
-            series,
-            gap=args.gap,
-            time_limit=args.time_limit,
-            on_progress=lambda progress: _show(bar, progress),
-            should_stop=should_stop,
-        )
-    try:
-        _export(args, case, plan)  # First, so that a closed pipe does not cost the file.
+    _check_outputs(args)
+    request = request_from_arguments(args)
+    end = len(request.timetable) if args.at is None else _periods_before(args.at, request.timetable)
+    write_sheet = _sheet_writer() if args.report else None
+    with stop_on_interrupt() as should_stop:
+        plan = run_plan(request.case, request.timetable, args, should_stop)
+    plan = replace(plan, notes=(*request.warnings, *plan.notes))
+    writers: list[tuple[str | None, exports.Writer]] = [
+        (args.csv, partial(write_plan_csv, case=None, plan=plan, european=args.european)),
+        (args.xlsx, partial(write_plan_xlsx, case=None, plan=plan)),
+        (args.save, lambda path: save_case(keep_plan(request.case, plan), path, european=args.european)),
+        (args.next, lambda path: _write_next(path, request, plan, end, args.european)),
+        (args.report, lambda path: write_sheet and write_sheet(path, plan)),
+    ]
+    try:  # The files first, so that a closed pipe does not cost them.
+        if plan.ledger is None:
+            exports.skip_all((path for path, _ in writers), "plan")
+        else:
+            exports.write_all(writers)
     finally:
         if args.json:
-            print_json(plan_to_dict(case, plan))
+            print_json(plan_to_dict(plan))
         else:
-            _print_plan(case, plan)
-    return INTERRUPTED if should_stop() else int(not plan.periods)
+            print_plan(plan, said=request.warnings)
+    return INTERRUPTED if should_stop() else int(plan.ledger is None)
 
 
-def _show(bar: ProgressBar, progress: PlanProgress) -> None:
-    if progress.text == COMPILING:
-        bar.compiling()
-        return
-    figures = (("cost", progress.cost), ("bound", progress.lower_bound))
-    note = ", ".join(f"{name} {fixed(value, 2)}" for name, value in figures if value is not None)
-    bar.update(progress.fraction, progress.text, note)
+def _check_outputs(args: argparse.Namespace) -> None:
+    inputs = [args.case, *args.series]
+    exports.check_exports(args, inputs)
+    if args.at is not None and args.next is None:
+        raise InputError("--at says when --next is taken. Give --next OUT too.")
+    for flag, suffixes in _SUFFIXES.items():
+        if (output := getattr(args, flag)) is not None:
+            if Path(output).suffix.casefold() not in suffixes:
+                raise InputError(
+                    f"--{flag} cannot write {output!r}. End the name in {' or '.join(suffixes)}."
+                )
+            options.require_other_file(output, inputs)
+            check_writable(output)
+    flags: dict[Path, str] = {}
+    for flag in ("csv", "xlsx", *_SUFFIXES):
+        if (output := getattr(args, flag)) and (
+            other := flags.setdefault(Path(output).resolve(), flag)
+        ) != flag:
+            raise InputError(f"--{other} and --{flag} would both write {output}. Give each its own name.")
 
 
-def _export(args: argparse.Namespace, case: Case, plan: Plan) -> None:
-    if not plan.periods:
-        exports.skip_exports(args, "plan")
-    else:
-        as_csv = partial(write_plan_csv, case=case, plan=plan, european=args.european)
-        exports.write_exports(args, as_csv, partial(write_plan_xlsx, case=case, plan=plan))
+def _periods_before(text: str, timetable: Timetable) -> int:
+    """A time of day alone is the first such after the plan's start."""
+    try:
+        if len(text) > len("00:00") or ":" not in text:
+            return edge_at(timetable, datetime.fromisoformat(text))
+        clock = time.fromisoformat(text.zfill(5).replace("24:00", "00:00"))
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"--at {text!r} is not a time. Write it as '2026-01-13 00:00'.") from None
+    later = (k for k in range(1, len(timetable) + 1) if timetable.edge(k).time() == clock)
+    return next(later, None) or edge_at(timetable, datetime.combine(timetable.times[0].date(), clock))
 
 
-def _print_plan(case: Case, plan: Plan) -> None:
-    print_heading(case, plan.verdict)
-    if plan.totals is None:
-        print(plan.reason)
-        return
-    notes = list(plan.notes)
-    if len(plan.periods) <= _MOST_PERIODS_SHOWN:
-        rows = [_period_columns(case, period) for period in plan.periods]
-        is_abridged = len(case.units) > _MOST_UNITS_SHOWN
-    else:
-        rows = [_day_columns(case, list(day)) for _, day in groupby(plan.periods, lambda p: p.time.date())]
-        is_abridged = True
-    if is_abridged:
-        notes.append("For every unit in every period, use --csv, --xlsx or --json.")
-    headings = [[column[line] for column in rows[0]] for line in (0, 1)]
-    print()
-    print_table([*headings, *([column[2] for column in row] for row in rows)], "<".ljust(len(rows[0]), ">"))
-    print_facts(_facts(case, plan, plan.totals))
-    if notes:
-        print("", *notes, sep="\n")
+def _write_next(path: str, request: Request, plan: Plan, end: int, european: bool) -> None:
+    """It keeps all the periods that are left, planned or not, and nothing of --set."""
+    whole, timetable = request.whole, request.timetable
+    whole = replace(whole, origin=replace(Origin.parse(whole.origin), begins=timetable.edge(end)).text)
+    case = replace(roll_on(plan, end), calendar=request.own.calendar)
+    case = with_periods_after(case, whole, edge_at(whole, timetable.times[0]) + end)
+    save_case(case, path, european=european)
+    for caveat in caveats(case, timetable, end):
+        say(f"Warning: {caveat}")
 
 
-def _period_columns(case: Case, period: Period) -> list[Column]:
-    columns = [
-        ("Time", "", time_label(period.time)),
-        ("Demand", "MW", fixed(period.power_demand, 1)),
-        ("Demand", "MWth", fixed(period.heat_demand, 1)),
-    ]
-    if period.price is not None:
-        columns.append(("Price", f"{case.currency}/MWh", fixed(period.price, 2)))
-        columns.append(("Bought", "MW", fixed(period.bought, 1)))
-    if len(case.units) <= _MOST_UNITS_SHOWN:
-        for unit, state in zip(case.units, period.units, strict=True):
-            for symbol, output, other_kind in (("MW", state.power, "heat"), ("MWth", state.heat, "power")):
-                if unit.kind != other_kind:
-                    columns.append((unit.name, symbol, fixed(output, 1) if state.on else "off"))
-    else:
-        columns.append(("Units", "on", str(sum(state.on for state in period.units))))
-        columns.append(("Units", "MW", fixed(sum(state.power for state in period.units), 1)))
-        columns.append(("Units", "MWth", fixed(sum(state.heat for state in period.units), 1)))
-    columns += [(pump.name, "MWth", fixed(pump.heat, 1)) for pump in period.heat_pumps]
-    columns += [(storage.name, "MWh", fixed(storage.level, 1)) for storage in period.storages]
-    if case.heat_dump_mw:
-        columns.append(("Dumped", "MWth", fixed(period.dumped, 1)))
-    return [*columns, ("Cost", case.currency, fixed(period.cost, 2))]
+def _sheet_writer() -> Callable[[str, Plan], None]:
+    """Made before the planning, so that a machine that cannot draw says so at once."""
+    try:
+        from chped_gui.ui.sheets.day_sheet import day_sheet
+        from chped_gui.ui.sheets.windowless import prepare_to_draw
+    except ImportError as error:
+        raise InputError(
+            f"--report draws with Qt, which could not be loaded: {error}. Run `chped` to see what to install."
+        ) from error
+    prepare_to_draw()
 
+    def write(path: str, plan: Plan) -> None:
+        timetable = plan.problem.timetable
+        periods = shift_of(timetable)
+        write_bytes(path, day_sheet(plan, periods, datetime.now()))
+        if periods.stop < len(timetable):
+            say(f"Note: {path} shows the first day, until {time_label(timetable.edge(periods.stop))}.")
 
-def _day_columns(case: Case, day: Sequence[Period]) -> list[Column]:
-    return [
-        ("Day", "", day[0].time.date().isoformat()),
-        ("Power demand", "MWh", fixed(sum(period.hours * period.power_demand for period in day), 1)),
-        ("Heat demand", "MWh", fixed(sum(period.hours * period.heat_demand for period in day), 1)),
-        ("Bought", "MWh", fixed(sum(period.hours * period.bought for period in day), 1)),
-        ("CO2", "t", fixed(sum(period.co2_t for period in day), 1)),
-        ("Cost", case.currency, fixed(sum(period.cost for period in day), 2)),
-    ]
-
-
-def _facts(case: Case, plan: Plan, totals: Totals) -> list[tuple[str, str]]:
-    def money(amount: float) -> str:
-        return f"{fixed(amount, 2)} {case.currency}"
-
-    facts = [("Cost", money(totals.cost))]
-    if plan.lower_bound is not None:
-        facts.append(("Lower bound", money(plan.lower_bound)))
-    for label, amount, detail in (
-        ("Sold", totals.sold_mwh, f"{fixed(totals.sold_mwh, 1)} MWh for {money(totals.sales)}"),
-        ("Bought", totals.bought_mwh, f"{fixed(totals.bought_mwh, 1)} MWh for {money(totals.purchases)}"),
-        ("Starts", totals.starts, f"{totals.starts:,}, costing {money(totals.start_cost)}"),
-        ("CO2", totals.co2_t, f"{fixed(totals.co2_t, 1)} t, costing {money(totals.co2_cost)}"),
-        ("Dumped", totals.dumped_mwh, f"{fixed(totals.dumped_mwh, 1)} MWh"),
-    ):
-        if amount:
-            facts.append((label, detail))
-    facts.append(("Largest violation", f"{plan.max_violation:.1e} MW"))
-    facts.append(("Solved as", f"{plan.approach}, {plan.seconds:.2f} s"))
-    return facts
+    return write

@@ -3,6 +3,9 @@
 import argparse
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime
 from typing import TYPE_CHECKING, get_args
 
@@ -59,20 +62,39 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         help="files of demands and prices over time: tables, XML or JSON",
     )
-    add = parser.add_argument_group("series files", "Needed only where the files do not say.").add_argument
+    group = parser.add_argument_group("series files", "Needed only where the files do not say.")
+    add = group.add_argument
     for role, what in ROLES.items():
         add(FLAGS[role], dest=role, metavar="NAME", help=f"the header of the {what}, or '{NO_COLUMN}'")
+    add_table_arguments(group, "'Gas.price=TTF (EUR/MWh)'")
+    add("--partial", action="store_true", help="accept days that the files cover only in part")
+    for role, what in ROLES.items():
+        add(FLAGS[unit_topic(role)], metavar="UNIT", help=f"the unit of the {what}, in place of the file's")
+    add("--unit", action="append", default=[], metavar="NAME=UNIT", help="the same for any value; repeatable")
+    add(
+        "--exchange-rate",
+        action="append",
+        default=[],
+        metavar="RATE",
+        help="the case's currency for one of the file's: 0.134, or DKK=0.134; repeatable",
+    )
+    add("--running-total", choices=("yes", "no"), help="whether a rising demand is a meter's running total")
+    add("--fill", choices=FILLS, help="fill gaps and blanks with the value before, or on a straight line")
+
+
+def add_table_arguments(group: argparse._ActionsContainer, example: str) -> None:
+    """Those that any table with a row for each period can need."""
+    add = group.add_argument
     add(
         "--column",
         action="append",
         default=[],
         metavar="NAME=HEADER",
-        help="give a column to any value that varies: 'Gas.price=TTF (EUR/MWh)'; repeatable",
+        help=f"say what a column holds: {example}; repeatable",
     )
-    add("--day", type=_day, metavar="YYYY-MM-DD", help="plan this day only")
-    add("--from", dest="first_day", type=_day, metavar="YYYY-MM-DD", help="the first day to plan")
-    add("--to", dest="last_day", type=_day, metavar="YYYY-MM-DD", help="the last day to plan")
-    add("--partial", action="store_true", help="accept days that the files cover only in part")
+    add("--day", type=_day, metavar="YYYY-MM-DD", help="take this day only")
+    add("--from", dest="first_day", type=_day, metavar="YYYY-MM-DD", help="the first day to take")
+    add("--to", dest="last_day", type=_day, metavar="YYYY-MM-DD", help="the last day to take")
     add("--timezone", metavar="TZ", help="the zone of times that carry none, and of the days: Europe/Berlin")
     add(
         "--where", action="append", default=[], metavar="HEADER=VALUE", help="keep only such rows; repeatable"
@@ -89,18 +111,6 @@ def add_series_arguments(parser: argparse.ArgumentParser) -> None:
     add("--step", type=float, metavar="MINUTES", help="a period's length, where no times give it")
     add("--start", type=_time, metavar="TIME", help="when a file without dates begins: '2026-01-12 06:00'")
     add("--times-mark", choices=get_args(Mark), help="the end of its period that a time stands for")
-    for role, what in ROLES.items():
-        add(FLAGS[unit_topic(role)], metavar="UNIT", help=f"the unit of the {what}, in place of the file's")
-    add("--unit", action="append", default=[], metavar="NAME=UNIT", help="the same for any value; repeatable")
-    add(
-        "--exchange-rate",
-        action="append",
-        default=[],
-        metavar="RATE",
-        help="the case's currency for one of the file's: 0.134, or DKK=0.134; repeatable",
-    )
-    add("--running-total", choices=("yes", "no"), help="whether a rising demand is a meter's running total")
-    add("--fill", choices=FILLS, help="fill gaps and blanks with the value before, or on a straight line")
 
 
 def series_from_arguments(args: argparse.Namespace, case: "Case") -> tuple["Timetable", list[str]]:
@@ -115,8 +125,14 @@ def series_from_arguments(args: argparse.Namespace, case: "Case") -> tuple["Time
         print(f"{'Warning' if note.kind == 'warning' else 'Note'}: {text}", file=sys.stderr)
         warnings.extend([note.text] * (note.kind == "warning"))
 
+    with asking_by_flags():
+        return load_series(case, *args.series, on_note=tell, **vars(choices_from_arguments(args))), warnings
+
+
+@contextmanager
+def asking_by_flags() -> Iterator[None]:
     try:
-        return load_series(case, *args.series, on_note=tell, **vars(_choices(args))), warnings
+        yield
     except ChoiceNeededError as need:
         flags = " or ".join(map(flag_for, (need.topic, *need.also)))
         raise InputError(need.worded(f"with {flags}")) from None
@@ -138,15 +154,11 @@ def _pairs(flag: str, texts: list[str], example: str) -> dict[str, str]:
     return pairs
 
 
-def _choices(args: argparse.Namespace) -> Choices:
+def table_choices(args: argparse.Namespace) -> Choices:
     if args.day and (args.first_day or args.last_day):
         raise InputError("--day cannot go with --from or --to. Give one day, or a range.")
-    units = args.power_unit, args.heat_unit, args.price_unit
     return Choices(
-        columns={role: name for role in ROLES if (name := getattr(args, role)) is not None}
-        | _pairs("--column", args.column, "Gas.price=TTF (EUR/MWh)"),
-        units={role: unit for role, unit in zip(ROLES, units, strict=True) if unit}
-        | _pairs("--unit", args.unit, "Gas.price=p/therm"),
+        columns=_pairs("--column", args.column, "Gas.price=TTF (EUR/MWh)"),
         time_columns=tuple(args.time_column),
         where=tuple(args.where),
         timezone=args.timezone,
@@ -157,11 +169,24 @@ def _choices(args: argparse.Namespace) -> Choices:
         mark=args.times_mark,
         first_day=args.day or args.first_day,
         last_day=args.day or args.last_day,
+        encoding=args.encoding,
+    )
+
+
+def choices_from_arguments(args: argparse.Namespace) -> Choices:
+    table, units = table_choices(args), (args.power_unit, args.heat_unit, args.price_unit)
+    return replace(
+        table,
+        columns={
+            **{role: name for role in ROLES if (name := getattr(args, role)) is not None},
+            **table.columns,
+        },
+        units={role: unit for role, unit in zip(ROLES, units, strict=True) if unit}
+        | _pairs("--unit", args.unit, "Gas.price=p/therm"),
         partial=args.partial,
         fill=args.fill,
         running_total=args.running_total and args.running_total == "yes",
         exchange_rates=rates_from_text(args.exchange_rate),
-        encoding=args.encoding,
     )
 
 

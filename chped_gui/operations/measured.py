@@ -13,7 +13,7 @@ from chped_gui.formulation.ledger import Decisions, Ledger
 from chped_gui.model.arrays import Flags, Floats
 from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import InputError
-from chped_gui.model.networks import FEASIBLE_MW, POWER
+from chped_gui.model.networks import POWER
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.model.words import amount_text
 from chped_gui.operations.rolling import seconds_between
@@ -24,8 +24,9 @@ from chped_gui.plant.replay import replay
 from chped_gui.plant.varying import Names, overrides
 
 MARKET = Owner("market")
-_METER_NOISE = 0.05
-"""A reading below this share of a unit's least output is that of a meter at rest."""
+_AT_REST, _AT_REST_MW = 0.05, 0.005
+"""A meter at rest reads below this share of the least output or, in all but a tiny unit, below these MW."""
+_SAME_MW = 1e-3
 _FAR_TOO_HIGH = 10
 
 
@@ -121,14 +122,14 @@ def _with_saved_values(case: Case, saved: Timetable, readings: Readings) -> Time
     return replace(periods, times=times, columns=columns)
 
 
-def decisions_for(problem: Problem, readings: Readings, tolerance: float, notes: list[str]) -> Decisions:
+def decisions_for(problem: Problem, readings: Readings, notes: list[str]) -> Decisions:
     """What the file leaves out is worked out from what it has."""
     blank, given = replay(problem, {}), readings.quantities
     decisions = {key: values for key, values in given.items() if key[1] in ("flow", "bought", "dumped")}
     units = switched(problem, blank)
     for item, p in problem.parts:
         if (owner := owner_of(item)) in units:
-            own = _running(readings, owner, item.record, p.values, tolerance, notes)
+            own = _running(readings, owner, item.record, p.values, notes)
             decisions |= {(owner, name): values for name, values in own.items()}
         elif (owner, "flow") in blank.quantities and (owner, "flow") not in given:
             if (owner, "level") in given:
@@ -142,7 +143,7 @@ def decisions_for(problem: Problem, readings: Readings, tolerance: float, notes:
                 notes.append(f"There is no column {label!r}, so it is taken as 0.")
     modal = {o: units[o].record for o, name in blank.quantities if name == "mode" and (o, name) not in given}
     if modal:
-        decisions |= _nearest_modes(problem, decisions, modal, tolerance)
+        decisions |= _nearest_modes(problem, decisions, modal)
         notes.append(
             f"{', '.join(o.name for o in modal)}: the cheapest mode that fits the output is assumed."
         )
@@ -160,7 +161,7 @@ def decisions_for(problem: Problem, readings: Readings, tolerance: float, notes:
 
 
 def _running(
-    readings: Readings, owner: Owner, record: Any, p: Mapping[str, Floats], tolerance: float, notes: list[str]
+    readings: Readings, owner: Owner, record: Any, p: Mapping[str, Floats], notes: list[str]
 ) -> dict[str, Floats]:
     given, available = readings.quantities, p["available"] > 0
     own: dict[str, Floats] = {}
@@ -175,8 +176,9 @@ def _running(
             )
         own[name] = given.get((owner, name), np.zeros(available.size))
         least, most = getattr(record, f"{name}_range")
-        busy = own[name] > max(tolerance, _METER_NOISE * (least or most * (record.output_range[0] > 0)))
-        is_busy |= busy | ((least < 0) & (own[name] < -tolerance))
+        noise = max(_AT_REST * least, min(_AT_REST_MW, _AT_REST * max(most, -least)))
+        busy = (np.abs(own[name]) if least < 0 else own[name]) > noise
+        is_busy |= busy
         if busy.any() and np.median(own[name][busy]) > _FAR_TOO_HIGH * most > 0:
             notes.append(
                 f"The {name} of {owner.name} is far above its limit. Is it in kW, or a running total?"
@@ -197,9 +199,7 @@ def _flows_between(store: Any, levels: Floats, hours: Floats) -> Floats:
     return np.where(gain > 0, gain / store.charge_efficiency, gain * store.discharge_efficiency)
 
 
-def _nearest_modes(
-    problem: Problem, decisions: Decisions, records: Mapping[Owner, Any], tolerance: float
-) -> Decisions:
+def _nearest_modes(problem: Problem, decisions: Decisions, records: Mapping[Owner, Any]) -> Decisions:
     zero = np.zeros(len(problem))
     ledgers: list[Ledger] = [
         replay(problem, {**decisions, **{(owner, "mode"): zero + mode for owner in records}})
@@ -210,6 +210,6 @@ def _nearest_modes(
         point = [decisions.get((owner, name), zero) for name in ("power", "heat")]
         away = np.array([np.maximum(way.outside_mw(*point), 0.0) for way in record.characteristics])
         costs = [ledger.per_period(*accounts.MONEY, owner=owner) for ledger in ledgers[: len(away)]]
-        fits = away <= away.min(axis=0) + max(tolerance, FEASIBLE_MW)
+        fits = away <= away.min(axis=0) + _SAME_MW
         modes[owner, "mode"] = np.where(fits, costs, np.inf).argmin(axis=0).astype(np.float64)
     return modes

@@ -66,7 +66,7 @@ def review(case: Case, readings: Readings, tolerance: float) -> Review:
     if readings.unused:
         notes.append(f"Not used, since they name nothing in the case: {readings.unused}.")
     problem = problem_for(require_valid(case), readings, notes)
-    ledger = replay(problem, decisions_for(problem, readings, tolerance, notes))
+    ledger = replay(problem, decisions_for(problem, readings, notes))
     for (owner, name), measured in readings.quantities.items():
         drift = np.abs(measured - ledger[owner, name]).max() if name == "level" else 0.0
         if drift > max(tolerance, _WORTH_A_WORD * np.abs(measured).max()):

@@ -67,7 +67,10 @@ def ledger_of(plan: Plan) -> Ledger:
 
 
 def price_decimals(values: Floats) -> int:
-    return money_decimals(round(float(np.abs(np.nan_to_num(values)).max()), _NOISE_DECIMALS))
+    """Enough for the usual price, whatever the spikes."""
+    sizes = np.abs(np.nan_to_num(values)).round(_NOISE_DECIMALS)
+    sizes = sizes[sizes > 1e-6 * sizes.max()]
+    return money_decimals(float(np.median(sizes)) if sizes.size else 0.0)
 
 
 def cost_decimals(ledger: Ledger) -> int:

@@ -1,12 +1,12 @@
 import csv
 import json
+import re
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 from chped_gui.cli import main
-from chped_gui.files.case.examples import example_series
 from chped_gui.files.case.store import save_case
 from tests.schedule.plants import boiler, plant
 
@@ -23,12 +23,7 @@ def shipped(name):
 
 def test_the_example_as_json_csv_and_xlsx(tmp_path, capsys):
     table, book = tmp_path / "plan.csv", tmp_path / "plan.xlsx"
-    assert (
-        schedule(
-            "district-heating", example_series("district-heating"), "--json", "--csv", table, "--xlsx", book
-        )
-        == 0
-    )
+    assert schedule("district-heating", "--json", "--csv", table, "--xlsx", book) == 0
     plan = json.loads(capsys.readouterr().out)
     assert plan["status"] == "optimal"
     assert 0.999 * plan["cost"] <= plan["lower_bound"] <= plan["cost"]
@@ -38,17 +33,21 @@ def test_the_example_as_json_csv_and_xlsx(tmp_path, capsys):
         assert heat - period["storages"][0]["flow"] - period["dumped"] == pytest.approx(period["heat_demand"])
     first = plan["periods"][0]
     assert (first["time"], first["hours"], first["price"]) == ("2026-01-14T00:00:00", 1, 28.4)
-    assert set(first["units"][0]) == {"name", "on", "power", "heat"}
+    assert set(first["units"][0]) == {"name", "on", "power", "heat", "mode", "fuel_mw"}
 
     rows = list(csv.DictReader(table.read_text().splitlines()))
     assert sum(float(row["cost"]) for row in rows) == pytest.approx(plan["cost"])
     assert [float(row["Tank level_mwh"]) for row in rows] == [
-        p["storages"][0]["level"] for p in plan["periods"]
+        round(p["storages"][0]["level"], 9) for p in plan["periods"]
     ]
+    assert not re.search(r"\.\d{13}", table.read_text())
     sheets = openpyxl.load_workbook(book)
     assert sheets["Periods"].max_row == 25
-    assert dict(sheets["Summary"].values)["cost"] == plan["cost"]
+    assert dict(sheets["Summary"].values)["Cost"] == pytest.approx(plan["cost"])
+    periods = sheets["Periods"]
+    assert (periods["C1"].value, periods["C2"].number_format) == ("Heat demand (MWth)", "#,##0.00")
     units = list(sheets["Units"].values)[1:]
+    assert [unit[0] for unit in units] == [item["name"] for item in first["units"] + first["heat_pumps"]]
     assert sum(unit[3] for unit in units) == plan["totals"]["starts"]
     assert sum(unit[6] for unit in units) == pytest.approx(plan["totals"]["running_cost"])
 
@@ -57,8 +56,8 @@ def test_the_table(capsys):
     assert schedule(*shipped("min-up-in-quarter-hours")) == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert lines[0][-2:] == ["proved", "optimal"]
-    assert ["2026-01-12", "00:00", "0.0", "0.0", "100.00", "-20.0", "20.0", "-400.00"] in lines
-    assert ["2026-01-12", "01:00", "0.0", "0.0", "10.00", "0.0", "off", "0.00"] in lines
+    assert ["2026-01-12", "00:00", "100.00", "20.0", "-20.0", "-400.00"] in lines
+    assert ["2026-01-12", "01:00", "10.00", "off", "0.0", "0.00"] in lines
     assert ["Cost", "-325.00", "$"] in lines
 
 
@@ -67,7 +66,7 @@ def test_a_long_plan_is_shown_by_day(tmp_path, capsys):
     (tmp_path / "s.csv").write_text("\n".join(["time,power_demand,heat_demand", *rows]))
     assert schedule(PLANS / "short-in-second-hour.json", tmp_path / "s.csv") == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["2026-01-10", "0.0", "120.0", "0.0", "0.0", "3,600.00"] in lines
+    assert ["2026-01-10", "120.0", "3,600.00"] in lines
 
 
 def test_no_plan_exits_with_1_and_writes_no_file(tmp_path, capsys):
@@ -84,7 +83,7 @@ def test_an_exported_plan_keeps_names_as_text_and_loads_as_a_series(tmp_path, ca
     save_case(plant(boiler("=1+1", b=1.5)), case)
     assert schedule(case, PLANS / "short-in-second-hour.csv", "--csv", table, *flags) == 0
     header = next(csv.reader(table.read_text().splitlines(), delimiter=";" if flags else ","))
-    assert [name for name in header if "1+1" in name and not name.startswith("=")] == header[-2:]
+    assert [name for name in header if "1+1" in name and not name.startswith("=")] == header[9:11]
     capsys.readouterr()
     assert schedule(case, table, "--json", "--price-column", "none") == 0
     assert json.loads(capsys.readouterr().out)["cost"] == pytest.approx(24)

@@ -1,20 +1,35 @@
 """A plan as JSON, CSV and XLSX."""
 
-from collections.abc import Iterator
-from dataclasses import asdict
-from itertools import pairwise
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from chped_gui.files.results.plan_columns import plan_columns, tidy
 from chped_gui.files.tables.cells import Cell
-from chped_gui.files.tables.writing import write_csv, write_xlsx
+from chped_gui.files.tables.writing import Shown, write_csv, write_xlsx
+from chped_gui.formulation import accounts
+from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.errors import InputError
-from chped_gui.plant.case import Case
-from chped_gui.schedule.periods import Period
+from chped_gui.model.networks import POWER
+from chped_gui.model.timetable import time_label
+from chped_gui.operations.set_points import switched
+from chped_gui.operations.sums import by_owner, cost_decimals, flow_decimals, supplies, switches
 from chped_gui.schedule.plan import Plan
 
+_AMOUNTS = {
+    accounts.BOUGHT: "Bought (MWh)",
+    accounts.SOLD: "Sold (MWh)",
+    accounts.DUMPED: "Dumped (MWh)",
+    accounts.CO2: "CO2 (t)",
+}
 
-def plan_to_dict(case: Case, plan: Plan) -> dict[str, Any]:
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """What `chped schedule --json` prints."""
     return {
         "status": plan.status,
@@ -28,111 +43,109 @@ def plan_to_dict(case: Case, plan: Plan) -> dict[str, Any]:
         "notes": list(plan.notes),
         "max_violation": plan.max_violation,
         "seconds": plan.seconds,
-        "currency": case.currency,
-        "totals": None if plan.totals is None else asdict(plan.totals),
-        "periods": [_period_to_dict(period) for period in plan.periods],
+        "currency": plan.currency,
+        "totals": as_json(plan.totals),
+        "periods": [as_json(period) for period in plan.periods],
     }
 
 
-def _period_to_dict(period: Period) -> dict[str, Any]:
-    return {
-        "time": period.time.isoformat(),
-        "hours": period.hours,
-        "power_demand": period.power_demand,
-        "heat_demand": period.heat_demand,
-        "price": period.price,
-        "bought": period.bought,
-        "dumped": period.dumped,
-        "loss": period.loss,
-        "cost": period.cost,
-        "co2_t": period.co2_t,
-        "units": [{"name": u.name, "on": u.on, "power": u.power, "heat": u.heat} for u in period.units],
-        "storages": [{"name": s.name, "flow": s.flow, "level": s.level} for s in period.storages],
-        "heat_pumps": [{"name": p.name, "heat": p.heat, "power": p.power} for p in period.heat_pumps],
-    }
+def as_json(value: Any) -> Any:
+    """A record of a plan, whose fields are its keys. `dataclasses.asdict` takes ten times as long."""
+    if value is None or isinstance(value, float | int | str):
+        return value
+    if isinstance(value, tuple | list):
+        return [as_json(item) for item in value]
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return dict(value)
+    kind: type = type(value)
+    return {key: as_json(getattr(value, key)) for key in _keys(kind)}
 
 
-def write_plan_csv(path: str | Path, case: Case, plan: Plan, *, european: bool = False) -> None:
-    """One row a period. It begins with the columns of a series file, so it can be loaded as one."""
-    _require_periods(path, plan)
-    write_csv(path, _period_rows(case, plan), european=european)
+@cache
+def _keys(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))
 
 
-def write_plan_xlsx(path: str | Path, case: Case, plan: Plan) -> None:
-    """The CSV's table, the sums for each unit, and a summary, each on its own sheet."""
-    _require_periods(path, plan)
-    sheets = {"Periods": _period_rows, "Units": _unit_rows, "Summary": _summary_rows}
-    write_xlsx(path, {title: rows(case, plan) for title, rows in sheets.items()})
+def write_plan_csv(path: str | Path, case: object, plan: Plan, *, european: bool = False) -> None:
+    """One row a period. It holds every value that varied, so it can be checked or loaded as a series."""
+    columns = plan_columns(plan, _ledger(path, plan))
+    rows = zip(plan.problem.timetable.times, *(column.cells() for column in columns), strict=True)
+    write_csv(path, [["time", *(column.header for column in columns)], *rows], european=european)
 
 
-def _require_periods(path: str | Path, plan: Plan) -> None:
-    if not plan.periods:
+def write_plan_xlsx(path: str | Path, case: object, plan: Plan) -> None:
+    """The CSV's table under headers for people, and the plan's sums and switchings, each on a sheet."""
+    ledger = _ledger(path, plan)
+    sheets = {"Periods": _periods, "Starts and stops": _switches, "Units": _units, "Summary": _summary}
+    write_xlsx(path, {title: rows(plan, ledger) for title, rows in sheets.items()})
+
+
+def _ledger(path: str | Path, plan: Plan) -> Ledger:
+    if plan.ledger is None:
         raise InputError(f"Cannot write {path}: there is no plan. {plan.reason}")
+    return plan.ledger
 
 
-def _period_rows(case: Case, plan: Plan) -> Iterator[list[Cell]]:
-    for number, period in enumerate(plan.periods):
-        cells = _period_cells(case, period)
-        if number == 0:
-            yield [header for header, _ in cells]
-        yield [value for _, value in cells]
+def _shown(value: Cell, decimals: int) -> Cell:
+    return Shown(tidy(value), decimals) if isinstance(value, float) else value
 
 
-def _period_cells(case: Case, period: Period) -> list[tuple[str, Cell]]:
-    cells: list[tuple[str, Cell]] = [
-        ("time", period.time),
-        ("power_demand", period.power_demand),
-        ("heat_demand", period.heat_demand),
-    ]
-    if period.price is not None:
-        cells.append(("price", period.price))
-    cells += [
-        ("hours", period.hours),
-        ("cost", period.cost),
-        ("bought_mw", period.bought),
-        ("dumped_mwth", period.dumped),
-        ("loss_mw", period.loss),
-        ("co2_t", period.co2_t),
-    ]
-    for unit, state in zip(case.units, period.units, strict=True):
-        cells.append((f"{unit.name} on", int(state.on)))
-        if unit.kind != "heat":
-            cells.append((f"{unit.name} power_mw", state.power))
-        if unit.kind != "power":
-            cells.append((f"{unit.name} heat_mwth", state.heat))
-    for storage in period.storages:
-        cells += [(f"{storage.name} flow_mwth", storage.flow), (f"{storage.name} level_mwh", storage.level)]
-    for pump in period.heat_pumps:
-        cells += [(f"{pump.name} pumped_mwth", pump.heat), (f"{pump.name} drawn_mw", pump.power)]
-    return cells
+def _periods(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
+    columns = plan_columns(plan, ledger)
+    yield ["Time", *(column.title for column in columns)]
+    cells = ([_shown(cell, column.decimals) for cell in column.cells()] for column in columns)
+    yield from map(list, zip(plan.problem.timetable.times, *cells, strict=True))
 
 
-def _unit_rows(case: Case, plan: Plan) -> Iterator[list[Cell]]:
-    yield ["unit", "kind", "hours_on", "starts", "power_mwh", "heat_mwh", "running_cost", "co2_t"]
-    for k, unit in enumerate(case.units):
-        on = [unit.initial.on, *(period.units[k].on for period in plan.periods)]
-        running = [(period.hours, period.units[k]) for period in plan.periods if period.units[k].on]
-        power = sum(hours * state.power for hours, state in running)
-        heat = sum(hours * state.heat for hours, state in running)
-        yield [
-            unit.name,
-            unit.kind,
-            sum(hours for hours, _ in running),
-            sum(now and not before for before, now in pairwise(on)),
-            power,
-            heat,
-            sum(hours * unit.cost_at(state.power, state.heat) for hours, state in running),
-            unit.co2_t_per_mwh * (power + heat),
-        ]
+def _switches(plan: Plan, _: Ledger) -> Iterator[list[Cell]]:
+    yield ["Time", "Order"]
+    yield from ([time_label(switch.time), switch.text] for switch in switches(plan))
 
 
-def _summary_rows(case: Case, plan: Plan) -> Iterator[list[Cell]]:
-    yield ["item", "value"]
-    yield ["case", case.name]
-    yield ["currency", case.currency]
-    yield ["status", plan.status]
-    yield ["verdict", plan.verdict]
-    yield ["lower_bound", plan.lower_bound]
-    yield from ([key, value] for key, value in (asdict(plan.totals) if plan.totals else {}).items())
-    for note in plan.notes:
-        yield ["note", note]
+def _units(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
+    digits, money = flow_decimals(ledger), cost_decimals(ledger)
+    drawn = {f.owner: float(ledger.hours @ np.maximum(-f.values, 0.0)) for f in supplies(ledger, POWER)}
+    columns: dict[str, tuple[Mapping[Any, float], int]] = {
+        "Hours on": (by_owner(ledger, accounts.HOURS), 2),
+        "Starts": (by_owner(ledger, accounts.STARTS), 0),
+        "Power (MWh)": (by_owner(ledger, accounts.POWER_MADE), digits),
+        "Heat (MWh)": (by_owner(ledger, accounts.HEAT_MADE), digits),
+        f"Running cost ({plan.currency})": (by_owner(ledger, accounts.RUNNING_COST), money),
+        "CO2 (t)": (by_owner(ledger, accounts.CO2), digits),
+        "Fuel (MWh)": (by_owner(ledger, accounts.FUEL), digits),
+        "Power drawn (MWh)": (drawn, digits),
+        f"Fuel cost ({plan.currency})": (by_owner(ledger, accounts.FUEL_COST), money),
+        f"CO2 cost ({plan.currency})": (by_owner(ledger, accounts.CO2_COST), money),
+        f"Start cost ({plan.currency})": (by_owner(ledger, accounts.START_COST), money),
+        f"Power fees ({plan.currency})": (by_owner(ledger, accounts.POWER_FEES), money),
+        f"Cost without trade ({plan.currency})": (by_owner(ledger, *accounts.MONEY), money),
+    }
+    yield ["Unit", "Kind", *columns]
+    for owner, item in switched(plan.problem, ledger).items():
+        kind = item.record.kind if owner.section == "units" else item.record.noun.lower()
+        yield [owner.name, kind, *(_shown(sums.get(owner, 0.0), shown) for sums, shown in columns.values())]
+
+
+def _summary(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
+    timetable, digits, money = plan.problem.timetable, flow_decimals(ledger), cost_decimals(ledger)
+    yield ["Item", "Value"]
+    yield ["Plant", plan.problem.case.name]
+    yield ["From", time_label(timetable.times[0])]
+    yield ["Until", time_label(timetable.edge(len(timetable)))]
+    yield ["Currency", plan.currency]
+    yield ["Status", plan.status]
+    yield ["Verdict", plan.verdict]
+    yield ["Lower bound", _shown(plan.lower_bound, money)]
+    yield ["Cost", _shown(ledger.cost, money)]
+    for account, label in accounts.MONEY.items():
+        yield [f"Cost: {label}", _shown(ledger.total(account), money)]
+    yield ["Income from sales", _shown(0.0 - ledger.total(accounts.SALES), money)]
+    yield ["Starts", _shown(ledger.total(accounts.STARTS), 0)]
+    yield from ([label, _shown(ledger.total(account), digits)] for account, label in _AMOUNTS.items())
+    for fuel in plan.problem.case.fuels:
+        yield [f"{fuel.name} (MWh)", _shown(ledger.total(accounts.FUEL, fuel=fuel.name), digits)]
+        yield [f"{fuel.name}: cost", _shown(ledger.total(accounts.FUEL_COST, fuel=fuel.name), money)]
+        yield [f"{fuel.name}: CO2 (t)", _shown(ledger.total(accounts.FUEL_CO2, fuel=fuel.name), digits)]
+    yield from (["Note", note] for note in plan.notes)

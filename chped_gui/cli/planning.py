@@ -1,0 +1,125 @@
+"""What `schedule`, `compare` and `check` share: the inputs of a plan, and a run that Ctrl-C cuts short."""
+
+import argparse
+from dataclasses import dataclass, replace
+from datetime import date
+
+from chped_gui.cli import options
+from chped_gui.cli.console import say
+from chped_gui.cli.progress import ProgressBar
+from chped_gui.cli.report import money
+from chped_gui.cli.series_options import add_series_arguments, choices_from_arguments, series_from_arguments
+from chped_gui.files.case.examples import example_series
+from chped_gui.files.case.store import is_example
+from chped_gui.files.series.choices import Choices
+from chped_gui.files.series.loading import load_series
+from chped_gui.files.tables.hints import quoted
+from chped_gui.model.errors import InputError
+from chped_gui.model.timetable import Timetable, time_label
+from chped_gui.operations.rolling import periods_of
+from chped_gui.operations.what_if import Change, changed
+from chped_gui.plant.case import Case
+from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Plan, PlanProgress
+from chped_gui.schedule.solve import COMPILING, plan_schedule
+from chped_gui.solvers.interface import ShouldStop
+
+
+@dataclass(frozen=True)
+class Request:
+    """`whole` is the timetable that the periods were chosen from, and `own` the case, both before --set."""
+
+    case: Case
+    timetable: Timetable
+    own: Case
+    whole: Timetable
+    warnings: list[str]
+
+
+def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_case(parser)
+    add_series_arguments(parser)
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="another value for every period: Gas.price=45 or Gas.price=+10%%; repeatable",
+    )
+    options.add_plan_limits(parser)
+
+
+def name_and_value(text: str, flag: str, example: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.rpartition("="))
+    if not name or not value:
+        raise InputError(f"{flag} {quoted(text)} is not understood. Write it as {flag} {example}.")
+    return name, value
+
+
+def saved_timetable(case: Case, source: str) -> Timetable | None:
+    series = example_series(source) if case.timetable is None and is_example(source) else None
+    return load_series(case, series) if series else case.timetable
+
+
+def request_from_arguments(args: argparse.Namespace) -> Request:
+    own = case = options.case_from_arguments(args)
+    if args.series:
+        timetable, warnings = series_from_arguments(args, case)
+        whole = timetable
+    elif saved := saved_timetable(case, args.case):
+        whole, timetable, warnings = saved, _chosen_days(args, saved), []
+        if timetable.times[0] != whole.times[0]:
+            warnings.append(
+                f"The plan starts at {time_label(timetable.times[0])} from the case's initial states and "
+                f"levels, though the case's timetable starts at {time_label(whole.times[0])}."
+            )
+            say(f"Warning: {warnings[-1]}")
+    else:
+        raise InputError(
+            f"{args.case} has no timetable. Give a series file after it, or save one with --save."
+        )
+    for flag, name in (("power", "power_demand"), ("heat", "heat_demand")):
+        if getattr(args, flag) is not None and name in timetable.columns:
+            say(
+                f"Warning: --{flag} has no effect, since the series gives the {name}. Use --set {name}=VALUE."
+            )
+    for setting in args.set:
+        name, value = name_and_value(setting, "--set", "Gas.price=45")
+        case, timetable = changed(case, timetable, name, Change.parse(value))
+    return Request(case, timetable, own, whole, warnings)
+
+
+def _chosen_days(args: argparse.Namespace, saved: Timetable) -> Timetable:
+    """A flag for reading series files must not pass as if it had been followed."""
+    choices = choices_from_arguments(args)
+    if replace(choices, first_day=None, last_day=None, partial=False, encoding=None) != Choices():
+        raise InputError(
+            "Flags such as --timezone and --column say how series files are read, but none is given. "
+            "Give the files, or choose from the saved timetable with --day, --from and --to alone."
+        )
+    days = periods_of(saved, choices.first_day, choices.last_day or date.max)
+    return saved.part(days.start, days.stop)
+
+
+def gap_of(args: argparse.Namespace) -> float:
+    return DEFAULT_PLAN_GAP if args.gap is None else float(args.gap)
+
+
+def run_plan(case: Case, timetable: Timetable, args: argparse.Namespace, should_stop: ShouldStop) -> Plan:
+    with ProgressBar() as bar:
+        return plan_schedule(
+            case,
+            timetable,
+            gap=gap_of(args),
+            time_limit=args.time_limit,
+            on_progress=lambda progress: _show(bar, progress),
+            should_stop=should_stop,
+        )
+
+
+def _show(bar: ProgressBar, progress: PlanProgress) -> None:
+    if progress.text == COMPILING:
+        bar.compiling()
+        return
+    figures = (("cost", progress.cost), ("bound", progress.lower_bound))
+    note = ", ".join(f"{name} {money(value)}" for name, value in figures if value is not None)
+    bar.update(progress.fraction, progress.text, note)

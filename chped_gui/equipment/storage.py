@@ -130,7 +130,9 @@ class Storage(Equipment):
             yield "final_max_mwh", problem, "Raise it, or enter a lower final_mwh."
 
     def formulate(self, m: Builder, p: Inputs) -> None:
-        flow = m.variable("flow", -self.discharge_mw, self.charge_mw)
+        # Well past what would fill or empty it in one period, a rate stands for "no limit".
+        ample = 2 * (self.capacity_mwh + 1) / (p.hours * self.charge_efficiency)
+        flow = m.variable("flow", -np.minimum(self.discharge_mw, ample), np.minimum(self.charge_mw, ample))
         level = m.variable("level", p["min_mwh"], self.capacity_mwh)
         gain, is_lossy = flow, self.charge_efficiency * self.discharge_efficiency < 1
         if is_lossy or self.cost_per_mwh:

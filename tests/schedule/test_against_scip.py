@@ -60,3 +60,8 @@ def test_the_unit_of_money_changes_nothing(seed, factor):
     plan, scaled = plan_of(*problem, 1e-3), plan_of(*in_money(*problem, factor), 1e-3)
     assert scaled["verdict"] == plan["verdict"]
     assert [x and x / factor for x in figures(scaled)] == pytest.approx(figures(plan), rel=1e-6)
+
+
+def test_a_store_with_no_limit_on_its_rates_leaves_the_proof_whole():
+    plan = plan_of(*without_limits(*random_plant(27, linear=True), 27), 1e-6)
+    assert (plan["status"], plan["cost"]) == ("optimal", pytest.approx(41973.85273))

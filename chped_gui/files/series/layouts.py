@@ -114,6 +114,11 @@ def _has_values(table: Table, row: int, ruler: _Ruler) -> bool:
 
 def _turned(table: Table, titles: range, ruler: _Ruler, body: list[int]) -> Table:
     dated = [k for k in range(ruler.first) if _is_time([table.rows[row][k] for row in body[:2]])]
+    headers = map(cell_text, table.rows[ruler.row][: ruler.first])
+    numbered = zip(headers, table.rows[body[0]], strict=False)
+    dated += [
+        k for k, (header, cell) in enumerate(numbered) if names_time(header) and looks_like_number(cell)
+    ]
     parts = ruler.first >= 3 and all(looks_like_number(cell) for cell in table.rows[body[0]][:3])
     header, lines = (_day_per_row if dated or parts else _value_per_row)(table, titles, ruler, body)
     width = max(len(header), 1)

@@ -12,7 +12,7 @@ from chped_gui.files.series.vocabulary import demand_factor
 from chped_gui.files.tables.cells import Cell, Formatted
 from chped_gui.files.tables.columns import UNIT_HEADER
 from chped_gui.files.tables.currencies import COINS, same_currency
-from chped_gui.files.tables.headers import normalise, unit_written
+from chped_gui.files.tables.headers import normalise, parse_header, unit_written
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.stated_units import subject_of, title_units, units_for
 from chped_gui.files.tables.units import conversion_factor, is_unit, money_in, units_in
@@ -34,7 +34,7 @@ class Measure(NamedTuple):
 def usual_units(target: Target, currency: str) -> list[str]:
     if target.is_power:
         return ["MW", "kW", "GW", "MWh", "kWh", "GWh", "GJ", "GJ/h", "Gcal", "Gcal/h", "MMBtu", "MMBtu/h"]
-    sign = currency if money_in(currency) else "¤"
+    sign = currency if money_in(currency) else "EUR"
     if target.unit == "¤/MWh":
         return [f"{sign}/MWh", f"{sign}/kWh", "cent/kWh", f"{sign}/GJ", f"{sign}/MMBtu", "p/therm"]
     if target.is_money:
@@ -68,6 +68,12 @@ class ColumnUnits:
     def met(self) -> list[Measure]:
         return list(dict.fromkeys(self._known.values()))
 
+    @property
+    def remark(self) -> str:
+        """What stands in the header where a unit would, if it is none and nothing else gives one."""
+        unitless = self.met == [Measure(1.0)] and self._target.unit
+        return parse_header(self._column.written).unit if unitless else ""
+
     def at(self, row: int) -> Measure:
         cells = self._sheet.table.rows[row]
         cell = cells[self._column.index]
@@ -86,6 +92,8 @@ class ColumnUnits:
         if not own[-1] and self._beside and is_missing(in_row[-1]):
             own += [self._written_above(row)]
         stated = [unit for unit in dict.fromkeys([*self._column.units, *map(str, own)]) if unit not in "-"]
+        if self._currency and not money_in(self._currency):
+            stated = [unit.replace(f"{self._currency}/", "¤/") for unit in stated]  # A currency of its own.
         if not self._chosen:
             return self._as_stated(stated, row)
         measure = measure_of(self._chosen, self._target)
@@ -130,9 +138,20 @@ class ColumnUnits:
         if len({(f"{measure.factor:.9g}", measure.is_energy) for measure in found}) > 1:
             raise self._ask(f"{self._where}: the file gives its unit as both {' and '.join(whole)}.", row)
         if not found:
+            self._require_unmerged(row)
             return Measure(1.0)
         # A column of currencies is nearer the truth than a header that serves every country's file.
         return found[0]._replace(money=money_in(monies[-1])) if set(monies) & set(stated) else found[0]
+
+    def _require_unmerged(self, row: int) -> None:
+        """Saved as CSV, a unit that was merged over several columns is left in the first of them."""
+        before = next((c for c in reversed(self._sheet.columns[: self._column.index]) if c.units), None)
+        if before and not parse_header(before.written).unit:
+            measure = measure_of(before.unit, self._target)
+            if measure and (measure.factor != 1 or measure.is_energy):
+                raise self._ask(
+                    f"{self._where}: it has no unit, but a column before it is in {before.unit}.", row
+                )
 
     def _from_halves(self, monies: list[str], pers: list[str], row: int) -> str:
         if monies and pers:
@@ -213,7 +232,7 @@ def money_name(money: str) -> str:
 
 def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
     """A column of currencies, and the column of units that is this column's: the next one, as a rule."""
-    monies, units = [], []
+    monies, units, unfit = [], [], []
     numbers = [other.index for other in sheet.of_kind("number")]
     for other in sorted(
         sheet.of_kind("text"), key=lambda c: (c.index < column.index, abs(c.index - column.index))
@@ -224,14 +243,13 @@ def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
             continue
         if all(conversion_factor(unit, "¤") for unit in written):
             monies += [other] * target.is_money
-        elif any(
-            unit and (measure_of(unit, target) or (target.is_money and measure_of(f"¤/{unit}", target)))
-            for unit in written
-        ):
-            is_next = not any(column.index < index < other.index for index in numbers)
-            units += [other] * (
-                not column.units or (is_next and other.index > column.index) or target.is_money
-            )
+        elif any(unit and _suits(unit, target) for unit in written):
+            is_next = other.index > column.index and not any(column.index < k < other.index for k in numbers)
+            units += [other] * (not column.units or is_next or target.is_money)
         elif not column.units and (other.index == column.index + 1 or numbers == [column.index]):
-            units.append(other)
-    return monies[:1] + units[:1]
+            unfit.append(other)
+    return monies[:1] + (units or unfit)[:1]
+
+
+def _suits(unit: str, target: Target) -> bool:
+    return bool(measure_of(unit, target) or (target.is_money and conversion_factor(f"¤/{unit}", target.unit)))

@@ -13,8 +13,6 @@ from chped_gui.files.series.vocabulary import Guess, guess_role
 from chped_gui.files.tables.cells import cell_text
 from chped_gui.files.tables.columns import flag_in
 
-_PLAN_HEADERS = {"time", "hours", "cost", "heat_demand"}
-
 
 @dataclass(frozen=True)
 class Offer:
@@ -34,16 +32,11 @@ class Offer:
         return self.guess == Guess(role, "exact")
 
 
-def is_plan(sheet: Sheet) -> bool:
-    """Whether it is an exported plan, whose other columns are its results."""
-    return {column.written for column in sheet.columns} >= _PLAN_HEADERS
-
-
 def offers_in(sheets: Sequence[Sheet], targets: Targets) -> tuple[Offer, ...]:
     found = []
     for sheet in sheets:
         timing = {column for option in time_options(sheet) for column in option.columns}
-        exported = is_plan(sheet)
+        exported = sheet.plan_lengths is not None
         for column in sheet.columns:
             if column in timing or _is_row_index(sheet, column):
                 continue

@@ -8,7 +8,6 @@ from pathlib import Path
 from chped_gui.files.series.entsoe import table_from_xml
 from chped_gui.files.series.json_series import tables_from_json
 from chped_gui.files.series.layouts import in_rows
-from chped_gui.files.series.offers import is_plan
 from chped_gui.files.series.sheet import CodePage, Sheet, sheet_of
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.tables.cells import Table
@@ -96,9 +95,9 @@ def _sheets(tables: Sequence[Table], file: str, notices: list[str]) -> list[Shee
     if len(sheets) > 1:
         numeric = [sheet for sheet in sheets if sheet.of_kind("number")]
         sheets = [sheet for sheet in numeric if time_options(sheet)[0].columns] or numeric or sheets[:1]
-        sheets = [sheet for sheet in sheets if is_plan(sheet)][:1] or sheets
+        sheets = [sheet for sheet in sheets if sheet.plan_lengths][:1] or sheets
         skipped = [sheet.table.sheet for sheet in every if sheet not in sheets and sheet in numeric]
-        if skipped and not is_plan(sheets[0]):
+        if skipped and not sheets[0].plan_lengths:
             notices.append(f"{Path(file).name}: skipped {listed(skipped)}, with no column of times.")
     first = replace(sheets[0], notices=tuple(notices))
     return [replace(first, name=Path(file).name)] if len(sheets) == 1 else [first, *sheets[1:]]

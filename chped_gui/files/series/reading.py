@@ -124,9 +124,11 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
     tracks = [Track(own, clock, choices) for own in sources]
     series = _timetable(tracks, lines, clock, choices, reading)
     _check_rates(every, choices, reading)
-    for track in tracks if case else ():
-        assert case is not None
-        reading.notes += out_of_scale(track.target, series.columns[track.target.name], case)
+    for track in tracks:
+        # A price in another currency has its own warning, and its size says nothing.
+        foreign = any(note.topic == "exchange_rate" for source in track.sources for note in source.notes)
+        if case and not foreign:
+            reading.notes += out_of_scale(track.target, series.columns[track.target.name], case)
     return series
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
-from chped_gui.files.series.offers import Offer, is_plan, offers_in, offers_named
+from chped_gui.files.series.offers import Offer, offers_in, offers_named
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.targets import Targets
 from chped_gui.files.series.time_columns import time_options
@@ -66,7 +66,7 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
     unused = [offer for offer in _spare(offers, parts) if offer.column.kind != "empty" or offer.miss]
     questions += filter(None, (_misnamed(offer, chosen, choices) for offer in unused))
     spare = [offer for offer in unused if offer.column.kind != "text" or offer.guess]
-    spare = [offer for offer in spare if not is_plan(offer.sheet)]
+    spare = [offer for offer in spare if not offer.sheet.plan_lengths]
     giving = {offer.sheet.file for found in parts.values() for offer in found}
     idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
     question = next(iter(questions), None) or _doubt(open_roles, spare, steered)

@@ -13,7 +13,7 @@ from chped_gui.files.series.stamps import stamps_in
 from chped_gui.files.series.vocabulary import guess_role, names_time
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text, column_letters
 from chped_gui.files.tables.encodings import EncodingNeededError
-from chped_gui.files.tables.headers import normalise, parse_header
+from chped_gui.files.tables.headers import normalise, parse_header, unit_written
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.stated_units import row_text, title_units, units_above, units_in_row
 from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit
@@ -29,6 +29,7 @@ _MISSING = {"", "ne", "na", "nan", "null", "none", "nv"}
 _NUMBER_WITH_UNIT = re.compile(r"[-−+]?[€$£] ?[-−]?[\d.,]{1,30}|[-−+]?[\d.,]{1,30} ?[kMG€$£%]\D{0,9}")
 _TOP_ROWS = 100
 _SAMPLE = 40
+_OF_A_PLAN = {"time", "heatdemand", "cost", "bought"}
 _FOOTNOTES = 5
 
 
@@ -83,6 +84,12 @@ class Sheet:
         units = [title.unit for title in title_units(self.title.split("\n"))]
         return [unit for unit in units if conversion_factor(unit, "¤")]
 
+    @cached_property
+    def plan_lengths(self) -> Column | None:
+        """If this is an exported plan, whose other columns are results: that of its periods' lengths."""
+        names = {parse_header(column.written).name: column for column in reversed(self.columns)}
+        return (names.get("hours") or names.get("length")) if names.keys() >= _OF_A_PLAN else None
+
     @property
     def headers(self) -> list[str]:
         return [column.header for column in self.columns]
@@ -123,7 +130,7 @@ def sheet_of(table: Table, file: str) -> Sheet:
     while header_row is not None and first_row < min(len(kinds), header_row + 4):
         if "time" in kinds[first_row] or "number" in kinds[first_row]:
             break
-        if found := units_in_row(table, first_row):
+        if found := units_in_row(table, first_row) or _odd_units(table, first_row, headers):
             below = found | below
         elif not any(units_in_row(table, row) for row in range(first_row, min(len(kinds), header_row + 4))):
             break
@@ -189,6 +196,12 @@ def _header_row(table: Table, kinds: list[list[Kind]]) -> int | None:
         return filled >= width and "time" not in kinds[row], sum(not is_unit(t) for t in texts), known, row
 
     return max((row for row in range(start) if "text" in kinds[row]), key=merit, default=None)
+
+
+def _odd_units(table: Table, row: int, headers: Sequence[str]) -> dict[int, str]:
+    """Those of a row in which none is understood, such as `bbl` under a demand."""
+    units = {k: unit_written(cell) for k, cell in enumerate(table.rows[row]) if k and not is_missing(cell)}
+    return {k: unit for k, unit in units.items() if unit and not names_time(headers[k])}
 
 
 def _data_start(kinds: list[list[Kind]]) -> int:

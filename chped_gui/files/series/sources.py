@@ -62,6 +62,11 @@ class Source:
     @property
     def notes(self) -> list[Note]:
         notes = list(self._notes)
+        if remark := self.units.remark:
+            unit = self.target.unit.replace("¤", self._currency or "currency")
+            notes.append(
+                Note(f"The {self.target.noun} is read in {unit}: {quoted(remark)} is taken for no unit.")
+            )
         for measure in self.units.met:
             rate = exchange_rate(measure, self.target, self._choices, self._currency)
             notes += notes_on(measure, self.target, rate, self._currency)

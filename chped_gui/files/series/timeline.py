@@ -17,7 +17,7 @@ from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.time_columns import TimeColumns, choose_time, local_beside
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
 from chped_gui.files.tables.hints import quoted
-from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.files.tables.numbers import NumberReader, looks_like_number
 from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import time_label
@@ -132,6 +132,8 @@ def timeline_of(sheet: Sheet, values: Sequence[Column], choices: Choices) -> Tim
             zone = None
             notes.append(Note(f"The days and times of {sheet.name} are those of {quoted(local)}."))
     has_ends = timing.counts is None and any(clock and clock.end for clock in times) and bool(timing.stamps)
+    if sheet.plan_lengths and not has_ends:
+        entries, has_ends = _with_lengths(sheet, sheet.plan_lengths, entries), True
     if not has_ends:
         entries = _with_changes_of_step(sheet, entries, notes)
     used = set(reader.used)
@@ -269,6 +271,15 @@ def _with_local_offsets(
                     e._replace(offset=offset) for e, offset in zip(entries, offsets, strict=True)
                 ], local.name
     return entries, ""
+
+
+def _with_lengths(sheet: Sheet, hours: Column, entries: list[Entry]) -> list[Entry]:
+    numbers = NumberReader(sheet.table, [hours.index], sheet.first_row)
+    lengths = (min(numbers.read(entry.row, hours.index) or 0, 24 * 366) for entry in entries)
+    return [
+        entry._replace(length=max(round(length * HOUR_SECONDS), 0) or None)
+        for entry, length in zip(entries, lengths, strict=True)
+    ]
 
 
 def _with_changes_of_step(sheet: Sheet, entries: list[Entry], notes: list[Note]) -> list[Entry]:

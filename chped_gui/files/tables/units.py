@@ -77,8 +77,19 @@ _FOREIGN = re.compile(
 )
 _SHORT_REMARKS = "net avg est act max min sum tot old new raw ist all mid low el th dh da id rt day vat gas"
 _AREA = re.compile(r"[A-Z]{2,3}[ -]?\d|(?!PS|RT|TR|KV)[A-Z]{2}(?:[-/_][A-Z]{2})*|SYS|GER|[A-Z]")
+_SIZE = re.compile(r"[^\W\d]* ?(?:\d ?[x×] ?)?(?!10+ ?\D)\d[\d.,]* ?[kMG]W(?:e|el|th|p)?(?: [^\W\d]+)?")
+_WORDED_UNIT = re.compile(
+    r"(?:in )?[a-z]{3,}(?<![aisu])s|in [a-z]+"
+    r"|(?i:(?:in )?(?:kilo|mega|giga|tera|milli|(?:norm)?[ck]ubi[ck]|tonne|barrel|gallon|pound|horsep|pro[zc]ent).*)"
+)
+_PLURAL_REMARKS = re.compile(
+    r"(?:actual|value|forecast|estimate|total|sale|purchase|customer|consumer|household|building|boiler|engine"
+    r"|pump|losse|fee|taxe|price|load|weekday|work|office|plant|unit|serie|reading|average|mean)s$|in (?:total|use)"
+)
 _PIECE = re.compile(r"[^\W\d_]+|\d+|[^\w\s]")
 _HUMP = re.compile(r"(?<=[a-z])(?<![kK])(?=[A-Z])|(?<=[A-Za-z]{2})(?=kW|[kKmM][wW][hH]?$)|(?<=k)(?=[A-VX-Z])")
+# In German, KW is also a calendar week and a power station, and BHKW a CHP plant.
+_NO_KILOWATTS = re.compile(r"(?<=H)KW(?![Hh])|(?<=[Bb]h)kw(?!h)|KW(?=[ _-]?(?:\d|[A-Z][a-z]))")
 _FACTOR_BEFORE = re.compile(r"(?:(?<![^\W_])(?:x ?10+|10{3,}|1[ ,.']000|10\^?[36³⁶]|1e\d)|'000s?|\bk)[ _]*$")
 _DIVISOR_AFTER = re.compile(
     rf"\.? ?/ ?[^\s()\[\],;_]+|[ _]{_PER}[ _]\w+|[ _]?[x×*] ?10[\d^³⁶]*", re.IGNORECASE
@@ -129,10 +140,14 @@ def money_in(unit: str) -> str:
 def looks_like_unit(text: str) -> bool:
     """Whether text in a unit's place is meant as one, understood or not, unlike `forecast` or `DK1`."""
     text = text.strip()
+    if _SIZE.fullmatch(text):
+        return False
     if is_unit(text) or _FOREIGN.search(unicodedata.normalize("NFKC", text).casefold()) or units_in(text):
         return True
     if _AREA.fullmatch(text) or text.casefold().rstrip(".") in _SHORT_REMARKS.split():
         return False
+    if _WORDED_UNIT.fullmatch(text) and not _PLURAL_REMARKS.search(text):
+        return True
     return bool(
         re.fullmatch(r"[^\W\d]{1,3}|[^\s/]{1,12} ?/ ?[^\W\d]{1,3}\d?|(?:x ?)?10[\d^³⁶]*|'?000s?", text)
     )
@@ -179,7 +194,7 @@ def _stands_out(text: str, start: int, end: int) -> bool:
     unit = text[start:end]
     if unit[0] in "()[]-%1" or unit[-1] in "(*·.-,%" or unit.count("(") != unit.count(")"):
         return False
-    measure = _measure(unit)
+    measure = None if _NO_KILOWATTS.match(text, start) else _measure(unit)
     if not measure or not (measure[1][0] or measure[1][2]) or unit[-1].isdigit():
         return False
     # Words side by side are no product: `kW min` is a least load, and `d kW` a coefficient's.

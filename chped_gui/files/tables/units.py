@@ -80,11 +80,13 @@ _AREA = re.compile(r"[A-Z]{2,3}[ -]?\d|(?!PS|RT|TR|KV)[A-Z]{2}(?:[-/_][A-Z]{2})*
 _SIZE = re.compile(r"[^\W\d]* ?(?:\d ?[x×] ?)?(?!10+ ?\D)\d[\d.,]* ?[kMG]W(?:e|el|th|p)?(?: [^\W\d]+)?")
 _WORDED_UNIT = re.compile(
     r"(?:in )?[a-z]{3,}(?<![aisu])s|in [a-z]+"
-    r"|(?i:(?:in )?(?:kilo|mega|giga|tera|milli|(?:norm)?[ck]ubi[ck]|tonne|barrel|gallon|pound|horsep|pro[zc]ent).*)"
+    r"|(?i:(?:in )?(?:kilo|mega|giga|tera|milli|(?:norm)?[ck]ubi[ck]"
+    r"|tonne|barrel|gallon|pound|horsep|pro[zc]ent).*)"
 )
 _PLURAL_REMARKS = re.compile(
     r"(?:actual|value|forecast|estimate|total|sale|purchase|customer|consumer|household|building|boiler|engine"
-    r"|pump|losse|fee|taxe|price|load|weekday|work|office|plant|unit|serie|reading|average|mean)s$|in (?:total|use)"
+    r"|pump|losse|fee|taxe|price|load|weekday|work|office|plant|unit|serie|reading|average|mean)s$"
+    r"|in (?:total|use)"
 )
 _PIECE = re.compile(r"[^\W\d_]+|\d+|[^\w\s]")
 _HUMP = re.compile(r"(?<=[a-z])(?<![kK])(?=[A-Z])|(?<=[A-Za-z]{2})(?=kW|[kKmM][wW][hH]?$)|(?<=k)(?=[A-VX-Z])")

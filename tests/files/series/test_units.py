@@ -126,7 +126,7 @@ def test_a_unit_in_a_number_format(series, question):
             for unit in ("kVA", "m³/h", "t/h", "%", "kWw", "°C")
         ),
         *((table(f"time;price ({unit})"), "price") for unit in ("EUR/bushel", "EUR/t", "ct", "kW", "EUR/kW")),
-        *((table(f"time;heat_demand [{u}]"), "heat_demand") for u in ("furlongs", "in loads", "Kubikmeter")),
+        *((table(f"time;heat_demand [{u}]"), "heat_demand") for u in ("furlongs", "in steam", "Kubikmeter")),
         (table("time;heat_demand\n;xyz"), "heat_demand"),
         (table("time;price_per_kwh"), "price"),
         (table("time;heat_demand\n;MBH"), "heat_demand"),

@@ -8,15 +8,18 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from benchmarks.fleets import repeated
 from benchmarks.tables import DOCS, write_table
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
+from chped_gui.model.timetable import Timetable
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.solvers.interface import HdeSettings
 from chped_gui.ui.shell.app import create_application, keep_responsive
@@ -24,6 +27,7 @@ from chped_gui.ui.shell.window import MainWindow
 
 STEPS = 20
 STEP_S = 0.1
+PLANNING_S = 30
 
 
 class Stopwatch:
@@ -129,6 +133,90 @@ def measure(window, watch, case, folder):
     return times
 
 
+def made_up_year():
+    """The engine town, with its three days repeated and its demand following the seasons."""
+    town = load_example("engine-town")
+    hours = np.arange(8760)
+    columns = {name: np.resize(values, hours.size) for name, values in town.timetable.columns.items()}
+    columns["heat_demand"] = np.round(columns["heat_demand"] * (0.65 + 0.35 * np.cos(hours / 1394)), 2)
+    times = [datetime(2026, 1, 1) + timedelta(hours=hour) for hour in hours.tolist()]
+    return replace(town, timetable=Timetable(times, 1, columns))
+
+
+def schedule_steps(window):
+    """Each takes the number of its step."""
+    view, table = window.schedule, window.schedule.table_page
+    periods = len(window.document.case.timetable)
+
+    def turn_tab(number):
+        window.tabs.setCurrentIndex((window.tabs.currentIndex() + 1) % window.tabs.count())
+
+    def zoom_and_pan(number):
+        view.tabs.setCurrentWidget(view.charts_page)
+        span = periods / (1 + number % 10) ** 2
+        view.charts.show_hours((periods - span) * number / STEPS, span + (periods - span) * number / STEPS)
+
+    def scroll_table(number):
+        view.tabs.setCurrentWidget(table)
+        bar = table.table.verticalScrollBar()
+        bar.setValue(bar.maximum() * (number + 1) // STEPS)
+
+    def correct(number):
+        table.table.go_to(number * periods // STEPS, 0)
+        table.model.setData(table.table.currentIndex(), str(10 + number / 10))
+
+    def scale(number):
+        first = number * max(0, periods - 168) // STEPS
+        table.go_to("price", range(first, min(first + 168, periods)))
+        table.model.scale(table.table.selected_cells(), 1.05)
+
+    def edit_plant(number):
+        view.tabs.setCurrentWidget(view.charts_page)
+        window.document.edit("Edit", replace(window.document.case, co2_price=80 + number))
+
+    return {
+        "change tabs": turn_tab,
+        "change the tab's pages": lambda number: view.tabs.setCurrentIndex((number + 1) % view.tabs.count()),
+        "zoom and pan the charts": zoom_and_pan,
+        "choose a period": lambda number: view.charts.period_chosen.emit(number * periods // STEPS),
+        "scroll the table": scroll_table,
+        "correct a cell": correct,
+        "scale up to a week of cells": scale,
+        "edit the plant, with the charts in view": edit_plant,
+        "undo": lambda number: window.menus.undo.trigger(),
+    }
+
+
+def measure_schedule(window, watch, case, folder):
+    view = window.schedule
+
+    def busy():
+        workers = (window.files.reader, view.planning.restorer, view.trials.free_worker)
+        return view.is_running or view.source.is_reading or any(worker.is_running for worker in workers)
+
+    def opening():
+        window.document.undo_stack.setClean()
+        return watch.longest_stall(partial(window.files.open, str(folder / "days.json")), busy)
+
+    save_case(case, folder / "days.json")
+    opening()
+    view.series_panel.time_limit.setValue(PLANNING_S)
+    times = {"run and watch it": watch.longest_stall(window.run, busy)}
+    times["save with the plan"] = watch.longest_stall(window.files.save, lambda: window.writer.is_busy)
+    times["open it and check the plan"] = opening()
+    assert view.current.chart, "No plan was found in time."
+    for name, step in schedule_steps(window).items():
+        times[name] = watch.longest_stall(partial(stepwise, step), busy)
+    return times
+
+
+def compared(small, large):
+    return [
+        [key, f"{1000 * small[key]:.0f}", f"{1000 * large[key]:.0f}", f"{large[key] / small[key]:.1f}"]
+        for key in small
+    ]
+
+
 def first_launch(window, watch):
     def edit_throughout():
         while is_compiling():
@@ -158,16 +246,17 @@ def main():
         compiling = first_launch(window, watch)
         cases = (load_example("7-unit"), repeated(load_example("192-unit"), 10))
         small, large = (measure(window, watch, case, Path(folder)) for case in cases)
+        plants = (load_example("engine-town"), made_up_year())
+        days, year = (measure_schedule(window, watch, case, Path(folder)) for case in plants)
         window.document.undo_stack.setClean()
         window.close()
-    rows = [
-        [key, f"{1000 * small[key]:.0f}", f"{1000 * large[key]:.0f}", f"{large[key] / small[key]:.1f}"]
-        for key in small
-    ]
+    rows = compared(small, large)
     rows += [[key, f"{1000 * seconds:.0f}", "", ""] for key, seconds in compiling.items()]
     write_table(
         DOCS / "benchmarks.md", "window", ["longest wait", "7 units (ms)", "1,920 units (ms)", "ratio"], rows
     )
+    header = ["longest wait on Schedule", "three days (ms)", "a year (ms)", "ratio"]
+    write_table(DOCS / "benchmarks.md", "window-schedule", header, compared(days, year))
     sys.stdout.flush()
     os._exit(0)  # Python's own exit would take the plots apart in an order that crashes.
 

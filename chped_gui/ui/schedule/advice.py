@@ -1,23 +1,11 @@
-"""The Schedule tab's sentences: what the series is, what is in the way of a plan, and what looks unmeant."""
+"""The Schedule tab's sentences: what is in the way of a plan, and what looks unmeant."""
 
-from datetime import timedelta
 from pathlib import Path
 
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.reading import Reading
-from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
-from chped_gui.ui.schedule.chart_data import period_end
 from chped_gui.ui.schedule.choice_form import caption_of
-from chped_gui.ui.widgets.text import counted
-
-
-def describe(series: Timetable) -> tuple[str, str]:
-    """Such as "24 periods" and "60 min each, Mon 12 Jan 2026"."""
-    steps = " and ".join(f"{hours * 60:g}" for hours in sorted(set(series.hours))[:3])
-    first, last = series.times[0], period_end(series, len(series) - 1) - timedelta(seconds=1)
-    days = " to ".join(dict.fromkeys(f"{day:%a} {day.day} {day:%b %Y}" for day in (first, last)))
-    return counted(len(series), "period"), f"{steps} min each, {days}"
 
 
 def problem_text(reading: Reading, files: list[str]) -> str:

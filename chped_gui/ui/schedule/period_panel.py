@@ -1,41 +1,35 @@
-"""One period of a plan: its points in the CHP regions, and what everything gives or takes."""
+"""One period of a plan: what runs, with its point in its region, and every flow and level."""
 
-from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHeaderView, QToolButton, QWidget
+from PySide6.QtWidgets import QHeaderView, QSizePolicy, QToolButton, QWidget
 
-from chped_gui.plant.case import Case
-from chped_gui.schedule.periods import Period
+from chped_gui.formulation import accounts
+from chped_gui.formulation.accounts import Owner
+from chped_gui.formulation.ledger import Ledger
+from chped_gui.model.networks import FEASIBLE_MW, flow_unit
+from chped_gui.operations.set_points import quantity_label
+from chped_gui.operations.sums import demand_label, ledger_of
 from chped_gui.solvers.dispatch import Dispatch
-from chped_gui.ui.schedule.chart_data import Hue, period_end
-from chped_gui.ui.schedule.charts import hue_colour
+from chped_gui.ui.schedule.charts.data import hue_of, price_figures
+from chped_gui.ui.schedule.charts.sketch import hue_colour
 from chped_gui.ui.schedule.planning import Planned
+from chped_gui.ui.schedule.wording import money, span_name
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row
-from chped_gui.ui.widgets.region_tile import Tile
 from chped_gui.ui.widgets.regions import RegionGrid
 from chped_gui.ui.widgets.report_model import Column, ReportModel
 from chped_gui.ui.widgets.table_view import TableView
-from chped_gui.ui.widgets.text import fixed
+from chped_gui.ui.widgets.text import tooltip
 
-_COLUMNS = (Column(""), Column("MW", decimals=1), Column("MWth", decimals=1))
-_MOST_ROWS_SHOWN = 10
-
-
-class _PeriodRegions(RegionGrid):
-    """A stopped unit has no point: (0, 0) lies outside its region."""
-
-    stopped: frozenset[str] = frozenset()
-
-    def tile(self, place: int) -> Tile:
-        tile = super().tile(place)
-        if tile.unit.name not in self.stopped:
-            return tile
-        unit = replace(tile.unit, name=f"{tile.unit.name} (off)")
-        return replace(tile, unit=unit, point=None, colour=colours.blend(colours.paper(), tile.colour, 0.45))
+_UNITS = ("MW", "MWth", "MWh")
+_MOST_ROWS_SHOWN = 11
+_MOST_NAMED, _MOST_PRICES = 6, 4
+Row = tuple[Owner | None, str, dict[str, float]]
+"""Whose it is, its label, and its values by unit."""
 
 
 class PeriodPanel(QWidget):
@@ -52,52 +46,59 @@ class PeriodPanel(QWidget):
         self.later = arrow_button(Qt.ArrowType.RightArrow, "Next period")
         self.earlier.clicked.connect(self._step)
         self.later.clicked.connect(self._step)
-        self.regions = _PeriodRegions()
+        self.regions = RegionGrid()
+        self.regions.setMinimumHeight(90)
         self.regions.setAccessibleName("Regions in the period")
         self.rows = ReportModel()
         self.table = TableView(self.rows, "Outputs in the period")
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        self.stopped = Label(tone="muted", wrap=True)
+        for label in (self.title, self.detail, self.stopped):
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         heading = row(self.earlier, self.title, self.later, grow=self.title)
-        layout = column(heading, self.detail, self.regions, self.table)
+        layout = column(heading, self.detail, self.table, self.stopped, self.regions)
         layout.setSpacing(3)
-        layout.setStretchFactor(self.regions, 3)
-        layout.setStretchFactor(self.table, 2)
+        layout.addStretch(1)
+        layout.setStretchFactor(self.regions, 100)
+        layout.setStretchFactor(self.table, 500)
         self.setLayout(layout)
 
     def show_period(self, planned: Planned, index: int, *, stale: bool) -> None:
-        case, period = planned.case, planned.plan.periods[index]
-        start, end = period.time, period_end(planned.series, index)
-        self.title.say(f"{start:%a} {start.day} {start:%b}, {start:%H:%M}–{end:%H:%M}")
-        facts = [f"Cost {fixed(period.cost, 0)} {case.currency}"]
-        if period.price is not None:
-            facts.append(f"price {fixed(period.price)} {case.currency}/MWh")
-        if start.utcoffset() != planned.series.times[0].utcoffset() or start.utcoffset() != end.utcoffset():
-            facts.append(start.tzname() or "")
-        self.detail.say(", ".join(facts))
+        assert planned.chart is not None
+        ledger, chart = ledger_of(planned.plan), planned.chart
+        self.title.say(span_name(planned.timetable, index, index + 1))
+        self.detail.say(_facts(planned, index))
         self.earlier.setEnabled(index > 0)
-        self.later.setEnabled(index < len(planned.plan.periods) - 1)
-        states = zip(case.units, period.units, strict=True)
-        self.regions.stopped = frozenset(
-            unit.name for unit, state in states if unit.available and not state.on
+        self.later.setEnabled(index < len(planned.timetable) - 1)
+        stopped = [owner for owner, running in chart.running.items() if not running[index]]
+        names = [owner.name for owner in stopped]
+        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        self.stopped.say(f"Off: {', '.join(name[:30] for name in names[:_MOST_NAMED])}{more}" * bool(names))
+        self.stopped.setToolTip(tooltip(", ".join(names[:200])))
+        units = [Owner("units", unit.name) for unit in planned.case.units]
+        power, heat = (
+            tuple(_at(ledger, owner, name, index) for owner in units) for name in ("power", "heat")
         )
-        self.regions.show_case(
-            case,
-            Dispatch(tuple(u.power for u in period.units), tuple(u.heat for u in period.units)),
-            stale=stale,
-        )
-        has_regions = any(unit.kind == "chp" for unit in case.units)
+        dispatch, off = Dispatch(power, heat), frozenset(names)
+        self.regions.show_case(planned.case, dispatch, stale=stale, without=off)
+        has_regions = any(unit.kind == "chp" and unit.name not in off for unit in planned.case.units)
         self.regions.setVisible(has_regions)
-        rows = _rows(case, period)
-        swatches = [colours.ink() if hue is None else hue_colour(hue) for hue, *_ in rows]
-        self.rows.show_rows(_COLUMNS, [cells[1:] for cells in rows], swatches=swatches)
+        rows = _rows(ledger, index, frozenset(stopped))
+        units = [unit for unit in _UNITS if any(unit in values for *_, values in rows)]
+        cells: list[list[Any]] = [[label, *map(values.get, units)] for _, label, values in rows]
+        swatches = [hue_colour(hue_of(owner, chart.hues)) if owner else colours.ink() for owner, *_ in rows]
+        self.rows.show_rows(
+            [Column(""), *(Column(unit, decimals=1) for unit in units)], cells, swatches=swatches
+        )
         self.rows.fade(stale)
         header = self.table.horizontalHeader()
-        self.table.fit_columns()
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         height = header.sizeHint().height() + 2 * self.table.frameWidth()
-        height += min(len(rows), _MOST_ROWS_SHOWN) * self.table.verticalHeader().defaultSectionSize()
-        self.table.setMaximumHeight(height if has_regions else 2**24 - 1)
+        height += (
+            min(len(rows), _MOST_ROWS_SHOWN) if has_regions else len(rows)
+        ) * self.table.verticalHeader().defaultSectionSize()
+        self.table.setMaximumHeight(height)
 
     def _step(self) -> None:
         self.stepped.emit(1 if self.sender() is self.later else -1)
@@ -111,19 +112,40 @@ def arrow_button(arrow: Qt.ArrowType, name: str) -> QToolButton:
     return button
 
 
-def _rows(case: Case, period: Period) -> list[tuple[Hue | None, str, Any, Any]]:
-    """Signed so that each column adds up to the demand."""
-    rows: list[tuple[Hue | None, str, Any, Any]] = [(None, "Demand", period.power_demand, period.heat_demand)]
-    for hue, (unit, state) in enumerate(zip(case.units, period.units, strict=True)):
-        power = state.power if state.on and unit.kind != "heat" else None
-        heat = state.heat if state.on and unit.kind != "power" else None
-        rows.append((hue, unit.name if state.on else f"{unit.name} (off)", power, heat))
-    rows += [(hue, p.name, -p.power, p.heat) for hue, p in enumerate(period.heat_pumps, len(rows) - 1)]
-    rows += [(hue, s.name, None, -s.flow) for hue, s in enumerate(period.storages, len(rows) - 1)]
-    if period.price is not None and (case.market.buy_mw or case.market.sell_mw):
-        rows.append(("market", "Sold" if period.bought < 0 else "Bought", period.bought, None))
-    if round(period.dumped, 1):
-        rows.append(("dump", "Dumped", None, -period.dumped))
-    if case.losses:
-        rows.append(("loss", "Loss", -period.loss, None))
+def _at(ledger: Ledger, owner: Owner, name: str, index: int) -> float:
+    return float(ledger[owner, name][index]) if (owner, name) in ledger.quantities else 0.0
+
+
+def _facts(planned: Planned, index: int) -> str:
+    plan, currency = planned.plan, planned.case.currency
+    known = [(f.label, f.values[index]) for f in price_figures(plan) if not np.isnan(f.values[index])]
+    facts = [f"{name}: {money(price, f'{currency}/MWh')}" for name, price in known[:_MOST_PRICES]]
+    cost = ledger_of(plan).per_period(*accounts.MONEY)[index]
+    return "\n".join([f"Cost: {money(cost, currency)}", *facts])
+
+
+def _rows(ledger: Ledger, index: int, stopped: frozenset[Owner]) -> list[Row]:
+    """With the ledger's words and signs, which are those of the table and the exports."""
+    rows: list[Row] = [
+        (None, demand_label(network), {flow_unit(network): demand[index]})
+        for network, demand in ledger.demands.items()
+        if demand.any()
+    ]
+    outputs: dict[Owner, dict[str, float]] = {}
+    by_switching = sorted(
+        ledger.quantities.items(), key=lambda pair: (pair[0][0], "on") not in ledger.quantities
+    )
+    for (owner, name), quantity in by_switching:
+        value, is_switched = quantity.values[index], (owner, "on") in ledger.quantities
+        if owner in stopped or quantity.unit not in _UNITS or name == "fuel_mw":
+            continue
+        if is_switched and quantity.label in ("Power", "Heat"):
+            if owner not in outputs:
+                mode = ledger.quantities.get((owner, "mode"))
+                label = f"{owner.name} ({mode.choices[int(mode.values[index])]})" if mode else owner.name
+                rows.append((owner, label, outputs.setdefault(owner, {})))
+            outputs[owner][quantity.unit] = value
+        elif abs(value) > FEASIBLE_MW or quantity.before is not None:
+            label = f"   {quantity.label.lower()}" if is_switched else quantity_label(owner, quantity)
+            rows.append((owner, label, {quantity.unit: value}))
     return rows

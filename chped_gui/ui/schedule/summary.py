@@ -1,14 +1,21 @@
 """What an operator reads first: is there a plan, can it be trusted, and what does it come to."""
 
+from functools import partial
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 
-from chped_gui.schedule.plan import PlanProgress, Totals
-from chped_gui.ui.schedule.planning import Planned
+from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.formulation import accounts
+from chped_gui.schedule.plan import PlanProgress
+from chped_gui.ui.schedule.pages.page import Shown
+from chped_gui.ui.schedule.planning import Planned, Planning
+from chped_gui.ui.schedule.source import SeriesSource
+from chped_gui.ui.schedule.wording import days_name, money, periods_name, time_name
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
-from chped_gui.ui.widgets.text import counted, fixed, tooltip
+from chped_gui.ui.widgets.text import fixed, tooltip
 
 _ENDINGS = {"finished": "done in", "stopped": "stopped after", "time limit": "out of time after"}
 _BAR_PX = 3
@@ -35,41 +42,59 @@ class Summary(FigureCard):
 
     def show_progress(self, progress: PlanProgress, currency: str) -> None:
         remark = ", ".join(filter(None, (progress.text.rstrip(".…"), f"{progress.seconds:.0f} s")))
-        decimals = _decimals(progress.cost or progress.lower_bound or 0)
-        self.say("Planning…", "accent", _money(progress.cost, decimals, currency), remark)
-        self.set_figure("Lower bound", _money(progress.lower_bound, decimals, currency))
+        self.say("Planning…", "accent", money(progress.cost, currency), remark)
+        self.set_figure("Lower bound", money(progress.lower_bound, currency, progress.cost))
         self.fraction = progress.fraction
 
-    def show_plan(self, planned: Planned, *, stale: bool) -> None:
-        plan, totals, currency = planned.plan, planned.plan.totals, planned.case.currency
+    def show_state(self, source: SeriesSource, planning: Planning, shown: Shown) -> None:
+        series, problem = source.series, source.loaded.reading.problem
+        if source.is_changing and series is None:
+            self.say("Reading…", "accent")
+        elif isinstance(problem, ChoiceNeededError):
+            self.say(
+                "The series needs a choice", "warning", remark="Nothing is guessed: see the question below."
+            )
+        elif problem is not None:
+            self.say("The series cannot be read", "bad", remark="Correct the file and open it again.")
+        elif series is None and (begins := source.held.origin.begins):
+            self.say(
+                f"Rolled on to {time_name(begins)}", "accent", remark="Drop in the new prices and forecast."
+            )
+        elif series is None:
+            self.say("No series yet", "muted", remark="A plan needs demands or prices over time.")
+        elif planned := planning.current or shown.planned:
+            self._show_plan(planned, stale=planned is not planning.current)
+        else:
+            is_checking = planning.restorer.is_running and not planning.note
+            verdict = "Checking the saved plan…" if is_checking else "Ready: Run (F5) plans it"
+            self.say(verdict, "accent", days_name(series), periods_name(series))
+
+    def _show_plan(self, planned: Planned, *, stale: bool) -> None:
+        plan, ledger, currency = planned.plan, planned.plan.ledger, planned.case.currency
         verdict = plan.verdict[0].upper() + plan.verdict[1:]
-        tone: Tone = "good" if plan.status == "optimal" else "accent" if totals else "bad"
-        remark = f"{counted(len(planned.series), 'period')}, {_ENDINGS[plan.ended]} {plan.seconds:.1f} s"
+        tone: Tone = "good" if plan.status == "optimal" else "accent" if ledger else "bad"
+        remark = f"{days_name(planned.timetable)}, {_ENDINGS[plan.ended]} {plan.seconds:.1f} s"
         if stale:
-            verdict, tone, remark = "Out of date", "warning", "The case has changed. Run (F5) plans it again."
-        if totals is None:
+            verdict, tone, remark = "Out of date", "warning", "The inputs have changed. Run (F5) plans again."
+        if ledger is None:
             self.say(verdict, tone, "No plan", remark)
             return
-        decimals = _decimals(max(map(abs, (totals.cost, totals.sales, totals.purchases))))
-        self.say(
-            verdict,
-            tone,
-            _money(totals.cost, decimals, currency),
-            f"Net cost of {remark}" if not stale else remark,
+        sums = {name: ledger.total(name) for name in accounts.MONEY}
+        sold, bought, starts, co2 = map(
+            ledger.total, (accounts.SOLD, accounts.BOUGHT, accounts.STARTS, accounts.CO2)
         )
-        self.headline.setToolTip(tooltip(_breakdown(totals, currency)))
+        amount = partial(money, unit=currency, like=max(map(abs, (ledger.cost, *sums.values()))))
+        self.say(verdict, tone, amount(ledger.cost), remark)
+        parts = [f"{accounts.MONEY[name]}: {amount(value)}" for name, value in sums.items() if value]
+        self.headline.setToolTip(tooltip("\n".join(["The cost, net of sales", *parts])))
         shade: Tone = "muted" if stale else "plain"
         self.headline.say(self.headline.text(), shade)
         for caption, text, tip in (
-            ("Lower bound", _money(plan.lower_bound, decimals, currency), "No plan can cost less."),
-            ("Sales", _money(totals.sales, decimals, currency), f"{fixed(totals.sold_mwh, 1)} MWh sold"),
-            (
-                "Purchases",
-                _money(totals.purchases, decimals, currency),
-                f"{fixed(totals.bought_mwh, 1)} MWh bought",
-            ),
-            ("Starts", f"{totals.starts:,}", f"They cost {_money(totals.start_cost, 2, currency)}."),
-            ("CO2", f"{fixed(totals.co2_t, 1)} t", f"It costs {_money(totals.co2_cost, 2, currency)}."),
+            ("Lower bound", amount(plan.lower_bound), "No plan can cost less."),
+            ("Sales", amount(-sums[accounts.SALES]), f"{fixed(sold, 1)} MWh sold"),
+            ("Purchases", amount(sums[accounts.PURCHASES]), f"{fixed(bought, 1)} MWh bought"),
+            ("Starts", fixed(starts, 0), f"They cost {amount(sums[accounts.START_COST])}."),
+            ("CO2", f"{fixed(co2, 1)} t", f"It costs {amount(sums[accounts.CO2_COST])}."),
         ):
             self.set_figure(caption, text, tip, shade)
 
@@ -78,23 +103,3 @@ class Summary(FigureCard):
         with QPainter(self) as painter:
             done = QRectF(0, self.height() - _BAR_PX, self.fraction * self.width(), _BAR_PX)
             painter.fillRect(done, colours.tone("accent"))
-
-
-def _decimals(largest: float) -> int:
-    return 2 if abs(largest) < 1e4 else 0
-
-
-def _money(amount: float | None, decimals: int, currency: str) -> str:
-    return NOTHING if amount is None else f"{fixed(amount, decimals)} {currency}"
-
-
-def _breakdown(totals: Totals, currency: str) -> str:
-    parts = {
-        "Running": totals.running_cost,
-        "Starts": totals.start_cost,
-        "CO2": totals.co2_cost,
-        "Purchases": totals.purchases,
-        "Sales": -totals.sales,
-        "Net cost": totals.cost,
-    }
-    return "\n".join(f"{name}: {_money(amount, 2, currency)}" for name, amount in parts.items())

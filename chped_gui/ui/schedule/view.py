@@ -1,56 +1,91 @@
-"""The Schedule tab. It draws the series and the plan, and passes Run, Stop and Export on."""
+"""The Schedule tab. It hands the document's timetable and plan to its pages, and passes commands on."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QStackedWidget, QTabWidget
+from PySide6.QtCore import QMimeData, Qt, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabWidget
 
-from chped_gui.equipment.demand import Demand
+from chped_gui.files.atomic import write_bytes
 from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
+from chped_gui.files.results.plan_names import days_text
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.model.errors import InputError
-from chped_gui.model.timetable import Timetable
+from chped_gui.operations.rolling import shift_of
+from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import PlanProgress
 from chped_gui.ui.document import Document
-from chped_gui.ui.schedule.advice import cautions, describe, problem_text
-from chped_gui.ui.schedule.chart_data import ChartData, preview_chart
-from chped_gui.ui.schedule.charts import ScheduleCharts
+from chped_gui.ui.schedule.advice import cautions, problem_text
+from chped_gui.ui.schedule.alerts import Alerts
+from chped_gui.ui.schedule.closing import ClosingPlot
+from chped_gui.ui.schedule.commands import Commands
+from chped_gui.ui.schedule.corrections import first_difference, is_order
 from chped_gui.ui.schedule.excerpt import Excerpt
-from chped_gui.ui.schedule.period_panel import PeriodPanel
-from chped_gui.ui.schedule.planning import Planned, Planning
+from chped_gui.ui.schedule.inputs import Inputs, have_same_periods
+from chped_gui.ui.schedule.pages.charts import ChartsPage
+from chped_gui.ui.schedule.pages.compare import ComparePage
+from chped_gui.ui.schedule.pages.heat_costs import HeatCostPage
+from chped_gui.ui.schedule.pages.page import Page, Shown
+from chped_gui.ui.schedule.pages.sums import SumsPage
+from chped_gui.ui.schedule.pages.sweep import SweepPage
+from chped_gui.ui.schedule.pages.table import TablePage
+from chped_gui.ui.schedule.planning import Limits, Planned, Planning
 from chped_gui.ui.schedule.series_panel import SeriesPanel
 from chped_gui.ui.schedule.source import SeriesSource
 from chped_gui.ui.schedule.summary import Summary
+from chped_gui.ui.schedule.trials import QUICK_S, Trials
 from chped_gui.ui.schedule.welcome import Welcome
+from chped_gui.ui.schedule.wording import figures_in_use
+from chped_gui.ui.sheets.day_sheet import day_sheet
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.colours import Tone
-from chped_gui.ui.widgets.labels import Notice
+from chped_gui.ui.widgets.labels import Label, Notice
 from chped_gui.ui.widgets.layouts import column, holder, row, splitter
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
+_SERIES_FILES = "*.csv *.xlsx *.xls *.ods *.txt *.tsv *.xml *.json"
 
 
 class ScheduleView(View):
-    """Dropped files reach it through the main window, which keeps case files for itself."""
-
     subject = "plan"
+    report = "The day's sheet"
+    opens = "*.xls *.ods *.tsv *.xml"
+    command_wanted = Signal(object)
+    """Asks the window to call this once open edits are entered and the case is valid."""
 
     def __init__(self, document: Document, writer: Writer) -> None:
         super().__init__(document, writer)
-        self.source, self.planning = SeriesSource(self), Planning(self)
+        self.source, self.planning = SeriesSource(document, self), Planning(document, self)
+        self.trials = Trials(self.planning, self)
         self.series_panel = SeriesPanel(self.source)
-        self.summary, self.advice, self.failure = Summary(), Notice(), Notice(closable=True)
-        self.welcome, self.charts, self.period_panel = Welcome(), ScheduleCharts(), PeriodPanel()
-        self.excerpt = Excerpt()
+        self.in_use, self.closing = Label(tone="muted", wrap=True), ClosingPlot()
+        self.summary, self.advice = Summary(), Notice()
+        self.alerts = Alerts(document, self.source)
+        self.welcome, self.excerpt = Welcome(), Excerpt()
+        self.charts_page, self.table_page = ChartsPage(document, self.trials), TablePage(document)
+        self.heat_page, self.sums_page = HeatCostPage(), SumsPage()
+        self.compare_page, self.sweep_page = ComparePage(self.trials), SweepPage()
+        self.charts = self.charts_page.charts
+        self.pages: dict[str, Page] = {
+            "Charts": self.charts_page,
+            "Table": self.table_page,
+            "Sums": self.sums_page,
+            "Heat cost": self.heat_page,
+            "Compare": self.compare_page,
+            "Sweep": self.sweep_page,
+        }
         self.tabs = QTabWidget(documentMode=True)
+        self.commands = Commands(self.source, self.planning, self.trials, self)
+        self.shown = Shown()
+        self._read = self.source.loaded
         self._period = 0
         self._run_when_read = False
-        self._progress = PlanProgress(fraction=0, seconds=0)
-        self._preview: tuple[Timetable, Demand, ChartData] | None = None
+        self._history: Sequence[PlanProgress] = ()
+        self._workers = self.planning.worker, self.trials.what_if_worker, self.sweep_page.worker
         self.setAcceptDrops(True)
         self._lay_out()
         self._connect()
@@ -58,68 +93,87 @@ class ScheduleView(View):
 
     @property
     def is_running(self) -> bool:
-        return self.planning.worker.is_running
+        return any(worker.is_running for worker in self._workers)
 
     @property
     def current(self) -> Planned | None:
-        """The plan, unless the case or the series has changed since."""
-        planned = self.planning.planned
-        return (
-            planned
-            if planned and (planned.case, planned.series) == (self.document.case, self.source.series)
-            else None
-        )
+        """The plan, unless the case has changed since."""
+        return None if self.source.is_in_question else self.planning.current
+
+    def commit(self) -> bool:
+        return self.series_panel.form.commit()
 
     def run(self) -> None:
-        if not self.series_panel.form.commit():
-            return
-        self.failure.clear()
-        self._run_when_read = self.source.is_reading
-        if self.source.is_reading:
+        self._run_when_read = self.source.is_changing
+        if self.source.is_changing:
             return
         if self.source.series is not None:
-            self._progress = PlanProgress(fraction=0, seconds=0)
-            self.tabs.setCurrentIndex(0)
-            self.planning.run(self.document.case, self.source.series, *self.series_panel.limits())
+            self.source.check_files()
+            self._history = ()
+            self.closing.show_history((), "")
+            self.closing.show()
+            self.planning.run(self._limits())
         elif isinstance(need := self.source.loaded.reading.problem, ChoiceNeededError):
             self.series_panel.form.controls[need.topic].setFocus()
-        elif not self.source.loaded.sheets:
-            self.failure.say(
-                "A plan needs a series of demands or prices.", "warning", ("Open…", self.ask_for_series)
-            )
+        elif need is None:
+            self.failed.emit("A plan needs a series of demands or prices. Drop a file here, or open one.")
 
     def stop(self) -> None:
         self._run_when_read = False
-        self.planning.worker.stop()
+        for worker in self._workers:
+            worker.stop()
 
     def shutdown(self) -> None:
-        self.planning.worker.shutdown()
-        self.source.worker.shutdown()
+        for part in (self.planning, self.trials, self.sweep_page.worker, self.heat_page.worker, self.source):
+            part.shutdown()
+
+    def take_files(self, paths: Sequence[Path]) -> bool:
+        self.source.open(paths, may_be_case=len(paths) == 1)
+        return True
 
     def load_series(self, paths: Sequence[str | Path]) -> None:
         if paths:
-            self._expect_series()
             self.source.open(paths)
 
     def ask_for_series(self) -> None:
-        patterns = "Series (*.csv *.xlsx *.txt *.tsv)"
-        self.load_series(dialogs.ask_open_paths(self, "Open series", patterns, many=True))
+        self.load_series(dialogs.ask_open_paths(self, "Open series", f"Series ({_SERIES_FILES})", many=True))
 
     def paste_series(self) -> None:
         self._take_data(QGuiApplication.clipboard().mimeData())
 
-    def clear_series(self) -> None:
-        self._run_when_read = False
-        self.failure.clear()
-        self.source.clear()
+    def show_change(self, before: Case, after: Case) -> bool:
+        if before.timetable is not after.timetable or before.plan != after.plan:
+            return True
+        inputs, change = self.shown.inputs, first_difference(before, after)
+        if inputs is None or change is None or not inputs.knows(change[0]):
+            return False
+        self._choose_period(change[1][0])
+        if is_order(change[0]) and self.tabs.currentWidget() is not self.table_page:
+            self.tabs.setCurrentWidget(self.charts_page)
+        else:
+            self.tabs.setCurrentWidget(self.table_page)
+            self.table_page.draw()
+            self.table_page.go_to(*change)
+        return True
 
     def export_csv(self, european: bool = False) -> None:
-        planned = self._exportable()
-        self.export(CSV, partial(write_plan_csv, case=planned.case, plan=planned.plan, european=european))
+        self._export(CSV, partial(write_plan_csv, european=european))
 
     def export_xlsx(self) -> None:
+        self._export(XLSX, write_plan_xlsx)
+
+    def export_report(self) -> None:
+        """Of the day that the chosen period lies in."""
         planned = self._exportable()
-        self.export(XLSX, partial(write_plan_xlsx, case=planned.case, plan=planned.plan))
+        timetable = planned.timetable
+        is_one_shift = shift_of(timetable).stop == len(timetable)
+        periods = shift_of(timetable, None if is_one_shift else timetable.times[self._period].date())
+        sheet = day_sheet(planned.plan, periods, datetime.now())
+        days = days_text(timetable.part(periods.start, periods.stop))
+        self.export({".pdf": "PDF"}, partial(write_bytes, data=sheet), f"sheet {days}")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.source.check_files()  # A network drive may not tell of its changes.
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasText() and not event.mimeData().hasUrls():
@@ -136,107 +190,165 @@ class ScheduleView(View):
             super().keyPressEvent(event)
 
     def _lay_out(self) -> None:
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self.welcome)
-        self._pages.addWidget(self.excerpt)
-        self._pages.addWidget(self.charts)
-        results = splitter("schedule results", ((self._pages, 30), (self.period_panel, 10)))
-        self.tabs.addTab(results, "Charts")
-        right = column(self.summary, self.failure, self.advice, self.tabs, grow=self.tabs)
+        for title, page in self.pages.items():
+            self.tabs.addTab(page, title)
+        self.tabs.setCornerWidget(self.commands)
+        self._stack = QStackedWidget()
+        for widget in (self.welcome, self.excerpt, self.tabs):
+            self._stack.addWidget(widget)
+        # Or the widest page would set the least size of the window.
+        self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._stack.setMinimumSize(*(lines * self.fontMetrics().height() for lines in (36, 17)))
+        self.in_use.setContentsMargins(6, 0, 6, 4)
+        self.closing.hide()
+        left = column(self.series_panel, self.in_use, self.closing, grow=self.series_panel)
+        left.setSpacing(0)
+        right = column(self.summary, self._stack, self.alerts, self.advice, grow=self._stack)
         right.setContentsMargins(0, 6, 0, 0)
-        right.setSpacing(3)
-        self.setLayout(row(splitter("schedule sides", ((self.series_panel, 10), (holder(right), 39)))))
+        right.setSpacing(2)
+        self.setLayout(row(splitter("schedule sides", ((holder(left), 10), (holder(right), 39)))))
 
     def _connect(self) -> None:
-        worker = self.planning.worker
-        self.document.replaced.connect(self.planning.forget)
-        for signal in (self.document.changed, self.planning.changed, worker.running_changed):
+        self.document.replaced.connect(self._forget)
+        for signal in (self.planning.changed, self.trials.changed, self.planning.worker.running_changed):
             signal.connect(self._follow)
         self.source.changed.connect(self._series_changed)
         self.source.failed.connect(self._fail)
-        worker.failed.connect(self._fail)
-        worker.progressed.connect(self._show_progress)
-        worker.running_changed.connect(self.running_changed)
-        self.charts.period_chosen.connect(self._choose_period)
-        self.period_panel.stepped.connect(self._step_period)
+        for worker in (*self._workers, self.trials.free_worker, self.planning.restorer):
+            worker.failed.connect(self._fail)
+        for worker in self._workers:
+            worker.running_changed.connect(self.running_changed)
+        self.planning.worker.progressed.connect(self._show_progress)
+        self.planning.ran.connect(self._show_end)
+        for page in self.pages.values():
+            page.period_chosen.connect(self._choose_period)
+        self.charts_page.ordered.connect(self._run_if_quick)
+        self.sweep_page.start_wanted.connect(partial(self.command_wanted.emit, self._sweep))
+        self.alerts.state_wanted.connect(self.commands.enter_state)
+        self.commands.wanted.connect(self.command_wanted)
+        self.commands.run_wanted.connect(self.run)
+        self.commands.asked.connect(self._compare)
+        self.commands.print.triggered.connect(partial(self._ask_for, self.export_report))
         self.series_panel.open_button.clicked.connect(self.ask_for_series)
         self.welcome.open_button.clicked.connect(self.ask_for_series)
         self.series_panel.paste_button.clicked.connect(self.paste_series)
+
+    def _ask_for(self, command: Callable[[], object], _: bool = False) -> None:
+        self.command_wanted.emit(command)
+
+    def _limits(self) -> Limits:
+        self.trials.limits = Limits(*self.series_panel.limits())
+        return self.trials.limits
+
+    def _sweep(self) -> None:
+        self.sweep_page.start(self.document.case, self._limits())
+
+    def _compare(self) -> None:
+        self.tabs.setCurrentWidget(self.compare_page)
+        if self.trials.question and self.current is None and not self.planning.worker.is_running:
+            self.run()
+
+    def _run_if_quick(self) -> None:
+        planned = self.shown.planned
+        if planned and planned.plan.seconds <= QUICK_S and not self.document.errors:
+            self.run()
 
     def _take_data(self, data: QMimeData | None) -> None:
         paths = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
         if paths:
             self.load_series(paths)
         else:
-            self._expect_series()
             self.source.paste(data.text() if data else "")
 
-    def _expect_series(self) -> None:
-        self.failure.clear()
-        self.tabs.setCurrentIndex(0)
+    def _export(self, kinds: dict[str, str], write: Callable[..., object]) -> None:
+        planned = self._exportable()
+        write = partial(write, case=self.document.case, plan=planned.plan)
+        self.export(kinds, write, f"plan {days_text(planned.timetable)}")
 
     def _exportable(self) -> Planned:
         planned = self.current
-        if planned is None and self.planning.planned is not None:
+        if planned is None and self.shown.planned is not None:
             raise InputError("The plan is out of date. Run again (F5), then export.")
-        if planned is None or not planned.plan.periods:
+        if planned is None or planned.chart is None:
             raise InputError("There is no plan to export. Run (F5) until there is one.")
         return planned
 
+    def _forget(self) -> None:
+        self._run_when_read, self._period = False, 0
+        self.trials.forget()
+        self.sweep_page.forget()
+        self.closing.hide()
+        self.charts.wanted.clear()
+        self.tabs.setCurrentIndex(0)
+
     def _fail(self, message: str) -> None:
         self._run_when_read = False
-        self.failure.say(message)
+        self.failed.emit(message)
 
     def _series_changed(self) -> None:
         loaded = self.source.loaded
-        if self.source.is_reading:
+        if self.source.is_changing:
             self.setCursor(Qt.CursorShape.BusyCursor)
         else:
             self.unsetCursor()
         if loaded.reading.problem and not self.source.is_reading:
             self.excerpt.show_problem(loaded.sheets, loaded.reading.problem)
         self._follow()
-        if self._run_when_read and not self.source.is_reading:
+        if self._run_when_read and not self.source.is_changing:
             self.run()
 
-    def _show_progress(self, progress: PlanProgress) -> None:
-        self._progress = progress
-        self.summary.show_progress(progress, self.document.case.currency)
+    def _show_progress(self, history: Sequence[PlanProgress]) -> None:
+        self._history = history
+        self.summary.show_progress(history[-1], self.document.case.currency)
+        self.closing.show_history(history, self.document.case.currency)
+
+    def _show_end(self, planned: Planned) -> None:
+        plan = planned.plan
+        end = PlanProgress(fraction=1, seconds=plan.seconds, cost=plan.cost, lower_bound=plan.lower_bound)
+        self.closing.show_history((*self._history, end), planned.case.currency)
+        self.closing.setVisible(plan.cost is not None)
+        if plan.first_short is not None:
+            self._choose_period(plan.first_short)
 
     def _choose_period(self, index: int) -> None:
         self._period = index
-        self._draw()
-
-    def _step_period(self, step: int) -> None:
-        self._choose_period(self._period + step)
+        self._show()
 
     def _follow(self) -> None:
-        if self.failure.tone != "bad":
-            self.failure.clear()
-        self._summarise()
-        self._advise()
-        self._draw()
-
-    def _summarise(self) -> None:
-        loaded, series, planned = self.source.loaded, self.source.series, self.planning.planned
-        if self.is_running:
-            self._show_progress(self._progress)
-        elif self.source.is_reading and series is None:
-            self.summary.say("Reading…", "accent")
-        elif series is None and not loaded.sheets:
-            self.summary.say("No series yet", "muted", remark="A plan needs demands or prices over time.")
-        elif series is None and isinstance(loaded.reading.problem, ChoiceNeededError):
-            self.summary.say(
-                "The series needs a choice", "warning", remark="Nothing is guessed or filled in."
-            )
-        elif series is None:
-            self.summary.say("The series cannot be read", "bad", remark="Correct the file and open it again.")
-        elif planned and planned.series == series:
-            self.summary.show_plan(planned, stale=self.current is None)
-        elif planned:
-            self.summary.say("Out of date: the series has changed", "warning", *describe(series))
+        if not self.source.is_in_step:
+            return
+        self._show()
+        inputs = self.shown.inputs
+        self._stack.setCurrentWidget(
+            self.tabs if inputs else self.excerpt if self.source.is_in_question else self.welcome
+        )
+        self.in_use.say(figures_in_use(inputs) if inputs else "")
+        if self.planning.worker.is_running:
+            progress = self._history[-1] if self._history else PlanProgress(fraction=0, seconds=0)
+            self.summary.show_progress(progress, self.document.case.currency)
         else:
-            self.summary.say("Ready: Run (F5) plans it", "accent", *describe(series))
+            self.summary.show_state(self.source, self.planning, self.shown)
+        self.alerts.follow(inputs, self.planning.planned)
+        self._advise()
+
+    def _show(self) -> None:
+        case, series, planned = self.document.case, self.source.series, self.planning.planned
+        inputs = self.shown.inputs
+        if series is None:
+            inputs = None
+        elif inputs is None or inputs.case is not case or self._read is not self.source.loaded:
+            if inputs and not have_same_periods(inputs.timetable, series):
+                self._period = 0
+            self._read = self.source.loaded
+            inputs = Inputs(case, series, self.source.loaded.reading.filled)
+        if not (series and planned and planned.chart and have_same_periods(planned.timetable, series)):
+            planned = None
+        self._period = min(max(self._period, 0), len(series) - 1) if series else 0
+        first_short = self.current.plan.first_short if self.current else None
+        self.shown = Shown(inputs, planned, planned not in (None, self.current), self._period, first_short)
+        self.commands.follow(self.shown)
+        for page in self.pages.values():
+            page.follow(self.shown)
 
     def _advise(self) -> None:
         loaded, planned = self.source.loaded, self.current
@@ -244,43 +356,32 @@ class ScheduleView(View):
         if need is not None:
             tone: Tone = "warning" if isinstance(need, ChoiceNeededError) else "bad"
             self.advice.say(problem_text(loaded.reading, loaded.files), tone, self._remedy(need))
-        elif self.document.errors:
-            self.advice.say(f"The case must be corrected first. {self.document.errors[0]}")
-        elif planned and planned.plan.reason and not self.is_running:
+        elif errors := self.document.errors:
+            show = partial(self.item_wanted.emit, errors[0].section, errors[0].index)
+            self.advice.say(f"The case must be corrected first. {errors[0]}", "bad", ("Show it", show))
+        elif planned and planned.plan.reason and not self.planning.worker.is_running:
             self.advice.say(planned.plan.reason)
+        elif self.planning.note and not planned:
+            self.advice.say(self.planning.note, "warning")
         else:
             warnings = cautions(loaded.reading, self.document.case)
-            lines = [*warnings, *(planned.plan.notes if planned else ())]
-            self.advice.say("\n".join(lines), "warning" if warnings else "muted")
+            lines = [
+                *warnings,
+                *filter(None, [self.trials.against_pinned]),
+                *(planned.plan.notes if planned else ()),
+            ]
+            offer = ("See both", self._compare) if self.trials.against_pinned else None
+            self.advice.say(
+                "\n".join(lines), "warning" if warnings else "accent" if offer else "muted", offer
+            )
 
     def _remedy(self, need: InputError) -> tuple[str, Callable[[], object]] | None:
-        """A button for the likeliest answer, where there is one."""
-        if not isinstance(need, ChoiceNeededError):
-            return None
-        if need.topic == "timezone" and need.options:
-            return f"Use {need.options[0]}", partial(self.source.choose, timezone=need.options[0])
+        """A button for the likeliest answer, where there is one, or else for the way back."""
         loaded = self.source.loaded
-        first_day = loaded.choices.first_day or (loaded.reading.days and loaded.reading.days[0])
-        if need.day_before and first_day and need.day_before >= first_day:
-            return f"End on {need.day_before}", partial(self.source.choose, last_day=need.day_before)
-        return None
-
-    def _draw(self) -> None:
-        series, planned, case = self.source.series, self.planning.planned, self.document.case
-        self._pages.setCurrentWidget(
-            self.charts if series else self.excerpt if self.source.loaded.sheets else self.welcome
-        )
-        if planned and planned.chart and planned.series == series:
-            stale = self.current is None
-            self._period = min(max(self._period, 0), len(planned.series) - 1)
-            self.charts.show_chart(planned.chart, planned.case.currency, faded=stale)
-            self.charts.mark_period(self._period)
-            self.period_panel.show_period(planned, self._period, stale=stale)
-            self.period_panel.show()
-            return
-        if series and not (self._preview and self._preview[0] is series and self._preview[1] == case.demand):
-            self._preview = series, case.demand, preview_chart(case, series)
-        self._period = 0
-        self.charts.show_chart(self._preview[2] if series and self._preview else None, case.currency)
-        self.charts.mark_period(self.current.plan.first_short if self.current else None)
-        self.period_panel.hide()
+        if isinstance(need, ChoiceNeededError):
+            if need.topic == "timezone" and need.options:
+                return f"Use {need.options[0]}", partial(self.source.choose, timezone=need.options[0])
+            first_day = loaded.choices.first_day or (loaded.reading.days and loaded.reading.days[0])
+            if need.day_before and first_day and need.day_before >= first_day:
+                return f"End on {need.day_before}", partial(self.source.choose, last_day=need.day_before)
+        return ("Keep the earlier series", self.source.give_up) if self.document.case.timetable else None

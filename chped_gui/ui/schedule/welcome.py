@@ -27,7 +27,7 @@ class Welcome(QWidget):
             Label("CSV or XLSX, in one file or several, as your exchange exports them. Or paste cells."),
             sample,
             self.open_button,
-            Label("To see a whole plan first, open district-heating from the Examples menu.", "muted"),
+            Label("To see a whole plan first, open engine-town from the Examples menu.", "muted"),
         ):
             column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
         column.addStretch(3)

@@ -217,6 +217,8 @@ class MainWindow(QMainWindow):
         self.plant.series_wanted.connect(self.open_series)
         self.plant.schedule_wanted.connect(self._show_schedule)
         self.plant.add_menu.case_found.connect(self.files.open)
+        self.schedule.command_wanted.connect(self._with_valid_case)
+        self.schedule.source.case_found.connect(self.files.open)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self._follow_tab)
         self.tabs.currentChanged.connect(self._forget_problem)
@@ -271,7 +273,7 @@ class MainWindow(QMainWindow):
         self._show_change("Redone", self.document.undo_stack.undoText())
 
     def _show_change(self, done: str, verb: str) -> None:
-        views = (self.view, *self._views.values())
+        views = (self.view, self.schedule, *self._views.values())
         self.tabs.setCurrentWidget(next((v for v in views if v.show_change(*self._change)), self.view))
         self.statusBar().showMessage(f"{done}: {verb.replace('&&', '&')}", _STATUS_MS)
 
@@ -302,11 +304,11 @@ class MainWindow(QMainWindow):
         if not self.first_steps.isHidden():
             self.first_steps.dismiss()
         self.dispatch.start_at_first_unit()
-        self.schedule.clear_series()
         if series := find_example(opened.origin) and example_series(opened.origin):
             self.schedule.load_series([series])
-        self.tabs.setCurrentWidget(self.schedule if series else self.dispatch)
-        if not series:
+        has_days = bool(series or opened.case.timetable)
+        self.tabs.setCurrentWidget(self.schedule if has_days else self.dispatch)
+        if not has_days:
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
         if not opened.origin:
             self._show_on_plant("")

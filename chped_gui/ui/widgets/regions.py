@@ -53,9 +53,11 @@ class RegionGrid(QAbstractScrollArea):
         *,
         other: Dispatch | None = None,
         stale: bool = False,
+        without: frozenset[str] = frozenset(),
     ) -> None:
         """Draw `dispatch` as dots, faded if `stale`, and `other` as diamonds. Both follow `case.units`."""
         self._units = [(index, unit) for index, unit in enumerate(case.units) if isinstance(unit, ChpUnit)]
+        self._units = [(index, unit) for index, unit in self._units if unit.name not in without]
         self.dispatch, self.other, self._stale = dispatch, other, stale
         self._trail.clear()
         self._arrange()

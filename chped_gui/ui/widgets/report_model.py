@@ -92,7 +92,7 @@ class ReportModel(QAbstractTableModel):
 
     def shown_text(self, row: int, column: int) -> str:
         value, spec = self.rows[row][column], self.columns[column]
-        if value is None or spec.decimals is None:
+        if value is None or isinstance(value, str) or spec.decimals is None:
             return value or ""
         if spec.change:
             return signed(value, spec.decimals) if round(value, spec.decimals) else ""

@@ -1,4 +1,8 @@
+from datetime import datetime, timedelta
+
 import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from chped_gui.equipment.costs import HeatCost
@@ -7,6 +11,7 @@ from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import HeatUnit
 from chped_gui.plant.case import Case
 from chped_gui.ui.shell.opening import Opened
+from tests.ui.driver import LEFT, PLAIN
 
 
 class Desk:
@@ -45,9 +50,81 @@ class Desk:
         return self.finish()
 
     def finish(self):
-        self.user.until(lambda: not (self.view.source.is_reading or self.view.is_running))
+        view = self.view
+        workers = (view.planning.restorer, view.trials.free_worker, view.heat_page.worker)
+        self.user.until(
+            lambda: not (view.source.is_reading or view.is_running or any(w.is_running for w in workers))
+        )
         QApplication.processEvents()
-        return self.view.current
+        return view.current
+
+    def turn_to(self, title):
+        bar, place = self.view.tabs.tabBar(), list(self.view.pages).index(title)
+        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(place).center())
+        self.finish()
+        return self.view.pages[title]
+
+    def click(self, action):
+        self.user.click(self.view.commands.widgetForAction(action))
+
+    def choose(self, menu, text):
+        """The item that begins with `text`, of a menu that is open or that this opens."""
+        if not menu.isVisible():
+            menu.popup(self.window.mapToGlobal(QPoint(400, 200)))
+        action = next(item for item in menu.actions() if item.text().replace("&", "").startswith(text))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        self.activate()
+        return self.finish()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.user.until(self.window.isActiveWindow)
+
+    def drag(self, unit, first, last):
+        """Along a row of the on/off chart. Returns the menu that opens."""
+        QApplication.processEvents()
+        charts = self.view.charts
+        row = [item.name for item in charts.rows.items].index(unit)
+        start, end = (charts.pixel_of(period, row) for period in (first, last))
+        start, end = start - QPoint(3, 0), end + QPoint(3, 0)
+        QTest.mousePress(charts.viewport(), LEFT, PLAIN, start)
+        QTest.mouseMove(charts.viewport(), end)
+        QTest.mouseRelease(charts.viewport(), LEFT, PLAIN, end)
+        return self.view.charts_page.order_menu
+
+    def correct(self, name, period, text):
+        page = self.view.table_page
+        self.user.type_cell(page.table, period, page.model.names.index(name), text)
+
+    def measure(self, owner, head, text):
+        """Type in the form of states and levels."""
+        table = self.view.commands.form.table
+        row = [table.verticalHeaderItem(k).text() for k in range(table.rowCount())].index(owner)
+        heads = [table.horizontalHeaderItem(k).text().split()[0] for k in range(table.columnCount())]
+        table.setCurrentCell(row, heads.index(head))
+        table.editItem(table.currentItem())
+        self.user.type(table.indexWidget(table.currentIndex()), text)
+
+    def confirm(self):
+        QTest.keyClick(self.view.commands.form.table, Qt.Key.Key_Return)
+        self.activate()
+        return self.finish()
+
+    def save(self, name="plant.json"):
+        self.user.choose_file(self.window.menus.save_as, self.folder / name)
+        return self.folder / name
+
+    def reopen(self, path):
+        self.window.files.open(str(path))
+        self.user.settle()
+        return self.finish()
+
+    def values(self, name):
+        return self.view.shown.inputs.values(name).tolist()
+
+
+def hourly(header, count, value=str, start=datetime(2026, 1, 12)):
+    return "\n".join([f"time,{header}", *(f"{start + timedelta(hours=k)},{value(k)}" for k in range(count))])
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from chped_gui.ui.schedule.chart_data import ChartData
+from chped_gui.ui.schedule.charts.data import ChartData
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.text import fixed
 
@@ -31,6 +31,7 @@ _SPACINGS = (
     *(k * _MONTH for k in (1, 2, 3, 6, 12)),
 )
 _LABEL_PIXELS = 58
+_CAPTION_PIXELS = 70
 
 
 def edges_on_round_times(data: ChartData, minutes: int) -> NDArray[np.intp]:
@@ -111,4 +112,5 @@ class ValueAxis(pg.AxisItem):
             painter.setFont(font)
             painter.setPen(colours.tone("muted" if place else "plain"))
             area = QRectF(2, self.geometry().height() / 2 + (place - 1) * line, self.geometry().width(), line)
-            painter.drawText(area, Qt.AlignmentFlag.AlignLeft, text)
+            name = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, _CAPTION_PIXELS)
+            painter.drawText(area, Qt.AlignmentFlag.AlignLeft, name)

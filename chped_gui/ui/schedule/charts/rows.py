@@ -1,0 +1,121 @@
+"""The on/off chart: a row for each unit, with its outages and orders. Many rows scroll."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QBrush
+from PySide6.QtWidgets import QScrollBar
+
+from chped_gui.model.arrays import Flags, Floats
+from chped_gui.plant.case import Item
+from chped_gui.plant.problem import owner_of
+from chped_gui.ui.schedule.charts.data import ChartData, mean_between
+from chped_gui.ui.schedule.charts.sketch import Sketch
+from chped_gui.ui.schedule.corrections import CAP, FLOOR, MUST_RUN, OUTAGE
+from chped_gui.ui.schedule.inputs import Inputs, switched
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.colours import Tone
+from chped_gui.ui.widgets.legend import Key
+from chped_gui.ui.widgets.plot import Plot, pen
+
+_HALF = 0.36
+_BAR_PX = 12
+_OUT = "Outage"
+
+
+class Rows:
+    """Row k lies at the height −k."""
+
+    def __init__(self, plot: Plot, panel: pg.PlotItem) -> None:
+        self._plot, self.panel = plot, panel
+        self._sketch, self._band = Sketch(panel), Sketch(panel)
+        self.inputs: Inputs | None = None
+        self.items: Sequence[Item] = ()
+        self.count = 0
+        """How many are in view."""
+        self.bar = QScrollBar(Qt.Orientation.Vertical, plot)
+        self.bar.setAccessibleName("Units in the on/off chart")
+        self.bar.hide()
+        panel.getViewBox().geometryChanged.connect(self._place_bar)
+        panel.geometryChanged.connect(self._place_bar)
+
+    def show_inputs(self, inputs: Inputs | None) -> None:
+        self.inputs, self.items = inputs, switched(inputs.case) if inputs else ()
+
+    def fit(self, most: int) -> None:
+        self.count = min(len(self.items), most)
+        self.bar.blockSignals(True)
+        self.bar.setRange(0, len(self.items) - self.count)
+        self.bar.blockSignals(False)
+        self.bar.setPageStep(self.count)
+        self.bar.setVisible(0 < self.count < len(self.items))
+
+    def draw(self, data: ChartData, cuts: NDArray[np.intp], name_px: int) -> list[Key]:
+        """Where a step holds many periods, a bar is as high as the share of them in which it runs."""
+        sketch, keys, ticks = self._sketch, {}, []
+        sketch.clear()
+        first = self.bar.value()
+        for row, item in enumerate(self.items[first : first + self.count], first):
+            low, high = -row - _HALF, -row + _HALF
+            sketch.boxes(data.edges[None, [0, -1]], low, high, QBrush(colours.tint("plain", 0.07)), None)
+            if (running := data.running.get(owner_of(item))) is not None:
+                share = mean_between(running, data.edges, cuts)
+                sketch.band(data.edges[cuts], low, low + 2 * _HALF * share, colours.unit_colour(row))
+            for name, tone, periods in self._orders(item):
+                if periods.any():
+                    colour, spans = colours.tone(tone), spans_of(periods, data.edges)
+                    if name == _OUT:
+                        hatch = QBrush(colour, Qt.BrushStyle.BDiagPattern)
+                        sketch.boxes(spans, low, high, QBrush(colours.paper()), None)
+                        sketch.boxes(spans, low, high, hatch, pen(colour))
+                        keys[name] = Key(name, pg.BarGraphItem(x=[0], height=[0], width=0, brush=hatch))
+                    else:
+                        sketch.boxes(spans, low, high, None, pen(colour, 2))
+                        keys[name] = Key(name, colour, line=True)
+            name = self._plot.fontMetrics().elidedText(item.name, Qt.TextElideMode.ElideMiddle, name_px)
+            ticks.append((-row, name))
+        self.panel.getAxis("left").setTicks([ticks])
+        self.panel.setYRange(0.4 - first - self.count, 0.6 - first, padding=0)
+        return list(keys.values())
+
+    def row_at(self, pixel: QPoint) -> int | None:
+        view, point = self.panel.getViewBox(), self._plot.mapToScene(pixel)
+        if not (self.count and view.sceneBoundingRect().contains(point)):
+            return None
+        first = self.bar.value()
+        return int(min(max(round(-view.mapSceneToView(point).y()), first), first + self.count - 1))
+
+    def select(self, row: int | None, hours: Sequence[float] = ()) -> None:
+        self._band.clear()
+        if row is not None:
+            accent = colours.tone("accent")
+            fill = QBrush(colours.faded(accent, 0.35))
+            self._band.boxes(np.array([hours]), -row - 0.48, 0.48 - row, fill, pen(accent, 2))
+
+    def _orders(self, item: Item) -> list[tuple[str, Tone, Flags]]:
+        inputs = self.inputs
+        if inputs is None or not inputs.knows(f"{item.name}.{OUTAGE}"):
+            return []
+        available, must_run, floor, cap = (
+            inputs.values(name) if inputs.knows(name := f"{item.name}.{key}") else np.nan
+            for key in (OUTAGE, MUST_RUN, FLOOR, CAP)
+        )
+        is_out = np.equal(available, 0)
+        is_forced = np.equal(must_run, 1) & ~is_out
+        is_fixed = is_forced & np.equal(floor, cap)
+        return [
+            (_OUT, "bad", is_out),
+            ("Must run", "plain", is_forced & ~is_fixed),
+            ("Fixed output", "warning", is_fixed),
+        ]
+
+    def _place_bar(self) -> None:
+        area = self._plot.mapFromScene(self.panel.getViewBox().sceneBoundingRect()).boundingRect()
+        self.bar.setGeometry(self._plot.width() - _BAR_PX, area.top(), _BAR_PX, area.height())
+
+
+def spans_of(periods: Flags, edges: Floats) -> Floats:
+    return edges[np.flatnonzero(np.diff(periods, prepend=False, append=False))].reshape(-1, 2)

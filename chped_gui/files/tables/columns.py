@@ -27,7 +27,7 @@ from chped_gui.files.tables.stated_units import (
     units_in_row,
 )
 from chped_gui.files.tables.summaries import is_summary, may_be_summary
-from chped_gui.files.tables.units import units_in
+from chped_gui.files.tables.units import foreign_unit_in, units_in
 from chped_gui.model.errors import InputError
 
 MAX_TITLE_ROWS = 100
@@ -156,6 +156,8 @@ class Block:
         own = "" if self.unit_column is None else unit_written(self.table.rows[row][self.unit_column])
         if own and not match.unit and match.column.factor(own):
             match = replace(match, unit=own)
+        elif own and not match.unit and not is_unit(own) and match.column.factor("MW"):
+            self.fail(row, key, f"its unit, {quoted(own)}, is not understood. Use one such as MW or kW.")
         return read_number(self.table, self.numbers, row, match)
 
     def flag(self, row: int, key: str) -> bool | None:
@@ -229,8 +231,16 @@ class Block:
         for index, header in enumerate(self.table.rows[self.header_row]):
             if UNIT_HEADER.fullmatch(normalise(cell_text(header))):
                 texts = [self.table.text(row, index) for row in self.rows[:MAX_TITLE_ROWS]]
-                if any(texts) and all(
-                    len(text) > 1 and units_in(text) and is_unit(text) for text in texts if text
+                written = [text for text in texts if not is_blank(text or None)]
+                # Under `Unit`, GT and HP are names.
+                sure = normalise(cell_text(header)) not in ("unit", "units")
+                known = any(
+                    units_in(text) or (text != "HP" and foreign_unit_in(f" {text}")) for text in written
+                )
+                if (
+                    (known or sure)
+                    and written
+                    and all(len(t) > 1 and unit_written(t) == t.strip("[]()") for t in written)
                 ):
                     return index
         return None
@@ -291,6 +301,10 @@ class Block:
             subject = subject_of(match.column.label) or {"h_": "heat", "p_": "power"}.get(key[:2], "")
             units, certain = units_for(subject, titles, lambda unit: bool(match.column.factor(unit)))  # noqa: B023
             factors = {match.column.factor(unit) for unit in units}
+            odd = [title.unit for title in titles if not is_unit(title.unit) and "/" not in title.unit]
+            if odd and not units and match.column.factor("MW"):
+                problem = f"a title gives its unit as {quoted(odd[0])}, which is not understood."
+                self.fail(self.header_row, key, f"{problem} Put the unit in its header.")
             if len(factors) > 1 or (not certain and factors - {1}):
                 problem = f"its unit is not clear: a title speaks of {' and '.join(units)}."
                 self.fail(self.header_row, key, f"{problem} Put the unit in its header.")

@@ -38,6 +38,8 @@ _COMMON = {
 }
 _SIGNS = "€£¥¢°²³µ·×±–—‘’‚“”„«»…§©®™½¼¾•´№‰\xa0\xad"
 _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40\x5b-\x60\x7b-\x7f]*")
+_ODD_IN_THE_WEST = re.compile(r"[ìù]\w|ò|[áé].*õ(?!e)|õ(?!e).*[áé]|\b[èÈ]\b")
+"""How Czech and Hungarian letters look in Windows-1252."""
 _SAMPLE_LINES, _SAMPLE_BYTES = 50, 600
 
 
@@ -70,7 +72,7 @@ def code_page_of(data: bytes, source: str) -> str:
         except UnicodeDecodeError:
             continue
     fitting = [name for name, own in words.items() if _makes_sense(name, own)]
-    if WESTERN in fitting:
+    if WESTERN in fitting and not ("cp1250" in fitting and _ODD_IN_THE_WEST.search(" ".join(words[WESTERN]))):
         return WESTERN
     if len({tuple(words[name]) for name in fitting}) == 1:
         return fitting[0]
@@ -81,6 +83,15 @@ def code_page_of(data: bytes, source: str) -> str:
     options = fitting or list(words)
     readings = ", ".join(f"{quoted(' '.join(words[name][:2]))} in {name}" for name in options[:4])
     raise EncodingNeededError(f"The encoding of {source} is not clear: it reads {readings}.", options)
+
+
+def east_asian_page_of(data: bytes) -> str | None:
+    """The one that the text reads well in, if any: a few of their characters can pass for damaged UTF-8."""
+    try:
+        found = code_page_of(data, "")
+    except InputError:
+        return None
+    return found if found in _COMMON else None
 
 
 def _cut(line: bytes) -> bytes:

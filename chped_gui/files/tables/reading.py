@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from chped_gui.files.tables.encodings import ENCODINGS, WESTERN, code_page_of, codec_named
+from chped_gui.files.tables.encodings import ENCODINGS, WESTERN, code_page_of, codec_named, east_asian_page_of
 from chped_gui.files.tables.workbook import is_workbook
 from chped_gui.model.errors import InputError
 
@@ -69,7 +69,9 @@ def encoding_of(data: bytes, source: str, chosen: str | None = None) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return chosen or ("utf-8" if _is_mostly_utf8(data) else code_page_of(data, source))
+        if chosen is None and _is_mostly_utf8(data):
+            return east_asian_page_of(data) or "utf-8"
+        return chosen or code_page_of(data, source)
     return "utf-8"
 
 

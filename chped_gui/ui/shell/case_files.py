@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
+from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import EMPTY_CASE, Document
 from chped_gui.ui.preferences import preferences
@@ -37,15 +38,28 @@ class CaseFiles(QObject):
         super().__init__(window)
         self._document, self._writer, self._window = document, writer, window
         self.reader = Worker(self)
-        self.reader.finished.connect(self.offer)
+        self.reader.finished.connect(self._take)
         self.reader.failed.connect(self.failed)
 
     def new(self) -> None:
         self.offer(Opened(replace(EMPTY_CASE, whole_plant=True), ""))
 
-    def open(self, source: str) -> None:
+    def open(self, source: str, encoding: str | None = None) -> None:
         """The current case stays until the other has been read whole."""
-        self.reader.start(lambda report, should_stop: open_case(source))
+
+        def read(*_: object) -> Opened | tuple[str, EncodingNeededError]:
+            try:
+                return open_case(source, encoding)
+            except EncodingNeededError as doubt:
+                return source, doubt
+
+        self.reader.start(read)
+
+    def _take(self, result: Opened | tuple[str, EncodingNeededError]) -> None:
+        if isinstance(result, Opened):
+            self.offer(result)
+        elif encoding := dialogs.ask_encoding(self._window, result[1]):
+            self.open(result[0], encoding)
 
     def open_example(self, name: str) -> None:
         self.reader.start(lambda report, should_stop: Opened(load_example(name), name))

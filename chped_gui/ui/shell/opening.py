@@ -19,15 +19,19 @@ class Opened:
     lacks_demand: bool = False
 
 
-def open_case(source: str) -> Opened:
+def open_case(source: str, encoding: str | None = None) -> Opened:
     notices: list[str] = []
     lacks_demand = False
     try:
-        case = load_case(source, on_notice=notices.append)
+        case = load_case(source, encoding=encoding, on_notice=notices.append)
     except DemandMissingError as missing:
         notices, lacks_demand = [], True
         case = load_case(
-            source, power=missing.power or 0.0, heat=missing.heat or 0.0, on_notice=notices.append
+            source,
+            encoding=encoding,
+            power=missing.power or 0.0,
+            heat=missing.heat or 0.0,
+            on_notice=notices.append,
         )
     if is_example(source):
         return Opened(case, find_example(source) or source)

@@ -1,12 +1,14 @@
-"""The few modal questions: which file, and what to do with unsaved work."""
+"""The few modal questions: which file, in what encoding, and what to do with unsaved work."""
 
 import re
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
+from chped_gui.files.tables.encodings import ENCODINGS, EncodingNeededError
 from chped_gui.ui.preferences import preferences
+from chped_gui.ui.widgets.text import tooltip
 
 Button = QMessageBox.StandardButton
 
@@ -52,6 +54,14 @@ def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
     answer = Button(box.exec())
     box.deleteLater()
     return answer
+
+
+def ask_encoding(parent: QWidget, doubt: EncodingNeededError) -> str | None:
+    names = {f"{ENCODINGS[name]} ({name})": name for name in doubt.options}
+    chosen, accepted = QInputDialog.getItem(
+        parent, "CHPED", tooltip(doubt.problem), list(names), editable=False
+    )
+    return names[chosen] if accepted else None
 
 
 def show_error(parent: QWidget, text: str) -> None:

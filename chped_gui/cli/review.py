@@ -19,6 +19,7 @@ from chped_gui.model.networks import MAIN, POWER
 from chped_gui.model.timetable import time_label
 from chped_gui.operations.review import (
     Review,
+    best_beside,
     differences,
     loss_by_heading,
     loss_by_owner,
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace, case: Case, sheet: Sheet) -> int:
     with asking_by_flags():
         done = review(case, read_readings(sheet, case, table_choices(args)), args.tolerance)
     with stop_on_interrupt() as should_stop:
-        best = run_plan(done.problem.case, done.problem.timetable, args, should_stop)
+        best = best_beside(done, run_plan(done.problem.case, done.problem.timetable, args, should_stop))
     notes = [
         *done.notes,
         *(unfairness(done, best.ledger) if best.ledger else [f"There is no best plan. {best.reason}"]),
@@ -130,7 +131,8 @@ def _print_losses(done: Review, best: Ledger, decimals: int) -> None:
         rows = [[time_label(times[t]), *figures(own[t], least[t]), texts[t]] for t in sorted(worst)]
         print()
         print_table([["Dearest against the best", *titles, "What differed"], *rows], "<>>><")
-    owners = sorted(loss_by_owner(done, best), key=lambda row: -abs(row.change))[:_MOST_LINES]
+    owners = [row for row in loss_by_owner(done, best) if round(row.change, decimals)]
+    owners = sorted(owners, key=lambda row: -abs(row.change))[:_MOST_LINES]
     if owners:
         print()
         print_table(

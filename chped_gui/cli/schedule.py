@@ -104,12 +104,11 @@ def _periods_before(text: str, timetable: Timetable) -> int:
 
 
 def _write_next(path: str, request: Request, plan: Plan, end: int, european: bool) -> None:
-    """It keeps all the periods that are left, planned or not, and nothing of --set."""
+    """It keeps the calendar and all the periods that are left, planned or not, but nothing of --set."""
     whole, timetable = request.whole, request.timetable
     whole = replace(whole, origin=replace(Origin.parse(whole.origin), begins=timetable.edge(end)).text)
-    case = replace(roll_on(plan, end), calendar=request.own.calendar)
-    case = with_periods_after(case, whole, edge_at(whole, timetable.times[0]) + end)
-    save_case(case, path, european=european)
+    case = with_periods_after(roll_on(plan, end), whole, edge_at(whole, timetable.times[0]) + end)
+    save_case(replace(case, calendar=request.own.calendar), path, european=european)
     for caveat in caveats(case, timetable, end):
         say(f"Warning: {caveat}")
 

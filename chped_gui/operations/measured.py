@@ -51,14 +51,23 @@ def problem_for(case: Case, readings: Readings, notes: list[str]) -> Problem:
     """The file's own values win, over the timetable and over the calendar."""
     timetable, saved = readings.periods, case.timetable
     if saved is not None:
-        if not readings.is_export:
+        is_unpriced = "price" not in readings.values and np.any(
+            readings.quantities.get((MARKET, "bought"), 0)
+        )
+        if not readings.is_export or is_unpriced:  # An export that trades has lost its price.
             timetable = _with_saved_values(case, saved, readings)
+        elif lacking := [name for name in saved.columns if name not in readings.values]:
+            notes.append(
+                f"An export has its own values, so the timetable's {', '.join(lacking)} is not used."
+            )
         if seconds_between(saved.times[0], timetable.times[0]):
             notes.append(
                 f"It starts at {time_label(timetable.times[0])} from the case's initial states and levels, "
                 f"though the case's timetable starts at {time_label(saved.times[0])}."
             )
-    whole = {name: values for name, values in readings.values.items() if not np.isnan(values).any()}
+    whole = {
+        name: tuple(values.tolist()) for name, values in readings.values.items() if not np.isnan(values).any()
+    }
     timetable = replace(timetable, columns={**timetable.columns, **whole})
     ruled = overrides(case, timetable)
     notes += [
@@ -190,13 +199,13 @@ def _running(
     # One that can run at no output is taken to have done so where it may not be off.
     can_idle = any((0, 0) in way.corners for way in record.characteristics)
     on = is_busy | (can_idle & available & ((p["must_run"] > 0) | (not record.may_stop)))
-    return own | {name: own[name] * on for name in OUTPUTS[record.kind]} | {"on": 1.0 * on}
+    return own | {name: own[name] * on for name in OUTPUTS[record.kind]} | {"on": on.astype(np.float64)}
 
 
 def _flows_between(store: Any, levels: Floats, hours: Floats) -> Floats:
     kept = np.concatenate(([store.initial_mwh], levels[:-1])) * (1 - store.loss_per_h) ** hours
-    gain = (levels - kept) / hours
-    return np.where(gain > 0, gain / store.charge_efficiency, gain * store.discharge_efficiency)
+    gain: Floats = (levels - kept) / hours
+    return gain * np.where(gain > 0, 1 / float(store.charge_efficiency), float(store.discharge_efficiency))
 
 
 def _nearest_modes(problem: Problem, decisions: Decisions, records: Mapping[Owner, Any]) -> Decisions:

@@ -1,7 +1,7 @@
 """What the plant really did over a run of periods: costed, checked, and held against the best plan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -20,6 +20,7 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.replay import replay
+from chped_gui.schedule.plan import Plan, plan_of
 
 _MOST_DIFFERENCES = 3
 _WORTH_A_WORD = 0.01
@@ -79,6 +80,14 @@ def review(case: Case, readings: Readings, tolerance: float) -> Review:
     return Review(readings.source, problem, ledger, tolerance, ordered, tuple(notes))
 
 
+def best_beside(done: Review, found: Plan) -> Plan:
+    """A search may end, within its gap, on a dearer plan than the one under review."""
+    if not done.ledger.feasible or (found.cost is not None and found.cost <= done.ledger.cost):
+        return found
+    better = plan_of(done.problem, done.ledger.decisions, found.lower_bound)
+    return replace(better, status="optimal") if found.status == "optimal" else better
+
+
 def _miss(problem: Problem, violation: Violation, tolerance: float) -> Miss | None:
     count = int((violation.amounts > (tolerance if violation.is_amount else 0)).sum())
     if not count:
@@ -126,6 +135,11 @@ def differences(done: Review, best: Ledger) -> list[str]:
     if not keys:
         return [""] * len(done.problem)
     apart = np.abs([done.ledger[key] - best[key] for key in keys])
+    extra_starts = {
+        entry.owner: entry.amount - best.per_period(accounts.START_COST, owner=entry.owner)
+        for entry in done.ledger.booked(accounts.START_COST)
+        if entry.amount.any()
+    }
     texts = []
     for t, order in enumerate(np.argsort(-apart, axis=0)[: 2 * _MOST_DIFFERENCES].T):
         told: dict[Owner, str] = {}
@@ -136,6 +150,9 @@ def differences(done: Review, best: Ledger) -> list[str]:
                 for ledger in ledgers
             )
             told.setdefault(owner, f"{owner.name} {was}, best {wanted}")
+        for owner, starts in extra_starts.items():
+            if starts[t] > 0:
+                told.setdefault(owner, f"{owner.name} paid for a start")
         texts.append("; ".join(list(told.values())[:_MOST_DIFFERENCES]))
     return texts
 

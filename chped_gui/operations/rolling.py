@@ -85,7 +85,7 @@ def edge_at(timetable: Timetable, time: datetime) -> int:
 
 
 def end_of_first_day(timetable: Timetable) -> int:
-    return periods_of(timetable, timetable.times[0].date()).stop
+    return int(periods_of(timetable, timetable.times[0].date()).stop)
 
 
 def periods_of(timetable: Timetable, first: date | None, last: date | None = None) -> slice:

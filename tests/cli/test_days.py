@@ -116,3 +116,10 @@ def test_the_report_is_one_page_with_the_days_orders_and_set_points(day, qapp, c
     assert "06:00 Start Engine" in text and "09:00 Stop Engine" in text
     assert ("23:45" if count == 96 else "23:00") in text
     assert ("No room for" in text) == (units > 1)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_an_export_loads_as_a_series_with_every_value_that_varied(day, kind):
+    plan = day("schedule", "tank.json", "--set", "Gas.price=41", f"--{kind}", f"p.{kind}", "--json")[1]
+    status, again, err = day("schedule", "tank.json", f"p.{kind}", "--json")
+    assert (status, again["cost"], err) == (0, pytest.approx(plan["cost"]), "")

@@ -4,9 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from chped_gui.cli import review
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.calendar import Rule
-from tests.operations.town import BEST, BOILER, ENGINE, town
+from tests.operations.town import BEST, BOILER, DAY, ENGINE, town
+from tests.schedule.plants import planned
 
 PLANS = Path(__file__).parent.parent / "data" / "plans-2"
 ANSWERS = json.loads((PLANS / "answers.json").read_text())
@@ -103,3 +105,17 @@ def test_any_header_can_be_given_a_name(day):
 def test_a_meter_file_that_cannot_be_read_says_why(day, header, rows, words):
     status, _, err = day("check", "town.json", meter(rows, header))
     assert status == 2 and words in err
+
+
+def test_a_dispatch_with_times_beside_it_is_still_one_period(day):
+    rows = ["unit,power,heat,time", "Engine,0,0,2026-01-12 06:00", "Boiler,0,5,2026-01-12 06:01"]
+    Path("d.csv").write_text("\n".join(rows))
+    status, checked, _ = day("check", "town.json", "d.csv", "--heat", "5", "--json")
+    assert (status, checked["cost"], "best_cost" in checked) == (0, 150, False)
+
+
+def test_the_best_cost_is_never_above_that_of_a_plan_that_holds(day, monkeypatch):
+    boiler_only = planned(town(units=[replace(ENGINE, available=False), BOILER]), DAY)
+    monkeypatch.setattr(review, "run_plan", lambda *_: replace(boiler_only, status="feasible", lower_bound=0))
+    checked = day("check", "town.json", meter(ONE_HOUR_SHORT), "--json")[1]
+    assert (boiler_only.cost, checked["best_cost"]) == pytest.approx((600, BEST + 330))

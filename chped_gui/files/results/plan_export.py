@@ -101,7 +101,8 @@ def _periods(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
 
 def _switches(plan: Plan, _: Ledger) -> Iterator[list[Cell]]:
     yield ["Time", "Order"]
-    yield from ([time_label(switch.time), switch.text] for switch in switches(plan))
+    for switch in switches(plan):
+        yield [time_label(switch.time), switch.text]
 
 
 def _units(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
@@ -148,4 +149,5 @@ def _summary(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
         yield [f"{fuel.name} (MWh)", _shown(ledger.total(accounts.FUEL, fuel=fuel.name), digits)]
         yield [f"{fuel.name}: cost", _shown(ledger.total(accounts.FUEL_COST, fuel=fuel.name), money)]
         yield [f"{fuel.name}: CO2 (t)", _shown(ledger.total(accounts.FUEL_CO2, fuel=fuel.name), digits)]
-    yield from (["Note", note] for note in plan.notes)
+    for note in plan.notes:
+        yield ["Note", note]

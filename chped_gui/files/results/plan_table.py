@@ -8,12 +8,13 @@ import numpy as np
 
 from chped_gui.files.results.plan_headers import Headers, Meaning
 from chped_gui.files.series.choices import DECIMAL_MARKS, Choices
+from chped_gui.files.series.offers import is_plan
 from chped_gui.files.series.origin import Origin
 from chped_gui.files.series.periods import Slot, slots_between
 from chped_gui.files.series.sheet import Column, Sheet, columns_named, is_missing, sheet_of
 from chped_gui.files.series.stamps import HOUR_SECONDS
 from chped_gui.files.series.timeline import Timeline, timeline_of
-from chped_gui.files.tables.cells import Table
+from chped_gui.files.tables.cells import Table, cell_text
 from chped_gui.files.tables.currencies import currency_in, same_currency
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, name_finder, quoted
@@ -26,7 +27,6 @@ from chped_gui.model.timetable import Timetable, require_valid_timetable
 from chped_gui.operations.measured import Readings
 from chped_gui.plant.case import Case
 
-_EXPORTED = ({"hours", "cost", "co2_t", "heat_demand"}, {"Length (h)", "CO2 (t)", "Heat demand (MWth)"})
 _LENGTHS = ("hours", "Length (h)")
 _LONGEST_H = 8784
 _FLAGS = {"1": 1.0, "yes": 1.0, "true": 1.0, "on": 1.0, "0": 0.0, "no": 0.0, "false": 0.0, "off": 0.0}
@@ -35,10 +35,14 @@ _FLAGS = {"1": 1.0, "yes": 1.0, "true": 1.0, "on": 1.0, "0": 0.0, "no": 0.0, "fa
 def sheet_by_period(tables: Sequence[Table], case: Case) -> Sheet | None:
     """The table that has a row for each period, if there is one. A dispatch has one for each unit."""
     headers, best, most = Headers(case), None, 0
+    find_unit = name_finder(unit.name for unit in case.units)
     for table in tables:
         try:
             sheet = sheet_of(table, table.source)
         except InputError:
+            continue
+        texts = (column for column in sheet.of_kind("text") if not headers.meaning_of(column.written))
+        if any(find_unit(cell_text(cell)) for column in texts for cell in sheet.labels(column)):
             continue
         meanings = [
             headers.meaning_of(column.written) for column in sheet.of_kind("number") if column.written
@@ -55,8 +59,8 @@ def sheet_by_period(tables: Sequence[Table], case: Case) -> Sheet | None:
 def read_readings(sheet: Sheet, case: Case, choices: Choices | None = None) -> Readings:
     """`choices.columns` gives the file's header for a name such as `Engine power` or `Gas.price`."""
     headers, choices = Headers(case), choices or Choices()
-    is_export = any(keys <= {column.written for column in sheet.columns} for keys in _EXPORTED)
     meanings = _meanings(sheet, headers, choices.columns)
+    is_export = is_plan(sheet) and any(meaning.key == "heat_demand" for meaning in meanings.values())
     numbers = NumberReader(
         sheet.table,
         [column.index for column in sheet.of_kind("number") if column in meanings or is_export],
@@ -167,6 +171,7 @@ def _chosen_slots(line: Timeline, choices: Choices) -> list[Slot]:
 def _words(sheet: Sheet, slots: Sequence[Slot], column: Column, meaning: Meaning) -> Floats:
     """Yes or no, or a mode's name. No mode is -1, which breaks a rule if the unit is on."""
     find, values = name_finder(meaning.choices), []
+    value: float | None
     for slot in slots:
         text = sheet.table.text(slot.row, column.index)
         if meaning.choices:

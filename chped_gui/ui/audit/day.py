@@ -68,7 +68,8 @@ class DayAudit(QWidget):
             (self.headings, "By heading"),
         ):
             self.tables.addTab(view, title)
-        self.remarks = QListWidget(wordWrap=True)
+        self.remarks = QListWidget()
+        self.remarks.setWordWrap(True)
         self.remarks.setAccessibleName("Misses and notes")
         self.remarks.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.plot = DayPlot()
@@ -95,6 +96,7 @@ class DayAudit(QWidget):
             if best is None:
                 report(outcome)
                 best = plan_schedule(problem.case, problem.timetable, should_stop=should_stop)
+            best = review.best_beside(done, best)
             texts = review.differences(done, best.ledger) if best.ledger else ()
             return replace(outcome, best=best, differences=texts)
 

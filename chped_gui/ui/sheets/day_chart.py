@@ -41,7 +41,8 @@ class _Panel:
         rough = self.span / max(5, area.height() // 14)
         decade = 10.0 ** math.floor(math.log10(rough))
         self.step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= 0.999 * rough)
-        self.ticks = self.step * np.arange(math.ceil(low / self.step), math.floor(high / self.step) + 1)
+        counts = math.ceil(low / self.step), math.floor(high / self.step) + 1
+        self.ticks: Floats = self.step * np.arange(*counts, dtype=np.float64)
 
     def y(self, values: Floats) -> Floats:
         share = (values - self.low) / self.span
@@ -87,7 +88,8 @@ def draw_chart(page: Page, plan: Plan, periods: slice, height: float) -> None:
         return
     cut = f"{len(networks)} of {len(stacks)} networks. " if len(stacks) > len(networks) else ""
     page.section("Chart", f"{cut}The solid line is the demand. Below 0: drawn, stored or sold")
-    known, keys = owner_colours(ledger), {}
+    known = owner_colours(ledger)
+    keys: dict[str, QColor] = {}
     edges = np.concatenate(([0.0], np.cumsum(ledger.hours[periods])))
     for network in networks:
         area = page.take(height / len(networks)).adjusted(_MARGIN, _CAPTION, -_MARGIN, -5)

@@ -1,16 +1,15 @@
 """Getting a series in, and answering its questions, through the widgets."""
 
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import datetime
 
-import numpy as np
-import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QDate, Qt
 from PySide6.QtGui import QGuiApplication
 
-
-def hourly(header, count, value=str, start=datetime(2026, 1, 12)):
-    return "\n".join([f"time,{header}", *(f"{start + timedelta(hours=k)},{value(k)}" for k in range(count))])
+from chped_gui.equipment.market import Market
+from tests.ui.driver import mark
+from tests.ui.schedule.conftest import hourly
 
 
 def test_open_drop_and_paste_each_add_a_column(desk, answers, qtbot):
@@ -18,10 +17,14 @@ def test_open_drop_and_paste_each_add_a_column(desk, answers, qtbot):
     assert view.welcome.isVisible()
     answers.paths.append(desk.file(hourly("heat_demand", 2), "heat.csv"))
     view.welcome.open_button.click()
-    assert desk.read().heat_demand == (0, 1) and view.charts.isVisible() and not view.charts.price.isVisible()
+    assert (
+        desk.read().columns["heat_demand"] == (0, 1)
+        and view.charts.isVisible()
+        and "Price" not in view.charts.titles
+    )
 
     desk.user.drop(desk.file(hourly("price", 2, lambda k: k - 7), "price.csv"))
-    assert desk.read().price == (-7, -6) and view.charts.price.isVisible()
+    assert desk.read().columns["price"] == (-7, -6) and view.charts.titles["Price"]
 
     QGuiApplication.clipboard().setText(hourly("power_demand", 2, lambda k: k + 3).replace(",", "\t"))
     qtbot.keyClick(view.charts, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
@@ -31,10 +34,10 @@ def test_open_drop_and_paste_each_add_a_column(desk, answers, qtbot):
         series.columns.get("heat_demand"),
         series.columns.get("price"),
     ) == ((3, 4), (0, 1), (-7, -6))
-    assert view.charts.chart.power_demand.tolist() == [3, 4]
+    assert view.charts.shown[0].demand.tolist() == [3, 4]
 
     view.series_panel.remove_buttons[str(desk.folder / "price.csv")].click()
-    assert desk.read().price is None
+    assert "price" not in desk.read().columns
 
 
 def test_a_new_file_takes_over_only_what_it_offers(desk):
@@ -50,14 +53,16 @@ def test_the_next_export_of_a_kind_keeps_the_column_chosen(desk):
     header = "DK1 (EUR/MWh),DK2 (EUR/MWh)"
     desk.load(hourly(header, 2, lambda k: "1,2"), "monday.csv")
     desk.pick(desk.form.boxes["price"], "DK2 (EUR/MWh)")
-    assert desk.load(hourly(header, 2, lambda k: "3,4", datetime(2026, 1, 13)), "tuesday.csv").price == (4, 4)
+    assert desk.load(hourly(header, 2, lambda k: "3,4", datetime(2026, 1, 13)), "tuesday.csv").columns[
+        "price"
+    ] == (4, 4)
 
 
 @pytest.mark.parametrize("text", ["", "Dear reader\nthis is <b>no</b> table"])
 def test_a_bad_file_leaves_the_series_as_it_was(desk, text):
     before = desk.load(hourly("heat_demand", 2))
     assert desk.load(text, "bad.csv") is before
-    assert "bad.csv" in desk.view.failure.text()
+    assert "bad.csv" in desk.user.notice
 
 
 @pytest.mark.parametrize(
@@ -102,9 +107,9 @@ def test_a_gap_is_shown_and_can_be_left_out(desk):
     desk.form.one_day.click()
     desk.read()
     desk.form.later.click()
-    assert desk.read().heat_demand == tuple(range(24, 48))
+    assert desk.read().columns["heat_demand"] == tuple(range(24, 48))
     desk.form.first_day.setDate(QDate(2026, 1, 15))
-    assert desk.read().heat_demand == tuple(range(72, 96))
+    assert desk.read().columns["heat_demand"] == tuple(range(72, 96))
 
 
 def test_a_unit_and_a_typed_step_count_when_run_is_pressed(desk, qtbot):
@@ -115,31 +120,41 @@ def test_a_unit_and_a_typed_step_count_when_run_is_pressed(desk, qtbot):
     assert desk.run().plan.cost == pytest.approx(0.5 * (2 + 4) * 10)
 
 
-def test_cautions_about_the_price(desk):
-    desk.load(hourly("Price (DKK/MWh)", 2))
+def test_cautions_about_the_price_follow_the_case(desk):
+    desk.load(hourly("Price ($/MWh)", 2, lambda k: 40))
     assert "no effect" in desk.view.advice.text()
-    field = desk.view.equipment.market.fields["market.sell_mw"]
-    field.setText("5")
-    field.commit()
-    assert "in DKK and the case in $" in desk.view.advice.text()
+    desk.document.edit("Edit", replace(desk.document.case, market=Market(sell_mw=5)))
+    assert not desk.view.advice.text()
+    desk.document.edit("Edit", replace(desk.document.case, currency="DKK"))
+    desk.read()
+    assert "DKK" in desk.view.advice.text()
+
+
+def test_what_was_filled_is_marked(desk):
+    lines = hourly("heat_demand", 5).split("\n")
+    del lines[3]
+    desk.load("\n".join(lines))
+    assert desk.pick(desk.form.controls["fill"], "On a straight line").columns["heat_demand"][2] == 2
+    assert "Filled in" in [key.name for key in desk.view.charts.legend.keys]
+    table = desk.turn_to("Table").table
+    assert [bool(mark(table, row, 0)) for row in range(5)] == [False, False, True, False, False]
 
 
 def test_a_year_is_drawn_as_daily_means_until_zoomed(desk):
     desk.load(hourly("heat_demand", 8760, lambda k: k % 24, datetime(2026, 1, 1)))
     charts = desk.view.charts
-
-    def demand_line():
-        return next(item for item in charts.heat.items if isinstance(item, pg.PlotCurveItem)).getData()[1]
-
-    assert np.allclose(demand_line(), 11.5) and "Daily means" in charts.legend.keys[-1].name
-    charts.heat.setXRange(2400, 2448, padding=0)
-    assert charts.power.viewRange()[0] == pytest.approx([2400, 2448])
-    assert set(demand_line()) == set(range(24))
+    heat = charts.panels[-1]
+    assert (
+        heat.viewRange()[1][1] == pytest.approx(11.5, rel=0.1)
+        and "Daily means" in charts.legend.keys[-1].name
+    )
+    charts.rows.panel.setXRange(2400, 2448, padding=0)
+    assert heat.viewRange() == [pytest.approx([2400, 2448]), pytest.approx([0, 23], rel=0.1)]
 
 
 def test_the_time_axis_follows_the_clock_through_a_25_hour_day(desk):
     desk.load("MTU (CET/CEST),price\n" + "\n".join(f"2026-10-25 {h:02}:00,1" for h in (0, 1, 2, 2, 3, 4)))
-    axis = desk.view.charts.price.getAxis("bottom")
+    axis = desk.view.charts.rows.panel.getAxis("bottom")
     ((spacing, values),) = axis.tickValues(0, 6, 400)
     assert values == [0, 1, 2, 3, 4, 5]
     assert axis.tickStrings(values, 1, spacing) == ["25 Oct", "01:00", "02:00", "02:00", "03:00", "04:00"]

@@ -49,8 +49,8 @@ def run(args: argparse.Namespace) -> int:
         plan = run_plan(request.case, request.timetable, args, should_stop)
     plan = replace(plan, notes=(*request.warnings, *plan.notes))
     writers: list[tuple[str | None, exports.Writer]] = [
-        (args.csv, partial(write_plan_csv, case=None, plan=plan, european=args.european)),
-        (args.xlsx, partial(write_plan_xlsx, case=None, plan=plan)),
+        (args.csv, partial(write_plan_csv, plan=plan, european=args.european)),
+        (args.xlsx, partial(write_plan_xlsx, plan=plan)),
         (args.save, lambda path: save_case(keep_plan(request.case, plan), path, european=args.european)),
         (args.next, lambda path: _write_next(path, request, plan, end, args.european)),
         (args.report, lambda path: write_sheet and write_sheet(path, plan)),

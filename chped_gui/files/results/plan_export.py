@@ -68,14 +68,14 @@ def _keys(kind: type) -> tuple[str, ...]:
     return tuple(field.name for field in fields(kind))
 
 
-def write_plan_csv(path: str | Path, case: object, plan: Plan, *, european: bool = False) -> None:
+def write_plan_csv(path: str | Path, plan: Plan, *, european: bool = False) -> None:
     """One row a period. It holds every value that varied, so it can be checked or loaded as a series."""
     columns = plan_columns(plan, _ledger(path, plan))
     rows = zip(plan.problem.timetable.times, *(column.cells() for column in columns), strict=True)
     write_csv(path, [["time", *(column.header for column in columns)], *rows], european=european)
 
 
-def write_plan_xlsx(path: str | Path, case: object, plan: Plan) -> None:
+def write_plan_xlsx(path: str | Path, plan: Plan) -> None:
     """The CSV's table under headers for people, and the plan's sums and switchings, each on a sheet."""
     ledger = _ledger(path, plan)
     sheets = {"Periods": _periods, "Starts and stops": _switches, "Units": _units, "Summary": _summary}

@@ -8,7 +8,6 @@ import numpy as np
 
 from chped_gui.files.results.plan_headers import Headers, Meaning
 from chped_gui.files.series.choices import DECIMAL_MARKS, Choices
-from chped_gui.files.series.offers import is_plan
 from chped_gui.files.series.origin import Origin
 from chped_gui.files.series.periods import Slot, slots_between
 from chped_gui.files.series.sheet import Column, Sheet, columns_named, is_missing, sheet_of
@@ -60,7 +59,9 @@ def read_readings(sheet: Sheet, case: Case, choices: Choices | None = None) -> R
     """`choices.columns` gives the file's header for a name such as `Engine power` or `Gas.price`."""
     headers, choices = Headers(case), choices or Choices()
     meanings = _meanings(sheet, headers, choices.columns)
-    is_export = is_plan(sheet) and any(meaning.key == "heat_demand" for meaning in meanings.values())
+    is_export = sheet.plan_lengths is not None and any(
+        meaning.key == "heat_demand" for meaning in meanings.values()
+    )
     numbers = NumberReader(
         sheet.table,
         [column.index for column in sheet.of_kind("number") if column in meanings or is_export],

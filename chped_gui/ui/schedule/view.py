@@ -262,7 +262,7 @@ class ScheduleView(View):
 
     def _export(self, kinds: dict[str, str], write: Callable[..., object]) -> None:
         planned = self._exportable()
-        write = partial(write, case=self.document.case, plan=planned.plan)
+        write = partial(write, plan=planned.plan)
         self.export(kinds, write, f"plan {days_text(planned.timetable)}")
 
     def _exportable(self) -> Planned:

@@ -143,7 +143,7 @@ def test_an_exported_plan_loads_as_its_series(series, plant, tmp_path, write, na
     given = series(
         table("heat_demand;price;Gas.price;Engine 1.available", 0, "5;90;30;1", "6;80;31;0"), case=plant
     )
-    write(tmp_path / name, plant, plan_schedule(plant, given))
+    write(tmp_path / name, plan_schedule(plant, given))
     notes = []
     found = load_series(plant, tmp_path / name, on_note=notes.append)
     assert (found.times, found.hours, notes) == (given.times, given.hours, [])

@@ -72,6 +72,11 @@ def dispatch_pictures(window):
 
 
 def other_pictures(window):
+    window.files.show(open_case("engine-town"))
+    window.tabs.setCurrentWidget(window.plant)
+    window.plant.go_to("units.1")
+    save(window, "plant")
+
     window.files.show(open_case("7-unit"))
     window.tabs.setCurrentWidget(window.audit)
     window.audit.open(PUBLISHED_DISPATCH)

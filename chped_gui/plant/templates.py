@@ -100,7 +100,7 @@ class _Cogeneration(_Named):
 
 @dataclass(frozen=True, kw_only=True)
 class Engine(_Cogeneration):
-    """It keeps its efficiency at part load. Its load points take a datasheet's other loads afterwards."""
+    """It keeps its efficiency at part load, until you enter other load points in its form."""
 
     def record(self) -> ChpUnit:
         full = LoadPoint(p=self.power, h=self.heat, fuel=self._burnt(self.power))
@@ -219,7 +219,7 @@ class Tank(_Named):
 
     capacity: float | None = _size("Capacity", "MWh", "Most it holds. Empty: from the volume.", None)
     volume: float | None = _size("or volume", "m³", "Of water.", None)
-    spread: float | None = _size("and hot less cold", "K", "The difference in temperature.", None)
+    spread: float | None = _size("and temperature spread", "K", "Hot less cold.", None)
     charge: float | None = _size("Charge", "MW", "Fastest charging. Empty: fills in an hour.", None)
     discharge: float | None = _size("Discharge", "MW", "Fastest discharging. Empty: as it charges.", None)
     level: float = _share("Level now", "Before the plan.", 0.0, low=0)
@@ -231,7 +231,7 @@ class Tank(_Named):
             _refuse("volume", "the capacity is given too.", "Keep one of them.")
         capacity = self.capacity or _tidy((self.volume or 0) * (self.spread or 0) * _WATER_MWH_PER_M3_K)
         if not capacity:
-            _refuse("capacity", "it is empty.", "Enter it, or the volume and the difference in temperature.")
+            _refuse("capacity", "it is empty.", "Enter it, or the volume and the temperature spread.")
         return Storage(
             name=self.name,
             capacity_mwh=capacity,

@@ -1,18 +1,34 @@
-"""What the user tries on one period: the demands and the unit table, with any fault found."""
+"""What the user tries on one period: the demands, the power price and the unit table."""
+
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
+from chped_gui.equipment.demand import Network
+from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.faults import FaultLine
 from chped_gui.ui.editors.field import Field, Tick
-from chped_gui.ui.editors.places import fields_in, place_of
+from chped_gui.ui.editors.places import fields_in, path_of, place_of
 from chped_gui.ui.editors.units import UnitsPanel
 from chped_gui.ui.plant.adding import AddMenu
-from chped_gui.ui.widgets.layouts import column, row
+from chped_gui.ui.widgets.layouts import column
 
 _FIELDS = dict(fields_in(Case))
+_DEMAND = dict(fields_in(Network))["demand"]
+_MOST_NETWORKS = 5
+"""The demands of any more are left to the Plant tab."""
+
+
+def _hour_fields(case: Case) -> dict[str, FieldInfo]:
+    fields = {path: _FIELDS[path] for path in ("demand.power", "demand.heat")}
+    if case.whole_plant and (case.market.takes or case.market.gives):
+        fields["market.price"] = replace(_FIELDS["market.price"], description="Empty: no trade.")
+    for place, network in enumerate(case.networks[:_MOST_NETWORKS]):
+        fields[f"networks.{place}.demand"] = replace(_DEMAND, label=network.name[:16])
+    return fields
 
 
 class InputPanel(QWidget):
@@ -22,37 +38,32 @@ class InputPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._fields = {
-            path: Field(document, path, _FIELDS[path]) for path in ("demand.power", "demand.heat")
-        }
-        self.power, self.heat = self._fields.values()
-        for field in (self.power, self.heat):
-            font = field.font()
-            font.setPointSizeF(font.pointSizeF() * 1.25)
-            font.setBold(True)
-            field.setFont(font)
-            field.setMinimumWidth(70)
+        self.fields: dict[str, Field] = {}
+        self._grid, self._reasons = QGridLayout(), column()
+        for place in (1, 3):
+            self._grid.setColumnStretch(place, 1)
         self.whole_plant = Tick(document, "whole_plant", _FIELDS["whole_plant"])
         self.whole_plant.setText(self.whole_plant.info.label)
+        self.fault = FaultLine(document)
+        document.changed.connect(self._follow)
+        self._follow()
+        self.power, self.heat = self.fields["demand.power"], self.fields["demand.heat"]
         self.add_menu = AddMenu(document, self)
         self.units = UnitsPanel(document, self.add_menu)
-        self.fault = FaultLine(document)
-        self.units.add_lines(self.power.reason, self.heat.reason, self.fault)
+        self._reasons.addWidget(self.fault)
+        self.units.add_lines(self._reasons)
         self.units.buttons.addWidget(self.whole_plant)
-        demand = row(self.power.caption, self.power, self.heat.caption, self.heat)
-        demand.insertSpacing(2, 10)
-        self.setLayout(column(demand, self.units, grow=self.units))
+        self.setLayout(column(self._grid, self.units, grow=self.units))
         self.fault.wanted.connect(self._show)
         self.add_menu.added.connect(self._show)
-        document.changed.connect(self._follow)
 
     def go_to(self, path: str, *, focus: bool = True) -> bool:
         """Bring the field at this path into view. False if it is not shown here."""
         section, position = place_of(path)
         model, field = self.units.model, path.split(".", 2)[2:]
-        if path in self._fields:
+        if path in self.fields:
             if focus:
-                self._fields[path].setFocus()
+                self.fields[path].setFocus()
         elif section == "units" and position is not None and set(field) <= set(model.paths):
             self.units.table.go_to(min(position, model.rowCount() - 1), model.column_of("".join(field)))
             if focus:
@@ -66,6 +77,32 @@ class InputPanel(QWidget):
             self.wanted.emit(path)
 
     def _follow(self) -> None:
+        wanted = _hour_fields(self._document.case)
+        if wanted != {path: field.info for path, field in self.fields.items()}:
+            self._show_fields(wanted)
         findings = self._document.findings
-        if findings and findings[0].field in self._fields:
+        if findings and path_of(findings[0]) in self.fields:
             self.fault.clear()  # The field has its own line.
+
+    def _show_fields(self, wanted: dict[str, FieldInfo]) -> None:
+        for path in [path for path in self.fields if not path.startswith("demand.")]:
+            field = self.fields.pop(path)
+            field.bind(None)
+            for part in (field, field.caption, field.reason):
+                part.hide()
+                part.deleteLater()
+        for place, (path, info) in enumerate(wanted.items()):
+            if path not in self.fields:
+                field = Field(self._document, path, info)
+                font = field.font()
+                font.setPointSizeF(font.pointSizeF() * 1.25)
+                font.setBold(True)
+                field.setFont(font)
+                field.setMinimumWidth(70)
+                line, side = divmod(place, 2)
+                self._grid.addWidget(field.caption, line, 2 * side)
+                self._grid.addWidget(field, line, 2 * side + 1)
+                self._reasons.addWidget(field.reason)
+                if place > 1:
+                    self.setTabOrder(list(self.fields.values())[-1], field)
+                self.fields[path] = field

@@ -48,7 +48,7 @@ def hours_text(hours: Sequence[float]) -> str:
 
 
 def starting_value(varying: Varying) -> Any:
-    """For a new rule: a number as the case has it, which changes nothing yet; a flag the other way round."""
+    """For a new rule: a number as the case has it, and a flag the other way round."""
     return not varying.value if varying.info.kind == "flag" else varying.value or 0.0
 
 

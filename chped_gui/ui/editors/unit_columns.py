@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 from chped_gui.equipment.units import UNIT_TYPES, Unit
 from chped_gui.model.fields import FieldInfo, declared, stated
@@ -47,7 +48,7 @@ def _column(path: str) -> FieldInfo:
 def _all_columns() -> dict[str, FieldInfo]:
     paths = list(dict.fromkeys(path for kind in UNIT_TYPES for path in fields_by_path(kind)))
     groups = ([p for p in paths if p.startswith(prefix)] for prefix in ("cost.", "fuel_use."))
-    order = [*_FIRST, *next(groups), *SHAPES, *next(groups), *paths]
+    order = [*_FIRST, *chain(*groups), *(path for path in paths if path not in SHAPES), *SHAPES]
     return {path: _column(path) for path in dict.fromkeys(order)}
 
 

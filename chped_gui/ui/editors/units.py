@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QLayout, QMenu, QPushButton, QWidget
 
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
@@ -60,10 +60,9 @@ class UnitsPanel(QWidget):
         document.changed.connect(self._follow)
         self._follow()
 
-    def add_lines(self, *lines: QWidget) -> None:
+    def add_lines(self, lines: QLayout) -> None:
         """Between the table and its buttons, where their coming moves no control."""
-        for line in reversed(lines):
-            self._column.insertWidget(1, line)
+        self._column.insertLayout(1, lines)
 
     def select(self, place: int) -> None:
         self.table.go_to(place, self.table.horizontalScrollBar().value())

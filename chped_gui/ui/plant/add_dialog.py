@@ -79,7 +79,7 @@ class AddDialog(QDialog):
         layout.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.resize(28 * self.fontMetrics().height(), self.sizeHint().height())
+        self.resize(31 * self.fontMetrics().height(), self.sizeHint().height())
         for control in self.controls.values():
             is_box, is_list = isinstance(control, QCheckBox), isinstance(control, Picker)
             signal = (
@@ -112,7 +112,7 @@ class AddDialog(QDialog):
             if "fuels" in info.refers_to:
                 control.setEditable(True)
                 control.setCompleter(None)  # It would turn a new "Gas" into a known "Gas oil".
-                control.lineEdit().setPlaceholderText("choose one, or name a new one")
+                control.lineEdit().setPlaceholderText("choose, or type a new one")
             control.offer([(name, name) for name in options], info.default)
         else:
             control = QLineEdit(typed_text(info.default, info), placeholderText=placeholder(info))

@@ -100,11 +100,15 @@ def _sentences(record: Any, case: Case) -> Iterator[str]:
         heat = record.heat_range[1]
         yield f"At full load it draws {short(heat / cop)} MW of power for {short(heat)} MWth."
     elif isinstance(record, Storage):
-        for verb, rate in (
-            ("fills", record.charge_mw * record.charge_efficiency),
-            ("empties", record.discharge_mw / record.discharge_efficiency),
-        ):
-            yield f"It {verb} in {short(record.capacity_mwh / rate)} h." if rate else f"It never {verb}."
+        rates = {
+            "fills": record.charge_mw * record.charge_efficiency,
+            "empties": record.discharge_mw / record.discharge_efficiency,
+        }
+        size = record.capacity_mwh
+        spans = (
+            f"{verb} in {short(size / rate)} h" if rate else f"never {verb}" for verb, rate in rates.items()
+        )
+        yield "It holds {} MWh, {} and {}.".format(short(size), *spans)
         if (back := record.charge_efficiency * record.discharge_efficiency) < 1:
             yield f"It gives back {fixed(100 * back, 1)} % of what it takes."
         if record.loss_per_h:

@@ -23,6 +23,7 @@ from chped_gui.ui.plant.adding import AddMenu
 from chped_gui.ui.plant.diagram import Diagram
 from chped_gui.ui.plant.form import ItemForm
 from chped_gui.ui.plant.lists import RecordList
+from chped_gui.ui.plant.week import Week
 from chped_gui.ui.widgets.icons import icon
 from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
 from chped_gui.ui.widgets.pending import commit_pending
@@ -52,8 +53,15 @@ class PlantView(View):
         self.remove_button = button("Remove", self.remove, "Remove the chosen item (Delete)")
         self.tabs = QTabWidget()
         self.tabs.addTab(self.diagram, "Diagram")
-        for section, listed in self.lists.items():
-            self.tabs.addTab(listed, section.capitalize())
+        self.week = Week(document)
+        rules = self.lists["calendar"]
+        self._pages = {
+            "calendar": holder(column(rules, self.week, grow=rules)),
+            "quotas": self.lists["quotas"],
+        }
+        self._pages["calendar"].setFocusProxy(rules)
+        for section, page in self._pages.items():
+            self.tabs.addTab(page, section.capitalize())
         self.tabs.addTab(self.table, "Unit table")
         self.tabs.addTab(self.losses, "Losses")
         tools = row(self.add_button, self.duplicate_button, self.remove_button)
@@ -109,7 +117,7 @@ class PlantView(View):
             self.tabs.setCurrentWidget(self.losses)
             return
         if not (section == "units" and self.tabs.currentWidget() is self.table):
-            self.tabs.setCurrentWidget(self.lists.get(section, self.diagram))
+            self.tabs.setCurrentWidget(self._pages.get(section, self.diagram))
         self._show(page)
         if path != page or path in (pages.POWER_PAGE, pages.MAIN_PAGE):
             self.form.reveal(path, focus=focus)
@@ -216,9 +224,9 @@ class PlantView(View):
         self.tabs.setCurrentWidget(self.diagram)
 
     def _follow_tab(self) -> None:
-        shown = self.tabs.currentWidget()
-        if isinstance(shown, RecordList) and place_of(self.form.page).section != shown.section:
-            self.choose(f"{shown.section}.0")
+        for section, page in self._pages.items():
+            if page is self.tabs.currentWidget() and place_of(self.form.page).section != section:
+                self.choose(f"{section}.0")
         self._show(self.form.page)
 
     def _show(self, page: str) -> None:
@@ -231,6 +239,7 @@ class PlantView(View):
         section, position = place = place_of(page)
         self.form.show_page(page)
         self.diagram.show_card(pages.page_path(page, modes=False))
+        self.week.show_rule(position if section == "calendar" else None)
         self.add_menu.near = place
         for listed in self.lists.values():
             if listed.section != section:
@@ -243,10 +252,10 @@ class PlantView(View):
 
     def _follow(self) -> None:
         case = self.document.case
-        for section, listed in self.lists.items():
+        for section, page in self._pages.items():
             count = len(getattr(case, section))
             self.tabs.setTabText(
-                self.tabs.indexOf(listed), section.capitalize() + f" ({count:,})" * bool(count)
+                self.tabs.indexOf(page), section.capitalize() + f" ({count:,})" * bool(count)
             )
         self._show(self.form.page)
         if not self.document.findings and _power_has_no_outlet(case):

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget, QToolButton, QWidget
 
 from chped_gui.files.case.examples import example_groups
+from chped_gui.ui.plant.diagram import Diagram
 from chped_gui.ui.preferences import european_csv, preferences
 from chped_gui.ui.shell.case_files import CaseFiles, recent_files
 from chped_gui.ui.shell.keys import CommandKeys
@@ -150,7 +151,9 @@ class Menus(QObject):
     def _fill_plots(self) -> None:
         self.export_plot.clear()
         for widget in self._tabs.currentWidget().findChildren(QWidget):
-            is_picture = isinstance(widget, RegionGrid) or (isinstance(widget, Plot) and not widget.note)
+            is_picture = isinstance(widget, RegionGrid | Diagram) or (
+                isinstance(widget, Plot) and not widget.note
+            )
             if is_picture and widget.isVisible():
                 _add(self.export_plot, f"{widget.accessibleName()}…", partial(ask_to_export, widget))
         if self.export_plot.isEmpty():

@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
+    QShowEvent,
 )
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -150,6 +151,10 @@ class TableView(QTableView, Pending):
                 painter.setPen(QPen(colours.tone("bad"), 3))
                 painter.drawRect(self.visualRect(self.currentIndex()).adjusted(1, 1, -2, -2))
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._widen_columns()
+
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         super().scrollContentsBy(dx, dy)
         if dx:
@@ -173,7 +178,8 @@ class TableView(QTableView, Pending):
         return [selection.at(k) for k in range(selection.count())]
 
     def _widen_columns(self) -> None:
-        for column in range(min(self.source.columnCount(), 60)):
+        """A hidden table waits until it is shown, so that it slows no edit."""
+        for column in range(min(self.source.columnCount(), 60) if self.isVisible() else 0):
             if not self.isColumnHidden(column) and (width := self._needed_width(column)) > self.columnWidth(
                 column
             ):

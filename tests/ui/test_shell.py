@@ -1,0 +1,94 @@
+import re
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPoint, QUrl
+from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QLineEdit
+
+from chped_gui.ui.widgets.theme import apply_theme
+
+
+def test_the_first_start_offers_two_ways_in_until_it_is_dismissed(open_window):
+    first = open_window()
+    assert (first.case.name, first.window.view) == ("7-unit", first.view)
+    first.click(first.window.first_steps.town_button)
+    first.until(lambda: first.window.schedule.current)
+    assert (first.case.name, first.window.view) == ("Engine town", first.window.schedule)
+    first.open_example("7-unit")
+    assert not open_window().window.first_steps.isVisible()
+
+
+def test_export_works_from_a_text_box_and_on_the_tab_in_view(user, tmp_path):
+    user.run()
+    user.plant.power.setFocus()
+    user.answers.paths += [tmp_path / "hour.csv", tmp_path / "plant.csv"]
+    for keys in ("Ctrl+E", "Ctrl+1", "Ctrl+E"):
+        user.press(keys)
+        user.settle()
+    assert (tmp_path / "hour.csv").read_text(encoding="utf-8-sig").startswith("unit,kind,power_mw")
+    assert "P max" in (tmp_path / "plant.csv").read_text(encoding="utf-8-sig")
+    assert not user.menus.export_report.isEnabled()
+    user.press("F5")
+    assert user.window.view is user.view
+
+
+def test_undo_shows_what_it_changed(user):
+    plant = user.window.plant
+    user.type_cell(user.units, 2, "p_max", "170")
+    user.press("Ctrl+1")
+    plant.go_to("units.5.ramp_mw_per_h")
+    user.type(plant.form.controls["units.5.ramp_mw_per_h"], "12")
+    plant.go_to("market")
+    user.press("Ctrl+2")
+    user.press("Ctrl+Z")
+    assert user.window.view is plant
+    assert plant.form.controls["units.5.ramp_mw_per_h"].isVisible()
+    assert user.window.statusBar().currentMessage() == "Undone: Edit Ramp"
+    user.press("Ctrl+2")
+    user.go_to(user.units, 6, "name")
+    user.press("Ctrl+Z")
+    assert (user.window.view, user.units.currentIndex().row()) == (user.view, 2)
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+1", "Ctrl+2"])
+def test_a_message_moves_no_control_and_goes_with_its_cause(user, keys):
+    def places():
+        QApplication.processEvents()
+        found = (*user.window.findChildren(QAbstractButton), *user.window.findChildren(QLineEdit))
+        return {control: control.mapTo(user.window, QPoint()) for control in found if control.isVisible()}
+
+    user.press(keys)
+    before = places()
+    units = (replace(user.case.units[0], p_min=500.0), *user.case.units[1:])
+    user.document.edit("Slip", replace(user.case, units=units))
+    user.window.show_problem("A long complaint. " * 30)
+    after = places()
+    assert {control: after[control] for control in before} == before
+    user.document.undo_stack.undo()
+    assert not (user.notice or user.plant.fault.text() or user.window.plant.fault.text())
+
+
+def test_a_refusal_goes_when_the_text_is_taken_back(user):
+    user.type(user.plant.power, "lots")
+    assert "Power demand" in user.notice
+    user.press("Esc")
+    assert (user.notice, user.plant.power.text()) == ("", "600")
+
+
+def test_an_unticked_box_shows_in_the_dark(qtbot, request):
+    request.addfinalizer(lambda: apply_theme("System"))
+    apply_theme("Dark")
+    box = QCheckBox()
+    image = box.grab().toImage()
+    shades = [image.pixelColor(x, image.height() // 2).lightness() for x in range(image.width())]
+    assert max(shades) - min(shades) > 80
+
+
+def test_help_opens_the_manual_and_its_links_lead_somewhere(user):
+    user.press("F1")
+    manual = user.menus.manual
+    assert manual.isVisible()
+    assert "Plant" in manual.page.toPlainText()
+    link = re.search(r'href="(\w+)\.md', manual.page.toHtml())[1]
+    manual.follow(QUrl(f"{link}.md"))
+    assert manual.page.name == link

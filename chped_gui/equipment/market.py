@@ -12,6 +12,7 @@ from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.disjunctions import directions
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.formulation.structure import Store
 from chped_gui.model.fields import LARGER, Relaxation, number
 from chped_gui.model.networks import POWER
 
@@ -92,7 +93,8 @@ class Market(Equipment):
         if self.peak_cost and (room := m.span(bought)[1] - self.peak_paid_mw) > 0:
             # The excess so far is carried along, so that any block of periods can be solved by itself.
             excess, rise = m.variable("peak excess", 0.0, room), m.variable("peak rise", 0.0, room)
-            m.constrain("peak so far", excess - excess.previous(len(p)) - rise, 0.0, 0.0)
+            carried = m.constrain("peak so far", excess - excess.previous(len(p)) - rise, 0.0, 0.0)
+            m.stores.append(Store(excess.variable, carried))
             m.constrain("peak", bought - excess, high=self.peak_paid_mw)
             m.book(accounts.PEAK_COST, rise * self.peak_cost)
 

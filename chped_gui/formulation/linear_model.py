@@ -109,6 +109,11 @@ class LinearModel:
         """Each row's cost on the true curves, given the first row's period or that of every row."""
         periods = np.arange(first, first + len(table)) if isinstance(first, int) else first
         costs: Floats = (self.table(self.program.cost)[periods] * table).sum(axis=1)
+        return costs + self.curve_costs(table, periods)
+
+    def curve_costs(self, table: Floats, first: int | Ints) -> Floats:
+        periods = np.arange(first, first + len(table)) if isinstance(first, int) else first
+        costs = np.zeros(len(table))
         for of in self.nonlinear:
             if of.price is not None:
                 costs += of.shape.over(of.argument(table)) * table[:, of.switch] * of.price[periods]

@@ -29,6 +29,9 @@ class Program:
     def activity(self, x: Floats) -> Floats:
         return np.bincount(self.rows, self.values * x[self.columns], self.row_lower.size).astype(np.float64)
 
+    def row_violation(self, activity: Floats) -> float:
+        return float(np.maximum(self.row_lower - activity, activity - self.row_upper).max(initial=0.0))
+
     def reduced_cost(self, multipliers: Floats) -> Floats:
         return self.cost - np.bincount(self.columns, multipliers[self.rows] * self.values, self.cost.size)
 

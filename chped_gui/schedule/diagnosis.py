@@ -42,16 +42,16 @@ class _Miss:
     decisions: Decisions
 
 
-def explain(problem: Problem, deadline: float, report: Report) -> None:
-    """Report ever fuller reasons for a problem that is proved to have no plan."""
+def explain(problem: Problem, passed: int, deadline: float, report: Report) -> None:
+    """Ever fuller reasons for a problem that is proved to have no plan, though `passed` periods do."""
     reason = "No plan meets every limit. The search for the first period that fails was cut short."
     report(Progress(text=DIAGNOSING, infeasible=True, reason=reason))
-    failure = _first_failure(problem, deadline)
+    failure = _first_failure(problem, passed, deadline)
     if time.monotonic() < deadline:
         explain_failure(failure, 0, deadline, report)
 
 
-def _first_failure(problem: Problem, deadline: float) -> Problem:
+def _first_failure(problem: Problem, passed: int, deadline: float) -> Problem:
     """The shortest beginning with no plan; the whole if only what is due at its end is to blame."""
 
     def fails(end: int) -> bool:
@@ -61,11 +61,13 @@ def _first_failure(problem: Problem, deadline: float) -> Problem:
         search.solve_whole(until_any_plan=True)
         return search.is_infeasible
 
-    passed, end = 0, min(len(problem), 32)
+    step = 32
+    end = min(len(problem), passed + step)
     while not fails(end):
         if end == len(problem):
             return problem
-        passed, end = end, min(len(problem), 4 * end)
+        passed, step = end, 4 * step
+        end = min(len(problem), passed + step)
     return problem.beginning(bisect_left(range(end), True, passed + 1, key=fails))
 
 

@@ -36,19 +36,21 @@ def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) 
     search = Search(problem, presolved(problem), gap, deadline, on_change)
     prove(search)
     timed_out = search.is_out_of_time
+    if search.best and search.model.nonlinear and search.best.table.size <= _SMALL_TABLE:
+        search.offer(search.best.table, precision=1e-6)
+    search.close()
     if search.is_infeasible:
-        explain(problem, deadline, report)
+        explain(problem, search.passed, deadline, report)
     elif search.best is None:
         report(
             replace(_progress(search), timed_out=True) if timed_out else Progress(reason=NUMERICAL_TROUBLE)
         )
     else:
-        if search.model.nonlinear:
-            search.offer(search.best.table, precision=1e-6)
-        progress = replace(_progress(search), timed_out=timed_out, text="Working out the marginal prices")
+        best, text = search.best, "Working out the marginal prices"
+        progress = replace(_progress(search), timed_out=timed_out, text=text)
         report(progress)
-        if prices := marginal_prices(search.model, search.best.table, deadline):
-            report(replace(progress, found=Found(decisions=search.best.decisions, prices=prices)))
+        if prices := marginal_prices(search.model, best.table, deadline):
+            report(replace(progress, found=Found(decisions=best.decisions, prices=prices)))
 
 
 def _progress(search: Search) -> Progress:

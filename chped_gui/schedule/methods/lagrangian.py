@@ -73,7 +73,7 @@ class Blocks:
             for table in block.tables:
                 yield from enumerate(table, first)
 
-    def solve(self, spans: list[Span], limits: SolverLimits, tolerance: float) -> None:
+    def solve(self, spans: list[Span], limits: SolverLimits, tolerance: float, relaxed: bool = False) -> None:
         """`limits.gap` and `tolerance` are for each hour."""
         relaxation, model = self._relaxation, self._relaxation.model
 
@@ -81,6 +81,7 @@ class Blocks:
             first, end = span
             known = self._solved.get(span, _UNSOLVED)
             program, constant = self.multipliers.block(relaxation, first, end)
+            program = program.continuous() if relaxed else program
             gap = limits.gap * model.hours[first:end].sum()
             met: list[Floats] = []
             solution = solve_program(program, replace(limits, gap=gap), on_solution=met.append)
@@ -88,7 +89,8 @@ class Blocks:
             if solution.x is None:
                 return _Solved(bound, known.tables, 0.0)
             tables = [model.table(x, end - first).copy() for x in (*met[:-1], solution.x)]
-            return _Solved(bound, known.tables + tables, relaxation.refine(tables[-1], first, tolerance))
+            uncovered = relaxation.refine(tables[-1], first, tolerance, may_break=not relaxed)
+            return _Solved(bound, known.tables + tables, uncovered)
 
         # The spans do not overlap, so each thread refines periods of its own.
         with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -144,8 +146,11 @@ class Blocks:
 
 
 def _cheapest_split(costs: dict[Span, float], count: int) -> list[Span]:
-    best: dict[int, tuple[float, list[Span]]] = {0: (0.0, [])}
+    best = {0: (0.0, 0)}
     for first, end in sorted(costs):
         if first in best and (end not in best or best[first][0] + costs[first, end] < best[end][0]):
-            best[end] = best[first][0] + costs[first, end], [*best[first][1], (first, end)]
-    return best[count][1]
+            best[end] = best[first][0] + costs[first, end], first
+    split = [(best[count][1], count)]
+    while split[-1][0]:
+        split.append((best[split[-1][0]][1], split[-1][0]))
+    return split[::-1]

@@ -23,6 +23,8 @@ _FIRST_STEP = 0.5
 _SHRINK = 12.0
 _MOST_STEPS = 9
 _SAMPLES = np.array([0.0, 0.02, 0.1, 0.3, 0.6, 1.0])
+_EXACT = 1e-9
+_ON_CURVE = 1e-7
 _ACCEPTED_MW = FEASIBLE_MW / 2
 """A margin for the rounding of whoever checks the plan again."""
 
@@ -37,6 +39,14 @@ class Incumbent:
     table: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Polished:
+    """Some periods' table, and its cost in their program."""
+
+    table: Floats
+    cost: float
+
+
 def checked(problem: Problem, model: LinearModel, table: Floats) -> Incumbent | None:
     decisions = model.decisions(table)
     book = replay(problem, decisions)
@@ -48,31 +58,59 @@ def checked(problem: Problem, model: LinearModel, table: Floats) -> Incumbent | 
 def polish(
     problem: Problem, model: LinearModel, table: Floats, precision: float, deadline: float
 ) -> Incumbent | None:
-    """The best true plan found near `table`. The search ends when a step gains less than `precision`."""
-    best, last_cost, table = None, math.inf, model.settled(table)
+    """The best true plan found near a table of the whole horizon."""
+    found = polish_part(model, model.program, 0, table.ravel(), len(model), precision, deadline)
+    return found and checked(problem, model, found.table)
+
+
+def polish_part(
+    model: LinearModel,
+    part: Program,
+    first: int,
+    x: Floats,
+    count: int,
+    precision: float,
+    deadline: float,
+    is_relaxed_optimum: bool = False,
+) -> Polished | None:
+    """`part` begins with `count` periods' columns. The search ends when a step gains less than `precision`."""
+    best, last_cost, table = None, math.inf, model.settled(model.table(x, count))
+    if is_relaxed_optimum and not model.nonlinear:
+        settled = np.append(table, x[table.size :])
+        if part.row_violation(part.activity(settled)) < _EXACT:
+            return Polished(table, float(part.cost @ settled))
     for number in range(_MOST_STEPS):
-        program = local_program(model, table, _FIRST_STEP / _SHRINK**number)
-        if (x := solve_program(program, SolverLimits(deadline=deadline, tolerance=1e-8)).x) is None:
+        program = local_program(model, part, first, table, _FIRST_STEP / _SHRINK**number)
+        if (found := solve_program(program, SolverLimits(deadline=deadline, tolerance=1e-8)).x) is None:
             break
-        table = model.table(x)
-        cost = float(model.true_costs(table, 0).sum())
-        if (found := checked(problem, model, table)) and (best is None or found.cost < best.cost):
-            best = found
+        table = model.table(found, count)
+        cost = float(part.cost @ found[: part.cost.size] + model.curve_costs(table, first).sum())
+        if _curve_error(model, table) <= _ON_CURVE and (best is None or cost < best.cost):
+            best = Polished(table, cost)
         if not model.nonlinear or (best and last_cost - cost <= precision):
             break
         last_cost = cost
     return best
 
 
-def local_program(model: LinearModel, table: Floats, share: float) -> Program:
+def _curve_error(model: LinearModel, table: Floats) -> float:
+    """Of the curves that enter rows. A quota adds up the errors of all periods."""
+    errors = np.zeros(len(table))
+    for of in model.nonlinear:
+        if of.price is None:
+            errors += np.abs(table[:, of.value] - table[:, of.switch] * of.shape.over(of.argument(table)))
+    return float(errors.sum())
+
+
+def local_program(model: LinearModel, program: Program, first: int, table: Floats, share: float) -> Program:
     """Every binary fixed as it is in `table`, and each curve followed for this share of its range."""
-    program, chosen = model.program, np.round(table).ravel()
+    chosen = np.append(np.round(table), np.zeros(program.cost.size - table.size))
     lower, upper = (np.where(program.integer, chosen, limit) for limit in (program.lower, program.upper))
     for of in model.nonlinear:
         if of.price is None:  # A tangent leaves the range of its curve's values.
             runs = table[:, of.switch] > 0.5
-            model.table(lower)[:, of.value] = np.where(runs, -np.inf, 0.0)
-            model.table(upper)[:, of.value] = np.where(runs, np.inf, 0.0)
+            model.table(lower, len(table))[:, of.value] = np.where(runs, -np.inf, 0.0)
+            model.table(upper, len(table))[:, of.value] = np.where(runs, np.inf, 0.0)
     builder = ProgramBuilder(replace(program, lower=lower, upper=upper).continuous())
     for of in model.nonlinear:
         periods = np.flatnonzero(table[:, of.switch] > 0.5)
@@ -84,7 +122,7 @@ def local_program(model: LinearModel, table: Floats, share: float) -> Program:
             _add_tangent(builder, of, rows, starts, (x, low, high), share, extent)
         else:
             steps = share * min(extent, 3 * of.shape.spacing) * _SAMPLES
-            _add_broken_line(builder, of, rows, of.price[periods], (x, low, high), steps)
+            _add_broken_line(builder, of, rows, of.price[first + periods], (x, low, high), steps)
     return builder.program()
 
 

@@ -53,6 +53,18 @@ class Relaxation:
                 columns[k, rows] = estimate.add_to(builder, first + rows, rows * self.model.width)
         return builder.program(), columns
 
+    def by_period(self) -> tuple[Program, Ints]:
+        """The whole program with the same estimates in every period, and the period of each column."""
+        model, every = self.model, np.arange(len(self.model))
+        builder, periods = ProgramBuilder(model.program), [np.repeat(every, model.width)]
+        for of, curve in zip(model.nonlinear, self.first_curves, strict=True):
+            before = builder.column_count
+            Estimate(of, curve.with_even_tangents(2 * _FIRST_TANGENTS)).add_to(
+                builder, every, every * model.width
+            )
+            periods.append(np.repeat(every, (builder.column_count - before) // every.size))
+        return builder.program(), np.concatenate(periods)
+
     def corner_arguments(self, k: int, t: int) -> Floats:
         arguments: Floats = self._estimates[k][t].corners[0]
         return arguments

@@ -1,6 +1,7 @@
 """One horizon's best plan and bound so far, and the steps that work on the whole model."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -41,8 +42,12 @@ class Search:
         self.gap = max(gap, _SMALLEST_GAP)
         self.deadline = deadline
         self.in_blocks = False
+        self.passed = 0
+        """So many periods from the start are known to have a plan."""
+        self._lock = threading.RLock()
         self._on_change = on_change
         self._polish_s = 0.0
+        self._reserve_s = min(0.1 * (deadline - time.monotonic()), 0.2 + 1e-5 * model.program.cost.size)
         self._offered: Floats | None = None
 
     @property
@@ -87,19 +92,26 @@ class Search:
 
     def limits(self, gap: float = 0.0, nodes: int | None = None, lean: bool = False) -> SolverLimits:
         """Time is kept back for polishing the last solution, and for its prices."""
-        deadline, tolerance = self.deadline - 3 * self._polish_s, self.relaxation.tolerance
+        deadline, tolerance = self.deadline - self._reserve_s, self.relaxation.tolerance
         return SolverLimits(deadline=deadline, gap=gap, nodes=nodes, lean=lean, tolerance=tolerance)
 
     def raise_bound(self, bound: float) -> None:
         # A checked plan outweighs a solver's word that there is none.
-        if bound > self.bound and not (self.best and bound == math.inf):
-            self.bound = bound
-            self._on_change(self)
+        with self._lock:
+            if bound > self.bound and not (self.best and bound == math.inf):
+                self.bound = bound
+                self._on_change(self)
 
     def keep(self, found: Incumbent | None) -> None:
-        if found and (self.best is None or found.cost < self.best.cost):
-            self.best = found
-            self._on_change(self)
+        with self._lock:
+            if found and (self.best is None or found.cost < self.best.cost):
+                self.best = found
+                self._on_change(self)
+
+    def close(self) -> None:
+        """Threads that are still at work end as soon as they can, and are no longer heard."""
+        with self._lock:
+            self._on_change, self.deadline = lambda _: None, -math.inf
 
     def offer(self, table: Floats, precision: float = 0.01) -> None:
         """Polish a table to this share of the allowance, and keep the plan if it is the best yet."""
@@ -153,12 +165,13 @@ class Search:
         self.raise_bound(solution.bound)
         return table
 
-    def solve_whole(self, *, until_any_plan: bool = False) -> None:
+    def solve_whole(self, until: float = math.inf, *, until_any_plan: bool = False) -> None:
         """Solve, refine where the solution lies, and solve again."""
         share, error = 0.5 if self.model.nonlinear else 0.95, self.allowed_error
-        while not (self.is_over or (until_any_plan and self.best)):
+        while not (self.is_over or time.monotonic() > until or (until_any_plan and self.best)):
             before = self.best
-            table = self.solve_once(self.limits(share * self.allowance))
+            limits = self.limits(share * self.allowance)
+            table = self.solve_once(replace(limits, deadline=min(limits.deadline, until)))
             if self.best and self.best is not before:
                 self.relaxation.refine(self.best.table, 0, error)
             elif table is None:

@@ -1,6 +1,9 @@
 """The constants that steer the search. None of them bears on whether a plan or a bound is true."""
 
+import math
 from dataclasses import dataclass
+
+from chped_gui.formulation.linear_model import LinearModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +25,39 @@ class Tuning:
     valve_point_blocks: tuple[int, ...] = (2, 3, 4, 6, 8)
     blocks_at_once: int = 4
     multiplier_rounds: int = 30
+
+    one_day: int = 100
+    """The periods of the longest day in quarter-hours."""
+    whole_columns: int = 40_000
+    """A model up to this size is relaxed whole, and searched whole for `first_search_s` before all else."""
+    first_search_s: float = 1.5
+    coarse_columns: int = 20_000
+    relaxed_columns: int = 1_000_000
+    """Past this size the whole relaxation is not tried."""
+    window_columns: int = 7000
+    lookahead_h: float = 24.0
+    window_gap: float = 0.002
+    dive_nodes: int = 5
+    repair_nodes: int = 200
+    first_block_columns: int = 2000
+    long_block_gap: float = 0.2
+    long_nodes: int = 200
+    near_gap: float = 0.004
+    """Within this relative gap, a plan and a bound are better refined than made anew."""
+
+    first_loss: float = 0.3
+    second_loss: float = 0.1
+    polyline_points: int = 600
+    head_start_s: float = 6.0
+    longest_pass_s: float = 300.0
+
+    def window_of(self, model: LinearModel) -> tuple[int, int]:
+        """The periods that a window decides, and those after them that it looks at."""
+        ahead = math.ceil(self.lookahead_h / float(model.hours.mean()))
+        return max(self.window_columns // model.width, ahead, 1), ahead
+
+    def first_block_of(self, model: LinearModel) -> int:
+        return max(self.first_block_columns // model.width, self.window_of(model)[1] // 2, 1)
 
 
 TUNING = Tuning()

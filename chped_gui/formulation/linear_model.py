@@ -105,6 +105,13 @@ class LinearModel:
         )
         return max(float(end.max(initial=0.0)) for end in ends)
 
+    @property
+    def highest_demand(self) -> float:
+        """Or 1."""
+        return max(
+            1.0, *(float(np.abs(self.program.row_upper[rows]).max()) for rows in self.balances.values())
+        )
+
     def true_costs(self, table: Floats, first: int | Ints) -> Floats:
         """Each row's cost on the true curves, given the first row's period or that of every row."""
         periods = np.arange(first, first + len(table)) if isinstance(first, int) else first

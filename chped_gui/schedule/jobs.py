@@ -5,9 +5,11 @@ import time
 from dataclasses import replace
 
 from chped_gui.plant.problem import Problem
+from chped_gui.schedule.cost_limits import within_cost
 from chped_gui.schedule.diagnosis import explain, explain_failure
 from chped_gui.schedule.methods.search import Search
 from chped_gui.schedule.methods.strategy import prove
+from chped_gui.schedule.methods.tuning import TUNING
 from chped_gui.schedule.presolve import presolved
 from chped_gui.schedule.prices import marginal_prices
 from chped_gui.schedule.progress import NUMERICAL_TROUBLE, Found, Progress, Report
@@ -33,7 +35,9 @@ def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) 
             return
         last_time, last_best = time.monotonic(), best
 
-    search = Search(problem, presolved(problem), gap, deadline, on_change)
+    search = Search(
+        problem, within_cost(problem, presolved(problem), deadline), gap, deadline, on_change, TUNING
+    )
     prove(search)
     timed_out = search.is_out_of_time
     if search.best and search.model.nonlinear and search.best.table.size <= _SMALL_TABLE:

@@ -120,7 +120,7 @@ class Plan:
             return None
         total = self.ledger.total
         apart = (accounts.START_COST, accounts.CO2_COST, accounts.PURCHASES, accounts.SALES)
-        by_fuel = (accounts.FUEL, accounts.FUEL_COST, accounts.CO2)
+        by_fuel = (accounts.FUEL, accounts.FUEL_COST, accounts.FUEL_CO2)
         return Totals(
             cost=self.ledger.cost,
             running_cost=total(*(heading for heading in accounts.MONEY if heading not in apart)),

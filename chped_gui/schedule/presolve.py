@@ -3,10 +3,12 @@
 A limit of 1e9 beside a binary would let a unit that is off give 1,000 MW within the solver's tolerance.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from chped_gui.formulation.linear_model import LinearModel
-from chped_gui.formulation.program import Program
+from chped_gui.formulation.program import Program, ProgramBuilder
 from chped_gui.formulation.structure import Variable
 from chped_gui.model.arrays import Floats
 from chped_gui.model.geometry import Interval
@@ -14,16 +16,15 @@ from chped_gui.plant.problem import Problem
 
 _HUGE = 20.0
 """Times the highest demand."""
-_BUILDS, _SWEEPS = 3, 6
+_BUILDS, _SWEEPS = 16, 6
 
 
-def presolved(problem: Problem) -> LinearModel:
+def presolved(problem: Problem, known: Mapping[Variable, Interval] | None = None) -> LinearModel:
     """The model, built again for as long as its rows prove much tighter bounds than it was built with."""
-    bounds: dict[Variable, Interval] = {}
-    model = problem.model()
+    bounds = dict(known or {})
+    model = problem.model(bounds)
     for _ in range(_BUILDS):
-        demand = max(np.abs(model.program.row_upper[rows]).max() for rows in model.balances.values())
-        if model.largest_limit <= _HUGE * max(demand, 1.0) or not (tighter := _tighter(model)):
+        if model.largest_limit <= _HUGE * model.highest_demand or not (tighter := _tighter(model)):
             break
         bounds |= tighter
         model = problem.model(bounds)
@@ -32,7 +33,7 @@ def presolved(problem: Problem) -> LinearModel:
 
 def _tighter(model: LinearModel) -> dict[Variable, Interval]:
     program = model.program
-    lower, upper = propagated(program)
+    lower, upper = _propagated(_with_curve_limits(model))
     if (lower > upper + 1.0).any():  # There is no plan, which the solver will prove.
         return {}
     tighter = {}
@@ -46,7 +47,22 @@ def _tighter(model: LinearModel) -> dict[Variable, Interval]:
     return tighter
 
 
-def propagated(program: Program) -> tuple[Floats, Floats]:
+def _with_curve_limits(model: LinearModel) -> Program:
+    """A square that the rows keep small, such as a loss, keeps its argument small."""
+    squares = [
+        of for of in model.nonlinear if of.price is None and of.shape.square > 0 and not of.shape.cubic
+    ]
+    builder, starts = ProgramBuilder(model.program), model.width * np.arange(len(model))[:, None]
+    upper = model.table(_propagated(model.program)[1]) if squares else np.empty(0)
+    for of in squares:
+        reach = np.sqrt(np.maximum(upper[:, of.value], 0.0) / of.shape.square)
+        builder.add_entries(
+            builder.add_rows(-reach, reach)[:, None], starts + list(of.weights), list(of.weights.values())
+        )
+    return builder.program()
+
+
+def _propagated(program: Program) -> tuple[Floats, Floats]:
     """Each variable's bounds, given those of the others in each of its rows."""
     lower, upper = program.lower.copy(), program.upper.copy()
     rows, columns, values = program.rows, program.columns, program.values

@@ -168,6 +168,6 @@ class _Run:
 
 
 def _prices(problem: Problem, found: Found) -> Mapping[str, Floats]:
-    if found.table is None:
+    if found.table is None or (model := presolved(problem)).width != found.table.shape[1]:
         return found.prices
-    return marginal_prices(presolved(problem), found.table, time.monotonic() + _LATE_PRICES_S)
+    return marginal_prices(model, found.table, time.monotonic() + _LATE_PRICES_S)

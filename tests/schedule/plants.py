@@ -1,6 +1,7 @@
 """Small plants and series for the schedule's tests."""
 
 import random
+import time
 from dataclasses import replace
 from datetime import datetime, timedelta
 from unittest import mock
@@ -18,7 +19,11 @@ from chped_gui.equipment.units import ChpUnit, HeatUnit, PowerUnit
 from chped_gui.model.geometry import Corner
 from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
+from chped_gui.plant.problem import Problem
 from chped_gui.schedule import jobs, solve
+from chped_gui.schedule.methods.search import Search
+from chped_gui.schedule.methods.tuning import TUNING
+from chped_gui.schedule.presolve import presolved
 
 OFF = Initial(on=False)
 NOTCHED = ((0, 24), (16, 24), (40, 10), (60, 50), (20, 62), (0, 62))
@@ -71,6 +76,11 @@ def planned(case, periods, **settings):
 
     with mock.patch.object(solve, "run_job", run_here):
         return solve.plan_schedule(case, periods, **{"gap": 1e-6, "time_limit": 60, **settings})
+
+
+def searching(case, periods, gap=1e-3, tuning=TUNING):
+    problem = Problem.of(case, periods)
+    return Search(problem, presolved(problem), gap, time.monotonic() + 60, tuning=tuning)
 
 
 def random_problem(seed, periods=3, tied=True):

@@ -22,6 +22,7 @@ _FIRST_STEP = 0.5
 """As a share of each curve's range."""
 _SHRINK = 12.0
 _MOST_STEPS = 9
+_SHORT_STEP = 3
 _SAMPLES = np.array([0.0, 0.02, 0.1, 0.3, 0.6, 1.0])
 _EXACT = 1e-9
 _ON_CURVE = 1e-7
@@ -74,12 +75,25 @@ def polish_part(
     is_relaxed_optimum: bool = False,
 ) -> Polished | None:
     """`part` begins with `count` periods' columns. The search ends when a step gains less than `precision`."""
-    best, last_cost, table = None, math.inf, model.settled(model.table(x, count))
+    table = model.settled(model.table(x, count))
     if is_relaxed_optimum and not model.nonlinear:
         settled = np.append(table, x[table.size :])
         if part.row_violation(part.activity(settled)) < _EXACT:
             return Polished(table, float(part.cost @ settled))
-    for number in range(_MOST_STEPS):
+    best = _descend(model, part, first, table, precision, deadline, 0)
+    cost = part.cost @ x[: part.cost.size] + model.curve_costs(table, first).sum()
+    if (best is None or best.cost > cost + precision) and any(of.price is None for of in model.nonlinear):
+        # A long step along a tangent can overshoot by more than the shorter ones take back.
+        near = _descend(model, part, first, table, precision, deadline, _SHORT_STEP)
+        best = min(filter(None, (best, near)), key=lambda found: found.cost, default=None)
+    return best
+
+
+def _descend(
+    model: LinearModel, part: Program, first: int, table: Floats, precision: float, deadline: float, step: int
+) -> Polished | None:
+    best, last_cost, count = None, math.inf, len(table)
+    for number in range(step, _MOST_STEPS):
         program = local_program(model, part, first, table, _FIRST_STEP / _SHRINK**number)
         if (found := solve_program(program, SolverLimits(deadline=deadline, tolerance=1e-8)).x) is None:
             break

@@ -14,6 +14,7 @@ from PySide6.QtGui import QGuiApplication
 
 import chped_gui
 from chped_gui.solvers.compiling import wait_until_compiled
+from chped_gui.solvers.dynamic import search as dynamic
 from chped_gui.solvers.kernel_cache import KernelCache
 from chped_gui.ui.widgets.icons import program_icon
 
@@ -31,10 +32,11 @@ def import_everything() -> list[ModuleType]:
 
 def compile_kernels(modules: list[ModuleType]) -> None:
     wait_until_compiled()
+    dynamic.compile_kernels()
     functions = {value for module in modules for value in vars(module).values() if is_jitted(value)}
     kernels = [function for function in functions if isinstance(function._cache, KernelCache)]
     if missed := [kernel.__name__ for kernel in kernels if not kernel.signatures]:
-        raise SystemExit(f"solvers/compiling.py does not reach these kernels: {', '.join(missed)}")
+        raise SystemExit(f"These kernels were not compiled: {', '.join(missed)}")
 
 
 def icon_resources() -> dict[tuple[int, int], bytes]:

@@ -1,9 +1,11 @@
 """What the schedule's benchmarks share: made-up days, and plants as the dicts of their files."""
 
+import argparse
 import json
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +17,13 @@ from tests.schedule.judge import loaded
 
 DOC = DOCS / "benchmarks.md"
 HEADER = ["periods", "ramp (MW/h)", "market (MW)", "tank (MWh)", "mean demand (MW)", "mean price"]
+
+
+def parsed(parser: argparse.ArgumentParser) -> tuple[argparse.Namespace, Path | None]:
+    """The arguments, and the page that the tables go to: none for a changed run, unless it is asked for."""
+    parser.add_argument("--write", action="store_true", help="put the tables of a changed run into the docs")
+    args = parser.parse_args()
+    return args, DOC if args.write or args == parser.parse_args([]) else None
 
 
 def example(name: str) -> dict:

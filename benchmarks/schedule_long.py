@@ -3,42 +3,44 @@
 import argparse
 import contextlib
 import multiprocessing
-import tempfile
+import sys
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import highspy
+import numpy as np
 import psutil
 
 from benchmarks import schedule_years as years
-from benchmarks.schedule_days import DOC, Day, example, percent, read, waves
+from benchmarks.schedule_days import Day, example, loaded, parsed, percent, waves
 from benchmarks.tables import write_table
+from chped_gui import load_case, load_series
+from chped_gui.plant.problem import Problem
 from chped_gui.schedule.solve import plan_schedule
-from tests.schedule.random_plants import write_files
 
 GAP = 1e-3
-OVERRUN = 1.25
+OVERRUN = 1.1
 """HiGHS can pass its time limit by minutes, so a run is ended at this many times the limit, and 5 s."""
-LINEAR = {
+BESIDE_HIGHS = {
     "Flensburg, tank": lambda: years.flensburg("tank", dear_gas=True),
     "Flensburg, seasonal store": lambda: years.flensburg("seasonal", dear_gas=False),
     "Copenhagen": years.copenhagen,
     "coal CHP, July week": years.july_week,
     "engine town, year": years.engine_town,
     "engine town, week of quarter-hours": lambda: years.engine_town(70, 7, 0.25),
+}
+ALONE = {
     "engine town, year of quarter-hours": lambda: years.engine_town(step=0.25),
     "engine town, ten times the units": lambda: years.enlarged(*years.engine_town(), 10),
-}
-CURVED = {
     "7-unit, separate hours": lambda: (example("7-unit"), waves(8760, 1, (600, 90), (150, 45))),
     "7-unit with ramps and a tank": lambda: Day(24, 60, 50, 300, 600, 30).problem(days=21),
 }
-"""HiGHS cannot state these."""
+"""The first two show how the work grows. HiGHS cannot state the curves of the others."""
 
 
-def by_chped(paths: list[str], limit: float, pipe) -> None:
-    problem = read(*paths)
-    pipe.send({"periods": len(problem[1])})
+def by_chped(problem: tuple, limit: float, pipe) -> None:
+    pipe.send(None)
     began = time.monotonic()
 
     def report(state) -> None:
@@ -47,11 +49,28 @@ def by_chped(paths: list[str], limit: float, pipe) -> None:
     report(plan_schedule(*problem, gap=GAP, time_limit=limit, on_progress=report))
 
 
-def by_highs(paths: list[str], limit: float, pipe) -> None:
-    problem = read(*paths)
+def whole_model(case, timetable) -> highspy.Highs:
+    """The planner's own rows in the case's money, in a HiGHS with its default settings."""
+    model = Problem.of(case, timetable).model()
+    if model.nonlinear:
+        raise SystemExit("HiGHS cannot state this plant's curves. Add --no-peer.")
+    program, highs = model.program, highspy.Highs()
+    highs.silent()
+    status = highs.passModel(
+        *(program.cost.size, program.row_lower.size, program.values.size),
+        *(highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0),
+        *(model.money * program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+        np.searchsorted(program.columns, np.arange(program.cost.size)).astype(np.int32),
+        *(program.rows.astype(np.int32), program.values, program.integer.astype(np.int32)),
+    )
+    assert status.name != "kError"
+    return highs
+
+
+def by_highs(problem: tuple, limit: float, pipe) -> None:
+    pipe.send(None)
     began = time.monotonic()
     highs = whole_model(*problem)
-    pipe.send({"build_s": time.monotonic() - began})
     for option, value in (("time_limit", limit), ("mip_rel_gap", GAP)):
         assert highs.setOptionValue(option, value).name == "kOk", option
 
@@ -73,25 +92,24 @@ def by_highs(paths: list[str], limit: float, pipe) -> None:
 class Run:
     """`states` are (seconds, cost, bound). `peak_mb` is of the process and its children together."""
 
-    facts: dict = field(default_factory=dict)
     states: list = field(default_factory=list)
     peak_mb: float = 0
 
     def cells(self, limit: float) -> list[str]:
         plans = [state for state in self.states if percent(*state[1:]) != "no plan"]
-        early = [state for state in plans if state[0] <= min(10, limit)]
+        early = [state for state in plans if state[0] <= 10]
         if not plans:
-            return ["none", "no plan", "no plan", "", "", f"{self.peak_mb:,.0f}"]
+            return ["none", "no plan", "no plan", f"{limit:g}", "", f"{self.peak_mb:,.0f}"]
         seconds, cost, bound = plans[-1]
         gaps = percent(*early[-1][1:]) if early else "no plan", percent(cost, bound)
         return [f"{plans[0][0]:.1f}", *gaps, f"{seconds:.1f}", f"{cost:,.0f}", f"{self.peak_mb:,.0f}"]
 
 
-def watched(solver, paths: list[str], limit: float) -> Run:
+def watched(solver, problem: tuple, limit: float) -> Run:
     """Runs a solver in a fresh process, whose memory is then its own."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
-    child = context.Process(target=solver, args=(paths, limit, theirs))
+    child = context.Process(target=solver, args=(problem, limit, theirs))
     child.start()
     theirs.close()
     run, process, deadline = Run(), psutil.Process(child.pid), float("inf")
@@ -102,17 +120,26 @@ def watched(solver, paths: list[str], limit: float) -> Run:
                 run.peak_mb = max(run.peak_mb, sum(member.memory_info().rss for member in family) / 2**20)
             time.sleep(0.1)
             while ours.poll():
-                if isinstance(message := ours.recv(), dict):
-                    run.facts |= message
+                if (message := ours.recv()) is None:  # Its imports are done.
                     deadline = time.monotonic() + OVERRUN * limit + 5
                 else:
                     run.states.append(message)
     child.join(1)
     if child.exitcode:
-        raise SystemExit(f"{solver.__name__} failed on {paths[0]}.")
+        raise SystemExit(f"{solver.__name__} failed.")
     child.kill()
     child.join()
     return run
+
+
+def problems(files: list[str], only: list[str]):
+    if files:
+        case = load_case(files[0])
+        yield Path(files[0]).stem, (case, load_series(case, *files[1:]) if files[1:] else case.timetable)
+        return
+    for name, make in (BESIDE_HIGHS | ALONE).items():
+        if any(text in name for text in only):
+            yield name, loaded(*make())
 
 
 def main() -> None:
@@ -122,29 +149,21 @@ def main() -> None:
     )
     parser.add_argument("--only", action="append", metavar="TEXT", help="the rows whose name holds this")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solver and row")
+    parser.add_argument("--peer-limit", type=float, help="seconds for HiGHS, if not the same")
     parser.add_argument("--no-peer", action="store_true", help="leave HiGHS out")
-    args = parser.parse_args()
-    limit, rows, builds = args.time_limit, [], []
-    made_up = {
-        name: make
-        for name, make in (LINEAR | CURVED).items()
-        if any(text in name for text in args.only or [""])
-    }
-    for name in [Path(args.files[0]).stem] if args.files else made_up:
-        with tempfile.TemporaryDirectory() as folder:
-            paths = args.files or write_files(Path(folder), *made_up[name]())
-            run = watched(by_chped, paths, limit)
-            periods = f"{run.facts['periods']:,}"
-            rows.append([name, periods, "CHPED", *run.cells(limit)])
-            if name not in CURVED and not args.no_peer:
-                peer = watched(by_highs, paths, limit)
-                rows.append(["", "", "HiGHS", *peer.cells(limit)])
-                builds.append([name, periods, f"{peer.facts['build_s']:.2f}"])
-    page = DOC if vars(args) == vars(parser.parse_args([])) else None
-    gaps = f"gap at {min(10, limit):g} s", f"gap at the end ({limit:g} s at most)"
-    header = ["plant", "periods", "solver", "first plan (s)", *gaps, "seconds", "cost", "peak memory (MB)"]
-    write_table(page, "schedule-long", header, rows)
-    write_table(page, "schedule-build", ["plant", "periods", "seconds to build the whole model"], builds)
+    args, page = parsed(parser)
+    rows = []
+    for name, problem in problems(args.files, args.only or [""]):
+        solvers = [("CHPED", by_chped, args.time_limit)]
+        if name not in ALONE and not args.no_peer:
+            solvers.append(("HiGHS", by_highs, args.peer_limit or args.time_limit))
+        labels = [name, f"{len(problem[1]):,}"]
+        for solver, run, limit in solvers:
+            rows.append([*labels, f"{solver}, {limit:g} s", *watched(run, problem, limit).cells(limit)])
+            print(*rows[-1], sep="; ", file=sys.stderr)
+            labels = ["", ""]
+    figures = ["first plan (s)", "gap at 10 s", "last gap", "seconds", "cost", "peak memory (MB)"]
+    write_table(page, "schedule-long", ["plant", "periods", "solver and limit", *figures], rows)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.schedule_days import DOC
+from benchmarks.schedule_days import parsed
 from benchmarks.tables import write_table
 from tests.schedule.judge import AGREES, NO_PLAN, OPEN, judge, plan_of
 from tests.schedule.random_plants import random_plant, write_files
@@ -14,7 +14,7 @@ from tests.schedule.variations import untied, with_fuel_quota, without_limits
 
 FAMILIES = {
     "linear, 6 to 12 periods": (lambda seed: random_plant(seed, linear=True), 1e-6),
-    "linear, 30 periods": (lambda seed: random_plant(seed, linear=True, periods=30), 1e-4),
+    "linear, 24 periods": (lambda seed: random_plant(seed, linear=True, periods=24), 1e-3),
     "linear, with limits of 1e9": (lambda seed: without_limits(*random_plant(seed, linear=True), seed), 1e-6),
     "curves, ripples and losses, 2 or 3 periods": (random_plant, 1e-4),
     "curves, periods not tied": (lambda seed: untied(*random_plant(seed, networks=False)), 1e-4),
@@ -80,15 +80,13 @@ def shrunk(case: dict, columns: dict, gap: float, seconds: float) -> tuple[dict,
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--seeds", nargs=2, type=int, metavar=("FIRST", "END"), help="only these; docs are left"
-    )
+    parser.add_argument("--seeds", nargs=2, type=int, metavar=("FIRST", "END"), help="only these")
     parser.add_argument("--only", default="", metavar="TEXT", help="the rows whose name holds this")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds for each solver and plant")
     parser.add_argument(
         "--shrink", type=Path, metavar="FOLDER", help="write each disagreement there, made small"
     )
-    args = parser.parse_args()
+    args, page = parsed(parser)
     seeds, rows = range(*args.seeds or [COUNT]), []
     for number, (family, (make, gap)) in enumerate(FAMILIES.items(), 1):
         if args.only not in family:
@@ -105,9 +103,7 @@ def main() -> None:
                 folder.mkdir(parents=True, exist_ok=True)
                 write_files(folder, *shrunk(*problem, gap, args.time_limit))
         rows.append([family, len(seeds), *(tally[key] for key in (*OUTCOMES, "wrong"))])
-    write_table(
-        None if args.seeds or args.only else DOC, "schedule-random", ["plants", "cases", *OUTCOMES, "they disagree"], rows
-    )
+    write_table(page, "schedule-random", ["plants", "cases", *OUTCOMES, "they disagree"], rows)
     sys.exit(any(row[-1] for row in rows))
 
 

@@ -3,7 +3,7 @@
 import argparse
 import time
 
-from benchmarks.schedule_days import DOC, HEADER, Day, loaded, percent, planned
+from benchmarks.schedule_days import HEADER, Day, loaded, parsed, percent, planned
 from benchmarks.tables import write_table
 from chped_gui.schedule.solve import plan_schedule
 
@@ -36,13 +36,10 @@ def stop_delay(day: Day, after_s: float) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--time-limit", type=float, help="seconds for each day; the docs are left as they are"
-    )
-    limit = parser.parse_args().time_limit
-    page, rows = None if limit else DOC, []
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds for a day at most")
+    (args, page), rows = parsed(parser), []
     for day in DAYS:
-        plan = planned(*day.problem(), time_limit=limit or LIMIT_S[day.periods])
+        plan = planned(*day.problem(), time_limit=min(args.time_limit, LIMIT_S[day.periods]))
         rows.append([*day.cells(), percent(plan.cost, plan.lower_bound), f"{plan.seconds:.1f}"])
     write_table(page, "schedule-speed", [*HEADER, "gap", "seconds"], rows)
     moments = (0.05, 0.3, 1, 2, 4)

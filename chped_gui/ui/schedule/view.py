@@ -49,6 +49,7 @@ from chped_gui.ui.writer import Writer
 
 _SERIES_FILES = "*.csv *.xlsx *.xls *.ods *.txt *.tsv *.xml *.json"
 
+
 class ScheduleView(View):
     subject = "plan"
     report = "The day's sheet"

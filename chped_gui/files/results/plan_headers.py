@@ -67,10 +67,9 @@ class Headers:
         assert column.quantity is not None
         return Meaning(column.quantity, column.unit, stated, sign, column.choices, column.quantity[1] == "on")
 
-    @staticmethod
-    def is_derived(header: str) -> bool:
+    def is_derived(self, header: str) -> bool:
         """Whether an export has it only for the reader's sake."""
-        return bool(_DERIVED.fullmatch(normalise(header)))
+        return header not in self._exact and bool(_DERIVED.fullmatch(normalise(header)))
 
     def meaning_of(self, header: str, unit: str = "") -> Meaning | None:
         """`unit` is one that stands apart from the header."""

@@ -26,8 +26,6 @@ from chped_gui.model.timetable import Timetable, require_valid_timetable
 from chped_gui.operations.measured import Readings
 from chped_gui.plant.case import Case
 
-_LENGTHS = ("hours", "Length (h)")
-_LONGEST_H = 8784
 _FLAGS = {"1": 1.0, "yes": 1.0, "true": 1.0, "on": 1.0, "0": 0.0, "no": 0.0, "false": 0.0, "off": 0.0}
 
 
@@ -50,7 +48,7 @@ def sheet_by_period(tables: Sequence[Table], case: Case) -> Sheet | None:
             1 for meaning in meanings if meaning and isinstance(meaning.key, tuple) and meaning.key[0].name
         )
         is_timed = any(len(set(sheet.cells(column))) > 1 for column in sheet.of_kind("time"))
-        if (merit := named + (is_timed and len(tables) == 1)) > most:
+        if (merit := named + (is_timed and len(tables) == 1) + bool(sheet.plan_lengths)) > most:
             best, most = sheet, merit
     return best
 
@@ -70,7 +68,7 @@ def read_readings(sheet: Sheet, case: Case, choices: Choices | None = None) -> R
     )
     line = timeline_of(sheet, list(meanings), _in_saved_zone(choices, case, is_export))
     notes = [] if is_export else [note.text for note in line.notes]
-    slots = _chosen_slots(_with_lengths(line, numbers) if is_export else line, choices)
+    slots = _chosen_slots(line, choices)
     times = tuple(line.time_at(slot.start) for slot in slots)
     periods = require_valid_timetable(Timetable(times, tuple(slot.length / HOUR_SECONDS for slot in slots)))
     values: dict[str, Floats] = {}
@@ -94,17 +92,6 @@ def read_readings(sheet: Sheet, case: Case, choices: Choices | None = None) -> R
         if column not in (*meanings, *line.timing.columns) and not headers.is_derived(column.written)
     ]
     return Readings(sheet.name, periods, values, quantities, is_export, tuple(notes), listed(unused))
-
-
-def _with_lengths(line: Timeline, numbers: NumberReader) -> Timeline:
-    """An export states each period's length, which the times do not tell of the last."""
-    column = next(column for column in line.sheet.columns if column.written in _LENGTHS)
-    hours = (_number(line.sheet, entry.row, column, numbers, False) for entry in line.entries)
-    entries = [
-        entry._replace(length=round(HOUR_SECONDS * min(max(length, 0), _LONGEST_H)))
-        for entry, length in zip(line.entries, hours, strict=True)
-    ]
-    return replace(line, entries=entries)
 
 
 def _number(sheet: Sheet, row: int, column: Column, numbers: NumberReader, may_be_empty: bool) -> float:
@@ -145,6 +132,8 @@ def _meanings(sheet: Sheet, headers: Headers, renamed: Mapping[str, str]) -> dic
     seen = {(meaning.key, meaning.sign): column for column, meaning in chosen.items()}
     meanings = dict(chosen)
     for column in columns:
+        if sheet.plan_lengths and headers.is_derived(column.written):
+            continue
         meaning = headers.meaning_of(column.written, column.unit) if column.written else None
         if meaning is None or column in chosen or seen.get((meaning.key, meaning.sign)) in chosen:
             continue

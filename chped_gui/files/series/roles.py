@@ -8,7 +8,7 @@ from chped_gui.files.series.offers import Offer, offers_in, offers_named
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.targets import Targets
 from chped_gui.files.series.time_columns import time_options
-from chped_gui.files.series.vocabulary import demand_factor, is_aside
+from chped_gui.files.series.vocabulary import demand_factor, is_aside, names_power_market
 from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.hints import listed, quoted
@@ -53,10 +53,18 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
             questions.append(ask_column(role, problem, offers))
     # Once the user names a column of a file, its others are taken only on their headers' clear word.
     steered = {offer.sheet.file for found in parts.values() for offer in found}
+    fixed = {offer.sheet.file for role in ROLES for offer in parts.get(role, ())}
     guessed = dict.fromkeys([*ROLES, *(offer.guess.role for offer in offers if offer.guess)])
     for role in (role for role in guessed if role not in chosen):
         found = _recognised(role, _spare(offers, parts), steered, case)
-        if _can_join(found):
+        beside = [] if found else _recognised(role, _spare(offers, parts), fixed, case)
+        if role == "price" and not all(
+            names_power_market(parse_header(o.column.header).name) for o in beside
+        ):
+            # Beside a fuel's price, another price per MWh may be the power's or another fuel's.
+            problem = f"{_subject([beside[0].sheet])} {listed([o.name for o in beside], 3)}, which could be the price."
+            questions.append(ask_column(role, problem, beside))
+        elif _can_join(found := found or beside):
             parts[role] = found
         elif found:
             where = _subject(list(dict.fromkeys(offer.sheet for offer in found)))
@@ -177,7 +185,7 @@ def _doubt(open_roles: list[Role], spare: list[Offer], steered: set[str]) -> Inp
     where = _subject(list(dict.fromkeys(offer.sheet for offer in unknown)))
     what = f"a column, {quoted(unknown[0].name)}," if len(unknown) == 1 else f"{len(unknown):,} columns"
     problem = f"{where} {what} that could be the {' or the '.join(ROLES[role] for role in open_roles)}."
-    return ask_column(open_roles[0], problem, unknown, also=open_roles[1:])
+    return ask_column(open_roles[0], problem, unknown, also=[*open_roles[1:], "column"])
 
 
 def _unused_file(sheet: Sheet, spare: list[Offer], chosen: dict[Role, str]) -> InputError | None:

@@ -26,7 +26,9 @@ _AUCTION = re.compile(r"spot|dayahead|intraday")
 _DEMAND = re.compile(r"demand|load|bedarf|last|verbrauch|consumption|forbrug|forbruk|behov|forecast")
 _HEAT = re.compile(r"heat|warme|waerme|therm|varme|chaleur")
 _POWER = re.compile(r"power|elec|elek|strom|^el(?:forbr|behov|last|demand|load)")
-_OTHER_GOODS = re.compile(r"gas|co2|carbon|fuel|coal|kohle|^oil|brennstoff")
+_OTHER_GOODS = re.compile(
+    r"gas|co2|carbon|fuel|coal|kohle|^oil|brennstoff|^(?:ttf|nbp|eua|lng)|henryhub|brent|diesel|biomass|pellet|chips"
+)
 _ASIDE = re.compile(
     r"temp|wind|solar|irradia|humid|weather|wetter|note|comment|remark|bemerkung|kommentar|sequence|quality"
     r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|unnamed\d*)$"

@@ -118,6 +118,14 @@ def test_a_wrong_name_or_value_says_what_to_do(reading, plant, header, cell, wor
     assert list(reading(text, case=plant, columns={header: "none"}).series.columns) == ["heat_demand"]
 
 
+def test_naming_a_fuels_column_does_not_lose_the_power_price(series, question, plant):
+    named = {"case": plant, "columns": {"Gas.price": "Hub"}}
+    found = series(table("Spot (EUR/MWh);Hub", 0, "80;30", "90;30"), **named)
+    assert found.columns == {"price": (80, 90), "Gas.price": (30, 30)}
+    assert question(table("DK1 (EUR/MWh);Hub", 0, "80;30", "90;30"), **named).topic == "price"
+    assert "price" not in series(table("heat_demand;TTF (EUR/MWh)", 0, "1;30", "2;30"), case=plant).columns
+
+
 def test_an_ambiguous_name_is_refused(reading, plant):
     case = replace(plant, units=(replace(plant.units[1], name="Pump"),))
     assert "ambiguous" in str(reading(table("Pump.max_mw", 0, 1, 2), case=case).problem)

@@ -62,7 +62,8 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
             names_power_market(parse_header(o.column.header).name) for o in beside
         ):
             # Beside a fuel's price, another price per MWh may be the power's or another fuel's.
-            problem = f"{_subject([beside[0].sheet])} {listed([o.name for o in beside], 3)}, which could be the price."
+            names = listed([offer.name for offer in beside], 3)
+            problem = f"{_subject([beside[0].sheet])} {names}, which could be the price."
             questions.append(ask_column(role, problem, beside))
         elif _can_join(found := found or beside):
             parts[role] = found

@@ -41,7 +41,7 @@ def test_a_limit_of_a_billion_is_as_good_as_one_that_is_never_reached(seed):
     assert judge(*without_limits(*problem, seed, 3000), plan, 1e-6) in (AGREES, NO_PLAN)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 7, 8])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 7, 9])
 def test_a_price_is_what_a_little_more_costs(seed):
     case, columns = random_plant(seed, linear=True, periods=3)
     plan = plan_of(case, columns, 1e-8)

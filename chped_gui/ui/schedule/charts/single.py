@@ -18,6 +18,8 @@ class SinglePlot(Plot):
     def panel(self) -> pg.PlotItem:
         panel = self.add_panel()
         panel.setMouseEnabled(x=self._zooms, y=self._zooms)
+        self.ci.layout.activate()
+        self.ci.setGeometry(self.range)  # With only the legend in it, it was held to that height.
         return panel
 
     @cached_property

@@ -157,12 +157,16 @@ def shape(label: str, description: str, of: Shape, default: Any = MISSING, **opt
     return _field("shape", label, "", description, default, shape=of, **options)
 
 
-@cache
 def declared(record_type: type) -> tuple[FieldInfo, ...]:
     """All fields of a record, in their order.
 
     A class that gained its base's fields in a later format says so in `inherited_since`.
     """
+    return _declared(record_type)  # The cache's own signature takes no class for hashable.
+
+
+@cache
+def _declared(record_type: type) -> tuple[FieldInfo, ...]:
     own = {"name", *vars(record_type).get("__annotations__", ())}
     infos: list[FieldInfo] = []
     for field in dataclasses.fields(record_type):

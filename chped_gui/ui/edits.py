@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any, TypeVar
+from itertools import count
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -45,10 +46,8 @@ def with_value(record: Record, path: str, value: Any) -> Record:
         if inner is None:
             inner = next(info for info in declared(type(old)) if info.key == key).types[0]()
         new = with_value(inner, rest, value)
-    changed: Record = (
-        (*old[: int(key)], new, *old[int(key) + 1 :]) if key.isdigit() else replace(old, **{key: new})
-    )  # type: ignore[assignment]
-    return changed
+    changed = (*old[: int(key)], new, *old[int(key) + 1 :]) if key.isdigit() else replace(old, **{key: new})
+    return cast(Record, changed)
 
 
 def with_field(case: Case, path: str, value: Any) -> Case:
@@ -111,8 +110,8 @@ def removed_along(before: Case, after: Case) -> str:
     return parts and f"Removed with it: {parts}. Undo brings everything back."
 
 
-def free_name(stem: str, taken: Collection[str]) -> str:
-    return next(name for number in range(1, len(taken) + 2) if (name := f"{stem}{number}") not in taken)
+def free_name(stem: str, taken: Collection[str], first: int = 1) -> str:
+    return next(name for number in count(first) if (name := f"{stem}{number}") not in taken)
 
 
 def new_unit(kind: str, taken: Collection[str]) -> Unit:
@@ -163,6 +162,10 @@ def with_units(case: Case, changed: Mapping[int, Unit], added: Sequence[Unit] = 
     units = (*(changed.get(index, unit) for index, unit in enumerate(case.units)), *added)
     _require_room(len(units))
     moves = {k: unit.name for k, unit in changed.items() if unit.name != case.units[k].name}
+    if nameless := [
+        k for k, unit in enumerate(units) if not unit.name and (k in moves or k >= len(case.units))
+    ]:
+        raise InputError(f"Row {nameless[0] + 1}, Name: it is empty. Give the unit a name.")
     edited = replace(case, units=units)
     if not (moves or added):
         return edited
@@ -214,6 +217,9 @@ def with_copy(case: Case, section: str, position: int) -> Case:
 
 
 def copy_name(name: str, taken: Collection[str]) -> str:
+    """Engine 1 is followed by Engine 2."""
+    if (numbered := re.fullmatch(r"(.{1,180} )(\d{1,6})", name)) and not numbered[1].endswith(" copy "):
+        return free_name(numbered[1], taken, first=int(numbered[2]) + 1)
     stem = re.sub(r" copy( \d+)?$", "", name)[:180] + " copy"
     candidates = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(taken) + 2))
     return next(candidate for candidate in candidates if candidate not in taken)
@@ -239,7 +245,7 @@ def losses_over(
     return replace(old, units=tuple(names), B=matrix, B0=picked(old.B0) if old.B0 else ())
 
 
-def _require_room(count: int, section: str = "units") -> None:
-    if count > (most := SECTIONS[section].most or count):
+def _require_room(size: int, section: str = "units") -> None:
+    if size > (most := SECTIONS[section].most or size):
         what = SECTIONS[section].label.lower()
-        raise InputError(f"That would make {count:,} {what}, and the limit is {most:,}. Remove some first.")
+        raise InputError(f"That would make {size:,} {what}, and the limit is {most:,}. Remove some first.")

@@ -35,7 +35,7 @@ class Operator:
 
     def settle(self):
         window = self.window
-        workers = (window.view, window.files.reader, window.audit.reader)
+        workers = (window.view, window.plant.add_menu.reader, window.files.reader, window.audit.reader)
         self.until(lambda: not (window.writer.is_busy or any(worker.is_running for worker in workers)))
 
     def press(self, keys):
@@ -88,8 +88,8 @@ class Operator:
         """Turn to the Plant tab's unit table, which has every column."""
         plant = self.window.plant
         self.window.tabs.setCurrentWidget(plant)
-        plant.tabs.setCurrentWidget(plant.table)
-        return plant.table.table
+        plant.tabs.setCurrentWidget(plant.units)
+        return plant.units.table
 
     def drop(self, *paths):
         data = QMimeData()

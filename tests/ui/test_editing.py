@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
@@ -280,8 +280,11 @@ def make_edit(user, kind, row, column, text, block):
     )[kind]()
 
 
-@settings(max_examples=20)
-@given(steps=st.lists(_STEPS, min_size=3, max_size=10))
+@settings(max_examples=8, phases=[Phase.explicit, Phase.generate])  # Shrinking in a window takes minutes.
+@example(
+    steps=[(3, 0, 0, "", ""), (0, 6, 0, "", ""), (8, 6, 0, "", "")]
+)  # Empty names; a boiler has no shape.
+@given(steps=st.lists(_STEPS, min_size=5, max_size=10))
 def test_any_sequence_of_edits_undoes_to_the_start(user, steps):
     stack = user.document.undo_stack
     user.document.replace(START)

@@ -106,10 +106,9 @@ class TimeField(Field):
     def edited(self, value: datetime | None) -> Case:
         """A start that is moved past the end takes the end along."""
         case, rule = super().edited(value), self.owner
-        times = (value, rule.from_, rule.until)
-        is_plain = all(time is not None and time.tzinfo is None for time in times)
-        if self.path and self.info.key == "from_" and is_plain and rule.from_ < rule.until <= value:
-            length = min(rule.until - rule.from_, datetime(9998, 12, 31) - times[0])  # type: ignore[operator]
+        is_plain = all(time is not None and time.tzinfo is None for time in (value, rule.from_, rule.until))
+        if self.path and value and self.info.key == "from_" and is_plain and rule.from_ < rule.until <= value:
+            length = min(rule.until - rule.from_, datetime(9998, 12, 31) - value)
             return with_value(case, self.path.replace("from_", "until"), value + length)
         return case
 
@@ -117,7 +116,7 @@ class TimeField(Field):
     def _near(self) -> datetime:
         """An end at a time of day is on the day of the start."""
         rule = self.owner
-        return rule.from_ or rule.until or first_day(self.document.case)  # type: ignore[no-any-return]
+        return rule.from_ or rule.until or first_day(self.document.case)
 
     def _offer_days(self) -> None:
         menu, days, near = QMenu(self), QCalendarWidget(), self.held or self._near

@@ -110,7 +110,9 @@ class ShapeModel(GridModel):
     def add(self, after: int | None) -> int:
         """Add a zone in the widest free stretch, or a row halfway to the next. Returns its place."""
         rows = self.rows
-        if self.path and self.key == "load_points" and not rows:
+        if self.path is None or self._unit(self.case) is None:
+            return 0
+        if self.key == "load_points" and not rows:
             try:
                 self.document.edit("Use load points", as_load_points(self.case, self.path.rpartition(".")[0]))
             except InputError as error:
@@ -120,17 +122,15 @@ class ShapeModel(GridModel):
         place = len(rows) if after is None or self.key == "zones" else after + 1
         if self.key == "zones":
             spans = self._unit(self.case).characteristics[self._mode].allowed_intervals()
-            free = max(spans, key=lambda span: span[1] - span[0], default=(0.0, 1.0))
-            new = _between(*free, 0.4), _between(*free, 0.6)
+            low, high = max(spans, key=lambda span: span[1] - span[0], default=(0.0, 1.0))
+            new = _between(low, high, 0.4), _between(low, high, 0.6)
         elif self.key == "load_points" and len(rows) == 1:
             place, new = 0, [value / 2 for value in rows[0]]
         elif rows:
-            place = (
-                min(place, len(rows) - 1) if self.key == "load_points" else place
-            )  # A line does not close.
-            new = [
-                _between(*ends, 0.5) for ends in zip(rows[place - 1], rows[place % len(rows)], strict=True)
-            ]
+            if self.key == "load_points":  # A line does not close.
+                place = min(place, len(rows) - 1)
+            ends = zip(rows[place - 1], rows[place % len(rows)], strict=True)
+            new = [_between(low, high, 0.5) for low, high in ends]
         self.insert(place, new)
         return place
 

@@ -75,7 +75,7 @@ class UnitDetail(QWidget):
         number = min(max(self.mode.currentIndex(), 0), len(unit.characteristics) - 1)
         way = unit.characteristics[number]
         self.title.setText(f"{unit.name}  ·  {_KINDS[unit.kind]}")
-        self.mode.offer([(mode.name, k) for k, mode in enumerate(unit.modes)], number)
+        self.mode.offer([(unit.modes[k].name, k) for k in range(len(unit.modes))], number)
         self.mode.setVisible(bool(unit.modes))
         # A fit gives the whole cost, which would then count the fuel twice.
         self.fit_button.setVisible(not (unit.takes or unit.modes))
@@ -93,7 +93,7 @@ class UnitDetail(QWidget):
         self.curve.show_unit(priced, colour, point, case.currency)
         if not self.choice.isHidden():
             is_faulty = any(field.endswith("region") for field in faults)
-            self.region.show_region(way.region, priced and priced.chp_cost, colour, point, is_faulty)
+            self.region.show_region(way.region, priced.chp_cost if priced else None, colour, point, is_faulty)
 
     def _show_shape(self, unit: Unit, place: int, number: int) -> None:
         has_points = bool(unit.characteristics[number].load_points)

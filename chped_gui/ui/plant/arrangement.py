@@ -173,8 +173,8 @@ class _Arranger:
             network = self._networks[key]
             ends = QPointF(edge, y), QPointF(round(self._line * self._bar_x[key]), y)
             owners = frozenset({network.path, *(member.path for member in group)})
-            arrows = {"inward": key in (card.key, *card.takes), "outward": key in card.gives}
-            self.result.links.append(Link(*ends, network.colour, owners, **arrows))
+            inward, outward = key in (card.key, *card.takes), key in card.gives
+            self.result.links.append(Link(*ends, network.colour, owners, inward=inward, outward=outward))
 
     def _clear_of_lanes(self, heights: list[float], area: QRectF) -> list[int]:
         """A line that met a producer's head on would look like one line through the bars."""

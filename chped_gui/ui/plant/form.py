@@ -45,10 +45,12 @@ class ItemForm(QWidget):
         self._units: list[tuple[Label, Row]] = []
         self._removers: dict[str, Links] = {}
         self.heading, self.readout = FormHeading(), Readout()
-        self.scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.scroller = QScrollArea(widgetResizable=True)
+        self.scroller.setFrameShape(QFrame.Shape.NoFrame)
         self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.more = QToolButton(autoRaise=True, checkable=True)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setCheckable(True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.setIconSize(QSize(10, 10))
         self.setLayout(column(self.heading, self.scroller, self.more, self.readout, grow=self.scroller))

@@ -45,7 +45,7 @@ class PlantView(View):
         super().__init__(document, writer)
         self.diagram, self.form = Diagram(document), ItemForm(document)
         self.lists = {section: RecordList(document, section) for section in ("calendar", "quotas")}
-        self.table, self.losses = UnitsPanel(document), LossesPanel(document)
+        self.units, self.losses = UnitsPanel(document), LossesPanel(document)
         self.add_menu = AddMenu(document, self)
         self.add_button = QPushButton(icon("add"), "Add")
         self.add_button.setMenu(self.add_menu)
@@ -62,7 +62,7 @@ class PlantView(View):
         self._pages["calendar"].setFocusProxy(rules)
         for section, page in self._pages.items():
             self.tabs.addTab(page, section.capitalize())
-        self.tabs.addTab(self.table, "Unit table")
+        self.tabs.addTab(self.units, "Unit table")
         self.tabs.addTab(self.losses, "Losses")
         tools = row(self.add_button, self.duplicate_button, self.remove_button)
         for tool in (self.add_button, self.duplicate_button, self.remove_button):
@@ -116,7 +116,7 @@ class PlantView(View):
         if section == "losses":
             self.tabs.setCurrentWidget(self.losses)
             return
-        if not (section == "units" and self.tabs.currentWidget() is self.table):
+        if not (section == "units" and self.tabs.currentWidget() is self.units):
             self.tabs.setCurrentWidget(self._pages.get(section, self.diagram))
         self._show(page)
         if path != page or path in (pages.POWER_PAGE, pages.MAIN_PAGE):
@@ -168,7 +168,8 @@ class PlantView(View):
         return True
 
     def _connect(self) -> None:
-        for chooser in (self.diagram, *self.lists.values()):
+        choosers: list[Diagram | RecordList] = [self.diagram, *self.lists.values()]
+        for chooser in choosers:
             chooser.chosen.connect(self.choose)
             chooser.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
             _add_action(chooser, "Duplicate", "Ctrl+D", self.duplicate)
@@ -179,7 +180,7 @@ class PlantView(View):
         _add_action(self.lists["calendar"], "Move down", "Ctrl+Down", partial(self._move_rule, 1))
         self.diagram.entered.connect(self.form.reveal)
         self.diagram.vacancy_clicked.connect(self._offer_to_add)
-        self.table.selected.connect(self._choose_unit)
+        self.units.selected.connect(self._choose_unit)
         self.tabs.currentChanged.connect(self._follow_tab)
         self.add_menu.added.connect(self._show_added)
         self.form.opened.connect(self._open)
@@ -208,7 +209,7 @@ class PlantView(View):
             self.go_to(path)
 
     def _choose_unit(self, position: int | None) -> None:
-        if position is not None and self.table.isVisible():
+        if position is not None and self.units.isVisible():
             self.choose(f"units.{position}")
 
     def _move_rule(self, step: int) -> None:
@@ -246,7 +247,7 @@ class PlantView(View):
                 listed.clearSelection()
             elif listed.selected_rows() != [position]:
                 listed.selectRow(position or 0)
-        has_buttons = self.tabs.currentWidget() in (self.table, self.losses)
+        has_buttons = self.tabs.currentWidget() in (self.units, self.losses)
         self.duplicate_button.setEnabled(position is not None and page == place.path and not has_buttons)
         self.remove_button.setEnabled(position is not None and not has_buttons)
 

@@ -151,10 +151,8 @@ class Menus(QObject):
     def _fill_plots(self) -> None:
         self.export_plot.clear()
         for widget in self._tabs.currentWidget().findChildren(QWidget):
-            is_picture = isinstance(widget, RegionGrid | Diagram) or (
-                isinstance(widget, Plot) and not widget.note
-            )
-            if is_picture and widget.isVisible():
+            is_blank = isinstance(widget, Plot) and widget.note
+            if isinstance(widget, RegionGrid | Diagram | Plot) and widget.isVisible() and not is_blank:
                 _add(self.export_plot, f"{widget.accessibleName()}…", partial(ask_to_export, widget))
         if self.export_plot.isEmpty():
             self.export_plot.addAction("No plot in view").setEnabled(False)

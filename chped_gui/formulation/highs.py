@@ -1,8 +1,10 @@
 """Programs solved by HiGHS."""
 
 import math
+import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +25,7 @@ _LEAN = {
     "mip_pscost_minreliable": 0,
     "mip_detect_symmetry": False,
 }
+_PLAIN_SIMPLEX = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}  # Devex weights.
 _STATUS = highspy.HighsModelStatus
 
 
@@ -87,6 +90,40 @@ def solve_program(
     return Solution(
         min(info.mip_dual_bound, cutoff), np.array(found.col_value) if found.value_valid else None
     )
+
+
+def solve_from_parts(program: Program, parts: Ints, limits: SolverLimits) -> Solution:
+    """A large linear program whose columns fall into numbered parts, with few rows between them.
+
+    The parts are solved apart, on all cores. Their bases together are dual feasible for the whole, so the
+    dual simplex method has only the rows between them left to mend.
+    """
+    columns = np.empty(program.cost.size, object)
+    rows = np.full(program.row_lower.size, highspy.HighsBasisStatus.kBasic, object)
+
+    def is_solved(part: tuple[Program, Ints, Ints]) -> bool:
+        if time.monotonic() >= limits.deadline:
+            return False
+        highs = _loaded(part[0], limits)
+        _set(highs, **_PLAIN_SIMPLEX)
+        _run(highs, limits.deadline, is_mixed=False)
+        if is_optimal := bool(highs.getModelStatus() == _STATUS.kOptimal):
+            basis = highs.getBasis()
+            columns[part[1]], rows[part[2]] = basis.col_status, basis.row_status
+        return is_optimal
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        are_solved = all(pool.map(is_solved, program.split(parts)))
+    if are_solved:
+        highs, basis = _loaded(program, limits), highspy.HighsBasis()
+        basis.col_status, basis.row_status = columns.tolist(), rows.tolist()
+        basis.valid, basis.alien = True, False
+        highs.setBasis(basis)
+        _set(highs, **_PLAIN_SIMPLEX)
+        _run(highs, limits.deadline, is_mixed=False)
+        if highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+            return _linear_solution(highs)
+    return solve_program(program, limits)
 
 
 class LinearSolver:

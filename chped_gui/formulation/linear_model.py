@@ -138,6 +138,16 @@ class LinearModel:
         np.maximum.at(latest, program.rows, periods)
         return earliest, latest
 
+    def column_periods(self, completed: Program) -> Ints:
+        """Of the model's program with further columns, each of which shares rows with one period only."""
+        periods, own = np.zeros(completed.cost.size, np.int64), self.program.cost.size
+        periods[:own] = np.arange(own) // self.width
+        of_rows, is_further = np.zeros(completed.row_lower.size, np.int64), completed.columns >= own
+        for _ in range(2):
+            np.maximum.at(of_rows, completed.rows, periods[completed.columns])
+            np.maximum.at(periods, completed.columns[is_further], of_rows[completed.rows[is_further]])
+        return periods
+
     @cached_property
     def is_linking(self) -> Flags:
         return self.row_periods[0] < self.row_periods[1]

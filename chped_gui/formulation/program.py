@@ -1,5 +1,6 @@
 """A mixed-integer linear program as plain arrays."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -45,6 +46,32 @@ class Program:
             columns=self.columns[entries],
             values=self.values[entries],
         )
+
+    def split(self, parts: Ints) -> Iterator[tuple["Program", Ints, Ints]]:
+        """Given each column's part: every part with the rows that are its alone, and their numbers here."""
+        count, part_of_entry = int(parts.max()) + 1, parts[self.columns]
+        part_of_row = np.full(self.row_lower.size, count)
+        part_of_row[self.rows] = part_of_entry
+        part_of_row[self.rows[part_of_row[self.rows] != part_of_entry]] = count
+        groups = (_members(of, count) for of in (parts, part_of_row, part_of_row[self.rows]))
+        for columns, rows, entries in zip(*groups, strict=True):
+            part = Program(
+                self.cost[columns],
+                self.lower[columns],
+                self.upper[columns],
+                self.integer[columns],
+                self.row_lower[rows],
+                self.row_upper[rows],
+                np.searchsorted(rows, self.rows[entries]),
+                np.searchsorted(columns, self.columns[entries]),
+                self.values[entries],
+            )
+            yield part, columns, rows
+
+
+def _members(groups: Ints, count: int) -> list[Ints]:
+    order = np.argsort(groups, kind="stable")
+    return np.split(order, np.searchsorted(groups[order], np.arange(1, count + 1)))[:count]
 
 
 class ProgramBuilder:

@@ -57,10 +57,17 @@ def checked(problem: Problem, model: LinearModel, table: Floats) -> Incumbent | 
 
 
 def polish(
-    problem: Problem, model: LinearModel, table: Floats, precision: float, deadline: float
+    problem: Problem,
+    model: LinearModel,
+    table: Floats,
+    precision: float,
+    deadline: float,
+    is_relaxed_optimum: bool = False,
 ) -> Incumbent | None:
     """The best true plan found near a table of the whole horizon."""
-    found = polish_part(model, model.program, 0, table.ravel(), len(model), precision, deadline)
+    found = polish_part(
+        model, model.program, 0, table.ravel(), len(model), precision, deadline, is_relaxed_optimum
+    )
     return found and checked(problem, model, found.table)
 
 

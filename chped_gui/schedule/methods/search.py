@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from chped_gui.formulation.highs import SolverLimits, solve_program
+from chped_gui.formulation.highs import Solution, SolverLimits, solve_from_parts, solve_program
 from chped_gui.formulation.linear_model import LinearModel
+from chped_gui.formulation.program import Program
 from chped_gui.model.arrays import Floats
 from chped_gui.model.proof import Proof
 from chped_gui.plant.problem import Problem
@@ -113,11 +114,13 @@ class Search:
         with self._lock:
             self._on_change, self.deadline = lambda _: None, -math.inf
 
-    def offer(self, table: Floats, precision: float = 0.01) -> None:
+    def offer(self, table: Floats, precision: float = 0.01, *, is_relaxed_optimum: bool = False) -> None:
         """Polish a table to this share of the allowance, and keep the plan if it is the best yet."""
         if self._offered is None or not np.array_equal(table, self._offered):
             self._offered, began = table.copy(), time.monotonic()
-            found = polish(self.problem, self.model, table, precision * self.allowance, self.deadline)
+            found = polish(
+                self.problem, self.model, table, precision * self.allowance, self.deadline, is_relaxed_optimum
+            )
             self._polish_s = time.monotonic() - began
             self.keep(found)
 
@@ -125,7 +128,7 @@ class Search:
         """Solve with every choice and cost made convex, for a first bound. Returns the table and duals."""
         relaxation, model = self.relaxation, self.model
         for _ in range(self.tuning.tangent_rounds):
-            solution = solve_program(relaxation.program().continuous(), self.limits())
+            solution = self._solve_linear(relaxation.program().continuous())
             self.raise_bound(solution.bound)
             if solution.x is None or solution.duals is None:
                 return None
@@ -135,8 +138,14 @@ class Search:
                 break
         switches = table[:, [commitment.on for commitment in model.commitments]]
         if np.abs(switches - np.round(switches)).max(initial=0.0) < 1e-9:
-            self.offer(table)
+            self.offer(table, is_relaxed_optimum=True)
         return table, duals
+
+    def _solve_linear(self, program: Program) -> Solution:
+        if self.model.program.cost.size <= self.tuning.whole_columns:
+            return solve_program(program, self.limits())
+        periods = max(self.tuning.part_columns // self.model.width, 2 * self.tuning.window_of(self.model)[1])
+        return solve_from_parts(program, self.model.column_periods(program) // periods, self.limits())
 
     def solve_once(self, limits: SolverLimits) -> Floats | None:
         """One search of the whole model, its plans and bound passed on as they come."""

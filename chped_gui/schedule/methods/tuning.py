@@ -32,7 +32,8 @@ class Tuning:
     """A model up to this size is relaxed whole, and searched whole for `first_search_s` before all else."""
     first_search_s: float = 1.5
     coarse_columns: int = 20_000
-    relaxed_columns: int = 1_000_000
+    part_columns: int = 8000
+    relaxed_columns: int = 4_000_000
     """Past this size the whole relaxation is not tried."""
     window_columns: int = 7000
     lookahead_h: float = 24.0

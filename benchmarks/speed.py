@@ -1,5 +1,6 @@
 """Times `exact` and HDE-MU beside SCIP and SciPy. Run: python -m benchmarks.speed"""
 
+import argparse
 import math
 import os
 import statistics
@@ -8,24 +9,32 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
 from benchmarks.fleets import repeated, unlike
+from benchmarks.schedule_days import example, parsed
 from benchmarks.scip_model import solve_with_scip
-from benchmarks.tables import DOCS, write_table
+from benchmarks.tables import write_table
 from chped_gui.equipment.units import ChpUnit
-from chped_gui.files.case.examples import example_names, load_example
-from chped_gui.model import checks, geometry
+from chped_gui.files.case.examples import load_example
+from chped_gui.model import geometry
 from chped_gui.operations.one_period import solve
 from chped_gui.operations.study import study
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, evaluate
+from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import DEFAULT_GAP, Result
+from tests.schedule.oracle import PlantModel, one_hour
 
-DOC = DOCS / "benchmarks.md"
-SCIP_SECONDS = 30.0
+PUBLISHED = (
+    *("4-unit", "5-unit", "7-unit", "13-unit-power-only", "24-unit", "40-unit-power-only"),
+    *("48-unit", "96-unit", "192-unit", "district-heating"),
+)
+SEVERAL_FUELS = {"10-unit-fuels": 623.8092, "10-unit-fuels-valve-points": 623.8266}
+WHOLE_PLANTS = ("engine-town", "flensburg-tank", "copenhagen", "paper-mill")
 PAPER_COST = 10094.2177
 PENALTY_PER_MW = 1000.0
 PEAK_MEMORY = """
@@ -35,12 +44,18 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])  # getrusa
 """
 
 
+def afresh(case: Case) -> Case:
+    """Records remember their checks and shapes; their copies do not."""
+    geometry.convex_pieces.cache_clear()
+    copies = {key: tuple(map(replace, getattr(case, key))) for key in ("units", "heat_pumps", "fuels")}
+    return replace(case, losses=case.losses and replace(case.losses), **copies)
+
+
 def time_exact(case: Case, gap: float = DEFAULT_GAP) -> tuple[Result, float]:
     """The median of five whole calls, checks included, none of which finds anything remembered."""
     times = []
     for _ in range(5):
-        geometry.convex_pieces.cache_clear()
-        checks._unit_faults.cache_clear()
+        case = afresh(case)
         start = time.perf_counter()
         result = solve(case, "exact", gap=gap)
         times.append(time.perf_counter() - start)
@@ -94,9 +109,9 @@ def run_scipy(case: Case, seconds: float = math.inf, evaluations: float = math.i
     raise AssertionError("SciPy stopped before its budget was spent.")
 
 
-def side_by_side(label: str, case: Case) -> tuple[list[str], float, float]:
+def side_by_side(label: str, case: Case, limit: float) -> tuple[list[str], float, float]:
     result, seconds = time_exact(case)
-    peer = solve_with_scip(case, DEFAULT_GAP, SCIP_SECONDS)
+    peer = solve_with_scip(case, DEFAULT_GAP, limit)
     ratio = peer.seconds / seconds
     scipy = evaluate(case, run_scipy(case, seconds)[0])
     hde = solve(case, "hde-mu", time_limit=seconds)
@@ -104,7 +119,7 @@ def side_by_side(label: str, case: Case) -> tuple[list[str], float, float]:
         label,
         f"{result.cost:,.4f}",
         f"{1e3 * seconds:.1f}",
-        f"{peer.seconds:.2f}" if peer.proved else f"over {SCIP_SECONDS:g} ({100 * peer.gap:.2g} % open)",
+        f"{peer.seconds:.2f}" if peer.proved else f"over {limit:g} ({100 * peer.gap:.2g} % open)",
         f"{'' if peer.proved else 'over '}{ratio:,.0f}",
         f"+{100 * (hde.cost / result.cost - 1):.1f} %",
         f"{100 * (scipy.cost / result.cost - 1):+.1f} %, off by {scipy.max_violation:,.0f} MW",
@@ -174,36 +189,62 @@ def evolution_rows() -> list[tuple[str, str, str]]:
     return rows
 
 
-def main() -> None:
-    solve(load_example("4-unit"))
-    shipped = {name: case for name in example_names() if not (case := load_example(name)).whole_plant}
-    varied = {f"{size} unlike": unlike(shipped[f"{size}-unit"], 0) for size in (24, 48, 96, 192)}
-    cases = shipped | varied
-    runs = {label: side_by_side(label, case) for label, case in cases.items()}
-    header = ("Case", "Optimum per h", "`exact` (ms)", "SCIP (s)", "Times faster")
-    header += ("`hde-mu` in that time", "SciPy in that time")
-    write_table(DOC, "exact", header, [row for row, _, _ in runs.values()])
-    ratios = [
-        runs[label][1]
-        for label in cases
-        if label.endswith("unlike") or (label[0].isdigit() and len(cases[label].units) >= 7)
-    ]
-    rows = [
+def whole_plant_table(limit: float) -> list[list[str]]:
+    rows = []
+    for name in (*SEVERAL_FUELS, *WHOLE_PLANTS):
+        case = load_example(name)
+        result, seconds = time_exact(case)
+        assert round(result.cost, 4) == SEVERAL_FUELS.get(name, round(result.cost, 4)), name
+        peer = PlantModel(*one_hour(example(name)))
+        start = time.perf_counter()
+        answer = peer.solve(limit, DEFAULT_GAP)
+        theirs, over = time.perf_counter() - start, "over " * (peer.model.getStatus() == "timelimit")
+        assert answer.bound - 1e-3 <= result.cost <= answer.best + 1e-3, name
+        rows.append([name, f"{result.cost:,.4f}", f"{1e3 * seconds:.1f}", f"{over}{theirs:.3f}"])
+        rows[-1] += [f"{over}{theirs / seconds:,.2f}", f"{1e3 * solve(case).seconds:.0f}"]
+        if Hour(case).further_ties:
+            rows[-1].append("declines")
+        else:
+            excess = [solve(case, "hde-mu", seed=seed).cost / result.cost - 1 for seed in range(10)]
+            rows[-1].append(f"{100 * statistics.median(excess):+z.3f} %; {100 * max(excess):+z.3f} %")
+    return rows
+
+
+def published_tables(limit: float) -> tuple[list[list[str]], list[tuple[str, str, str]]]:
+    cases = {name: load_example(name) for name in PUBLISHED}
+    cases |= {f"{size} unlike": unlike(cases[f"{size}-unit"], 0) for size in (24, 48, 96, 192)}
+    runs = {label: side_by_side(label, case, limit) for label, case in cases.items()}
+    ratios = [runs[label][1] for label, case in cases.items() if label[0].isdigit() and len(case.units) >= 7]
+    targets = [
         (
             "`exact` against SCIP, 7 to 192 units: geometric mean; least",
             "100×; 10×",
             f"over {statistics.geometric_mean(ratios):,.0f}×; {min(ratios):,.0f}×",
         ),
         (
-            "`exact`, slowest shipped case",
+            "`exact`, slowest of the cases of 4 to 192 units",
             "under 50 ms",
-            f"{1e3 * max(runs[name][2] for name in shipped):.1f} ms",
+            f"{1e3 * max(runs[name][2] for name in PUBLISHED):.1f} ms",
         ),
-        *scale_rows(),
-        *start_up_rows(),
-        *evolution_rows(),
     ]
-    write_table(DOC, "targets", ("Measure", "Target", "Measured"), rows)
+    return [row for row, _, _ in runs.values()], targets
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["plants", "published"], help="one group of tables")
+    parser.add_argument("--peer-limit", type=float, default=10, help="seconds for SCIP on each case")
+    args, page = parsed(parser)
+    solve(load_example("4-unit"))
+    header = ("Case", "Optimum per h", "`exact` (ms)", "SCIP (s)", "Times faster")
+    if args.only != "published":
+        more = ("`auto` (ms)", "`hde-mu` over 10 seeds: median; worst")
+        write_table(page, "whole-plant", header + more, whole_plant_table(args.peer_limit))
+    if args.only != "plants":
+        rows, targets = published_tables(args.peer_limit)
+        write_table(page, "exact", (*header, "`hde-mu` in that time", "SciPy in that time"), rows)
+        targets += [*scale_rows(), *start_up_rows(), *evolution_rows()]
+        write_table(page, "targets", ("Measure", "Target", "Measured"), targets)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ The rest of `solvers` reads these, and so knows no kind of equipment but the uni
 """
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from chped_gui.equipment.market import Market
@@ -76,16 +77,13 @@ class Hour:
             for p in case.heat_pumps * whole
         ]
         self.links = _links(case) if whole else []
+        self.members: list[Machine | Link] = [*self.machines, *self.links]
 
-    @property
-    def members(self) -> list[Machine | Link]:
-        return [*self.machines, *self.links]
-
-    @property
+    @cached_property
     def moves_heat(self) -> bool:
         """Whether there is more to the heat than one balance of what is made."""
-        units = (unit for unit in self.case.units if unit.available and unit.takes)
-        return bool(self.case.networks) or any(MAIN in unit.takes for unit in units)
+        ways = (way for unit in self.case.units if unit.available for way in unit.characteristics)
+        return bool(self.case.networks) or any(way.fuel == MAIN for way in ways)
 
     @property
     def further_ties(self) -> str:
@@ -126,7 +124,7 @@ def beyond_the_units(case: Case) -> list[str]:
         "the reserve": case.reserve_mw,
         "stopping units": any(unit.can_stop for unit in case.units),
     }
-    named = [item.name for item in (*case.heat_pumps, *case.networks)]
+    named = [pump.name for pump in case.heat_pumps] + [network.name for network in case.networks]
     return named + [name for name, used in terms.items() if used]
 
 

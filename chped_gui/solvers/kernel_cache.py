@@ -75,10 +75,13 @@ def _read_intact(path: Path) -> bytes:
 
 
 def _folders() -> list[Path]:
-    """All are read, and the first that takes a file is written."""
-    bases = [os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__"]
-    with contextlib.suppress(OSError, RuntimeError, ValueError):  # A service's account may have no home.
-        bases.append(platformdirs.user_cache_path("chped", appauthor=False))
+    """All are read, and the first that takes a file is written. A usable NUMBA_CACHE_DIR is the only one."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR", "")
+    bases: list[str | Path] = [chosen]
+    if not os.access(chosen, os.W_OK):
+        bases.append(_PACKAGE / "__pycache__")
+        with contextlib.suppress(OSError, RuntimeError, ValueError):  # A service's account may have no home.
+            bases.append(platformdirs.user_cache_path("chped", appauthor=False))
     return [Path(base, f"kernels-{_source_hash(_PACKAGE)}") for base in bases if base]
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from chped_gui.equipment.characteristic import Characteristic, LoadPoint, UnitKind
+from chped_gui.equipment.characteristic import Characteristic, UnitKind
 from chped_gui.model.geometry import (
     Corner,
     Interval,
+    LoadPoint,
     Region,
     clipped,
     convex_pieces,
@@ -115,7 +116,7 @@ def _ways(hour: Hour, machine: Machine, mode: Characteristic, bounds: Interval) 
     if not mode.load_points:
         yield from _within(mode, _cost_of(hour, machine, mode, mode.fuel_use), mode.region, bounds)
         return
-    for start, end in list(pairwise(mode.load_points)) or [mode.load_points * 2]:
+    for start, end in list(pairwise(mode.load_points)) or [(mode.load_points[0], mode.load_points[0])]:
         line = Corner(start.h, start.p), Corner(end.h, end.p)
         low, high = sorted(corner.h if mode.kind == "heat" else corner.p for corner in line)
         cost = _cost_of(hour, machine, mode, mode.fuel_use or _fuel_between(start, end))

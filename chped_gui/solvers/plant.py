@@ -1,13 +1,15 @@
 """Offers as plain arrays for the kernels, with identical ones side by side and money on a common scale."""
 
 import math
-from collections.abc import Hashable, Sequence
+import statistics
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chped_gui.model.geometry import Region, convex_pieces, outline
+from chped_gui.model.polynomial import Polynomial
 from chped_gui.plant.case import Case
 from chped_gui.solvers.merit import in_merit_order
 from chped_gui.solvers.offers import Offer, Way
@@ -114,7 +116,8 @@ def pack(case: Case, offers: Sequence[Offer], *, rescale: bool = True) -> Plant:
     )
     if len(offers) > len(case.units):
         _limit_by_balances(plant, plant.units["index"] >= len(case.units))
-    money = _scale_of_money(plant) if rescale else 1.0
+    most_mw = 1 + abs(plant.power_demand) + abs(plant.heat_demand)
+    money = _scale_of_money((offers[group[0]] for group in alike.values()), most_mw) if rescale else 1.0
     if money != 1.0:
         plant.units["fixed_cost"] /= money
         for key in MONEY_KEYS:
@@ -131,6 +134,13 @@ def outputs_of(plant: Plant, points: Floats, count: int) -> Floats:
     return outputs
 
 
+def repeats(plant: Plant, points: Floats) -> NDArray[np.bool_]:
+    """Which units are identical to the one before, and share its output."""
+    same: NDArray[np.bool_] = plant.units["twin"] == 1
+    same[1:] &= (points[1:] == points[:-1]).all(axis=1)
+    return same
+
+
 def parts_by_unit(plant: Plant) -> tuple[Ints, Ints]:
     """Every pair of a unit and one of its parts, which identical units share."""
     first, counts = plant.units["first"], plant.units["end"] - plant.units["first"]
@@ -140,6 +150,8 @@ def parts_by_unit(plant: Plant) -> tuple[Ints, Ints]:
 
 def largest_loss(plant: Plant, low: Floats, high: Floats) -> float:
     """The most that the loss can be, either way, while the units' power is within these limits."""
+    if not len(plant.loss_units):
+        return 0.0
     size = np.maximum(-low, high)[plant.loss_units]
     return float(size @ (np.abs(plant.loss_matrix) @ size + np.abs(plant.loss_vector)))
 
@@ -159,22 +171,24 @@ def _limit_by_balances(plant: Plant, chosen: NDArray[np.bool_]) -> None:
             low[i], high[i] = max(low[i], min(least, 0.0)), min(high[i], max(most, 0.0))
 
 
-def _scale_of_money(plant: Plant) -> float:
+def _scale_of_money(offers: Iterable[Offer], most_mw: float) -> float:
     """The power of 1,000 that brings the middle price per MWh to between 1 and 1,000.
 
     Penalties, starting prices and allowances for rounding are all made for prices of that size.
     """
-    units = plant.units
-    limits = np.abs([units[key] for key in ("p_min", "p_max", "h_min", "h_max")])
-    size = np.minimum(limits.max(axis=0), 1 + abs(plant.power_demand) + abs(plant.heat_demand))
-    owners, own = parts_by_unit(plant)
-    x, k = size[owners], {key: np.abs(plant.parts[key])[own] for key in MONEY_KEYS}
-    costs = k["a"] + k["e"] + x * (k["b"] + k["r"] + x * (k["c"] + k["d"] + k["w"] + x * k["cubic"]))
-    counted = (costs > 0) & (x > 0)
-    if not counted.any():
+    prices: list[float] = []
+    for offer in offers:
+        if x := min(max(map(abs, (*offer.power, *offer.heat))), most_mw):
+            prices += filter(None, (_dearest(way.cost, x) / x for way in offer.ways))
+    if not prices:
         return 1.0
-    middle = np.sort(costs[counted] / x[counted])[np.count_nonzero(counted) // 2]
-    return float(1000.0 ** min(max(math.floor(math.log10(max(middle, 1e-300)) / 3 + 1e-9), -30), 30))
+    thousands = math.floor(math.log10(statistics.median_high(prices)) / 3 + 1e-9)
+    return float(1000.0 ** min(max(thousands, -30), 30))
+
+
+def _dearest(k: Polynomial, x: float) -> float:
+    squares = abs(k.c) + abs(k.d) + abs(k.w) + x * abs(k.cubic)
+    return abs(k.a) + abs(k.e) + x * (abs(k.b) + abs(k.r) + x * squares)
 
 
 def _signature(offer: Offer) -> Hashable:

@@ -1,7 +1,7 @@
 """Marginal prices at an optimum: the pairs of prices at which no unit would rather move."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from chped_gui.model.geometry import Corner, Interval, Region, distance_outside, edges, outline
 from chped_gui.plant.case import Case
@@ -25,9 +25,9 @@ Move = tuple[float, float, float]
 
 
 def marginal_prices(
-    case: Case, offers: Sequence[Offer], evaluation: Evaluation, money: float
+    case: Case, offers: Mapping[int, Offer], evaluation: Evaluation, money: float
 ) -> tuple[Price, Price]:
-    """The prices of power and heat. `money` is the plant's scale of money.
+    """The prices of power and heat. `offers` are by their place, and `money` is the plant's scale of money.
 
     Each move open to a unit rules out the prices at which it would pay: a half-plane. What is left is a
     point where the cost is smooth in the demand, and a polygon at a kink. Its extent gives both sides.
@@ -55,13 +55,14 @@ def _tightest_moves(moves: Iterator[Move]) -> list[Move]:
     return [(*direction, cost) for direction, cost in cheapest.items()]
 
 
-def _delivered_moves(case: Case, offers: Sequence[Offer], evaluation: Evaluation) -> Iterator[Move]:
+def _delivered_moves(case: Case, offers: Mapping[int, Offer], evaluation: Evaluation) -> Iterator[Move]:
     shares = {}
     if case.losses:
         named = [evaluation.dispatch.power[index] for index in case.loss_indices]
         gradient = 2 * (case.losses.matrix @ named) + case.losses.vector
         shares = dict(zip(case.loss_indices, (1 - gradient).tolist(), strict=True))
-    for index, (offer, point) in enumerate(zip(offers, evaluation.set_points, strict=True)):
+    for index, offer in offers.items():
+        point = evaluation.set_points[index]
         for way in _ways_in_use(offer, point.power, point.heat):
             moves = _open_moves(offer, way, point.power, point.heat)
             if index in shares:
@@ -151,7 +152,8 @@ def _extent(prices: tuple[float, ...], scale: float, slack: float, money: float)
         return float(f"{price:.{_DIGITS}g}") if abs(price) > 10 * slack * scale else 0.0
 
     low, high = min(prices), max(prices)
-    price = Price(*(rounded(end) if abs(end) < _UNBOUNDED * scale else None for end in (low, high)))
+    down, up = (rounded(end) if abs(end) < _UNBOUNDED * scale else None for end in (low, high))
+    price = Price(down, up)
     if price.up is None or price.down is None or (price.is_kink and high - low > 1e-3 * money):
         return price
     middle = rounded((low + high) / 2)

@@ -13,7 +13,7 @@ from chped_gui.solvers.hour import Hour, Machine
 from chped_gui.solvers.interface import PROVING_METHODS, HdeSettings, Progress, Result, Trace
 from chped_gui.solvers.nearest import with_slack
 from chped_gui.solvers.offers import offers_of
-from chped_gui.solvers.plant import HEAT, MONEY_KEYS, Floats, Plant, outputs_of, pack, parts_by_unit
+from chped_gui.solvers.plant import HEAT, MONEY_KEYS, Floats, Plant, outputs_of, pack, parts_by_unit, repeats
 from chped_gui.solvers.prices import marginal_prices
 from chped_gui.solvers.reasons import explain_infeasible, out_of_range
 from chped_gui.solvers.repair import repair
@@ -85,17 +85,16 @@ class Run:
         evaluation = evaluate_hour(self._hour, self._dispatch(point))
         if not evaluation.feasible:
             return result
-        result = replace(result, status="feasible", reason=None, evaluation=evaluation)
-        if (bound := result.lower_bound) is None:
+        cost, bound = evaluation.cost, result.lower_bound
+        if bound is not None and cost - bound <= self._negligible * self._plant.money:
+            bound = cost
+        result = replace(result, status="feasible", reason=None, evaluation=evaluation, lower_bound=bound)
+        if not ((proof := result.proof) and proof.is_within(self._gap)):
             return result
-        is_exact = evaluation.cost - bound <= self._negligible * self._plant.money
-        result = replace(result, lower_bound=evaluation.cost if is_exact else bound)
-        if not (result.proof and result.proof.is_within(self._gap)):
-            return result
-        power_price, heat_price = marginal_prices(
-            self._hour.case, self._offers, evaluation, self._plant.money
-        )
-        return replace(result, status="optimal", power_price=power_price, heat_price=heat_price)
+        places = self._plant.units["index"][~repeats(self._plant, point)].tolist()
+        offers = {place: self._offers[place] for place in places if place < len(self._offers)}
+        power, heat = marginal_prices(self._hour.case, offers, evaluation, self._plant.money)
+        return replace(result, status="optimal", power_price=power, heat_price=heat)
 
     def _prove(self) -> Floats | None:
         control = self._control

@@ -128,6 +128,14 @@ def test_code_for_a_generic_processor_is_used_by_this_one(package):
     assert not compiles()
 
 
+def test_an_empty_folder_of_the_users_choice_gives_a_first_run(monkeypatch, tmp_path):
+    compiles()
+    (chosen := tmp_path / "chosen").mkdir()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(chosen))
+    assert [compiles(), compiles()] == [True, False]
+    assert cached(chosen)
+
+
 def test_cache_paths_are_short(package):
     compiles()
     assert len(str(cached(package)[0].relative_to(package))) < 60

@@ -1,48 +1,30 @@
 """One period with fuels, modes, stops, market, pumps, networks and reserve, against the model for SCIP."""
 
 import json
-import math
-import random
 from dataclasses import replace
 
 import pytest
 
 from chped_gui import HdeSettings, InputError, evaluate, read_dispatch, solve
 from chped_gui.files.case.examples import load_example
-from chped_gui.files.case.json_file import case_from_json, case_to_json
-from chped_gui.files.results.dispatch_export import result_to_dict
+from chped_gui.files.case.json_file import case_to_json
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.solvers.explain import holds
 from chped_gui.solvers.hour import Hour
-from tests.schedule.oracle import one_hour, optimum, recost_hour
 from tests.schedule.random_plants import random_hour
+from tests.solvers.judge import AGREES, NO_DISPATCH, case_of, faults_of, judge, with_near_copies
 from tests.solvers.plants import at
 
 BRIEF = HdeSettings(outer_loops=5, generations=100)
 STEP = 1e-4
-STEPS = {"a": 9, "b": 1.5, "c": 0.02}
-
-
-def case_of(data):
-    return case_from_json(json.dumps(data))
-
-
-def assert_true_bill(data, case, result):
-    bill = recost_hour(data, result_to_dict(case, result), case.whole_plant)
-    assert bill.faults == []
-    assert bill.cost == pytest.approx(result.cost, rel=1e-8, abs=1e-6)
 
 
 def assert_agrees_with_scip(data, case, result):
-    theirs = optimum(*one_hour(data, case.whole_plant))
-    if theirs.bound == math.inf:
-        assert result.status == "infeasible" and result.reason
-        return
-    slack = 1e-5 * result.evaluation.turnover + 1e-4
-    assert result.status == "optimal"
-    assert theirs.bound - slack <= result.cost <= theirs.best + slack
-    assert_true_bill(data, case, result)
-    assert len(holds(case, result.evaluation)) == len(result.evaluation.set_points)
+    assert judge(data, result) in (AGREES, NO_DISPATCH)
+    if result.evaluation:
+        assert len(holds(case, result.evaluation)) == len(result.evaluation.set_points)
+    else:
+        assert result.reason
 
 
 def assert_export_checks_the_same(case, result, folder):
@@ -54,27 +36,11 @@ def assert_export_checks_the_same(case, result, folder):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_random_hour_has_the_optimum_that_scip_finds(seed, tmp_path):
-    data = random_hour(seed)
-    case = replace(case_of(data), whole_plant=seed % 5 > 0)
+    case = case_of(data := random_hour(seed) | {"whole_plant": seed % 5 > 0})
     result = solve(case, "auto" if seed % 2 else "exact", settings=BRIEF)
     assert_agrees_with_scip(data, case, result)
     if result.evaluation:
         assert_export_checks_the_same(case, result, tmp_path)
-
-
-def with_near_copies(seed):
-    """Three of each of two units, apart only in cost: some dearer at every output, some at a few."""
-    data, draw = random_hour(seed, linear=seed % 4 > 0), random.Random(seed)
-    data.pop("quotas", None)
-    for unit in data["units"][:2]:
-        for copy in "ab":
-            cost = unit.get("cost", {})
-            other = cost | {
-                key: cost.get(key, 0) + draw.choice([0, 1, -1]) * step for key, step in STEPS.items()
-            }
-            data["units"].append(unit | {"name": unit["name"] + copy, "cost": other})
-    data["demand"] = {product: 2 * mw for product, mw in data["demand"].items()}
-    return data
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -114,7 +80,7 @@ def test_the_evolutionary_methods_give_a_true_feasible_answer(seed):
     best, found = solve(case, "exact"), solve(case, "hde-mu" if seed % 2 else "de-mu", settings=BRIEF)
     assert (found.cost is None) == (best.cost is None)
     if best.cost is not None:
-        assert_true_bill(data, case, found)
+        assert faults_of(data, found) == []
         assert found.cost >= best.lower_bound - 1e-6
 
 

@@ -8,11 +8,21 @@ import numpy as np
 from chped_gui.solvers.exact.exchange import exchanges
 from chped_gui.solvers.exact.tree import advance
 from chped_gui.solvers.exact.workspace import HIGH, LOW, new_tree, new_workspace
-from chped_gui.solvers.plant import MONEY_KEYS, Floats, Plant, Records, largest_loss, parts_by_unit
+from chped_gui.solvers.plant import (
+    MONEY_KEYS,
+    PART,
+    Floats,
+    Plant,
+    Records,
+    largest_loss,
+    parts_by_unit,
+    repeats,
+)
 
 MEMORY_LIMIT_BYTES = 200 * 2**20
 _WORK_PER_STEP = 500_000  # A few milliseconds, so that Stop is heard.
 _EXCHANGE_STEPS = (1, 2, 8, 32, 128, 512, 2048)  # Never before a step, so easy cases do not pay for it.
+_DEGREES = np.array([0, 1, 2, 3, 0, 1, 2, 2])  # Of the terms of MONEY_KEYS, with which a PART begins.
 _NO_LIMIT = 2**62
 _POLISH_NODES = 40
 _POLISH_RADII_MW = (0.5, 4.0, 32.0)
@@ -142,8 +152,7 @@ class Search:
 def _without_twins_apart(plant: Plant, points: Floats) -> Records:
     """Identical units stay interchangeable around a point only where they share an output."""
     units = plant.units.copy()
-    units["twin"][1:] &= (points[1:] == points[:-1]).all(axis=1)
-    units["follows"] = units["twin"]
+    units["follows"] = units["twin"] = repeats(plant, points)
     return units
 
 
@@ -158,8 +167,8 @@ def _tighten_by_balances(plant: Plant, box: Floats) -> None:
 
 def _ceiling(plant: Plant, box: Floats) -> float:
     """More than any dispatch can cost."""
-    power, heat = np.abs(box[:, :2]).max(axis=2).T
     owners, own = parts_by_unit(plant)
-    x, k = np.maximum(power, heat)[owners], {key: np.abs(plant.parts[key])[own] for key in MONEY_KEYS}
-    most = k["a"] + k["e"] + x * (k["b"] + k["r"] + x * (k["c"] + k["d"] + k["w"] + x * k["cubic"]))
+    factors = plant.parts.view(np.float64).reshape(-1, PART.itemsize // 8)[own, : len(MONEY_KEYS)]
+    sizes = np.abs(box[:, :2]).max(axis=(1, 2))[owners, None]
+    most = np.abs(factors) * sizes**_DEGREES
     return float(plant.fixed_cost + 1.0 + 2.0 * most.sum() + 1e-9 * abs(plant.fixed_cost))

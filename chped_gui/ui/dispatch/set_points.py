@@ -40,8 +40,8 @@ def _table(answer: Answer | None, previous: Answer | None) -> tuple[list[Column]
     producers = [member.producer if isinstance(member, Machine) else None for member in members]
     power = [point.power if point.has_power else None for point in points]
     heat = [point.heat if point.has_heat else None for point in points]
-    power_shares = list(map(_share, power, (each and each.power_range[1] for each in producers)))
-    heat_shares = list(map(_share, heat, (each and each.heat_range[1] for each in producers)))
+    power_shares = list(map(_share, power, (each.power_range[1] if each else None for each in producers)))
+    heat_shares = list(map(_share, heat, (each.heat_range[1] if each else None for each in producers)))
     cost = Column("Cost", f"{answer.case.currency}/h", money_decimals(evaluation.turnover))
     figures: list[tuple[str, Column, list[Any]]] = [
         ("power", Column("Power", "MW", 2, shares=power_shares), power),

@@ -3,15 +3,17 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPen
 
 from chped_gui.formulation import accounts
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.arrays import Floats
 from chped_gui.operations.review import Review, network_label
+from chped_gui.ui.schedule.charts.axes import TimeAxis
+from chped_gui.ui.schedule.charts.data import ChartData, time_edges
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import Plot, pen
 
-_MOST_TICKS = 6
 _AXIS_PX = 64
 _DASHED = Qt.PenStyle.DashLine
 
@@ -22,9 +24,9 @@ class DayPlot(Plot):
         self._review: Review | None = None
         self._best: Ledger | None = None
         self._cost_keys = self.add_legend_row()
-        self.costs, self.lost = self.add_panel(), self.add_panel()
+        self.costs, self.lost = self._add_timed(), self._add_timed()
         self._mismatch_keys = self.add_legend_row()
-        self.mismatch = self.add_panel()
+        self.mismatch = self._add_timed()
         for panel in self.panels:
             panel.getAxis("left").setWidth(_AXIS_PX)
             panel.setMouseEnabled(x=True, y=False)
@@ -42,16 +44,18 @@ class DayPlot(Plot):
         if (review := self._review) is None:
             return
         ledger, timetable, money = review.ledger, review.problem.timetable, review.problem.case.currency
-        edges = np.concatenate(([0.0], np.cumsum(ledger.hours)))
+        edges, clock = time_edges(timetable)
 
-        def steps(panel: pg.PlotItem, values: Floats, *look: object) -> pg.PlotDataItem:
-            return panel.plot(edges, values, stepMode="center", pen=pen(*look), antialias=False)  # type: ignore[arg-type]
+        def steps(panel: pg.PlotItem, values: Floats, line: QPen) -> pg.PlotDataItem:
+            return panel.plot(edges, values, stepMode="center", pen=line, antialias=False)
 
         width, own = 2 if len(timetable) < 1000 else 1, ledger.per_period(*accounts.MONEY)
-        keys = [(steps(self.costs, own / ledger.hours, colours.tone("accent"), width), "Audited")]
+        keys = [(steps(self.costs, own / ledger.hours, pen(colours.tone("accent"), width)), "Audited")]
         if self._best is not None:
             least = self._best.per_period(*accounts.MONEY)
-            keys.append((steps(self.costs, least / ledger.hours, colours.ink(), 1, _DASHED), "Best plan"))
+            keys.append(
+                (steps(self.costs, least / ledger.hours, pen(colours.ink(), 1, _DASHED)), "Best plan")
+            )
             so_far = np.concatenate(([0.0], np.cumsum(own - least)))
             red = colours.tone("bad")
             self.lost.plot(edges, so_far, pen=pen(red, width), fillLevel=0, brush=colours.faded(red, 0.15))
@@ -61,21 +65,21 @@ class DayPlot(Plot):
         self._mismatch_keys.fill(
             [
                 (
-                    steps(self.mismatch, values, colours.unit_colour(place), width),
+                    steps(self.mismatch, values, pen(colours.unit_colour(place), width)),
                     f"{network_label(name)} balance",
                 )
                 for place, (name, values) in enumerate(mismatches.items())
             ]
         )
         _keep_range(self.mismatch, np.array([*mismatches.values()]), max(review.tolerance, 0.01))
-        stride = -(-len(timetable) // _MOST_TICKS)
-        layout = "%H:%M" if edges[-1] <= 25 else "%m-%d %H:%M" if edges[-1] < 24 * 14 else "%Y-%m-%d"
-        ticks = [(edges[t], f"{timetable.times[t]:{layout}}") for t in range(0, len(timetable), stride)]
         labels = (f"Cost ({money}/h)", f"Lost so far ({money})", "Surplus (MW)")
         for panel, label in zip(self.panels, labels, strict=True):
-            panel.getAxis("bottom").setTicks([ticks])
+            panel.getAxis("bottom").show_chart(ChartData(edges, clock, ()))
             self.label_axes(panel, label, "")
-        self.costs.setXRange(0, edges[-1], padding=0.08)
+        self.costs.setXRange(0, edges[-1], padding=0.02)
+
+    def _add_timed(self) -> pg.PlotItem:
+        return self.add_panel(axisItems={"bottom": TimeAxis()})
 
 
 def _keep_range(panel: pg.PlotItem, values: Floats, least: float) -> None:

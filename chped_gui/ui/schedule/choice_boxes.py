@@ -19,6 +19,7 @@ def choice_box(name: str) -> QComboBox:
     box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(8)
+    box.setMinimumWidth(6 * box.fontMetrics().height())  # Or the widest placeholder would set it.
     return box
 
 

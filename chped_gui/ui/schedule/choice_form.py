@@ -28,6 +28,7 @@ from chped_gui.files.series.choices import (
     role_of_unit,
 )
 from chped_gui.files.series.clock_times import USUAL_STEPS
+from chped_gui.files.series.reading import Reading
 from chped_gui.files.series.zones import zone_names
 from chped_gui.files.tables.encodings import ENCODINGS
 from chped_gui.files.tables.numbers import parse_number
@@ -36,6 +37,7 @@ from chped_gui.ui.schedule.choice_boxes import AS_IN_FILE, Item, choice_box, fil
 from chped_gui.ui.schedule.column_rows import ColumnRows, short_caption
 from chped_gui.ui.schedule.period_panel import arrow_button
 from chped_gui.ui.schedule.source import SeriesSource
+from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.text import exact
 
@@ -65,12 +67,15 @@ _FIXED_ITEMS: dict[Topic, list[Item]] = {
 }
 
 
-def caption_of(topic: Topic) -> str:
+def caption_of(topic: Topic, reading: Reading) -> str:
     """The control that answers a question, as a sentence names it."""
     if role := role_of_unit(topic):
-        return f"{caption_of(role)}, in"
-    others = {"column": "Other value", "partial": CAPTIONS["days"]}
-    return ROLES[topic].capitalize() if topic in ROLES else (CAPTIONS | others).get(topic, topic)
+        return f"{caption_of(role, reading)}, in"
+    if topic in ROLES:
+        return ROLES[topic].capitalize()
+    if (target := reading.targets.get(topic)) and target.varying:
+        return target.varying.label
+    return (CAPTIONS | {"column": "Other value", "partial": CAPTIONS["days"]}).get(topic, topic)
 
 
 class ChoiceForm(QWidget):
@@ -268,9 +273,8 @@ class ChoiceForm(QWidget):
             shown = self.more.isChecked() or topic in {"timezone"} | asked | made | called_for
             self._form.setRowVisible(caption, shown)
         for topic, caption in self.captions.items():
-            text, tone = (
-                ("    in", "muted") if role_of_unit(topic) else (short_caption(caption_of(topic)), "plain")
-            )
+            text = "    in" if role_of_unit(topic) else short_caption(caption_of(topic, reading))
+            tone: Tone = "muted" if role_of_unit(topic) else "plain"
             caption.say(f"{text} ●" if topic in asked else text, "warning" if topic in asked else tone)
         self._fill_days()
 

@@ -16,7 +16,7 @@ from chped_gui.ui.widgets.text import tooltip
 _UNUSED = {"price": "None: no trade"}
 _MOST_OTHERS = 30
 """Rows for further values that were found unasked. An exported plan may have hundreds."""
-_CAPTION_CHARACTERS = 16
+_CAPTION_CHARACTERS = 14
 
 
 class ColumnRows(QObject):
@@ -127,7 +127,8 @@ class ColumnRows(QObject):
         self.boxes[role].setFocus()
 
 
-def short_caption(role: Role) -> str:
-    """The middle is left out of a long name, since its key is what tells it from its neighbours."""
+def short_caption(caption: str) -> str:
+    """Whose value it is stands above what it is. A long name loses its middle, as its end tells it apart."""
     half = _CAPTION_CHARACTERS // 2
-    return role if len(role) <= _CAPTION_CHARACTERS + 1 else f"{role[:half]}…{role[-half:]}"
+    lines = caption.rsplit(": ", 1)
+    return "\n".join(t if len(t) <= _CAPTION_CHARACTERS + 1 else f"{t[:half]}…{t[-half:]}" for t in lines)

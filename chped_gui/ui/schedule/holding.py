@@ -20,7 +20,7 @@ from chped_gui.ui.schedule.loading import Loaded, read_with, with_files, without
 
 _CASE_KEYS = re.compile(rb'"format"\s*:\s*\d|"demand"\s*:\s*\{')
 _HEAD_BYTES = 4096
-SAVED = "Saved with the case"
+SAVED = "Saved series"
 """Stands in for files that are gone or have changed."""
 
 
@@ -125,7 +125,7 @@ def _from_begins(loaded: Loaded, held: Held, case: Case) -> Loaded:
 
 
 def _without_spent(loaded: Loaded, begins: datetime | None, case: Case) -> Loaded:
-    """Each morning's exports are joined to the last. Those that give nothing from `begins` on are put away."""
+    """Each morning's exports are joined to the last. Those that give nothing from `begins` on are dropped."""
     joined = {offer.sheet.file for own in loaded.reading.parts.values() if own[1:] for offer in own}
     for file in (file for file in loaded.files if file in joined) if begins else ():
         rest = without_file(file, loaded, case)

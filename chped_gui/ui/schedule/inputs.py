@@ -16,9 +16,10 @@ from chped_gui.model.networks import MAIN, POWER
 from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.varying import Names, Varying, overrides
-from chped_gui.ui.schedule.corrections import is_before, is_correction
+from chped_gui.ui.schedule.corrections import CAP, FLOOR, MUST_RUN, OUTAGE, is_before, is_correction
 
 PRICE = "price"
+OUT, FORCED, FIXED = "Outage", "Must run", "Fixed output"
 Filled = Mapping[str, Sequence[tuple[datetime, datetime]]]
 """For each value, the spans in which its file had a gap."""
 
@@ -76,7 +77,8 @@ class Inputs:
 
     def is_corrected(self, name: str) -> Flags:
         now, before = self.values(name), self.uncorrected(name)
-        return (now != before) & ~(np.isnan(now) & np.isnan(before))  # type: ignore[no-any-return]
+        differs: Flags = (now != before) & ~(np.isnan(now) & np.isnan(before))
+        return differs
 
     def is_filled(self, name: str) -> Flags:
         found, times = np.zeros(len(self.timetable), np.bool_), self.timetable.times
@@ -90,6 +92,20 @@ class Inputs:
         return reduce(
             np.logical_or, map(self.is_filled, self._filled), np.zeros(len(self.timetable), np.bool_)
         )
+
+    def orders(self, item: Item) -> dict[str, Flags]:
+        """The periods of each kind of order that it has."""
+        if not self.knows(f"{item.name}.{OUTAGE}"):
+            return {}
+        available, must_run, floor, cap = (
+            self.values(name) if self.knows(name := f"{item.name}.{key}") else np.nan
+            for key in (OUTAGE, MUST_RUN, FLOOR, CAP)
+        )
+        is_out = np.equal(available, 0)
+        is_forced = np.equal(must_run, 1) & ~is_out
+        is_fixed = is_forced & np.equal(floor, cap)
+        kinds = {OUT: is_out, FORCED: is_forced & ~is_fixed, FIXED: is_fixed}
+        return {kind: periods for kind, periods in kinds.items() if periods.any()}
 
     def is_varied(self, name: str) -> bool:
         return name in self._values

@@ -1,5 +1,6 @@
 """One period of a plan: what runs, with its point in its region, and every flow and level."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,10 @@ from chped_gui.ui.widgets.layouts import column, row
 from chped_gui.ui.widgets.regions import RegionGrid
 from chped_gui.ui.widgets.report_model import Column, ReportModel
 from chped_gui.ui.widgets.table_view import TableView
-from chped_gui.ui.widgets.text import tooltip
+from chped_gui.ui.widgets.text import fixed, tooltip
 
-_UNITS = ("MW", "MWth", "MWh")
+_UNITS = ("MW", "MWth")
+_OPPOSITES = {"Charging": "Discharging", "Bought": "Sold"}
 _MOST_ROWS_SHOWN = 11
 _MOST_NAMED, _MOST_PRICES = 6, 4
 Row = tuple[Owner | None, str, dict[str, float]]
@@ -53,11 +55,13 @@ class PeriodPanel(QWidget):
         self.table = TableView(self.rows, "Outputs in the period")
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
-        self.stopped = Label(tone="muted", wrap=True)
-        for label in (self.title, self.detail, self.stopped):
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.table.horizontalHeader().setMinimumSectionSize(2 * self.fontMetrics().height())
+        self.levels, self.stopped = Label(wrap=True), Label(tone="muted", wrap=True)
+        for label in (self.title, self.detail, self.levels, self.stopped):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         heading = row(self.earlier, self.title, self.later, grow=self.title)
-        layout = column(heading, self.detail, self.table, self.stopped, self.regions)
+        layout = column(heading, self.detail, self.table, self.levels, self.stopped, self.regions)
         layout.setSpacing(3)
         layout.addStretch(1)
         layout.setStretchFactor(self.regions, 100)
@@ -76,9 +80,11 @@ class PeriodPanel(QWidget):
         more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
         self.stopped.say(f"Off: {', '.join(name[:30] for name in names[:_MOST_NAMED])}{more}" * bool(names))
         self.stopped.setToolTip(tooltip(", ".join(names[:200])))
-        units = [Owner("units", unit.name) for unit in planned.case.units]
+        self.levels.say(_levels(ledger, index), "muted" if stale else "plain")
+        self.levels.setVisible(bool(self.levels.text()))
+        owners = [Owner("units", unit.name) for unit in planned.case.units]
         power, heat = (
-            tuple(_at(ledger, owner, name, index) for owner in units) for name in ("power", "heat")
+            tuple(_at(ledger, owner, name, index) for owner in owners) for name in ("power", "heat")
         )
         dispatch, off = Dispatch(power, heat), frozenset(names)
         self.regions.show_case(planned.case, dispatch, stale=stale, without=off)
@@ -94,6 +100,9 @@ class PeriodPanel(QWidget):
         self.rows.fade(stale)
         header = self.table.horizontalHeader()
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for place, unit in enumerate(units, 1):
+            texts = (unit, fixed(-max(abs(values.get(unit, 0)) for *_, values in rows), 1))
+            header.resizeSection(place, max(map(self.fontMetrics().horizontalAdvance, texts)) + 10)
         height = header.sizeHint().height() + 2 * self.table.frameWidth()
         height += (
             min(len(rows), _MOST_ROWS_SHOWN) if has_regions else len(rows)
@@ -124,8 +133,18 @@ def _facts(planned: Planned, index: int) -> str:
     return "\n".join([f"Cost: {money(cost, currency)}", *facts])
 
 
+def _levels(ledger: Ledger, index: int) -> str:
+    levels = [
+        f"{owner.name[:30]} {fixed(quantity.values[index], 1)} {quantity.unit}"
+        for (owner, name), quantity in ledger.quantities.items()
+        if name == "level"
+    ]
+    more = f" and {len(levels) - _MOST_NAMED:,} more" * (len(levels) > _MOST_NAMED)
+    return f"Stored at its end: {', '.join(levels[:_MOST_NAMED])}{more}" if levels else ""
+
+
 def _rows(ledger: Ledger, index: int, stopped: frozenset[Owner]) -> list[Row]:
-    """With the ledger's words and signs, which are those of the table and the exports."""
+    """What the table and the exports give as negative charging or buying is here called by its name."""
     rows: list[Row] = [
         (None, demand_label(network), {flow_unit(network): demand[index]})
         for network, demand in ledger.demands.items()
@@ -145,7 +164,9 @@ def _rows(ledger: Ledger, index: int, stopped: frozenset[Owner]) -> list[Row]:
                 label = f"{owner.name} ({mode.choices[int(mode.values[index])]})" if mode else owner.name
                 rows.append((owner, label, outputs.setdefault(owner, {})))
             outputs[owner][quantity.unit] = value
-        elif abs(value) > FEASIBLE_MW or quantity.before is not None:
+        elif abs(value) > FEASIBLE_MW:
+            if value < 0 and quantity.label in _OPPOSITES:
+                quantity, value = replace(quantity, label=_OPPOSITES[quantity.label]), -value
             label = f"   {quantity.label.lower()}" if is_switched else quantity_label(owner, quantity)
             rows.append((owner, label, {quantity.unit: value}))
     return rows

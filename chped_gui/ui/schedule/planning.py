@@ -1,4 +1,4 @@
-"""Planning in the background. A plan goes into the document, and is checked again when it comes from there."""
+"""Planning in the background. A plan goes into the document, and is checked when it comes from there."""
 
 from collections import deque
 from dataclasses import dataclass, replace
@@ -163,7 +163,7 @@ def _watched(case: Case, limits: Limits, report: Report, should_stop: ShouldStop
 
 def _restored(case: Case, report: Report, should_stop: ShouldStop) -> tuple[Planned | None, str]:
     plan, note, is_current = restore_plan(case)
-    return plan and Planned(case, plan, plan_chart(plan), case.plan, is_current), note
+    return Planned(case, plan, plan_chart(plan), case.plan, is_current) if plan else None, note
 
 
 def question_of(case: Case) -> Case:

@@ -54,7 +54,7 @@ def carried_over(case: Case, planned: Planned | None, end: int) -> Case:
         position, section = places[after.section, after.name], getattr(case, after.section)
         record = section if position is None else section[position]
         if type(record) is type(after.record):
-            keys = [info.key for info in declared(type(record))]
+            keys = [info.key for info in declared(type(after.record))]
             moved = [
                 key
                 for key in keys
@@ -78,7 +78,7 @@ class _TimeBox(QSpinBox):
     def valueFromText(self, text: str) -> int:
         return self.value()
 
-    def validate(self, text: str, place: int) -> object:
+    def validate(self, text: str, place: int) -> tuple[QValidator.State, str, int]:
         return QValidator.State.Acceptable, text, place
 
 

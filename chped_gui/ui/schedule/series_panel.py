@@ -40,7 +40,7 @@ class SeriesPanel(QScrollArea):
         self.paste_button.setToolTip("Add a table copied from a spreadsheet, with its header row")
         self.remove_buttons: dict[str, QToolButton] = {}
         self.form = ChoiceForm(source)
-        self.notes = Label(tone="muted", wrap=True)
+        self.notes = Label(tone="muted", scale=0.92, wrap=True)
         self.notes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.gap = QDoubleSpinBox(suffix=" %", decimals=3, minimum=0.001, maximum=20, singleStep=0.05)
         self.gap.setValue(100 * DEFAULT_PLAN_GAP)
@@ -64,11 +64,12 @@ class SeriesPanel(QScrollArea):
     def _lay_out(self) -> None:
         heading = row(Label("Series", bold=True), None, self.open_button, self.paste_button)
         solver = QFormLayout()
+        solver.setContentsMargins(0, 6, 0, 4)
         solver.addRow(Label("Gap", "muted"), self.gap)
         solver.addRow(Label("Time limit", "muted"), self.time_limit)
         self.gap.setAccessibleName("Gap")
         self.time_limit.setAccessibleName("Time limit")
-        self.setWidget(holder(column(heading, self._files, self.form, self.notes, None, solver, margin=6)))
+        self.setWidget(holder(column(heading, self._files, self.form, solver, self.notes, None, margin=6)))
 
     def _follow(self) -> None:
         loaded = self._source.loaded

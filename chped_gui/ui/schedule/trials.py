@@ -1,4 +1,4 @@
-"""Plans made beside the document's own, to hold it against: without the orders, pinned, or with another value."""
+"""Plans to hold the document's own against: without the orders, pinned, or with another value."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -58,7 +58,8 @@ class Trials(QObject):
         """What there is to compare: a question with its answer, or else the pinned plan with the present."""
         base = self._base
         if base and self.question:
-            return self._answer and (Side("This plan", base), Side(self.question.label, self._answer))
+            answer = self._answer
+            return (Side("This plan", base), Side(self.question.label, answer)) if answer else None
         if base and self.pinned and base is not self.pinned.planned:
             return self.pinned, Side("This plan", base)
         return None
@@ -91,10 +92,10 @@ class Trials(QObject):
         if pair is None or pair[0] is not self.pinned or self.caveat:
             return ""
         first, second = (side.planned.plan for side in pair)
-        return f"This plan costs {difference(compare(first, second), second.currency)} the pinned plan."
+        return f"This plan costs {difference(compare(first, second), second.currency, 'the pinned plan')}."
 
     def pin(self, planned: Planned | None) -> None:
-        self.pinned = planned and Side(f"Pinned at {datetime.now():%H:%M}", planned)
+        self.pinned = Side(f"Pinned at {datetime.now():%H:%M}", planned) if planned else None
         self.forget_question()
 
     def ask(self, question: Question) -> None:
@@ -136,7 +137,7 @@ class Trials(QObject):
             self.forget_question()
 
     def _take_answer(self, planned: Planned | None) -> None:
-        self._answer, self.question = planned, planned and self.question
+        self._answer, self.question = planned, self.question if planned else None
         self.changed.emit()
 
     def _take_free(self, planned: Planned) -> None:

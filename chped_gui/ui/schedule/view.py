@@ -18,7 +18,7 @@ from chped_gui.operations.rolling import shift_of
 from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import PlanProgress
 from chped_gui.ui.document import Document
-from chped_gui.ui.schedule.advice import cautions, problem_text
+from chped_gui.ui.schedule.advice import Advice
 from chped_gui.ui.schedule.alerts import Alerts
 from chped_gui.ui.schedule.closing import ClosingPlot
 from chped_gui.ui.schedule.commands import Commands
@@ -41,8 +41,7 @@ from chped_gui.ui.schedule.welcome import Welcome
 from chped_gui.ui.schedule.wording import figures_in_use
 from chped_gui.ui.sheets.day_sheet import day_sheet
 from chped_gui.ui.widgets import dialogs
-from chped_gui.ui.widgets.colours import Tone
-from chped_gui.ui.widgets.labels import Label, Notice
+from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder, row, splitter
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
@@ -63,7 +62,7 @@ class ScheduleView(View):
         self.trials = Trials(self.planning, self)
         self.series_panel = SeriesPanel(self.source)
         self.in_use, self.closing = Label(tone="muted", wrap=True), ClosingPlot()
-        self.summary, self.advice = Summary(), Notice()
+        self.summary, self.advice = Summary(), Advice(self.source, self.planning, self.trials)
         self.alerts = Alerts(document, self.source)
         self.welcome, self.excerpt = Welcome(), Excerpt()
         self.charts_page, self.table_page = ChartsPage(document, self.trials), TablePage(document)
@@ -84,6 +83,7 @@ class ScheduleView(View):
         self._read = self.source.loaded
         self._period = 0
         self._run_when_read = False
+        self._closed: Planned | None = None
         self._history: Sequence[PlanProgress] = ()
         self._workers = self.planning.worker, self.trials.what_if_worker, self.sweep_page.worker
         self.setAcceptDrops(True)
@@ -111,7 +111,6 @@ class ScheduleView(View):
             self.source.check_files()
             self._history = ()
             self.closing.show_history((), "")
-            self.closing.show()
             self.planning.run(self._limits())
         elif isinstance(need := self.source.loaded.reading.problem, ChoiceNeededError):
             self.series_panel.form.controls[need.topic].setFocus()
@@ -204,7 +203,7 @@ class ScheduleView(View):
         left = column(self.series_panel, self.in_use, self.closing, grow=self.series_panel)
         left.setSpacing(0)
         right = column(self.summary, self._stack, self.alerts, self.advice, grow=self._stack)
-        right.setContentsMargins(0, 6, 0, 0)
+        right.setContentsMargins(0, 6, 6, 0)
         right.setSpacing(2)
         self.setLayout(row(splitter("schedule sides", ((holder(left), 10), (holder(right), 39)))))
 
@@ -225,6 +224,8 @@ class ScheduleView(View):
         self.charts_page.ordered.connect(self._run_if_quick)
         self.sweep_page.start_wanted.connect(partial(self.command_wanted.emit, self._sweep))
         self.alerts.state_wanted.connect(self.commands.enter_state)
+        self.advice.item_wanted.connect(self.item_wanted)
+        self.advice.comparison_wanted.connect(self._compare)
         self.commands.wanted.connect(self.command_wanted)
         self.commands.run_wanted.connect(self.run)
         self.commands.asked.connect(self._compare)
@@ -277,7 +278,7 @@ class ScheduleView(View):
         self._run_when_read, self._period = False, 0
         self.trials.forget()
         self.sweep_page.forget()
-        self.closing.hide()
+        self._closed = None
         self.charts.wanted.clear()
         self.tabs.setCurrentIndex(0)
 
@@ -306,9 +307,15 @@ class ScheduleView(View):
         plan = planned.plan
         end = PlanProgress(fraction=1, seconds=plan.seconds, cost=plan.cost, lower_bound=plan.lower_bound)
         self.closing.show_history((*self._history, end), planned.case.currency)
-        self.closing.setVisible(plan.cost is not None)
+        self._closed = None if plan.cost is None else planned
+        self._show_closing()
         if plan.first_short is not None:
             self._choose_period(plan.first_short)
+
+    def _show_closing(self) -> None:
+        """While planning, and then for as long as that plan stands."""
+        stands = self._closed is not None and self._closed is self.current
+        self.closing.setVisible(self.planning.worker.is_running or stands)
 
     def _choose_period(self, index: int) -> None:
         self._period = index
@@ -329,7 +336,8 @@ class ScheduleView(View):
         else:
             self.summary.show_state(self.source, self.planning, self.shown)
         self.alerts.follow(inputs, self.planning.planned)
-        self._advise()
+        self.advice.follow()
+        self._show_closing()
 
     def _show(self) -> None:
         case, series, planned = self.document.case, self.source.series, self.planning.planned
@@ -349,39 +357,3 @@ class ScheduleView(View):
         self.commands.follow(self.shown)
         for page in self.pages.values():
             page.follow(self.shown)
-
-    def _advise(self) -> None:
-        loaded, planned = self.source.loaded, self.current
-        need = loaded.reading.problem
-        if need is not None:
-            tone: Tone = "warning" if isinstance(need, ChoiceNeededError) else "bad"
-            self.advice.say(problem_text(loaded.reading, loaded.files), tone, self._remedy(need))
-        elif errors := self.document.errors:
-            show = partial(self.item_wanted.emit, errors[0].section, errors[0].index)
-            self.advice.say(f"The case must be corrected first. {errors[0]}", "bad", ("Show it", show))
-        elif planned and planned.plan.reason and not self.planning.worker.is_running:
-            self.advice.say(planned.plan.reason)
-        elif self.planning.note and not planned:
-            self.advice.say(self.planning.note, "warning")
-        else:
-            warnings = cautions(loaded.reading, self.document.case)
-            lines = [
-                *warnings,
-                *filter(None, [self.trials.against_pinned]),
-                *(planned.plan.notes if planned else ()),
-            ]
-            offer = ("See both", self._compare) if self.trials.against_pinned else None
-            self.advice.say(
-                "\n".join(lines), "warning" if warnings else "accent" if offer else "muted", offer
-            )
-
-    def _remedy(self, need: InputError) -> tuple[str, Callable[[], object]] | None:
-        """A button for the likeliest answer, where there is one, or else for the way back."""
-        loaded = self.source.loaded
-        if isinstance(need, ChoiceNeededError):
-            if need.topic == "timezone" and need.options:
-                return f"Use {need.options[0]}", partial(self.source.choose, timezone=need.options[0])
-            first_day = loaded.choices.first_day or (loaded.reading.days and loaded.reading.days[0])
-            if need.day_before and first_day and need.day_before >= first_day:
-                return f"End on {need.day_before}", partial(self.source.choose, last_day=need.day_before)
-        return ("Keep the earlier series", self.source.give_up) if self.document.case.timetable else None

@@ -90,10 +90,11 @@ def decimals_for(largest: float) -> int:
     return 0 if abs(largest) >= 1e4 else money_decimals(largest)
 
 
-def difference(comparison: Comparison, currency: str) -> str:
-    """Such as "312.50 € more than", to stand before the first plan's name."""
-    change = comparison.cost_change
-    if not round(change, decimals_for(comparison.rows[0].first) + 2):
-        return "the same as"
-    doubt = " (within the gaps)" * comparison.is_within_gaps
-    return f"{money(abs(change), currency)}{doubt} {'more' if change > 0 else 'less'} than"
+def difference(comparison: Comparison, currency: str, other: str) -> str:
+    """Such as "312 € more than the free plan". Only a small difference has more digits than the costs."""
+    change, cost = comparison.cost_change, comparison.rows[0].first
+    if not round(change, decimals_for(cost) + 2):
+        return f"the same as {other}"
+    amount = money(abs(change), currency, cost if abs(change) >= 10.0 ** (1 - decimals_for(cost)) else None)
+    doubt = ", which is within the gaps" * comparison.is_within_gaps
+    return f"{amount} {'more' if change > 0 else 'less'} than {other}{doubt}"

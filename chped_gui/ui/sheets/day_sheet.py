@@ -15,6 +15,7 @@ from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.operations import set_points
 from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, ledger_of, switches
 from chped_gui.schedule.plan import Plan
+from chped_gui.ui.schedule.inputs import Inputs, switched
 from chped_gui.ui.sheets.day_chart import draw_chart, owner_colours
 from chped_gui.ui.sheets.day_table import TableColumn, draw_table
 from chped_gui.ui.sheets.page import Page, one_page_pdf
@@ -37,6 +38,8 @@ def day_sheet(plan: Plan, periods: slice, now: datetime) -> bytes:
         _heading(page, plan, periods, now)
         _figures(page, plan, ledger, periods)
         _orders(page, plan, periods, times)
+        if held := _held(plan, periods):
+            page.write(page.take(17).adjusted(0, 4, 0, 0), held, 9.5)
         draw_chart(page, plan, periods, 150 if len(times) > 60 else 240)
         _set_points(page, plan, ledger, periods, times)
 
@@ -112,6 +115,23 @@ def _orders(page: Page, plan: Plan, periods: slice, times: list[str]) -> None:
         cell = QRectF(block.left() + column * width, block.top() + line * height, width - 4, height)
         page.write(cell, times[switch.period - periods.start], pixels, bold=True)
         page.write(cell.adjusted(3.9 * pixels, 0, 0, 0), switch.text, pixels)
+
+
+def _held(plan: Plan, periods: slice) -> str:
+    """What the plan was not free to choose, so that the control room does not take it for advice."""
+    case, timetable = plan.problem.case, plan.problem.timetable
+    inputs, found = Inputs(case, timetable), []
+    for item in switched(case):
+        for kind, flags in inputs.orders(item).items():
+            edges = periods.start + np.flatnonzero(np.diff(flags[periods], prepend=False, append=False))
+            spans = [
+                "all day"
+                if end - first == periods.stop - periods.start
+                else f"{timetable.edge(first):%H:%M}–{timetable.edge(end):%H:%M}"
+                for first, end in edges.reshape(-1, 2).tolist()
+            ]
+            found += [f"{kind}: {item.name}, {', '.join(spans)}."] * bool(spans)
+    return "  ".join(found)
 
 
 def _set_points(page: Page, plan: Plan, ledger: Ledger, periods: slice, times: list[str]) -> None:

@@ -147,8 +147,9 @@ class Plot(pg.GraphicsLayoutWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and self.panels:
+        if event.type() == QEvent.Type.PaletteChange:
             self.setBackground(colours.paper())
+        if event.type() == QEvent.Type.PaletteChange and self.panels:
             for panel, labels in self._labels.items():
                 self._style_axes(panel, *labels)
             self.refresh()

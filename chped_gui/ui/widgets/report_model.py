@@ -35,13 +35,13 @@ class Column:
 
 
 def swatch(colour: QColor) -> QPixmap:
-    return _swatch(colour.rgb())
+    return _swatch(colour.rgba())
 
 
 @lru_cache(maxsize=64)
-def _swatch(rgb: int) -> QPixmap:
+def _swatch(rgba: int) -> QPixmap:
     pixmap = QPixmap(10, 10)
-    pixmap.fill(QColor(rgb))
+    pixmap.fill(QColor.fromRgba(rgba))
     return pixmap
 
 

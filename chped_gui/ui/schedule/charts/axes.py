@@ -96,7 +96,10 @@ class ValueAxis(pg.AxisItem):
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         rough = max((high - low) * (20 if pixels < 100 else 26) / max(pixels, 1), 1e-9)
         decade = 10.0 ** math.floor(math.log10(rough))
-        step = next(decade * factor for factor in (1, 2, 5, 10, 20) if decade * factor >= rough)
+        steps = [decade * factor for factor in (0.2, 0.5, 1, 2, 5, 10, 20)]
+        # A low panel still needs a figure other than 0, or it has no scale.
+        widest = max((step for step in steps if step <= max(high, -low)), default=steps[0])
+        step = min(next(step for step in steps if step >= rough), widest)
         return [(step, (np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step).tolist())]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:

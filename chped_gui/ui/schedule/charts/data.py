@@ -73,7 +73,7 @@ def preview_chart(inputs: Inputs) -> ChartData:
         if (demand := np.nan_to_num(inputs.values(name))).any() or inputs.is_varied(name)
     ]
     panels += _price_panel(_market(inputs.values(PRICE), inputs.case.currency))
-    return ChartData(*_edges(inputs.timetable), panels)
+    return ChartData(*time_edges(inputs.timetable), panels)
 
 
 def plan_chart(plan: Plan) -> ChartData:
@@ -100,7 +100,7 @@ def plan_chart(plan: Plan) -> ChartData:
     panels += [Panel("Stored", "MWh", levels=levels)] * bool(levels)
     panels += [Panel("Fuel", "MW", fuels, has_own_keys=True)] * bool(fuels)
     panels += [Panel("Pipes", "MWth", lines=sent)] * bool(sent)
-    return ChartData(*_edges(plan.problem.timetable), panels, _running(ledger), hues, is_plan=True)
+    return ChartData(*time_edges(plan.problem.timetable), panels, _running(ledger), hues, is_plan=True)
 
 
 def price_figures(plan: Plan) -> list[Figure]:
@@ -139,7 +139,7 @@ def _place(layer: Layer) -> tuple[bool, Hue]:
     return isinstance(layer.hue, float), layer.hue
 
 
-def _edges(timetable: Timetable) -> tuple[Floats, NDArray[np.datetime64]]:
+def time_edges(timetable: Timetable) -> tuple[Floats, NDArray[np.datetime64]]:
     end = np.datetime64(timetable.edge(len(timetable)).replace(tzinfo=None), "m")
     return np.append(0.0, np.cumsum(timetable.lengths)), np.append(timetable.clock.astype("M8[m]"), end)
 

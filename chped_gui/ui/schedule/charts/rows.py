@@ -14,8 +14,7 @@ from chped_gui.plant.case import Item
 from chped_gui.plant.problem import owner_of
 from chped_gui.ui.schedule.charts.data import ChartData, mean_between
 from chped_gui.ui.schedule.charts.sketch import Sketch
-from chped_gui.ui.schedule.corrections import CAP, FLOOR, MUST_RUN, OUTAGE
-from chped_gui.ui.schedule.inputs import Inputs, switched
+from chped_gui.ui.schedule.inputs import FIXED, FORCED, OUT, Inputs, switched
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.legend import Key
@@ -23,7 +22,7 @@ from chped_gui.ui.widgets.plot import Plot, pen
 
 _HALF = 0.36
 _BAR_PX = 12
-_OUT = "Outage"
+_TONES: dict[str, Tone] = {OUT: "bad", FORCED: "plain", FIXED: "warning"}
 
 
 class Rows:
@@ -64,17 +63,18 @@ class Rows:
             if (running := data.running.get(owner_of(item))) is not None:
                 share = mean_between(running, data.edges, cuts)
                 sketch.band(data.edges[cuts], low, low + 2 * _HALF * share, colours.unit_colour(row))
-            for name, tone, periods in self._orders(item):
-                if periods.any():
-                    colour, spans = colours.tone(tone), spans_of(periods, data.edges)
-                    if name == _OUT:
-                        hatch = QBrush(colour, Qt.BrushStyle.BDiagPattern)
-                        sketch.boxes(spans, low, high, QBrush(colours.paper()), None)
-                        sketch.boxes(spans, low, high, hatch, pen(colour))
-                        keys[name] = Key(name, pg.BarGraphItem(x=[0], height=[0], width=0, brush=hatch))
-                    else:
-                        sketch.boxes(spans, low, high, None, pen(colour, 2))
-                        keys[name] = Key(name, colour, line=True)
+            for name, periods in self.inputs.orders(item).items() if self.inputs else ():
+                colour, spans = colours.tone(_TONES[name]), spans_of(periods, data.edges)
+                if name == OUT:
+                    hatch = QBrush(colour, Qt.BrushStyle.BDiagPattern)
+                    sketch.boxes(spans, low, high, QBrush(colours.paper()), None)
+                    sketch.boxes(spans, low, high, hatch, pen(colour))
+                    keys[name] = Key(name, pg.BarGraphItem(x=[0], height=[0], width=0, brush=hatch))
+                else:
+                    sketch.boxes(spans, low, high, None, pen(colour, 2))
+                    keys[name] = Key(
+                        name, pg.ScatterPlotItem(symbol="s", size=10, pen=pen(colour, 2), brush=None)
+                    )
             name = self._plot.fontMetrics().elidedText(item.name, Qt.TextElideMode.ElideMiddle, name_px)
             ticks.append((-row, name))
         self.panel.getAxis("left").setTicks([ticks])
@@ -94,23 +94,6 @@ class Rows:
             accent = colours.tone("accent")
             fill = QBrush(colours.faded(accent, 0.35))
             self._band.boxes(np.array([hours]), -row - 0.48, 0.48 - row, fill, pen(accent, 2))
-
-    def _orders(self, item: Item) -> list[tuple[str, Tone, Flags]]:
-        inputs = self.inputs
-        if inputs is None or not inputs.knows(f"{item.name}.{OUTAGE}"):
-            return []
-        available, must_run, floor, cap = (
-            inputs.values(name) if inputs.knows(name := f"{item.name}.{key}") else np.nan
-            for key in (OUTAGE, MUST_RUN, FLOOR, CAP)
-        )
-        is_out = np.equal(available, 0)
-        is_forced = np.equal(must_run, 1) & ~is_out
-        is_fixed = is_forced & np.equal(floor, cap)
-        return [
-            (_OUT, "bad", is_out),
-            ("Must run", "plain", is_forced & ~is_fixed),
-            ("Fixed output", "warning", is_fixed),
-        ]
 
     def _place_bar(self) -> None:
         area = self._plot.mapFromScene(self.panel.getViewBox().sceneBoundingRect()).boundingRect()

@@ -50,7 +50,7 @@ class Sketch(pg.GraphicsObject):
         self.line(_twice(edges), np.repeat(values, 2), colour, width)
 
     def stack(self, edges: Floats, cuts: NDArray[np.intp], layers: Sequence[Layer]) -> None:
-        """Supply is piled up from 0 and what draws down from it, as means between the edges numbered `cuts`."""
+        """Supply is piled up from 0 and draws down from it, as means between the edges numbered `cuts`."""
         for side in (np.maximum, np.minimum):
             base = np.zeros(cuts.size - 1)
             for layer in layers:

@@ -21,13 +21,19 @@ from chped_gui.ui.widgets.plot import Plot, pen
 
 ON_OFF = "On/off"
 _AXIS_PX, _TIME_AXIS_PX, _LEGEND_PX, _PANEL_PX, _SPACING_PX = 104, 22, 44, 56, 6
-_ROWS_SHARE = 0.26
+_ROWS_SHARES = 0.26, 0.36
+"""Of the height: for rows that scroll, and for rows that then need not."""
 _MOST_STEPS = 400
 _MEANS = ((60, "hourly"), (360, "6-hour"), (1440, "daily"), (7 * 1440, "weekly"), (30 * 1440, "monthly"))
 _MOST_KEYS = 20
 _LAST_ROW = 1000
 _DRAG_PX = 4
 _FILLED_SHARE = 0.3
+
+
+def _rank(panel: Panel) -> bool:
+    """Where room is short, a network with a demand goes before the rest."""
+    return panel.demand is None or not panel.demand.any()
 
 
 class _Strip:
@@ -63,7 +69,8 @@ class _Strip:
         self.legend.resize(self.panel.getViewWidget().width() - _AXIS_PX, self.legend.height())
         self.legend.show_keys([Key(layer.name, hue_colour(layer.hue), not content.stack) for layer in own])
         span = sketch.high - sketch.low or 1.0
-        above = (0.45 if data.is_plan else 0.15) if own else 0.05
+        keys_px = self.legend.height() if own else 0
+        above = max(0.05, keys_px / max(self.panel.getViewBox().height() - keys_px, 1.5 * keys_px, 1))
         self.panel.setYRange(
             sketch.low - 0.05 * span * (sketch.low < 0), sketch.high + above * span, padding=0
         )
@@ -282,13 +289,14 @@ class ScheduleCharts(Plot):
 
     def _arrange(self, data: ChartData) -> None:
         row_px = self.fontMetrics().height()
-        self.rows.fit(max(2, int(_ROWS_SHARE * self.height() / row_px)) * self.wanted.get(ON_OFF, True))
+        some, every = (int(share * self.height() / row_px) for share in _ROWS_SHARES)
+        most = every if len(self.rows.items) <= every else max(2, some)
+        self.rows.fit(most * self.wanted.get(ON_OFF, True))
         rows_px = row_px * self.rows.count + 4
         room = max(1, (self.height() - _LEGEND_PX - rows_px - _TIME_AXIS_PX) // _PANEL_PX)
         chosen = [panel for panel in data.panels if self.wanted.get(panel.title)]
-        chosen += [panel for panel in data.panels if panel.title not in self.wanted][
-            : max(0, room - len(chosen))
-        ]
+        others = sorted((panel for panel in data.panels if panel.title not in self.wanted), key=_rank)
+        chosen += others[: max(0, room - len(chosen))]
         self.shown = [panel for panel in data.panels if panel in chosen]
         self._strips += [self._new_strip() for _ in range(len(self.shown) - len(self._strips))]
         placed = self._placed()
@@ -311,6 +319,7 @@ class ScheduleCharts(Plot):
 
     def _lay_out(self, placed: list[_Strip], shares: list[int], rows_px: int) -> None:
         layout = self.ci.layout
+        self._on_off.panel.setMaximumHeight(-1)  # The old limit would hold the new least height down.
         for row, strip in (*enumerate(self._strips, 1), (_LAST_ROW, self._on_off)):
             panel, is_placed = strip.panel, strip in placed
             if is_placed != panel.isVisibleTo(self.ci):

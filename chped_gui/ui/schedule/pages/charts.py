@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QMenu, QSizePolicy, QToolButton, QWidgetAction
+from PySide6.QtWidgets import QLayout, QLineEdit, QMenu, QSizePolicy, QToolButton, QWidgetAction
 
 from chped_gui.model.errors import InputError
 from chped_gui.operations.comparing import compare
@@ -67,7 +67,7 @@ class ChartsPage(Page):
         if planned:
             self.period_panel.show_period(planned, shown.period, stale=shown.is_stale)
         text, tone = self._cost_of_orders()
-        self.line.say(f"{text} Drag along a row to give one." if text else _HINT, tone)
+        self.line.say(text or _HINT, tone)
         self.line.setToolTip(tooltip(f"{text}\n{_HINT}".strip()))
 
     def _cost_of_orders(self) -> tuple[str, Tone]:
@@ -81,8 +81,8 @@ class ChartsPage(Page):
             return "", "muted"
         if free.chart is None:
             return "Without the outages and orders no plan was found.", "muted"
-        cost = difference(compare(free.plan, planned.plan), planned.case.currency)
-        return f"With its outages and orders it costs {cost} the free plan.", "accent"
+        cost = difference(compare(free.plan, planned.plan), planned.case.currency, "the free plan")
+        return f"With its outages and orders it costs {cost}.", "accent"
 
     def _step(self, by: int) -> None:
         self.period_chosen.emit(self.shown.period + by)
@@ -103,7 +103,7 @@ class ChartsPage(Page):
         self.order_menu = menu = QMenu(self)
         menu.aboutToHide.connect(self._end_orders)
         title = f"{item.name[:40]}, {span_name(inputs.timetable, periods.start, periods.stop)}"
-        menu.addAction(title.replace("&", "&&")).setEnabled(False)
+        _add_line(menu, row(Label(title, bold=True)), 8)
         give = partial(self._give, item, periods)
         first = menu.addAction("&Outage", partial(give, "Mark an outage of", {OUTAGE: False}))
         menu.addAction("&Must run", partial(give, "Force a run of", {MUST_RUN: True}))
@@ -113,11 +113,7 @@ class ChartsPage(Page):
         output.setAlignment(Qt.AlignmentFlag.AlignRight)
         output.setMaximumWidth(5 * self.fontMetrics().height())
         output.returnPressed.connect(partial(self._fix, item, periods, output))
-        fix = QWidgetAction(menu)
-        line = row(Label("Fix the output at"), output, Label(_unit_of(item)), None)
-        line.setContentsMargins(22, 2, 8, 2)
-        fix.setDefaultWidget(holder(line))
-        menu.addAction(fix)
+        _add_line(menu, row(Label("Fix the output at"), output, Label(_unit_of(item)), None), 26)
         menu.addAction("&Free: take orders back", partial(give, "Free", {}))
         menu.popup(where)
         menu.setActiveAction(first)
@@ -150,6 +146,13 @@ class ChartsPage(Page):
             self._document.refuse(f"{error} Nothing was changed.")
         if self._document.case is not before:
             self.ordered.emit()
+
+
+def _add_line(menu: QMenu, line: QLayout, indent: int) -> None:
+    action = QWidgetAction(menu)
+    line.setContentsMargins(indent, 3, 8, 3)
+    action.setDefaultWidget(holder(line))
+    menu.addAction(action)
 
 
 def _unit_of(item: Item) -> str:

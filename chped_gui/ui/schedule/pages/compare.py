@@ -22,6 +22,7 @@ _HOW = (
 )
 _NAMES = ("First plan", "Second plan")
 _GAPS = "The difference is smaller than the gaps, so it may not be real. A smaller Gap settles it."
+_MOST_ROWS = 7
 
 
 class ComparePage(Page):
@@ -34,7 +35,6 @@ class ComparePage(Page):
         self.verdict, self.doubt = Label(scale=1.25, bold=True, wrap=True), Label(tone="warning", wrap=True)
         self.differences = Report("")
         self.differences.title.hide()
-        self.differences.setFixedHeight(8 * (self.fontMetrics().height() + 4))
         self.titles = [Label(bold=True), Label(bold=True)]
         self.charts: list[ScheduleCharts] = []
         self._sides = [column(title) for title in self.titles]
@@ -88,7 +88,7 @@ class ComparePage(Page):
             self.verdict.say(caveat)
         else:
             than = "the pinned plan" if first is self._trials.pinned else "this plan"
-            self.verdict.say(f"{second.label} costs {difference(comparison, plans[1].currency)} {than}.")
+            self.verdict.say(f"{second.label} costs {difference(comparison, plans[1].currency, than)}.")
         self.doubt.say(_GAPS if comparison.is_within_gaps and comparison.cost_change and not caveat else "")
         rows = []
         for line in comparison.rows:
@@ -104,3 +104,4 @@ class ComparePage(Page):
             )
         heads = (first.label, second.label, "Difference")
         self.differences.show_rows((Column(""), *(Column(head, decimals=0) for head in heads)), rows)
+        self.differences.setFixedHeight(self.differences.height_for(min(len(rows), _MOST_ROWS)))

@@ -13,6 +13,7 @@ from chped_gui.ui.widgets.report_model import Column, ReportModel
 from chped_gui.ui.widgets.table_view import ReportView
 
 _MOST_STRETCHED = 4
+_SPACING_PX = 2
 NO_PLAN = "Run (F5) makes a plan."
 
 
@@ -22,13 +23,21 @@ class Report(QWidget):
         self.model = ReportModel()
         self.table = ReportView(self.model, title)
         self.table.empty_text = NO_PLAN
+        self.table.setMinimumHeight(2 * self.fontMetrics().height())
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.table.horizontalHeader().setStretchLastSection(False)
         self.title = Label(title, bold=True)
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         layout = column(row(self.title, *tools, grow=self.title), self.table, grow=self.table)
-        layout.setSpacing(2)
+        layout.setSpacing(_SPACING_PX)
         self.setLayout(layout)
+
+    def height_for(self, rows: int) -> int:
+        """That shows so many rows whole."""
+        table = self.table
+        title = 0 if self.title.isHidden() else self.title.sizeHint().height() + _SPACING_PX
+        frame = table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth()
+        return title + frame + rows * table.verticalHeader().defaultSectionSize()
 
     def show_rows(
         self,

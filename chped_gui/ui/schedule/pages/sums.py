@@ -1,7 +1,7 @@
 """What a plan comes to: by heading, by fuel, by unit, by day or month, and as a duration curve."""
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QGridLayout
+from PySide6.QtWidgets import QComboBox
 
 from chped_gui.formulation import accounts
 from chped_gui.model.networks import MAIN
@@ -15,11 +15,15 @@ from chped_gui.ui.schedule.pickers import offer_networks
 from chped_gui.ui.schedule.planning import Planned
 from chped_gui.ui.schedule.wording import decimals_for
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row
 from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.report_model import Column
 
+_MOST_KEYS = 9
+"""More would crowd out the curve. The table of units has the same colours."""
+_MOST_ROWS = 16
 _MOST_DAYS_H = 45 * 24
 _MOST_STEPS = 150
 
@@ -42,7 +46,7 @@ class DurationPlot(SinglePlot):
         self.sketch.stack(edges, cuts, layers)
         self.sketch.steps(edges[cuts], mean_between(demand.values, edges, cuts), colours.ink())
         keys = [Key(layer.name, hue_colour(layer.hue)) for layer in layers]
-        self.legend.show_keys([Key("Demand", colours.ink(), line=True), *keys])
+        self.legend.show_keys([Key("Demand", colours.ink(), line=True), *keys * (len(keys) <= _MOST_KEYS)])
         self.label_axes(self.panel, demand.unit, "Hours, by falling demand")
         self.panel.setRange(xRange=(0, edges[-1]), yRange=(self.sketch.low, self.sketch.high), padding=0.02)
 
@@ -53,22 +57,21 @@ class SumsPage(Page):
         self.headings, self.fuels = Report("Cost by heading"), Report("Fuel by kind")
         self.units, self.spans = Report("Units"), Report("By day")
         self.duration = DurationPlot()
+        self.duration.setMinimumHeight(6 * self.fontMetrics().height())
         self.network = QComboBox()
         self.network.setAccessibleName("Network of the duration curve")
         self.network.activated.connect(self.refresh)
         curve = column(row(Label("Duration curve", bold=True), None, self.network), self.duration)
         curve.setSpacing(2)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(4, 4, 4, 0)
-        grid.addWidget(self.headings, 0, 0)
-        grid.addWidget(self.fuels, 1, 0)
-        grid.addWidget(self.units, 0, 1)
-        grid.addWidget(self.spans, 1, 1, 2, 1)
-        grid.addLayout(curve, 2, 0)
-        for place, share in enumerate((8, 4, 11)):
-            grid.setRowStretch(place, share)
-        grid.setColumnStretch(0, 5)
-        grid.setColumnStretch(1, 6)
+        left = column(self.headings, self.fuels, curve)
+        for place, share in enumerate((20, 10, 1)):  # The tables take what they need, the curve the rest.
+            left.setStretch(place, share)
+        self._right = column(self.units, self.spans)
+        both = row(left, self._right)
+        both.setContentsMargins(0, 4, 0, 0)
+        both.setStretch(0, 2)
+        both.setStretch(1, 3)
+        self.setLayout(both)
 
     def draw(self) -> None:
         planned = self.shown.planned
@@ -81,12 +84,15 @@ class SumsPage(Page):
         if planned is None:
             for report in (self.headings, self.fuels, self.units, self.spans):
                 report.show_rows()
-            return
-        decimals = decimals_for(ledger_of(planned.plan).turnover)
-        cost = Column("Cost", planned.case.currency, decimals)
-        self._show_accounts(planned, cost)
-        self._show_units(planned, cost)
-        self._show_spans(planned, cost)
+        else:
+            cost = Column("Cost", planned.case.currency, decimals_for(ledger_of(planned.plan).turnover))
+            self._show_accounts(planned, cost)
+            self._show_units(planned, cost)
+            self._show_spans(planned, cost)
+        for report in (self.headings, self.fuels):
+            report.setMaximumHeight(report.height_for(max(2, len(report.model.rows))))
+        for place, report in enumerate((self.units, self.spans)):
+            self._right.setStretch(place, report.height_for(min(len(report.model.rows), _MOST_ROWS) + place))
 
     def _show_accounts(self, planned: Planned, cost: Column) -> None:
         ledger, stale = ledger_of(planned.plan), self.shown.is_stale
@@ -102,6 +108,7 @@ class SumsPage(Page):
     def _show_units(self, planned: Planned, cost: Column) -> None:
         assert planned.chart is not None
         chart, lengths, found = planned.chart, planned.timetable.lengths, duties(planned.plan)
+        counted = {booking.owner for booking in ledger_of(planned.plan).booked(accounts.STARTS)}
         columns = (
             *(Column("Unit"), Column("Runs", "h", 1), Column("Starts", "", 0)),
             *(Column(name, "MWh", 1) for name in ("Power", "Heat", "Fuel")),
@@ -109,7 +116,8 @@ class SumsPage(Page):
         )
         rows = [
             (
-                *(duty.owner.name, float(chart.running[duty.owner] @ lengths), duty.starts),
+                *(duty.owner.name, float(chart.running[duty.owner] @ lengths)),
+                duty.starts if duty.owner in counted else NOTHING,
                 *(duty.power_mwh or None, duty.heat_mwh or None, duty.fuel_mwh or None, duty.cost),
             )
             for duty in found

@@ -18,6 +18,7 @@ class Reach(NamedTuple):
     start: int
     end: int
     holds: bool
+    value: str = ""
 
 
 def on_one_clock(lines: Sequence[Timeline], choices: Choices) -> tuple[list[Timeline], Timeline]:
@@ -82,7 +83,10 @@ def chosen_range(
                 request = f"Give one, choose other days, or plan only {kept}"
                 raise ChoiceNeededError("partial", problem, request, also=["timezone"])
             raise ChoiceNeededError("partial", problem, f"Choose other days, or plan only {kept}")
-        notes.append(Note(f"Only {kept} is planned: {covers}.", "warning"))
+        limits = [reach for reach in reaches if reach.start == first > low or reach.end == last < high]
+        values = ", ".join(reach.value for reach in limits[:4]) + ", …" * (len(limits) > 4)
+        lack = f", for want of more {values}" * bool(values)
+        notes.append(Note(f"Only {kept} is planned{lack}: {_covers(limits, clock)}.", "warning"))
     return max(low, first), min(high, last)
 
 
@@ -91,7 +95,9 @@ def _shared(reaches: Sequence[Reach]) -> tuple[int, int]:
 
 
 def _covers(reaches: Sequence[Reach], clock: Timeline) -> str:
-    spans = (f"{name} covers {clock.label(start)} to {clock.label(end)}" for name, start, end, _ in reaches)
+    spans = (
+        f"{reach.name} covers {clock.label(reach.start)} to {clock.label(reach.end)}" for reach in reaches
+    )
     return "; ".join(dict.fromkeys(spans))
 
 

@@ -137,7 +137,10 @@ def _timetable(
 ) -> Timetable:
     reaches = [
         Reach(
-            " with ".join(source.offer.sheet.name for source in track.sources[:4]), *track.span, track.holds
+            " with ".join(source.offer.sheet.name for source in track.sources[:4]),
+            *track.span,
+            track.holds,
+            track.target.name,
         )
         for track in tracks
     ] or [Reach(clock.sheet.name, *clock.span, False)]

@@ -91,8 +91,7 @@ class Track:
             Note(
                 f"{source.offer.sheet.name} and {other.offer.sheet.name} overlap from "
                 f"{self._between(max(start, first), min(end, last))}: the {self.target.noun} there is "
-                f"that of the later, {source.offer.sheet.name}.",
-                "warning",
+                f"that of the later, {source.offer.sheet.name}."
             )
             for start, end, source in turns
             for other, (first, last) in zip(self.sources, self._spans, strict=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -57,16 +58,17 @@ def is_case_file(path: str) -> bool:
 def reopened(timetable: Timetable, case: Case) -> Held:
     """Its files if they still give just this timetable, so that other days can be chosen from them."""
     origin = Origin.parse(timetable.origin)
-    if origin.files and all(file.digest and digest_of(file.path) == file.digest for file in origin.files):
-        try:
-            held = Held(_as_saved(origin, case), origin)
-        except InputError:
-            pass
-        else:
+    files = [file for file in origin.files if file.path != SAVED]
+    if files and all(file.digest and digest_of(file.path) == file.digest for file in files):
+        with suppress(InputError):
+            held = Held(_as_saved(origin, timetable, case), origin)
             if held.timetable == replace(timetable, origin=origin.text):
                 return held
-    zone = getattr(timetable.times[0].tzinfo, "key", None)
-    return Held(read_with([_saved_sheet(timetable)], Choices(timezone=zone), case), origin)
+    # The times of a series carry only their offsets, and tomorrow's file may need the zone again.
+    zone = getattr(timetable.times[0].tzinfo, "key", None) or origin.choices.get("timezone")
+    sheets = [_saved_sheet(timetable)]
+    loaded = read_with(sheets, Choices(timezone=zone if isinstance(zone, str) else None), case)
+    return Held(read_with(sheets, Choices(), case) if loaded.reading.problem else loaded, origin)
 
 
 def with_paths(paths: Sequence[str], held: Held, case: Case) -> Held:
@@ -87,8 +89,8 @@ def reloaded(paths: Sequence[str], held: Held, case: Case) -> Held:
         sheets = [sheet for sheet in held.loaded.sheets if sheet.file not in paths]
         loaded = read_with(told_apart([*sheets, *open_sheets(paths)]), held.loaded.choices, case)
         digests = {path: digests[path] for path in paths}
-    elif held.loaded.sheets and all(digests.values()):
-        loaded = _as_saved(held.origin, case)
+    elif case.timetable and all(digest or path == SAVED for path, digest in digests.items()):
+        loaded = _as_saved(held.origin, case.timetable, case)
     else:
         return with_paths(paths, held, case)
     if isinstance(need := loaded.reading.problem, ChoiceNeededError) and need.topic == "days":
@@ -111,9 +113,17 @@ def moved_on(begins: datetime, by: timedelta, held: Held, case: Case) -> Held:
     return Held(Loaded(choices=Choices(timezone=choices.timezone)), held.origin)
 
 
-def _as_saved(origin: Origin, case: Case) -> Loaded:
-    choices = choices_from_json(origin.choices)
-    return read_with(open_sheets([file.path for file in origin.files], choices.encoding), choices, case)
+def _as_saved(origin: Origin, timetable: Timetable, case: Case) -> Loaded:
+    choices, paths = choices_from_json(origin.choices), [file.path for file in origin.files]
+    sheets = open_sheets([path for path in paths if path != SAVED], choices.encoding)
+    columns = dict(timetable.columns) if SAVED in paths else {}
+    while True:
+        saved = [_saved_sheet(replace(timetable, columns=columns))] if columns else []
+        loaded = read_with(told_apart([*saved, *sheets]), choices, case)
+        need = loaded.reading.problem
+        if not (isinstance(need, ChoiceNeededError) and need.topic in columns):
+            return loaded
+        del columns[need.topic]  # A file gives it for all the saved periods.
 
 
 def _from_begins(loaded: Loaded, held: Held, case: Case) -> Loaded:
@@ -159,13 +169,22 @@ def _answered_as_before(loaded: Loaded, held: Held, case: Case) -> Loaded:
 
 def _recorded(loaded: Loaded, held: Held, digests: Mapping[str, str]) -> Held:
     before = {file.path: file for file in held.origin.files}
-    if loaded.files == [SAVED]:
-        return Held(loaded, held.origin)
-    files = dict(before) if SAVED in loaded.files else {}
-    for path in loaded.files:
-        if path != SAVED:
-            digest = digests.get(path, before[path].digest if path in before else "")
-            files[path] = SourceFile(path, digest, headers_digest(loaded.sheets, path))
+    if loaded.files == [SAVED] and set(held.loaded.files) <= {SAVED}:
+        choices = {**held.origin.choices, "timezone": loaded.choices.timezone}
+        return Held(loaded, replace(held.origin, choices=choices) if loaded.choices.timezone else held.origin)
+    files = {
+        path: SourceFile(
+            path,
+            digests.get(path, before[path].digest if path in before else ""),
+            headers_digest(loaded.sheets, path),
+        )
+        for path in loaded.files
+    }
+    if SAVED in files:
+        # The files that it stands in for are watched until a newer one of their kind comes.
+        kinds = {file.headers for file in files.values()}
+        hidden = (file for path, file in before.items() if path not in held.loaded.files)
+        files = {file.path: file for file in hidden if file.headers not in kinds} | files
     return Held(loaded, Origin(tuple(files.values()), choices_to_json(loaded.choices), held.origin.begins))
 
 

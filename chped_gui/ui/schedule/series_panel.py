@@ -34,7 +34,7 @@ class SeriesPanel(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumWidth(20 * self.fontMetrics().height() - 40)
+        self.setMinimumWidth(19 * self.fontMetrics().height())
         self.open_button, self.paste_button = QPushButton("Open…"), QPushButton("Paste")
         self.open_button.setToolTip("Add files of demands and prices: tables, XML or JSON")
         self.paste_button.setToolTip("Add a table copied from a spreadsheet, with its header row")

@@ -1,6 +1,7 @@
 """The timetable, its files and the plan are part of the document."""
 
 import json
+from datetime import date, datetime
 
 import pytest
 from PySide6.QtCore import QDate
@@ -99,3 +100,28 @@ def test_open_takes_a_forecast_as_a_series_and_a_workbook_as_a_case(desk):
     assert len(desk.read()) == 2
     desk.user.open(workbook)
     desk.user.until(lambda: desk.document.origin == str(workbook))
+
+
+def test_a_file_joined_to_the_saved_series_is_found_again_and_reloaded_in_its_zone(desk):
+    desk.user.open_example("engine-town")
+    desk.finish()
+    sunshine = desk.values("Solar.max_mw")[24:]
+    forecast = hourly("Heat load (MW)", 72, lambda k: 17, datetime(2026, 1, 13))
+    desk.load(forecast, "forecast.csv")
+    desk.view.source.choose(first_day=date(2026, 1, 13))
+    desk.read()
+    advice = desk.view.advice
+    assert "Solar.max_mw" in advice.text() and "overlap" not in advice.text()
+    desk.user.click(advice.button)
+    assert not advice.isVisible()
+    path = desk.save()
+    desk.reopen(path)
+    assert desk.view.source.loaded.files == ["Saved series", str(desk.folder / "forecast.csv")]
+
+    desk.file(forecast.replace(",17", ",19"), "forecast.csv")
+    desk.reopen(path)
+    assert desk.form.zone.currentText() == "Europe/Copenhagen"
+    desk.user.until(desk.view.alerts.on_disk.text)
+    desk.user.click(desk.view.alerts.on_disk.button)
+    desk.finish()
+    assert desk.values("heat_demand") == [19] * 48 and desk.values("Solar.max_mw") == sunshine

@@ -92,6 +92,9 @@ def test_an_idle_boiler_is_off_and_charging_has_the_sign_of_the_export(desk):
     assert (
         "Dear" not in rows and rows["Tank charging"] == pytest.approx(4) == plan.periods[0].storages[0].flow
     )
+    assert panel.levels.text() == "Stored at its end: Tank 4.0 MWh"
+    panel.later.click()
+    assert {row[0]: row[1] for row in panel.rows.rows}["Tank discharging"] == pytest.approx(4)
     assert shown(desk.turn_to("Table").table, "Tank\nCharging") == ["4.0", "−4.0"]
 
 

@@ -1,0 +1,50 @@
+"""What is drawn has room, a scale and the palette's colours."""
+
+from dataclasses import replace
+
+import pytest
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QApplication
+
+from chped_gui.equipment.costs import HeatCost
+from chped_gui.equipment.units import HeatUnit
+from chped_gui.ui.schedule.charts.axes import ValueAxis
+from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.theme import apply_theme
+from tests.ui.schedule.conftest import hourly
+
+
+def test_plots_first_drawn_after_a_change_of_colours_are_dark_and_fill_their_room(desk):
+    palette = QPalette(QApplication.palette())
+    apply_theme("Dark")
+    try:
+        desk.load(hourly("heat_demand,price", 4, lambda k: f"5,{k}"))
+        desk.run()
+        for title, name in (("Heat cost", "plot"), ("Sums", "duration")):
+            for plot in (getattr(desk.turn_to(title), name), desk.view.closing):
+                assert plot.panel.getViewBox().height() > 0.5 * plot.height()
+                assert plot.backgroundBrush().color() == colours.paper() and colours.is_dark()
+    finally:
+        apply_theme("System")
+        QApplication.setPalette(palette)
+
+
+def test_nothing_is_cut_at_the_least_size_and_the_rows_grow_back(desk):
+    units = tuple(HeatUnit(name=f"B{k}", cost=HeatCost(b=1 + k), h_min=0, h_max=1) for k in range(10))
+    desk.open_case(replace(desk.document.case, units=units))
+    desk.load(hourly("heat_demand", 2, lambda k: 5))
+    desk.run()
+    desk.window.resize(desk.window.minimumSizeHint())
+    desk.finish()
+    panel, charts = desk.view.series_panel, desk.view.charts
+    assert panel.widget().width() <= panel.viewport().width()
+    desk.window.resize(1366, 768)
+    desk.finish()
+    assert charts.rows.count == 10
+    assert charts.rows.panel.getViewBox().height() >= 10 * charts.fontMetrics().height()
+
+
+@pytest.mark.parametrize(("low", "high"), [(-1900, 1900), (0, 3900), (-8, 9), (0, 0.019), (-95, 0)])
+def test_a_low_panel_has_a_scale(qapp, low, high):
+    ((_, ticks),) = ValueAxis().tickValues(low, high, 36)
+    assert 2 <= len(ticks) <= 4

@@ -1,5 +1,6 @@
 """Each row's start as its file's clock shows it, from stamps, numbered hours or the order of the rows."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
@@ -7,11 +8,21 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
-from chped_gui.files.series.period_ends import begins_a_step_late, starts_before, with_midnight_last
+from chped_gui.files.series.period_ends import (
+    begins_a_step_late,
+    short_of_the_end,
+    starts_before,
+    with_midnight_last,
+)
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS, Day, Stamp
 from chped_gui.files.series.time_columns import TimeColumns
-from chped_gui.files.series.vocabulary import names_hours
+from chped_gui.files.series.vocabulary import (
+    minutes_named,
+    names_hours,
+    names_settlement_period,
+    says_times_end,
+)
 from chped_gui.files.series.zones import COMMON_ZONES
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
@@ -76,9 +87,10 @@ class ClockReader:
         start = self._choices.start or datetime.combine(self._choices.first_day or STAND_IN_DAY, time())
         if self._choices.start is None:
             stand_in = "" if self._choices.first_day else "the stand-in date "
-            self.notes.append(
-                Note(f"{self._sheet.name} has no dates; it is taken to start on {stand_in}{start:%Y-%m-%d}.")
-            )
+            text = f"{self._sheet.name} has no dates; it is taken to start on {stand_in}{start:%Y-%m-%d}."
+            # A year in a title may be part of a date that was not understood.
+            doubtful = re.search(r"(?<!\d)20[1-4]\d(?!\d)", self._sheet.title)
+            self.notes.append(Note(text, "warning", "start") if doubtful else Note(text))
         return start
 
     def _day_above(self) -> datetime:
@@ -99,9 +111,9 @@ class ClockReader:
 
     def _counted(self, counts: Sequence[int | None]) -> list[ClockTime | None]:
         name = self._timing.name
-        if names_hours(name) and self._choices.step_minutes is None:
+        if (minutes := minutes_named(name) or 60 * names_hours(name)) and self._choices.step_minutes is None:
             self.used.add("step")
-            step = timedelta(hours=1)
+            step = timedelta(minutes=minutes)
         else:
             step = self._step(
                 f"has step numbers in {quoted(name)}, not times." if name else "has no column of times."
@@ -137,7 +149,7 @@ class ClockReader:
     def _days(self, stamps: Sequence[Stamp | None]) -> list[date | None]:
         written = [stamp.start.day if stamp else None for stamp in stamps]
         order = self._date_order(written)
-        return [day[order] if day else None for day in written]  # type: ignore[misc]
+        return [day[:3][order] if day else None for day in written]
 
     def _date_order(self, written: Sequence[Day | None]) -> int:
         """An index into `Day`. One date past the 12th settles it, and so do days that follow each other."""
@@ -196,11 +208,15 @@ class ClockReader:
 
     def _numbered(self, days: Sequence[date | None], counts: Sequence[int | None]) -> list[ClockTime | None]:
         """A date and the number of a period in it, from 0 or from 1."""
-        name = quoted(self._timing.columns[-1].header)
+        header = self._timing.columns[-1].header
+        name = quoted(header)
         known = {count for count in counts if count is not None and 0 <= count <= 24 * 60} or {0}
-        if names_hours(self._timing.columns[-1].header) and max(known) <= 25:
-            step = timedelta(hours=1)
-        elif self._choices.step_minutes is None and (per_day := _periods_a_day(known)):
+        per_day = _periods_a_day(known)
+        if per_day == 24 and names_settlement_period(header):
+            per_day = None
+        if (minutes := minutes_named(header) or 60 * names_hours(header)) and max(known) * minutes <= 25 * 60:
+            step = timedelta(minutes=minutes)
+        elif self._choices.step_minutes is None and per_day:
             step = timedelta(days=1) / per_day
         else:
             step = self._step(
@@ -257,9 +273,14 @@ class ClockReader:
         ends = wrapped or ends
         ordered = sorted({end.replace(tzinfo=None) for end in ends if end})
         usual = usual_step(int((later - earlier).total_seconds()) for earlier, later in pairwise(ordered))
+        short = short_of_the_end(ordered) if self._choices.mark != "start" else None
         why = ""
-        if self._timing.marks_end:
+        if short:
+            ends, why = [end + short if end else None for end in ends], "each is its period's last moment"
+        elif self._timing.marks_end:
             why = "its header says so"
+        elif says_times_end(self._sheet.title):
+            why = "a title says so"
         elif wrapped or (DAY_SECONDS in seconds and 0 not in seconds):
             why = "its days run to 24:00"
         if why or self._choices.mark:

@@ -86,6 +86,7 @@ def table_from_xml(data: bytes, source: str) -> Table:
         unit = _unit(period.facts, is_price)
         for start, end, value in _points(period, is_price, MAX_SERIES_ROWS - len(rows), source):
             rows.append([start, end, *(own[name] or "none" for name in telling), value, unit])
+    rows = list({tuple(row): row for row in rows}.values())  # The service may send a series twice.
     return Table(source, rows, list(range(len(rows))))
 
 

@@ -13,7 +13,8 @@ from chped_gui.files.tables.markup import MAX_DEPTH
 from chped_gui.model.errors import InputError
 
 _TEXT = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_INHERITED = re.compile(r"(?i)units?|uom|currency|time_?zone|tz|unit_?of_?measure\w*")
+_INHERITED = re.compile(r"(?i)\w*(?:units?|uom|currency|time_?zone)|tz|unit_?of_?measure\w*|einheit|enhed")
+_NAME_KEYS = ("name", "label", "title")
 _MOST_KEYS = 1000
 
 Record = dict[str, Cell]
@@ -78,14 +79,20 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _lists(node: Any, name: str, beside: Record) -> Iterator[tuple[str, list[Record], Record]]:
     if isinstance(node, dict):
-        beside = beside | {k: v for k, v in node.items() if isinstance(v, str) and _INHERITED.fullmatch(k)}
+        # An object with no list in it, such as `meta`, describes those beside it.
+        about = [part for part in node.values() if isinstance(part, dict) and _is_plain(part)]
+        pairs = (pair for part in (*about, node) for pair in part.items())
+        beside = beside | {k: v for k, v in pairs if isinstance(v, str) and _INHERITED.fullmatch(k)}
+        label = next((node[key] for key in _NAME_KEYS if isinstance(node.get(key), str)), "")
         if records := _from_columns(node, name):
             yield name, records, beside
             return
         for key, value in node.items():
             # As in `hourly_units` beside `hourly`.
             units = node.get(f"{key}_units") or node.get("units")
-            for found, records, own in _lists(value, key, beside):
+            for found, records, own in _lists(
+                value, label[:100] if label and key in ("data", "values") else key, beside
+            ):
                 yield (
                     found,
                     [_with_units(record, units) for record in records]
@@ -155,6 +162,10 @@ def _is_time(value: object) -> bool:
     if isinstance(value, float):
         return 1e9 <= value < 1e15 and stamp_of_number(value) is not None
     return isinstance(value, str) and stamps_in([value])[0] is not None
+
+
+def _is_plain(node: dict[str, Any]) -> bool:
+    return not any(isinstance(value, list | dict) for value in node.values())
 
 
 def _is_long_list(value: object) -> bool:

@@ -6,16 +6,15 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from chped_gui.files.series.numbering import numbered
 from chped_gui.files.series.sheet import is_missing
 from chped_gui.files.series.stamps import stamps_in
 from chped_gui.files.series.vocabulary import guess_role, names_time
 from chped_gui.files.tables.cells import Cell, Table, cell_text, require_cells
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.stated_units import row_text
-from chped_gui.files.tables.summaries import is_summary
+from chped_gui.files.tables.summaries import is_summary, may_be_summary
 
-_NUMBERED = re.compile(r"([^\W\d]{0,12}(?: [^\W\d]{1,8})?)[ ._]?(\d{1,3}) ?(h?)", re.IGNORECASE)
-_HOUR_AND_QUARTER = re.compile(r"H(\d\d?)Q([1-4])", re.IGNORECASE)
 _DAY_LENGTHS = {each * hours for each in (1, 2, 4) for hours in (23, 24, 25)}
 _TOP_ROWS, _LABEL_COLUMNS, _FEWEST_TIMES = 30, 8, 3
 
@@ -38,6 +37,8 @@ class _Ruler(NamedTuple):
 
 def in_rows(table: Table) -> list[Table]:
     """The table as it is, unless its periods run across the page. Each row of periods starts a table."""
+    if by_days := _day_per_column(table):
+        return [by_days]
     rulers = (_ruler(table, row) for row in range(min(len(table.rows) - 1, _TOP_ROWS)))
     first = next(filter(None, rulers), None)
     if first is None or (first.row and _has_values(table, first.row - 1, first)):
@@ -57,7 +58,8 @@ def in_rows(table: Table) -> list[Table]:
         if not body:
             break
         name = f"{table.sheet} from row {table.row_numbers[ruler.row]}".strip() if tables else table.sheet
-        tables.append(replace(_turned(table, range(top, ruler.row), ruler, body), sheet=name))
+        own = replace(table, rows=table.rows[: body[-1] + 1]) if following else table
+        tables.append(replace(_turned(own, range(top, ruler.row), ruler, body), sheet=name))
         ruler, top = following, body[-1] + 1
     return tables or [table]
 
@@ -66,11 +68,11 @@ def _ruler(table: Table, row: int) -> _Ruler | None:
     cells = table.rows[row]
     for first in range(min(_LABEL_COLUMNS, table.width - _FEWEST_TIMES + 1)):
         numbers = _numbers(cells[first:])
-        if len(numbers) in _DAY_LENGTHS and not (first and _is_time(cells[:first])):
-            word = _NUMBERED.fullmatch(cell_text(cells[first]))
-            named = word and (word[1] or word[3])
-            if not named or names_time(named):
-                header = named if named and len(numbers) <= 25 else "Period"
+        if len(set(numbers)) in _DAY_LENGTHS and not (first and _is_time(cells[:first])):
+            named = word.word if (word := numbered(cells[first])) else ""
+            # P1 to P48 could be 48 plants, but not under a single row for each day.
+            if not named or names_time(named) or (len(named) < 3 and _has_days_below(table, row, first)):
+                header = named if names_time(named) and len(numbers) <= 25 else "Period"
                 return _Ruler(row, first, [float(number) for number in numbers], header)
         if not stamps_in(cells[first : first + 1])[0]:
             continue
@@ -91,16 +93,58 @@ def _ruler(table: Table, row: int) -> _Ruler | None:
 def _numbers(cells: Sequence[Cell]) -> list[int]:
     """The run 1, 2, 3 or 0, 1, 2 that the cells begin with, as in `Hour 1`, `HE01` and `H1Q1`."""
     numbers: list[int] = []
-    for cell in cells:
-        text = cell_text(cell)
-        if match := _HOUR_AND_QUARTER.fullmatch(text):
-            number = 4 * int(match[1]) + int(match[2]) - 4
-        else:
-            number = int(match[2]) if (match := _NUMBERED.fullmatch(text)) else -1
-        if number not in ((numbers[-1] + 1,) if numbers else (0, 1)):
+    for found in map(numbered, cells):
+        if not found or found.number not in ((numbers[-1] + (not found.is_repeat),) if numbers else (0, 1)):
             break
-        numbers.append(number)
+        numbers.append(found.number)
     return numbers
+
+
+def _is_day(cell: Cell) -> bool:
+    stamp = stamps_in([cell])[0]
+    return bool(stamp and stamp.start.day and not stamp.start.seconds and not stamp.end)
+
+
+def _has_days_below(table: Table, row: int, columns: int) -> bool:
+    below = table.rows[row + 1 : row + 3]
+    return any(
+        all(_is_day(cells[k]) for cells in below) and len({cells[k] for cells in below}) == len(below)
+        for k in range(columns)
+    )
+
+
+def _day_per_column(table: Table) -> Table | None:
+    """Days across the page, and the times of day or the hours' numbers down its first column."""
+    tops = range(min(len(table.rows) - 22, _TOP_ROWS)) if table.width > 1 else ()
+    top = next((row for row in tops if _is_day(table.rows[row][1]) and not _is_within_day(table, row)), None)
+    if top is None or any(map(looks_like_number, table.rows[top])):
+        return None
+    days = list(takewhile(_is_day, table.rows[top][1:]))
+    body = [row for row in range(top + 1, min(len(table.rows), top + 320)) if _is_within_day(table, row)]
+    if len(body) < 23 or body[0] != top + 1 or any(_is_day(table.rows[row][1]) for row in body):
+        return None
+    beside = (cell_text(cell) for cell in table.rows[top][1 + len(days) :] if cell is not None)
+    if len(table.rows) > body[-1] + 20 or not all(map(may_be_summary, beside)):
+        return None
+    require_cells(3 * len(days) * len(body), table.source)
+    lines: list[list[Placed]] = [
+        [(day, top, column), (table.rows[row][0], row, 0), (table.rows[row][column], row, column)]
+        for column, day in enumerate(days, 1)
+        for row in body
+        # One day's repeated hour is an empty cell under each of the others.
+        if table.rows[row][0] != table.rows[row - 1][0] or not is_missing(table.rows[row][column])
+    ]
+    corner = table.text(top, 0)
+    header: list[Cell] = ["Date", corner if names_time(corner) else "Time", _subject(table, range(top + 1))]
+    return _rebuilt(
+        table, [*range(top), *([top] * bool(corner and not names_time(corner)))], top, header, lines
+    )
+
+
+def _is_within_day(table: Table, row: int) -> bool:
+    cell = table.rows[row][0]
+    stamp, number = stamps_in([cell])[0], numbered(cell)
+    return not stamp.start.day if stamp else bool(number and (not number.word or names_time(number.word)))
 
 
 def _is_time(cells: Sequence[Cell]) -> bool:
@@ -115,24 +159,34 @@ def _has_values(table: Table, row: int, ruler: _Ruler) -> bool:
 def _turned(table: Table, titles: range, ruler: _Ruler, body: list[int]) -> Table:
     dated = [k for k in range(ruler.first) if _is_time([table.rows[row][k] for row in body[:2]])]
     headers = map(cell_text, table.rows[ruler.row][: ruler.first])
-    numbered = zip(headers, table.rows[body[0]], strict=False)
-    dated += [
-        k for k, (header, cell) in enumerate(numbered) if names_time(header) and looks_like_number(cell)
-    ]
+    labels = enumerate(zip(headers, table.rows[body[0]], strict=False))
+    dated += [k for k, (header, cell) in labels if names_time(header) and looks_like_number(cell)]
     parts = ruler.first >= 3 and all(looks_like_number(cell) for cell in table.rows[body[0]][:3])
     header, lines = (_day_per_row if dated or parts else _value_per_row)(table, titles, ruler, body)
-    width = max(len(header), 1)
+    return _rebuilt(table, titles, ruler.row, header, lines)
+
+
+def _rebuilt(
+    table: Table, titles: Sequence[int], top: int, header: list[Cell], lines: list[list[Placed]]
+) -> Table:
+    width = len(header)
     require_cells(width * len(lines), table.source)
     rows: list[list[Cell]] = [[row_text(table, row), *[None] * (width - 1)] for row in titles]
-    numbers = [table.row_numbers[row] for row in (*titles, ruler.row)]
+    numbers = [table.row_numbers[row] for row in (*titles, top)]
     rows.append(header)
-    origins = {}
+    origins: dict[tuple[int, int], tuple[int, int]] = {}
     for line in lines:
         origins |= {
             (len(rows), k): (table.row_numbers[row], column) for k, (_, row, column) in enumerate(line)
         }
         rows.append([cell for cell, _, _ in line])
         numbers.append(table.row_numbers[line[-1][1]])
+    for row in range(max(row for line in lines for _, row, _ in line) + 1, len(table.rows)):
+        if any(map(looks_like_number, table.rows[row])):
+            break
+        if not (footnote := row_text(table, row))[:1].isdigit():  # It may give the unit.
+            rows.append([footnote, *[None] * (width - 1)])
+            numbers.append(table.row_numbers[row])
     return replace(table, rows=rows, row_numbers=numbers, merged={}, origins=origins)
 
 
@@ -141,16 +195,13 @@ def _value_per_row(
 ) -> tuple[list[Cell], list[list[Placed]]]:
     labels = [[cell_text(cell) for cell in table.rows[row][: ruler.first] if cell] for row in body]
     if len(body) == 1 and not labels[0]:
-        labels = [[_subject(table, titles, ruler)]]
+        labels = [[_subject(table, titles)]]
     lines = [
         [(period, ruler.row, column), *((table.rows[row][column], row, column) for row in body)]
         for period, column in zip(ruler.periods, ruler.columns, strict=True)
     ]
-    while (
-        len(lines) > 23 and all(is_missing(cell) for cell, _, _ in lines[-1][1:]) and _is_spare(ruler, lines)
-    ):
-        lines.pop()
-    return [ruler.header, *(" ".join(label) or None for label in labels)], lines
+    header = [ruler.header, *(" ".join(label) or None for label in labels)]
+    return [*header], _without_spare(ruler, lines, len(body))
 
 
 def _day_per_row(
@@ -164,24 +215,24 @@ def _day_per_row(
             [*labels, (period, ruler.row, column), (cells[column], row, column)]
             for period, column in zip(ruler.periods, ruler.columns, strict=True)
         ]
-        if any(isinstance(cell, str) and is_summary(cell) for cell, _, _ in labels):
-            own = own[:1]  # Enough for it to be named as left out.
-        while is_missing(own[-1][-1][0]) and _is_spare(ruler, own):
-            own.pop()
-        lines += own
+        sums_up = any(isinstance(cell, str) and is_summary(cell) for cell, _, _ in labels)
+        lines += own[:1] if sums_up else _without_spare(ruler, own, 1)  # One line names it as left out.
     header = [cell or "Date" for cell in table.rows[ruler.row][: ruler.first]]
-    return [*header, ruler.header, _subject(table, titles, ruler)], lines
+    return [*header, ruler.header, _subject(table, titles)], lines
 
 
-def _is_spare(ruler: _Ruler, lines: Sequence[object]) -> bool:
-    """Whether the last of these periods is one that only a day of 25 hours, or none of 23, would fill."""
+def _without_spare(ruler: _Ruler, lines: list[list[Placed]], values: int) -> list[list[Placed]]:
+    """Without the empty periods that only a day of 25 hours, or none of 23, would fill."""
     if not isinstance(ruler.periods[0], float):
-        return False
-    per_hour = round(len(ruler.periods) / 24)
-    return len(lines) > 23 * per_hour
+        return lines
+    empty = [all(is_missing(cell) for cell, _, _ in line[-values:]) for line in lines]
+    end = len(lines)
+    while empty[end - 1] and end > 23 * round(len(lines) / 24):
+        end -= 1
+    return [lines[k] for k in range(end) if not (k and empty[k] and ruler.periods[k] == ruler.periods[k - 1])]
 
 
-def _subject(table: Table, titles: range, ruler: _Ruler) -> str:
+def _subject(table: Table, titles: range) -> str:
     """What the values are, where no header says it: the title that tells, or the sheet's name."""
     texts = [cell for row in titles for cell in table.rows[row][:50] if isinstance(cell, str)]
     short = [

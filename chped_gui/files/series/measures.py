@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, unit_topic
 from chped_gui.files.series.offers import Offer
-from chped_gui.files.series.sheet import Column, Sheet, is_missing
+from chped_gui.files.series.sheet import Column, Sheet, is_missing, split_unit
 from chped_gui.files.series.targets import Target
 from chped_gui.files.series.vocabulary import demand_factor
 from chped_gui.files.tables.cells import Cell, Formatted
@@ -17,8 +18,8 @@ from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.stated_units import subject_of, title_units, units_for
 from chped_gui.files.tables.units import conversion_factor, is_unit, money_in, units_in
 
-MONEY_SIGN = re.compile(r"\s?([€$£])\s?")
 _OTHER_CODE = re.compile(r"[A-Z]{3}(?=/)")
+_UNIT_OF = re.compile(r"(\w{2,})(?:units?|uom|einheit|enhed)|(?:units?(?:of)?|einheit|enhed)(\w{3,})")
 _PER_ENERGY = re.compile(r"(?i)\b(?:per|pro|pr\.?) [kmg]wh\b")
 
 
@@ -62,6 +63,8 @@ class ColumnUnits:
         self._sheet, self._column, self._target, self._currency = offer.sheet, offer.column, target, currency
         self._chosen = choices.units.get(target.name, "")
         self._beside = [] if target.is_flag else _unit_columns(offer.sheet, offer.column, target)
+        self._written = _after_name(offer.column.written, target)
+        self._stated = replace(offer.column, written=self._written).units
         self._known: dict[tuple[Cell, ...], Measure] = {}
 
     @property
@@ -72,17 +75,20 @@ class ColumnUnits:
     def remark(self) -> str:
         """What stands in the header where a unit would, if it is none and nothing else gives one."""
         unitless = self.met == [Measure(1.0)] and self._target.unit
-        return parse_header(self._column.written).unit if unitless else ""
+        return parse_header(self._written).unit if unitless else ""
 
     def at(self, row: int) -> Measure:
         cells = self._sheet.table.rows[row]
         cell = cells[self._column.index]
-        shown = cell.unit if isinstance(cell, Formatted) else ""
-        if type(cell) is str and self._target.is_money and (sign := MONEY_SIGN.search(cell)):
-            shown = sign[1]
+        shown = cell.unit if isinstance(cell, Formatted) else split_unit(cell)[1]
         key = (shown, *(self._sheet.table.shown(row, column.index) for column in self._beside))
         if key not in self._known:
             self._known[key] = self._measure(key, row)
+            scaled = [measure.unit for measure in self.met if measure[:2] != (1, False)]
+            if scaled and Measure(1.0) in self.met:
+                raise self._ask(
+                    f"{self._where}: some of its cells are in {scaled[0]}, and some have no unit.", row
+                )
         return self._known[key]
 
     def _measure(self, in_row: Sequence[Cell], row: int) -> Measure:
@@ -91,7 +97,7 @@ class ColumnUnits:
         own = [cell if cell == Formatted.SHARE else unit_written(cell) for cell in in_row]
         if not own[-1] and self._beside and is_missing(in_row[-1]):
             own += [self._written_above(row)]
-        stated = [unit for unit in dict.fromkeys([*self._column.units, *map(str, own)]) if unit not in "-"]
+        stated = [unit for unit in dict.fromkeys([*self._stated, *map(str, own)]) if unit not in "-"]
         if self._currency and not money_in(self._currency):
             stated = [unit.replace(f"{self._currency}/", "¤/") for unit in stated]  # A currency of its own.
         if not self._chosen:
@@ -139,6 +145,9 @@ class ColumnUnits:
             raise self._ask(f"{self._where}: the file gives its unit as both {' and '.join(whole)}.", row)
         if not found:
             self._require_unmerged(row)
+            size = parse_header(self._written).unit
+            if size[:1].isdigit() and units_in(size) and not re.search(r"[(\[]", self._written):
+                raise self._ask(f"{self._where}: {quoted(size)} may be a size, or give its unit.", row)
             return Measure(1.0)
         # A column of currencies is nearer the truth than a header that serves every country's file.
         return found[0]._replace(money=money_in(monies[-1])) if set(monies) & set(stated) else found[0]
@@ -146,7 +155,7 @@ class ColumnUnits:
     def _require_unmerged(self, row: int) -> None:
         """Saved as CSV, a unit that was merged over several columns is left in the first of them."""
         before = next((c for c in reversed(self._sheet.columns[: self._column.index]) if c.units), None)
-        if before and not parse_header(before.written).unit:
+        if before and not (self._column.written and parse_header(before.written).unit):
             measure = measure_of(before.unit, self._target)
             if measure and (measure.factor != 1 or measure.is_energy):
                 raise self._ask(
@@ -177,7 +186,8 @@ class ColumnUnits:
             if measure_of(unit, target):
                 return True
             is_money = bool(money_in(unit.partition("/")[0]))
-            return is_money == target.is_money and not is_unit(unit)
+            flow_or_share = target.is_power and any(conversion_factor(unit, to) for to in ("t/h", "t", "%"))
+            return is_money == target.is_money and (flow_or_share or not is_unit(unit))
 
         units, certain = units_for(subject, titles, fits)
         if certain or all((measure_of(unit, target) or (0, 0))[:2] == (1, False) for unit in units):
@@ -230,15 +240,24 @@ def money_name(money: str) -> str:
     return money.upper() if len(money) == 3 and money.isascii() and money.isalpha() else money
 
 
+def _after_name(header: str, target: Target) -> str:
+    """What follows the name in a header such as `Engine 500 kW.max_mw (kW)`: only that can give a unit."""
+    owner, dot, key = target.name.rpartition(".")
+    named = dot and re.fullmatch(rf"(?i)(.*)\. ?{key.replace('_', '[_ ]?')}(.*)", header)
+    return f"value{named[2]}" if named and normalise(named[1]) == normalise(owner) else header
+
+
 def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
     """A column of currencies, and the column of units that is this column's: the next one, as a rule."""
     monies, units, unfit = [], [], []
     numbers = [other.index for other in sheet.of_kind("number")]
+    owners = {other: _owners(sheet, other) for other in sheet.of_kind("text")}
     for other in sorted(
-        sheet.of_kind("text"), key=lambda c: (c.index < column.index, abs(c.index - column.index))
+        (other for other, own in owners.items() if column in own or not own),
+        key=lambda c: (not owners[c], c.index < column.index, abs(c.index - column.index)),
     ):
         written = [unit_written(cell) for cell in sheet.labels(other)]
-        headed = UNIT_HEADER.fullmatch(normalise(other.written))
+        headed = owners[other] or UNIT_HEADER.fullmatch(normalise(other.written))
         if not any(written) or not (headed or all(unit and units_in(unit) for unit in written)):
             continue
         if all(conversion_factor(unit, "¤") for unit in written):
@@ -246,9 +265,18 @@ def _unit_columns(sheet: Sheet, column: Column, target: Target) -> list[Column]:
         elif any(unit and _suits(unit, target) for unit in written):
             is_next = other.index > column.index and not any(column.index < k < other.index for k in numbers)
             units += [other] * (not column.units or is_next or target.is_money)
-        elif not column.units and (other.index == column.index + 1 or numbers == [column.index]):
+        elif not column.units and (
+            owners[other] or other.index == column.index + 1 or numbers == [column.index]
+        ):
             unfit.append(other)
     return monies[:1] + (units or unfit)[:1]
+
+
+def _owners(sheet: Sheet, units: Column) -> list[Column]:
+    """The columns that a header such as `Heat unit` or `priceUnit` speaks of."""
+    named = _UNIT_OF.fullmatch(normalise(units.written))
+    stem = named and (named[1] or named[2])
+    return [column for column in sheet.of_kind("number") if stem and stem in normalise(column.written)]
 
 
 def _suits(unit: str, target: Target) -> bool:

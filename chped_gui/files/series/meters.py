@@ -32,7 +32,7 @@ def running_total(header: str, measure: Measure, values: Sequence[float]) -> Lit
     even = Counter(f"{rise:.6g}" for rise in moving).most_common(1)[0][1] > 0.8 * len(moving)
     high = values[0] > (20 if measure.is_energy else 100) * max(moving)
     if not measure.is_energy:
-        return "no" if not high or len(moving) < 11 else "maybe" if even else "likely"
+        return "no" if not high or len(moving) < 6 else "maybe" if even or len(moving) < 11 else "likely"
     if not high and len(moving) < 11:
         return "no"
     return "maybe" if even and names_demand(header) else "likely"

@@ -10,12 +10,14 @@ from chped_gui.files.series.json_series import tables_from_json
 from chped_gui.files.series.layouts import in_rows
 from chped_gui.files.series.sheet import CodePage, Sheet, sheet_of
 from chped_gui.files.series.time_columns import time_options
+from chped_gui.files.series.titles import with_days_of_sections
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.files.tables.foreign import refuse_foreign
 from chped_gui.files.tables.hints import listed
 from chped_gui.files.tables.reader import table_from_text, tables_from_bytes
 from chped_gui.files.tables.reading import decode, encoding_of, read_bytes, require_size
+from chped_gui.files.tables.stated_units import unit_settings
 from chped_gui.files.tables.workbook import is_workbook
 from chped_gui.model.errors import InputError
 
@@ -83,20 +85,29 @@ def _tables(data: bytes, file: str, encoding: str | None, notices: list[str]) ->
         start = data[:400].translate(None, b"\x00\xef\xbb\xbf\xff\xfe").lstrip()
         if _XML.match(start):
             return [table_from_xml(data, file)]
-        if _JSON.match(start):
+        if _JSON.match(start) or (file.casefold().endswith(".json") and start.startswith((b"/", b"`"))):
             refuse_foreign(data, file)
             return tables_from_json(decode(data, file, encoding), file)
     return tables_from_bytes(data, file, encoding=encoding, notify=notices.append)
 
 
+def _sheet(table: Table, file: str) -> Sheet:
+    sheet = sheet_of(table, file)
+    dated = with_days_of_sections(sheet)
+    return sheet_of(dated, file) if dated else sheet
+
+
 def _sheets(tables: Sequence[Table], file: str, notices: list[str]) -> list[Sheet]:
     """Of a workbook, the sheets with times; a cover sheet or a list of sources is passed over."""
-    every = sheets = [sheet_of(turned, file) for table in tables for turned in in_rows(table)]
+    every = sheets = [_sheet(turned, file) for table in tables for turned in in_rows(table)]
     if len(sheets) > 1:
         numeric = [sheet for sheet in sheets if sheet.of_kind("number")]
         sheets = [sheet for sheet in numeric if time_options(sheet)[0].columns] or numeric or sheets[:1]
         sheets = [sheet for sheet in sheets if sheet.plan_lengths][:1] or sheets
         skipped = [sheet.table.sheet for sheet in every if sheet not in sheets and sheet in numeric]
+        if not sheets[0].plan_lengths:
+            covers = [line for sheet in every if sheet not in sheets for line in unit_settings(sheet.table)]
+            sheets = [replace(s, title="\n".join([s.title, *covers])) for s in sheets] if covers else sheets
         if skipped and not sheets[0].plan_lengths:
             notices.append(f"{Path(file).name}: skipped {listed(skipped)}, with no column of times.")
     first = replace(sheets[0], notices=tuple(notices))

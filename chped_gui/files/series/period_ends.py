@@ -14,7 +14,8 @@ def with_midnight_last(times: Sequence[datetime | None]) -> list[datetime | None
     known = [each.replace(tzinfo=None) for each in times if each]
     moves = [later > earlier for earlier, later in pairwise(known)]
     ordered = known if 2 * sum(moves) >= len(moves) else known[::-1]
-    midnights = [(before, each) for before, each in pairwise([None, *ordered]) if each.time() == time()]
+    pairs = zip([None, *ordered], ordered, strict=False)
+    midnights = [(before, each) for before, each in pairs if each.time() == time()]
     closing = [before and before.date() == each.date() and before.hour >= 12 for before, each in midnights]
     if len(known) < 3 or not closing or not all(closing):
         return None
@@ -25,6 +26,12 @@ def begins_a_step_late(ends: Sequence[datetime], step: timedelta) -> bool:
     """Whether the first of these sorted times is one step past midnight, as a first period's end is."""
     first = ends[0] - step
     return step <= timedelta(hours=1) and first.time() == time() and ends[-1] - first >= _DAY
+
+
+def short_of_the_end(times: Sequence[datetime]) -> timedelta | None:
+    """The second or minute by which all fall short of a quarter-hour, as 00:59:59 and 00:14 do."""
+    short = {-(each.minute * 60 + each.second) % 900 for each in times}
+    return timedelta(seconds=short.pop()) if len(times) > 1 and short in ({1}, {60}) else None
 
 
 def starts_before(

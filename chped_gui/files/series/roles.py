@@ -1,6 +1,6 @@
 """Which columns give the demands, the price and any other value that varies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
@@ -10,7 +10,7 @@ from chped_gui.files.series.targets import Targets
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.series.vocabulary import demand_factor, is_aside, names_power_market
 from chped_gui.files.tables.currencies import same_currency
-from chped_gui.files.tables.headers import parse_header
+from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.hints import listed, quoted
 from chped_gui.files.tables.units import money_in
 from chped_gui.model.errors import InputError
@@ -91,7 +91,12 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
         if not offer.says(role)
     ]
     notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
-    return Casting(offers, ordered, question, (*notes, *_left_unused(ordered, open_roles, spare, case)))
+    return Casting(
+        offers,
+        ordered,
+        question,
+        (*notes, *_lookalikes(spare, targets, ordered), *_left_unused(ordered, open_roles, spare, case)),
+    )
 
 
 def ask_column(
@@ -212,6 +217,19 @@ def _only_times(sheet: Sheet) -> bool:
 
 def _subject(sheets: Sequence[Sheet]) -> str:
     return f"{sheets[0].table.source} has" if len(sheets) == 1 else "The files have"
+
+
+def _lookalikes(spare: list[Offer], targets: Targets, parts: dict[Role, list[Offer]]) -> Iterator[Note]:
+    """`Gas price` or `COP` is not taken unasked, but the user may well think so."""
+    spellings: dict[str, Role] = {}
+    for role in (role for role in targets.all if "." in role and role not in parts):
+        spellings.setdefault(normalise(role), role)
+        if role.endswith(".cop"):
+            spellings.setdefault("cop", role)
+    for offer in spare:
+        if meant := spellings.get(parse_header(offer.column.header).name):
+            text = f"{quoted(offer.column.header)} is not taken for {meant}: the case's value is used."
+            yield Note(text, "warning", meant)
 
 
 def _left_unused(

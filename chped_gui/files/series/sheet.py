@@ -16,7 +16,7 @@ from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.files.tables.headers import normalise, parse_header, unit_written
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.stated_units import row_text, title_units, units_above, units_in_row
-from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit
+from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit, units_in
 from chped_gui.model.errors import InputError
 
 MAX_SERIES_ROWS = 500_000
@@ -25,8 +25,8 @@ MAX_SERIES_COLUMNS = 1000
 Kind = Literal["time", "number", "text", "empty"]
 
 _MISSING = {"", "ne", "na", "nan", "null", "none", "nv"}
-# Such a cell is refused when it is read. Taking it for text would hide a demand column instead.
-_NUMBER_WITH_UNIT = re.compile(r"[-−+]?[€$£] ?[-−]?[\d.,]{1,30}|[-−+]?[\d.,]{1,30} ?[kMG€$£%]\D{0,9}")
+_SIGN_FIRST = re.compile(r"([-−+(]?)([€$£])\s?([-−]?[\d.,]{1,30}\)?)")
+_UNIT_LAST = re.compile(r"([-−+]?\d(?:[\d.,'\s]{0,28}\d)?)\s?([^\d\s.,:/*()+-]\D{0,14})")
 _TOP_ROWS = 100
 _SAMPLE = 40
 _OF_A_PLAN = {"time", "heatdemand", "cost", "bought"}
@@ -39,9 +39,15 @@ class Column:
     written: str
     header: str
     """As it is written, but for `column C` in place of a blank and after one that others share."""
-    units: tuple[str, ...]
-    """What the header and the rows under and over it give as its unit, understood or not."""
+    units_beside: tuple[str, ...]
+    """What the rows under and over the header give as its unit."""
     kind: Kind
+
+    @cached_property
+    def units(self) -> tuple[str, ...]:
+        """The header's too, understood or not."""
+        own = parse_header(self.written).unit
+        return tuple(dict.fromkeys([own] * bool(own and looks_like_unit(own)) + [*self.units_beside]))
 
     @property
     def unit(self) -> str:
@@ -66,7 +72,7 @@ class Sheet:
     first_row: int
     columns: tuple[Column, ...]
     title: str
-    """The lines above the header, and the footnotes."""
+    """The lines above the header, the footnotes, and the sheet's name."""
     top: int = 0
     """The count of rows above the header."""
     notices: tuple[str, ...] = ()
@@ -114,6 +120,18 @@ def is_missing(cell: Cell) -> bool:
     return len(cell) < 8 and not cell[-1:].isdigit() and normalise(cell) in _MISSING
 
 
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and unit of `800 kW` or `€80`, as a formatted cell is saved in CSV. It may be unknown."""
+    if type(cell) is not str:
+        return cell, ""
+    if match := _SIGN_FIRST.fullmatch(cell):
+        return match[1] + match[3], match[2]
+    match = _UNIT_LAST.fullmatch(cell)
+    if match and (match[2][0] in "kMG%" or units_in(match[2]) or "/" in match[2]):
+        return match[1], match[2]
+    return cell, ""
+
+
 def sheet_of(table: Table, file: str) -> Sheet:
     if len(table.rows) > MAX_SERIES_ROWS or table.width > MAX_SERIES_COLUMNS:
         raise InputError(
@@ -123,7 +141,7 @@ def sheet_of(table: Table, file: str) -> Sheet:
     kinds = [[_kind_of(cell) for cell in row] for row in table.rows[:_TOP_ROWS]]
     header_row = _header_row(table, kinds)
     first_row = 0 if header_row is None else header_row + 1
-    headers = [""] * table.width if header_row is None else list(map(cell_text, table.rows[header_row]))
+    headers = [""] * table.width if header_row is None else _headers(table, header_row)
     above = units_above(table, header_row) if header_row else {}
     below: dict[int, str] = {}
     # A unit may have a row of its own, and a remark another.
@@ -139,19 +157,19 @@ def sheet_of(table: Table, file: str) -> Sheet:
     counts = Counter(headers)
     columns = []
     for index, written in enumerate(headers):
-        header, own = written, parse_header(written).unit
-        stated = [own if own and looks_like_unit(own) else "", below.get(index), above.get(index)]
+        header, beside = written, tuple(filter(None, (below.get(index), above.get(index))))
         kind = _column_kind(row[index] for row in body)
         if kind == "time" and (guess := guess_role(written)) and guess.certainty == "exact":
             kind = "number"  # A spreadsheet has turned 12.5 into 12 May; say so at that cell.
         if not header or counts[header] > 1:
             letters = f"column {column_letters(index)}"
             header = f"{header} ({letters})" if header else letters
-        columns.append(Column(index, written, header, tuple(dict.fromkeys(filter(None, stated))), kind))
+        columns.append(Column(index, written, header, beside, kind))
     last = range(max(first_row, len(table.rows) - _FOOTNOTES), len(table.rows))
     footnotes = [row for row in last if set(map(_kind_of, table.rows[row])) <= {"text", "empty"}]
     top = header_row or 0
-    title = "\n".join(row_text(table, row) for row in (*range(top - bool(above)), *footnotes))
+    lines = [row_text(table, row) for row in (*range(top - bool(above)), *footnotes)]
+    title = "\n".join([*lines, table.sheet] if table.sheet else lines)
     name = Path(file).name + (f" [{table.sheet}]" if table.sheet else "")
     return Sheet(name, file, table, first_row, tuple(columns), title, top)
 
@@ -175,7 +193,7 @@ def _kind_of(cell: Cell) -> Kind:
         return "number"
     if stamps_in([cell])[0]:
         return "time"
-    return "number" if _NUMBER_WITH_UNIT.fullmatch(cell_text(cell)) else "text"
+    return "number" if split_unit(cell)[1] else "text"
 
 
 def _column_kind(cells: Iterable[Cell]) -> Kind:
@@ -192,10 +210,25 @@ def _header_row(table: Table, kinds: list[list[Kind]]) -> int | None:
     def merit(row: int) -> tuple[int, int, int, int]:
         texts = [table.text(row, k) for k, kind in enumerate(kinds[row]) if kind == "text"]
         filled = sum(cell is not None for cell in table.rows[row])
-        known = sum(names_time(text) + bool(guess_role(text)) for text in texts if not is_unit(text))
-        return filled >= width and "time" not in kinds[row], sum(not is_unit(t) for t in texts), known, row
+        names = [text for text in texts if text.casefold() in ("hour", "stunde") or not is_unit(text)]
+        known = sum(names_time(text) + bool(guess_role(text)) for text in names)
+        return filled >= width and "time" not in kinds[row], len(names), known, row
 
     return max((row for row in range(start) if "text" in kinds[row]), key=merit, default=None)
+
+
+def _headers(table: Table, row: int) -> list[str]:
+    """A header merged over several columns heads the later ones too, with the word under it."""
+    headers = list(map(cell_text, table.rows[row]))
+    for index in range(1, table.width):
+        if (spread := table.merged.get((row, index))) and headers[index - 1]:
+            under = [
+                str(cells[index])
+                for cells in table.rows[row + 1 : row + 2]
+                if _kind_of(cells[index]) == "text"
+            ]
+            headers[index] = " ".join([cell_text(spread), *under])
+    return headers
 
 
 def _odd_units(table: Table, row: int, headers: Sequence[str]) -> dict[int, str]:
@@ -219,6 +252,10 @@ def _data_start(kinds: list[list[Kind]]) -> int:
         return len(kinds)
     commonest = max(counts, key=lambda shape: counts[shape] * (2 if shape[0] == "time" else 1))
     start = shapes.index(commonest)
+    first, second = kinds[start], kinds[min(start + 1, len(kinds) - 1)]
+    heads_numbers = "number" not in first and ("text", "number") in zip(first, second, strict=True)
+    if heads_numbers and all(row.count("text") <= first.count("text") for row in kinds[:start]):
+        return start + 1  # The day heads the column of times.
     # A lone date above the header, as in `2026-01-12` on a line of its own, is a title.
     for row in range(start + 1, min(start + 4, len(kinds) - 1)):
         wordy = kinds[row].count("text") > max(1, kinds[start].count("text")) and shapes[row] is None

@@ -7,17 +7,26 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from chped_gui.files.series.choices import DECIMAL_MARKS, ChoiceNeededError, Choices, Note, SeriesError, Topic
-from chped_gui.files.series.measures import MONEY_SIGN, ColumnUnits, exchange_rate, notes_on
+from chped_gui.files.series.choices import (
+    DECIMAL_MARKS,
+    ChoiceNeededError,
+    Choices,
+    Note,
+    SeriesError,
+    Topic,
+    unit_topic,
+)
+from chped_gui.files.series.measures import ColumnUnits, exchange_rate, notes_on
 from chped_gui.files.series.meters import running_total
 from chped_gui.files.series.offers import Offer
 from chped_gui.files.series.periods import Slot, blank_error, number_error, slots_between
-from chped_gui.files.series.sheet import is_missing
+from chped_gui.files.series.sheet import is_missing, split_unit
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.targets import Target
 from chped_gui.files.series.timeline import Timeline
 from chped_gui.files.tables.cells import cell_text
 from chped_gui.files.tables.columns import flag_in
+from chped_gui.files.tables.headers import unit_written
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import NumberReader
 from chped_gui.files.tables.units import convert
@@ -64,9 +73,9 @@ class Source:
         notes = list(self._notes)
         if remark := self.units.remark:
             unit = self.target.unit.replace("¤", self._currency or "currency")
-            notes.append(
-                Note(f"The {self.target.noun} is read in {unit}: {quoted(remark)} is taken for no unit.")
-            )
+            text = f"The {self.target.noun} is read in {unit}: {quoted(remark)} is taken for no unit."
+            short = self.target.is_power and remark.isalpha() and len(remark) < 3  # An area, or amperes.
+            notes.append(Note(text, "warning", unit_topic(self.target.name)) if short else Note(text))
         for measure in self.units.met:
             rate = exchange_rate(measure, self.target, self._choices, self._currency)
             notes += notes_on(measure, self.target, rate, self._currency)
@@ -183,8 +192,9 @@ class Source:
             if (flag := flag_in(cell_text(cell))) is None:
                 raise self._error(row, f"{quoted(cell_text(cell))} is neither yes nor no. Write 1 or 0.")
             return float(flag)
-        if self.target.is_money and type(cell) is str:
-            cell = MONEY_SIGN.sub("", cell, count=1)  # From cells formatted as money.
+        cell, shown = split_unit(cell)
+        if shown and not unit_written(shown):
+            raise self._error(row, f"{quoted(shown)} after the number is no unit. Write the number alone.")
         try:
             value = self._numbers.value(cell, column.index) or 0.0
         except InputError as error:

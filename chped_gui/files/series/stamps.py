@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
-from dateutil import parser
-
+from chped_gui.files.series.months import worded_date
 from chped_gui.files.series.zones import fixed_offset
 from chped_gui.files.tables.cells import Cell
+from chped_gui.files.tables.summaries import may_be_summary
 
 HOUR_SECONDS, DAY_SECONDS = 3600, 86_400
 YEARS = range(1900, 2200)
@@ -38,26 +38,6 @@ class Stamp(NamedTuple):
     end: Moment | None = None
 
 
-class _Months(parser.parserinfo):
-    """English names, and those of the other languages that European exchanges export in."""
-
-    MONTHS: ClassVar = [
-        ("Jan", "January", "Januar", "januari", "janvier", "janv"),
-        ("Feb", "February", "Februar", "februari", "février", "févr"),
-        ("Mar", "March", "März", "Mär", "Mrz", "marts", "mars", "maart", "mrt"),
-        ("Apr", "April", "avril", "avr"),
-        ("May", "Mai", "maj", "mei"),
-        ("Jun", "June", "Juni", "juin"),
-        ("Jul", "July", "Juli", "juillet", "juil"),
-        ("Aug", "August", "augusti", "augustus", "août"),
-        ("Sep", "Sept", "September", "septembre"),
-        ("Oct", "October", "Okt", "Oktober", "octobre"),
-        ("Nov", "November", "novembre"),
-        ("Dec", "December", "Dez", "Dezember", "Des", "Desember", "décembre", "déc"),
-    ]
-
-
-_MONTHS = _Months(dayfirst=True)
 _NUMERIC = r"\d{1,4} ?[-./] ?\d\d? ?[-./] ?\d{1,4}\.?"
 _NUMERIC_DAY = re.compile(r"(?:[^\W\d]{2,10}[.,]{0,2} )?(\d{1,4}) ?([-./]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
 _REST = (
@@ -70,6 +50,17 @@ _MOMENTS = [
         rf"(?:(?P<day>.+?),?[ T_])??(?P<hour>\d\d?):{_MINUTES}",
         rf"(?P<day>{_NUMERIC}),?[ T_](?:klo?\.? ?)?(?P<hour>\d\d?)(?:[.h]?{_MINUTES})?",
         rf"(?P<day>\d{{8}})[ T_:]?(?P<hour>\d\d){_MINUTES.replace('[:.]', '')}",
+    )
+]
+# Other ways to write a time of day. Without its mark, `13.30` would be a number and `13h` a duration.
+_CLOCK_SPELLINGS = [
+    (re.compile(pattern, re.IGNORECASE), plain)
+    for pattern, plain in (
+        (r"(?<![^\W\d])klo?\.? ?(\d\d?)[.:](\d\d)", r"\1:\2"),
+        (r"(?<![\d:.])(\d\d?)(?: ?h ?|[時时시] ?)(\d\d)[分분]?(?!\d)", r"\1:\2"),
+        (r"(?<![\d:.])(\d\d?)\.(\d\d) ?uhr", r"\1:\2"),
+        (r"(?<=[日일]) ?(\d\d?)[時时시]$", r" \1:00"),
+        (r"(?<![\d:.])(\d\d?) ?([ap]\.?m\.?|uhr)(?!\w)", r"\1:00 \2"),
     )
 ]
 _BETWEEN = re.compile(r" (?:-|to|bis|til) | ?[–—] ?|(?<=[\dZ])/(?=\d{4}-)|(?<=:\d\d)-(?=\d\d?[./]\d\d?[./])")
@@ -122,6 +113,14 @@ def _stamp(cell: Cell, ranges: bool) -> Stamp | None:
     if not isinstance(cell, str) or len(cell) > _LONGEST_CELL:
         return None
     text = " ".join(cell.split()).lstrip("'")
+    found = _written_stamp(text, ranges)
+    if found is None:
+        for pattern, plain in _CLOCK_SPELLINGS:
+            text = pattern.sub(plain, text)
+    return found or (_written_stamp(text, ranges) if text != cell else None)
+
+
+def _written_stamp(text: str, ranges: bool) -> Stamp | None:
     if (tight := _TIGHT_RANGE.fullmatch(text)) and (ranges or not tight[1]):
         text = " - ".join(text.rsplit("-", 1))
     if start := _moment(text):
@@ -174,9 +173,12 @@ def _day(text: str) -> Day | None:
     text = re.sub(r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]$", r"\1-\2-\3", text)
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    if text[:1].isalpha() and may_be_summary(text):
+        return None  # The word before a date is taken for its weekday, but not in `Total 14.01.2026`.
     match = _NUMERIC_DAY.fullmatch(text)
     if match is None:
-        return _worded_day(text)
+        day = worded_date(text)
+        return certain_day(day) if day and day.year in YEARS else None
     first, separator, middle, last = match.groups()
     if len(first) == 4:
         day = _date(first, middle, last)
@@ -194,18 +196,3 @@ def _date(year: str, month: str, day: str) -> date | None:
         return date(number, int(month), int(day)) if number in YEARS else None
     except ValueError:
         return None
-
-
-def _worded_day(text: str) -> Day | None:
-    """A date with its month's name. The parser fills in what is missing, so ask with two sets of defaults."""
-    if len(re.findall(r"\d+", text)) != 2 or not any(map(_MONTHS.month, re.findall(r"[^\W\d]+", text))):
-        return None
-    try:
-        found = {
-            parser.parse(text, _MONTHS, default=default, ignoretz=True)
-            for default in (datetime(2004, 1, 1), datetime(2008, 3, 3))
-        }
-    except (ValueError, ArithmeticError):
-        return None
-    day = found.pop().date()
-    return certain_day(day) if not found and day.year in YEARS else None

@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 from weakref import WeakKeyDictionary
 
 from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.files.series.numbering import numbered
 from chped_gui.files.series.sheet import Column, Sheet, columns_named
 from chped_gui.files.series.stamps import Moment, Stamp, stamp_of_number, stamps_in
 from chped_gui.files.series.titles import TitleDay, title_days
@@ -63,7 +64,7 @@ def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
     """Never empty. They are kept: each new choice reads the sheets again, and this is most of that work."""
     if sheet not in _OPTIONS:
         options = [_with_zone(sheet, option) for option in _options(sheet)]
-        above = () if options[0].has_days else tuple(title_days(sheet.table, sheet.top))
+        above = () if options[0].has_days else tuple(title_days(sheet))
         _OPTIONS[sheet] = tuple(replace(option, days_above=above) for option in options)
     return _OPTIONS[sheet]
 
@@ -71,8 +72,8 @@ def time_options(sheet: Sheet) -> tuple[TimeColumns, ...]:
 def _options(sheet: Sheet) -> list[TimeColumns]:
     stamped = [_alone(column, _dated_on(stamps_in(sheet.cells(column)))) for column in sheet.of_kind("time")]
     counters = []
-    for column in sheet.of_kind("number"):
-        if names_time(column.header):
+    for column in sheet.of_kind("number", "text"):
+        if _tells_time(sheet, column, alone=not stamped):
             numbers = [_number(cell) for cell in sheet.cells(column)]
             if stamps := _numbers_as_stamps(numbers):
                 stamped.append(_alone(column, stamps))
@@ -91,9 +92,7 @@ def _options(sheet: Sheet) -> list[TimeColumns]:
     if len(dates) == 2 and len(clocks) == 1 and len(clocks[0].columns) == 2:
         clocks[0] = replace(clocks[0], columns=clocks[0].columns + dates[1].columns)  # The day of each end.
     if dates and (clocks or (counters and (repeating or parse_header(counters[0].name).name == "hour"))):
-        whole.append(
-            _on_day(dates[0], clocks[0] if clocks else _with_minutes(sheet, min(counters, key=_is_row_count)))
-        )
+        whole.append(_on_day(dates[0], clocks[0] if clocks else _within_day(sheet, counters)))
     garbled = [
         c for c in sheet.of_kind("text") if parse_header(c.header).name in ("time", "timestamp", "date")
     ]
@@ -104,6 +103,18 @@ def _options(sheet: Sheet) -> list[TimeColumns]:
         or counters[:1]
         or [_alone(c, stamps_in(sheet.cells(c))) for c in garbled[:1]]
     ) or [TimeColumns(())]
+
+
+def _tells_time(sheet: Sheet, column: Column, *, alone: bool) -> bool:
+    """By its header, or where nothing else does, by numbers that spell dates such as 20260114."""
+    if column.kind == "text":
+        return names_time(column.header) and all(map(numbered, sheet.labels(column)[:20]))
+    if names_time(column.header):
+        return True
+    if not alone or column.unit or guess_role(column.header):
+        return False
+    texts = [cell_text(cell) for cell in sheet.labels(column)]
+    return all(re.fullmatch(r"20\d{6}(\d{4})?", text) for text in texts) and all(stamps_in(texts))
 
 
 def _dated_on(stamps: list[Stamp | None]) -> list[Stamp | None]:
@@ -122,7 +133,7 @@ def _carried_down(sheet: Sheet, dates: TimeColumns) -> TimeColumns:
         return dates
     stamps: list[Stamp | None] = []
     for cell, stamp in zip(sheet.cells(dates.columns[0]), dates.stamps or (), strict=True):
-        stamps.append(stamps[-1] if stamps and cell in (None, '"', "〃") else stamp)
+        stamps.append(stamps[-1] if stamps and cell in (None, '"', '-"-', "〃") else stamp)
     return replace(dates, stamps=stamps)
 
 
@@ -188,7 +199,7 @@ def _number(cell: Cell) -> float | None:
     try:
         return parse_number(cell_text(cell), ".") if cell is not None else None
     except InputError:
-        return None
+        return float(found.number) if (found := numbered(cell)) else None
 
 
 def _count(number: float | None) -> int | None:
@@ -261,12 +272,25 @@ def _date_from_parts(sheet: Sheet) -> list[TimeColumns]:
     return [TimeColumns(columns, stamps)]
 
 
-def _with_minutes(sheet: Sheet, hours: TimeColumns) -> TimeColumns:
-    column = _part(sheet, ("minute", "minutes"))
-    if column is None:
-        return hours
-    clocks = [f"{h}:{m or 0:02}" for h, m in zip(hours.counts or (), _counts(sheet, column), strict=True)]
-    return TimeColumns((*hours.columns, column), stamps_in(clocks))
+def _within_day(sheet: Sheet, counters: Sequence[TimeColumns]) -> TimeColumns:
+    """Numbered periods, times such as 1330, or hours beside their minutes or their numbered quarters."""
+    hours = min(counters, key=_is_row_count)
+    counts = hours.counts or []
+    known = {count for count in counts if count is not None}
+    if column := _part(sheet, ("minute", "minutes")):
+        clocks = [f"{h}:{m or 0:02}" for h, m in zip(counts, _counts(sheet, column), strict=True)]
+        return TimeColumns((*hours.columns, column), stamps_in(clocks))
+    if max(known, default=0) >= 100 and all(count % 100 in range(0, 60, 5) for count in known):
+        clocks = ["" if count is None else f"{count // 100}:{count % 100:02}" for count in counts]
+        return _alone(hours.columns[0], stamps_in(clocks))
+    for other in counters if known and (0 in known or 24 in known) and max(known) <= 25 else ():
+        parts = other.counts or []
+        each = len(set(parts) - {None})
+        if other is not hours and each in (2, 4, 12) and set(parts) - {None} == set(range(1, each + 1)):
+            pairs = zip(counts, parts, strict=True)
+            joined = [None if h is None or p is None else (h - (0 not in known)) * each + p for h, p in pairs]
+            return TimeColumns(hours.columns + other.columns, counts=joined)
+    return hours
 
 
 def _with_zone(sheet: Sheet, option: TimeColumns) -> TimeColumns:

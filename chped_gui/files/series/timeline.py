@@ -253,10 +253,12 @@ def _with_local_offsets(
 ) -> tuple[list[Entry], str]:
     """With the offsets that a local column beside the one in UTC shows, and its name, if there is one."""
     rows = [entry.row - sheet.first_row for entry in entries]
-    same_mark = replace(choices, mark=choices.mark or ("end" if timing.marks_end else "start"))
+    mark = choices.mark or ("end" if timing.marks_end else "start")
     for local in local_beside(sheet, timing):
         try:
-            times = ClockReader(sheet, local, rows, same_mark, None).read()
+            times = ClockReader(
+                sheet, local, rows, replace(choices, mark=None if local.counts else mark), None
+            ).read()
         except InputError:
             continue
         offsets = [

@@ -1,19 +1,24 @@
 """The day that stands above a table whose rows give only the time of day."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.stamps import Day, stamps_in
-from chped_gui.files.tables.cells import Table, cell_text
+from chped_gui.files.tables.cells import Cell, Table, cell_text
+from chped_gui.files.tables.numbers import looks_like_number
 
 _DATE = re.compile(
-    r"(?<![\d.])(?:\d{1,4}([-./])\d\d?\1\d{1,4}|20\d{6}|\d{4}年\d\d?月\d\d?日"
-    r"|\d\d?(?:st|nd|rd|th|\.)?[ -][^\W\d]{3,10}\.?[ -]\d{4}"
+    r"(?<![\d.])(?:\d{1,4}([-./]) ?\d\d?\1 ?\d{1,4}|20\d{6}|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일]"
+    r"|\d\d?(?:st|nd|rd|th|er|\.)?[ -]?(?:de |of )?[^\W\d]{3,12}[.,]?[ -]?(?:del? )?\d{4}"
+    r"|\d\d?-[^\W\d]{3,4}-\d\d|\d{4}\.?[ -][^\W\d]{3,12}\.?[ -]\d\d?"
     r"|[^\W\d]{3,10}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})(?!\d)"
 )
 _OF_THE_FILE = re.compile(
     r"(?i)updat|creat|export|generat|print|publi|issu|download|retriev|modif|made|version|as of|revis|saved"
-    r"|emisi|stand\b|erstellt|aktualis|opdater|oppdater|uppdater|mise à jour"
+    r"|\brun\b|emisi|stand\b|erstellt|aktualis|opdater|oppdater|uppdater|mise à jour"
     r"|trad(?:e|ing) da|auction da|handelstag"
 )
 _DELIVERY = re.compile(r"(?i)deliver|liefer|lever|livraison|entrega|dostaw|operating da|受渡")
@@ -26,14 +31,48 @@ class TitleDay(NamedTuple):
     written: str
 
 
-def title_days(table: Table, top: int) -> list[TitleDay]:
-    """From the `top` rows, or else the sheet's name. The time at which the file was made is none."""
-    lines = [" ; ".join(cell_text(cell) for cell in row[:50] if cell is not None) for row in table.rows[:top]]
-    for texts in (lines, [table.sheet]):
-        found = [pair for text in texts for pair in _days_in(text[:1000])]
-        if chosen := [day for day, label in found if _DELIVERY.search(label)] or [day for day, _ in found]:
-            return list({title.day: title for title in chosen}.values())
-    return []
+def title_days(sheet: Sheet) -> list[TitleDay]:
+    """From the titles, or else the headers, the sheet's name, or a footnote that speaks of delivery."""
+    rows = sheet.table.rows
+    notes = [line for line in sheet.title.split("\n") if _DELIVERY.search(line)]
+    places = (
+        rows[: sheet.top],
+        rows[sheet.top : sheet.first_row],
+        [[sheet.table.sheet]],
+        [[n] for n in notes],
+    )
+    return next(filter(None, map(days_in_rows, places)), [])
+
+
+def days_in_rows(rows: Sequence[Sequence[Cell]]) -> list[TitleDay]:
+    """The time at which the file was made is none."""
+    lines = (" ; ".join(cell_text(cell) for cell in row[:50] if cell is not None) for row in rows)
+    found = [pair for line in lines for pair in _days_in(line[:1000])]
+    chosen = [day for day, label in found if _DELIVERY.search(label)] or [day for day, _ in found]
+    return list({title.day: title for title in chosen}.values())
+
+
+def with_days_of_sections(sheet: Sheet) -> Table | None:
+    """Where each day's rows follow a line with its date: the table with those dates in a last column."""
+    table, body = sheet.table, range(sheet.first_row, len(sheet.table.rows))
+    first = next((row for row in body if any(map(looks_like_number, table.rows[row]))), None)
+    if first is None or any(stamp and stamp.start.day for stamp in stamps_in(table.rows[first])):
+        return None
+    above = title_days(sheet)
+    day = above[0].written if len(above) == 1 else None
+    days: dict[int, Cell] = {}
+    for row in body:
+        cells = table.rows[row]
+        timed = any(map(looks_like_number, cells)) or any(s and not s.start.day for s in stamps_in(cells))
+        if timed:
+            days[row] = day
+        elif found := days_in_rows([cells]):
+            day = found[0].written if len(found) == 1 else None
+    if not sheet.first_row or set(days.values()) <= {None, *(title.written for title in above)}:
+        return None
+    added = dict.fromkeys(range(sheet.first_row)) | {sheet.top: "Date"} | days
+    rows = [[*table.rows[row], cell] for row, cell in added.items()]
+    return replace(table, rows=rows, row_numbers=[table.row_numbers[row] for row in added], origins={})
 
 
 def _days_in(line: str) -> list[tuple[TitleDay, str]]:

@@ -16,22 +16,45 @@ _TIME = re.compile(
 )
 _SHORT_TIME = {"t", "h", "hr", "he", "day", "tag", "tid", "dato", "uur", "slot", "start", "ts", "index", "nr"}
 _SHORT_TIME |= {"sp", "isp", "ptu", "ora", "from", "to", "end", "von", "bis"}
-_HOUR = re.compile(r"^(h|hr|he|uur)$|hour|stunde|heure|hora|godzina|hodina")
-_END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "til", "slut", "fin", "tot", "he"}
-_END_IN_ONE_WORD = re.compile(r"(?:hour|period|interval|time)end\w*|end(?:time|date|datum|uhrzeit|zeit)\w*")
+_HOUR = re.compile(r"^(h|hr|he|uur|ora|timme|tunti|час)$|hour|stunde|heure|hora|godzina|hodina")
+_PART_OF_AN_HOUR = {
+    30: re.compile(r"halfh|halbe?stund|halvtim|demiheure|halfuur|30min|コマ"),
+    15: re.compile(r"quarterh|^quarter$|viertelst|kvart|kwartier|quartdheure|cuartodehora|kwadrans|15min"),
+}
+_SETTLEMENT_PERIOD = re.compile(r"(?:settlement|trading)(?:period|interval)|^(?:sp|isp|ptu)$|時刻コ")
+_END = {"end", "ending", "ends", "ended", "to", "until", "till", "bis", "ende", "til", "slut", "slutt", "he"}
+_END |= {"fin", "fine", "fim", "hasta", "tot", "eind", "einde", "koniec", "konec", "stop", "loppu"}
+_END_IN_ONE_WORD = re.compile(
+    r"(?:hour|period|interval|time)(?:l|en|s)?(?:end|slut)"
+    r"|^(?:end|eind|slutt?)(?:time|date|dat[uo]|uhr|zeit|tid|tijd)"
+    r"|^paatty|^loppuaika|^do$|конец|окончани|終了|结束|종료"
+)
+_ENDS_IN_TITLE = re.compile(
+    r"(?i)\b(?:hour|period|interval)[ -]end(?:ing)?\b(?![ :]*\d)"
+    r"|\bend of (?:the |each |its )?(?:period|interval|hour)"
+    r"(?!s?[ :]*\d)|\bende de[rs] \w*(?:period|intervall|viertelstunde)|(?:intervall|perioden)ende(?![ :]*\d)"
+)
 _PRICE = re.compile(
-    r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|lmp|^rrp$|цена|価格|プライス|价格|电价"
+    r"price|preis|pris(?!m)|prix|prijs|precio|prezzo|hinta|cena|^strompr|lmp|^rrp$"
+    r"|^preco|^fiyat|^hind|^kaina|цена|ціна|価格|プライス|价格|电价|가격"
 )
 _AUCTION = re.compile(r"spot|dayahead|intraday")
-_DEMAND = re.compile(r"demand|load|bedarf|last|verbrauch|consumption|forbrug|forbruk|behov|forecast")
-_HEAT = re.compile(r"heat|warme|waerme|therm|varme|chaleur")
-_POWER = re.compile(r"power|elec|elek|strom|^el(?:forbr|behov|last|demand|load)")
+_DEMAND = re.compile(
+    r"demand|load|bedarf|last|verbrauch|consum[op]|consomm|forbrug|forbruk|behov|forecast|vraag|verbruik"
+    r"|kulutus|tarve|zapotrzeb|potreba|fabbisogno|нагрузк|потреблен|需要|負荷|负荷|수요"
+)
+_HEAT = re.compile(
+    r"heat|warm[t]?e|waerme|therm|termic|varme|chaleur|calor|ciepł|tepl[ao]$|lammon|lampo(?!t)|тепл|熱|热"
+)
+_POWER = re.compile(
+    r"power|elec|elek|elettr|stroo?m|sahko|^el(?:forbr|behov|last|demand|load)|электр|電力|电力"
+)
 _OTHER_GOODS = re.compile(
     r"gas|co2|carbon|fuel|coal|kohle|^oil|brennstoff|^(?:ttf|nbp|eua|lng)|henryhub|brent|diesel|biomass|pellet|chips"
 )
 _ASIDE = re.compile(
     r"temp|wind|solar|irradia|humid|weather|wetter|note|comment|remark|bemerkung|kommentar|sequence|quality"
-    r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|unnamed\d*)$"
+    r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|cop|unnamed\d*)$"
 )
 DATE_PARTS = (("year", "jahr", "ar", "ano"), ("month", "monat", "maned", "mes"), ("day", "tag", "dag", "dia"))
 
@@ -69,11 +92,33 @@ def names_hours(header: str) -> bool:
     return bool(_HOUR.search(parsed.name) or (parsed.unit and conversion_factor(parsed.unit, "h") == 1))
 
 
+def minutes_named(header: str) -> int | None:
+    """The length of the periods that a column numbers, where its header gives a part of an hour."""
+    name = normalise(header)
+    return next((minutes for minutes, words in _PART_OF_AN_HOUR.items() if words.search(name)), None)
+
+
+def names_settlement_period(header: str) -> bool:
+    """Such periods are seldom hours, so 24 of them need not be a day."""
+    return bool(_SETTLEMENT_PERIOD.search(normalise(header)))
+
+
+def says_times_end(title: str) -> bool:
+    return bool(_ENDS_IN_TITLE.search(title))
+
+
 def names_end(header: str) -> bool:
     words = words_of(header)
-    ends = words & _END or _END_IN_ONE_WORD.fullmatch(parse_header(header).name)
+    ends = words & _END or _END_IN_ONE_WORD.search(parse_header(header).name)
     # So the Australian market heads its ends. In Britain, "Settlement Date" is a plain day.
-    return bool(ends or header == "SETTLEMENTDATE") and not words & {"from", "von", "fra", "start"}
+    return bool(ends or header == "SETTLEMENTDATE") and not words & {
+        "from",
+        "von",
+        "fra",
+        "start",
+        "van",
+        "desde",
+    }
 
 
 def is_aside(header: str) -> bool:

@@ -26,6 +26,7 @@ _SIGNS = {
     "kč": "czk",
     "ft": "huf",
     "lei": "ron",
+    "₺ tl": "try",
     "fr sfr": "chf",
     "kr kroner kronor": _KRONER,
     "dkr": "dkk",
@@ -33,13 +34,15 @@ _SIGNS = {
     "skr": "sek",
 }
 _HUNDREDTHS = {
-    "ct cts cent cents ¢ snt centimes": f"eur chf zar {_DOLLARS}",
+    "ct cts cent cents ¢ snt senti sentti centimes céntimos centesimi": f"eur chf zar {_DOLLARS}",
     "øre öre ore oere øret": _KRONER,
     "pence penny gbx": "gbp",
     "rp rappen": "chf",
     "grosz groszy": "pln",
     "коп": "rub uah",
     "paise": "inr",
+    "kuruş": "try",
+    "hal": "czk",
 }
 
 

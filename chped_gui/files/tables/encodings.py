@@ -38,8 +38,8 @@ _COMMON = {
 }
 _SIGNS = "€£¥¢°²³µ·×±–—‘’‚“”„«»…§©®™½¼¾•´№‰\xa0\xad"
 _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40\x5b-\x60\x7b-\x7f]*")
-_ODD_IN_THE_WEST = re.compile(r"[ìù]\w|ò|[áé].*õ(?!e)|õ(?!e).*[áé]|\b[èÈ]\b")
-"""How Czech and Hungarian letters look in Windows-1252."""
+_ODD_IN_THE_WEST = re.compile(r"[ìù]\w|ò|ã[^\Woes]|[áé].*õ(?!e)|õ(?!e).*[áé]|\b[èÈ]\b")
+"""How Czech, Romanian and Hungarian letters look in Windows-1252."""
 _SAMPLE_LINES, _SAMPLE_BYTES = 50, 600
 
 
@@ -132,7 +132,8 @@ def _makes_sense(name: str, words: list[str]) -> bool:
 
 def _own(word: str) -> str:
     """Only the letters beyond ASCII that stand together, and not those of `кВт` or `ГДж`."""
-    return max(re.findall(r"[^\x00-\x7f]+", re.sub("[кМГ](?:Вт|Дж)", "ж", word)), key=len)
+    runs: list[str] = re.findall(r"[^\x00-\x7f]+", re.sub("[кМГ](?:Вт|Дж)", "ж", word))
+    return max(runs, key=len)
 
 
 def _is_western_mix(words: list[str]) -> bool:

@@ -19,6 +19,7 @@ _MARKS = {
 _MODELS = {
     rb"(?m)^[ \t]{0,20}(?:function\s{1,9}mpc\s{0,9}=|mpc\.(?:bus|gen|baseMVA)\s{0,9}=)": "a MATPOWER case",
     rb'"(?:thermal|renewable)_generators"\s{0,9}:\s{0,9}\{': "a pglib-uc case",
+    rb'"time_periods"\s{0,9}:\s{0,9}\d': "a pglib-uc case",
     rb'"(?:Time horizon \((?:h|min)\)|Production cost curve \(MW\))"\s{0,9}:': "a UnitCommitment.jl case",
     rb'"baseMVA"\s{0,9}:': "a PowerModels or PYPOWER case",
     rb'"_class"\s{0,9}:\s{0,9}"pandapowerNet"': "a pandapower network",

@@ -24,6 +24,7 @@ class Grid:
         self.tables: list[Table] = []
         self._source = source
         self._spent = 0
+        self._width = 0
         self._begin()
 
     def add_row(self, number: int, cells: dict[int, Cell]) -> None:

@@ -33,6 +33,7 @@ _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _PLAIN_BRACKETS = str.maketrans("（）［］{}【】", "()[][][]")
 _LEAD_IN = re.compile(r"(?i)[\s_](?:in|en|i|per|pro)[\s_]*$")
 _FACTOR = re.compile(r"(?i)[x×*] ?10[\d^³⁶]*|1000|'000s?|(?:in )?(?:thousands?|millions?)")
+_NUMBER_BEFORE = re.compile(r"(?<![\w.,:/-])(?:0[.,]0*1|(?!20[1-4]\d)[1-9]\d{1,3}[05])[ -]?$")
 _LONGEST = 300
 
 
@@ -88,7 +89,17 @@ def _parsed(text: str) -> Header:
         chosen = stated[0]
     if chosen and (factor := next((f for f in brackets if f != chosen and _FACTOR.fullmatch(f.unit)), None)):
         return Header(_without(text, chosen, factor), f"{factor.unit} {chosen.unit}")
+    if chosen and chosen not in bracketed:
+        chosen = _with_number_before(text, chosen)
     return Header(_without(text, chosen), chosen.unit) if chosen else Header(normalise(text), "")
+
+
+def _with_number_before(text: str, found: Found) -> Found:
+    """`Boiler 500 kW` may give a size and `0.01 EUR/MWh` a factor. With the number, it is not understood."""
+    number = _NUMBER_BEFORE.search(text, 0, found.start)
+    if number and (conversion_factor(found.unit, "MW") not in (None, 1) or number[0].startswith("0")):
+        return Found(number.start(), found.end, text[number.start() : found.end])
+    return found
 
 
 def _unit_among(text: str) -> str:

@@ -15,9 +15,12 @@ _OTHER_GOODS = re.compile(r"gas(?!amt)|co2|carbon|fuel|coal|kohle|brennstoff")
 _UNIT_LABEL = re.compile(
     r"(?i)(?:units?|uom|einheit|enhed|enhet|unité|unidad|jednostka)(?: of measure\w*)?\W+(\S.*)"
 )
+_LEADS_TO_UNIT = re.compile(r"(?i)(?:\bin |[(\[:] ?|\bunit )(?:1[ ,.]?000 )?$")
+_OF_ALL_VALUES = re.compile(r"(?i)(?:alle? )?(?:values|figures|data|werte|angaben)(?: are)? in ")
 _SIZE_BEFORE = re.compile(r"(?<![\d.,/:-])(\d[\d.,' ]{0,12})[ -]?$")
 _CLAUSE_END = re.compile(r"[,;] | and (?=\w+(?: \w+)? in )")
 _LONGEST_LINE = 300
+_LONGEST_COVER = 50
 
 
 class TitleUnit(NamedTuple):
@@ -73,10 +76,17 @@ def title_units(lines: Iterable[str]) -> list[TitleUnit]:
         if not units and (label := _UNIT_LABEL.fullmatch(clause)) and len(label[1].split()) == 1:
             units = [unit for unit in [unit_written(label[1])] if not re.fullmatch(r"[A-Za-z]{1,3}", unit)]
         foreign = foreign_unit_in(clause)
-        if not units and foreign and re.search(r"(?i)(?:\bin |[(\[:] ?|\bunit )$", clause[: foreign.start]):
-            units = [foreign.unit] * (not re.search("[%°]|percent", foreign.unit))
+        if not units and foreign and _LEADS_TO_UNIT.search(clause, 0, foreign.start):
+            of_all = _OF_ALL_VALUES.match(clause)
+            units = [foreign.unit] * bool(of_all or not re.search("(?i)[%°]|percent|co2", clause))
         found += [TitleUnit(unit, subject_of(clause)) for unit in units if unit and unit != "W"]
     return list(dict.fromkeys(found))
+
+
+def unit_settings(table: Table) -> list[str]:
+    """A cover sheet's lines such as `Unit: kWh`."""
+    lines = (row_text(table, row) for row in range(min(len(table.rows), _LONGEST_COVER)))
+    return [line for line in lines if (label := _UNIT_LABEL.fullmatch(line)) and is_unit(label[1])]
 
 
 def units_for(

@@ -5,6 +5,7 @@ import unicodedata
 
 _SUMS = (
     "total totals subtotal sum summe summa summen zwischensumme gesamt insgesamt gesamtsumme totalt"
+    " gesamtleistung samlet sammanlagt ukupno skupaj toplam kokku whole entire combined"
     " ialt totaal totale totaux somme suma razem ogołem celkem spolu yhteensa osszesen"
     " итого всего 合計 合计 总计 합계 σ ∑"
     " average avg mean median mittel mittelwert durchschnitt gennemsnit gjennomsnitt snitt medel medelvarde"
@@ -13,7 +14,8 @@ _SUMS = (
 _EXTREMES = "min max minimum maximum minimal maximal maks lowest highest peak offpeak base baseload peakload"
 _FILLERS = (
     "plant station site system fleet all units unit of the grand sub overall capacity installed weighted per"
-    " power heat chp boilers generators daily day anlage anlagen kraftwerk alle anlæg værk mw kw mwh kwh"
+    " power heat chp boilers generators"
+    " daily day anlage anlagen kraftwerk alle anlæg værk value mw kw mwh kwh"
 )
 
 

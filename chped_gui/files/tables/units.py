@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ _ATOMS: dict[str, tuple[float, _Dimension]] = {
     "deg": (0.017453292519943295, _ANGLE),
     "%": (0.01, _PURE),
     "thousand": (1e3, _PURE),
+    "myriad": (1e4, _PURE),
     "million": (1e6, _PURE),
     **dict.fromkeys(("1", "-", "start"), (1.0, _PURE)),
 }
@@ -45,38 +47,41 @@ _PER = r"(?:per|pro|pr\.?|je|par|por|za|за)"
 _THOUSAND = r"(?:thousands?|tsd|tausend|tusind|tys|тыс)"
 _MILLION = r"(?:millions?|millionen|mio|mln|млн)"
 _CYRILLIC = {"вт": "w", "дж": "j", "кал": "cal", "к": "k", "м": "m", "г": "g", "": ""}
+_CHINESE = str.maketrans("千兆吉瓦焦时時", "kmgwjhh", "耳小")
 # Other ways to write the same thing, in the order that they are applied.
-_RESPELLINGS = [
-    (re.compile(pattern), plain)
-    for pattern, plain in (
-        (rf"[ _]{_PER}[ _]|(?<=[^\W\d])per(?=[kmg]wh)", "/"),
-        (r"(k)ilo ?(?=watt|joule)|(m)ega ?(?=watt|joule)|(g)iga ?(?=watt|joule|cal)", r"\1\2\3"),
-        (r"\b([kmg]) (?=wh?\b)", r"\1"),
-        (r"watts?(?:[ -]?(h)ours?|(?=stunde|time))", r"w\1"),
-        (r"(?<=w)(?:stunden?|timer?|[ *·⋅.-]?(?:ч|год)|-h)", "h"),
-        (r"watts?", "w"),
-        (r"(?<![a-z])([kmg]?j)oules?", r"\1"),
-        (r"de[ck]atherms?", "dth"),
-        (r"^(?:million|mm) btu", "mmbtu"),
-        (r"/ ?th$", "/therm"),
-        (r"(?:(?<=w)|(?<=wh))[ _,-]?\(?(?:thermal|therm|th|el|e|t|p)(?![a-gi-z])\)?|[ _]?co2e?", " "),
-        (r"^(?:(?:€|euro?|us)[ -]?(?:cents?|ct|c|¢)|(?:cents?|cts?|c)[ .]?(?:€|euro?))(?![a-z])", "cent"),
-        (r"^c[ _]?(?=[/_] ?\(?[\dkmgtd])", "cent"),
-        (r"^p[ _]?(?=[/_] ?\(?(?:[kmg]wh|th))", "pence"),
-        (r"^gr\.? ?(?=/)", "grosz"),
-        (rf"^{_THOUSAND}\b", "thousand"),
-        (rf"^{_MILLION}\b", "million"),
-        (r"(?<=[^\W_]|[€$£])_(?=[kmg]?wh|gj|gcal|mmbtu|therm|t(?:onne)?\b|h$)", "/"),  # As in `eur_mwh`.
-        (r"^(eur|usd|gbp|dkk|sek|nok|chf|pln|czk|ct|cent|[€$£])[ -]?(?=[kmg]wh *$)", r"\1/"),
-    )
-]
+_SPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (rf"[ _]{_PER}[ _]|(?<=[^\W\d])per(?=[kmg]wh)", "/"),
+    (r"[千兆吉]?(?:瓦|焦耳?)(?:小?[时時])?", lambda match: match[0].translate(_CHINESE)),
+    (r"(k)ilo ?(?=watt|joule)|(m)ega ?(?=watt|joule)|(g)iga ?(?=watt|joule|cal)", r"\1\2\3"),
+    (r"\b([kmg]) (?=wh?\b)", r"\1"),
+    (r"watts?(?:[ -]?(h)ours?|(?=stunde|time))", r"w\1"),
+    (r"(?<=w)(?:stunden?|timer?|[ *·⋅.-]?(?:ч|год)|[ -]?h(?:ou)?rs?\b|-h|std\b)", "h"),
+    (r"(?<=btu)h$", "/h"),
+    (r"^([千万萬]) ?(?=[kmg]w)", lambda match: "thousand " if match[1] == "千" else "myriad "),
+    (r"watts?", "w"),
+    (r"(?<![a-z])([kmg]?j)oules?", r"\1"),
+    (r"de[ck]atherms?", "dth"),
+    (r"^(?:million|mm) btu", "mmbtu"),
+    (r"/ ?th$", "/therm"),
+    (r"(?:(?<=w)|(?<=wh))[ _,-]?\(?(?:thermal|therm|th|el|e|t|p)(?![a-gi-z])\)?|[ _]?co2e?", " "),
+    (r"^(?:(?:€|euro?|us)[ -]?(?:cents?|ct|c|¢)|(?:cents?|cts?|c)[ .]?(?:€|euro?))(?![a-z])", "cent"),
+    (r"^c[ _]?(?=[/_] ?\(?[\dkmgtd])", "cent"),
+    (r"^p[ _]?(?=[/_] ?\(?(?:[kmg]wh|th))", "pence"),
+    (r"^gr\.? ?(?=/)", "grosz"),
+    (rf"^{_THOUSAND}\b", "thousand"),
+    (rf"^{_MILLION}\b", "million"),
+    # As in `eur_mwh`, but not in `min_mwh`.
+    (r"(?<=[^\W_]|[€$£])(?<!min|day)(?<!hour)_(?=[kmg]?wh|gj|gcal|mmbtu|therm|t(?:onne)?\b|h$)", "/"),
+    (r"^(eur|usd|gbp|dkk|sek|nok|chf|pln|czk|ct|cent|[€$£])[ -]?(?=[kmg]wh *$)", r"\1/"),
+)
+_RESPELLINGS = [(re.compile(pattern), plain) for pattern, plain in _SPELLINGS]
 _FOREIGN = re.compile(
-    r"(?<![^\W_])(?:[kmg]va[rh]{0,2}|[ns]?m\^?3|scm|[mc]?cf|mm?scf|mm?bh|mbtuh?|btuh|k?toe|tce|k?lbs?|bbl|gal"
+    r"(?<![^\W_])(?:[kmg]va[rh]{0,2}|[ns]?m\^?3|scm|[mc]?cf|mm?scf|mm?bh|mbtuh?|k?toe|tce|k?lbs?|bbl|gal"
     r"|tons?|lit(?:re|er)s?|b?hp|p\.?u|percent|pct|bar|mills?|pj|thousands|millions|[kmg]hw|(?!kwk)[kmg]wh?[a-z])(?![^\W_])"
     r"|(?<!\d)(?<!\d )[%‰]|°"
 )
 _SHORT_REMARKS = "net avg est act max min sum tot old new raw ist all mid low el th dh da id rt day vat gas"
-_AREA = re.compile(r"[A-Z]{2,3}[ -]?\d|(?!PS|RT|TR|KV)[A-Z]{2}(?:[-/_][A-Z]{2})*|SYS|GER|[A-Z]")
+_AREA = re.compile(r"[A-Z]{2,3}[ -]?\d|(?!PS|RT|TR|KV|MU)[A-Z]{2}(?:[-/_][A-Z]{2})*|SYS|GER|[A-Z]")
 _SIZE = re.compile(r"[^\W\d]* ?(?:\d ?[x×] ?)?(?!10+ ?\D)\d[\d.,]* ?[kMG]W(?:e|el|th|p)?(?: [^\W\d]+)?")
 _WORDED_UNIT = re.compile(
     r"(?:in )?[a-z]{3,}(?<![aisu])s|in [a-z]+"
@@ -212,6 +217,8 @@ def _stands_out(text: str, start: int, end: int) -> bool:
     if len(words) > 1 and "/" in words[0] and not (words[0][-1].isdigit() or words[1] == "h"):
         return False
     if unit.isalpha() and unit.isascii() and len(unit) == 1:
+        if unit == "w":  # Else it is the coefficient.
+            return end == len(text) and bool(re.search(r"(?i)(?:demand|load|power|heat)[ _]$", text[:start]))
         return unit == "W" and (start > 0 or end == len(text)) and not text[end : end + 1].isdigit()
     if unit.casefold() in _WORDS_TOO or unit.casefold() == "therm":
         last = not text[end:].strip(" .)]") or bool(_DIVISOR_AFTER.match(text, end))
@@ -255,9 +262,8 @@ def _measure(unit: str) -> tuple[float, _Dimension] | None:
         while position < len(part):
             atom = _ATOM.match(part, position)
             # Without a gap, only an hour may follow a unit; else words would pass for strings of units.
-            if atom is None or (
-                position > start and part[position - 1].isalpha() and atom[1] not in ("h", "hr")
-            ):
+            glued = position > start and part[position - 1].isalpha()
+            if atom is None or (glued and not (atom[1] in ("h", "hr") and dimension[0])):
                 return None
             power = int(atom[2] or 1) * (-1 if index else 1)
             atom_size, atom_dimension = _ATOMS[atom[1]]

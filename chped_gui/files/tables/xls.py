@@ -38,7 +38,7 @@ def read_xls(data: bytes, source: str) -> list[Table]:
 
 def _value(cell: Any, styles: list[NumberStyle]) -> Cell:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        return styles[cell.xf_index](float(cell.value))
+        return styles[int(cell.xf_index)](float(cell.value))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
     if cell.ctype == xlrd.XL_CELL_ERROR:

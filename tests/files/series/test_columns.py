@@ -61,7 +61,7 @@ def test_naming_one_column_does_not_hide_a_doubtful_other(reading, question):
 
 
 @pytest.mark.parametrize(
-    "cells", [("", ""), ("n/e", "-"), ("12 MW", "13 MW"), ("lots", "more"), ("12-May-26", "1-Jun-26")]
+    "cells", [("", ""), ("n/e", "-"), ("12 more", "13 more"), ("lots", "more"), ("12-May-26", "1-Jun-26")]
 )
 def test_a_demand_column_without_numbers_is_a_fault(reading, cells):
     assert "cell B2" in str(

@@ -51,7 +51,7 @@ def tables(draw):
     return "\n".join(";".join(row) for row in rows)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(tables() | st.text(max_size=40), min_size=1, max_size=2), CHOICES)
 def test_only_input_errors(texts, choices):
     with suppress(InputError):

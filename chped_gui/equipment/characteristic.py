@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
@@ -61,9 +60,11 @@ class Characteristic:
     def power_range(self) -> Interval:
         return (0.0, 0.0) if self.kind == "heat" else self.limits
 
-    @cached_property
+    @property
     def heat_range(self) -> Interval:
-        heats = [corner.h for corner in self.corners]
+        if self.kind != "chp":
+            return self.limits if self.kind == "heat" else (0.0, 0.0)
+        heats = [point.h for point in self.load_points or self.region]
         return min(heats, default=0.0), max(heats, default=0.0)
 
     @property

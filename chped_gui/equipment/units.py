@@ -64,10 +64,10 @@ class _UnitBase(Fired, Producer):
     def _stated(self, mode: Mode | None) -> dict[str, Any]:
         """The unit's keys under the mode's. A mode's way to state limits or fuel replaces any other way."""
         keys = ("cost", "fuel", "zones", *_FUEL_KEYS, *self.limit_keys)
-        values, own = (
-            {key: value for key in keys if (value := getattr(item, key, None)) not in (None, ())}
-            for item in (self, mode)
-        )
+        values = _given(self, keys)
+        if mode is None:
+            return values
+        own = _given(mode, keys)
         if getattr(mode, "zones", None) == ():
             own["zones"] = ()
         replaced: list[str] = ["efficiency", "fuel_use"] * any(key in own for key in _FUEL_KEYS)
@@ -106,12 +106,12 @@ class _UnitBase(Fired, Producer):
             yield from twice
             return
         for place, (mode, way) in enumerate(zip(self._modes, self.characteristics, strict=True), 1):
-            faults = [*self._stated_twice(mode), *self._unstated(self._stated(mode))] or way.faults()
-            prefix = f"modes {place}, " if mode else ""
-            yield from ((prefix + key, problem, remedy) for key, problem, remedy in faults)
+            faults = [*(self._stated_twice(mode) if mode else ()), *self._unstated(self._stated(mode))]
+            for key, problem, remedy in faults or way.faults():
+                yield f"modes {place}, {key}" if mode else key, problem, remedy
 
     def _stated_twice(self, item: object) -> Iterator[Fault]:
-        given = [key for key in (*_FUEL_KEYS, *self.limit_keys) if getattr(item, key, None) not in (None, ())]
+        given = list(_given(item, (*_FUEL_KEYS, *self.limit_keys)))
         if len(ways := [key for key in given if key in _FUEL_KEYS]) > 1:
             yield ways[0], f"{ways[1]} gives the fuel too.", "Keep one of them."
         elif "load_points" in given and len(given) > 1:
@@ -147,6 +147,11 @@ class _UnitBase(Fired, Producer):
                 )
                 problem = f"it gives {power[k] + heat[k]:g} MW from {fuel[k]:.3g} MW of fuel."
                 yield key, problem, "Check the figures against the datasheet."
+
+
+def _given(item: object, keys: tuple[str, ...]) -> dict[str, Any]:
+    values = vars(item)
+    return {key: value for key in keys if (value := values.get(key)) or value == 0}
 
 
 @dataclass(frozen=True, kw_only=True)

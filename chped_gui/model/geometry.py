@@ -41,7 +41,7 @@ def edges(region: Region) -> Iterator[tuple[Corner, Corner]]:
 
 def is_flat(region: Region) -> bool:
     """Whether all corners lie on one line."""
-    return bool(shapely.MultiPoint(region).convex_hull.area == 0)
+    return len(region) < 3 or bool(shapely.area(shapely.convex_hull(shapely.linestrings(region))) == 0)
 
 
 def crosses_itself(region: Region) -> bool:

@@ -128,7 +128,7 @@ def _value_fault(record: Any, info: FieldInfo, value: Any) -> tuple[str, str] | 
         limit = info.most or MAX_NAME_LENGTH
         if len(value) > limit:
             return f"it has {len(value):,} characters.", f"Use at most {limit:,}."
-        if any(_is_unwritable(char, info.key == "notes") for char in value):
+        if not value.isprintable() and any(_is_unwritable(char, info.key == "notes") for char in value):
             return "it holds a control character.", "Type it again as plain text."
     elif info.kind == "choice" and value not in info.choices:
         return f"{str(value)[:60]!r} is not known.", f"Use one of {', '.join(info.choices)}."

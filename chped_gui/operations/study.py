@@ -24,7 +24,11 @@ _PUBLISHED = HdeSettings()
 
 @dataclass(frozen=True, eq=False)
 class MethodStudy:
-    """`costs` has one entry a trial, None if infeasible. `seconds` is the sum over the trials."""
+    """`costs` has one entry a trial, None if infeasible. `seconds` is the sum over the trials.
+
+    The medians are over the trials, by `generation`: of the best member's cost and violation, and of the
+    best feasible cost so far, which is infinite until there is one.
+    """
 
     costs: tuple[float | None, ...]
     best: float | None
@@ -35,6 +39,7 @@ class MethodStudy:
     generation: Floats
     median_cost: Floats
     median_violation: Floats
+    median_best: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +101,7 @@ def _summarise(results: list[Result]) -> MethodStudy:
     costs = tuple(result.cost for result in results)
     nothing = np.empty(0)
     seconds = sum(result.seconds for result in results)
-    summary = MethodStudy(costs, None, None, None, None, seconds, nothing, nothing, nothing)
+    summary = MethodStudy(costs, None, None, None, None, seconds, nothing, nothing, nothing, nothing)
     if feasible := [cost for cost in costs if cost is not None]:
         best, worst = min(feasible), max(feasible)
         mean = min(max(float(np.mean(feasible)), best), worst)  # Equal costs can round to just outside.
@@ -109,5 +114,6 @@ def _summarise(results: list[Result]) -> MethodStudy:
             generation=traces[0].generation[:length],
             median_cost=np.median([trace.cost[:length] for trace in traces], axis=0),
             median_violation=np.median([trace.violation[:length] for trace in traces], axis=0),
+            median_best=np.median([trace.best_so_far[:length] for trace in traces], axis=0),
         )
     return summary

@@ -26,16 +26,19 @@ class Hold:
     text: str
 
 
-def holds(case: Case, evaluation: Evaluation) -> tuple[Hold, ...]:
-    """One for each of the set points."""
+def holds(case: Case, evaluation: Evaluation, *, is_optimal: bool = True) -> tuple[Hold, ...]:
+    """One for each of the set points. Only at an optimum is a free unit at the marginal price."""
     is_tight = evaluation.spare_mw is not None and _near(evaluation.spare_mw, case.reserve_mw)
 
     def hold(member: Machine | Link, point: SetPoint) -> Hold:
         if isinstance(member, Link):
             return _link_hold(member, point)
         found = what_holds(member.producer, point.power, point.heat, point.mode, on=point.on)
-        keeps_reserve = is_tight and found.kind == "free" and member.producer.kind != "heat"
-        return Hold("reserve", "Held back for the reserve") if keeps_reserve else found
+        if found.kind != "free":
+            return found
+        if is_tight and member.producer.kind != "heat":
+            return Hold("reserve", "Held back for the reserve")
+        return found if is_optimal else Hold("free", "Between its limits")
 
     return tuple(map(hold, Hour(case).members, evaluation.set_points))
 
@@ -98,7 +101,9 @@ def _region_hold(region: Region, point: Corner) -> Hold:
     is_line = len(set(region)) == 2
     for number, corner in enumerate(region, 1):
         if math.dist(corner, point) <= NEAR_MW:
-            return Hold("edge", "At an end of its line" if is_line else f"At corner {number} of its region")
+            end = "maximum" if corner == max(region, key=sum) else "minimum"
+            place = f"At its {end}" if is_line else f"At corner {number} of its region"
+            return Hold("edge", place if any(corner) else "Idle")
     if is_line:
         return Hold("edge", "On its back-pressure line")
     for number, edge in enumerate(edges(region), 1):

@@ -15,6 +15,7 @@ from chped_gui.plant.case import Case
 
 UNITS, MARKET, DUMPS, PIPES = "units", "market", "dumps", "pipes"
 PUMPS = "heat_pumps"
+_NO_STORES = "Storages count only over several periods. Remove the row, and take its flow off the demand."
 _Producer = TypeVar("_Producer", bound=Producer)
 
 
@@ -140,13 +141,14 @@ def left_out(case: Case) -> list[str]:
 
 
 def why_absent(case: Case) -> dict[str, str]:
-    """A remedy for each name that a dispatch of the whole plant could hold, but this period does not."""
+    """A remedy for the name of each piece of equipment that has no part in this period."""
     widest = replace(case, whole_plant=True, market=replace(case.market, price=0.0))
     remedy = (
         "Give the market a price (--price)" if case.whole_plant else "Include the whole plant (--whole-plant)"
     )
     names = {member.name for member in Hour(widest).members} - {member.name for member in Hour(case).members}
-    return dict.fromkeys(names, f"{remedy}, or remove the row.")
+    stores = dict.fromkeys((storage.name for storage in case.storages), _NO_STORES)
+    return stores | dict.fromkeys(names, f"{remedy}, or remove the row.")
 
 
 def untied(case: Case) -> Case:

@@ -65,6 +65,11 @@ class Trace:
     improved_at: NDArray[np.float64] = field(default_factory=_no_samples)
     best_cost: NDArray[np.float64] = field(default_factory=_no_samples)
 
+    @property
+    def best_so_far(self) -> NDArray[np.float64]:
+        """The best feasible cost at each sampled generation; infinite before the first."""
+        return np.append(np.inf, self.best_cost)[np.searchsorted(self.improved_at, self.generation, "right")]
+
 
 @dataclass(frozen=True, eq=False)
 class Progress:

@@ -45,9 +45,9 @@ def running(
     """Where `on` or `mode` is None, the cheapest that comes within `near` MW, or else the nearest."""
     producer, name = machine.producer, machine.name
     if not producer.available:
-        return _stopped(name, "unavailable", power, heat)
+        return _stopped(name, "is unavailable but gives {}", power, heat)
     if on is False and machine.may_stop:
-        return _stopped(name, "off", power, heat)
+        return _stopped(name, "is off but gives {}", power, heat)
     ways = producer.characteristics
     if mode is not None and not (ways := tuple(way for way in ways if way.mode == mode)):
         raise InputError(f"{name} has no mode {mode!r}. Name one of its modes, or none.")
@@ -59,7 +59,7 @@ def running(
     if on is False and best.violations:
         return best._replace(violations=[Violation(name, best.miss, f"{name} is off, but may not stop.")])
     if on is None and machine.may_stop:
-        off = _stopped(name, "off", power, heat)
+        off = _stopped(name, "gives {}: too little to run, and too much to be off", power, heat)
         if abs(off.miss - best.miss) > _ROUNDING_MW:
             return off if off.miss < best.miss else best
         # Idling at no cost is being off, unless it holds reserve.
@@ -69,10 +69,10 @@ def running(
     return best
 
 
-def _stopped(name: str, state: str, power: float, heat: float) -> Running:
+def _stopped(name: str, words: str, power: float, heat: float) -> Running:
     if not (power or heat):
         return Running(None, 0.0, 0.0, [])
-    text = f"{name} is {state} but gives {power:.4g} MW and {heat:.4g} MWth."
+    text = f"{name} {words.format(f'{power:.4g} MW and {heat:.4g} MWth')}."
     return Running(None, 0.0, 0.0, [Violation(name, max(abs(power), abs(heat)), text)])
 
 

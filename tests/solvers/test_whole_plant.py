@@ -168,3 +168,23 @@ def test_a_unit_that_keeps_the_reserve_says_so():
     assert [hold.text for hold in holds(case, result.evaluation)] == ["Held back for the reserve", "Buying"]
     short = solve(replace(case, reserve_mw=70))
     assert short.status == "infeasible" and short.reason.startswith("The reserve is 10 MW short")
+
+
+def test_the_ends_of_a_back_pressure_line_are_told_apart():
+    case = load_example("copenhagen")
+    evaluation = solve(case, "exact").evaluation
+    texts = {
+        p.name: hold.text for p, hold in zip(evaluation.set_points, holds(case, evaluation), strict=True)
+    }
+    assert (texts["AMV4"], texts["HCV7"]) == ("At its maximum", "Idle")
+
+
+def test_a_table_with_a_store_or_a_unit_below_its_least_load_is_explained(tmp_path):
+    case, path = load_example("engine-town"), tmp_path / "hour.csv"
+    rows = "unit,power,heat\nEngine 1,4,4.6\nEngine 2,1,1\nChip boiler,,8\nGas boiler,,0\nSolar,,0\n"
+    path.write_text(rows)
+    (violation,) = evaluate(case, read_dispatch(path, case)).violations
+    assert violation.text.startswith("Engine 2 gives 1 MW and 1 MWth: too little to run")
+    path.write_text(rows + "Tank,,2\n")
+    with pytest.raises(InputError, match=r"'Tank' has no part .* Storages count only"):
+        read_dispatch(path, case)

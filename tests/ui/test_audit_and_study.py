@@ -78,6 +78,9 @@ def test_a_study_draws_both_methods_against_the_optimum(user, tmp_path):
     for method in ("hde-mu", "de-mu"):
         assert len(study.spread.dots[method].points()) == 5
         assert study.medians.curves[method][1].getData()[0][-1] == 400
+        heights = study.medians.curves[method][0].getData()[1].tolist()
+        assert heights == sorted(heights, reverse=True) and heights[-1] >= 0
+    assert heights[-1] == pytest.approx(study.medians.cost_axis.heights(sorted(costs)[2]))
     user.choose_file(user.menus.export_csv, tmp_path / "study.csv")
     assert [
         float(row[2]) for row in csv.reader((tmp_path / "study.csv").read_text().splitlines()[6:])

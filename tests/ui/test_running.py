@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 from chped_gui.cli import main
 from chped_gui.equipment.costs import HeatCost, PowerCost
 from chped_gui.equipment.units import HeatUnit, PowerUnit
+from chped_gui.files.case.examples import load_example
 from chped_gui.model.geometry import Corner
 from chped_gui.operations.one_period import solve
 from chped_gui.solvers.dispatch import evaluate
@@ -173,6 +174,22 @@ def test_each_unit_says_what_holds_it(user):
     assert holds[0] == "Unavailable"
     assert "region" in holds[5]
     assert holds[6] == "Free at the marginal price"
+
+
+def test_an_unproved_answer_claims_no_marginal_price(user):
+    user.window.options.method.setCurrentText("DE-MU")
+    user.run()
+    holds = shown(user.view.set_points, "What holds")
+    assert "Between its limits" in holds and "Free at the marginal price" not in holds
+
+
+def test_a_unit_is_shown_in_the_mode_that_it_runs_in(user):
+    user.document.replace(load_example("10-unit-fuels"))
+    user.run()
+    for row, mode in enumerate(shown(user.view.set_points, "Mode")[:4]):
+        user.plant.units.select(row)
+        assert user.detail.mode.currentText() == mode
+    assert not any(column.header.startswith("Heat") for column in user.view.set_points.source.columns)
 
 
 def test_a_kink_shows_both_prices_and_their_meaning(user):

@@ -97,7 +97,7 @@ def write_result_xlsx(path: str | Path, case: Case, result: Result) -> None:
     if evaluation is None:
         raise InputError("There is no feasible answer to export. Solve the case first.")
     header, *rows = dispatch_rows(case, evaluation)
-    for row, hold in zip(rows, holds(case, evaluation), strict=True):
+    for row, hold in zip(rows, holds(case, evaluation, is_optimal=result.status == "optimal"), strict=True):
         row.append(hold.text)
     money = case.currency
     summary: list[list[Cell]] = [

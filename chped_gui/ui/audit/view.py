@@ -267,10 +267,14 @@ class AuditView(View):
         pairs = zip(points, ideals, strict=True)
         columns: dict[Column, Sequence[Cell]] = {
             Column("Unit"): [point.name for point in points],
-            Column("Its power", "MW", 2): [point.power for point in points],
-            Column("Best power", "MW", 2): [ideal.power if ideal else None for ideal in ideals],
-            Column("Its heat", "MWth", 2): [point.heat for point in points],
-            Column("Best heat", "MWth", 2): [ideal.heat if ideal else None for ideal in ideals],
+            Column("Its power", "MW", 2): [point.power if point.has_power else None for point in points],
+            Column("Best power", "MW", 2): [
+                ideal.power if ideal and ideal.has_power else None for ideal in ideals
+            ],
+            Column("Its heat", "MWth", 2): [point.heat if point.has_heat else None for point in points],
+            Column("Best heat", "MWth", 2): [
+                ideal.heat if ideal and ideal.has_heat else None for ideal in ideals
+            ],
             Column("Its cost", money, decimals): [point.cost for point in points],
             Column("Saving", money, decimals, change=True): [
                 point.cost - ideal.cost if ideal else None for point, ideal in pairs

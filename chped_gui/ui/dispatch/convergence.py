@@ -111,7 +111,8 @@ class ConvergencePlot(GenerationPlot):
         self.frame(self._currency, end, [member, best, final], [violations], self.bound is not None)
         entries = [(self.cost_curve, "Best feasible"), (self.answer, "Answer")]
         entries += [(self.floor, "Bound")] * (self.bound is not None)
-        entries += [(self.member_curve, "Best member"), (self.migrations, "Migration")]
+        entries += [(self.member_curve, "Best member")]
+        entries += [(self.migrations, "Migration")] * bool(len(trace.migrations))
         self.legend.fill([*entries, (self.updates, "Multiplier update")])
 
     def _draw_answer(self, end: float, best: Floats) -> Floats:

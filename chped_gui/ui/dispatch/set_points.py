@@ -48,20 +48,23 @@ def _table(answer: Answer | None, previous: Answer | None) -> tuple[list[Column]
         ("heat", Column("Heat", "MWth", 2, shares=heat_shares), heat),
         ("cost", cost, [point.cost for point in points]),
     ]
-    changes = {key: [_change(point, before.get(point[:2]), key) for point in points] for key, *_ in figures}
-    has_changed = any(
-        round(change or 0, column.decimals) for key, column, _ in figures for change in changes[key]
-    )
+    figures = [figure for figure in figures if any(value is not None for value in figure[2])]
     columns: list[tuple[Column, list[Any]]] = [(Column("Unit"), [point.name for point in points])]
     for key, column, values in figures:
         columns.append((column, values))
-        columns += [(Column("Change", column.unit, column.decimals, change=True), changes[key])] * has_changed
+        changes = [_change(point, before.get(point[:2]), key) for point in points]
+        if any(round(change or 0, column.decimals) for change in changes):
+            columns.append((Column("Change", column.unit, column.decimals, change=True), changes))
+    has_changed = len(columns) > 1 + len(figures)
     if any(point.mode for point in points):
         columns.append((Column("Mode"), [point.mode for point in points]))
     columns.append((Column("What holds it there"), [hold.text for hold in answer.holds]))
     if any(point.fuel for point in points):
         fuel = Column("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]
         columns.insert(len(columns) if has_changed else 1 + len(figures), fuel)  # Keeps the reasons in view.
+    if answer.case.networks:
+        fed = [each.network if each and each.kind != "power" else None for each in producers]
+        columns.insert(len(columns) - (not has_changed), (Column("Heat to"), fed))
     return [column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True))
 
 

@@ -158,4 +158,5 @@ def _solve(case: Case, options: SolveOptions, pace: Pace, report: Report, should
         on_progress=watch,
         should_stop=should_stop,
     )
-    return Answer(case, result, holds(case, result.evaluation) if result.evaluation else ())
+    evaluation, is_optimal = result.evaluation, result.status == "optimal"
+    return Answer(case, result, holds(case, evaluation, is_optimal=is_optimal) if evaluation else ())

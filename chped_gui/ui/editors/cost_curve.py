@@ -18,6 +18,7 @@ from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import Plot, pen
 
 _SAMPLES = 400
+_MOST_MARKS = 50  # More would hide the curve.
 _HEAT_LEVELS = ((0.0, Qt.PenStyle.SolidLine), (0.4, Qt.PenStyle.DashLine), (0.8, Qt.PenStyle.DotLine))
 
 
@@ -102,6 +103,7 @@ class CostCurve(Plot):
             self._running.setData([point.h if by_heat else point.p], cost)
             entries += [] if way.kind == "chp" else [(self._running, "Set point")]
         self.legend.fill(entries)
+        self.panel.setYRange(-1, 1)  # A flat curve would keep the scale of the one before.
         self.panel.autoRange(padding=0.05)
 
     def _draw_power(self, unit: Priced) -> list[tuple[object, str]]:
@@ -109,9 +111,9 @@ class CostCurve(Plot):
         valves = np.array(way.valve_points())
         powers = np.union1d(np.linspace(*way.limits, max(_SAMPLES, 6 * len(valves))), valves)
         costs = unit.at(powers, 0 * powers)
-        self.curves[0].setData(
-            powers, costs, pen=pen(self._colour, 2 if len(valves) < 50 else 1), symbol=None
-        )
+        is_crowded = len(valves) >= _MOST_MARKS
+        self.curves[0].setData(powers, costs, pen=pen(self._colour, 1 if is_crowded else 2), symbol=None)
+        valves = valves[:0] if is_crowded else valves
         self.valve_points.setPen(None)
         self.valve_points.setBrush(colours.tone("muted"))
         self.valve_points.setData(valves, unit.at(valves, 0 * valves))

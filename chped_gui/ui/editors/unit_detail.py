@@ -1,6 +1,6 @@
 """The selected unit, in one of its modes: its corners, zones or load points, region and cost curve."""
 
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QApplication, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
 from chped_gui.equipment.units import Unit
 from chped_gui.model.geometry import Corner
@@ -50,18 +50,19 @@ class UnitDetail(QWidget):
         self.table.commit()
         self.place = place
         self.mode.offer((), None)
-        self._draw()
+        self._draw(to_running_mode=True)
 
     def show_dispatch(self, dispatch: Dispatch | None) -> None:
         """Call after every change of the case, with its dispatch if there is one."""
-        self._dispatch = dispatch
-        self._draw()
+        is_new, self._dispatch = dispatch is not self._dispatch, dispatch
+        focus = QApplication.focusWidget()
+        self._draw(to_running_mode=is_new and not (focus and self.isAncestorOf(focus)))
 
     def fit_cost(self) -> None:
         if self.place is not None:
             FitDialog(self._document, self.place, self).open()
 
-    def _draw(self) -> None:
+    def _draw(self, *_: object, to_running_mode: bool = False) -> None:
         case, place = self._document.case, self.place
         if place is None or place >= len(case.units):
             for part in (self.mode, self.choice, self.shape, self.fit_button):
@@ -72,7 +73,11 @@ class UnitDetail(QWidget):
             self.curve.show_note("Select a unit to see its cost curve.")
             return
         unit = case.units[place]
-        number = min(max(self.mode.currentIndex(), 0), len(unit.characteristics) - 1)
+        running = self._dispatch.setting_of(unit.name).mode if self._dispatch else None
+        modes = [way.mode for way in unit.characteristics]
+        number = min(max(self.mode.currentIndex(), 0), len(modes) - 1)
+        if to_running_mode and running in modes:
+            number = modes.index(running)
         way = unit.characteristics[number]
         self.title.setText(f"{unit.name}  ·  {_KINDS[unit.kind]}")
         self.mode.offer([(unit.modes[k].name, k) for k in range(len(unit.modes))], number)
@@ -86,8 +91,8 @@ class UnitDetail(QWidget):
         point = None
         if dispatch is not None and unit.available and place < len(dispatch.power):
             point = Corner(dispatch.heat[place], dispatch.power[place])
-            # Off, or perhaps in another mode: then the point is not on this curve.
-            point = None if len(unit.modes) > 1 or (unit.can_stop and not any(point)) else point
+            # Off, or in another mode: then the point is not on this curve.
+            point = None if way.mode != running or (unit.can_stop and not any(point)) else point
         faults = [f.field for f in self._document.errors if (f.section, f.index) == ("units", place)]
         priced = Priced.of(case, unit, way) if set(faults) <= {"name"} else None
         self.curve.show_unit(priced, colour, point, case.currency)

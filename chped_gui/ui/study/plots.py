@@ -2,7 +2,6 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from chped_gui.operations.study import Study
@@ -13,7 +12,6 @@ from chped_gui.ui.widgets.cost_axis import CostAxis, violation_heights
 from chped_gui.ui.widgets.generation_plot import GenerationPlot, finite_range
 from chped_gui.ui.widgets.plot import Plot, pen
 
-_NEARLY_MET_MW = 0.001
 _STYLES = {"hde-mu": (0, "o"), "de-mu": (1, "s"), "auto": (3, "t1"), "exact": (6, "d")}
 
 
@@ -49,12 +47,10 @@ class _StudyPlot(Plot):
 
 
 class MedianPlot(_StudyPlot, GenerationPlot):
-    waiting_note = "The median run of each method will appear here."
+    waiting_note = "Each method's best feasible cost, as the median over the seeds, will appear here."
 
     def __init__(self) -> None:
         super().__init__("Median convergence")
-        self._whole = {method: self.cost_panel.plot() for method in METHODS}
-        self._dotted_key = pg.PlotDataItem()
         self.curves = {method: (self.cost_panel.plot(), self.violation_panel.plot()) for method in METHODS}
 
     def draw(self, study: Study, currency: str) -> None:
@@ -64,28 +60,17 @@ class MedianPlot(_StudyPlot, GenerationPlot):
         for method, (cost_curve, violation_curve) in self.curves.items():
             runs = study.methods.get(method)
             if runs is None or not len(runs.generation):
-                for curve in (cost_curve, violation_curve, self._whole[method]):
+                for curve in (cost_curve, violation_curve):
                     curve.setData([], [])
                 continue
-            heights.append(self.cost_axis.heights(runs.median_cost))
+            # Not the best member's cost: a point that misses the demand can pass for the better method.
+            colour, found = method_colour(method), np.isfinite(runs.median_best)
+            heights.append(self.cost_axis.heights(runs.median_best[found]))
             violations.append(violation_heights(runs.median_violation))
-            # A point that misses the demand can look cheap, so it must not pass for the better method.
-            colour, met = (
-                method_colour(method),
-                np.where(runs.median_violation < _NEARLY_MET_MW, heights[-1], np.nan),
-            )
-            self._whole[method].setData(
-                runs.generation, heights[-1], pen=pen(colour, 1.5, Qt.PenStyle.DotLine)
-            )
-            if np.isnan(met).all():
-                cost_curve.setData([], [])
-            else:
-                cost_curve.setData(runs.generation, met, pen=pen(colour, 2), connect="finite")
-            violation_curve.setData(runs.generation, violations[-1], pen=pen(method_colour(method), 2))
-            entries.append((violation_curve, f"{METHOD_NAMES[method]}, median"))
+            cost_curve.setData(runs.generation[found], heights[-1], pen=pen(colour, 2.5))
+            violation_curve.setData(runs.generation, violations[-1], pen=pen(colour))
+            entries.append((cost_curve, f"{METHOD_NAMES[method]}, median best feasible"))
             end = max(end, runs.generation[-1])
-        self._dotted_key.setPen(pen(colours.tone("muted"), 1.5, Qt.PenStyle.DotLine))
-        entries += [(self._dotted_key, f"Off by over {_NEARLY_MET_MW:g} MW")] * bool(entries)
         self.frame(currency, end, heights, violations, bool(name))
         self.legend.fill(entries + [(self.floor, name)] * bool(name))
 
@@ -99,6 +84,7 @@ class SpreadPlot(_StudyPlot):
         self.legend = self.add_legend_row()
         self.panel = self.add_panel(axisItems={"left": self._axis})
         self._floor = self.panel.plot()
+        self.panel.getAxis("bottom").setStyle(maxTickLevel=0)
         self.dots = {
             method: pg.ScatterPlotItem(symbol=_STYLES[method][1], size=7, pen=None) for method in METHODS
         }
@@ -119,4 +105,6 @@ class SpreadPlot(_StudyPlot):
         end = max(map(len, heights)) + 1
         self._floor.setData([0, end] * bool(name), [0, 0] * bool(name), pen=pen(colours.tone("good"), 2))
         self.panel.setRange(xRange=(0, end), yRange=finite_range(heights, -0.3, 2), padding=0.04)
+        step = next(step for step in (1, 5, 10, 25, 100) if end <= 12 * step)
+        self.panel.getAxis("bottom").setTickSpacing(step, step)
         self.legend.fill(entries + [(self._floor, name)] * bool(name))

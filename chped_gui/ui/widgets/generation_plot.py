@@ -42,9 +42,11 @@ class GenerationPlot(Plot):
         """Fit the axes round these curves, after `cost_axis` has been centred."""
         self.label_axes(self.cost_panel, f"Cost ({currency}/h)", "")
         self.label_axes(self.violation_panel, "Violation (MW)", "Generation")
-        width = self.fontMetrics().horizontalAdvance(self.cost_axis.reference_text) + 26
+        width = (
+            max(map(self.fontMetrics().horizontalAdvance, (self.cost_axis.reference_text, "+0.0001"))) + 30
+        )
         for panel in self.panels:
-            panel.getAxis("left").setWidth(max(width, 70))
+            panel.getAxis("left").setWidth(width)
         for item in (self.floor, self._beneath):
             item.setData([0, generations] * has_floor, [0, 0] * has_floor)
         self._beneath.setFillBrush(colours.faded(colours.tone("good"), 0.07))

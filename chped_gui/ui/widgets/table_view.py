@@ -214,7 +214,9 @@ class ReportView(TableView):
         self.selectionModel().currentRowChanged.connect(self._announce)
 
     def _extra_width(self, column: int) -> int:
-        return 38 if column == 0 else BAR_PX + 14 if self.source.columns[column].shares else 18
+        spec = self.source.columns[column]
+        indent = self.fontMetrics().horizontalAdvance("\u2003") * (spec.decimals is None)
+        return 38 if column == 0 else BAR_PX + 14 if spec.shares else 18 + int(indent)
 
     def _announce(self, index: Index) -> None:
         if index.isValid():

@@ -46,7 +46,8 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])  # getrusa
 
 def afresh(case: Case) -> Case:
     """Records remember their checks and shapes; their copies do not."""
-    geometry.convex_pieces.cache_clear()
+    for remembering in (geometry.convex_pieces, geometry.is_flat, geometry.crosses_itself):
+        remembering.cache_clear()
     copies = {key: tuple(map(replace, getattr(case, key))) for key in ("units", "heat_pumps", "fuels")}
     return replace(case, losses=case.losses and replace(case.losses), **copies)
 

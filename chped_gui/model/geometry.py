@@ -39,11 +39,13 @@ def edges(region: Region) -> Iterator[tuple[Corner, Corner]]:
     return zip(region, region[1:] + region[:1], strict=True)
 
 
+@lru_cache(maxsize=4096)
 def is_flat(region: Region) -> bool:
     """Whether all corners lie on one line."""
     return len(region) < 3 or bool(shapely.area(shapely.convex_hull(shapely.linestrings(region))) == 0)
 
 
+@lru_cache(maxsize=4096)
 def crosses_itself(region: Region) -> bool:
     corners = outline(region)
     return len(corners) > 3 and not shapely.is_simple(shapely.linearrings(corners))

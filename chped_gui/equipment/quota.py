@@ -51,7 +51,7 @@ class Quota(Equipment):
 
     def doubts(self) -> Iterator[Fault]:
         if self.min is None and self.max is None:
-            yield "max", "neither min nor max is given, so it limits nothing.", "Enter one of them."
+            yield "max", "it has no limit yet.", "Enter the most or the least that is allowed."
 
     def watches(self, p: Inputs) -> Iterator[str]:
         yield self.of

@@ -67,6 +67,9 @@ def _region(*corners: tuple[float, float]) -> Region:
 class _Named:
     name: str = text("Name", "What you call it.")
 
+    def record(self) -> Any:
+        raise NotImplementedError
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Cogeneration(_Named):
@@ -159,7 +162,7 @@ class _HeatSource(_Named):
 
 @dataclass(frozen=True, kw_only=True)
 class Boiler(_HeatSource):
-    """With flue-gas condensation, its efficiency may be above 100 %."""
+    """With flue-gas condensation, it may give more heat than its fuel is rated for."""
 
     fuel: str = reference("Fuel", "A fuel, new or known.", ("fuels",), after="name")
     efficiency: float = number(
@@ -172,7 +175,9 @@ class Boiler(_HeatSource):
 
 @dataclass(frozen=True, kw_only=True)
 class _Electric(_HeatSource):
-    power_fee: float = number("Power tariff", "¤/MWh", "Tax and tariff on what it draws.", 0.0, after="least")
+    power_fee: float = number(
+        "Power fee (tariff)", "¤/MWh", "Tax and tariff on what it draws.", 0.0, after="least"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -281,7 +286,7 @@ class Template(NamedTuple):
     def record(self, values: dict[str, Any]) -> Any:
         """Raises InputError, with a finding on the field, if the values contradict each other."""
         sheet = self.sheet(**values)
-        return sheet.record() if isinstance(sheet, _Named) else sheet  # type: ignore[attr-defined]
+        return sheet.record() if isinstance(sheet, _Named) else sheet
 
 
 TEMPLATES = (

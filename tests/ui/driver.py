@@ -81,7 +81,9 @@ class Operator:
         self.choose_file(self.menus.open, path)
 
     def open_example(self, name):
-        next(action for action in self.menus.examples.actions() if action.text() == name).trigger()
+        next(
+            action for action in self.menus.examples.actions() if action.text().split("\t")[0] == name
+        ).trigger()
         self.settle()
 
     def full_table(self):

@@ -26,7 +26,7 @@ TABLE = "Our plant\nName;Pmin;Pmax;b;Remark\nA;0;100,5;20;old\nB;0;80;30;new\n"
 def test_the_first_start_shows_the_7_unit_example_and_the_menu_all(user):
     assert user.case == START
     entries = user.menus.examples.actions()
-    assert [entry.text() for entry in entries if not entry.isSeparator()] == example_names()
+    assert [entry.text().split("\t")[0] for entry in entries if not entry.isSeparator()] == example_names()
     assert [entry.text() for entry in entries if entry.isSeparator()] == ["Plants", "Published test systems"]
     user.open_example("24-unit")
     assert user.case == load_example("24-unit")
@@ -36,10 +36,26 @@ def test_the_first_start_shows_the_7_unit_example_and_the_menu_all(user):
 def test_an_example_with_a_series_opens_on_the_schedule_tab(user):
     user.open_example("district-heating")
     assert user.window.view is user.window.schedule
-    user.until(lambda: user.window.schedule.source.series)
+    user.until(lambda: user.window.schedule.source.loaded.sheets)
+    assert not user.window.isWindowModified()
     user.open_example("7-unit")
     assert user.window.view is user.view
     assert user.window.schedule.source.series is None
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+1", "Ctrl+2"])
+def test_a_series_dropped_on_another_tab_goes_to_the_schedule(user, tmp_path, keys):
+    (other := tmp_path / "staff.csv").write_text("Who,Heat\nAnn,1\nBo,2\n")
+    (series := tmp_path / "day.csv").write_text(
+        "Time,Heat demand\n2026-01-12 00:00,90\n2026-01-12 01:00,95\n"
+    )
+    user.press(keys)
+    user.drop(other)
+    assert "no header row" in user.notice
+    user.drop(series)
+    user.until(lambda: user.case.timetable)
+    assert user.window.view is user.window.schedule
+    assert (user.case.name, list(user.case.timetable.columns["heat_demand"])) == ("7-unit", [90, 95])
 
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])

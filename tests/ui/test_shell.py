@@ -2,10 +2,12 @@ import re
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QPoint, QUrl
-from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QLineEdit
+from PySide6.QtCore import QLocale, QPoint, QUrl
+from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QLineEdit, QWidget
 
+from chped_gui.ui.shell.case_files import CaseFiles
 from chped_gui.ui.widgets.theme import apply_theme
+from chped_gui.ui.writer import Writer
 
 
 def test_the_first_start_offers_two_ways_in_until_it_is_dismissed(open_window):
@@ -43,7 +45,7 @@ def test_undo_shows_what_it_changed(user):
     user.press("Ctrl+Z")
     assert user.window.view is plant
     assert plant.form.controls["units.5.ramp_mw_per_h"].isVisible()
-    assert user.window.statusBar().currentMessage() == "Undone: Edit Ramp"
+    assert user.window.statusBar().currentMessage() == "Undone: Edit Ramp of CHP2"
     user.press("Ctrl+2")
     user.go_to(user.units, 6, "name")
     user.press("Ctrl+Z")
@@ -73,6 +75,25 @@ def test_a_refusal_goes_when_the_text_is_taken_back(user):
     assert "Power demand" in user.notice
     user.press("Esc")
     assert (user.notice, user.plant.power.text()) == ("", "600")
+
+
+def test_a_refusal_goes_when_another_item_is_chosen(user):
+    user.open_example("engine-town")
+    plant = user.window.plant
+    user.press("Ctrl+1")
+    plant.choose("fuels.0")
+    user.click(plant.remove_button)
+    assert "is in use" in user.notice
+    plant.choose("units.0")
+    assert not user.notice
+
+
+@pytest.mark.parametrize(("language", "currency"), [("de_DE", "€"), ("da_DK", "DKK"), ("C", "$")])
+def test_a_new_plant_counts_in_the_local_currency(language, currency, document):
+    QLocale.setDefault(QLocale(language))
+    host = QWidget()
+    CaseFiles(document, Writer(document), host).new()
+    assert document.case.currency == currency
 
 
 def test_an_unticked_box_shows_in_the_dark(qtbot, request):

@@ -8,20 +8,20 @@ from chped_gui.files.tables.hints import nearest, quoted
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 
-_PLANTS = (
-    "engine-town",
-    "district-heating",
-    "flensburg-tank",
-    "flensburg-seasonal",
-    "copenhagen",
-    "paper-mill",
-)
+PLANTS = {
+    "engine-town": "Engines, boilers, sun and a tank",
+    "district-heating": "Three CHP units by cost curves",
+    "flensburg-tank": "A gas plant with a heat pump",
+    "flensburg-seasonal": "The same with a seasonal store",
+    "copenhagen": "A city on five fuels",
+    "paper-mill": "Two steam headers and a quota",
+}
 
 
 def example_groups() -> dict[str, list[str]]:
     """The test systems go by the number of units that starts the name, then the others."""
-    systems = sorted(_files().keys() - _PLANTS, key=_order)
-    return {"Plants": list(_PLANTS), "Published test systems": systems}
+    systems = sorted(_files().keys() - PLANTS.keys(), key=_order)
+    return {"Plants": list(PLANTS), "Published test systems": systems}
 
 
 def example_names() -> list[str]:

@@ -80,8 +80,12 @@ def equipment_from_table(table: Table, case: Case, notify: Notify | None = None)
     return replace(case, **changes)
 
 
+class NoUnitTableError(InputError):
+    """A table of something else, such as a series."""
+
+
 def no_header_error(source: str) -> InputError:
-    return InputError(
+    return NoUnitTableError(
         f"{source} has no header row of a unit table. Head the columns Name, Electric output, Heat output "
         "and Fuel input, or Name, Kind, a, b, c, P min, P max, H min, H max and Region; "
         "`chped convert 7-unit template.xlsx` writes an example."

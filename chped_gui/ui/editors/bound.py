@@ -8,7 +8,7 @@ from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.places import by_path
+from chped_gui.ui.editors.places import by_path, place_of
 from chped_gui.ui.edits import value_at, with_field
 from chped_gui.ui.widgets.clipboard import shown_header
 from chped_gui.ui.widgets.labels import Label
@@ -79,7 +79,11 @@ class Bound:
                 self.refuse(str(error))
             else:
                 self.refusal = ""
-                self.document.edit(f"Edit {self.info.label}", case)
+                place = place_of(self.path)
+                item = (
+                    "" if place.position is None else value_at(self.document.case, f"{place.path}.name") or ""
+                )
+                self.document.edit(f"Edit {self.info.label}" + f" of {item[:40]}" * bool(item), case)
             self.follow()
 
     def refuse(self, message: str) -> None:

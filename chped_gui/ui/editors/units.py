@@ -50,7 +50,8 @@ class UnitsPanel(QWidget):
         self._column = column(self.table, self.buttons, grow=self.table, margin=4 * (add_menu is None))
         self.setLayout(self._column)
         if add_menu is None:
-            self.add_button.hide()
+            for control in (self.add_button, self.duplicate_button, self.remove_button):
+                control.hide()
         else:
             self.add_button.setMenu(add_menu)
         self.model.modelReset.connect(self._keep_current)
@@ -73,9 +74,10 @@ class UnitsPanel(QWidget):
             self.select(rows[0] + 1)
 
     def remove(self) -> None:
-        if rows := self.table.selected_rows():
-            self._edit("Remove units", lambda: edits.without(self._document.case, "units", rows))
+        rows, before = self.table.selected_rows(), self._document.case
+        if rows and self._edit("Remove units", lambda: edits.without(before, "units", rows)):
             self.select(min(rows[0], self.model.rowCount() - 1))
+            self._document.noted.emit(edits.removed_along(before, self._document.case))
 
     def toggle_available(self) -> None:
         case = self._document.case

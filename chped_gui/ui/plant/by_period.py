@@ -30,7 +30,7 @@ class ByPeriod(QToolButton):
     """Lay out `links` under the field."""
 
     rule_wanted = Signal(object)
-    series_wanted = Signal()
+    column_wanted = Signal(str)
     opened = Signal(str)
 
     def __init__(self) -> None:
@@ -41,7 +41,7 @@ class ByPeriod(QToolButton):
         self.setToolTip("Let it change by period")
         self.setMenu(menu := QMenu(self))
         self.add_rule = menu.addAction("", self._want_rule)
-        menu.addAction("Take it from a series…", self.series_wanted.emit)
+        self.take_column = menu.addAction("Take it from a series…", self._want_column)
 
     def show_varying(self, varying: Varying, names: Names, case: Case) -> None:
         self._varying = varying
@@ -63,3 +63,7 @@ class ByPeriod(QToolButton):
 
     def _want_rule(self) -> None:
         self.rule_wanted.emit(self._varying)
+
+    def _want_column(self) -> None:
+        if self._varying is not None:
+            self.column_wanted.emit(self._varying.name)

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QSizePolicy, QToolButton, QWidget
 
 from chped_gui.model.fields import declared
 from chped_gui.plant.varying import Names
@@ -31,7 +31,7 @@ class ItemForm(QWidget):
     opened = Signal(str)
     """The user asks for another form, by its path."""
     rule_wanted = Signal(object)
-    series_wanted = Signal()
+    column_wanted = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -73,6 +73,8 @@ class ItemForm(QWidget):
             self.scroller.ensureWidgetVisible(control)
             if focus:
                 control.setFocus(Qt.FocusReason.TabFocusReason)
+                if isinstance(control, QLineEdit):
+                    control.selectAll()  # Else 20 typed before a 0 is 200.
 
     def showEvent(self, event: QShowEvent) -> None:
         self.follow()
@@ -150,7 +152,8 @@ class ItemForm(QWidget):
         grid.setRowStretch(grid.rowCount(), 1)
         self.scroller.setWidget(body)
         body.show()
-        _chain([self.heading.back, *body.findChildren(QWidget), self.more])
+        parts = sorted(body.findChildren(QWidget), key=lambda part: isinstance(part, ByPeriod | Links))
+        _chain([self.heading.back, *parts, self.more])  # Tab goes from figure to figure first.
         self.scroller.verticalScrollBar().setValue(position)
         if focused in self.controls:
             self.controls[focused].setFocus()
@@ -188,7 +191,7 @@ class ItemForm(QWidget):
         if row.info.varies:
             button = self.by_period[row.path] = ByPeriod()
             button.rule_wanted.connect(self.rule_wanted)
-            button.series_wanted.connect(self.series_wanted)
+            button.column_wanted.connect(self.column_wanted)
             button.opened.connect(self.opened)
             grid.addWidget(button, line, 3)
             button.links.setContentsMargins(10, 0, 0, 2)

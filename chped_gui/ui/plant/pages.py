@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from chped_gui.equipment.producer import Producer
 from chped_gui.equipment.quota import QUOTA_UNITS, Quota
+from chped_gui.equipment.storage import Storage
 from chped_gui.model.calendar import Rule
 from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.places import fields_in, joined, place_of
@@ -22,6 +25,10 @@ _SITE_PAGES = {
 """The two networks that every plant has are no records: their fields are the case's own."""
 _SITE_FIELDS = dict(fields_in(Case))
 _STARTS = "Starts, stops and ramps"
+_LEADING = ("available", "fuel", "network", "p_min", "p_max", "h_min", "h_max", "efficiency", "cop")
+"""Every kind of machine starts alike, whatever the order of its file."""
+_IN_WORDS = {"p_min": "Least power", "p_max": "Most power", "h_min": "Least heat", "h_max": "Most heat"}
+"""A form has the room that a column's header lacks."""
 
 
 class Row(NamedTuple):
@@ -58,7 +65,7 @@ def rows_of(case: Case, page: str) -> list[Row]:
         return _rule_rows(case, page, record)
     unit = value_at(case, place_of(page).path)
     rows: list[Row] = []
-    for info in sorted(declared(type(record)), key=lambda info: _rank(record, info)):
+    for info in sorted(declared(type(record)), key=partial(_order, record)):
         path, value = joined(page, info.key), getattr(record, info.key)
         if info.kind == "record":
             rows += _inner_rows(path, info, value, unit)
@@ -78,6 +85,12 @@ def _is_about_starts(record: Any, info: FieldInfo) -> bool:
     return (
         isinstance(record, Producer) and (info.schedule or info.key == "must_run") and "/MWh" not in info.unit
     )
+
+
+def _order(record: Any, info: FieldInfo) -> tuple[int, int]:
+    if info.key in _LEADING and not isinstance(record, Storage):
+        return 1, _LEADING.index(info.key)
+    return _rank(record, info), len(_LEADING)
 
 
 def _rank(record: Any, info: FieldInfo) -> int:
@@ -106,17 +119,18 @@ def _is_spoken_for(record: Any, unit: Any, info: FieldInfo) -> bool:
 def _in_context(record: Any, info: FieldInfo) -> FieldInfo:
     if isinstance(record, Quota) and info.kind == "number":
         return replace(info, unit=QUOTA_UNITS.get(record.of, ""))
-    return info
+    return replace(info, label=_IN_WORDS.get(info.key, info.label))
 
 
 def _inner_rows(path: str, outer: FieldInfo, record: Any, unit: Any) -> list[Row]:
     """A coefficient goes by what it means; its letter, which is the file's key, follows."""
     rows = []
-    heading = (
-        f"{outer.label} besides fuel" if outer.key == "cost" and getattr(unit, "fuel", None) else outer.label
-    )
+    paid_apart = "fuel" if getattr(unit, "fuel", None) else "power" if POWER in unit.takes else ""
+    is_upkeep = outer.key == "cost" and bool(paid_apart)
+    heading = f"{outer.label} besides {paid_apart}" if is_upkeep else outer.label
     for info in declared(outer.types[0]):
         label = f"{info.description.rstrip('.')}, {info.key}" if info.label == info.key else info.label
+        label = "Upkeep" if is_upkeep and info.basic else label
         is_first = record is not None and (info.basic or getattr(record, info.key) != info.default)
         rows.append(Row(joined(path, info.key), replace(info, label=label), heading, is_first))
     return rows

@@ -68,6 +68,11 @@ class Readout(QLabel):
         lines = [escape(line) for line in _sentences(record, case)]
         if self.is_doubtful:
             lines.append("<b>Few units have such an efficiency. Check the figures and their units.</b>")
+        elif isinstance(record, Rule) and case.timetable and not record.matches(case.timetable).any():
+            self.is_doubtful = True
+            first, last = (f"{time.day} {time:%b %Y}" for time in (case.timetable.times[k] for k in (0, -1)))
+            span = f"is of {first}" if first == last else f"runs from {first} to {last}"
+            lines.append(f"<b>The series {span}. If it should apply there, correct When.</b>")
         self.setText((_table(found, record.kind) if found else "") + "<br>".join(lines))
         self.update()
 

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import InputError
-from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
 from chped_gui.ui import edits
 from chped_gui.ui.document import Document
@@ -22,6 +21,7 @@ from chped_gui.ui.plant import pages
 from chped_gui.ui.plant.adding import AddMenu
 from chped_gui.ui.plant.diagram import Diagram
 from chped_gui.ui.plant.form import ItemForm
+from chped_gui.ui.plant.hints import SERIES, next_step
 from chped_gui.ui.plant.lists import RecordList
 from chped_gui.ui.plant.week import Week
 from chped_gui.ui.widgets.icons import icon
@@ -37,9 +37,14 @@ class PlantView(View):
     """It solves nothing itself: Run takes the user to the tab that does."""
 
     subject = "units"
+    exports = "Plant"
     run_wanted = Signal()
     series_wanted = Signal()
+    column_wanted = Signal(str)
+    """The user wants a series to give the value of this name."""
     schedule_wanted = Signal()
+    moved_on = Signal()
+    """The user turns to another item."""
 
     def __init__(self, document: Document, writer: Writer) -> None:
         super().__init__(document, writer)
@@ -127,12 +132,15 @@ class PlantView(View):
     def choose(self, page: str) -> None:
         """What is being typed goes to the item that it was typed for."""
         if page != self.form.page:
+            self.moved_on.emit()
             commit_pending(self.form, self.document)
             self._show(page)
 
     def duplicate(self) -> None:
         section, position = place_of(self.form.page)
-        if position is not None and self._edit(
+        if self._selects_units:
+            self.units.duplicate()
+        elif position is not None and self._edit(
             "Duplicate", lambda case: edits.with_copy(case, section, position)
         ):
             self.go_to(f"{section}.{position + 1}")
@@ -140,6 +148,9 @@ class PlantView(View):
     def remove(self) -> None:
         page = self.form.page
         section, position = place = place_of(page)
+        if self._selects_units:
+            self.units.remove()
+            return
         if position is None:
             return
         if page != place.path:
@@ -156,6 +167,11 @@ class PlantView(View):
                 self._show("")
             if section not in self.lists:
                 self.document.noted.emit(edits.removed_along(before, self.document.case))
+
+    @property
+    def _selects_units(self) -> bool:
+        """Whether the buttons are for the unit table's selection, which may be several."""
+        return self.tabs.currentWidget() is self.units and len(self.units.table.selected_rows()) > 1
 
     def _edit(self, verb: str, make: Callable[[Case], Case]) -> bool:
         commit_pending(self.form, self.document)
@@ -185,7 +201,7 @@ class PlantView(View):
         self.add_menu.added.connect(self._show_added)
         self.form.opened.connect(self._open)
         self.form.rule_wanted.connect(self.add_menu.add_rule)
-        self.form.series_wanted.connect(self.series_wanted)
+        self.form.column_wanted.connect(self.column_wanted)
         self.fault.wanted.connect(self.go_to)
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._follow)
@@ -247,9 +263,15 @@ class PlantView(View):
                 listed.clearSelection()
             elif listed.selected_rows() != [position]:
                 listed.selectRow(position or 0)
-        has_buttons = self.tabs.currentWidget() in (self.units, self.losses)
-        self.duplicate_button.setEnabled(position is not None and page == place.path and not has_buttons)
-        self.remove_button.setEnabled(position is not None and not has_buttons)
+        is_item = position is not None and self.tabs.currentWidget() is not self.losses
+        self.duplicate_button.setEnabled(is_item and page == place.path)
+        self.remove_button.setEnabled(is_item)
+        if (
+            section == "units"
+            and self.units.isVisible()
+            and self.units.table.currentIndex().row() != position
+        ):
+            self.units.select(position or 0)
 
     def _follow(self) -> None:
         case = self.document.case
@@ -259,22 +281,9 @@ class PlantView(View):
                 self.tabs.indexOf(page), section.capitalize() + f" ({count:,})" * bool(count)
             )
         self._show(self.form.page)
-        if not self.document.findings and _power_has_no_outlet(case):
-            hint = "No power can be sold or bought yet, and there is no demand for it."
-            self.fault.say(hint, "accent", ("Connect the market", partial(self.go_to, "market.buy_mw")))
-
-
-def _power_has_no_outlet(case: Case) -> bool:
-    varied = {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())
-    if (
-        case.demand.power
-        or case.market.takes
-        or case.market.gives
-        or varied & {"power_demand", "market.sell_mw"}
-    ):
-        return False
-    records = (item.record for item in case.items())
-    return any(POWER in (*getattr(record, "takes", ()), *getattr(record, "gives", ())) for record in records)
+        if not self.document.findings and (hint := next_step(case)):
+            take = self.series_wanted.emit if hint.path == SERIES else partial(self.go_to, hint.path)
+            self.fault.say(hint.text, "accent", (hint.action, take))
 
 
 def _add_action(widget: QWidget, text: str, keys: str, slot: Callable[[], object]) -> None:

@@ -38,6 +38,7 @@ class ColumnRows(QObject):
         self.captions["column"].setBuddy(self.other)
         form.addRow(self.captions["column"], self.other)
         self.other.activated.connect(self._other_picked)
+        source.document.replaced.connect(self._forget)
         for role in ROLES:
             self._add(role)
 
@@ -121,10 +122,18 @@ class ColumnRows(QObject):
     def _picked(self, role: Role, index: int) -> None:
         self._source.choose_column(role, self.boxes[role].itemData(index))
 
-    def _other_picked(self, index: int) -> None:
-        self._wanted = role = self.other.itemData(index)
+    def want(self, role: Role) -> None:
+        """Ask which column gives this value, now or when a series has been read."""
+        self._wanted = role
         self.role_added.emit()
-        self.boxes[role].setFocus()
+        if role in self.boxes:
+            self.boxes[role].setFocus()
+
+    def _other_picked(self, index: int) -> None:
+        self.want(self.other.itemData(index))
+
+    def _forget(self) -> None:
+        self._wanted = None
 
 
 def short_caption(caption: str) -> str:

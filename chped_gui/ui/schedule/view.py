@@ -137,6 +137,13 @@ class ScheduleView(View):
     def ask_for_series(self) -> None:
         self.load_series(dialogs.ask_open_paths(self, "Open series", f"Series ({_SERIES_FILES})", many=True))
 
+    def ask_for_column(self, name: str) -> None:
+        """For the value of this name. It takes another file if every column at hand is in use."""
+        self.series_panel.form.columns.want(name)
+        reading = self.source.loaded.reading
+        if len(reading.offers) <= sum(map(len, reading.parts.values())):
+            self.ask_for_series()
+
     def paste_series(self) -> None:
         self._take_data(QGuiApplication.clipboard().mimeData())
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QLocale, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
+from chped_gui.files.case.unit_table import NoUnitTableError
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import EMPTY_CASE, Document
 from chped_gui.ui.preferences import preferences
-from chped_gui.ui.shell.opening import Opened, open_case
+from chped_gui.ui.shell.opening import Opened, is_series, open_case, open_example
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.dialogs import Button
 from chped_gui.ui.widgets.pending import commit_pending
@@ -30,8 +30,19 @@ def recent_files() -> list[str]:
     return [stored] if isinstance(stored, str) else [str(name) for name in stored or []]  # type: ignore[attr-defined]
 
 
+def _local_currency() -> str:
+    """A sign that price files use too, or else the currency's code."""
+    sign, code = (
+        QLocale().currencySymbol(),
+        QLocale().currencySymbol(QLocale.CurrencySymbolFormat.CurrencyIsoCode),
+    )
+    return sign if code in ("EUR", "GBP", "USD") and len(sign) == 1 else code or EMPTY_CASE.currency
+
+
 class CaseFiles(QObject):
     opened = Signal(object)
+    series_found = Signal(list)
+    """Carries the path of a file that is no case but a series."""
     failed = Signal(str)
 
     def __init__(self, document: Document, writer: Writer, window: QWidget) -> None:
@@ -42,27 +53,34 @@ class CaseFiles(QObject):
         self.reader.failed.connect(self.failed)
 
     def new(self) -> None:
-        self.offer(Opened(replace(EMPTY_CASE, whole_plant=True), ""))
+        self.offer(Opened(replace(EMPTY_CASE, whole_plant=True, currency=_local_currency()), ""))
 
     def open(self, source: str, encoding: str | None = None) -> None:
         """The current case stays until the other has been read whole."""
+        case = self._document.case
 
-        def read(*_: object) -> Opened | tuple[str, EncodingNeededError]:
+        def read(*_: object) -> Opened | Path | tuple[str, EncodingNeededError]:
             try:
                 return open_case(source, encoding)
             except EncodingNeededError as doubt:
                 return source, doubt
+            except NoUnitTableError:
+                if is_series(source, case):
+                    return Path(source)
+                raise
 
         self.reader.start(read)
 
-    def _take(self, result: Opened | tuple[str, EncodingNeededError]) -> None:
+    def _take(self, result: Opened | Path | tuple[str, EncodingNeededError]) -> None:
         if isinstance(result, Opened):
             self.offer(result)
+        elif isinstance(result, Path):
+            self.series_found.emit([result])
         elif encoding := dialogs.ask_encoding(self._window, result[1]):
             self.open(result[0], encoding)
 
     def open_example(self, name: str) -> None:
-        self.reader.start(lambda report, should_stop: Opened(load_example(name), name))
+        self.reader.start(lambda report, should_stop: open_example(name))
 
     def offer(self, opened: Opened) -> None:
         self.when_safe(partial(self.show, opened))

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget, QToolButton, QWidget
 
-from chped_gui.files.case.examples import example_groups
+from chped_gui.files.case.examples import PLANTS, example_groups
 from chped_gui.ui.plant.diagram import Diagram
 from chped_gui.ui.preferences import european_csv, preferences
 from chped_gui.ui.shell.case_files import CaseFiles, recent_files
@@ -117,7 +117,8 @@ class Menus(QObject):
         for title, names in example_groups().items():
             self.examples.addSection(title)
             for name in names:
-                _add(self.examples, name, partial(self._files.open_example, name))
+                text = f"{name}\t{PLANTS[name]}" if name in PLANTS else name
+                _add(self.examples, text, partial(self._files.open_example, name))
 
     def _toolbar(self, options: QWidget) -> None:
         bar = self._window.addToolBar("Tools")
@@ -139,6 +140,8 @@ class Menus(QObject):
         bar.addSeparator()
         self.options = bar.addWidget(options)
         bar.addAction(self.settings)
+        if overflow := bar.findChild(QToolButton, "qt_toolbar_ext_button"):
+            overflow.setIcon(icon("more"))  # The style's own is black, also on a dark bar.
 
     def _fill_recent(self) -> None:
         self.recent.clear()

@@ -1,10 +1,15 @@
 """Reading a case for the window. No Qt here, so the command can refuse a bad file before any window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from chped_gui.files.case.examples import find_example
+from chped_gui.files.case.examples import example_series, find_example, load_example
 from chped_gui.files.case.store import DemandMissingError, is_example, load_case
+from chped_gui.files.series.choices import Choices
+from chped_gui.files.series.loading import load_series
+from chped_gui.files.series.opening import open_sheets
+from chped_gui.files.series.reading import read_series
+from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 
 
@@ -19,7 +24,24 @@ class Opened:
     lacks_demand: bool = False
 
 
+def open_example(name: str) -> Opened:
+    case = load_example(name)
+    if series := example_series(name):
+        case = replace(case, timetable=load_series(case, series))
+    return Opened(case, find_example(name) or name)
+
+
+def is_series(path: str, case: Case) -> bool:
+    try:
+        reading = read_series(open_sheets([path]), Choices(), case)
+    except InputError:
+        return False
+    return bool(reading.days or (reading.parts and reading.time_columns))
+
+
 def open_case(source: str, encoding: str | None = None) -> Opened:
+    if is_example(source):
+        return open_example(source)
     notices: list[str] = []
     lacks_demand = False
     try:
@@ -33,8 +55,6 @@ def open_case(source: str, encoding: str | None = None) -> Opened:
             heat=missing.heat or 0.0,
             on_notice=notices.append,
         )
-    if is_example(source):
-        return Opened(case, find_example(source) or source)
     path = Path(source).absolute()
     # A table may hold notes, formulas and other sheets that saving the case over it would drop.
     return Opened(

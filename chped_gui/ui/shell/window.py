@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget
 
-from chped_gui.files.case.examples import example_series, find_example, load_example
+from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.ui.audit.view import AuditView
@@ -215,6 +215,9 @@ class MainWindow(QMainWindow):
         self.dispatch.plant.wanted.connect(self._show_on_plant)
         self.plant.run_wanted.connect(self._run_plant)
         self.plant.series_wanted.connect(self.open_series)
+        self.plant.column_wanted.connect(self._ask_for_column)
+        self.plant.moved_on.connect(self._forget_problem)
+        self.files.series_found.connect(self._load_series)
         self.plant.schedule_wanted.connect(self._show_schedule)
         self.plant.add_menu.case_found.connect(self.files.open)
         self.schedule.command_wanted.connect(self._with_valid_case)
@@ -254,6 +257,14 @@ class MainWindow(QMainWindow):
 
     def _show_schedule(self) -> None:
         self.tabs.setCurrentWidget(self.schedule)
+
+    def _ask_for_column(self, name: str) -> None:
+        self._show_schedule()
+        self.schedule.ask_for_column(name)
+
+    def _load_series(self, paths: list[Path]) -> None:
+        self._show_schedule()
+        self.schedule.load_series(paths)
 
     def _run_plant(self) -> None:
         self.tabs.setCurrentWidget(self.schedule if self.document.case.timetable else self.dispatch)
@@ -304,9 +315,7 @@ class MainWindow(QMainWindow):
         if not self.first_steps.isHidden():
             self.first_steps.dismiss()
         self.dispatch.start_at_first_unit()
-        if series := find_example(opened.origin) and example_series(opened.origin):
-            self.schedule.load_series([series])
-        has_days = bool(series or opened.case.timetable)
+        has_days = bool(opened.case.timetable)
         self.tabs.setCurrentWidget(self.schedule if has_days else self.dispatch)
         if not has_days:
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
@@ -338,6 +347,8 @@ class MainWindow(QMainWindow):
             not view.is_running or (view is self.dispatch and not self.solving.is_watched)
         )
         self.menus.stop.setEnabled(view.is_running)
+        self.menus.export_csv.setText(f"{view.exports} as &CSV…")
+        self.menus.export_xlsx.setText(f"{view.exports} as &XLSX…")
         self.menus.export_report.setEnabled(bool(view.report))
         self.menus.export_report.setText(f"{view.report or 'Report'} as &PDF…")
         self.menus.options.setVisible(view is self.dispatch)

@@ -16,6 +16,7 @@ _LINES = {
     "redo": "M15 5l5 5-5 5M20 10H9a4.5 4.5 0 0 0 0 9h3",
     "export": "M12 4v11M7 10l5 5 5-5M4 16v4h16v-4",
     "settings": "M4 7h16M4 12h16M4 17h16M9 5v4M16 10v4M11 15v4",
+    "more": "M5 5l7 7-7 7M13 5l7 7-7 7",
     "add": "M12 5v14M5 12h14",
     "table": "M4 5h16v14H4zM4 10h16M4 14.5h16M10 5v14",
     "clock": f"{_RING}M12 7v5l3.5 2",

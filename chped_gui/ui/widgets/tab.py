@@ -28,6 +28,8 @@ class View(QWidget):
     """Asks for the form of an item on the Plant tab: its section, and its position or None."""
     subject = ""
     """Names exported files."""
+    exports = "Result"
+    """What Ctrl+E writes, as the menu names it."""
     report = ""
     """What Ctrl+P prints, such as "Shift report". Empty: nothing."""
     opens = ""

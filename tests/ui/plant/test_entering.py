@@ -35,20 +35,25 @@ def test_a_town_is_entered_from_its_datasheets_and_planned(user, newcomer, tmp_p
     chips = {"Name": "Chip boiler", "Fuel": "Chips", "Its price": "24"}
     newcomer.add("Boiler", chips | {"Heat output": "8", "Efficiency": "105"})
     newcomer.add("Boiler", {"Name": "Gas boiler", "Fuel": "Gas", "Heat output": "20", "Efficiency": "96"})
-    newcomer.add("Electric boiler", {"Heat output": "10", "Power tariff": "25"})
+    newcomer.add("Electric boiler", {"Heat output": "10", "Power fee (tariff)": "25"})
     newcomer.add("Heat pump", {"Name": "Pump", "Heat output": "5", "COP": "3"})
     newcomer.add("Tank", {"Capacity": "150"})
     user.click(newcomer.view.fault.button)  # "Connect the market"
     newcomer.fill({"Buy at most": "15", "Sell at most": "10"})
-    assert not newcomer.view.fault.isVisible()
+    assert "no demand yet" in newcomer.view.fault.text()
 
     prices, cops = [-20] * 4 + [200] * 20, [2.5 + hour / 24 for hour in range(24)]
     rows = (f"2026-01-12 {hour:02}:00,24,{prices[hour]},{cops[hour]}" for hour in range(24))
-    (series := tmp_path / "day.csv").write_text("\n".join(["time,heat_demand,price,Pump.cop", *rows]))
-    user.press("Ctrl+3")
-    user.drop(series)
-    user.until(lambda: user.case.timetable)
+    (series := tmp_path / "day.csv").write_text("\n".join(["time,heat_demand,price,Outdoor unit", *rows]))
+    newcomer.click("Pump")
+    user.choose_file(newcomer.form.by_period["heat_pumps.1.cop"].take_column, series)
+    form = user.window.schedule.series_panel.form
+    user.until(lambda: user.window.schedule.source.loaded.sheets)
+    assert form.boxes["Pump.cop"].isVisible()
+    form.boxes["Pump.cop"].activated.emit(form.boxes["Pump.cop"].findText("Outdoor unit"))
+    user.until(lambda: user.case.timetable and "Pump.cop" in user.case.timetable.columns)
     user.press("Ctrl+1")
+    assert not newcomer.view.fault.isVisible()
     user.run()
     assert user.window.view is user.window.schedule
     user.until(lambda: user.window.schedule.current)
@@ -185,3 +190,22 @@ def test_an_outage_is_moved_by_its_start(town):
     assert "matches no period" in town.control("Until").reason.text()
     town.fill({"Until": "soon"})
     assert "is not a time" in town.control("Until").reason.text()
+
+
+def test_hints_lead_to_a_plant_that_can_trade(open_plant):
+    town = open_plant(EMPTY)
+    town.add("Gas engine", NEW_ENGINE)
+    for hint, answers in (
+        ("No power can be sold", {"Buy at most": "5"}),
+        ("No power can be sold", {"Sell at most": "5"}),
+    ):
+        assert hint in town.view.fault.text()
+        town.view.fault.button.click()
+        assert town.control(*answers).hasFocus()
+        town.fill(answers)
+    town.click("Heat (main)")
+    town.fill({"Heat demand": "4"})
+    assert "no price" in town.view.fault.text()
+    town.view.fault.button.click()
+    town.fill({"Power price": "90"})
+    assert not town.view.fault.isVisible()

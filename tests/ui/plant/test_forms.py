@@ -16,7 +16,7 @@ EVERY_KEY = load_case(str(Path(__file__).parents[2] / "data" / "format-2" / "eve
 
 def test_a_click_opens_the_few_fields_that_matter(town):
     town.click("Gas boiler")
-    assert town.labels[:6] == ["Name", "Available", "Fuel", "Efficiency", "H min", "H max"]
+    assert town.labels[:6] == ["Name", "Available", "Fuel", "Least heat", "Most heat", "Efficiency"]
     assert "Ramp" not in town.labels
     assert town.control("Efficiency").text() == "96"
     QTest.mouseClick(town.form.more, LEFT)
@@ -161,3 +161,31 @@ def test_a_form_outlives_the_undoing_of_its_item(town, title):
     town.document.undo_stack.undo()
     town.click("Gas")
     assert town.case == start
+
+
+def test_typing_replaces_a_figure_and_tab_goes_to_the_next(town):
+    town.view.go_to("market.buy_mw")
+    QTest.keyClicks(town.control("Buy at most"), "20\t")
+    assert town.case.market.buy_mw == 20
+    assert town.control("Sell at most").hasFocus()
+
+
+def test_a_rule_outside_the_series_says_so(town):
+    town.view.go_to("calendar.1")
+    assert not town.form.readout.is_doubtful
+    town.fill({"From": "2027-01-12 08:00"})
+    assert town.form.readout.is_doubtful
+    assert "runs from 12 Jan 2026 to 14 Jan 2026" in town.form.readout.text()
+
+
+def test_the_buttons_act_on_the_rows_chosen_in_the_unit_table(town):
+    view, table = town.view, town.view.units.table
+    town.click("Engine 1")
+    view.tabs.setCurrentWidget(view.units)
+    view.duplicate_button.click()
+    assert shown(table, "Name")[:3] == ["Engine 1", "Engine 3", "Engine 2"]
+    table.setFocus()
+    town.press("Shift+Down")
+    view.remove_button.click()
+    assert shown(table, "Name")[:2] == ["Engine 1", "Chip boiler"]
+    assert "1 calendar rule" in town.said[-1]

@@ -58,6 +58,11 @@ def test_efficiencies_stand_in_for_the_fuel_and_the_heat():
     assert pasted(text).units[0].load_points == ((4, 4.5, 10),)
 
 
+def test_a_new_fuel_is_one_however_its_rows_spell_it():
+    case = pasted(f"{HEADER};Fuel\nE1;4;4.6;9.3;50;Biogas\nE2;4;4.6;9.3;50;biogas")
+    assert [fuel.name for fuel in case.fuels] == ["Gas", "Biogas"]
+
+
 def test_columns_of_loads_are_one_machine():
     text = "Figure;100 %;50 %\nElectric output (MW);4;2\nHeat output (MW);4.6;2.3\nFuel input (MW);9.3;4.65"
     assert pasted(text).units == (replace(ENGINE, name="Unit 1"),)

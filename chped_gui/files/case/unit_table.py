@@ -16,7 +16,7 @@ from chped_gui.files.case.row_kinds import has_cost, is_record, is_whole_in_form
 from chped_gui.files.case.unit_blocks import check_unknown_columns, find_blocks
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import Block, Notify
-from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.hints import name_finder, quoted
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Corner, Region
 from chped_gui.model.networks import MAIN, POWER
@@ -36,6 +36,8 @@ class Reading:
     """Whether the file says that it is past format 1. Then it lists its fuels, and modes may give limits."""
     prices: dict[str, float] = field(default_factory=dict)
     """Of the fuels that a row gave one for."""
+    met_fuels: set[str] = field(default_factory=set)
+    """Those that only rows name, so that `gas` in a later row is the `Gas` of an earlier."""
 
     @property
     def networks(self) -> list[str]:
@@ -184,6 +186,9 @@ def _settle_fuel(block: Block, row: int, values: dict[str, Any], reading: Readin
         if values["fuel"] != _ANY_FUEL:
             problem = f"{quoted(values['name'])} names no fuel, so it burns {quoted(fuels[0])}."
             reading.notify(f"{block.table.place(row)}: {problem}")
+    if values.get("fuel") and not reading.is_marked and values["fuel"] not in reading.burnable:
+        values["fuel"] = name_finder(reading.met_fuels)(values["fuel"]) or values["fuel"]
+        reading.met_fuels.add(values["fuel"])
     if price is not None and "fuel" in values and reading.prices.setdefault(values["fuel"], price) != price:
         problem = f"a row above has {reading.prices[values['fuel']]:g} for the same fuel."
         block.fail(row, "rated.price", f"{problem} Give each fuel a name of its own in a column 'Fuel'.")

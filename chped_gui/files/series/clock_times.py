@@ -1,6 +1,5 @@
 """Each row's start as its file's clock shows it, from stamps, numbered hours or the order of the rows."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
@@ -8,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
+from chped_gui.files.series.months import mentions_date
 from chped_gui.files.series.period_ends import (
     begins_a_step_late,
     short_of_the_end,
@@ -88,8 +88,7 @@ class ClockReader:
         if self._choices.start is None:
             stand_in = "" if self._choices.first_day else "the stand-in date "
             text = f"{self._sheet.name} has no dates; it is taken to start on {stand_in}{start:%Y-%m-%d}."
-            # A year in a title may be part of a date that was not understood.
-            doubtful = re.search(r"(?<!\d)20[1-4]\d(?!\d)", self._sheet.title)
+            doubtful = mentions_date(self._sheet.title[:5000])  # Perhaps its day, not understood.
             self.notes.append(Note(text, "warning", "start") if doubtful else Note(text))
         return start
 

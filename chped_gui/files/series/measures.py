@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, unit_topic
 from chped_gui.files.series.offers import Offer
-from chped_gui.files.series.sheet import Column, Sheet, is_missing, split_unit
+from chped_gui.files.series.sheet import Column, Sheet, is_missing
 from chped_gui.files.series.targets import Target
 from chped_gui.files.series.vocabulary import demand_factor
 from chped_gui.files.tables.cells import Cell, Formatted
@@ -15,6 +15,7 @@ from chped_gui.files.tables.columns import UNIT_HEADER
 from chped_gui.files.tables.currencies import COINS, same_currency
 from chped_gui.files.tables.headers import normalise, parse_header, unit_written
 from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.numbers import split_unit
 from chped_gui.files.tables.stated_units import subject_of, title_units, units_for
 from chped_gui.files.tables.units import conversion_factor, is_unit, money_in, units_in
 

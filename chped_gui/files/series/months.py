@@ -45,6 +45,12 @@ class _Months(parser.parserinfo):
 _MONTHS = _Months(dayfirst=True)
 
 
+def mentions_date(text: str) -> bool:
+    """Whether it has a recent year, or a month's name beside a number."""
+    beside = re.findall(r"\d\.? ?([^\W\d]{3,})|([^\W\d]{3,})\.? ?(?=\d)", text)
+    return bool(re.search(r"(?<!\d)20[1-4]\d(?!\d)", text)) or any(_MONTHS.month(a or b) for a, b in beside)
+
+
 def worded_date(text: str) -> date | None:
     """The parser fills in what is missing, so ask with two sets of defaults."""
     months = [word for word in _WORD.findall(text) if _MONTHS.month(word)]

@@ -1,6 +1,5 @@
 """A table as a series file: where its header stands, and what kind of thing each column holds."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,9 +13,9 @@ from chped_gui.files.series.vocabulary import guess_role, names_time
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text, column_letters
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.files.tables.headers import normalise, parse_header, unit_written
-from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.files.tables.numbers import looks_like_number, split_unit
 from chped_gui.files.tables.stated_units import row_text, title_units, units_above, units_in_row
-from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit, units_in
+from chped_gui.files.tables.units import conversion_factor, is_unit, looks_like_unit
 from chped_gui.model.errors import InputError
 
 MAX_SERIES_ROWS = 500_000
@@ -25,8 +24,6 @@ MAX_SERIES_COLUMNS = 1000
 Kind = Literal["time", "number", "text", "empty"]
 
 _MISSING = {"", "ne", "na", "nan", "null", "none", "nv"}
-_SIGN_FIRST = re.compile(r"([-−+(]?)([€$£])\s?([-−]?[\d.,]{1,30}\)?)")
-_UNIT_LAST = re.compile(r"([-−+]?\d(?:[\d.,'\s]{0,28}\d)?)\s?([^\d\s.,:/*()+-]\D{0,14})")
 _TOP_ROWS = 100
 _SAMPLE = 40
 _OF_A_PLAN = {"time", "heatdemand", "cost", "bought"}
@@ -118,18 +115,6 @@ def is_missing(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell is None
     return len(cell) < 8 and not cell[-1:].isdigit() and normalise(cell) in _MISSING
-
-
-def split_unit(cell: Cell) -> tuple[Cell, str]:
-    """The number and unit of `800 kW` or `€80`, as a formatted cell is saved in CSV. It may be unknown."""
-    if type(cell) is not str:
-        return cell, ""
-    if match := _SIGN_FIRST.fullmatch(cell):
-        return match[1] + match[3], match[2]
-    match = _UNIT_LAST.fullmatch(cell)
-    if match and (match[2][0] in "kMG%" or units_in(match[2]) or "/" in match[2]):
-        return match[1], match[2]
-    return cell, ""
 
 
 def sheet_of(table: Table, file: str) -> Sheet:

@@ -20,7 +20,7 @@ from chped_gui.files.series.measures import ColumnUnits, exchange_rate, notes_on
 from chped_gui.files.series.meters import running_total
 from chped_gui.files.series.offers import Offer
 from chped_gui.files.series.periods import Slot, blank_error, number_error, slots_between
-from chped_gui.files.series.sheet import is_missing, split_unit
+from chped_gui.files.series.sheet import is_missing
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.targets import Target
 from chped_gui.files.series.timeline import Timeline
@@ -28,7 +28,7 @@ from chped_gui.files.tables.cells import cell_text
 from chped_gui.files.tables.columns import flag_in
 from chped_gui.files.tables.headers import unit_written
 from chped_gui.files.tables.hints import quoted
-from chped_gui.files.tables.numbers import NumberReader
+from chped_gui.files.tables.numbers import NumberReader, split_unit
 from chped_gui.files.tables.units import convert
 from chped_gui.model.errors import MAX_MAGNITUDE, InputError
 

@@ -56,6 +56,10 @@ _MOMENTS = [
 _CLOCK_SPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), plain)
     for pattern, plain in (
+        (r"([+-]\d\d:\d\d|Z)\[[\w/+-]+\]$", r"\1"),  # A zone's name after its offset.
+        (r" ?[~～〜] ?", " - "),
+        (r"^(\d\d?) ?h ?[-–] ?(\d\d?) ?h$", r"\1-\2"),
+        (rf"^(\d\d?:\d\d(?::\d\d)?),? ({_NUMERIC})$", r"\2 \1"),
         (r"(?<![^\W\d])klo?\.? ?(\d\d?)[.:](\d\d)", r"\1:\2"),
         (r"(?<![\d:.])(\d\d?)(?: ?h ?|[時时시] ?)(\d\d)[分분]?(?!\d)", r"\1:\2"),
         (r"(?<![\d:.])(\d\d?)\.(\d\d) ?uhr", r"\1:\2"),
@@ -82,12 +86,13 @@ def stamps_in(cells: Sequence[Cell]) -> list[Stamp | None]:
 
 
 def stamp_of_number(number: float) -> Stamp | None:
-    """A time kept as a number: a spreadsheet's days, 202601121300, or (milli)seconds since 1970."""
+    """A time kept as a number: a spreadsheet's days, 2026011213(00), or (milli)seconds since 1970."""
     if 30_000 < number < 70_000:
         return _stamp(datetime(1899, 12, 30) + timedelta(minutes=round(number * 24 * 60)), False)
     if number % 1:
         return None
-    if stamp := _stamp(f"{number:.0f}", False):
+    digits = f"{number:.0f}"
+    if stamp := _stamp(digits + "00" * (len(digits) == 10 and digits.startswith("20")), False):
         return stamp
     seconds = number / 1000 if number >= 1e12 else number
     return _stamp(datetime.fromtimestamp(seconds, UTC), False) if 1e9 <= seconds < 4e9 else None

@@ -21,6 +21,7 @@ from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
 
 _ZONE_IN_TITLE = re.compile(r"time ?zone|times? (?:are )?in|zeitzone|zeiten in", re.IGNORECASE)
+_IDENTIFIER = re.compile(r"(?i)meter|z[äa]e?hler|måler|\b(?:id|no|nr)\b|number|nummer|serial|account")
 _LARGEST_COUNT = 10**7
 
 
@@ -111,7 +112,7 @@ def _tells_time(sheet: Sheet, column: Column, *, alone: bool) -> bool:
         return names_time(column.header) and all(map(numbered, sheet.labels(column)[:20]))
     if names_time(column.header):
         return True
-    if not alone or column.unit or guess_role(column.header):
+    if not alone or column.unit or guess_role(column.header) or _IDENTIFIER.search(column.header):
         return False
     texts = [cell_text(cell) for cell in sheet.labels(column)]
     return all(re.fullmatch(r"20\d{6}(\d{4})?", text) for text in texts) and all(stamps_in(texts))
@@ -274,19 +275,22 @@ def _date_from_parts(sheet: Sheet) -> list[TimeColumns]:
 
 def _within_day(sheet: Sheet, counters: Sequence[TimeColumns]) -> TimeColumns:
     """Numbered periods, times such as 1330, or hours beside their minutes or their numbered quarters."""
-    hours = min(counters, key=_is_row_count)
+    # A tariff's periods may stand before the hours.
+    hours = min(counters, key=lambda counter: (_is_row_count(counter), len(set(counter.counts or ())) < 7))
     counts = hours.counts or []
     known = {count for count in counts if count is not None}
     if column := _part(sheet, ("minute", "minutes")):
         clocks = [f"{h}:{m or 0:02}" for h, m in zip(counts, _counts(sheet, column), strict=True)]
         return TimeColumns((*hours.columns, column), stamps_in(clocks))
-    if max(known, default=0) >= 100 and all(count % 100 in range(0, 60, 5) for count in known):
-        clocks = ["" if count is None else f"{count // 100}:{count % 100:02}" for count in counts]
+    seconds = 100 if max(known, default=0) >= 10_000 else 1
+    if max(known, default=0) >= 100 and all(count / seconds % 100 in range(0, 60, 5) for count in known):
+        clocks = ["" if c is None else "{}:{:02}".format(*divmod(c // seconds, 100)) for c in counts]
         return _alone(hours.columns[0], stamps_in(clocks))
     for other in counters if known and (0 in known or 24 in known) and max(known) <= 25 else ():
         parts = other.counts or []
         each = len(set(parts) - {None})
-        if other is not hours and each in (2, 4, 12) and set(parts) - {None} == set(range(1, each + 1)):
+        divides = len(set(zip(counts, parts, strict=True))) > (each - 1) * len(known)
+        if divides and each in (2, 4, 12) and set(parts) - {None} == set(range(1, each + 1)):
             pairs = zip(counts, parts, strict=True)
             joined = [None if h is None or p is None else (h - (0 not in known)) * each + p for h, p in pairs]
             return TimeColumns(hours.columns + other.columns, counts=joined)

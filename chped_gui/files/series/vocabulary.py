@@ -15,8 +15,8 @@ _TIME = re.compile(
     r"time|date|datum|zeit|hour|stunde|period|mtu|interval|step|schritt|heure|hora|fecha|utc|unix|epoch|時刻|時間|时间|コマ|godzina|hodina|час|время"
 )
 _SHORT_TIME = {"t", "h", "hr", "he", "day", "tag", "tid", "dato", "uur", "slot", "start", "ts", "index", "nr"}
-_SHORT_TIME |= {"sp", "isp", "ptu", "ora", "from", "to", "end", "von", "bis"}
-_HOUR = re.compile(r"^(h|hr|he|uur|ora|timme|tunti|час)$|hour|stunde|heure|hora|godzina|hodina")
+_SHORT_TIME |= {"sp", "isp", "ptu", "ora", "timme", "tunti", "時", "from", "to", "end", "von", "bis"}
+_HOUR = re.compile(r"^(h|hr|he|uur|ora|timme|tunti|час|時)$|hour|stunde|heure|hora|godzina|hodina")
 _PART_OF_AN_HOUR = {
     30: re.compile(r"halfh|halbe?stund|halvtim|demiheure|halfuur|30min|コマ"),
     15: re.compile(r"quarterh|^quarter$|viertelst|kvart|kwartier|quartdheure|cuartodehora|kwadrans|15min"),
@@ -56,7 +56,24 @@ _ASIDE = re.compile(
     r"temp|wind|solar|irradia|humid|weather|wetter|note|comment|remark|bemerkung|kommentar|sequence|quality"
     r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|cop|unnamed\d*)$"
 )
-DATE_PARTS = (("year", "jahr", "ar", "ano"), ("month", "monat", "maned", "mes"), ("day", "tag", "dag", "dia"))
+DATE_PARTS = (
+    ("year", "jahr", "ar", "ano", "anno", "annee", "jaar", "vuosi", "rok", "год", "年"),
+    (
+        "month",
+        "monat",
+        "maned",
+        "manad",
+        "mes",
+        "mese",
+        "mois",
+        "maand",
+        "kuukausi",
+        "miesiac",
+        "месяц",
+        "月",
+    ),
+    ("day", "tag", "dag", "dia", "giorno", "jour", "paiva", "dzien", "день", "日"),
+)
 
 
 class Guess(NamedTuple):
@@ -94,7 +111,7 @@ def names_hours(header: str) -> bool:
 
 def minutes_named(header: str) -> int | None:
     """The length of the periods that a column numbers, where its header gives a part of an hour."""
-    name = normalise(header)
+    name = parse_header(header).name
     return next((minutes for minutes, words in _PART_OF_AN_HOUR.items() if words.search(name)), None)
 
 
@@ -104,7 +121,12 @@ def names_settlement_period(header: str) -> bool:
 
 
 def says_times_end(title: str) -> bool:
-    return bool(_ENDS_IN_TITLE.search(title))
+    """As `Timestamps mark the end of each interval` does, and `Report for the period ending May` does not."""
+    lines = (line.casefold() for line in title.split("\n") if _ENDS_IN_TITLE.search(line))
+    return any(
+        re.search("time|zeit|hour|value|wert", line) and not re.search("start|begin|anfang", line)
+        for line in lines
+    )
 
 
 def names_end(header: str) -> bool:

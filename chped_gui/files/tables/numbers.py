@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text
 from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.units import units_in
 from chped_gui.model.errors import InputError
 
 _PLAIN_MARKS = str.maketrans(
@@ -21,6 +22,8 @@ _FORMS = {
 }
 _POWER_OF_TEN = re.compile(r" ?[×x*·] ?10\^?\(?([+-]?\d+)\)?$")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_SIGN_FIRST = re.compile(r"([-−+(]?)([€$£])\s?([-−]?[\d.,]{1,30}\)?)")
+_UNIT_LAST = re.compile(r"([-−+]?\d(?:[\d.,'\s]{0,28}\d)?)\s?([^\d\s.,:/*()+-]\D{0,14})")
 _LONGEST = 400
 
 
@@ -59,6 +62,18 @@ def format_number(value: float, decimal: str = ".") -> str:
     if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
         text += "0"
     return text.replace(".", decimal)
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and unit of `800 kW` or `€80`, as a formatted cell is saved in CSV. It may be unknown."""
+    if type(cell) is not str:
+        return cell, ""
+    if match := _SIGN_FIRST.fullmatch(cell):
+        return match[1] + match[3], match[2]
+    match = _UNIT_LAST.fullmatch(cell)
+    if match and (match[2][0] in "kMG%" or units_in(match[2]) or "/" in match[2]):
+        return match[1], match[2]
+    return cell, ""
 
 
 class NumberReader:
@@ -125,7 +140,10 @@ class NumberReader:
 def _proved_marks(cells: Iterable[Cell]) -> set[str]:
     marks: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and len(readings := _readings(cell)) == 1:
+        if (
+            isinstance(cell, str)
+            and len(readings := _readings(cell) or _readings(str(split_unit(cell)[0]))) == 1
+        ):
             marks.update(readings)
     return marks
 

@@ -58,6 +58,14 @@ HOURLY = [
     "Zeit;Preis\n" + rows("Mittwoch, 14. Januar 2026 {t:%H:%M};{v}"),
     "日時;価格\n" + rows("2026年1月14日 {t.hour}時;{v}"),
     "time;price\n" + rows("{t:%Y-%m-%d %H}:59:59;{v}"),
+    "MESS_DATUM;price\n" + rows("{t:%Y%m%d%H};{v}"),
+    "Datum;Uhrzeit;Preis\n" + rows("20260114;{t:%H%M%S};{v}"),
+    "Année;Mois;Jour;Heure;Prix\n" + rows("2026;1;14;{n};{v}"),
+    "Fecha;Periodo;Hora;Precio\n" + rows("14/01/2026;P{q};{n};{v}"),
+    "Date;Hour;price\n" + rows("14/01/2026;{t:%H}H-{n:02}H;{v}"),
+    "日付;時間帯;価格\n" + rows("2026/1/14;{t:%H:%M}~{e:%H:%M};{v}"),
+    "Report for the period ending January 14\ntime;price\n" + rows("{t:%H:%M %d.%m.%Y};{v}"),
+    "Times mark the start, not the end of the period\ntime;price\n" + rows("{t};{v}"),
     *(f"Price\nDate;{across(form)}\n14.01.2026;{across('{v}')}" for form in ("{n}시", "{t:%I} {t:%p}")),
 ]
 
@@ -150,6 +158,16 @@ CELLS = [["time", "heat_demand"], *([time, 800] for time in TIMES)]
 )
 def test_a_unit_in_a_further_place(series, content, megawatts):
     assert series(content).columns["heat_demand"] == (megawatts, megawatts)
+
+
+def test_cells_with_units_show_their_own_decimal_mark(series):
+    found = series(two_rows("time;heat_demand;price", "1.000 kW;1.5", "980,5 kW;1.5"))
+    assert found.columns["heat_demand"] == (1, 0.9805)
+
+
+def test_a_day_in_a_title_that_is_not_understood_is_a_warning(reading):
+    found = reading("Prices for 14 January\nHour;price\n" + rows("{n};{v}"), day=date(2026, 1, 15))
+    assert [note.topic for note in found.notes if note.kind == "warning"] == ["start"]
 
 
 def test_a_merged_header_gives_its_unit_to_each_column(series):

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from chped_gui.files.tables.cells import MAX_ROWS, Cell, Table, padded, require_cells, unguard
 from chped_gui.files.tables.foreign import refuse_foreign
-from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.files.tables.numbers import looks_like_number, split_unit
 from chped_gui.files.tables.reading import code_page_notice, decode, read_bytes, require_size
+from chped_gui.files.tables.units import is_unit
 from chped_gui.files.tables.workbook import is_workbook, read_workbook
 from chped_gui.model.errors import InputError
 
@@ -118,6 +119,11 @@ def _best_separator(sample: str) -> str:
     return best
 
 
+def _is_figure(field: str) -> bool:
+    number, unit = split_unit(field)
+    return looks_like_number(number) and (not unit or is_unit(unit))
+
+
 def _score(sample: str, separator: str) -> tuple[int, int]:
     """How much of the text falls into clean numbers, then how many rows of words are split.
 
@@ -126,7 +132,7 @@ def _score(sample: str, separator: str) -> tuple[int, int]:
     digits = headers = 0
     rows = list(itertools.islice(_split(sample.strip("\n"), separator), _SAMPLE_ROWS))
     for number, fields in enumerate(rows):
-        found = sum(len(field.strip()) + 1 for field in fields if looks_like_number(field))
+        found = sum(len(field.strip()) + 1 for field in fields if _is_figure(field.strip()))
         digits += found if number or len(rows) == 1 else 0  # The year in a title proves nothing.
         headers += not found and len(fields) > 1
     return digits, headers

@@ -163,6 +163,7 @@ def test_a_unit_in_a_further_place(series, content, megawatts):
 def test_cells_with_units_show_their_own_decimal_mark(series):
     found = series(two_rows("time;heat_demand;price", "1.000 kW;1.5", "980,5 kW;1.5"))
     assert found.columns["heat_demand"] == (1, 0.9805)
+    assert series(two_rows("time;price", "€ 1,00", "€ -1.234,50")).columns["price"] == (1, -1234.5)
 
 
 def test_a_day_in_a_title_that_is_not_understood_is_a_warning(reading):

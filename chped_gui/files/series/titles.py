@@ -35,7 +35,7 @@ def title_days(sheet: Sheet) -> list[TitleDay]:
     """From the titles, or else the headers, the sheet's name, or a footnote that speaks of delivery."""
     rows = sheet.table.rows
     notes = [line for line in sheet.title.split("\n") if _DELIVERY.search(line)]
-    places = (
+    places: tuple[Sequence[Sequence[Cell]], ...] = (
         rows[: sheet.top],
         rows[sheet.top : sheet.first_row],
         [[sheet.table.sheet]],

@@ -45,6 +45,9 @@ def test_undo_shows_what_it_changed(user):
     user.press("Ctrl+Z")
     assert user.window.view is plant
     assert plant.form.controls["units.5.ramp_mw_per_h"].isVisible()
+    assert [path for path, c in plant.form.controls.items() if c.caption.font().bold()] == [
+        "units.5.ramp_mw_per_h"
+    ]
     assert user.window.statusBar().currentMessage() == "Undone: Edit Ramp of CHP2"
     user.press("Ctrl+2")
     user.go_to(user.units, 6, "name")

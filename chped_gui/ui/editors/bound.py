@@ -32,7 +32,7 @@ class Bound:
 
     def attach(self, document: Document, path: str | None, info: FieldInfo) -> None:
         assert isinstance(self, QWidget)
-        self.document, self.info, self.path = document, info, path
+        self._document, self.info, self.path = document, info, path
         self.refusal = ""
         self.caption = Label()
         self.caption.setBuddy(self)
@@ -51,25 +51,25 @@ class Bound:
     @property
     def held(self) -> Any:
         """The case's value."""
-        return None if self.path is None else value_at(self.document.case, self.path)
+        return None if self.path is None else value_at(self._document.case, self.path)
 
     @property
     def owner(self) -> Any:
         """The record that has the field."""
-        return None if self.path is None else value_at(self.document.case, self.path.rpartition(".")[0])
+        return None if self.path is None else value_at(self._document.case, self.path.rpartition(".")[0])
 
     @property
     def finding(self) -> Finding | None:
-        return by_path(self.document.findings).get(self.path or "")
+        return by_path(self._document.findings).get(self.path or "")
 
     def show_value(self, value: Any) -> None:
         raise NotImplementedError
 
     def title(self) -> str:
-        return shown_header(self.info, self.document.case.currency) if self.shows_unit else self.info.label
+        return shown_header(self.info, self._document.case.currency) if self.shows_unit else self.info.label
 
     def edited(self, value: Any) -> Case:
-        return with_field(self.document.case, self.path or "", value)
+        return with_field(self._document.case, self.path or "", value)
 
     def enter(self, value: Any) -> None:
         if self.path is not None:
@@ -81,14 +81,16 @@ class Bound:
                 self.refusal = ""
                 place = place_of(self.path)
                 item = (
-                    "" if place.position is None else value_at(self.document.case, f"{place.path}.name") or ""
+                    ""
+                    if place.position is None
+                    else value_at(self._document.case, f"{place.path}.name") or ""
                 )
-                self.document.edit(f"Edit {self.info.label}" + f" of {item[:40]}" * bool(item), case)
+                self._document.edit(f"Edit {self.info.label}" + f" of {item[:40]}" * bool(item), case)
             self.follow()
 
     def refuse(self, message: str) -> None:
         self.refusal = message
-        self.document.refuse(f"{self.info.label}: {message}")
+        self._document.refuse(f"{self.info.label}: {message}")
 
     def follow(self) -> None:
         if self.path is None:

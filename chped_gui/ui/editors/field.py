@@ -60,7 +60,8 @@ class Field(QLineEdit, Bound, Pending):
         return read_value(text, self.info)
 
     def write(self, value: Any) -> str:
-        return typed_text(value, self.info)
+        # An efficiency that was worked out has more digits than anyone reads. Untouched, it keeps them.
+        return typed_text(float(f"{value:.6g}") if self.info.share and value else value, self.info)
 
     def commit(self) -> None:
         """Enter what has been typed. Text that is no value stays, marked, and the document hears of it."""
@@ -109,7 +110,7 @@ class Field(QLineEdit, Bound, Pending):
 
     def _revert(self) -> None:
         if self.refusal:
-            self.document.refused.emit("")  # The window's message goes with the text.
+            self._document.refused.emit("")  # The window's message goes with the text.
         self._forget()
         self.follow()
 
@@ -168,7 +169,7 @@ class Choice(Picker, Bound):
         info = self.info
         options: list[tuple[str, Any]] = [
             (name.capitalize().replace("Co2", "CO2") if info.kind == "choice" else name, name)
-            for name in options_of(info, self.document.case)
+            for name in options_of(info, self._document.case)
         ]
         if value is not None and all(value != name for _, name in options):
             options.append((f"{value} (not found)", value))
@@ -195,7 +196,7 @@ class Checklist(QListWidget, Bound):
 
     def show_value(self, value: Any) -> None:
         value = value or ()
-        names = list(dict.fromkeys([*options_of(self.info, self.document.case), *value]))
+        names = list(dict.fromkeys([*options_of(self.info, self._document.case), *value]))
         self.blockSignals(True)
         if names != self._names:
             self._names = names

@@ -42,5 +42,5 @@ class NotesEdit(QPlainTextEdit, Bound):
 
     def _typed(self) -> None:
         if self.path is not None:
-            case = with_value(self.document.case, self.path, self.toPlainText())
-            self.document.edit("Edit notes", case, self._gesture)
+            case = with_value(self._document.case, self.path, self.toPlainText())
+            self._document.edit("Edit notes", case, self._gesture)

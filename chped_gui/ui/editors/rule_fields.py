@@ -61,12 +61,12 @@ class Target(Picker, Bound):
         self.attach(document, path, info)
 
     def show_value(self, value: str) -> None:
-        names = Names(self.document.case)
+        names = Names(self._document.case)
         options = [(varying.label, varying.name) for varying in names.all]
         self.offer(options if value in names else [(f"{value} (not found)", value), *options], value)
 
     def _pick(self) -> None:
-        case, rule = self.document.case, self.owner
+        case, rule = self._document.case, self.owner
         names = Names(case)
         if self.path is None or self.chosen == rule.set:
             return
@@ -77,7 +77,7 @@ class Target(Picker, Bound):
         new = names[self.chosen]
         is_alike = not names.fault(rule.set) and names[rule.set].info.key == new.info.key
         rule = replace(rule, set=new.name, value=rule.value if is_alike else starting_value(new))
-        self.document.edit("Edit rule", with_value(case, self.path.rpartition(".")[0], rule))
+        self._document.edit("Edit rule", with_value(case, self.path.rpartition(".")[0], rule))
 
 
 class TimeField(Field):
@@ -116,7 +116,7 @@ class TimeField(Field):
     def _near(self) -> datetime:
         """An end at a time of day is on the day of the start."""
         rule = self.owner
-        return rule.from_ or rule.until or first_day(self.document.case)
+        return rule.from_ or rule.until or first_day(self._document.case)
 
     def _offer_days(self) -> None:
         menu, days, near = QMenu(self), QCalendarWidget(), self.held or self._near
@@ -187,7 +187,7 @@ class _Toggle(QToolButton):
         super().__init__()
         self.setText(text)
         self.setCheckable(True)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """The style's pressed look is too faint to read a week at a glance."""

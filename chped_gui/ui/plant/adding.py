@@ -71,6 +71,11 @@ class AddMenu(QMenu):
 
     def ask(self, template: Template) -> None:
         commit_pending(self._host.window(), self._document)
+        if template.section == "pipes" and not self._document.case.networks:
+            self._document.refuse(
+                "A pipe joins two heat networks, and there is only one. Add a network first."
+            )
+            return
         dialog = AddDialog(self._document, template, self._host.window())
         dialog.added.connect(self.added)
         dialog.open()

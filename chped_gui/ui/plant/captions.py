@@ -62,6 +62,15 @@ def caption(record: Any, case: Case) -> Caption:
     return Caption(record.noun, "plant")
 
 
+def is_free_heat(record: Any) -> bool:
+    return (
+        isinstance(record, Producer)
+        and record.kind == "heat"
+        and not record.takes
+        and record.max_mw is not None
+    )
+
+
 def _producer(record: Producer, case: Case) -> Caption:
     power, heat = f"{short(record.power_range[1])} MW", f"{short(record.heat_range[1])} MWth"
     takes_steam = not set(record.takes).isdisjoint(case.network_names)
@@ -69,12 +78,15 @@ def _producer(record: Producer, case: Case) -> Caption:
         return Caption("Power unit", "turbine" if takes_steam else "power", power)
     if record.kind == "chp":
         is_turbine = takes_steam or not record.characteristics[0].load_points
-        return Caption("CHP unit", "turbine" if is_turbine else "chp", f"{power} + {heat}")
+        most = record.heat_range[1], record.power_range[1]
+        at_once = any(most in way.corners for way in record.characteristics)
+        size = f"{power} + {heat}" if at_once else f"up to {power}, {heat}"
+        return Caption("CHP unit", "turbine" if is_turbine else "chp", size)
     if (cop := getattr(record, "cop", None)) is not None:
         if cop <= _ELECTRIC_BOILER_COP:
             return Caption("Electric boiler", "element", f"{heat} · {short(100 * cop)} %")
         return Caption(record.noun, "pump", f"{heat} · COP {short(cop)}")
-    if not record.takes and record.max_mw is not None:
+    if is_free_heat(record):
         return Caption("Solar or waste heat", "sun", heat)
     efficiency = getattr(record, "efficiency", None)
     return Caption("Boiler", "flame", f"{heat} · {short(100 * efficiency)} %" if efficiency else heat)

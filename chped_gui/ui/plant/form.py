@@ -40,8 +40,11 @@ class ItemForm(QWidget):
         self.controls: dict[str, Any] = {}
         self.by_period: dict[str, ByPeriod] = {}
         self._built: object = None
+        self._grid = QGridLayout()
         self._kept: set[str] = set()
         """Rows stay while the form is open, so that none vanishes under the user's hands."""
+        self._marked: tuple[str, object] = "", None
+        """The field that Undo or Redo changed, and the case that it led to."""
         self._units: list[tuple[Label, Row]] = []
         self._removers: dict[str, Links] = {}
         self.heading, self.readout = FormHeading(), Readout()
@@ -59,17 +62,18 @@ class ItemForm(QWidget):
 
     def show_page(self, page: str) -> None:
         if page != self.page:
-            self.page, self._kept = page, set()
+            self.page, self._kept, self._marked = page, set(), ("", None)
             self._unbind()
             self.scroller.verticalScrollBar().setValue(0)
         self.follow()
 
     def reveal(self, path: str = "", *, focus: bool = True) -> None:
-        """Bring a field into view, or else the first."""
+        """Bring a field into view, or else the first. Without the focus, it is marked instead."""
         self._kept.add(path)
+        self._marked = "" if focus else path, self._document.case
         self.follow()
         if control := self.controls.get(path) or next(iter(self.controls.values()), None):
-            self.scroller.widget().layout().activate()  # type: ignore[union-attr]
+            self._grid.activate()
             self.scroller.ensureWidgetVisible(control)
             if focus:
                 control.setFocus(Qt.FocusReason.TabFocusReason)
@@ -108,6 +112,8 @@ class ItemForm(QWidget):
 
     def _follow_rows(self) -> None:
         case = self._document.case
+        for path, control in self.controls.items():
+            control.caption.mark(path == self._marked[0] and case is self._marked[1])
         for label, row in self._units:
             label.setText(shown_unit(row.info, case.currency)[:14])
         if self.by_period:
@@ -139,7 +145,7 @@ class ItemForm(QWidget):
         if old := self.scroller.takeWidget():
             old.setParent(self)  # A control in it may be the one whose edit led here.
             old.deleteLater()
-        grid = QGridLayout(body := QWidget())
+        grid = self._grid = QGridLayout(body := QWidget())
         grid.setContentsMargins(2, 0, 4, 0)
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)

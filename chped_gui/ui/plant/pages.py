@@ -15,6 +15,7 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.places import fields_in, joined, place_of
 from chped_gui.ui.edits import value_at
+from chped_gui.ui.plant.captions import is_free_heat
 
 POWER_PAGE, MAIN_PAGE = "demand.power", "demand.heat"
 _SITE_PAGES = {
@@ -119,6 +120,9 @@ def _is_spoken_for(record: Any, unit: Any, info: FieldInfo) -> bool:
 def _in_context(record: Any, info: FieldInfo) -> FieldInfo:
     if isinstance(record, Quota) and info.kind == "number":
         return replace(info, unit=QUOTA_UNITS.get(record.of, ""))
+    if info.key in ("min_mw", "max_mw") and getattr(record, "kind", "") == "heat":
+        is_offer = info.key == "max_mw" and is_free_heat(record)
+        return replace(info, unit="MWth", label="Heat on offer" if is_offer else info.label)
     return replace(info, label=_IN_WORDS.get(info.key, info.label))
 
 

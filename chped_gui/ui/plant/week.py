@@ -43,7 +43,7 @@ def winners(case: Case, place: int, monday: datetime) -> list[list[int]]:
     rivals = [k for k, rule in enumerate(case.calendar) if rule.set == case.calendar[place].set]
     for k in rivals if len(rivals) <= _MOST_RULES else [place]:
         found[case.calendar[k].matches(week)] = k
-    return found.reshape(7, _STEPS_A_DAY).tolist()  # type: ignore[no-any-return]
+    return [day.tolist() for day in found.reshape(7, _STEPS_A_DAY)]
 
 
 class Week(QWidget):

@@ -27,7 +27,7 @@ Then = Callable[[], object]
 
 def recent_files() -> list[str]:
     stored = preferences().value("recent", [])
-    return [stored] if isinstance(stored, str) else [str(name) for name in stored or []]  # type: ignore[attr-defined]
+    return [str(name) for name in (stored if isinstance(stored, list) else [stored]) if name]
 
 
 def _local_currency() -> str:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
     QDesktopServices,
-    QImageReader,
+    QImage,
     QKeySequence,
     QResizeEvent,
     QShortcut,
@@ -38,6 +39,11 @@ def page_titles() -> dict[str, str]:
     linked = re.findall(r"\]\(([\w-]+\.md)", texts.get(FIRST_PAGE, ""))
     order = [name for name in dict.fromkeys([FIRST_PAGE, *linked, *texts]) if name in texts]
     return {name: texts[name].partition("\n")[0].lstrip("# ") for name in order}
+
+
+@lru_cache(maxsize=12)
+def _picture(name: str) -> QImage:
+    return QImage(str(manual_folder() / name))
 
 
 class Page(QTextBrowser):
@@ -106,8 +112,7 @@ class Page(QTextBrowser):
                 look = part.format
                 if look.isImageFormat():
                     look = picture = look.toImageFormat()
-                    width = QImageReader(str(manual_folder() / picture.name())).size().width()
-                    picture.setWidth(min(room, width))
+                    picture.setWidth(self._shrink(picture.name(), room))
                 elif look.isAnchor():
                     look.setForeground(colours.tone("accent"))
                 else:
@@ -116,6 +121,15 @@ class Page(QTextBrowser):
                 cursor.setPosition(cursor.position() + part.length, QTextCursor.MoveMode.KeepAnchor)
                 cursor.setCharFormat(look)
         cursor.endEditBlock()
+
+    def _shrink(self, name: str, room: int) -> int:
+        """Left to the page, a picture is scaled by dropping pixels, and its text cannot be read."""
+        image = _picture(name)
+        width, ratio = max(1, min(room, image.width())), self.devicePixelRatioF()
+        if not image.isNull():
+            small = image.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
+            self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), small)
+        return width
 
 
 class Manual(QDialog):

@@ -37,6 +37,8 @@ from chped_gui.ui.writer import Writer
 FIRST_EXAMPLE = "7-unit"
 TOWN_EXAMPLE = "engine-town"
 _FIRST_SIZE = QSize(1366, 768)
+_LEAST_WIDTH_LINES = 64
+"""Every tab fits in this, so that turning to one does not widen the window."""
 _STATUS_MS = 8000
 
 
@@ -78,6 +80,8 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.compiling)
         self.menus = Menus(self, self.tabs, self.files, document.undo_stack, self.options)
         self.setAcceptDrops(True)
+        least = _LEAST_WIDTH_LINES * self.fontMetrics().height()
+        self.tabs.setMinimumWidth(min(least, self.screen().availableSize().width()))
         self._connect()
         self._restore_layout()
         self._follow_tab()

@@ -40,6 +40,14 @@ class Label(QLabel):
         self.tone = tone or self.tone
         self._recolour()
 
+    def mark(self, marked: bool) -> None:
+        """Make a plain label stand out, or plain again."""
+        if marked != (self.tone == "accent"):
+            font = self.font()
+            font.setBold(marked)
+            self.setFont(font)
+            self.say(self.text(), "accent" if marked else "plain")
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:

@@ -76,6 +76,8 @@ def test_a_town_is_entered_from_its_datasheets_and_planned(user, newcomer, tmp_p
 def test_the_other_templates_make_a_valid_plant(open_plant):
     mill = open_plant(EMPTY)
     mill.add("Fuel", {"Name": "Bark", "Price": "-4"})
+    mill.choose("Pipe")
+    assert "Add a network first" in mill.said[-1]
     mill.add("Network", {"Name": "HP", "Demand": "5"})
     assert "nothing can supply it" in mill.view.fault.text()
     mill.add("Boiler", {"Fuel": "Bark", "Heat output": "90", "Efficiency": "88", "Network": "HP"})
@@ -83,9 +85,14 @@ def test_the_other_templates_make_a_valid_plant(open_plant):
     turbine = {"Fuel": "HP", "Least load": "30"}
     sizes = {"Electric output": "10", "Heat output": "40", "Fuel input": "51"}
     mill.add("Back-pressure turbine", turbine | sizes | {"Bypass": True})
+    assert mill.card("Turbine 1").detail == "up to 10 MW, 50 MWth"
+    assert mill.control("Efficiency").text() == "98.0392"
+    mill.control("Efficiency").commit()
+    assert mill.case.units[-1].efficiency == pytest.approx(50 / 51, rel=1e-11)
     sizes = {"Power with no heat": "12", "Most heat": "20", "Power at most heat": "9"}
     mill.add("Extraction turbine", turbine | sizes | {"or electric efficiency": "30"})
     mill.add("Solar or waste heat", {"Peak heat": "6", "Heat without a series": "0"})
+    assert mill.control("Heat on offer").text() == "0"
     mill.add("Battery", {"Capacity": "8", "Power": "4", "Round-trip efficiency": "81"})
     assert "81.0 %" in mill.form.readout.text()
     assert mill.document.findings == []

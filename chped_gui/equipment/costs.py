@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from chped_gui.model.fields import number
+from chped_gui.model.freezing import Freezing
 from chped_gui.model.polynomial import Polynomial
 
 
 @dataclass(frozen=True, kw_only=True)
-class PowerCost:
+class PowerCost(Freezing):
     """a + b·P + c·P² + cubic·P³ + |e·sin(f·(p_min − P))|"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
@@ -22,7 +23,7 @@ class PowerCost:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChpCost:
+class ChpCost(Freezing):
     """a + b·P + c·P² + r·H + d·H² + w·P·H"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
@@ -37,7 +38,7 @@ class ChpCost:
 
 
 @dataclass(frozen=True, kw_only=True)
-class HeatCost:
+class HeatCost(Freezing):
     """a + b·H + c·H²"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
@@ -49,7 +50,7 @@ class HeatCost:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PowerFuelUse:
+class PowerFuelUse(Freezing):
     """a + b·P + c·P² + cubic·P³"""
 
     a: float = number("a", "MW", "Fuel at no load.", 0.0)
@@ -62,7 +63,7 @@ class PowerFuelUse:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChpFuelUse:
+class ChpFuelUse(Freezing):
     """a + b·P + c·P² + r·H + d·H² + w·P·H"""
 
     a: float = number("a", "MW", "Fuel at no load.", 0.0)
@@ -77,7 +78,7 @@ class ChpFuelUse:
 
 
 @dataclass(frozen=True, kw_only=True)
-class HeatFuelUse:
+class HeatFuelUse(Freezing):
     """a + b·H + c·H²"""
 
     a: float = number("a", "MW", "Fuel at no load.", 0.0)

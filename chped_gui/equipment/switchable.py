@@ -8,12 +8,13 @@ from chped_gui.equipment.base import Equipment
 from chped_gui.equipment.characteristic import Characteristic, UnitKind
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import Relaxation, flag, number, record, reference, text
+from chped_gui.model.freezing import Freezing
 from chped_gui.model.geometry import Interval
 from chped_gui.model.networks import MAIN, POWER
 
 
 @dataclass(frozen=True, kw_only=True)
-class Initial:
+class Initial(Freezing):
     """A unit's state just before a schedule's first period."""
 
     on: bool = flag("Initially on", "Whether it runs before the plan.", True, spelled_out=True)

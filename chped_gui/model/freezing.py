@@ -3,11 +3,17 @@
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import cache, partial
+from numbers import Real
+from types import NoneType
 from typing import Any
 
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.model.geometry import Corner, LoadPoint
+
+_SCALARS = (float, NoneType, bool, int)
+_Freezer = tuple[str, Callable[[Any], Any], tuple[type, ...]]
+"""A key, what makes its value plain, and the types that need nothing."""
 
 
 class Freezing:
@@ -15,14 +21,22 @@ class Freezing:
 
     def __post_init__(self) -> None:
         record_type: type = type(self)
-        for key, freeze in _freezers(record_type):
+        for key, freeze, as_is in _freezers(record_type):
             value = getattr(self, key)
-            if value is None or (type(value) is tuple and not value):
+            if type(value) in as_is or (type(value) is tuple and not value):
                 continue
             try:
                 object.__setattr__(self, key, freeze(value))
             except (TypeError, ValueError) as error:
                 raise InputError(f"{record_type.__name__}, {key}: it cannot be read ({error}).") from None
+
+
+def _scalar(given: Any) -> Any:
+    """NumPy's compare with a tuple as arrays do, and JSON cannot write them."""
+    plain = given.item() if hasattr(given, "item") else given
+    if not isinstance(plain, Real):
+        raise TypeError(f"give a number, not {type(given).__name__}")
+    return plain if type(plain) in _SCALARS else float(plain)
 
 
 def _each(item_type: type, make: Callable[[Any], Any], items: Any) -> tuple[Any, ...]:
@@ -67,11 +81,14 @@ _PLAIN: dict[str, Callable[[Any], Any]] = {
 
 
 @cache
-def _freezers(record_type: type) -> tuple[tuple[str, Callable[[Any], Any]], ...]:
-    freezers: list[tuple[str, Callable[[Any], Any]]] = []
+def _freezers(record_type: type) -> tuple[_Freezer, ...]:
+    freezers: list[_Freezer] = []
     for info in declared(record_type):
-        if info.kind in ("record", "records"):
-            freezers.append((info.key, partial(_record if info.kind == "record" else _records, info)))
-        elif freeze := _PLAIN.get(info.shape or info.kind):
-            freezers.append((info.key, freeze))
+        if info.kind in ("number", "flag") or info.shape == "value":
+            freezers.append((info.key, _scalar, _SCALARS))
+        elif info.kind in ("record", "records"):
+            freeze = partial(_record if info.kind == "record" else _records, info)
+            freezers.append((info.key, freeze, (NoneType,)))
+        elif plain := _PLAIN.get(info.shape or info.kind):
+            freezers.append((info.key, plain, (NoneType,)))
     return tuple(freezers)

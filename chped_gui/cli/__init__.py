@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
+from typing import NoReturn
 
 from chped_gui.cli.console import INTERRUPTED, prepare_streams, say, silence_stdout
 from chped_gui.model.errors import InputError
@@ -93,9 +94,15 @@ def _run(arguments: list[str]) -> int:
     return int(_command("window").run(args.case))
 
 
+class _CommandParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Without the usage, under which the one line that matters is lost."""
+        self.exit(BAD_INPUT, f"{self.prog}: {message.rstrip('.')}.\nSee `{self.prog} --help`.\n")
+
+
 def command_parser(name: str) -> argparse.ArgumentParser:
     # No abbreviations: a script that used one would break when a flag is added.
-    parser = argparse.ArgumentParser(prog=f"chped {name}", description=COMMANDS[name], allow_abbrev=False)
+    parser = _CommandParser(prog=f"chped {name}", description=COMMANDS[name], allow_abbrev=False)
     _command(name).add_arguments(parser)
     return parser
 

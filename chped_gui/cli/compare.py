@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         data = {"name": name, "currency": request.case.currency, "notes": request.warnings}
         print_json(data | {"runs": [_to_dict(*pair) for pair in zip(runs, against, strict=True)]})
     else:
-        print_heading(request.case, f"{len(runs)} of {len(changes)} values planned")
+        print_heading(request.case, f"a plan for {sum(map(bool, against))} of {len(changes)} values")
         _print_runs(name, runs, against)
     return INTERRUPTED if should_stop() else int(first is None)
 

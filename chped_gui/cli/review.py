@@ -102,7 +102,8 @@ def _to_dict(done: Review, best: Plan) -> dict[str, Any]:
 
 def _print(done: Review, best: Plan) -> None:
     verdict = "feasible" if done.feasible else "not feasible"
-    print_heading(done.problem.case, f"{len(done.problem):,} periods, {verdict} within {done.tolerance:g} MW")
+    periods = f"{len(done.problem):,} period{'s' * (len(done.problem) > 1)}"
+    print_heading(done.problem.case, f"{periods}, {verdict} within {done.tolerance:g} MW")
     for miss in done.misses:
         print(f"  {miss.text}")
     decimals, money = cost_decimals(done.ledger), best.currency

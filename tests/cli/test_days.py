@@ -57,6 +57,7 @@ def test_the_next_case_keeps_the_days_that_were_not_planned_and_nothing_of_set(d
         ("schedule town.json --set Gas.price", "not understood"),
         ("schedule town.json --day 2027-01-01", "2026-01-12"),
         ("schedule town.json --timezone UTC", "--timezone"),
+        ("schedule town.json --gap -1", "Give 0 or more.\nSee `chped schedule --help`."),
         ("compare town.json --vary Gas.price=4,,5", "not a value"),
     ],
 )

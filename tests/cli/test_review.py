@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from chped_gui.cli import review
+from chped_gui.equipment.fuel import Fuel
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.calendar import Rule
 from tests.operations.town import BEST, BOILER, DAY, ENGINE, town
@@ -31,6 +32,16 @@ def test_an_exported_plan_checks_at_its_own_cost(day, name):
         status, checked, _ = day("check", case, export, "--tolerance", "1e-6", "--json")
         assert (status, checked["notes"]) == (0, [])
         assert (checked["cost"], checked["best_cost"]) == pytest.approx((plan["cost"],) * 2, abs=1e-5)
+
+
+def test_a_workbook_brings_its_values_whatever_their_owners_are_called(day):
+    gas = "Gas (EUR/MWh)"
+    units = [replace(ENGINE, name="price", fuel=gas), replace(BOILER, fuel=gas)]
+    rule = Rule(set="price.max_mw", value=0, hours=[2, 3])
+    save_case(town(fuels=[Fuel(name=gas, price=30)], units=units, calendar=[rule]), "c.json")
+    plan = day("schedule", "c.json", "--set", f"{gas}.price=10", "--xlsx", "p.xlsx", "--json")[1]
+    checked = day("check", "c.json", "p.xlsx", "--json")[1]
+    assert (checked["cost"], checked["notes"]) == (pytest.approx(plan["cost"]), [])
 
 
 def test_an_export_brings_its_own_values_whatever_the_case_says(day):

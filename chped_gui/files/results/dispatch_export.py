@@ -49,7 +49,7 @@ def evaluation_to_dict(case: Case, evaluation: Evaluation | None) -> dict[str, A
     scope = {"currency": case.currency, "whole_plant": case.whole_plant, "left_out": left_out(case)}
     if evaluation is None:
         empty = ("cost", "loss", "max_violation", "power_mismatch", "heat_mismatch")
-        rest = {"bought": None, "dumped": None, PUMPS: [], PIPES: [], "networks": []}
+        rest: dict[str, Any] = {"bought": None, "dumped": None, PUMPS: [], PIPES: [], "networks": []}
         return {**dict.fromkeys(empty), **scope, "units": [], **(rest if case.whole_plant else {})}
     unit_keys = ("name", "kind", "power", "heat", "cost", "on", "mode", "fuel_mw")
     return {
@@ -100,6 +100,10 @@ def write_result_xlsx(path: str | Path, case: Case, result: Result) -> None:
     for row, hold in zip(rows, holds(case, evaluation, is_optimal=result.status == "optimal"), strict=True):
         row.append(hold.text)
     money = case.currency
+    further: list[list[Cell]] = [
+        [f"Marginal price of heat in {name} ({money}/MWh)", _finite(price.value)]
+        for name, price in result.network_prices
+    ]
     summary: list[list[Cell]] = [
         ["Item", "Value"],
         ["Case", case.name],
@@ -112,10 +116,7 @@ def write_result_xlsx(path: str | Path, case: Case, result: Result) -> None:
         ["Largest violation (MW)", evaluation.max_violation],
         [f"Marginal price of power ({money}/MWh)", _finite(result.power_price.value)],
         [f"Marginal price of heat ({money}/MWh)", _finite(result.heat_price.value)],
-        *(
-            [f"Marginal price of heat in {name} ({money}/MWh)", _finite(price.value)]
-            for name, price in result.network_prices
-        ),
+        *further,
         ["Method", result.method],
         ["Seed", str(result.seed)],  # A spreadsheet's numbers are too short for the largest seeds.
         ["Solve time (s)", result.seconds],

@@ -64,7 +64,7 @@ def dispatch_rows(case: Case, evaluation: Evaluation) -> list[list[Cell]]:
         further["mode"] = lambda point: point.mode
     if any(way.fuel is not None for way in ways):
         further["fuel_mw"] = lambda point: point.fuel_mw
-    return [[*HEADER, *further]] + [
+    rows: list[list[Cell]] = [
         [
             point.name,
             point.kind,
@@ -75,6 +75,7 @@ def dispatch_rows(case: Case, evaluation: Evaluation) -> list[list[Cell]]:
         ]
         for point in evaluation.set_points
     ]
+    return [[*HEADER, *further], *rows]
 
 
 def write_dispatch_csv(

@@ -14,12 +14,13 @@ from chped_gui.model.networks import MAIN, POWER
 from chped_gui.operations.set_points import price_label, quantity_label
 from chped_gui.operations.sums import cost_decimals, demand_label, flow_decimals, price_decimals
 from chped_gui.plant.problem import Problem, owner_of
-from chped_gui.plant.varying import Names
+from chped_gui.plant.varying import Names, Varying
 from chped_gui.schedule.plan import Plan
 
 _FLOW_DECIMALS = 9
 _DIGITS = 12
 """Both are far finer than a plan is checked to, and coarse enough to lose the noise of floating point."""
+_LABELS = {"power_demand": demand_label(POWER), "heat_demand": demand_label(MAIN), "price": "Price"}
 _ALWAYS = {"bought_mw": ("Bought", "MW"), "dumped_mwth": ("Dumped", "MWth"), "loss_mw": ("Loss", "MW")}
 
 
@@ -106,13 +107,17 @@ def quantity_columns(problem: Problem, ledger: Ledger) -> list[PlanColumn]:
 
 def _values(problem: Problem, ledger: Ledger) -> dict[str, PlanColumn]:
     """The demands, the price if there is one, and every other value that a column or a rule has set."""
-    names, columns = Names(problem.case), {}
-    labels = {"power_demand": demand_label(POWER), "heat_demand": demand_label(MAIN), "price": "Price"}
-    for name in dict.fromkeys((*labels, *problem.values)):
+    names, columns, flows = Names(problem.case), {}, flow_decimals(ledger) + 1
+    for name in dict.fromkeys((*_LABELS, *problem.values)):
         info, values = names[name].info, problem.column(name)
         if np.isfinite(values).any():
-            decimals = price_decimals(values) if "¤" in info.unit else flow_decimals(ledger) + 1
-            unit = info.unit.replace("¤", problem.case.currency)
-            shown = 0 if info.kind == "flag" else decimals
-            columns[name] = PlanColumn(name, labels.get(name, name), unit, values, shown)
+            shown = 0 if info.kind == "flag" else price_decimals(values) if "¤" in info.unit else flows
+            columns[name] = value_column(names[name], problem.case.currency, values, shown)
     return columns
+
+
+def value_column(varying: Varying, currency: str, values: Floats, decimals: int = 0) -> PlanColumn:
+    name = varying.name
+    return PlanColumn(
+        name, _LABELS.get(name, name), varying.info.unit.replace("¤", currency), values, decimals
+    )

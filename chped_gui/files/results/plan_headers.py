@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from chped_gui.files.results.plan_columns import PlanColumn, quantity_columns
+from chped_gui.files.results.plan_columns import PlanColumn, quantity_columns, value_column
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.formulation.accounts import Owner
 from chped_gui.model.timetable import Timetable
@@ -28,7 +28,7 @@ _TRADES = {
     **dict.fromkeys(("sold", "export", "exported", "gridexport", "sale", "powersold"), -1),
 }
 _BOUNDARY = re.compile(r"(?<=[^\W_])(?![^\W_])|(?<=[)\]])")
-_DERIVED = re.compile(r"hours|lengthh?|cost.*|co2t?|loss(mw)?|.*marginal.*|.+heatprice.*")
+_DERIVED = re.compile(r"hours|lengthh?|cost.*|co2t?|(loss|reserveheld)(mw)?|.*marginal.*|.+heatprice.*")
 _LONGEST = 400
 
 
@@ -52,10 +52,17 @@ class Headers:
         self._values = {
             v.name: Meaning(v.name, v.info.unit, is_flag=v.info.kind == "flag") for v in self.names.all
         }
-        self._exact = self._values | {
-            text: self._meaning(column)
-            for column in self._columns.values()
-            for text in (column.header, column.title)
+        self._exact = {
+            **{
+                value_column(v, case.currency, ledger.hours).title: self._values[v.name]
+                for v in self.names.all
+            },
+            **self._values,
+            **{
+                text: self._meaning(column)
+                for column in self._columns.values()
+                for text in (column.header, column.title)
+            },
         }
         self._loose_values = _unique((normalise(name), meaning) for name, meaning in self._values.items())
         self._owners: dict[str, dict[Owner, list[PlanColumn]]] = {}

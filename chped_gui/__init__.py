@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     from chped_gui.model.errors import InputError
     from chped_gui.model.geometry import Corner, LoadPoint
     from chped_gui.model.timetable import Timetable
+    from chped_gui.operations.keeping import keep_plan
     from chped_gui.operations.one_period import solve
+    from chped_gui.operations.rolling import roll_on
     from chped_gui.plant.case import Case
     from chped_gui.schedule import schedule
     from chped_gui.schedule.plan import Plan
@@ -67,9 +69,11 @@ __all__ = [
     "Storage",
     "Timetable",
     "evaluate",
+    "keep_plan",
     "load_case",
     "load_series",
     "read_dispatch",
+    "roll_on",
     "save_case",
     "schedule",
     "solve",
@@ -100,7 +104,9 @@ _HOMES = {
     "schedule.plan": ("Plan",),
     "solvers.dispatch": ("Dispatch", "evaluate"),
     "solvers.interface": ("HdeSettings", "Result"),
+    "operations.keeping": ("keep_plan",),
     "operations.one_period": ("solve",),
+    "operations.rolling": ("roll_on",),
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,11 +34,12 @@ class Timetable:
     """The files that it was read from and the choices about them, as JSON text."""
 
     def __post_init__(self) -> None:
-        """A program may give lists or arrays, and one length for all periods."""
-        object.__setattr__(self, "times", tuple(self.times))
-        hours = [self.hours] * len(self) if isinstance(self.hours, int | float) else self.hours
-        object.__setattr__(self, "hours", _floats(hours))
-        object.__setattr__(self, "columns", {name: _floats(values) for name, values in self.columns.items()})
+        """A program may give lists or arrays, times as ISO text, and one length for all periods."""
+        object.__setattr__(self, "times", _times(self.times))
+        hours = self.hours if isinstance(self.hours, Iterable) else [self.hours] * len(self)
+        object.__setattr__(self, "hours", _floats("hours", hours))
+        columns = {name: _floats(name, values) for name, values in self.columns.items()}
+        object.__setattr__(self, "columns", columns)
 
     def __len__(self) -> int:
         return len(self.times)
@@ -69,8 +71,23 @@ class Timetable:
         return np.array(self.hours, np.float64)
 
 
-def _floats(values: Iterable[float]) -> tuple[float, ...]:
-    return values if isinstance(values, tuple) else tuple(map(float, values))
+def _times(given: Iterable[object]) -> tuple[datetime, ...]:
+    times = tuple(given)
+    if all(type(time) is datetime for time in times[:1]):
+        return cast("tuple[datetime, ...]", times)
+    try:
+        return tuple(datetime.fromisoformat(str(time)) for time in times)
+    except ValueError as error:
+        raise InputError(f"Timetable, times: {error}. Give times such as '2026-01-12 08:00'.") from None
+
+
+def _floats(name: str, values: Iterable[float]) -> tuple[float, ...]:
+    if isinstance(values, tuple) and all(type(value) is float for value in values[:1]):
+        return values
+    try:
+        return tuple(map(float, values))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Timetable, {name}: {error}. Give a number for each period.") from None
 
 
 def time_label(time: datetime) -> str:
@@ -83,6 +100,13 @@ def require_valid_timetable(timetable: Timetable) -> Timetable:
     count = len(timetable)
     if not 0 < count <= MAX_PERIODS:
         raise InputError(f"The series has {count:,} periods. Choose from 1 to {MAX_PERIODS:,}.")
+    # Where the clocks go back, a start is less than an hour before the one that it follows.
+    for t in np.flatnonzero(np.diff(timetable.clock) <= np.timedelta64(-1, "h")):
+        first, second = timetable.times[t : t + 2]
+        if not (first.tzinfo and second.tzinfo and first.timestamp() < second.timestamp()):
+            raise InputError(
+                f"The series has {time_label(second)} after {time_label(first)}. Give the periods in order."
+            )
     columns = [("length in hours", timetable.hours, _SHORTEST_H)]
     for name, column in timetable.columns.items():
         columns.append((name if "." in name else name.replace("_", " "), column, -MAX_MAGNITUDE))

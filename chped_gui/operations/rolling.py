@@ -32,9 +32,14 @@ class StateValue:
     value: Any
 
 
-def roll_on(plan: Plan, at: int | datetime | None = None, measured: Measured | None = None) -> Case:
+def roll_on(plan: Plan, at: int | datetime | str | None = None, measured: Measured | None = None) -> Case:
     """The case as the plan leaves it at its end, at a time or after `at` periods, with the periods left."""
     ledger, timetable = ledger_of(plan), plan.problem.timetable
+    if isinstance(at, str):
+        try:
+            at = datetime.fromisoformat(at)
+        except ValueError:
+            raise InputError(f"{at!r} is not a time. Write it as '2026-01-13 00:00'.") from None
     end = len(timetable) if at is None else edge_at(timetable, at) if isinstance(at, datetime) else at
     if not 0 <= end <= len(timetable):
         raise InputError(f"The plan has {len(timetable):,} periods, so it cannot roll on after {end:,}.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from chped_gui.files.series.choices import Choices, Note, choices_to_json
+from chped_gui.files.series.choices import Choices, Note, choices_from_json, choices_to_json
 from chped_gui.files.series.opening import open_sheets
 from chped_gui.files.series.origin import Origin, SourceFile, digest_of, headers_digest
 from chped_gui.files.series.reading import read_series
@@ -24,7 +24,12 @@ def load_series(
     """
     if not paths:
         raise InputError("No series file is given. Name one or more.")
-    chosen = Choices(**choices)
+    try:  # By way of JSON, so that a day may be given as text, and a wrong value is refused.
+        chosen = choices_from_json(choices_to_json(Choices(**choices)))
+    except InputError:
+        raise InputError(
+            f"load_series cannot use {choices}. Check each value; a day is '2026-01-12'."
+        ) from None
     digests = {str(path): digest_of(path) for path in paths}  # First, so that a change meanwhile is noticed.
     sheets = open_sheets(paths, chosen.encoding)
     reading = read_series(sheets, chosen, case)

@@ -116,3 +116,23 @@ def test_help_opens_the_manual_and_its_links_lead_somewhere(user):
     link = re.search(r'href="(\w+\.md)', manual.page.toHtml())[1]
     manual.follow(QUrl(link))
     assert manual.page.name == link
+
+
+def test_the_verdict_is_whole_in_the_smallest_window(user):
+    user.open_example("district-heating")
+    user.press("Ctrl+2")
+    user.window.resize(1, 1)
+    user.run()
+    QApplication.processEvents()
+    assert user.view.scope.isVisible()
+    for label in (user.card.verdict, user.card.headline, *user.card.values.values()):
+        assert label.height() >= label.fontMetrics().height()
+    titles = [panel.getAxis("left").labelText for panel in user.view.convergence.panels]
+    assert titles == ["€/h", "MW"]
+
+
+def test_regions_take_room_only_where_there_are_some(user):
+    user.open_example("13-unit-power-only")
+    assert not user.view.regions.isVisible()
+    user.open_example("4-unit")
+    assert user.view.regions.isVisible()

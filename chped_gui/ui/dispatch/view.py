@@ -28,6 +28,9 @@ from chped_gui.ui.widgets.regions import RegionGrid
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
+_FIGURE_LINES = 19
+"""A splitter does not ask how tall wrapped text is, and would squeeze the verdict."""
+
 
 class DispatchView(View):
     subject = "dispatch"
@@ -51,13 +54,14 @@ class DispatchView(View):
         self.plots = QTabWidget()
         self.plots.addTab(self.convergence, "Convergence")
         self.plots.addTab(self.reach, "Reach")
-        regions = QTabWidget()
-        regions.addTab(self.regions, "Regions")
+        self._regions_tab = QTabWidget()
+        self._regions_tab.addTab(self.regions, "Regions")
         inputs = splitter("inputs", [(self.plant, 53), (self.detail, 47)], stacked=True)
         figures = holder(
             column(self.summary, self.scope, self.nearest, self.set_points, grow=self.set_points)
         )
-        pictures = splitter("pictures", [(self.plots, 54), (regions, 46)])
+        figures.setMinimumHeight(_FIGURE_LINES * self.fontMetrics().height())
+        pictures = splitter("pictures", [(self.plots, 54), (self._regions_tab, 46)])
         outputs = splitter("outputs", [(figures, 47), (pictures, 53)], stacked=True)
         self.setLayout(column(splitter("dispatch", [(inputs, 43), (outputs, 57)]), margin=6))
 
@@ -128,6 +132,7 @@ class DispatchView(View):
         watching = solving.is_running and solving.is_watched
         dispatch = answer.dispatch_for(case) if answer and not watching else None
         self.regions.show_case(case, dispatch, stale=current is None)
+        self._regions_tab.setVisible(any(unit.kind == "chp" for unit in case.units))
         self.detail.show_dispatch(dispatch if current else None)
         if watching:
             self._plotted = None

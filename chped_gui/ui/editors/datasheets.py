@@ -15,5 +15,5 @@ def enter_datasheets(document: Document, tables: Sequence[Table], verb: str) -> 
         case = equipment_from_table(table, case, notices.append)
     if sheets:
         document.edit(verb, case)
-        document.noted.emit("\n".join(notices))
+        document.noted.emit(" ".join(notices))
     return bool(sheets)

@@ -6,6 +6,7 @@ from PySide6.QtCore import Signal
 
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.places import path_of
+from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.widgets.labels import Notice
 
 
@@ -25,4 +26,4 @@ class FaultLine(Notice):
         first = findings[0]
         more = f" (and\u00a0{len(findings) - 1:,}\u00a0more)" if len(findings) > 1 else ""
         show = ("Show", partial(self.wanted.emit, path_of(first)))
-        self.say(f"{first}{more}", "bad" if first.severity == "error" else "warning", show)
+        self.say(spelt_out(first) + more, "bad" if first.severity == "error" else "warning", show)

@@ -1,5 +1,6 @@
 """The next step for a plant that has no fault, but could not yet be planned as its owner means it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from chped_gui.model.networks import POWER
@@ -15,11 +16,16 @@ class Hint(NamedTuple):
     """Of the field to fill in, or `SERIES`."""
 
 
-def next_step(case: Case) -> Hint | None:
+def next_step(case: Case, seen_fuels: Collection[str]) -> Hint | None:
+    """A price of 0 is taken as meant once the user has seen it: a datasheet brings its fuels without one."""
     machines = (*case.units, *case.heat_pumps)
     if not machines:
         return None
     varied = {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())
+    for place, fuel in enumerate(case.fuels):
+        if not (fuel.price or fuel.name in seen_fuels or f"{fuel.name}.price" in varied):
+            text = f"{fuel.name[:60]} has no price yet, so a plan would burn it for free."
+            return Hint(text, "Enter its price", f"fuels.{place}.price")
     has_demand = bool(case.demand.power) or "power_demand" in varied
     can_buy = bool(case.market.buy_mw) or "market.buy_mw" in varied
     can_sell = bool(case.market.sell_mw) or "market.sell_mw" in varied

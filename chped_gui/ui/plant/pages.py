@@ -14,6 +14,7 @@ from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.places import fields_in, joined, place_of
+from chped_gui.ui.editors.wording import label_of
 from chped_gui.ui.edits import value_at
 from chped_gui.ui.plant.captions import is_free_heat
 
@@ -28,8 +29,6 @@ _SITE_FIELDS = dict(fields_in(Case))
 _STARTS = "Starts, stops and ramps"
 _LEADING = ("available", "fuel", "network", "p_min", "p_max", "h_min", "h_max", "efficiency", "cop")
 """Every kind of machine starts alike, whatever the order of its file."""
-_IN_WORDS = {"p_min": "Least power", "p_max": "Most power", "h_min": "Least heat", "h_max": "Most heat"}
-"""A form has the room that a column's header lacks."""
 
 
 class Row(NamedTuple):
@@ -123,7 +122,7 @@ def _in_context(record: Any, info: FieldInfo) -> FieldInfo:
     if info.key in ("min_mw", "max_mw") and getattr(record, "kind", "") == "heat":
         is_offer = info.key == "max_mw" and is_free_heat(record)
         return replace(info, unit="MWth", label="Heat on offer" if is_offer else info.label)
-    return replace(info, label=_IN_WORDS.get(info.key, info.label))
+    return replace(info, label=label_of(info))
 
 
 def _inner_rows(path: str, outer: FieldInfo, record: Any, unit: Any) -> list[Row]:

@@ -58,6 +58,7 @@ class PlantView(View):
         self.remove_button = button("Remove", self.remove, "Remove the chosen item (Delete)")
         self.tabs = QTabWidget()
         self.tabs.addTab(self.diagram, "Diagram")
+        self._seen_fuels = {fuel.name for fuel in document.case.fuels}
         self.week = Week(document)
         rules = self.lists["calendar"]
         self._pages = {
@@ -134,6 +135,7 @@ class PlantView(View):
         if page != self.form.page:
             self.moved_on.emit()
             commit_pending(self.form, self.document)
+            self._hint()
             self._show(page)
 
     def duplicate(self) -> None:
@@ -237,6 +239,7 @@ class PlantView(View):
             self._show(f"{section}.{place + step}")
 
     def _start(self) -> None:
+        self._seen_fuels = {fuel.name for fuel in self.document.case.fuels}
         self.form.show_page("")
         self.tabs.setCurrentWidget(self.diagram)
 
@@ -255,6 +258,8 @@ class PlantView(View):
             page = page or f"{section}.{count - 1}" * bool(count)
         section, position = place = place_of(page)
         self.form.show_page(page)
+        if section == "fuels" and position is not None:
+            self._seen_fuels.add(case.fuels[position].name)
         self.diagram.show_card(pages.page_path(page, modes=False))
         self.week.show_rule(position if section == "calendar" else None)
         self.add_menu.near = place
@@ -281,9 +286,16 @@ class PlantView(View):
                 self.tabs.indexOf(page), section.capitalize() + f" ({count:,})" * bool(count)
             )
         self._show(self.form.page)
-        if not self.document.findings and (hint := next_step(case)):
+        self._hint()
+
+    def _hint(self) -> None:
+        if self.document.findings:
+            return
+        if hint := next_step(self.document.case, self._seen_fuels):
             take = self.series_wanted.emit if hint.path == SERIES else partial(self.go_to, hint.path)
             self.fault.say(hint.text, "accent", (hint.action, take))
+        else:
+            self.fault.clear()
 
 
 def _add_action(widget: QWidget, text: str, keys: str, slot: Callable[[], object]) -> None:

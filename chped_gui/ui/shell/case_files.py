@@ -13,6 +13,7 @@ from chped_gui.files.case.unit_table import NoUnitTableError
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import EMPTY_CASE, Document
+from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.preferences import preferences
 from chped_gui.ui.shell.opening import Opened, is_series, open_case, open_example
 from chped_gui.ui.widgets import dialogs
@@ -121,7 +122,7 @@ class CaseFiles(QObject):
         if not commit_pending(self._window, self._document):
             return False
         if errors := self._document.errors:
-            self.failed.emit(f"Not saved, as the file could not be opened again. {errors[0]}")
+            self.failed.emit(f"Not saved, as the file could not be opened again. {spelt_out(errors[0])}")
         return not errors
 
     def _write(self, path: Path, then: Then | None) -> None:

@@ -18,6 +18,7 @@ from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.view import DispatchView
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.places import Place, path_of
+from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
 from chped_gui.ui.schedule.view import ScheduleView
@@ -37,8 +38,10 @@ from chped_gui.ui.writer import Writer
 FIRST_EXAMPLE = "7-unit"
 TOWN_EXAMPLE = "engine-town"
 _FIRST_SIZE = QSize(1366, 768)
-_LEAST_WIDTH_LINES = 64
-"""Every tab fits in this, so that turning to one does not widen the window."""
+_LEAST_LINES = QSize(64, 36)
+"""Every tab can be read in this, and turning to one does not enlarge the window."""
+_FRAME_LINES = QSize(0, 8)
+"""What the title, the menus and the bars take of the screen."""
 _STATUS_MS = 8000
 
 
@@ -80,8 +83,9 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.compiling)
         self.menus = Menus(self, self.tabs, self.files, document.undo_stack, self.options)
         self.setAcceptDrops(True)
-        least = _LEAST_WIDTH_LINES * self.fontMetrics().height()
-        self.tabs.setMinimumWidth(min(least, self.screen().availableSize().width()))
+        line = self.fontMetrics().height()
+        room = self.screen().availableSize() - _FRAME_LINES * line
+        self.tabs.setMinimumSize((_LEAST_LINES * line).boundedTo(room))
         self._connect()
         self._restore_layout()
         self._follow_tab()
@@ -240,7 +244,7 @@ class MainWindow(QMainWindow):
         self.notice.clear()
         if errors := self.document.errors:
             self._go_to(errors[0])
-            self.show_problem(f"Correct this first. {errors[0]}")
+            self.show_problem(f"Correct this first. {spelt_out(errors[0])}")
             return
         try:
             action()
@@ -330,7 +334,7 @@ class MainWindow(QMainWindow):
             notices.insert(0, "The table gives no demand. Enter it at the top left, then press Run (F5).")
             self.dispatch.plant.power.setFocus()
             self.dispatch.plant.power.selectAll()
-        self.notice.say("\n".join(notices), "warning")
+        self.notice.say(" ".join(notices), "warning")
         if self._plan_when_open and opened.origin == TOWN_EXAMPLE:
             self.run()
         self._plan_when_open = False

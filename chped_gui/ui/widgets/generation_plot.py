@@ -7,14 +7,20 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 
 from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.cost_axis import SMALLEST_VIOLATION, CostAxis, DecadeAxis
 from chped_gui.ui.widgets.plot import Plot, pen
 
+_TITLED_LINES = 17
+"""In a lower plot the two titles would run into each other, so it shows their units alone."""
+
 
 class GenerationPlot(Plot):
+    _cost_unit = ""
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.cost_axis = CostAxis()
@@ -40,8 +46,8 @@ class GenerationPlot(Plot):
         has_floor: bool,
     ) -> None:
         """Fit the axes round these curves, after `cost_axis` has been centred."""
-        self.label_axes(self.cost_panel, f"Cost ({currency}/h)", "")
-        self.label_axes(self.violation_panel, "Violation (MW)", "Generation")
+        self._cost_unit = f"{currency}/h"
+        self._title_axes()
         width = (
             max(map(self.fontMetrics().horizontalAdvance, (self.cost_axis.reference_text, "+0.0001"))) + 30
         )
@@ -59,6 +65,16 @@ class GenerationPlot(Plot):
         self.violation_panel.setYRange(
             *finite_range(violations, math.log10(SMALLEST_VIOLATION), 0), padding=0.08
         )
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self._cost_unit:
+            self._title_axes()
+
+    def _title_axes(self) -> None:
+        is_low = self.height() < _TITLED_LINES * self.fontMetrics().height()
+        self.label_axes(self.cost_panel, self._cost_unit if is_low else f"Cost ({self._cost_unit})", "")
+        self.label_axes(self.violation_panel, "MW" if is_low else "Violation (MW)", "Generation")
 
 
 def finite_range(curves: Sequence[NDArray[np.float64]], low: float, high: float) -> tuple[float, float]:

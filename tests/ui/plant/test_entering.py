@@ -216,3 +216,25 @@ def test_hints_lead_to_a_plant_that_can_trade(open_plant):
     town.view.fault.button.click()
     town.fill({"Power price": "90"})
     assert not town.view.fault.isVisible()
+
+
+def test_each_fuel_of_a_datasheet_asks_for_its_price(open_plant):
+    town = open_plant(EMPTY)
+    QApplication.clipboard().setText(DATASHEET.replace("boiler\tGas", "boiler\tBark"))
+    town.choose("Paste a datasheet")
+    for fuel, price in (("Gas", "38"), ("Bark", "0")):
+        assert town.view.fault.text().startswith(f"{fuel} has no price")
+        town.view.fault.button.click()
+        town.fill({"Price": price})
+    assert [fuel.price for fuel in town.case.fuels] == [38, 0]
+    town.click("Engine 3")
+    assert "No power can be sold" in town.view.fault.text()
+    assert not open_plant("paper-mill").view.fault.isVisible()  # Its black liquor is meant to be free.
+
+
+def test_a_fault_names_fields_as_the_form_does(town):
+    town.click("Tank")
+    town.fill({"Name": "capacity_mwh", "Initial level": "500"})
+    advice = "500 is above Capacity, 150. Lower it or raise Capacity."
+    assert town.control("Initial level").reason.text() == advice
+    assert town.view.fault.text() == f"Storage 'capacity_mwh', Initial level: {advice}"

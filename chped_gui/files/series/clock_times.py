@@ -251,10 +251,12 @@ class ClockReader:
         if 0 in known:
             return 0
         self.used.add("mark")
-        if mark is None and max(known) < per_day and len(known) < per_day - 1:
+        fills_a_day = len(known) >= per_day - 1 or 24 * max(known) == 24 * len(known) == 23 * per_day
+        if mark is None and max(known) < per_day and not fills_a_day:
             raise ChoiceNeededError(
                 "mark",
-                f"{self._source}: {name} has no 0 and no 24, so hour 1 could start or end at 01:00.",
+                f"{self._source}: {name} has no 0 and no {per_day}, so 1 could be a day's first period "
+                "or its second.",
                 "Choose which end of its period a time marks",
                 ("start", "end"),
             )

@@ -10,7 +10,7 @@ from chped_gui.files.series.offers import Offer
 from chped_gui.files.series.sheet import Column, Sheet, is_missing
 from chped_gui.files.series.targets import Target
 from chped_gui.files.series.vocabulary import demand_factor
-from chped_gui.files.tables.cells import Cell, Formatted
+from chped_gui.files.tables.cells import Cell, Formatted, cell_text
 from chped_gui.files.tables.columns import UNIT_HEADER
 from chped_gui.files.tables.currencies import COINS, same_currency
 from chped_gui.files.tables.headers import normalise, parse_header, unit_written
@@ -74,9 +74,14 @@ class ColumnUnits:
 
     @property
     def remark(self) -> str:
-        """What stands in the header where a unit would, if it is none and nothing else gives one."""
-        unitless = self.met == [Measure(1.0)] and self._target.unit
-        return parse_header(self._written).unit if unitless else ""
+        """What stands where a unit would, if it is none and nothing else gives one."""
+        if self.met != [Measure(1.0)] or not self._target.unit:
+            return ""
+        headed = (c for c in self._sheet.of_kind("text") if UNIT_HEADER.fullmatch(normalise(c.written)))
+        labels = (cell_text(cell) for column in headed for cell in self._sheet.labels(column))
+        return parse_header(self._written).unit or next(
+            (text for text in labels if not unit_written(text)), ""
+        )
 
     def at(self, row: int) -> Measure:
         cells = self._sheet.table.rows[row]
@@ -154,13 +159,18 @@ class ColumnUnits:
         return found[0]._replace(money=money_in(monies[-1])) if set(monies) & set(stated) else found[0]
 
     def _require_unmerged(self, row: int) -> None:
-        """Saved as CSV, a unit that was merged over several columns is left in the first of them."""
-        before = next((c for c in reversed(self._sheet.columns[: self._column.index]) if c.units), None)
-        if before and not (self._column.written and parse_header(before.written).unit):
-            measure = measure_of(before.unit, self._target)
+        """Saved as CSV, a unit that was merged over several columns is left in only one of them."""
+        columns, own = self._sheet.columns, self._column
+        for side in (reversed(columns[: own.index]), columns[own.index + 1 :]):
+            other = next((column for column in side if column.units), None)
+            if other is None or (
+                parse_header(other.written).unit and (own.written or other.index > own.index)
+            ):
+                continue
+            measure = measure_of(other.unit, self._target)
             if measure and (measure.factor != 1 or measure.is_energy):
                 raise self._ask(
-                    f"{self._where}: it has no unit, but a column before it is in {before.unit}.", row
+                    f"{self._where}: it has no unit, but a column beside it is in {other.unit}.", row
                 )
 
     def _from_halves(self, monies: list[str], pers: list[str], row: int) -> str:

@@ -1,6 +1,6 @@
 """Which columns give the demands, the price and any other value that varies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
@@ -8,7 +8,13 @@ from chped_gui.files.series.offers import Offer, offers_in, offers_named
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.targets import Targets
 from chped_gui.files.series.time_columns import time_options
-from chped_gui.files.series.vocabulary import demand_factor, is_aside, names_power_market
+from chped_gui.files.series.vocabulary import (
+    demand_factor,
+    is_aside,
+    names_cop,
+    names_power_market,
+    names_ratio,
+)
 from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.hints import listed, quoted
@@ -78,9 +84,12 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
     spare = [offer for offer in spare if not offer.sheet.plan_lengths]
     giving = {offer.sheet.file for found in parts.values() for offer in found}
     idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
+    lookalikes = _lookalikes(spare, [role for role in targets.all if role not in parts])
     question = next(iter(questions), None) or _doubt(open_roles, spare, steered)
     if question is None and not (len(sheets) == 1 and _only_times(sheets[0])):
-        question = next(filter(None, (_unused_file(sheet, unused, chosen) for sheet in idle)), None)
+        question = next(
+            filter(None, (_unused_file(sheet, unused, chosen, lookalikes) for sheet in idle)), None
+        )
     ordered = {role: parts[role] for role in dict.fromkeys([*ROLES, *parts]) if role in parts}
     notes = [
         Note(
@@ -91,12 +100,15 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
         if not offer.says(role)
     ]
     notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
-    return Casting(
-        offers,
-        ordered,
-        question,
-        (*notes, *_lookalikes(spare, targets, ordered), *_left_unused(ordered, open_roles, spare, case)),
-    )
+    notes += [
+        Note(
+            f"{quoted(offer.column.header)} is not taken for {meant}: the case's value is used.",
+            "warning",
+            meant,
+        )
+        for offer, meant in lookalikes
+    ]
+    return Casting(offers, ordered, question, (*notes, *_left_unused(ordered, open_roles, spare, case)))
 
 
 def ask_column(
@@ -194,7 +206,9 @@ def _doubt(open_roles: list[Role], spare: list[Offer], steered: set[str]) -> Inp
     return ask_column(open_roles[0], problem, unknown, also=[*open_roles[1:], "column"])
 
 
-def _unused_file(sheet: Sheet, spare: list[Offer], chosen: dict[Role, str]) -> InputError | None:
+def _unused_file(
+    sheet: Sheet, spare: list[Offer], chosen: dict[Role, str], lookalikes: list[tuple[Offer, Role]]
+) -> InputError | None:
     """A file that gives nothing is a slip, unless the user has chosen other columns for all that it has."""
     own = [offer for offer in spare if offer.sheet.file == sheet.file]
     if not own:
@@ -202,11 +216,17 @@ def _unused_file(sheet: Sheet, spare: list[Offer], chosen: dict[Role, str]) -> I
             f"{sheet.table.source} has no column of numbers. A series file needs times and a demand or a "
             "price, as in the header time,power_demand,heat_demand,price."
         )
-    roles = [offer.guess.role for offer in own if offer.guess] or list(ROLES)
-    unchosen = [role for role in dict.fromkeys(roles) if role not in chosen]
+    problem = f"Nothing is taken from {sheet.table.source}."
+    roles = [offer.guess.role for offer in own if offer.guess]
+    roles += [meant for offer, meant in lookalikes if offer.sheet.file == sheet.file]
+    if not roles and all(names_ratio(offer.column.header) for offer in own):
+        return InputError(
+            f"{problem} {quoted(own[0].column.header)} is no demand or price, and names no value of the "
+            "case. Leave the file out, or head the column with a value's name."
+        )
+    unchosen = [role for role in dict.fromkeys(roles or ROLES) if role not in chosen]
     if not unchosen:
         return None
-    problem = f"Nothing is taken from {sheet.table.source}."
     return ask_column(unchosen[0], problem, own, "Leave the file out, or choose", [*unchosen[1:], "column"])
 
 
@@ -219,17 +239,20 @@ def _subject(sheets: Sequence[Sheet]) -> str:
     return f"{sheets[0].table.source} has" if len(sheets) == 1 else "The files have"
 
 
-def _lookalikes(spare: list[Offer], targets: Targets, parts: dict[Role, list[Offer]]) -> Iterator[Note]:
+def _lookalikes(spare: list[Offer], roles: list[Role]) -> list[tuple[Offer, Role]]:
     """`Gas price` or `COP` is not taken unasked, but the user may well think so."""
-    spellings: dict[str, Role] = {}
-    for role in (role for role in targets.all if "." in role and role not in parts):
-        spellings.setdefault(normalise(role), role)
-        if role.endswith(".cop"):
-            spellings.setdefault("cop", role)
+    spellings = {normalise(role): role for role in reversed(roles) if "." in role}
+    cops = [role for role in roles if role.endswith(".cop")]
+    found = []
     for offer in spare:
-        if meant := spellings.get(parse_header(offer.column.header).name):
-            text = f"{quoted(offer.column.header)} is not taken for {meant}: the case's value is used."
-            yield Note(text, "warning", meant)
+        header = offer.column.header
+        meant = spellings.get(parse_header(header).name)
+        if not meant and cops and names_cop(header):
+            named = [role for role in cops if normalise(role.removesuffix(".cop")) in normalise(header)]
+            meant = max(named, key=len, default=cops[0])
+        if meant:
+            found.append((offer, meant))
+    return found
 
 
 def _left_unused(

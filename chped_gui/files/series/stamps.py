@@ -58,6 +58,11 @@ _CLOCK_SPELLINGS = [
     for pattern, plain in (
         (r"([+-]\d\d:\d\d|Z)\[[\w/+-]+\]$", r"\1"),  # A zone's name after its offset.
         (r" ?[~～〜] ?", " - "),
+        (
+            r"^[a-z]{3} ([a-z]{3}) (\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$",
+            r"\2 \1 \4 \3",
+        ),  # C's and Java's.
+        (r"^(\d\d[a-z]{3}\d{4}):", r"\1 "),  # SAS's.
         (r"^(\d\d?) ?h ?[-–] ?(\d\d?) ?h$", r"\1-\2"),
         (rf"^(\d\d?:\d\d(?::\d\d)?),? ({_NUMERIC})$", r"\2 \1"),
         (r"(?<![^\W\d])klo?\.? ?(\d\d?)[.:](\d\d)", r"\1:\2"),

@@ -12,15 +12,14 @@ from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.numbering import numbered
 from chped_gui.files.series.sheet import Column, Sheet, columns_named
 from chped_gui.files.series.stamps import Moment, Stamp, stamp_of_number, stamps_in
-from chped_gui.files.series.titles import TitleDay, title_days
+from chped_gui.files.series.titles import TitleDay, gives_zone, title_days
 from chped_gui.files.series.vocabulary import DATE_PARTS, guess_role, names_end, names_time
-from chped_gui.files.series.zones import fixed_offset, zone_stated
+from chped_gui.files.series.zones import fixed_offset, is_zone, zone_stated
 from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
 
-_ZONE_IN_TITLE = re.compile(r"time ?zone|times? (?:are )?in|zeitzone|zeiten in", re.IGNORECASE)
 _IDENTIFIER = re.compile(r"(?i)meter|z[äa]e?hler|måler|\b(?:id|no|nr)\b|number|nummer|serial|account")
 _LARGEST_COUNT = 10**7
 
@@ -299,11 +298,12 @@ def _within_day(sheet: Sheet, counters: Sequence[TimeColumns]) -> TimeColumns:
 
 def _with_zone(sheet: Sheet, option: TimeColumns) -> TimeColumns:
     """Take the zone from the headers, from a title that is about it, or from a column of its own."""
-    titles = [line for line in sheet.title.split("\n") if _ZONE_IN_TITLE.search(line)]
+    titles = [line for line in sheet.title.split("\n") if gives_zone(line)]
     texts = [f"{column.header} {column.unit}" for column in option.columns] + titles
     option = replace(option, zone=next(filter(None, map(zone_stated, texts)), None))
     for column in sheet.of_kind("text") if option.stamps else ():
-        if re.search("timezone|zeitzone|^tz$|offset", parse_header(column.header).name):
+        headed = re.search("timezone|zeitzone|^tz$|offset", parse_header(column.header).name)
+        if headed or all(is_zone(cell_text(cell)) for cell in sheet.labels(column)):
             names = [cell_text(cell) for cell in sheet.cells(column)]
             if len(set(names)) == 1:
                 return replace(option, zone=fixed_offset(names[0]) or zone_stated(names[0]) or option.zone)

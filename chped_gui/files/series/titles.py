@@ -1,4 +1,4 @@
-"""The day that stands above a table whose rows give only the time of day."""
+"""What titles say of a table's times: their zone, and the day where rows give only the time of day."""
 
 import re
 from collections.abc import Sequence
@@ -24,11 +24,24 @@ _OF_THE_FILE = re.compile(
 _DELIVERY = re.compile(r"(?i)deliver|liefer|lever|livraison|entrega|dostaw|operating da|受渡")
 _TIME_AFTER = re.compile(r"(?:T|,? +(?:- )?)(?!00:00)\d\d?:\d\d")
 _RANGE = re.compile(r"(?i)(?: 00:00)? ?(?:[-–—]|to|until|bis|til) ?")
+_ZONE_LABEL = re.compile(
+    r"(?i)time ?zone|times? (?:are )?in|zeitzone|zeiten in|tids?s?zon|aikavyöhyke|fuseau"
+)
+_OF_TIMES = re.compile(
+    r"(?i)\b(?:times?|time ?stamps?|hours|heures|tider|utc|gmt)\b|zeit(?:en|angabe|stempel)"
+)
+_NOT_THEIR_ZONE = re.compile(r"(?i)(?<![+\-−\d])\d\d?:\d\d|\b(?:not|nicht)\b|lo[ck]al|winter|s[ou]mmer")
 
 
 class TitleDay(NamedTuple):
     day: Day
     written: str
+
+
+def gives_zone(line: str) -> bool:
+    """Whether a zone in this line is that of the rows, unlike the one in `Exported 12:00 UTC`."""
+    aside = _OF_THE_FILE.search(line) or _NOT_THEIR_ZONE.search(line)
+    return bool(_ZONE_LABEL.search(line) or (_OF_TIMES.search(line) and not aside))
 
 
 def title_days(sheet: Sheet) -> list[TitleDay]:

@@ -54,8 +54,10 @@ _OTHER_GOODS = re.compile(
 )
 _ASIDE = re.compile(
     r"temp|wind|solar|irradia|humid|weather|wetter|note|comment|remark|bemerkung|kommentar|sequence|quality"
-    r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|cop|unnamed\d*)$"
+    r"|^(pv|id|no|row|line|year|month|week|weekday|minute|duration|version|unnamed\d*)$"
 )
+_COP = re.compile(r"coefficientofperf|leistungszahl|arbeitszahl|varmefaktor|lampokerroin")
+_RATIO = re.compile(r"efficienc|wirkungsgrad|virkningsgrad|verkningsgrad|exchangerate|wechselkurs|^exr$")
 DATE_PARTS = (
     ("year", "jahr", "ar", "ano", "anno", "annee", "jaar", "vuosi", "rok", "год", "年"),
     (
@@ -143,10 +145,23 @@ def names_end(header: str) -> bool:
     }
 
 
+def names_cop(header: str) -> bool:
+    """Before a slash, COP is the Colombian peso."""
+    worded = words_of(header) & {"cop", "scop"} and not re.search("COP ?/", header)
+    return bool(worded or _COP.search(normalise(header)))
+
+
+def names_ratio(header: str) -> bool:
+    """A COP, an efficiency or an exchange rate, which cannot be a demand or a price."""
+    parsed = parse_header(header)
+    measured = parsed.unit and (conversion_factor(parsed.unit, "¤/MWh") or demand_factor(parsed.unit))
+    return not measured and (names_cop(header) or bool(_RATIO.search(parsed.name)))
+
+
 def is_aside(header: str) -> bool:
     """Whether the column is plainly about something else, such as the weather or the price of gas."""
     name = parse_header(header).name
-    if _OTHER_GOODS.search(name) or "°" in header:
+    if _OTHER_GOODS.search(name) or "°" in header or names_ratio(header):
         return True
     return bool(_ASIDE.search(name) and not _DEMAND.search(name)) or names_time(header)
 

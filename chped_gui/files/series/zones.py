@@ -58,6 +58,17 @@ def fixed_offset(text: str) -> timezone | None:
     return timezone(offset if match[1] == "+" else -offset)
 
 
+def is_zone(text: str) -> bool:
+    """Whether it can be nothing else, unlike `WEST`, which is also a market's area."""
+    if "/" in text:
+        return text.casefold() in zone_names()
+    return (
+        len(text) > 2
+        and text not in ("WEST", "WET")
+        and bool(text in _HOURS_AHEAD or _HEADER_OFFSET.fullmatch(text))
+    )
+
+
 def zone_named(name: str) -> tzinfo:
     """The zone that a user typed, in any letter case."""
     key = name.strip().casefold().replace(" ", "_")

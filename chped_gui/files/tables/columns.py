@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import NoReturn
 
 from chped_gui.files.tables.cells import Cell, Formatted, Table, Unreadable, cell_text
@@ -280,12 +280,12 @@ class Block:
                     row, key, f"the header says {match.unit} and this cell {unit}. Keep one of the two."
                 )
             self.columns[key] = replace(match, unit=unit)
-        # Saved as CSV, a unit that was merged over several columns is left in the first of them.
+        # Saved as CSV, a unit that was merged over several columns is left in only one of them.
         by_index = {match.index: key for key, match in self.columns.items()}
-        for key, unit in units.items():
-            beside = self.columns.get(by_index.get(self.columns[key].index + 1, ""))
+        for side, (key, unit) in product((1, -1), units.items()):
+            beside = self.columns.get(by_index.get(self.columns[key].index + side, ""))
             if beside and not beside.unit and beside.column.factor(unit) not in (None, 1):
-                problem = f"it gives no unit, but the column before is in {unit}. Give each column its unit."
+                problem = f"it gives no unit, but the one beside it is in {unit}. Give each column its unit."
                 self.fail(row, beside.column.key, problem)
 
     def _take_title_units(self) -> None:

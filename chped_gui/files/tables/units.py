@@ -82,7 +82,9 @@ _FOREIGN = re.compile(
 )
 _SHORT_REMARKS = "net avg est act max min sum tot old new raw ist all mid low el th dh da id rt day vat gas"
 _AREA = re.compile(r"[A-Z]{2,3}[ -]?\d|(?!PS|RT|TR|KV|MU)[A-Z]{2}(?:[-/_][A-Z]{2})*|SYS|GER|[A-Z]")
-_SIZE = re.compile(r"[^\W\d]* ?(?:\d ?[x×] ?)?(?!10+ ?\D)\d[\d.,]* ?[kMG]W(?:e|el|th|p)?(?: [^\W\d]+)?")
+_SIZE = re.compile(
+    r"[^\W\d]* ?(?:\d ?[x×] ?)?(?!(?:10+|0[.,]0*1) ?\D)\d[\d.,]* ?[kMG]W(?:e|el|th|p)?(?: [^\W\d]+)?"
+)
 _WORDED_UNIT = re.compile(
     r"(?:in )?[a-z]{3,}(?<![aisu])s|in [a-z]+"
     r"|(?i:(?:in )?(?:kilo|mega|giga|tera|milli|(?:norm)?[ck]ubi[ck]"

@@ -58,6 +58,9 @@ HOURLY = [
     "Zeit;Preis\n" + rows("Mittwoch, 14. Januar 2026 {t:%H:%M};{v}"),
     "日時;価格\n" + rows("2026年1月14日 {t.hour}時;{v}"),
     "time;price\n" + rows("{t:%Y-%m-%d %H}:59:59;{v}"),
+    "time;price\n" + rows("Wed Jan 14 {t:%H:%M:%S} 2026;{v}"),
+    "time;price\n" + rows("14JAN2026:{t:%H:%M:%S};{v}"),
+    "price;time\n" + rows("{v};{t}") + "11.5;Average",
     "MESS_DATUM;price\n" + rows("{t:%Y%m%d%H};{v}"),
     "Datum;Uhrzeit;Preis\n" + rows("20260114;{t:%H%M%S};{v}"),
     "Année;Mois;Jour;Heure;Prix\n" + rows("2026;1;14;{n};{v}"),
@@ -186,6 +189,8 @@ def test_a_merged_header_gives_its_unit_to_each_column(series):
     [
         two_rows("time;Heat demand 500 kW boiler", 8),
         two_rows("time;Price 0.01 EUR/MWh", 8),
+        two_rows("time;Heat demand [0.1 MW]", 8),
+        two_rows("time;heat_demand;power_demand\n;;kW", "800;500"),
         two_rows("time;heat_demand", "800 kW", "900"),
         two_rows("time;price", "8 ct"),
         *(two_rows(f"{top}\ntime;heat_demand", 8) for top in ("Unit: t/h", "Values in %", "Data in 1000 m3")),
@@ -206,3 +211,47 @@ def test_the_name_of_a_value_is_no_unit(series, plant):
 def test_a_column_that_looks_like_a_value_of_the_case_is_pointed_out(reading, plant):
     found = reading(two_rows("time;heat_demand;Gas price;COP", "2;30;3"), case=plant)
     assert {"Gas.price", "Pump.cop"} <= {note.topic for note in found.notes if note.kind == "warning"}
+
+
+@pytest.mark.parametrize("header", ["COP", "Heat pump COP", "cop_hp", "SCOP (-)", "Leistungszahl"])
+def test_a_cop_is_offered_only_as_one(reading, question, plant, header):
+    beside = reading(two_rows(f"time;heat_demand;{header}", "2;3"), case=plant)
+    assert list(beside.required().columns) == ["heat_demand"]
+    assert [note.topic for note in beside.notes if note.kind == "warning"] == ["Pump.cop"]
+    files = two_rows("time;heat_demand", 2), two_rows(f"time;{header}", 3)
+    asked = question(*files, case=plant)
+    assert (asked.topic, *asked.also) == ("Pump.cop", "column")
+    answered = reading(*files, case=plant, columns={"Pump.cop": header})
+    assert answered.required().columns["Pump.cop"] == (3, 3)
+    assert "is no demand or price" in str(reading(*files, case=replace(plant, heat_pumps=())).problem)
+
+
+def test_words_in_a_column_of_units_are_pointed_out(reading):
+    found = reading(two_rows("time;heat_demand;Unit", "2;Fjernvarme"))
+    assert any("'Fjernvarme' is taken for no unit" in note.text for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("top", "cells", "hour"),
+    [
+        ("All times are UTC\ntime;price", 1, 1),
+        ("Prices (GMT)\ntime;price", 1, 1),
+        ("Timestamps: UTC+02:00\ntime;price", 1, 23),
+        ("Zeitangaben: EET\ntime;price", 1, 23),
+        ("time;price;zone", "1;UTC", 1),
+        ("time;price;Clock", "1;Europe/Helsinki", 23),
+        ("time;price;zone", "1;WEST", 0),
+        ("Exported at 12:00 UTC\ntime;price", 1, 0),
+        ("Local time, not UTC\ntime;price", 1, 0),
+    ],
+)
+def test_a_zone_in_a_title_or_a_column(series, top, cells, hour):
+    assert series(two_rows(top, cells), timezone="Europe/Berlin").times[0].hour == hour
+
+
+@pytest.mark.parametrize("count", [46, 92])
+def test_numbered_periods_fill_a_day_of_23_hours(series, count):
+    text = "Date;Period;price\n" + rows("2026-03-29;{n};{v}", count)
+    found = series(text, timezone="Europe/London")
+    assert (found.times[0].isoformat(), sum(found.hours)) == ("2026-03-29T00:00:00+00:00", 23)
+    assert found.edge(count).isoformat() == "2026-03-30T00:00:00+01:00"

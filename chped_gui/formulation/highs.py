@@ -92,12 +92,22 @@ def solve_program(
     )
 
 
-def solve_from_parts(program: Program, parts: Ints, limits: SolverLimits) -> Solution:
+def solve_from_parts(program: Program, parts: Ints, guess: Floats, limits: SolverLimits) -> Solution:
     """A large linear program whose columns fall into numbered parts, with few rows between them.
 
-    The parts are solved apart, on all cores. Their bases together are dual feasible for the whole, so the
-    dual simplex method has only the rows between them left to mend.
+    The parts are solved apart, on all cores, with those rows priced by a `guess` at the duals. Their bases
+    together are dual feasible for the whole, so the dual simplex method has only those rows left to mend.
     """
+    is_between = program.row_parts(parts) > parts.max()
+    guess = guess * (is_between & np.isfinite(np.where(guess > 0, program.row_lower, program.row_upper)))
+    shifted, size = program.shifted(guess), program.cost.size
+    found = _from_bases(shifted, np.pad(parts, (0, shifted.cost.size - size)), limits)
+    if found.x is None or found.duals is None:
+        return solve_program(program, limits)
+    return Solution(float(program.cost @ found.x[:size]), found.x[:size], found.duals + guess)
+
+
+def _from_bases(program: Program, parts: Ints, limits: SolverLimits) -> Solution:
     columns = np.empty(program.cost.size, object)
     rows = np.full(program.row_lower.size, highspy.HighsBasisStatus.kBasic, object)
 
@@ -113,17 +123,15 @@ def solve_from_parts(program: Program, parts: Ints, limits: SolverLimits) -> Sol
         return is_optimal
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        are_solved = all(pool.map(is_solved, program.split(parts)))
-    if are_solved:
-        highs, basis = _loaded(program, limits), highspy.HighsBasis()
-        basis.col_status, basis.row_status = columns.tolist(), rows.tolist()
-        basis.valid, basis.alien = True, False
-        highs.setBasis(basis)
-        _set(highs, **_PLAIN_SIMPLEX)
-        _run(highs, limits.deadline, is_mixed=False)
-        if highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kTimeLimit):
-            return _linear_solution(highs)
-    return solve_program(program, limits)
+        if not all(pool.map(is_solved, program.split(parts))):
+            return Solution(-math.inf)
+    highs, basis = _loaded(program, limits), highspy.HighsBasis()
+    basis.col_status, basis.row_status = columns.tolist(), rows.tolist()
+    basis.valid, basis.alien = True, False
+    highs.setBasis(basis)
+    _set(highs, **_PLAIN_SIMPLEX)
+    _run(highs, limits.deadline, is_mixed=False)
+    return _linear_solution(highs)
 
 
 class LinearSolver:

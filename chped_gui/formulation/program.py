@@ -47,12 +47,45 @@ class Program:
             values=self.values[entries],
         )
 
+    def with_fixed(self, fixed: NDArray[np.bool_], x: Floats) -> "Program":
+        """Some columns held at their values in `x`, which go into the rows' limits."""
+        constant, entries = self.activity(x * fixed), ~fixed[self.columns]
+        return replace(
+            self,
+            lower=np.where(fixed, x, self.lower),
+            upper=np.where(fixed, x, self.upper),
+            row_lower=self.row_lower - constant,
+            row_upper=self.row_upper - constant,
+            rows=self.rows[entries],
+            columns=self.columns[entries],
+            values=self.values[entries],
+        )
+
+    def shifted(self, multipliers: Floats) -> "Program":
+        """The same program, but for a constant, with duals that are smaller by `multipliers`.
+
+        An inequality that has one gets a slack, as a further column. Their signs must suit the rows.
+        """
+        rows = np.flatnonzero((multipliers != 0) & (self.row_lower < self.row_upper))
+        lower, upper = self.row_lower.copy(), self.row_upper.copy()
+        lower[rows] = upper[rows] = limits = np.where(multipliers > 0, lower, upper)[rows]
+        cost = self.reduced_cost(multipliers)
+        builder = ProgramBuilder(replace(self, cost=cost, row_lower=lower, row_upper=upper))
+        room = self.row_lower[rows] - limits, self.row_upper[rows] - limits
+        builder.add_entries(rows, builder.add_columns(multipliers[rows], *room), -1.0)
+        return builder.program()
+
+    def row_parts(self, parts: Ints) -> Ints:
+        """Given each column's part, each row's; one past the last for a row between parts."""
+        between, of_entries = int(parts.max()) + 1, parts[self.columns]
+        of_rows = np.full(self.row_lower.size, between)
+        of_rows[self.rows] = of_entries
+        of_rows[self.rows[of_rows[self.rows] != of_entries]] = between
+        return of_rows
+
     def split(self, parts: Ints) -> Iterator[tuple["Program", Ints, Ints]]:
         """Given each column's part: every part with the rows that are its alone, and their numbers here."""
-        count, part_of_entry = int(parts.max()) + 1, parts[self.columns]
-        part_of_row = np.full(self.row_lower.size, count)
-        part_of_row[self.rows] = part_of_entry
-        part_of_row[self.rows[part_of_row[self.rows] != part_of_entry]] = count
+        count, part_of_row = int(parts.max()) + 1, self.row_parts(parts)
         groups = (_members(of, count) for of in (parts, part_of_row, part_of_row[self.rows]))
         for columns, rows, entries in zip(*groups, strict=True):
             part = Program(

@@ -5,13 +5,14 @@ for any plant. It is all but exact for one with a single store and few units tha
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.program import Program
-from chped_gui.formulation.structure import Store
+from chped_gui.formulation.structure import Store, Switching
 from chped_gui.model.arrays import Flags, Floats, Ints
 from chped_gui.model.timetable import ROUNDING_H
 from chped_gui.schedule.methods.guide import Guide
@@ -23,10 +24,10 @@ _LARGEST_LIMIT = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`broken` counts, for each unit, the rows of its minimum times that the trajectory breaks."""
+    """`misjudged` counts, for each unit, the starts and stops at which its age would have mattered."""
 
     guide: Guide
-    broken: list[int]
+    misjudged: list[int]
 
 
 def work_of(search: Search, ages: list[tuple[int, int]] | None = None) -> float:
@@ -41,46 +42,65 @@ def work_of(search: Search, ages: list[tuple[int, int]] | None = None) -> float:
 
 
 def ages_of(model: LinearModel) -> list[tuple[int, int]]:
-    """The periods for which each unit is sure to stay off, and on."""
-    longest = float(model.hours.max())
+    """For each unit, the periods off and on after which it no longer matters how long it has been so."""
     return [
         (
-            max(1, math.ceil((rules.min_down_h - ROUNDING_H) / longest)),
-            max(1, math.ceil((rules.min_up_h - ROUNDING_H) / longest)),
+            max(_periods_in(model, rules.min_down_h), _until_cold(model, rules)),
+            _periods_in(model, rules.min_up_h),
         )
         for rules in (commitment.rules for commitment in model.commitments)
     ]
 
 
+def _periods_in(model: LinearModel, hours: float) -> int:
+    """So many are sure to begin within these hours."""
+    return max(1, math.ceil((hours - ROUNDING_H) / float(model.hours.max())))
+
+
+def _until_cold(model: LinearModel, rules: Switching) -> int:
+    """The periods off after which a start is sure to be cold, or 0."""
+    if rules.cold_after_h is None:
+        return 0
+    return math.floor((rules.cold_after_h + 2 * ROUNDING_H) / float(model.hours.min())) + 1
+
+
+def main_store(model: LinearModel) -> Store | None:
+    """The one whose level is the state."""
+    stores = filter(lambda store: _stands_alone(model, store), model.stores)
+    return max(stores, key=lambda store: _size(model, store), default=None)
+
+
 def solve_dynamically(
-    search: Search, guide: Guide, ages: list[tuple[int, int]], loss: float
+    search: Search, guide: Guide, ages: list[tuple[int, int]], loss: float, *, hold_others: bool = False
 ) -> Outcome | None:
-    """Raises the bound. `loss` is about how much of it may be given away for speed."""
+    """Raises the bound. `loss` is about how much of it may be given away for speed.
+
+    With `hold_others`, further stores keep the guide's levels. That gives no bound, but a better trajectory.
+    """
     # Importing numba takes longer than planning a day.
     from chped_gui.solvers.dynamic.period_costs import Periods
     from chped_gui.solvers.dynamic.search import DynamicSearch, Stages
 
-    model, count = search.model, len(search.model)
+    model, count, store = search.model, len(search.model), main_store(search.model)
     program, period_of = search.relaxation.by_period()
-    store = max(
-        filter(lambda store: _stands_alone(model, store), model.stores),
-        key=lambda store: _size(model, store),
-        default=None,
-    )
     priced, own = _rows(model, program, period_of, store)
-    multipliers = np.zeros(own.size)
-    multipliers[: guide.duals.size] = guide.duals
+    if hold_others:
+        fixed = np.zeros(program.cost.size, bool)
+        for other in (each for each in model.stores if each is not store):
+            model.table(fixed)[:, other.level] = own[other.rows] = True
+        program = program.with_fixed(fixed, np.pad(guide.table.ravel(), (0, fixed.size - guide.table.size)))
+        priced &= ~own
+    cold = _cold_surcharges(model, ages, priced)
+    multipliers = np.pad(guide.duals, (0, own.size - guide.duals.size))
     limit = np.where(multipliers > 0, program.row_lower, program.row_upper)
     multipliers[~priced | np.isinf(limit)] = 0.0
     constant = float(multipliers[multipliers != 0] @ limit[multipliers != 0])
-    cost, switching = program.reduced_cost(multipliers), np.zeros((count, len(model.commitments), 3))
+    cost, switching = program.reduced_cost(multipliers), np.zeros((count, len(model.commitments), 4))
     lower, upper = program.lower.copy(), program.upper.copy()
     for unit, commitment in enumerate(model.commitments):
         changes = [commitment.stop, commitment.start]
-        switching[:, unit, :2], switching[:, unit, 2] = (
-            model.table(cost)[:, changes],
-            ~commitment.rules.available,
-        )
+        stop, start = model.table(cost)[:, changes].T
+        switching[:, unit] = np.transpose([stop, start, start + cold[unit], ~commitment.rules.available])
         model.table(upper)[:, changes] = 0.0
     gain, chain, levels = np.zeros(cost.size), np.zeros((count, 4)), np.zeros((2, count))
     chain[:, 0] = 1.0
@@ -96,25 +116,40 @@ def solve_dynamically(
         final_levels=(levels[0, -1], levels[1, -1]),
         switching=switching,
         initially_on=[commitment.rules.initially_on for commitment in model.commitments],
+        least_off=[_periods_in(model, commitment.rules.min_down_h) for commitment in model.commitments],
     )
     dynamic = DynamicSearch(stages, ages, loss / count, search.tuning.polyline_points, lambda: search.is_over)
     if (levels[0] > levels[1]).any() or (bound := dynamic.bound()) is None:
         return None
-    search.raise_bound(bound + constant)
+    if not hold_others:
+        search.raise_bound(bound + constant)
     if (trajectory := dynamic.trajectory()) is None:
         return None
     table = guide.table.copy()
     table[:, switches] = trajectory.on
     if store:
         table[:, store.level] = trajectory.levels
-    broken = _broken_periods(model, table)
-    held = np.ones(count, bool)
-    for (off, on), periods in zip(ages_of(model), broken, strict=True):
-        for t in periods.tolist():
-            held[max(0, t - 2 * max(off, on)) : t + 2 * max(off, on)] = False
-    return Outcome(
-        replace(guide, table=table, held=held, followed=store), [periods.size for periods in broken]
-    )
+    held, misjudged = np.ones(count, bool), []
+    for commitment, (too_soon, cold_starts) in zip(
+        model.commitments, _awkward_periods(model, table), strict=True
+    ):
+        reach = 2 * _periods_in(model, max(commitment.rules.min_down_h, commitment.rules.min_up_h))
+        for t in too_soon.tolist():
+            held[max(0, t - reach) : t + reach] = False
+        misjudged.append(too_soon.size + cold_starts.size)
+    return Outcome(replace(guide, table=table, held=held, followed=store), misjudged)
+
+
+def _cold_surcharges(model: LinearModel, ages: list[tuple[int, int]], priced: Flags) -> Floats:
+    """By unit and period. Where the ages go far enough to charge them, their rows are no longer `priced`."""
+    program, surcharges = model.program, np.zeros((len(ages), len(model)))
+    for unit, commitment in enumerate(model.commitments):
+        if commitment.cold is not None and ages[unit][0] >= _until_cold(model, commitment.rules):
+            entries = _entries_of(model, commitment.cold) & np.isin(program.rows, commitment.rows)
+            columns = program.columns[entries]
+            surcharges[unit, columns // model.width] = np.maximum(program.cost[columns], 0.0)
+            priced[program.rows[entries]] = False
+    return surcharges
 
 
 def _entries_of(model: LinearModel, variable: int) -> Flags:
@@ -199,14 +234,14 @@ def _end_to_end(
     )
 
 
-def _broken_periods(model: LinearModel, table: Floats) -> list[Ints]:
-    """For each unit, the periods in which it switches sooner than its minimum times allow."""
-    found, clock = [], np.cumsum(model.hours) - model.hours
+def _awkward_periods(model: LinearModel, table: Floats) -> Iterator[tuple[Ints, Ints]]:
+    """For each unit, the periods in which it switches sooner than it may, and those of its cold starts."""
+    clock = np.cumsum(model.hours) - model.hours
     for commitment in model.commitments:
         rules, on = commitment.rules, table[:, commitment.on]
         changes = np.flatnonzero(np.diff(on, prepend=rules.initially_on))
-        least = np.where(
-            on[changes[1:]] > 0.5, rules.min_down_h, rules.min_up_h * rules.available[changes[1:]]
-        )
-        found.append(changes[1:][np.diff(clock[changes]) < least - ROUNDING_H])
-    return found
+        changes, spells = changes[1:], np.diff(clock[changes])
+        starts = on[changes] > 0.5
+        least = np.where(starts, rules.min_down_h, rules.min_up_h * rules.available[changes])
+        warm_h = math.inf if rules.cold_after_h is None else rules.cold_after_h
+        yield changes[spells < least - ROUNDING_H], changes[starts & (spells > warm_h)]

@@ -124,16 +124,19 @@ class Search:
             self._polish_s = time.monotonic() - began
             self.keep(found)
 
-    def relax(self) -> tuple[Floats, Floats] | None:
-        """Solve with every choice and cost made convex, for a first bound. Returns the table and duals."""
+    def relax(self, guess: Floats | None = None) -> tuple[Floats, Floats] | None:
+        """Solve with every choice and cost made convex, for a first bound. Returns the table and duals.
+
+        A `guess` at the duals speeds up a long horizon.
+        """
         relaxation, model = self.relaxation, self.model
         for _ in range(self.tuning.tangent_rounds):
-            solution = self._solve_linear(relaxation.program().continuous())
+            solution = self._solve_linear(relaxation.program().continuous(), guess)
             self.raise_bound(solution.bound)
             if solution.x is None or solution.duals is None:
                 return None
             table, duals = model.table(solution.x), solution.duals[: model.program.row_lower.size]
-            relaxation.weigh_errors(duals)
+            relaxation.weigh_errors(guess := duals)
             if relaxation.refine(table, 0, self.allowed_error, may_break=False) < 0.1 * self.allowance:
                 break
         switches = table[:, [commitment.on for commitment in model.commitments]]
@@ -141,11 +144,13 @@ class Search:
             self.offer(table, is_relaxed_optimum=True)
         return table, duals
 
-    def _solve_linear(self, program: Program) -> Solution:
+    def _solve_linear(self, program: Program, guess: Floats | None) -> Solution:
         if self.model.program.cost.size <= self.tuning.whole_columns:
             return solve_program(program, self.limits())
         periods = max(self.tuning.part_columns // self.model.width, 2 * self.tuning.window_of(self.model)[1])
-        return solve_from_parts(program, self.model.column_periods(program) // periods, self.limits())
+        guess = np.zeros(0) if guess is None else guess
+        guess = np.pad(guess, (0, program.row_lower.size - guess.size))
+        return solve_from_parts(program, self.model.column_periods(program) // periods, guess, self.limits())
 
     def solve_once(self, limits: SolverLimits) -> Floats | None:
         """One search of the whole model, its plans and bound passed on as they come."""

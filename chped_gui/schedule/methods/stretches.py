@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ _REPORT_S = 1.0
 _ROW_ROUNDING = 1e-7
 
 
-def improve(search: Search, spans: list[Span]) -> None:
+def improve(search: Search, spans: list[Span], is_needless: Callable[[], bool] = lambda: False) -> None:
     """On all cores. It ends early if a better plan turns up elsewhere."""
     if (start := search.best) is None:
         return
@@ -32,7 +33,7 @@ def improve(search: Search, spans: list[Span]) -> None:
 
     def solve(span: Span) -> None:
         nonlocal cost
-        if search.is_over or (search.best and search.best.cost < cost):
+        if search.is_over or is_needless() or (search.best and search.best.cost < cost):
             return
         (first, end), block = span, model.block(*span)
         with lock:

@@ -1,7 +1,7 @@
 """Bellman's recursion. The cost to go is a polyline in the store's level for each state of the units.
 
 A unit's state counts the periods for which it has been off, and then those for which it has been on, as far
-as its minimum times go. The plant's state has a digit for each unit.
+as its minimum times and cold starts go. The plant's state has a digit for each unit.
 """
 
 from typing import NamedTuple
@@ -21,9 +21,10 @@ class Chain(NamedTuple):
     store: Floats
     """The share of the level that is kept, a gain that comes by itself, and the level's bounds before."""
     switching: Floats
-    """For each unit the cost of a stop and of a start, and whether an outage lets it stop early."""
+    """For each unit the cost of a stop, of a start and of one from its last state off, and whether an outage
+    lets it stop early."""
     ages: Ints
-    """For each unit, its states when off and in all."""
+    """For each unit, its states when off and in all, and the periods that it must stay off."""
     costs: Floats
     cost_counts: Ints
 
@@ -43,8 +44,14 @@ def _next_age(chain: Chain, t: int, unit: int, age: int, on: bool) -> int:
     if on == (age >= off_ages):
         return min(age + 1, last)
     if on:
-        return off_ages if age == last else -1
-    return 0 if age == last or chain.switching[t, unit, 2] > 0 else -1
+        return off_ages if age + 1 >= chain.ages[unit, 2] else -1
+    return 0 if age == last or chain.switching[t, unit, 3] > 0 else -1
+
+
+@inner
+def _switching_cost(chain: Chain, t: int, unit: int, age: int) -> float:
+    off_ages = chain.ages[unit, 0]
+    return chain.switching[t, unit, 0 if age >= off_ages else 1 + (age == off_ages - 1)]
 
 
 @kernel
@@ -94,7 +101,7 @@ def step_back(
                 on = age >= chain.ages[unit, 0]
                 stay = state + stride * (_next_age(chain, t, unit, age, on) - age)
                 changed = _next_age(chain, t, unit, age, not on)
-                switch, price = state + stride * (changed - age), chain.switching[t, unit, 0 if on else 1]
+                switch, price = state + stride * (changed - age), _switching_cost(chain, t, unit, age)
                 count, others = counts[side, stay], counts[side, switch] if changed >= 0 else 0
                 out = values[1 - side, state]
                 if count > 0 and others > 0:
@@ -130,7 +137,7 @@ def follow(chain: Chain, kept: Lines, state: int, level: float, patterns: Ints, 
                 if next_age < 0:
                     corners = 0
                 if on != (age >= chain.ages[unit, 0]):
-                    paid += chain.switching[t, unit, 1 if on else 0]
+                    paid += _switching_cost(chain, t, unit, age)
                 after, stride = after + stride * next_age, stride * chain.ages[unit, 1]
             if corners == 0 or kept.places[t, after, 1] == 0:
                 continue

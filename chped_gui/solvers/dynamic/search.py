@@ -27,6 +27,7 @@ class Stages:
     final_levels: tuple[float, float]
     switching: Floats
     initially_on: list[bool]
+    least_off: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Trajectory:
 
 
 class DynamicSearch:
-    """`ages` give each unit's least periods off and on. No cost to go is ever above the true one."""
+    """`ages` give the periods off and on that are counted for each unit. No cost to go is ever above the true one."""
 
     def __init__(
         self,
@@ -47,7 +48,10 @@ class DynamicSearch:
         is_over: Callable[[], bool],
     ) -> None:
         self._stages, self._tolerance, self._is_over = stages, tolerance, is_over
-        self._ages = np.array([(off, off + on) for off, on in ages], np.int64).reshape(-1, 2)
+        counted = zip(ages, stages.least_off, strict=True)
+        self._ages = np.array(
+            [(off, off + on, min(off, least)) for (off, on), least in counted], np.int64
+        ).reshape(-1, 3)
         states, count = math.prod(self._ages[:, 1].tolist()), len(stages.store)
         self._values, self._counts = np.zeros((2, states, points, 2)), np.full((2, states), 2)
         self._work, self._queue = np.zeros((2, 20 * points, 2)), np.zeros(20 * points, np.int64)
@@ -135,9 +139,14 @@ def compile_kernels() -> None:
     """Every problem has the same array types, so the smallest one compiles all that any needs."""
     nothing, starts = np.zeros(0, np.int64), np.array([[0, 0, 0], [1, 0, 0]], np.int64)
     periods = Periods(starts, np.zeros((1, 4)), np.zeros((0, 2)), nothing.reshape(0, 2), np.zeros(0), nothing)
-    store, switching = np.array([[1.0, 0.0, 0.0, 0.0]]), np.zeros((1, 0, 3))
+    store, switching = np.array([[1.0, 0.0, 0.0, 0.0]]), np.zeros((1, 0, 4))
     stages = Stages(
-        periods=periods, store=store, final_levels=(0.0, 0.0), switching=switching, initially_on=[]
+        periods=periods,
+        store=store,
+        final_levels=(0.0, 0.0),
+        switching=switching,
+        initially_on=[],
+        least_off=[],
     )
     search = DynamicSearch(stages, [], 0.0, 4, lambda: False)
     search.bound()

@@ -58,10 +58,9 @@ class Ledger(Books[Floats]):
         self.quantities[self.owner, name] = quantity
 
     def check(self, rule: str, amounts: Floats | Flags) -> None:
-        is_amount, amounts = amounts.dtype != np.bool_, np.asarray(amounts, np.float64)
         if not amounts.max() <= 0:
-            amounts = np.where(np.isnan(amounts), np.inf, amounts)
-            self.violations.append(Violation(self.owner, rule, amounts, is_amount))
+            sizes = np.where(np.isnan(amounts), np.inf, amounts.astype(np.float64))
+            self.violations.append(Violation(self.owner, rule, sizes, amounts.dtype != np.bool_))
 
     def check_within(self, rule: str, values: Floats, low: Floats | float, high: Floats | float) -> None:
         self.check(rule, np.maximum(low - values, values - high))

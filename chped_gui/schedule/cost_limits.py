@@ -47,7 +47,7 @@ def within_cost(problem: Problem, model: LinearModel, deadline: float) -> Linear
 
 
 def _with_tangents(model: LinearModel, at: float) -> Program:
-    """A linear relaxation without the rows that hold huge numbers, and with each square above two tangents."""
+    """A linear relaxation without the rows that hold huge numbers, with each square above two tangents."""
     program = model.program.continuous()
     is_huge = np.bincount(program.rows, np.abs(program.values) > _HUGE * model.highest_demand) > 0
     builder, starts = (

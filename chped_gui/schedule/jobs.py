@@ -38,6 +38,7 @@ def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) 
     search = Search(
         problem, within_cost(problem, presolved(problem), deadline), gap, deadline, on_change, TUNING
     )
+    report(_progress(search))
     prove(search)
     timed_out = search.is_out_of_time
     if search.best and search.model.nonlinear and search.best.table.size <= _SMALL_TABLE:

@@ -1,4 +1,4 @@
-"""Long horizons, and short ones cut as if they were long: every seam must keep the plan and the bound true."""
+"""Long horizons, and short ones cut as if they were long: no seam may make the plan or the bound untrue."""
 
 import math
 from dataclasses import replace

@@ -28,8 +28,10 @@ class Guide:
 def far_reaching(model: LinearModel) -> Flags:
     """The rows through which a choice can matter much later: levels, and sums over many periods."""
     rows = np.zeros(model.program.row_lower.size, bool)
-    for each in (*model.stores, *(constraint for constraint in model.constraints if constraint.wording)):
-        rows[each.rows] = True
+    for store in model.stores:
+        rows[store.rows] = True
+    for constraint in model.constraints:
+        rows[constraint.rows] |= bool(constraint.wording)
     return rows & model.is_linking
 
 

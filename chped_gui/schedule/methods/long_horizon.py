@@ -1,5 +1,6 @@
 """The order of work where one search tree would take too long: a plan and a bound first, then better ones."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -46,7 +47,7 @@ class LongHorizon:
             self._start_relaxing(guide)
         duals = self._first_plan(guide)
         if not self._needs_multipliers:
-            self._pass(guide, self._tuning.second_loss)
+            self._ever_finer_passes(guide)
         self._start_relaxing(guide)
         if self._relaxing:
             if not (self._is_following or search.relaxation.bulges):
@@ -78,6 +79,13 @@ class LongHorizon:
         rolling.run(lambda: self._is_following and search.best is not None)
         self._ages = self._wider_ages(self._result(first_pass) or [])
         return rolling.duals
+
+    def _ever_finer_passes(self, guide: Guide) -> None:
+        """A wide gap is narrowed sooner by a rough pass. Passes go on while each closes most of it."""
+        search, tuning, before = self._search, self._tuning, math.inf
+        while (wide := (search.proof.shortfall if search.proof else 0.0) / search.allowance) < before / 3:
+            self._pass(guide, max(tuning.second_loss, tuning.rough_loss * wide))
+            before = wide if tuning.rough_loss * wide > 2 * tuning.second_loss else 0.0
 
     def _follow_relaxation(self, relaxed: Guide, *, is_new: bool) -> None:
         search, loss = self._search, self._tuning.second_loss

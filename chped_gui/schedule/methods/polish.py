@@ -68,7 +68,7 @@ def polish(
     found = polish_part(
         model, model.program, 0, table.ravel(), len(model), precision, deadline, is_relaxed_optimum
     )
-    return found and checked(problem, model, found.table)
+    return checked(problem, model, found.table) if found else None
 
 
 def polish_part(
@@ -81,7 +81,7 @@ def polish_part(
     deadline: float,
     is_relaxed_optimum: bool = False,
 ) -> Polished | None:
-    """`part` begins with `count` periods' columns. The search ends when a step gains less than `precision`."""
+    """`part` begins with `count` periods' columns. It ends when a step gains less than `precision`."""
     table = model.settled(model.table(x, count))
     if is_relaxed_optimum and not model.nonlinear:
         settled = np.append(table, x[table.size :])

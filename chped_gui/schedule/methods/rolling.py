@@ -174,7 +174,8 @@ class Rolling:
         builder = ProgramBuilder(
             replace(program, cost=program.reduced_cost(multipliers), row_lower=lower, row_upper=upper)
         )
-        for (part, money), most in zip(_SPREADS, (_LITTLE * np.abs(added[steered]), np.inf), strict=True):
+        reaches = [_LITTLE * np.abs(added[steered]), np.full(steered.sum(), np.inf)]
+        for (part, money), most in zip(_SPREADS, reaches, strict=True):
             spread = part * np.abs(multipliers[steered]) + np.where(self._firm[rows[steered]], _FIRM, money)
             slack = builder.add_columns(np.array([spread, spread]), 0.0, most)
             builder.add_entries(np.flatnonzero(steered), slack, [[1.0], [-1.0]])

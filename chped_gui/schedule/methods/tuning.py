@@ -48,6 +48,8 @@ class Tuning:
 
     first_loss: float = 0.3
     second_loss: float = 0.1
+    rough_loss: float = 0.05
+    """As a share of the gap that is still open."""
     polyline_points: int = 600
     head_start_s: float = 6.0
     longest_pass_s: float = 300.0

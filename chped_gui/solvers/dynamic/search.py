@@ -37,7 +37,7 @@ class Trajectory:
 
 
 class DynamicSearch:
-    """`ages` give the periods off and on that are counted for each unit. No cost to go is ever above the true one."""
+    """`ages` are the periods off and on that are counted for each unit. No cost to go is overstated."""
 
     def __init__(
         self,

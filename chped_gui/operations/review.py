@@ -19,7 +19,7 @@ from chped_gui.operations.sums import by_owner, cost_decimals, flow_decimals, ow
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
-from chped_gui.plant.replay import replay
+from chped_gui.plant.replay import replay, rolled_on
 from chped_gui.schedule.plan import Plan, plan_of
 
 _MOST_DIFFERENCES = 3
@@ -78,6 +78,18 @@ def review(case: Case, readings: Readings, tolerance: float) -> Review:
     misses = filter(None, (_miss(problem, violation, tolerance) for violation in ledger.violations))
     ordered = tuple(sorted(misses, key=lambda miss: -miss.amount))
     return Review(readings.source, problem, ledger, tolerance, ordered, tuple(notes))
+
+
+def with_levels_left(case: Case, done: Review) -> Case:
+    """Each store's final level is the one that was left, so that no plan pays for what a day drew from it."""
+    left = rolled_on(done.problem, done.ledger, len(done.problem)).storages
+    stores = zip(case.storages, left, strict=True)
+    return replace(
+        case,
+        storages=tuple(
+            replace(store, final_mwh=end.initial_mwh, final_max_mwh=None) for store, end in stores
+        ),
+    )
 
 
 def best_beside(done: Review, found: Plan) -> Plan:

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from tests.operations.town import BOILER, ENGINE, town
+from tests.operations.town import BOILER, ENGINE, tank, town
 from tests.ui.driver import shown
 
 METER = """time,Engine power,Engine heat,Boiler
@@ -42,6 +42,24 @@ def test_a_measured_day_shows_its_mismatch_and_where_it_lost(user, audit, tmp_pa
     rows = csv.DictReader((tmp_path / "audit.csv").read_text().splitlines())
     lost = {row["Equipment"]: float(row["Lost ($)"]) for row in rows}
     assert lost == pytest.approx({"Market": 480, "Boiler": 148.5, "Engine": -300})
+
+
+def test_a_day_that_draws_on_a_store_is_held_against_a_plan_that_draws_as_much(user, audit, tmp_path):
+    """With 5 MWh from the tank, the best plan needs 150 of the boiler's heat. Without them it needs 300."""
+    user.document.edit("Add a tank", town(storages=[tank(20, 5, initial_mwh=8)]))
+    rows = ("0,0,0,3", "4,5,0,3", "0,0,5,3", "0,0,5,3")
+    lines = [f"2026-01-12 0{hour}:00,{row}" for hour, row in enumerate(rows)]
+    (tmp_path / "drawn.csv").write_text(
+        "\n".join(["time,Engine power,Engine heat,Boiler,Tank level", *lines])
+    )
+    user.drop(tmp_path / "drawn.csv")
+    user.settle()
+    card = audit.day.card
+    assert (card.verdict.text(), card.headline.text()) == ("Feasible", "330.00 $")
+    audit.day.same_levels.click()
+    user.settle()
+    assert (card.verdict.text(), card.headline.text()) == ("Misses 1 rule", "180.00 $")
+    assert "5 MWh emptier" in card.note.text()
 
 
 def test_the_audit_follows_the_plant_and_gives_way_to_a_dispatch(user, audit):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QListWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QListWidget, QTabWidget, QWidget
 
 from chped_gui.files.results.plan_table import read_readings
 from chped_gui.files.series.sheet import Sheet
@@ -54,9 +54,12 @@ class DayAudit(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._asked: tuple[Sheet, Case, float] | None = None
+        self._asked: tuple[Sheet, Case, float, bool] | None = None
         self._outcome: _Outcome | None = None
         self.card = FigureCard(_CAPTIONS, 3)
+        self.same_levels = QCheckBox("The best plan leaves the stores as full as the day did")
+        self.same_levels.setToolTip("Unticked, both are held to the plant's own final levels.")
+        self.same_levels.setChecked(True)
         self.periods, self.equipment, self.headings = (
             ReportView(ReportModel(), f"Audited and best cost by {what}")
             for what in ("period", "equipment", "heading")
@@ -75,7 +78,7 @@ class DayAudit(QWidget):
         self.plot = DayPlot()
         remarks = holder(column(Label("Misses and notes", bold=True), self.remarks))
         lists = splitter("day audit lists", [(self.tables, 70), (remarks, 30)], stacked=True)
-        left = holder(column(self.card, lists, grow=lists))
+        left = holder(column(self.card, self.same_levels, lists, grow=lists))
         self.setLayout(column(splitter("day audit", [(left, 64), (self.plot, 36)])))
         self.worker = Worker(self)
         for signal in (self.worker.progressed, self.worker.finished, self.worker.cancelled):
@@ -84,12 +87,17 @@ class DayAudit(QWidget):
 
     def audit(self, sheet: Sheet, case: Case, tolerance: float, *, again: bool = False) -> None:
         """The best plan is kept for as long as its inputs stand, unless it is asked for `again`."""
-        if not again and self._asked == (sheet, case, tolerance):
+        self.same_levels.setVisible(bool(case.storages))
+        same_levels = bool(case.storages) and self.same_levels.isChecked()
+        if not again and self._asked == (sheet, case, tolerance, same_levels):
             return
-        self._asked, known = (sheet, case, tolerance), None if again else self._outcome
+        self._asked, known = (sheet, case, tolerance, same_levels), None if again else self._outcome
 
         def job(report: Report, should_stop: ShouldStop) -> _Outcome:
-            done = review.review(case, read_readings(sheet, case), tolerance)
+            readings = read_readings(sheet, case)
+            done = review.review(case, readings, tolerance)
+            if same_levels:
+                done = review.review(review.with_levels_left(case, done), readings, tolerance)
             problem = done.problem
             outcome = _Outcome(done, fingerprint(problem.case, problem.timetable))
             best = known.best if known and known.inputs == outcome.inputs else None

@@ -100,6 +100,7 @@ class AuditView(View):
         self.reader.finished.connect(self._take)
         self.reader.failed.connect(self.failed)
         self.tolerance.currentIndexChanged.connect(self._follow)
+        self.day.same_levels.toggled.connect(self._follow)
         solving.changed.connect(self._follow)
         self.document.changed.connect(self._follow_day)
         for worker in (solving.worker, self.day.worker):

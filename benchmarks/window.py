@@ -1,8 +1,10 @@
 """How long the window ever keeps its user waiting: the longest gap in its event loop, and Stop's latency.
 
 Run as `python -m benchmarks.window`. It needs no display, and compiles afresh to measure a first launch.
+`--schedule [CASE]` prints only the Schedule tab's table, for a made-up year or a case with a timetable.
 """
 
+import argparse
 import os
 import sys
 import tempfile
@@ -18,36 +20,38 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from benchmarks.fleets import repeated
 from benchmarks.tables import DOCS, write_table
 from chped_gui.files.case.examples import load_example
-from chped_gui.files.case.store import save_case
+from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.timetable import Timetable
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.solvers.interface import HdeSettings
+from chped_gui.ui.schedule.corrections import OUTAGE, ordered
 from chped_gui.ui.shell.app import create_application, keep_responsive
 from chped_gui.ui.shell.window import MainWindow
 
 STEPS = 20
 STEP_S = 0.1
-PLANNING_S = 30
+PATIENCE_S = 600
 
 
 class Stopwatch:
     """A timer that should tick every 2 ms; the longest gap between its ticks is what a user would feel."""
 
-    def __init__(self):
+    def __init__(self, clock):
+        self._clock = clock
         self._timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._timer.start()
         self._last = self._longest = 0.0
 
     def longest_stall(self, action, busy=lambda: False):
-        self._last, self._longest = time.perf_counter(), 0.0
+        self._last, self._longest = self._clock(), 0.0
         action()
         wait_while(busy)
         wait(0.2)  # For the last repaint.
         return self._longest
 
     def _tick(self):
-        now = time.perf_counter()
+        now = self._clock()
         self._longest, self._last = max(self._longest, now - self._last), now
 
 
@@ -174,6 +178,12 @@ def schedule_steps(window):
         view.tabs.setCurrentWidget(view.charts_page)
         window.document.edit("Edit", replace(window.document.case, co2_price=80 + number))
 
+    def mark_outage(number):
+        case, first = window.document.case, number * periods // STEPS
+        window.document.edit(
+            "Outage", ordered(case, case.units[0].name, range(first, first + 2), {OUTAGE: False})
+        )
+
     return {
         "change tabs": turn_tab,
         "change the tab's pages": lambda number: view.tabs.setCurrentIndex((number + 1) % view.tabs.count()),
@@ -183,6 +193,7 @@ def schedule_steps(window):
         "correct a cell": correct,
         "scale up to a week of cells": scale,
         "edit the plant, with the charts in view": edit_plant,
+        "mark an outage": mark_outage,
         "undo": lambda number: window.menus.undo.trigger(),
     }
 
@@ -198,14 +209,22 @@ def measure_schedule(window, watch, case, folder):
         window.document.undo_stack.setClean()
         return watch.longest_stall(partial(window.files.open, str(folder / "days.json")), busy)
 
+    def run_to_a_first_plan():
+        window.run()
+        wait_while(lambda: view.is_running and all(step.cost is None for step in view.closing.history[-1:]))
+        window.stop()
+
     save_case(case, folder / "days.json")
     opening()
-    view.series_panel.time_limit.setValue(PLANNING_S)
-    times = {"run and watch it": watch.longest_stall(window.run, busy)}
+    view.series_panel.time_limit.setValue(PATIENCE_S)
+    times = {}
+    if view.current is None:
+        times["run to a first plan, and stop"] = watch.longest_stall(run_to_a_first_plan, busy)
     times["save with the plan"] = watch.longest_stall(window.files.save, lambda: window.writer.is_busy)
     times["open it and check the plan"] = opening()
-    assert view.current.chart, "No plan was found in time."
+    assert view.current and view.current.chart, "No plan was found in time."
     for name, step in schedule_steps(window).items():
+        window.tabs.setCurrentWidget(view)
         times[name] = watch.longest_stall(partial(stepwise, step), busy)
     return times
 
@@ -213,7 +232,7 @@ def measure_schedule(window, watch, case, folder):
 def compared(small, large):
     return [
         [key, f"{1000 * small[key]:.0f}", f"{1000 * large[key]:.0f}", f"{large[key] / small[key]:.1f}"]
-        for key in small
+        for key in large
     ]
 
 
@@ -232,31 +251,50 @@ def first_launch(window, watch):
     }
 
 
+def measure_dispatch(window, watch, folder):
+    compiling = first_launch(window, watch)
+    cases = (load_example("7-unit"), repeated(load_example("192-unit"), 10))
+    rows = compared(*(measure(window, watch, case, folder) for case in cases))
+    return rows + [[key, f"{1000 * seconds:.0f}", "", ""] for key, seconds in compiling.items()]
+
+
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--schedule", nargs="?", const="", metavar="CASE")
+    parser.add_argument(
+        "--cpu", action="store_true", help="time the window's thread alone, on a busy machine"
+    )
+    asked = parser.parse_args()
+    tables = {}
     with tempfile.TemporaryDirectory() as folder:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-        os.environ.update(CHPED_HOME=folder, NUMBA_CACHE_DIR=folder)
+        os.environ["CHPED_HOME"] = folder
+        if asked.schedule is None:
+            os.environ["NUMBA_CACHE_DIR"] = folder
         _application = create_application(sys.exit)
         window = MainWindow()
         window.resize(1366, 768)
         window.begin()
         window.show()
         _collector = keep_responsive()
-        watch = Stopwatch()
-        compiling = first_launch(window, watch)
-        cases = (load_example("7-unit"), repeated(load_example("192-unit"), 10))
-        small, large = (measure(window, watch, case, Path(folder)) for case in cases)
-        plants = (load_example("engine-town"), made_up_year())
-        days, year = (measure_schedule(window, watch, case, Path(folder)) for case in plants)
+        watch = Stopwatch(time.thread_time if asked.cpu else time.perf_counter)
+        if asked.schedule is None:
+            header = ["longest wait", "7 units (ms)", "1,920 units (ms)", "ratio"]
+            tables["window"] = header, measure_dispatch(window, watch, Path(folder))
+        plants = (
+            load_example("engine-town"),
+            load_case(asked.schedule) if asked.schedule else made_up_year(),
+        )
+        header = ["longest wait on Schedule", "three days (ms)", "a year (ms)", "ratio"]
+        rows = compared(*(measure_schedule(window, watch, case, Path(folder)) for case in plants))
+        tables["window-schedule"] = header, rows
         window.document.undo_stack.setClean()
         window.close()
-    rows = compared(small, large)
-    rows += [[key, f"{1000 * seconds:.0f}", "", ""] for key, seconds in compiling.items()]
-    write_table(
-        DOCS / "benchmarks.md", "window", ["longest wait", "7 units (ms)", "1,920 units (ms)", "ratio"], rows
-    )
-    header = ["longest wait on Schedule", "three days (ms)", "a year (ms)", "ratio"]
-    write_table(DOCS / "benchmarks.md", "window-schedule", header, compared(days, year))
+    for name, (header, rows) in tables.items():
+        if asked.schedule is None and not asked.cpu:
+            write_table(DOCS / "benchmarks.md", name, header, rows)
+        else:
+            print("\n".join(" | ".join(row) for row in (header, *rows)))
     sys.stdout.flush()
     os._exit(0)  # Python's own exit would take the plots apart in an order that crashes.
 

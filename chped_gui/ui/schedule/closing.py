@@ -21,6 +21,12 @@ class ClosingPlot(SinglePlot):
         self.ci.setContentsMargins(6, 2, 8, 0)
         self._currency = ""
 
+    @property
+    def has_moved(self) -> bool:
+        """Whether it shows more than the last cost and bound, which the card gives too."""
+        costs, bounds = ({getattr(step, name) for step in self.history} for name in ("cost", "lower_bound"))
+        return len(costs - {None}) > 1 or len(bounds - {None}) > 1
+
     def show_history(self, history: Sequence[PlanProgress], currency: str) -> None:
         self.history, self._currency = history, currency
         self.refresh()
@@ -40,11 +46,11 @@ class ClosingPlot(SinglePlot):
         if (both := ~np.isnan(cost + bound)).any():
             first = int(both.argmax())
             self.sketch.band(edges[first:], bound[first:], cost[first:], colours.tint("accent"))
-        self.sketch.steps(edges, bound, colours.tone("good"))
+        self.sketch.steps(edges, bound, colours.tone("warning"))
         self.sketch.steps(edges, cost, colours.tone("accent"))
         keys = (
             Key("Best plan", colours.tone("accent"), line=True),
-            Key("Bound", colours.tone("good"), line=True),
+            Key("Bound", colours.tone("warning"), line=True),
         )
         self.legend.show_keys([*keys, Key(f"{self._currency[:4]} over seconds", None)])
         least = 1e-3 * max(map(abs, lasts)) or 1.0

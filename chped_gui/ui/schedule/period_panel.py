@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QToolButton, QWidget
 
 from chped_gui.formulation import accounts
@@ -29,6 +30,7 @@ from chped_gui.ui.widgets.text import fixed, tooltip
 _UNITS = ("MW", "MWth")
 _OPPOSITES = {"Charging": "Discharging", "Bought": "Sold"}
 _MOST_ROWS_SHOWN = 11
+_LINES_FOR_REGIONS = 26
 _MOST_NAMED, _MOST_PRICES = 6, 4
 Row = tuple[Owner | None, str, dict[str, float]]
 """Whose it is, its label, and its values by unit."""
@@ -48,6 +50,7 @@ class PeriodPanel(QWidget):
         self.later = arrow_button(Qt.ArrowType.RightArrow, "Next period")
         self.earlier.clicked.connect(self._step)
         self.later.clicked.connect(self._step)
+        self._has_regions = False
         self.regions = RegionGrid()
         self.regions.setMinimumHeight(90)
         self.regions.setAccessibleName("Regions in the period")
@@ -67,6 +70,7 @@ class PeriodPanel(QWidget):
         layout.setStretchFactor(self.regions, 100)
         layout.setStretchFactor(self.table, 500)
         self.setLayout(layout)
+        self.setMinimumWidth(16 * self.fontMetrics().height())
 
     def show_period(self, planned: Planned, index: int, *, stale: bool) -> None:
         assert planned.chart is not None
@@ -88,8 +92,7 @@ class PeriodPanel(QWidget):
         )
         dispatch, off = Dispatch(power, heat), frozenset(names)
         self.regions.show_case(planned.case, dispatch, stale=stale, without=off)
-        has_regions = any(unit.kind == "chp" and unit.name not in off for unit in planned.case.units)
-        self.regions.setVisible(has_regions)
+        self._has_regions = any(unit.kind == "chp" and unit.name not in off for unit in planned.case.units)
         rows = _rows(ledger, index, frozenset(stopped))
         units = [unit for unit in _UNITS if any(unit in values for *_, values in rows)]
         cells: list[list[Any]] = [[label, *map(values.get, units)] for _, label, values in rows]
@@ -103,11 +106,18 @@ class PeriodPanel(QWidget):
         for place, unit in enumerate(units, 1):
             texts = (unit, fixed(-max(abs(values.get(unit, 0)) for *_, values in rows), 1))
             header.resizeSection(place, max(map(self.fontMetrics().horizontalAdvance, texts)) + 10)
-        height = header.sizeHint().height() + 2 * self.table.frameWidth()
-        height += (
-            min(len(rows), _MOST_ROWS_SHOWN) if has_regions else len(rows)
-        ) * self.table.verticalHeader().defaultSectionSize()
-        self.table.setMaximumHeight(height)
+        self._share_room()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_room()
+
+    def _share_room(self) -> None:
+        """In a low window the regions give way to the figures."""
+        with_regions = self._has_regions and self.height() >= _LINES_FOR_REGIONS * self.fontMetrics().height()
+        self.regions.setVisible(with_regions)
+        rows = min(self.rows.rowCount(), _MOST_ROWS_SHOWN) if with_regions else self.rows.rowCount()
+        height = self.table.horizontalHeader().sizeHint().height() + 2 * self.table.frameWidth()
+        self.table.setMaximumHeight(height + rows * self.table.verticalHeader().defaultSectionSize())
 
     def _step(self) -> None:
         self.stepped.emit(1 if self.sender() is self.later else -1)

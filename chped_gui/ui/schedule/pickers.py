@@ -13,7 +13,7 @@ from chped_gui.ui.schedule.charts.data import network_title
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
     """Its menu is filled afresh whenever it opens."""
-    button = QToolButton(autoRaise=True)
+    button = QToolButton()
     menu = QMenu(button)
 
     def refill() -> None:

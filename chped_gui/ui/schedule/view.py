@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QFrame, QSizePolicy, QStackedWidget, QTabWidget
 
 from chped_gui.files.atomic import write_bytes
 from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
@@ -204,15 +204,19 @@ class ScheduleView(View):
             self._stack.addWidget(widget)
         # Or the widest page would set the least size of the window.
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._stack.setMinimumSize(*(lines * self.fontMetrics().height() for lines in (36, 17)))
-        self.in_use.setContentsMargins(6, 0, 6, 4)
+        self._stack.setMinimumWidth(36 * self.fontMetrics().height())
+        self.in_use.setContentsMargins(6, 4, 6, 4)
         self.closing.hide()
-        left = column(self.series_panel, self.in_use, self.closing, grow=self.series_panel)
+        rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)
+        left = column(self.series_panel, rule, self.in_use, self.closing, grow=self.series_panel)
         left.setSpacing(0)
         right = column(self.summary, self._stack, self.alerts, self.advice, grow=self._stack)
         right.setContentsMargins(0, 6, 6, 0)
         right.setSpacing(2)
-        self.setLayout(row(splitter("schedule sides", ((holder(left), 10), (holder(right), 39)))))
+        sides = splitter("schedule sides", ((holder(left), 10), (holder(right), 39)))
+        # The pages have no least height of their own, so that they give way to the lines under them.
+        sides.setMinimumHeight(26 * self.fontMetrics().height())
+        self.setLayout(row(sides))
 
     def _connect(self) -> None:
         self.document.replaced.connect(self._forget)
@@ -314,13 +318,13 @@ class ScheduleView(View):
         plan = planned.plan
         end = PlanProgress(fraction=1, seconds=plan.seconds, cost=plan.cost, lower_bound=plan.lower_bound)
         self.closing.show_history((*self._history, end), planned.case.currency)
-        self._closed = None if plan.cost is None else planned
+        self._closed = planned if plan.cost is not None and self.closing.has_moved else None
         self._show_closing()
         if plan.first_short is not None:
             self._choose_period(plan.first_short)
 
     def _show_closing(self) -> None:
-        """While planning, and then for as long as that plan stands."""
+        """While planning, and then, if it shows anything, for as long as that plan stands."""
         stands = self._closed is not None and self._closed is self.current
         self.closing.setVisible(self.planning.worker.is_running or stands)
 

@@ -29,7 +29,7 @@ class _Figure(Label):
         with QPainter(self) as painter:
             painter.setFont(font)
             text = painter.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width())
-            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(room, self.alignment(), text)
 
 
 class FigureCard(QWidget):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -21,9 +22,9 @@ def test_plots_first_drawn_after_a_change_of_colours_are_dark_and_fill_their_roo
         desk.load(hourly("heat_demand,price", 4, lambda k: f"5,{k}"))
         desk.run()
         for title, name in (("Heat cost", "plot"), ("Sums", "duration")):
-            for plot in (getattr(desk.turn_to(title), name), desk.view.closing):
-                assert plot.panel.getViewBox().height() > 0.5 * plot.height()
-                assert plot.backgroundBrush().color() == colours.paper() and colours.is_dark()
+            plot = getattr(desk.turn_to(title), name)
+            assert plot.panel.getViewBox().height() > 0.5 * plot.height()
+            assert plot.backgroundBrush().color() == colours.paper() and colours.is_dark()
     finally:
         apply_theme("System")
         QApplication.setPalette(palette)
@@ -38,6 +39,13 @@ def test_nothing_is_cut_at_the_least_size_and_the_rows_grow_back(desk):
     desk.finish()
     panel, charts = desk.view.series_panel, desk.view.charts
     assert panel.widget().width() <= panel.viewport().width()
+    for line in (desk.view.alerts.on_disk, desk.view.advice):
+        line.say("A caution that takes two lines. " * 4)
+    QApplication.processEvents()
+    QApplication.processEvents()
+    time_axis = charts.rows.panel.getAxis("bottom").geometry().bottomLeft()
+    lowest = charts.mapTo(desk.view, charts.mapFromScene(charts.rows.panel.mapToScene(time_axis)))
+    assert lowest.y() <= desk.view.alerts.mapTo(desk.view, QPoint()).y()
     desk.window.resize(1366, 768)
     desk.finish()
     assert charts.rows.count == 10

@@ -172,6 +172,13 @@ def test_cost_and_bound_are_drawn_live_and_stop_keeps_the_plan(desk, qtbot, held
     assert closing.sketch.high == 400
     desk.window.menus.stop.trigger()
     assert desk.finish().plan.cost == pytest.approx(PEAK_COST) and "stopped" in summary.remark.text()
+    assert closing.isVisible() and closing.panel.getViewBox().height() > 0.5 * closing.height()
+
+
+def test_cost_and_bound_give_their_room_back_if_neither_moved(desk):
+    desk.open_case(replace(desk.document.case, storages=()))
+    desk.load(hourly("heat_demand", 1, lambda k: 5))
+    assert desk.run().plan.cost == pytest.approx(50) and not desk.view.closing.isVisible()
 
 
 def test_a_plan_never_passes_for_that_of_a_case_changed_during_its_run(desk, held):

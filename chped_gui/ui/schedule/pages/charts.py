@@ -38,7 +38,7 @@ class ChartsPage(Page):
         self.charts, self.period_panel = ScheduleCharts(), PeriodPanel()
         self.line = Label(_HINT, "muted")
         self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.free_button = QToolButton(autoRaise=True)
+        self.free_button = QToolButton()
         self.free_button.setText("What do the orders cost?")
         self.free_button.clicked.connect(trials.plan_free)
         self.panels_button = menu_button("Show", "Choose the charts to show", self._list_panels)

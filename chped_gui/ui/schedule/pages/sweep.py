@@ -89,7 +89,6 @@ class SweepPage(Page):
         self.name = CO2_PRICE
         self.swept: Swept | None = None
         self.value_button = menu_button("", "The value to vary", self._list_values)
-        self.value_button.setAutoRaise(False)
         self.low, self.high = QLineEdit(), QLineEdit()
         self.count = QSpinBox(minimum=2, maximum=MAX_RUNS, value=_PLANS, suffix=" plans")
         self.count.setAccessibleName("Number of plans")
@@ -177,7 +176,7 @@ class SweepPage(Page):
         # With the charge in it, the cost would rise even where nothing is done differently.
         self.emissions.x, self.emissions.y = co2.round(6), (cost - co2_cost).round(9)
         self.emissions.names = [f"{price:.4g} {swept.unit}" for price in value]
-        self.emissions.heads = f"Cost without the CO2 charge ({currency})", "CO2 (t)"
+        self.emissions.heads = f"Cost less CO2 charge ({currency})", "CO2 (t)"
         self.costs.refresh()
         self.emissions.refresh()
 

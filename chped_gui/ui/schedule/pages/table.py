@@ -39,7 +39,7 @@ class TablePage(Page):
             "Take back", "", "Give the selected cells their own values again (Delete)"
         )
         self.take_back.triggered.connect(lambda: self.model.clear(self.table.selected_cells()))
-        buttons = [QToolButton(autoRaise=True) for _ in range(2)]
+        buttons = [QToolButton() for _ in range(2)]
         buttons[0].setDefaultAction(self.fill_down)
         buttons[1].setDefaultAction(self.take_back)
         self.add_button = menu_button("Add input", "Give any value that can vary a column", self._list_inputs)

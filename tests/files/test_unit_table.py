@@ -280,3 +280,9 @@ def test_sheets_may_be_copied_and_renamed(changed):
 def test_a_fault_in_a_workbook_is_named(changed, sheet, cell, value, words):
     with pytest.raises(InputError, match=words):
         changed(lambda book: book[sheet].__setitem__(cell, value))
+
+
+@pytest.mark.parametrize("units", [",kW,,", ",,kW,"])
+def test_a_blank_beside_a_unit_may_have_been_merged_with_it(load, units):
+    with pytest.raises(InputError, match="the one beside it is in kW"):
+        load(f"name,p_min,p_max,b\n{units}\nG1,10,150,50\n")

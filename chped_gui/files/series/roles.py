@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
 from chped_gui.files.series.offers import Offer, offers_in, offers_named
 from chped_gui.files.series.sheet import Sheet
-from chped_gui.files.series.targets import Targets
+from chped_gui.files.series.targets import Target, Targets
 from chped_gui.files.series.time_columns import time_options
 from chped_gui.files.series.vocabulary import (
     demand_factor,
@@ -84,7 +84,7 @@ def cast_roles(sheets: Sequence[Sheet], choices: Choices, case: Case | None = No
     spare = [offer for offer in spare if not offer.sheet.plan_lengths]
     giving = {offer.sheet.file for found in parts.values() for offer in found}
     idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
-    lookalikes = _lookalikes(spare, [role for role in targets.all if role not in parts])
+    lookalikes = _lookalikes(spare, [target for role, target in targets.all.items() if role not in parts])
     question = next(iter(questions), None) or _doubt(open_roles, spare, steered)
     if question is None and not (len(sheets) == 1 and _only_times(sheets[0])):
         question = next(
@@ -239,17 +239,18 @@ def _subject(sheets: Sequence[Sheet]) -> str:
     return f"{sheets[0].table.source} has" if len(sheets) == 1 else "The files have"
 
 
-def _lookalikes(spare: list[Offer], roles: list[Role]) -> list[tuple[Offer, Role]]:
+def _lookalikes(spare: list[Offer], targets: list[Target]) -> list[tuple[Offer, Role]]:
     """`Gas price` or `COP` is not taken unasked, but the user may well think so."""
-    spellings = {normalise(role): role for role in reversed(roles) if "." in role}
-    cops = [role for role in roles if role.endswith(".cop")]
+    spellings = {normalise(target.name): target.name for target in reversed(targets) if "." in target.name}
+    # An electric boiler has a COP too, but it is about 1 and does not vary.
+    cops = {t.name: t.varying.value or 0 for t in targets if t.varying and t.name.endswith(".cop")}
     found = []
     for offer in spare:
         header = offer.column.header
         meant = spellings.get(parse_header(header).name)
         if not meant and cops and names_cop(header):
             named = [role for role in cops if normalise(role.removesuffix(".cop")) in normalise(header)]
-            meant = max(named, key=len, default=cops[0])
+            meant = max(named, key=len, default=max(cops, key=cops.__getitem__))
         if meant:
             found.append((offer, meant))
     return found
@@ -263,7 +264,10 @@ def _left_unused(
     text = f"Not used: {listed(dict.fromkeys(offer.column.header for offer in spare), 20)}."
     # Another area's price is no demand that the user could have meant.
     possible = [
-        offer for offer in spare if not (offer.guess and offer.guess.role == "price" and "price" in parts)
+        offer
+        for offer in spare
+        if not (offer.guess and offer.guess.role == "price" and "price" in parts)
+        if not names_ratio(offer.column.header)
     ]
     if not (possible and open_roles):
         return [Note(text)]

@@ -12,8 +12,10 @@ from chped_gui.plant.case import Case
 
 _OVER_CAPACITY = 3
 _UNDER_DEMAND = 50
-_OFF_PRICE = 7
-"""A price in cents per kWh is ten times too low. Markets do move, but seldom this far for a whole plan."""
+_FAR_OFF = 30
+"""Markets do move tenfold over the years."""
+_UNDER_ENERGY_PRICE = 7
+"""A price in cents per kWh is only ten times too low."""
 
 
 def out_of_scale(target: Target, values: Sequence[float], case: Case) -> list[Note]:
@@ -62,9 +64,8 @@ def _of_others(target: Target, values: Sequence[float], case: Case) -> str:
     usual, peak = median(map(abs, values)), max(map(abs, values))
     unit = f" {target.unit.replace('¤', case.currency)}".rstrip()
     whose = "the case's prices and costs are" if target.name == "price" else "the case's own is"
-    # Power is worth a few times its fuel, so it has more room upwards.
-    if usual > _OFF_PRICE * max(known) * (3 if target.name == "price" else 1):
+    if usual > _FAR_OFF * max(known):
         return f"is about {usual:,.6g}{unit}, and {whose} at most {max(known):,.6g}"
-    if peak < median(known) / _OFF_PRICE:
+    if peak < median(known) / (_UNDER_ENERGY_PRICE if target.unit == "¤/MWh" else _FAR_OFF):
         return f"is at most {peak:.3g}{unit}, and {whose} about {median(known):,.6g}"
     return ""

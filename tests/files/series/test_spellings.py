@@ -255,3 +255,12 @@ def test_numbered_periods_fill_a_day_of_23_hours(series, count):
     found = series(text, timezone="Europe/London")
     assert (found.times[0].isoformat(), sum(found.hours)) == ("2026-03-29T00:00:00+00:00", 23)
     assert found.edge(count).isoformat() == "2026-03-30T00:00:00+01:00"
+
+
+@pytest.mark.parametrize(("header", "meant"), [("COP", "Pump.cop"), ("COP electrode", "Electrode.cop")])
+def test_a_bare_cop_is_not_the_electric_boilers(reading, plant, header, meant):
+    boiler = replace(plant.heat_pumps[0], name="Electrode", cop=0.99)
+    case = replace(plant, heat_pumps=(boiler, *plant.heat_pumps))
+    found = reading(two_rows(f"time;heat_demand;{header}", "2;3"), case=case)
+    assert [note.topic for note in found.notes if note.kind == "warning"] == [meant]
+    assert "Not used: " + repr(header) + "." in [note.text for note in found.notes]

@@ -210,7 +210,13 @@ def test_a_morning_ramp_is_no_meter(reading):
 
 @pytest.mark.parametrize(
     ("header", "usual", "odd"),
-    [("heat_demand", 12, 12_000), ("heat_demand", 1, 0.012), ("price", 90, 0.09), ("Gas.price", 30, 3)],
+    [
+        ("heat_demand", 12, 12_000),
+        ("heat_demand", 1, 0.012),
+        ("price", 90, 0.09),
+        ("Gas.price", 30, 3),
+        ("Gas.price", 350, 3500),
+    ],
 )
 def test_a_value_out_of_scale_is_warned_of(reading, plant, header, usual, odd):
     assert not warnings(reading(table(f"time;{header}", usual), case=plant))

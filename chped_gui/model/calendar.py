@@ -1,6 +1,5 @@
 """Outages, tariffs and corrections: rules that set a value in the periods that they match."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -64,12 +63,23 @@ class Rule(Freezing):
             yield "until", problem, "Widen the dates, or clear the months, weekdays or hours."
 
     def matches(self, timetable: Timetable) -> Flags:
+        found = np.zeros(len(timetable), np.bool_)
+        if (periods := self.periods(timetable)) is not None:
+            found[periods] = True
+        return found
+
+    def periods(self, timetable: Timetable) -> slice | Flags | None:
+        """An index to those that it matches, if any. A plain span takes no longer in a year than in a day."""
+        first = timetable.first_from(self.from_) if self.from_ else 0
+        end = timetable.first_from(self.until) if self.until else len(timetable)
+        if first is not None and end is not None and not (self.months or self.weekdays or self.hours):
+            return slice(first, end) if first < end else None
         found = self._recurs(timetable.clock)
         if self.from_:
-            found &= _is_from(timetable, self.from_)
+            found &= timetable.is_from(self.from_)
         if self.until:
-            found &= ~_is_from(timetable, self.until)
-        return found
+            found &= ~timetable.is_from(self.until)
+        return found if found.any() else None
 
     def _recurs(self, clock: NDArray[np.datetime64]) -> Flags:
         """Which of the times meet the months, weekdays and hours."""
@@ -84,11 +94,3 @@ class Rule(Freezing):
             begun, running = seconds >= start, seconds < end
             found &= begun & running if start < end else begun | running
         return found
-
-
-def _is_from(timetable: Timetable, time: datetime) -> Flags:
-    """A time with an offset is an instant, which tells the repeated hour of autumn from its twin."""
-    if time.tzinfo is None or timetable.times[0].tzinfo is None:
-        return timetable.clock >= np.datetime64(time.replace(tzinfo=None))
-    first = bisect_left(timetable.times, time.timestamp(), key=datetime.timestamp)
-    return np.arange(len(timetable)) >= first

@@ -1,5 +1,6 @@
 """The periods to plan, and the values that change from one to the next."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
@@ -9,7 +10,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model.arrays import Floats
+from chped_gui.model.arrays import Flags, Floats
 from chped_gui.model.errors import MAX_MAGNITUDE, InputError
 
 MAX_PERIODS = 200_000
@@ -56,6 +57,31 @@ class Timetable:
         return (
             last + length if last.tzinfo is None else (last.astimezone(UTC) + length).astimezone(last.tzinfo)
         )
+
+    def first_from(self, time: datetime) -> int | None:
+        """How many periods start before it. None if it is a time on the clock, and the clock ever goes back.
+
+        A time with an offset is an instant, which tells the repeated hour of autumn from its twin.
+        """
+        if time.tzinfo is None:
+            return None if self._rising is None else bisect_left(self._rising, time)
+        if self.times and self.times[0].tzinfo is not None:
+            return bisect_left(self._instants, time.timestamp())
+        return self.first_from(time.replace(tzinfo=None))
+
+    def is_from(self, time: datetime) -> Flags:
+        if (first := self.first_from(time)) is None:
+            return self.clock >= np.datetime64(time.replace(tzinfo=None))
+        return np.arange(len(self)) >= first
+
+    @cached_property
+    def _instants(self) -> list[float]:
+        return [time.timestamp() for time in self.times]
+
+    @cached_property
+    def _rising(self) -> list[datetime] | None:
+        """The clock, unless it goes back."""
+        return None if (self.clock[1:] < self.clock[:-1]).any() else self.clock.tolist()
 
     @cached_property
     def clock(self) -> NDArray[np.datetime64]:

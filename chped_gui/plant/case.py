@@ -84,12 +84,12 @@ class Case(Site):
     def least_format(self) -> int:
         return 2 if self.whole_plant else 1
 
-    def items(self) -> Iterator[Item]:
-        """The case itself, and each record in its sections."""
+    def items(self, *, calendar: bool = True) -> Iterator[Item]:
+        """The case itself, and each record in its sections. The calendar's may be thousands."""
         yield Item("case", None, self)
         for info in declared(Case):
             value = getattr(self, info.key)
-            if info.kind == "records":
+            if info.kind == "records" and (calendar or info.key != "calendar"):
                 yield from (Item(info.key, position, item) for position, item in enumerate(value))
             elif info.kind == "record" and value is not None:
                 yield Item(info.key, None, value)

@@ -196,16 +196,20 @@ def _reference_faults(items: list[Item], reviews: list[_Review]) -> Iterator[tup
 
 
 def _calendar_faults(case: Case) -> Iterator[tuple[Item, Fault]]:
-    names = Names(case) if case.calendar else None
+    if not case.calendar:
+        return
+    names = Names(case)
+    known = {name: names[name] for name in {rule.set for rule in case.calendar} if not names.fault(name)}
     for position, rule in enumerate(case.calendar):
-        assert names
-        item = Item("calendar", position, rule)
-        if fault := names.fault(rule.set):
-            yield item, ("set", *fault)
-        elif isinstance(rule.value, bool) and names[rule.set].info.kind != "flag":
-            yield item, ("value", f"{rule.set} is a number, not yes or no.", "Enter a number.")
-        elif remedy := names[rule.set].fault(rule.value):
-            yield item, ("value", f"{rule.set} cannot be {rule.value:g}.", remedy)
+        if rule.set not in known and (unknown := names.fault(rule.set)):
+            fault = "set", *unknown
+        elif isinstance(rule.value, bool) and known[rule.set].info.kind != "flag":
+            fault = "value", f"{rule.set} is a number, not yes or no.", "Enter a number."
+        elif remedy := known[rule.set].fault(rule.value):
+            fault = "value", f"{rule.set} cannot be {rule.value:g}.", remedy
+        else:
+            continue
+        yield Item("calendar", position, rule), fault
 
 
 def _unsupplied(case: Case, items: list[Item]) -> list[Item]:

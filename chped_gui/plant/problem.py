@@ -94,7 +94,7 @@ class Problem:
         idle = [
             f"{number} ({rule.set})"
             for number, rule in enumerate(self.case.calendar, 1)
-            if not rule.matches(self.timetable).any()
+            if rule.periods(self.timetable) is None
         ]
         if idle:
             more = f" and {len(idle) - _MOST_RULES_NAMED:,} more" if len(idle) > _MOST_RULES_NAMED else ""

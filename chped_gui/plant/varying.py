@@ -70,7 +70,7 @@ class Names:
     def __init__(self, case: Case) -> None:
         self.all = [
             Varying(name_of(item, info), item, info)
-            for item in case.items()
+            for item in case.items(calendar=False)
             for info in varying_fields(item.record)
         ]
         self._by_name: dict[str, list[Varying]] = defaultdict(list)
@@ -104,7 +104,7 @@ def overrides(case: Case, timetable: Timetable, *, calendar: bool = True) -> dic
     names = Names(case)
     values = {name: np.array(column, np.float64) for name, column in timetable.columns.items()}
     for rule in case.calendar if calendar else ():
-        if (periods := rule.matches(timetable)).any():
+        if (periods := rule.periods(timetable)) is not None:
             if rule.set not in values:
                 values[rule.set] = np.full(len(timetable), names[rule.set].value, np.float64)
             values[rule.set][periods] = rule.value

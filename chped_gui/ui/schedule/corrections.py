@@ -72,7 +72,8 @@ def fixed_output(output: float) -> dict[str, Value]:
 
 def orders(case: Case) -> list[Rule]:
     """The outages, forced runs and fixed outputs that bear on the timetable."""
-    spans = [(*rule.set.rpartition(".")[::2], rule) for rule in case.calendar if is_correction(rule)]
+    rules = [rule for rule in case.calendar if rule.set.endswith((OUTAGE, MUST_RUN, FLOOR, CAP))]
+    spans = [(*rule.set.rpartition(".")[::2], rule) for rule in rules if is_correction(rule)]
     floors = {(unit, rule.from_, rule.until) for unit, key, rule in spans if key == FLOOR}
     return [
         rule
@@ -80,7 +81,7 @@ def orders(case: Case) -> list[Rule]:
         if key == FLOOR
         or (key, rule.value) in ((OUTAGE, False), (MUST_RUN, True))
         or (key == CAP and (unit, rule.from_, rule.until) in floors)
-        if case.timetable and rule.matches(case.timetable).any()
+        if case.timetable and rule.periods(case.timetable) is not None
     ]
 
 
@@ -107,6 +108,8 @@ def first_difference(before: Case, after: Case) -> tuple[str, range] | None:
 
 def is_before(first: datetime, second: datetime) -> bool:
     """By the clock, unless both are instants."""
+    if first.tzinfo is None and second.tzinfo is None:
+        return first < second
     if first.tzinfo is None or second.tzinfo is None:
         return first.replace(tzinfo=None) < second.replace(tzinfo=None)
     return first.timestamp() < second.timestamp()
@@ -122,6 +125,8 @@ def _time(timetable: Timetable, edge: int) -> datetime:
 def _outside(rule: Rule, spans: list[tuple[datetime, datetime]]) -> list[Rule]:
     """What is left of a rule when these spans, which are in order, are cut out of it."""
     assert rule.from_ and rule.until
+    if not spans or not (is_before(spans[0][0], rule.until) and is_before(rule.from_, spans[-1][1])):
+        return [rule]
     parts, start = [], rule.from_
     for low, high in spans:
         if is_before(low, rule.until) and is_before(start, high):

@@ -26,7 +26,7 @@ Filled = Mapping[str, Sequence[tuple[datetime, datetime]]]
 
 def switched(case: Case) -> list[Item]:
     """All that is turned on and off, the units first."""
-    return [item for item in case.items() if isinstance(item.record, Producer)]
+    return [item for item in case.items(calendar=False) if isinstance(item.record, Producer)]
 
 
 def have_same_periods(first: Timetable, second: Timetable) -> bool:

@@ -42,7 +42,7 @@ def carried_over(case: Case, planned: Planned | None, end: int) -> Case:
     if planned is None or not end:
         return case
     problem = planned.plan.problem
-    places = {(item.section, item.name): item.position for item in case.items() if item.section != "calendar"}
+    places = {(item.section, item.name): item.position for item in case.items(calendar=False)}
     later = rolled_on(problem, ledger_of(planned.plan), end)
     for before, after in zip(problem.case.items(), later.items(), strict=True):
         if (

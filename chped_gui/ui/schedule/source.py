@@ -234,7 +234,7 @@ class SeriesSource(QObject):
 
 def _terms_of(case: Case) -> tuple[str, ...]:
     """What the meaning of a file's headers depends on."""
-    return case.currency, *(item.name for item in replace(case, calendar=()).items())
+    return case.currency, *(item.name for item in case.items(calendar=False))
 
 
 def _case_or_series(paths: Sequence[str], held: Held, case: Case) -> Held | str:

@@ -16,6 +16,7 @@ from chped_gui.schedule.methods.estimates import Estimate
 _FIRST_TANGENTS = 6
 _FIRST_TWO_SIDED_TANGENTS = 2
 _MOST_FIRST_PIECES = 40
+_SURROUNDING = np.append(0.0, np.outer([-1, 1], 0.3 / 1.6 ** np.arange(12)))
 _CONVEX_SHARE = 0.25
 """A tangent is cheap and a breakpoint is not, so a convex stretch is held to this share of the tolerance."""
 
@@ -101,6 +102,15 @@ class Relaxation:
     def piece_ends(self, k: int) -> list[float]:
         """Where one curve's pieces meet or end, in the first period."""
         return sorted({piece[end][0] for piece in self._estimates[k][0].curve.pieces for end in (0, -1)})
+
+    def surround(self, table: Floats) -> None:
+        """Start afresh, with tangents that are dense near a plan's table and ever sparser away from it."""
+        for of, curve, estimates in zip(
+            self.model.nonlinear, self.first_curves, self._estimates, strict=True
+        ):
+            offsets = (curve.knots[-1] - curve.knots[0]) * _SURROUNDING[:: 4 if curve.two_sided else 1]
+            for t, x in enumerate(of.argument(table).tolist()):
+                estimates[t] = Estimate(of, curve.with_knots((x + offsets).tolist()))
 
     def break_at(self, k: int, points: list[float]) -> None:
         """Start one curve afresh, with breakpoints at these points and at its valve points."""

@@ -13,6 +13,7 @@ from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QGuiApplication
 
 import chped_gui
+from chped_gui.solvers.boxes import search as boxes
 from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.dynamic import search as dynamic
 from chped_gui.solvers.kernel_cache import KernelCache
@@ -33,6 +34,7 @@ def import_everything() -> list[ModuleType]:
 def compile_kernels(modules: list[ModuleType]) -> None:
     wait_until_compiled()
     dynamic.compile_kernels()
+    boxes.compile_kernels()
     functions = {value for module in modules for value in vars(module).values() if is_jitted(value)}
     kernels = [function for function in functions if isinstance(function._cache, KernelCache)]
     if missed := [kernel.__name__ for kernel in kernels if not kernel.signatures]:

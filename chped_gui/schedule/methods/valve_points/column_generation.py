@@ -7,8 +7,7 @@ from chped_gui.formulation.program import ProgramBuilder
 from chped_gui.model.arrays import Floats
 from chped_gui.schedule.methods.relaxation import Relaxation
 from chped_gui.schedule.methods.valve_points.ramp_cuts import CutMultipliers, RampCuts
-from chped_gui.schedule.methods.valve_points.sources import sources_of
-from chped_gui.schedule.methods.valve_points.swaps import swaps_around
+from chped_gui.schedule.methods.valve_points.swaps import sources_of, swaps_around
 
 _FIRST_REGION = 2.5
 """How far a cut's multiplier may move in one round, as a share of the steepness of the cost's bulges."""

@@ -1,7 +1,7 @@
-"""Periods, then short blocks, solved apart.
+"""Periods solved apart, then joined by a path of boxes, by better multipliers and in short blocks.
 
 Valve points leave a gap in nearly every period. One search tree must close all of them at once, and
-grows as their product; blocks close them one after another.
+grows as their product; these close them one after another.
 """
 
 from dataclasses import replace
@@ -12,10 +12,13 @@ from chped_gui.formulation.highs import solve_program
 from chped_gui.model.arrays import Floats
 from chped_gui.schedule.methods.lagrangian import Blocks, Multipliers, Span
 from chped_gui.schedule.methods.search import Search
+from chped_gui.schedule.methods.valve_points.boxes import search_boxes
 from chped_gui.schedule.methods.valve_points.column_generation import MasterProblem
-from chped_gui.schedule.methods.valve_points.pairs import steer_pairs
 from chped_gui.schedule.methods.valve_points.ramp_cuts import ramp_cuts_of
 from chped_gui.schedule.methods.valve_points.shortest_path import cheapest_path
+
+_NEAR = 2.5
+"""Within so many times the gap that is asked for, tighter estimates alone may close it."""
 
 
 def decompose(search: Search, duals: Floats) -> None:
@@ -25,7 +28,9 @@ def decompose(search: Search, duals: Floats) -> None:
         return
     if not search.relaxation.has_breakpoints:
         return
-    blocks = _adjust_multipliers(search, _single_periods(search, duals))
+    blocks = _single_periods(search, duals)
+    search_boxes(search, duals)
+    blocks = _adjust_multipliers(search, blocks)
     for size in tuning.valve_point_blocks:
         if size < count and not search.is_over:
             _improve(search, blocks, size + 1)
@@ -45,13 +50,12 @@ def _solve_blocks(search: Search, blocks: Blocks, spans: list[Span]) -> None:
 def _single_periods(search: Search, duals: Floats) -> Blocks:
     blocks = Blocks(search.relaxation, Multipliers(duals))
     _solve_blocks(search, blocks, blocks.split)
-    _solve_blocks(search, blocks, blocks.loose(search.allowed_error))
+    if search.proof and search.proof.is_within(_NEAR * search.gap):
+        _solve_blocks(search, blocks, blocks.loose(search.allowed_error))
     dispatches: list[list[Floats]] = [[] for _ in blocks.split]
     for t, dispatch in blocks.dispatches():
         dispatches[t].append(dispatch)
     _piece_together(search, dispatches, duals)
-    if search.best and not search.is_over:
-        search.offer(steer_pairs(search.relaxation, search.best.table, lambda: search.is_out_of_time))
     return blocks
 
 

@@ -34,9 +34,11 @@ class Freezing:
 def _scalar(given: Any) -> Any:
     """NumPy's compare with a tuple as arrays do, and JSON cannot write them."""
     plain = given.item() if hasattr(given, "item") else given
+    if type(plain) in _SCALARS:
+        return plain
     if not isinstance(plain, Real):
         raise TypeError(f"give a number, not {type(given).__name__}")
-    return plain if type(plain) in _SCALARS else float(plain)
+    return float(plain)
 
 
 def _each(item_type: type, make: Callable[[Any], Any], items: Any) -> tuple[Any, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.plant.case import Case, Item
@@ -32,7 +32,7 @@ def with_references(case: Case, section: str, names: NewNames) -> Case:
     values = {
         f"{old}.{key}": None if new is None else f"{new}.{key}" for old, new in names.items() for key in keys
     }
-    case = _following(case, case, section, names)
+    case = cast("Case", _following(case, case, section, names))
     if any(rule.set in values for rule in case.calendar):
         rules = ((rule, values.get(rule.set, rule.set)) for rule in case.calendar)
         case = replace(case, calendar=tuple(replace(rule, set=name) for rule, name in rules if name))
@@ -46,7 +46,8 @@ def dependants(case: Case, section: str, names: Collection[str]) -> list[Item]:
     """The items that cannot do without one of these."""
 
     def needs(record: Any) -> bool:
-        for info in _leads(type(record), section):
+        record_type: type = type(record)
+        for info in _leads(record_type, section):
             value = getattr(record, info.key)
             if (
                 value in names
@@ -72,7 +73,8 @@ def _leads(record_type: Any, section: str) -> tuple[FieldInfo, ...]:
 def _following(record: Any, case: Case, section: str, names: NewNames) -> Any:
     """None if the record is left with nothing to apply to."""
     changes: dict[str, Any] = {}
-    for info in _leads(type(record), section):
+    record_type: type = type(record)
+    for info in _leads(record_type, section):
         value = new = getattr(record, info.key)
         if not value:
             continue

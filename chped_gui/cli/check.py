@@ -7,11 +7,13 @@ from chped_gui.cli import options
 from chped_gui.cli.console import print_json
 from chped_gui.cli.report import money, print_dispatch, print_facts, print_heading, scope_facts
 from chped_gui.cli.scope import add_scope, scoped
-from chped_gui.cli.series_options import add_table_arguments
+from chped_gui.cli.series_options import add_table_arguments, table_choices
 from chped_gui.files.results.dispatch_export import evaluation_to_dict
 from chped_gui.files.results.dispatch_table import read_dispatch
 from chped_gui.files.results.plan_table import sheet_by_period
+from chped_gui.files.series.choices import Choices
 from chped_gui.files.tables.reader import read_tables
+from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation, evaluate
 
@@ -48,7 +50,12 @@ def run(args: argparse.Namespace) -> int:
 
         return review.run(args, case, sheet)
     case = scoped(case, args)
-    evaluation = evaluate(case, read_dispatch(args.dispatch, case), args.tolerance)
+    evaluation = evaluate(case, read_dispatch(args.dispatch, case, encoding=args.encoding), args.tolerance)
+    if table_choices(args) != Choices(encoding=args.encoding):
+        raise InputError(
+            f"{args.dispatch} has a row for each unit, but flags such as --day, --column and --decimal are "
+            "for a table with a row for each period. Leave them out."
+        )
     if args.json:
         print_json(_to_dict(case, evaluation, args.tolerance))
     else:

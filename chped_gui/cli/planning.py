@@ -77,15 +77,19 @@ def request_from_arguments(args: argparse.Namespace) -> Request:
         raise InputError(
             f"{args.case} has no timetable. Give a series file after it, or save one with --save."
         )
-    for flag, name in (("power", "power_demand"), ("heat", "heat_demand")):
-        if getattr(args, flag) is not None and name in timetable.columns:
-            say(
-                f"Warning: --{flag} has no effect, since the series gives the {name}. Use --set {name}=VALUE."
-            )
+    for flag, name in overruled_flags(args, timetable, "power", "heat"):
+        say(f"Warning: {flag} has no effect, since the series gives the {name}. Use --set {name}=VALUE.")
     for setting in args.set:
         name, value = name_and_value(setting, "--set", "Gas.price=45")
         case, timetable = changed(case, timetable, name, Change.parse(value))
     return Request(case, timetable, own, whole, warnings)
+
+
+def overruled_flags(args: argparse.Namespace, timetable: Timetable, *flags: str) -> list[tuple[str, str]]:
+    """Each flag that replaced a number of the case, with the column that replaces it in turn."""
+    names = {"power": "power_demand", "heat": "heat_demand", "price": "price"}
+    given = (flag for flag in flags if getattr(args, flag) is not None)
+    return [(f"--{flag}", names[flag]) for flag in given if names[flag] in timetable.columns]
 
 
 def _chosen_days(args: argparse.Namespace, saved: Timetable) -> Timetable:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from chped_gui.cli.console import INTERRUPTED, print_json, print_table, stop_on_interrupt
-from chped_gui.cli.planning import run_plan, saved_timetable
+from chped_gui.cli.console import INTERRUPTED, print_json, print_table, say, stop_on_interrupt
+from chped_gui.cli.planning import overruled_flags, run_plan, saved_timetable
 from chped_gui.cli.report import fixed, print_facts, print_heading
 from chped_gui.cli.series_options import asking_by_flags, table_choices
 from chped_gui.files.results.plan_table import read_readings
@@ -41,6 +41,8 @@ def run(args: argparse.Namespace, case: Case, sheet: Sheet) -> int:
         case = replace(case, market=replace(case.market, price=args.price))
     with asking_by_flags():
         done = review(case, read_readings(sheet, case, table_choices(args)), args.tolerance)
+    for flag, name in overruled_flags(args, done.problem.timetable, "power", "heat", "price"):
+        say(f"Warning: {flag} has no effect, since the table or the case's timetable gives the {name}.")
     with stop_on_interrupt() as should_stop:
         best = best_beside(done, run_plan(done.problem.case, done.problem.timetable, args, should_stop))
     notes = [

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -100,7 +100,9 @@ def _periods_before(text: str, timetable: Timetable) -> int:
     except ValueError:
         raise InputError(f"--at {text!r} is not a time. Write it as '2026-01-13 00:00'.") from None
     later = (k for k in range(1, len(timetable) + 1) if timetable.edge(k).time() == clock)
-    return next(later, None) or edge_at(timetable, datetime.combine(timetable.times[0].date(), clock))
+    first = timetable.times[0]
+    day = first.date() + timedelta(days=clock < first.time())
+    return next(later, None) or edge_at(timetable, datetime.combine(day, clock))
 
 
 def _write_next(path: str, request: Request, plan: Plan, end: int, european: bool) -> None:

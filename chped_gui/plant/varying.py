@@ -94,7 +94,8 @@ class Names:
         if found:
             return None
         owner = name.rpartition(".")[0]
-        own = [known for known in self._by_name if owner and known.startswith(f"{owner}.")]
+        own = [v.name for v in self.all if name == f"{v.item.section}.{v.info.key}"]
+        own = own or [known for known in self._by_name if owner and known.startswith(f"{owner}.")]
         nearest = get_close_matches(name[:300], own or list(self._by_name), 1, 0.0)[0]
         return f"{name[:300]!r} is not a value that can vary.", f"The nearest is {nearest!r}."
 

@@ -54,6 +54,7 @@ def test_the_next_case_keeps_the_days_that_were_not_planned_and_nothing_of_set(d
         ("schedule town.json --save a.json --next a.json", "both write"),
         ("schedule town.json --report a.txt", ".pdf"),
         ("schedule town.json --set Gas.prize=4", "Gas.price"),
+        ("schedule town.json --set market.price=4", "nearest is 'price'"),
         ("schedule town.json --set Gas.price", "not understood"),
         ("schedule town.json --day 2027-01-01", "2026-01-12"),
         ("schedule town.json --timezone UTC", "--timezone"),
@@ -65,6 +66,13 @@ def test_bad_usage_is_refused_and_writes_nothing(day, line, words):
     status, out, err = day(*line.split())
     assert (status, out, sorted(os.listdir())) == (2, "", ["tank.json", "town.json"])  # noqa: PTH208
     assert words in err
+
+
+def test_a_time_of_day_is_sought_past_midnight(day):
+    times = ["2026-01-12 23:00", "2026-01-13 00:00"]
+    save_case(town(timetable=replace(series(heat=[5, 5]), times=times)), "night.json")
+    status, _, err = day("schedule", "night.json", "--next", "n.json", "--at", "00:30")
+    assert (status, "No period begins at 2026-01-13 00:30" in err) == (2, True)
 
 
 def test_ctrl_c_gives_the_plan_so_far_and_its_files(day, monkeypatch):

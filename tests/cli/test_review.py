@@ -34,6 +34,21 @@ def test_an_exported_plan_checks_at_its_own_cost(day, name):
         assert (checked["cost"], checked["best_cost"]) == pytest.approx((plan["cost"],) * 2, abs=1e-5)
 
 
+def test_a_flag_that_is_not_followed_does_not_pass_in_silence(day):
+    err = day("check", "town.json", meter(ONE_HOUR_SHORT), "--price", 5, "--heat", 1, "--power", 0)[2]
+    assert [line.split()[1] for line in err.splitlines()] == ["--heat", "--price"]
+    Path("hour.csv").write_text("unit,power_mw,heat_mwth\nEngine,0,0\nBoiler,0,0\n")
+    status, out, err = day("check", "town.json", "hour.csv", "--decimal", "comma")
+    assert (status, out, "a row for each unit" in err) == (2, "", True)
+
+
+def test_a_dispatch_is_read_in_the_code_page_that_is_given(day):
+    save_case(town(units=[replace(BOILER, name="Λέβητας")]), "c.json")
+    Path("hour.csv").write_text("unit,power_mw,heat_mwth\nΛέβητας,0,2\n", "cp737")
+    status, checked, err = day("check", "c.json", "hour.csv", "--heat", 2, "--encoding", "cp737", "--json")
+    assert (status, err, checked["cost"]) == (0, "", 60)
+
+
 def test_a_workbook_brings_its_values_whatever_their_owners_are_called(day):
     gas = "Gas (EUR/MWh)"
     units = [replace(ENGINE, name="price", fuel=gas), replace(BOILER, fuel=gas)]

@@ -44,9 +44,9 @@ _VARIABLE = re.compile(r"([phq])([1-9]\d{0,3})")
 _SUMMARY = re.compile(r"(total|sum|power|heat|transmission)?(loss|losses|cost|demand|power|heat|pl)")
 
 
-def read_dispatch(path: str | Path, case: Case) -> Dispatch:
+def read_dispatch(path: str | Path, case: Case, *, encoding: str | None = None) -> Dispatch:
     """From a CSV or XLSX file with the columns unit, power_mw and heat_mwth, under any usual header."""
-    return _from_tables(read_tables(path), str(path), case)
+    return _from_tables(read_tables(path, encoding=encoding), str(path), case)
 
 
 def dispatch_from_text(text: str, case: Case) -> Dispatch:

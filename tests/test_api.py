@@ -90,9 +90,13 @@ def test_a_timetable_takes_times_as_programs_hold_them():
     texts = ["2026-01-12 00:00", "2026-01-12 01:00"]
     timetable = Timetable(np.array(texts, "datetime64[ns]"), np.int64(1), {"price": np.arange(2)})
     assert timetable == Timetable(texts, [1, 1], {"price": (0, 1)})
+    assert timetable == Timetable([timetable.times[0], texts[1]], 1, {"price": (0, 1)})
+    require_valid_timetable(Timetable(["2026-10-25 02:45", "2026-10-25 02:00"], 0.25))
     assert timetable.edge(2).isoformat() == "2026-01-12T02:00:00"
     for times, prices, words in (
         (texts[::-1], [1, 2], "in order"),
+        ([texts[0], "2026-01-12 00:15"], [1, 2], "period of 1 h"),
+        ([f"{texts[0]}+01:00"] * 2, [1, 2], "period of 1 h"),
         (["noon", "one"], [1, 2], "noon"),
         (texts, [1, None], "price"),
     ):
@@ -112,5 +116,8 @@ def test_a_program_keeps_a_plan_and_rolls_on(tmp_path):
     plan = planned(case, case.timetable)
     chped_gui.save_case(chped_gui.keep_plan(case, plan), tmp_path / "kept.json")
     assert load_case(tmp_path / "kept.json").plan
+    assert chped_gui.roll_on(plan, plan.periods[0].time.date()) == chped_gui.roll_on(plan, 0)
+    with pytest.raises(InputError, match="not a time"):
+        chped_gui.roll_on(plan, 1.5)
     later = chped_gui.roll_on(plan, "2026-01-12 02:00")
     assert planned(later, later.timetable).cost == pytest.approx(sum(p.cost for p in plan.periods[2:]))

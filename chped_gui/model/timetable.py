@@ -18,6 +18,7 @@ ROUNDING_H = 1e-9
 """Three periods of 20 minutes make an hour, although their sum in floating point may not."""
 
 _SHORTEST_H = 1e-4
+_SLACK_H = 1 / 60
 _EPOCH = datetime(1970, 1, 1).toordinal()
 
 
@@ -99,7 +100,7 @@ class Timetable:
 
 def _times(given: Iterable[object]) -> tuple[datetime, ...]:
     times = tuple(given)
-    if all(type(time) is datetime for time in times[:1]):
+    if set(map(type, times)) <= {datetime}:
         return cast("tuple[datetime, ...]", times)
     try:
         return tuple(datetime.fromisoformat(str(time)) for time in times)
@@ -126,13 +127,6 @@ def require_valid_timetable(timetable: Timetable) -> Timetable:
     count = len(timetable)
     if not 0 < count <= MAX_PERIODS:
         raise InputError(f"The series has {count:,} periods. Choose from 1 to {MAX_PERIODS:,}.")
-    # Where the clocks go back, a start is less than an hour before the one that it follows.
-    for t in np.flatnonzero(np.diff(timetable.clock) <= np.timedelta64(-1, "h")):
-        first, second = timetable.times[t : t + 2]
-        if not (first.tzinfo and second.tzinfo and first.timestamp() < second.timestamp()):
-            raise InputError(
-                f"The series has {time_label(second)} after {time_label(first)}. Give the periods in order."
-            )
     columns = [("length in hours", timetable.hours, _SHORTEST_H)]
     for name, column in timetable.columns.items():
         columns.append((name if "." in name else name.replace("_", " "), column, -MAX_MAGNITUDE))
@@ -148,4 +142,21 @@ def require_valid_timetable(timetable: Timetable) -> Timetable:
                 f"The {label} at {time_label(timetable.times[t])} is {values[t]:g}. "
                 f"Enter a number from {lowest:g} to {MAX_MAGNITUDE:g}."
             )
+    _require_in_turn(timetable)
     return timetable
+
+
+def _require_in_turn(timetable: Timetable) -> None:
+    """Periods that overlap would be paid for twice. Times without an offset may repeat an hour."""
+    apart_h = np.diff(timetable.clock) / np.timedelta64(1, "h")
+    for t in np.flatnonzero(apart_h < timetable.lengths[:-1] - _SLACK_H):
+        (first, second), hours = timetable.times[t : t + 2], timetable.hours[t]
+        if first.tzinfo and second.tzinfo:
+            if (second.timestamp() - first.timestamp()) / 3600 >= hours - _SLACK_H:
+                continue
+        elif abs(apart_h[t] + 1 - hours) <= _SLACK_H:
+            continue
+        raise InputError(
+            f"The series has {time_label(second)} after a period of {hours:g} h from {time_label(first)}. "
+            "Give the periods in order, each no longer than the time until the next."
+        )

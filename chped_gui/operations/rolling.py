@@ -32,12 +32,12 @@ class StateValue:
     value: Any
 
 
-def roll_on(plan: Plan, at: int | datetime | str | None = None, measured: Measured | None = None) -> Case:
+def roll_on(plan: Plan, at: int | date | str | None = None, measured: Measured | None = None) -> Case:
     """The case as the plan leaves it at its end, at a time or after `at` periods, with the periods left."""
     ledger, timetable = ledger_of(plan), plan.problem.timetable
-    if isinstance(at, str):
+    if not isinstance(at, int | np.integer | datetime | None):
         try:
-            at = datetime.fromisoformat(at)
+            at = datetime.fromisoformat(str(at))
         except ValueError:
             raise InputError(f"{at!r} is not a time. Write it as '2026-01-13 00:00'.") from None
     end = len(timetable) if at is None else edge_at(timetable, at) if isinstance(at, datetime) else at

@@ -182,7 +182,7 @@ def _data_rows(sheet: Sheet, timing: TimeColumns, rows: list[int]) -> tuple[list
         cells = sheet.table.rows[sheet.first_row + row]
         label = next(cell for cell in cells if cell is not None)
         if looks_like_number(label):
-            label = next((cells[c.index] for c in timing.columns if isinstance(cells[c.index], str)), label)
+            label = next((text for c in timing.columns if isinstance(text := cells[c.index], str)), label)
         if times and times[row] is not None:
             kept.append(row)
         elif isinstance(label, str) and may_be_summary(label):

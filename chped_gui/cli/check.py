@@ -39,6 +39,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     day = parser.add_argument_group(
         "a table with a row for each period", "An exported plan, or a meter file."
     )
+    day.add_argument(
+        "--same-levels",
+        action="store_true",
+        help="take the levels that the table leaves in the stores as their final levels",
+    )
     options.add_plan_limits(day)
     add_table_arguments(day, "'Engine 1 power=M1 P (kW)'")
 
@@ -51,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         return review.run(args, case, sheet)
     case = scoped(case, args)
     evaluation = evaluate(case, read_dispatch(args.dispatch, case, encoding=args.encoding), args.tolerance)
-    if table_choices(args) != Choices(encoding=args.encoding):
+    if args.same_levels or table_choices(args) != Choices(encoding=args.encoding):
         raise InputError(
             f"{args.dispatch} has a row for each unit, but flags such as --day, --column and --decimal are "
             "for a table with a row for each period. Leave them out."

@@ -9,7 +9,7 @@ from chped_gui.equipment.fuel import Fuel
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.calendar import Rule
 from tests.operations.town import BEST, BOILER, DAY, ENGINE, town
-from tests.schedule.plants import planned
+from tests.schedule.plants import planned, tank
 
 PLANS = Path(__file__).parent.parent / "data" / "plans-2"
 ANSWERS = json.loads((PLANS / "answers.json").read_text())
@@ -47,6 +47,16 @@ def test_a_dispatch_is_read_in_the_code_page_that_is_given(day):
     Path("hour.csv").write_text("unit,power_mw,heat_mwth\nΛέβητας,0,2\n", "cp737")
     status, checked, err = day("check", "c.json", "hour.csv", "--heat", 2, "--encoding", "cp737", "--json")
     assert (status, err, checked["cost"]) == (0, "", 60)
+
+
+def test_a_day_that_drew_on_its_tank_is_held_against_a_plan_that_may_too(day):
+    save_case(town(storages=[tank(20, 5, initial_mwh=8)]), "c.json")
+    table = meter(["0,0,0,5", "4,5,0,0", "4,5,0,0", "0,0,5,0"], f"{HEADER},Tank discharging")
+    answers = [day("check", "c.json", table, "--json", *flags) for flags in ([], ["--same-levels"])]
+    assert [(status, found["cost"], round(found["best_cost"], 6)) for status, found, _ in answers] == [
+        (1, BEST - 150, BEST),
+        (0, BEST - 150, BEST - 150),
+    ]
 
 
 def test_a_workbook_brings_its_values_whatever_their_owners_are_called(day):

@@ -16,6 +16,7 @@ from chped_gui.files.series.sheet import Column, Sheet, is_missing
 from chped_gui.files.series.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.time_columns import TimeColumns, choose_time, local_beside
 from chped_gui.files.series.zones import COMMON_ZONES, clock_change, zone_named
+from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
 from chped_gui.files.tables.summaries import may_be_summary
@@ -180,7 +181,7 @@ def _data_rows(sheet: Sheet, timing: TimeColumns, rows: list[int]) -> tuple[list
     kept, notes = [], []
     for row in rows:
         cells = sheet.table.rows[sheet.first_row + row]
-        label = next(cell for cell in cells if cell is not None)
+        label: Cell = next(cell for cell in cells if cell is not None)
         if looks_like_number(label):
             label = next((text for c in timing.columns if isinstance(text := cells[c.index], str)), label)
         if times and times[row] is not None:

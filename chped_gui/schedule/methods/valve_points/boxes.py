@@ -35,7 +35,8 @@ _MOST_OUTPUTS = 15_000_000
 _MOST_LINES = 5000
 """Periods times units, each of which may take 50 kB."""
 _SPARE_WORK = 300_000
-"""So many boxes are still gone through once the gap is closed, since that often finds a cheaper plan."""
+"""Where the boxes have given a far cheaper plan, so many are still gone through once the gap is closed."""
+_FAR_CHEAPER = 0.5
 
 
 def search_boxes(search: Search, duals: Floats) -> None:
@@ -95,6 +96,8 @@ def _first_boxes(
 
 
 def _refine(search: Search, boxes: "BoxSearch", variables: list[int], *, is_true_bound: bool) -> None:
+    assert search.best
+    first_cost = search.best.cost
     leniencies, work, spare = itertools.cycle(_LENIENCIES), 0, _SPARE_WORK
     reviewed_work, reviewed_bound = 0, -math.inf
 
@@ -115,7 +118,8 @@ def _refine(search: Search, boxes: "BoxSearch", variables: list[int], *, is_true
         )
         if is_true_bound:
             search.raise_bound(path.bound)
-        if path.outputs is None:
+        is_fruitful = search.best.cost < first_cost - _FAR_CHEAPER * search.allowance
+        if path.outputs is None or (search.is_over and not is_fruitful):
             return
         lacking = search.best.cost - search.allowance - path.bound
         work, spare = work + boxes.size, spare - boxes.size * (search.is_over or lacking <= 0)

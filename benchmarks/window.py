@@ -169,9 +169,10 @@ def schedule_steps(window):
         table.table.go_to(number * periods // STEPS, 0)
         table.model.setData(table.table.currentIndex(), str(10 + number / 10))
 
-    def scale(number):
-        first = number * max(0, periods - 168) // STEPS
-        table.go_to("price", range(first, min(first + 168, periods)))
+    def scale(cells, number):
+        view.tabs.setCurrentWidget(table)
+        first = number * max(0, periods - cells) // STEPS
+        table.go_to("price", range(first, min(first + cells, periods)))
         table.model.scale(table.table.selected_cells(), 1.05)
 
     def edit_plant(number):
@@ -191,10 +192,11 @@ def schedule_steps(window):
         "choose a period": lambda number: view.charts.period_chosen.emit(number * periods // STEPS),
         "scroll the table": scroll_table,
         "correct a cell": correct,
-        "scale up to a week of cells": scale,
+        "scale a day of cells": partial(scale, 24),
         "edit the plant, with the charts in view": edit_plant,
         "mark an outage": mark_outage,
         "undo": lambda number: window.menus.undo.trigger(),
+        f"scale {STEPS} weeks in turn, a rule for each hour": partial(scale, 168),
     }
 
 

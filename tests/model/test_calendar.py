@@ -54,6 +54,20 @@ def test_only_an_offset_tells_the_repeated_hour_from_its_twin():
     assert matched(night, from_="2026-10-25 02:00+01:00", until="2026-10-25 03:00+01:00") == [2]
 
 
+@given(
+    hours=st.sampled_from([0.25, 1]),
+    ends=st.tuples(st.integers(0, 30), st.integers(0, 30)),
+    zone=st.sampled_from([None, UTC]),
+)
+def test_a_plain_span_holds_on_the_clock_or_as_instants_when_the_clock_goes_back(hours, ends, zone):
+    night = periods(datetime(2026, 10, 24, 23, tzinfo=UTC), 16, hours)
+    first, end = (datetime(2026, 10, 24, 22, tzinfo=zone) + k * timedelta(minutes=20) for k in ends)
+    times = [time.astimezone(UTC) if zone else time.replace(tzinfo=None) for time in night.times]
+    assert matched(night, from_=first, until=end) == [
+        k for k, time in enumerate(times) if first <= time < end
+    ]
+
+
 def test_rules_win_over_the_series_and_later_rules_over_earlier_ones():
     timetable = periods(datetime(2026, 1, 16), 4, price=[1, 2, 3, 4])
     rules = [

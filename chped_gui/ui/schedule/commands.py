@@ -45,6 +45,7 @@ class Commands(QToolBar):
         self.pin.triggered.connect(self._pin)
         self.what_if = menu_button("What if", "Compare with a plan for another value", self._list_questions)
         self.addWidget(self.what_if)
+        self.what_if.setAutoRaise(False)
         self.addSeparator()
         self.print = self._add("Print…", "", "The chosen day on one page, as PDF (Ctrl+P)", None)
         self.setContentsMargins(0, 0, 0, 0)

@@ -1,14 +1,16 @@
 """Planning in the background. A plan goes into the document, and is checked when it comes from there."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.keeping import plan_text, restore_plan
+from chped_gui.operations.sums import ledger_of
 from chped_gui.plant.case import Case
 from chped_gui.schedule.plan import Plan, PlanProgress
 from chped_gui.schedule.solve import plan_schedule
@@ -41,6 +43,11 @@ class Planned:
     @property
     def timetable(self) -> Timetable:
         return self.plan.problem.timetable
+
+    @cached_property
+    def total(self) -> Callable[[str], float]:
+        """Of an account. The card asks after every edit."""
+        return cache(ledger_of(self.plan).total)
 
     def answers(self, case: Case) -> bool:
         return self.is_exact and self._question == question_of(case)

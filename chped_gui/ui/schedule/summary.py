@@ -79,12 +79,13 @@ class Summary(FigureCard):
         if ledger is None:
             self.say(verdict, tone, "No plan", remark)
             return
-        sums = {name: ledger.total(name) for name in accounts.MONEY}
+        sums = {name: planned.total(name) for name in accounts.MONEY}
         sold, bought, starts, co2 = map(
-            ledger.total, (accounts.SOLD, accounts.BOUGHT, accounts.STARTS, accounts.CO2)
+            planned.total, (accounts.SOLD, accounts.BOUGHT, accounts.STARTS, accounts.CO2)
         )
-        amount = partial(money, unit=currency, like=max(map(abs, (ledger.cost, *sums.values()))))
-        self.say(verdict, tone, amount(ledger.cost), remark)
+        cost = plan.cost or 0.0
+        amount = partial(money, unit=currency, like=max(map(abs, (cost, *sums.values()))))
+        self.say(verdict, tone, amount(cost), remark)
         parts = [f"{accounts.MONEY[name]}: {amount(value)}" for name, value in sums.items() if value]
         self.headline.setToolTip(tooltip("\n".join(["The cost, net of sales", *parts])))
         shade: Tone = "muted" if stale else "plain"

@@ -138,8 +138,11 @@ class TableView(QTableView, Pending):
         else:
             super().keyPressEvent(event)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def paint_cells(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.paint_cells(event)
         self._fade_cut_column()
         if not self.source.rowCount():
             with QPainter(self.viewport()) as painter:

@@ -56,3 +56,16 @@ def test_nothing_is_cut_at_the_least_size_and_the_rows_grow_back(desk):
 def test_a_low_panel_has_a_scale(qapp, low, high):
     ((_, ticks),) = ValueAxis().tickValues(low, high, 36)
     assert 2 <= len(ticks) <= 4
+
+
+def test_the_table_paints_its_figures_marks_and_selection(desk):
+    desk.load(hourly("heat_demand", 5, lambda k: (5, 5, 5, 7, 5)[k]))
+    table = desk.turn_to("Table").table
+    desk.correct("heat_demand", 4, "6")
+    table.go_to(0, 0)
+    picture = table.viewport().grab().toImage()
+    cells = [picture.copy(table.visualRect(table.model().index(row, 0))) for row in range(5)]
+    backs = [cell.pixelColor(3, 3) for cell in cells]
+    assert backs[1] == backs[3] and cells[1] != cells[3]
+    assert backs[2] == colours.paper() and backs[4] == colours.tint("warning", 0.3)
+    assert backs[0].blue() > backs[0].red() + 50

@@ -127,11 +127,11 @@ def hue_of(owner: Owner | None, hues: Mapping[Owner, Hue]) -> Hue:
 def mean_between(values: Floats, edges: Floats, cuts: NDArray[np.intp]) -> Floats:
     """The mean over time from each of the edges numbered `cuts` to the next, of the values that there are."""
     own, starts = slice(cuts[0], cuts[-1]), cuts[:-1] - cuts[0]
-    hours = np.where(np.isnan(values[own]), 0.0, np.diff(edges[cuts[0] : cuts[-1] + 1]))
+    values, hours = values[own], np.diff(edges[cuts[0] : cuts[-1] + 1])
+    if (is_empty := np.isnan(values)).any():
+        values, hours = np.where(is_empty, 0.0, values), np.where(is_empty, 0.0, hours)
     with np.errstate(invalid="ignore"):
-        means: Floats = np.add.reduceat(np.nan_to_num(values[own]) * hours, starts) / np.add.reduceat(
-            hours, starts
-        )
+        means: Floats = np.add.reduceat(values * hours, starts) / np.add.reduceat(hours, starts)
     return means
 
 

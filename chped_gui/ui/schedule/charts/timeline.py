@@ -107,6 +107,7 @@ class ScheduleCharts(Plot):
         self._takes_orders = takes_orders
         self._cuts: NDArray[np.intp] | None = None
         self._arrangement: object = None
+        self._drawn: tuple[ChartData, object] | None = None
         self._hours: Sequence[float] = (0.0, 1.0)
         self._drag: tuple[int, QPoint] | None = None
         self.setStatusTip("Click a period to see it. Scroll to zoom, drag to pan, double-click to reset.")
@@ -165,9 +166,13 @@ class ScheduleCharts(Plot):
         self._arrange(data)
         inputs = self.rows.inputs
         filled = spans_of(inputs.is_any_filled, data.edges) if inputs else np.zeros((0, 2))
-        for strip, content in zip(self._strips, self.shown, strict=False):
-            strip.draw(content, data, self._cuts)
-            strip.shade(filled)
+        # An edit leaves the plan as it is, and changes only the orders on its rows.
+        look = self._cuts.tobytes(), filled.tobytes(), self.size(), self._arrangement, colours.paper()
+        if self._drawn is None or self._drawn[0] is not data or self._drawn[1] != look:
+            self._drawn = data, look
+            for strip, content in zip(self._strips, self.shown, strict=False):
+                strip.draw(content, data, self._cuts)
+                strip.shade(filled)
         orders = self.rows.draw(data, self._cuts, _AXIS_PX - 8)
         own = [(*p.stack, *p.lines, *p.levels) for p in self.shown if not p.has_own_keys]
         named = {(isinstance(hue, float), hue, name) for layers in own for name, hue, _ in layers}

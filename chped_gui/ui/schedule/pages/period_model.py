@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QFont
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QFont, QFontMetrics
 
 from chped_gui.formulation import accounts
 from chped_gui.model.arrays import Flags, Floats
@@ -16,6 +16,7 @@ from chped_gui.model.errors import USABLE, InputError, is_usable
 from chped_gui.model.fields import FieldInfo
 from chped_gui.model.money import money_decimals
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER
+from chped_gui.model.timetable import Timetable
 from chped_gui.operations.sums import ledger_of
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Varying
@@ -29,6 +30,7 @@ from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.text import exact, fixed, tooltip
 
 _MOST_DECIMALS = 3
+_SIZE_HINT = Role.SizeHintRole.value
 _PLAN_INFO = FieldInfo(key="", label="", unit="", description="", kind="number", required=True, default=None)
 
 
@@ -101,6 +103,16 @@ def _results(planned: Planned) -> list[_Result]:
     return [*results, _Result("", "Cost", plan.currency, cost, money_decimals(abs(cost).max()))]
 
 
+def _head_size(timetable: Timetable) -> QSize:
+    """That holds any period's name. Where the clock goes back, that has the zone's name too."""
+    back = np.flatnonzero(timetable.clock[1:] <= timetable.clock[:-1])[:1]
+    names = [
+        period_name(timetable, int(row))
+        for row in (*back, *range(0, len(timetable), len(timetable) // 12 + 1))
+    ]
+    return QSize(max(QFontMetrics(QFont()).horizontalAdvance(f" {name} 00") for name in names), 1)
+
+
 def _price_label(network: str) -> str:
     return {POWER: "power price", MAIN: "heat price"}.get(network, f"{network} price")
 
@@ -117,6 +129,7 @@ class PeriodModel(GridModel):
         self.is_stale = False
         self.columns: list[_Input] = []
         self._added: list[str] = []
+        self._head_size = QSize()
         self._roles[Role.FontRole.value] = self._font
         document.replaced.connect(self._forget)
 
@@ -130,6 +143,7 @@ class PeriodModel(GridModel):
         self.inputs, self.planned, self.is_stale = inputs, planned, stale
         self.columns = []
         if inputs is not None:
+            self._head_size = _head_size(inputs.timetable)
             always = [name for name, value in inputs.constants.items() if value]
             main = [
                 name for name in (*inputs.demands.values(), PRICE) if name in always or inputs.is_varied(name)
@@ -212,6 +226,8 @@ class PeriodModel(GridModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
+            if role == _SIZE_HINT:
+                return self._head_size  # Or each edit would measure two hundred of them.
             return (
                 f" {self.row_name(section)} "
                 if role == Role.DisplayRole and section < self._shape[0]
@@ -240,6 +256,13 @@ class PeriodModel(GridModel):
 
     def is_corrected(self, row: int, column: int) -> bool:
         return column < len(self.columns) and bool(self.columns[column].is_corrected[row])
+
+    def is_plain(self, row: int, column: int) -> bool:
+        """Whether the cell is its text and no more."""
+        if self._refusal or column >= len(self.columns):
+            return not self._refusal
+        own = self.columns[column]
+        return not (own.info.kind == "flag" or own.is_corrected[row] or own.is_filled[row])
 
     def _forget(self) -> None:
         self._added = []

@@ -9,11 +9,11 @@ from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Index
 from chped_gui.ui.schedule.pages.page import Page
 from chped_gui.ui.schedule.pages.period_model import PeriodModel
+from chped_gui.ui.schedule.pages.period_table import PeriodTable
 from chped_gui.ui.schedule.pickers import fill_with_values, menu_button
 from chped_gui.ui.widgets.clipboard import typed_number
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row
-from chped_gui.ui.widgets.table_view import TableView
 
 _HINT = "Type or paste over the inputs, whose headers are blue."
 
@@ -22,7 +22,7 @@ class TablePage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.model = PeriodModel(document)
-        self.table = TableView(self.model, "Inputs and plan by period")
+        self.table = PeriodTable(self.model, "Inputs and plan by period")
         self.table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.table.horizontalHeader().setDefaultAlignment(
             Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom

@@ -23,6 +23,7 @@ from chped_gui.solvers.interface import Result
 from chped_gui.ui.audit.day import DayAudit
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.wording import some_of
+from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
@@ -171,7 +172,7 @@ class AuditView(View):
             return _Audited(source, outputs, dispatch.settings)
 
         if self.document.errors:
-            self.failed.emit(f"Correct the case first. {self.document.errors[0]}")
+            self.failed.emit(f"Correct the case first. {spelt_out(self.document.errors[0])}")
         else:
             self.reader.start(job)
 
@@ -190,7 +191,7 @@ class AuditView(View):
     def _follow_day(self, *, again: bool = False) -> None:
         if self._day_sheet and self.isVisible():
             if self.document.errors:
-                self.day.show_problem(f"Correct the case first. {self.document.errors[0]}")
+                self.day.show_problem(f"Correct the case first. {spelt_out(self.document.errors[0])}")
             else:
                 tolerance = _TOLERANCES[self.tolerance.currentIndex()]
                 self.day.audit(self._day_sheet, self.document.case, tolerance, again=again)

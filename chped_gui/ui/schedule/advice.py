@@ -10,6 +10,7 @@ from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.series.reading import Reading
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
+from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.schedule.choice_form import caption_of
 from chped_gui.ui.schedule.planning import Planning
 from chped_gui.ui.schedule.source import SeriesSource
@@ -38,7 +39,7 @@ class Advice(Notice):
             self.say(problem_text(loaded.reading, loaded.files), tone, self._remedy(need))
         elif errors := document.errors:
             show = partial(self.item_wanted.emit, errors[0].section, errors[0].index)
-            self.say(f"The case must be corrected first. {errors[0]}", "bad", ("Show it", show))
+            self.say(f"The case must be corrected first. {spelt_out(errors[0])}", "bad", ("Show it", show))
         elif planned and planned.plan.reason and not planning.worker.is_running:
             self.say(planned.plan.reason)
         elif planning.note and not planned:

@@ -35,7 +35,6 @@ PUBLISHED = (
 )
 SEVERAL_FUELS = {"10-unit-fuels": 623.8092, "10-unit-fuels-valve-points": 623.8266}
 WHOLE_PLANTS = ("engine-town", "flensburg-tank", "copenhagen", "paper-mill")
-PAPER_COST = 10094.2177
 PENALTY_PER_MW = 1000.0
 PEAK_MEMORY = """
 from benchmarks.speed import big_fleets, solve
@@ -110,7 +109,7 @@ def run_scipy(case: Case, seconds: float = math.inf, evaluations: float = math.i
     raise AssertionError("SciPy stopped before its budget was spent.")
 
 
-def side_by_side(label: str, case: Case, limit: float) -> tuple[list[str], float, float]:
+def side_by_side(label: str, case: Case, limit: float) -> tuple[list[str], float]:
     result, seconds = time_exact(case)
     peer = solve_with_scip(case, DEFAULT_GAP, limit)
     ratio = peer.seconds / seconds
@@ -126,7 +125,7 @@ def side_by_side(label: str, case: Case, limit: float) -> tuple[list[str], float
         f"{100 * (scipy.cost / result.cost - 1):+.1f} %, off by {scipy.max_violation:,.0f} MW",
     ]
     print(row, flush=True)
-    return row, ratio, seconds
+    return row, ratio
 
 
 def big_fleets(times: int) -> list[Case]:
@@ -141,35 +140,33 @@ def process_seconds(environment: dict[str, str]) -> float:
     return time.perf_counter() - start
 
 
-def scale_rows() -> list[tuple[str, str, str]]:
+def scale_rows() -> list[tuple[str, str]]:
     small, large = ([time_exact(case, 1e-6)[1] for case in big_fleets(times)] for times in (1, 10))
     peak_mb = int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY])) / 1024
     growth = large[0] / small[0], statistics.median(large[1:]) / statistics.median(small[1:])
     return [
         (
             "1,920 units to 1e-6: copies; slowest of 5 unlike fleets",
-            "under 2 s",
             f"{large[0]:.2f} s; {max(large[1:]):.2f} s",
         ),
-        ("Their peak memory, whole process", "under 500 MB", f"{peak_mb:.0f} MB"),
+        ("Their peak memory, whole process", f"{peak_mb:.0f} MB"),
         (
             "Time from 192 to 1,920 units: copies; median unlike",
-            "about 15× at most",
             "{:.1f}×; {:.1f}×".format(*growth),
         ),
     ]
 
 
-def start_up_rows() -> list[tuple[str, str, str]]:
+def start_up_rows() -> list[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         first, *later = (process_seconds({**os.environ, "NUMBA_CACHE_DIR": folder}) for _ in range(6))
     return [
-        ("`chped solve 7-unit`, whole process", "under 1.5 s", f"{statistics.median(later):.2f} s"),
-        ("The same on a first run, compiling included", "under 30 s", f"{first:.0f} s"),
+        ("`chped solve 7-unit`, whole process", f"{statistics.median(later):.2f} s"),
+        ("The same on a first run, compiling included", f"{first:.0f} s"),
     ]
 
 
-def evolution_rows() -> list[tuple[str, str, str]]:
+def evolution_rows() -> list[tuple[str, str]]:
     case = load_example("7-unit")
     runs = [solve(case, "hde-mu", seed=seed) for seed in range(5)]
     ours = statistics.median(run.seconds for run in runs)
@@ -177,16 +174,14 @@ def evolution_rows() -> list[tuple[str, str, str]]:
     rows = [
         (
             f"`hde-mu` against SciPy, {runs[0].evaluations:,} evaluations of the 7-unit case",
-            "50× faster",
             f"{theirs / ours:.0f}× ({ours:.2f} s against {theirs:.1f} s)",
         )
     ]
     for method, trials in study(case, trials=50).methods.items():
         costs = [cost for cost in trials.costs if cost is not None]
         figures = (trials.best, statistics.median(costs), trials.mean, trials.worst)
-        target = f"all feasible; best and median at most {PAPER_COST}" if method == "hde-mu" else "reported"
         measured = f"{len(costs)} feasible; " + ", ".join(f"{figure:.4f}" for figure in figures)
-        rows.append((f"`{method}`, 7-unit case, seeds 0 to 49: best, median, mean, worst", target, measured))
+        rows.append((f"`{method}`, 7-unit case, seeds 0 to 49: best, median, mean, worst", measured))
     return rows
 
 
@@ -211,24 +206,14 @@ def whole_plant_table(limit: float) -> list[list[str]]:
     return rows
 
 
-def published_tables(limit: float) -> tuple[list[list[str]], list[tuple[str, str, str]]]:
+def published_tables(limit: float) -> tuple[list[list[str]], list[tuple[str, str]]]:
     cases = {name: load_example(name) for name in PUBLISHED}
     cases |= {f"{size} unlike": unlike(cases[f"{size}-unit"], 0) for size in (24, 48, 96, 192)}
     runs = {label: side_by_side(label, case, limit) for label, case in cases.items()}
     ratios = [runs[label][1] for label, case in cases.items() if label[0].isdigit() and len(case.units) >= 7]
-    targets = [
-        (
-            "`exact` against SCIP, 7 to 192 units: geometric mean; least",
-            "100×; 10×",
-            f"over {statistics.geometric_mean(ratios):,.0f}×; {min(ratios):,.0f}×",
-        ),
-        (
-            "`exact`, slowest of the cases of 4 to 192 units",
-            "under 50 ms",
-            f"{1e3 * max(runs[name][2] for name in PUBLISHED):.1f} ms",
-        ),
-    ]
-    return [row for row, _, _ in runs.values()], targets
+    mean = statistics.geometric_mean(ratios)
+    summary = [("`exact` against SCIP, 7 to 192 units: geometric mean", f"over {mean:,.0f}×")]
+    return [row for row, _ in runs.values()], summary
 
 
 def main() -> None:
@@ -242,10 +227,10 @@ def main() -> None:
         more = ("`auto` (ms)", "`hde-mu` over 10 seeds: median; worst")
         write_table(page, "whole-plant", header + more, whole_plant_table(args.peer_limit))
     if args.only != "plants":
-        rows, targets = published_tables(args.peer_limit)
+        rows, summary = published_tables(args.peer_limit)
         write_table(page, "exact", (*header, "`hde-mu` in that time", "SciPy in that time"), rows)
-        targets += [*scale_rows(), *start_up_rows(), *evolution_rows()]
-        write_table(page, "targets", ("Measure", "Target", "Measured"), targets)
+        summary += [*scale_rows(), *start_up_rows(), *evolution_rows()]
+        write_table(page, "summary", ("Measure", "Measured"), summary)
 
 
 if __name__ == "__main__":

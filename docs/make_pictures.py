@@ -1,14 +1,19 @@
 """Draws docs/images from the real window. Run: python docs/make_pictures.py (it needs no display)."""
 
 import os
+import re
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import shiboken6
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, QLocale, Qt, QTimer
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
+from chped_gui import Market
 from chped_gui.ui.shell.app import create_application
 from chped_gui.ui.shell.opening import open_case
 from chped_gui.ui.shell.window import MainWindow
@@ -28,9 +33,22 @@ def wait_until(condition):
         settled = settled + 1 if condition() else 0
 
 
+def with_256_colours(image):
+    """For a small file. Each colour added is the one that is missed most, by distance and count."""
+    image = image.convertToFormat(QImage.Format.Format_RGB32)
+    colours, counts = np.unique(np.frombuffer(image.constBits(), np.uint32), return_counts=True)
+    channels = colours.view(np.uint8).reshape(-1, 4).astype(float)
+    table, missed = [], np.full(colours.size, 1e6)
+    for _ in range(256):
+        place = np.argmax(missed * counts)
+        table.append(int(colours[place]))
+        missed = np.minimum(missed, ((channels - channels[place]) ** 2).sum(axis=1))
+    return image.convertToFormat(QImage.Format.Format_Indexed8, table, Qt.ImageConversionFlag.ThresholdDither)
+
+
 def save(widget, name):
     wait_until(lambda: True)
-    if not widget.grab().save(str(DOCS / "images" / f"{name}.png")):
+    if not with_256_colours(widget.grab().toImage()).save(str(DOCS / "images" / f"{name}.png"), quality=0):
         raise SystemExit(f"Cannot write {name}.png.")
 
 
@@ -51,11 +69,6 @@ def dispatch_pictures(window):
     save(window, "dispatch")
 
     window.options.follow.setChecked(True)
-    view.plant.units.select(3)
-    view.detail.model.insert(0, (190.0, 220.0))
-    wait_until(lambda: window.solving.current and view.reaching.current)
-    save(window, "what-if")
-
     enter(view.plant.power, "1050")
     wait_until(view.nearest.isVisible)
     save(window, "out-of-reach")
@@ -71,12 +84,7 @@ def dispatch_pictures(window):
     dialog.reject()
 
 
-def other_pictures(window):
-    window.files.show(open_case("engine-town"))
-    window.tabs.setCurrentWidget(window.plant)
-    window.plant.go_to("units.1")
-    save(window, "plant")
-
+def audit_and_study_pictures(window):
     window.files.show(open_case("7-unit"))
     window.tabs.setCurrentWidget(window.audit)
     window.audit.open(PUBLISHED_DISPATCH)
@@ -87,16 +95,65 @@ def other_pictures(window):
     run(window)
     save(window, "study")
 
-    window.files.show(open_case("district-heating"))
-    window.run()
-    wait_until(lambda: window.schedule.current)
-    window.schedule.charts.period_chosen.emit(8)
+
+def plan(window, period):
+    view = window.schedule
+    window.tabs.setCurrentWidget(view)
+    wait_until(lambda: not view.source.is_reading)
+    run(window)
+    wait_until(lambda: view.current and not view.trials.free_worker.is_running)
+    view.charts.period_chosen.emit(period)
+
+
+def town_pictures(window):
+    window.files.show(open_case("engine-town"))
+    plan(window, 18)
     save(window, "schedule")
 
-    apply_theme("Dark")
-    window.files.show(open_case("192-unit"))
-    run(window)
-    save(window, "large-dark")
+    view = window.schedule
+    menu = view.commands.what_if.menu()
+    menu.aboutToShow.emit()
+    menu.actions()[0].trigger()
+    wait_until(lambda: not view.is_running)
+    save(window, "compare")
+    view.tabs.setCurrentWidget(view.charts_page)
+
+    window.tabs.setCurrentWidget(window.plant)
+    window.plant.go_to("units.1")
+    save(window, "plant")
+    window.plant.tabs.setCurrentIndex(1)
+    window.plant.go_to("calendar.0")
+    save(window, "tariff")
+
+
+def day_picture(window):
+    window.files.show(open_case("copenhagen"))
+    wait_until(lambda: not window.schedule.source.is_reading)
+    day = window.document.case.timetable.times[24].date()
+    window.schedule.source.choose(first_day=day, last_day=day)
+    plan(window, 8)
+    save(window, "day")
+
+
+def first_plan_pictures(window):
+    """Follows the page, with the figures in its tables."""
+    page = (DOCS / "first-plan.md").read_text(encoding="utf-8")
+    window.document.undo_stack.setClean()
+    window.files.new()
+    for title, step in re.findall(r"\*\*Add > (.+?)\*\*(.*?)\n## ", page, re.DOTALL):
+        next(item for item in window.plant.add_menu.actions() if item.text() == f"{title}…").trigger()
+        dialog = QApplication.activeModalWidget()
+        controls = {control.accessibleName(): control for control in dialog.controls.values()}
+        for label, text in re.findall(r"^\| (.+?) \| (.+?) \|", step, re.MULTILINE)[2:]:
+            (controls[label].setEditText if label == "Fuel" else controls[label].setText)(text)
+        if title == "Gas engine":
+            save(dialog, "add-engine")
+        dialog.accept()
+    window.document.edit("Connect", replace(window.document.case, market=Market(sell_mw=4)))
+    window.schedule.source.paste(page.split("```")[1].removeprefix("csv\n"))
+    plan(window, 9)
+    save(window, "first-plan")
+    window.document.undo_stack.setClean()
 
 
 def main():
@@ -105,13 +162,18 @@ def main():
     with tempfile.TemporaryDirectory() as home:
         os.environ["CHPED_HOME"] = home
         _application = create_application(sys.exit)
+        QLocale.setDefault(QLocale("en_IE"))  # For a new plant in euros.
         apply_theme("Light")
         window = MainWindow()
         window.resize(1366, 768)
         window.begin()
+        window.first_steps.dismiss()
         window.show()
         dispatch_pictures(window)
-        other_pictures(window)
+        audit_and_study_pictures(window)
+        town_pictures(window)
+        day_picture(window)
+        first_plan_pictures(window)
         window.close()
         shiboken6.delete(window)
 

@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -35,14 +34,6 @@ def test_importing_is_quick_and_schedule_is_callable_after_its_modules():
         "import chped_gui.schedule.plan; from chped_gui import schedule; assert callable(schedule)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
-def test_the_manuals_examples_run(capsys):
-    for code in re.findall(
-        r"```python\n(.*?)```", (TESTS.parent / "docs/api.md").read_text("utf-8"), re.DOTALL
-    ):
-        exec(code, {})
-    assert capsys.readouterr().out.splitlines()[-1] == "proved optimal -123.75 [False, True, True]"
 
 
 def test_a_plan_from_files_or_from_the_saved_timetable():

@@ -27,4 +27,4 @@ def packages(folder: Path) -> list[dict]:
 def micromamba() -> str:
     if path := shutil.which("micromamba"):
         return path
-    raise SystemExit("micromamba is not on the PATH. It fetches the Windows Python; see docs/install.md.")
+    raise SystemExit("micromamba is not on the PATH. It fetches the Windows Python; see docs/windows.md.")

@@ -25,7 +25,7 @@ def test_the_field_tables_are_current():
 
 
 def test_the_sample_datasheet_opens(tmp_path):
-    (tmp_path / "maker.csv").write_text(section("A datasheet").split("```")[1], encoding="utf-8")
+    (tmp_path / "maker.csv").write_text(section("A datasheet").split("```")[1].removeprefix("csv"), encoding="utf-8")
     case = load_case(tmp_path / "maker.csv", power=0, heat=0, on_notice=pytest.fail)
     assert [unit.heat_range for unit in case.units] == [(2.3, 4.6), (0, 8)]
 
@@ -57,7 +57,7 @@ def test_each_limit_is_stated(what, limit):
 
 
 def test_the_two_samples_are_the_same_plant(tmp_path):
-    for suffix in ("json", "csv"):
-        sample = re.search(rf"```{suffix}\n(.*?)```", MANUAL, re.DOTALL)[1]
+    for suffix, title in (("json", "The case as JSON"), ("csv", "The case as a table")):
+        sample = re.search(rf"```{suffix}\n(.*?)```", section(title), re.DOTALL)[1]
         (tmp_path / f"Small plant.{suffix}").write_text(sample, encoding="utf-8")
     assert load_case(tmp_path / "Small plant.json") == load_case(tmp_path / "Small plant.csv")

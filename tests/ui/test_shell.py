@@ -113,7 +113,7 @@ def test_help_opens_the_manual_and_its_links_lead_somewhere(user):
     manual = user.menus.manual
     assert manual.isVisible()
     assert "Plant" in manual.page.toPlainText()
-    link = re.search(r'href="(\w+\.md)', manual.page.toHtml())[1]
+    link = re.search(r'href="([\w-]+\.md)', manual.page.toHtml())[1]
     manual.follow(QUrl(link))
     assert manual.page.name == link
 

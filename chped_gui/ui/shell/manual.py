@@ -23,7 +23,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWi
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.layouts import button, column, row
 
-FIRST_PAGE = "guide.md"
+FIRST_PAGE = "index.md"
 _MARGIN_PX = 20
 
 

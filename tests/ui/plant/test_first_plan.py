@@ -1,0 +1,33 @@
+"""A newcomer follows the manual's first plan, with the figures on its page."""
+
+import re
+
+from PySide6.QtWidgets import QApplication
+
+from tests.manual.pages import DOCS, blocks, prose
+
+PAGE = DOCS / "first-plan.md"
+
+
+def figures(step):
+    return dict(re.findall(r"^\| (.+?) \| (.+?) \|", step, re.MULTILINE)[2:])
+
+
+def test_the_first_plan_comes_out_as_the_manual_says(user, newcomer):
+    _, *equipment, market, _, outcome, _, _ = prose(PAGE).split("\n## ")
+    for step in equipment:
+        newcomer.add(re.search(r"\*\*Add > (.+?)\*\*", step)[1], figures(step))
+    newcomer.click("Market")
+    newcomer.fill(figures(market))
+
+    view = user.window.schedule
+    user.press("Ctrl+3")
+    QApplication.clipboard().setText(blocks(PAGE)[0].text)
+    user.click(view.series_panel.paste_button)
+    user.until(lambda: user.case.timetable)
+    user.run()
+
+    plan = view.current.plan
+    assert f"**{plan.verdict.capitalize()}**, at a cost of **{plan.cost:.2f}**" in outcome
+    hours = [period.time.hour for period in plan.periods if period.units[0].on]
+    assert f"runs from {hours[0]:02}:00 to {hours[-1] + 2}:00" in outcome

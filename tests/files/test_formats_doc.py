@@ -25,7 +25,9 @@ def test_the_field_tables_are_current():
 
 
 def test_the_sample_datasheet_opens(tmp_path):
-    (tmp_path / "maker.csv").write_text(section("A datasheet").split("```")[1].removeprefix("csv"), encoding="utf-8")
+    (tmp_path / "maker.csv").write_text(
+        section("A datasheet").split("```")[1].removeprefix("csv"), encoding="utf-8"
+    )
     case = load_case(tmp_path / "maker.csv", power=0, heat=0, on_notice=pytest.fail)
     assert [unit.heat_range for unit in case.units] == [(2.3, 4.6), (0, 8)]
 

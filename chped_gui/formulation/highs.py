@@ -153,11 +153,11 @@ class LinearSolver:
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(rows.size, rows.astype(np.int32), lower, upper)
 
-    def solve(self, deadline: float) -> Solution:
+    def solve(self, deadline: float, *, is_sure_to_exist: bool = True) -> Solution:
         highs = self._highs
         _set(highs, simplex_iteration_limit=1000 + 3 * highs.getNumRow())
         _run(highs, deadline, is_mixed=False)
-        if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+        if is_sure_to_exist and highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
             # The simplex method now and then stalls on a very degenerate program.
             highs.clearSolver()
             _set(highs, solver="ipm")

@@ -71,7 +71,7 @@ class LongHorizon:
     def _first_plan(self, guide: Guide) -> Floats:
         """By dynamic programming, or by windows if that is slow to start, as when it is being compiled."""
         search, tuning = self._search, self._tuning
-        first_pass = _in_background(lambda: self._pass(guide, tuning.first_loss, self._has_other_stores))
+        first_pass = _in_background(lambda: self._pass(guide, tuning.first_loss))
         wait([first_pass], min(tuning.head_start_s, (search.deadline - time.monotonic()) / 4))
         if self._is_following:
             self._result(first_pass)

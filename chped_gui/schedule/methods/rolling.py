@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chped_gui.formulation.highs import solve_program
+from chped_gui.formulation.highs import LinearSolver, solve_program
 from chped_gui.formulation.linear_model import Block
 from chped_gui.formulation.program import Program, ProgramBuilder
 from chped_gui.model.arrays import Floats
+from chped_gui.schedule.methods.diving import WHOLE, dive
 from chped_gui.schedule.methods.guide import Guide, far_reaching
 from chped_gui.schedule.methods.polish import Polished, checked, polish_part
 from chped_gui.schedule.methods.search import Search
 
-_WHOLE = 1e-6
 _SPREADS = ((0.03, 0.3), (1.0, 20.0))
 """What it costs to leave the guide a little and a lot: a share of the multiplier, plus the model's money."""
 _LITTLE = 0.2
@@ -122,7 +122,10 @@ class Rolling:
     def _dive(self, block: Block, part: Program, nodes: int, may_fix: bool) -> _Attempt:
         search, model, count = self._search, self._model, block.end - block.first
         program = search.relaxation.completed(part, block.first)
-        relaxed = solve_program(program.continuous(), search.limits())
+        limits = search.limits()
+        solver = LinearSolver(program.continuous(), limits.tolerance)
+        if (relaxed := solver.solve(limits.deadline, is_sure_to_exist=False)).x is None:
+            relaxed = solve_program(program.continuous(), limits)
         if relaxed.x is None or relaxed.duals is None:
             return _Attempt(is_impossible=relaxed.bound == math.inf)
         duals = relaxed.duals[: block.rows.size] + self._multipliers(block)
@@ -133,10 +136,13 @@ class Rolling:
             return polish_part(model, part, block.first, x, count, 0.1 * gap, search.deadline, x is relaxed.x)
 
         on = model.table(relaxed.x, count)[:, self._switches]
-        is_whole = np.abs(on - np.round(on)) < _WHOLE
+        is_whole = np.abs(on - np.round(on)) < WHOLE
         rounded = polished(relaxed.x) if is_whole.all() else None
         if rounded and (rounded.cost <= relaxed.bound + gap or search.relaxation.bulges):
             return _Attempt(rounded, duals)
+        x = None if search.relaxation.bulges else dive(solver, program, relaxed.x, limits.deadline)
+        if x is not None and (dived := polished(x)):
+            return _Attempt(dived, duals)
         programs = [self._with_switches(program, np.where(is_whole, np.round(on), np.nan))] * may_fix
         for tried, most in (*((fixed, nodes) for fixed in programs), (program, nodes), (program, None)):
             solution = solve_program(

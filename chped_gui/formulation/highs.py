@@ -134,6 +134,26 @@ def _from_bases(program: Program, parts: Ints, limits: SolverLimits) -> Solution
     return _linear_solution(highs)
 
 
+class SimilarPrograms:
+    """Linear programs in turn, each begun from the basis of the one before if it has the same shape."""
+
+    def __init__(self, limits: SolverLimits) -> None:
+        self._limits, self._shape, self._basis = limits, (-1, -1), None
+
+    def solve(self, program: Program) -> Solution:
+        if time.monotonic() >= self._limits.deadline:
+            return Solution(-math.inf)
+        highs, shape = _loaded(program, self._limits), (program.cost.size, program.row_lower.size)
+        if shape == self._shape:
+            highs.setBasis(self._basis)
+            _set(highs, **_PLAIN_SIMPLEX)
+        _run(highs, self._limits.deadline, is_mixed=False)
+        if (found := _linear_solution(highs)).x is None:
+            return solve_program(program, self._limits)
+        self._shape, self._basis = shape, highs.getBasis()
+        return found
+
+
 class LinearSolver:
     """A linear program that is changed, and solved again from its last basis."""
 

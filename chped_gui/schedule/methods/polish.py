@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chped_gui.formulation.highs import SolverLimits, solve_program
+from chped_gui.formulation.highs import SimilarPrograms, SolverLimits
 from chped_gui.formulation.ledger import Decisions
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.program import Program, ProgramBuilder
@@ -100,9 +100,10 @@ def _descend(
     model: LinearModel, part: Program, first: int, table: Floats, precision: float, deadline: float, step: int
 ) -> Polished | None:
     best, last_cost, count = None, math.inf, len(table)
+    solver = SimilarPrograms(SolverLimits(deadline=deadline, tolerance=1e-8))
     for number in range(step, _MOST_STEPS):
         program = local_program(model, part, first, table, _FIRST_STEP / _SHRINK**number)
-        if (found := solve_program(program, SolverLimits(deadline=deadline, tolerance=1e-8)).x) is None:
+        if (found := solver.solve(program).x) is None:
             break
         table = model.table(found, count)
         cost = float(part.cost @ found[: part.cost.size] + model.curve_costs(table, first).sum())

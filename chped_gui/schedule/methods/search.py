@@ -130,6 +130,8 @@ class Search:
         A `guess` at the duals speeds up a long horizon.
         """
         relaxation, model = self.relaxation, self.model
+        # Concave stretches hide far more than a few more tangents would uncover.
+        enough = 1.0 if relaxation.bulges else 0.1
         for _ in range(self.tuning.tangent_rounds):
             solution = self._solve_linear(relaxation.program().continuous(), guess)
             self.raise_bound(solution.bound)
@@ -137,7 +139,7 @@ class Search:
                 return None
             table, duals = model.table(solution.x), solution.duals[: model.program.row_lower.size]
             relaxation.weigh_errors(guess := duals)
-            if relaxation.refine(table, 0, self.allowed_error, may_break=False) < 0.1 * self.allowance:
+            if relaxation.refine(table, 0, self.allowed_error, may_break=False) < enough * self.allowance:
                 break
         switches = table[:, [commitment.on for commitment in model.commitments]]
         if np.abs(switches - np.round(switches)).max(initial=0.0) < 1e-9:

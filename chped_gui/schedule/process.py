@@ -17,6 +17,8 @@ from typing import IO, Any
 from chped_gui.schedule.progress import Progress, Report
 
 _POLL_S = 0.02
+_SWITCH_S = 2e-4
+"""Each return from HiGHS waits this long for a thread that is compiling."""
 _BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -107,6 +109,7 @@ def serve() -> None:
         pickle.dump(progress, outbox)
         outbox.flush()
 
+    sys.setswitchinterval(_SWITCH_S)
     threading.Thread(target=end_with_parent, daemon=True).start()
     getattr(jobs, job)(*arguments, report)
     os._exit(0)

@@ -4,11 +4,11 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
+from chped_gui.solvers.cache_miss import CACHE_MISS
 from chped_gui.solvers.interface import ShouldStop
 
 _lock = threading.Lock()
 _done: Future[None] = Future()
-_cache_missed = threading.Event()
 
 
 def start_compiling() -> None:
@@ -30,7 +30,7 @@ def wait_until_compiled(
     while not _done.done():
         if should_stop and should_stop():
             return False
-        if on_slow and _cache_missed.is_set():
+        if on_slow and CACHE_MISS.is_set():
             on_slow()
             on_slow = None
         wait([_done], timeout=0.01)
@@ -40,8 +40,6 @@ def wait_until_compiled(
 
 def _compile() -> None:
     try:
-        from numba.core import event
-
         from chped_gui.equipment.demand import Demand
         from chped_gui.model.polynomial import Polynomial
         from chped_gui.plant.case import Case
@@ -51,18 +49,10 @@ def _compile() -> None:
         from chped_gui.solvers.offers import plain_offer
         from chped_gui.solvers.plant import pack
 
-        class MissListener(event.Listener):
-            def on_start(self, _event: object) -> None:
-                _cache_missed.set()
-
-            def on_end(self, _event: object) -> None:
-                pass
-
         # Every plant has the same array types, so the smallest one compiles all that any needs.
         plant = pack(Case(demand=Demand(power=0, heat=1)), [plain_offer("heat", Polynomial(), (0.0, 1.0))])
-        with event.install_listener("numba:compile", MissListener()):
-            list(Evolution(plant, HdeSettings(outer_loops=1, generations=1), 0, migrate=True).steps())
-            list(Search(plant, 0.0).steps())
+        list(Evolution(plant, HdeSettings(outer_loops=1, generations=1), 0, migrate=True).steps())
+        list(Search(plant, 0.0).steps())
     except Exception as error:  # Raised again in whoever waits.
         _done.set_exception(error)
     else:

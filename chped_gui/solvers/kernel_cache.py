@@ -22,6 +22,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
+from chped_gui.solvers.cache_miss import CACHE_MISS
+
 _PACKAGE = Path(__file__).parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -43,6 +45,7 @@ class KernelCache(NullCache):
         for path in (folder / name for folder in _folders() for name in names):
             with contextlib.suppress(Exception):  # Unpickling can raise anything.
                 return CompileResult._rebuild(context, *pickle.loads(_read_intact(path)))
+        CACHE_MISS.set()
         return None
 
     def save_overload(self, signature: object, compiled: Any) -> None:

@@ -18,6 +18,7 @@ from chped_gui.schedule.methods.lagrangian import Blocks, Multipliers, Span
 from chped_gui.schedule.methods.rolling import Rolling
 from chped_gui.schedule.methods.search import Search
 from chped_gui.schedule.methods.stretches import improve
+from chped_gui.solvers.cache_miss import CACHE_MISS
 
 _POLL_S = 0.02
 _T = TypeVar("_T")
@@ -69,10 +70,12 @@ class LongHorizon:
         return search.proof is not None and search.proof.is_within(self._tuning.near_gap)
 
     def _first_plan(self, guide: Guide) -> Floats:
-        """By dynamic programming, or by windows if that is slow to start, as when it is being compiled."""
+        """By dynamic programming, or by windows if that is too slow or has yet to be compiled."""
         search, tuning = self._search, self._tuning
         first_pass = _in_background(lambda: self._pass(guide, tuning.first_loss))
-        wait([first_pass], min(tuning.head_start_s, (search.deadline - time.monotonic()) / 4))
+        until = time.monotonic() + min(tuning.longest_pass_s, search.deadline - time.monotonic()) / 3
+        while not (first_pass.done() or CACHE_MISS.is_set() or time.monotonic() > until):
+            wait([first_pass], _POLL_S)
         if self._is_following:
             self._result(first_pass)
         rolling = Rolling(search, guide)

@@ -51,7 +51,6 @@ class Tuning:
     rough_loss: float = 0.05
     """As a share of the gap that is still open."""
     polyline_points: int = 600
-    head_start_s: float = 6.0
     longest_pass_s: float = 300.0
 
     def window_of(self, model: LinearModel) -> tuple[int, int]:

@@ -97,12 +97,14 @@ def serve() -> None:
     """The child's side."""
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not land among the messages.
-    job, arguments = pickle.load(sys.stdin.buffer)
-    # Windows cannot load a library while another thread waits on standard input, so import first.
-    from chped_gui.schedule import jobs
+    inbox = os.fdopen(os.dup(0), "rb")
+    # On Windows, loading a library can hang while another thread waits on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    job, arguments = pickle.load(inbox)
+    from chped_gui.schedule import jobs  # The parent has no need of the methods.
 
     def end_with_parent() -> None:
-        os.read(0, 1)  # Returns when the parent is gone, however it went.
+        os.read(inbox.fileno(), 1)  # Returns when the parent is gone, however it went.
         os._exit(1)
 
     def report(progress: Progress) -> None:

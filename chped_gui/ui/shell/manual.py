@@ -83,6 +83,8 @@ class Page(QTextBrowser):
             block = block.next()
 
     def _style(self) -> None:
+        cursor = QTextCursor(self.document())
+        cursor.beginEditBlock()  # Otherwise each cell of a table has the page laid out again.
         for block in self._blocks():
             look = block.blockFormat()
             if look.headingLevel():
@@ -101,6 +103,7 @@ class Page(QTextBrowser):
                 grid.setTopMargin(6)
                 grid.setBottomMargin(10)
                 frame.setFormat(grid)
+        cursor.endEditBlock()
 
     def _fit(self) -> None:
         """Shrink pictures to the page's width, and give links a colour that can be read."""

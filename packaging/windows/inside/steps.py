@@ -2,6 +2,7 @@
 
 import ctypes
 import json
+import math
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from ctypes import wintypes
+from datetime import datetime, timedelta
 from pathlib import Path
 
 PYTHON = Path(sys.executable).parent
@@ -16,7 +18,7 @@ BUNDLE = PYTHON.parent
 RESULTS = Path(sys.argv[1])
 COMPILED = RESULTS / "compiled"  # Where any process would keep a kernel that it had to compile.
 SEVEN_UNIT_COST = 10094.204
-PATIENCE_S = 90
+PATIENCE_S = 150
 
 _WM_CLOSE = 0x10
 _user32 = ctypes.windll.user32
@@ -63,6 +65,36 @@ def plan_a_day() -> None:
     assert Path("day.xlsx").read_bytes().startswith(b"PK")
 
 
+def plan_three_weeks() -> None:
+    """The child process loads the kernels for dynamic programming in the middle of its work."""
+    rows = [
+        f"{datetime(2026, 1, 5) + timedelta(hours=t)},{14 + 4 * math.sin(t / 50):.1f},"
+        f"{90 + 40 * math.sin(t * math.pi / 12) + 30 * math.sin(t / 31):.1f}"
+        for t in range(21 * 24)
+    ]
+    Path("uger ø.csv").write_text("\n".join(["time,heat_demand,price", *rows]))
+    plan = answer("schedule", "engine-town", "uger ø.csv")
+    assert (plan["status"], plan["approach"]) == ("optimal", "blocks of periods"), plan["verdict"]
+    assert len(plan["periods"]) == len(rows)
+
+
+def plan_a_day_with_valve_points() -> None:
+    """Likewise the kernels that search boxes."""
+    plan = answer("schedule", "dynamic-5", "--gap", "0.01")
+    assert plan["status"] == "optimal", plan["verdict"]
+
+
+def compare_three_prices() -> None:
+    runs = answer("compare", "engine-town", "--day", "2026-01-12", "--vary", "co2_price=0,75,150")["runs"]
+    assert [run["status"] for run in runs] == ["optimal"] * 3, runs
+    assert runs[0]["cost"] < runs[1]["cost"] < runs[2]["cost"], runs
+
+
+def print_a_day_without_the_window() -> None:
+    chped("schedule", "district-heating", "--report", "printed ø.pdf")
+    assert b"/FontFile" in Path("printed ø.pdf").read_bytes(), "The page has no text."
+
+
 def refuse_to_export_into_the_read_only_folder() -> None:
     refused = chped("solve", "7-unit", "--csv", str(BUNDLE / "dispatch.csv"), status=2)
     assert b"read-only" in refused.stderr and not refused.stdout, refused
@@ -103,7 +135,7 @@ def work_in_the_window() -> None:
     assert status == 0, f"The window ended with status {status}."
     assert abs(answer("check", "saved ø.json", "dispatch.csv")["cost"] - SEVEN_UNIT_COST) < 1e-2
     assert len(Path("plan.csv").read_bytes().splitlines()) > 24
-    for report in ("report.pdf",):
+    for report in ("report.pdf", "day.pdf"):
         assert Path(report).read_bytes().startswith(b"%PDF")
 
 
@@ -150,11 +182,16 @@ if __name__ == "__main__":
     os.chdir(RESULTS)
     os.environ["CHPED_HOME"] = str(RESULTS / "settings ø")
     os.environ["NUMBA_CACHE_DIR"] = str(COMPILED)
+    _user32.GetDesktopWindow()  # Starts Wine's desktop, which would otherwise keep a step's pipes open.
     imitate_another_python()
     for step in (
         solve_for_the_first_time,
         check_the_export,
         plan_a_day,
+        plan_three_weeks,
+        plan_a_day_with_valve_points,
+        compare_three_prices,
+        print_a_day_without_the_window,
         refuse_to_export_into_the_read_only_folder,
         refuse_to_replace_an_open_file,
         solve_at_the_command_prompt,

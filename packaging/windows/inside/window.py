@@ -10,13 +10,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer, QUrl
 from PySide6.QtGui import QAction, QKeySequence, QTextDocument
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTextBrowser, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTabWidget, QWidget
 
 from chped_gui.cli import desktop
+from chped_gui.ui.schedule.pages.sweep import SweepPage
 from chped_gui.ui.shell import app
+from chped_gui.ui.shell.manual import Manual
 
-PATIENCE_S = 90
+PATIENCE_S = 150
 _PROVED = r"proved optimal|within .+ of optimal"
+_DOCS = Path(__file__).parents[3] / "docs"
 _WM_GETICON = 0x7F
 
 
@@ -54,7 +57,9 @@ def screenshot(name: str) -> None:
 def actions(name: str) -> list[QAction]:
     every = [action for window in visible(QMainWindow) for action in window.findChildren(QAction)]
     keys = QKeySequence(name)
-    return [action for action in every if action.text() == name or keys in action.shortcuts()]
+    return [
+        action for action in every if action.text().partition("\t")[0] == name or keys in action.shortcuts()
+    ]
 
 
 def choose(name: str) -> None:
@@ -89,12 +94,28 @@ def save(keys: str, name: str) -> None:
     until(path.exists, name)
 
 
+def sweep() -> None:
+    (window,) = visible(QMainWindow)
+    page = window.findChild(SweepPage)
+    next(tabs for tabs in visible(QTabWidget) if tabs.indexOf(page) >= 0).setCurrentWidget(page)
+    page.count.setValue(3)
+    until(page.low.text, "a range to sweep")
+    page.start_button.click()
+    until(lambda: page.swept, "the sweep")
+    assert [bool(re.search(_PROVED, point.verdict)) for point in page.swept.points] == [True] * 3, page.swept
+    screenshot("sweep")
+
+
 def read_the_manual() -> None:
     choose("F1")
-    until(lambda: any(len(page.toPlainText()) > 200 for page in visible(QTextBrowser)), "the manual")
+    until(lambda: visible(Manual), "the manual")
     screenshot("manual")
-    for page in visible(QTextBrowser):
-        document = page.document()
+    (manual,) = visible(Manual)
+    assert manual.pages.count() == len(list(_DOCS.glob("*.md"))), "The manual lacks a page."
+    for row in range(manual.pages.count()):
+        manual.pages.setCurrentRow(row)
+        document = manual.page.document()
+        assert len(document.toPlainText()) > 200, f"{manual.page.name} is blank."
         for image in (form.toImageFormat() for form in document.allFormats() if form.isImageFormat()):
             found = document.resource(QTextDocument.ResourceType.ImageResource, QUrl(image.name()))
             assert found, f"The manual lacks {image.name()}."
@@ -113,6 +134,9 @@ def work() -> None:
         run("district-heating")
         screenshot("schedule")
         save("Ctrl+E", "plan.csv")
+        save("Ctrl+P", "day.pdf")
+        save("Ctrl+Shift+S", "planned ø.json")
+        sweep()
         read_the_manual()
         assert not says("unexpected"), "The window reports a fault of its own."
         QApplication.closeAllWindows()

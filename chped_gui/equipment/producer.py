@@ -26,7 +26,8 @@ from chped_gui.model.words import amount_text
 
 __all__ = ["Initial", "Producer"]
 
-_IDLE_MW = 1e-9
+_IDLE_MW = 5e-7
+"""A solver's rounding is no run. Dropping it leaves a balance within its check."""
 _NEAR_MW = 1e-5
 
 

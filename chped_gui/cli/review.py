@@ -23,6 +23,7 @@ from chped_gui.operations.review import (
     differences,
     loss_by_heading,
     loss_by_owner,
+    open_gap,
     review,
     unfairness,
     with_levels_left,
@@ -52,6 +53,7 @@ def run(args: argparse.Namespace, case: Case, sheet: Sheet) -> int:
     notes = [
         *done.notes,
         *(unfairness(done, best.ledger) if best.ledger else [f"There is no best plan. {best.reason}"]),
+        *open_gap(done, best),
     ]
     if args.json:
         print_json(_to_dict(done, best) | {"notes": notes})

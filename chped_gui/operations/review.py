@@ -169,6 +169,16 @@ def differences(done: Review, best: Ledger) -> list[str]:
     return texts
 
 
+def open_gap(done: Review, best: Plan) -> Iterator[str]:
+    """A search that was cut short may have found nothing better than the day itself, however bad that was."""
+    if best.cost is None or best.status == "optimal":
+        return
+    more = "more"
+    if best.lower_bound is not None:
+        more = f"up to {best.cost - best.lower_bound:,.{cost_decimals(done.ledger)}f} {best.currency} more"
+    yield f"The best plan is not proved optimal, so {more} may have been lost."
+
+
 def unfairness(done: Review, best: Ledger) -> Iterator[str]:
     """What keeps the two costs from being those of the same service."""
     hours = float(best.hours.sum())

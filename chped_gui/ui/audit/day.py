@@ -162,7 +162,7 @@ class DayAudit(QWidget):
             lost = done.ledger.cost - best.ledger.cost
             headline = money(abs(lost))
             remark = f"{'less' if round(lost, decimals) < 0 else 'more'} than the best plan"
-            note = " ".join(review.unfairness(done, best.ledger))
+            note = " ".join((*review.open_gap(done, best), *review.unfairness(done, best.ledger)))
             if not done.feasible:
                 note += " What it misses is listed below, and is not in its cost."
         verdict = "Feasible" if done.feasible else f"Misses {counted(len(done.misses), 'rule')}"

@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLineEdit,
     QPlainTextEdit,
@@ -24,7 +23,7 @@ from chped_gui.ui.editors.fit_plot import FitPlot
 from chped_gui.ui.edits import with_units, with_value
 from chped_gui.ui.widgets.clipboard import typed_number
 from chped_gui.ui.widgets.labels import Label, Notice
-from chped_gui.ui.widgets.layouts import column, row
+from chped_gui.ui.widgets.layouts import accept_or_cancel, column, row
 from chped_gui.ui.widgets.text import fixed
 from chped_gui.ui.worker import Report, Worker
 
@@ -55,8 +54,7 @@ class FitDialog(QDialog):
         self.price = QLineEdit(placeholderText=f"{self._currency} per unit of that fuel")
         self.plot = FitPlot()
         self.outcome, self.notice = Label(wrap=True), Notice()
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.use_button = self.buttons.addButton("Use this curve", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons, self.use_button = accept_or_cancel(self, "Use this curve")
         form = QFormLayout()
         form.addRow("Last column", self.meaning)
         form.addRow("Fuel price", self.price)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLayout, QLineEdit, QWidget
 
 from chped_gui.equipment.fuel import Fuel
 from chped_gui.model.errors import InputError
@@ -20,7 +20,7 @@ from chped_gui.ui.plant.heading import Badge
 from chped_gui.ui.plant.readout import Readout
 from chped_gui.ui.widgets.clipboard import read_value, shown_unit, typed_text
 from chped_gui.ui.widgets.labels import Label
-from chped_gui.ui.widgets.layouts import column, row
+from chped_gui.ui.widgets.layouts import accept_or_cancel, column, row
 from chped_gui.ui.widgets.text import tooltip
 
 _NEW_FUEL = [
@@ -64,8 +64,7 @@ class AddDialog(QDialog):
             free_name(f"{template.stem} ", names_taken(document.case, template.section))
         )
         self.readout, self.message = Readout(), Label(wrap=True)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.add_button = self.buttons.addButton("Add", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons, self.add_button = accept_or_cancel(self, "Add")
         about = Label((template.sheet.__doc__ or "").strip(), "muted", wrap=True)
         words = column(Label(template.title, bold=True, scale=1.25), about)
         words.setSpacing(0)

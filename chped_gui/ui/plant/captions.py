@@ -19,7 +19,8 @@ from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.rule_fields import NAMES, hours_text
 from chped_gui.ui.widgets.clipboard import shown_unit
 
-_ELECTRIC_BOILER_COP = 1.0
+LEAST_EFFICIENCY = 0.05
+"""Anything lower is a ratio that was typed for per cent."""
 
 
 class Caption(NamedTuple):
@@ -62,6 +63,11 @@ def caption(record: Any, case: Case) -> Caption:
     return Caption(record.noun, "plant")
 
 
+def is_electric_boiler(record: Any) -> bool:
+    """Its COP goes by the name of efficiency, in per cent."""
+    return LEAST_EFFICIENCY < getattr(record, "cop", 0.0) <= 1
+
+
 def is_free_heat(record: Any) -> bool:
     return (
         isinstance(record, Producer)
@@ -83,7 +89,7 @@ def _producer(record: Producer, case: Case) -> Caption:
         size = f"{power} + {heat}" if at_once else f"up to {power}, {heat}"
         return Caption("CHP unit", "turbine" if is_turbine else "chp", size)
     if (cop := getattr(record, "cop", None)) is not None:
-        if cop <= _ELECTRIC_BOILER_COP:
+        if is_electric_boiler(record):
             return Caption("Electric boiler", "element", f"{heat} · {short(100 * cop)} %")
         return Caption(record.noun, "pump", f"{heat} · COP {short(cop)}")
     if is_free_heat(record):

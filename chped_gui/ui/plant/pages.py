@@ -16,7 +16,7 @@ from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.places import fields_in, joined, place_of
 from chped_gui.ui.editors.wording import label_of
 from chped_gui.ui.edits import value_at
-from chped_gui.ui.plant.captions import is_free_heat
+from chped_gui.ui.plant.captions import LEAST_EFFICIENCY, is_electric_boiler, is_free_heat
 
 POWER_PAGE, MAIN_PAGE = "demand.power", "demand.heat"
 _SITE_PAGES = {
@@ -122,6 +122,9 @@ def _in_context(record: Any, info: FieldInfo) -> FieldInfo:
     if info.key in ("min_mw", "max_mw") and getattr(record, "kind", "") == "heat":
         is_offer = info.key == "max_mw" and is_free_heat(record)
         return replace(info, unit="MWth", label="Heat on offer" if is_offer else info.label)
+    if info.key == "cop" and is_electric_boiler(record):
+        about = "Heat over power. Above 100 % it is shown as a COP."
+        return replace(info, label="Efficiency", description=about, share=True, minimum=LEAST_EFFICIENCY)
     return replace(info, label=label_of(info))
 
 

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QHeaderView,
     QSpinBox,
     QTableWidget,
@@ -29,7 +28,7 @@ from chped_gui.ui.schedule.wording import time_name
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import read_value
 from chped_gui.ui.widgets.labels import Label
-from chped_gui.ui.widgets.layouts import column, row
+from chped_gui.ui.widgets.layouts import accept_or_cancel, column, row
 from chped_gui.ui.widgets.text import exact, tooltip
 
 _HEADS = {"initial_mwh": "Level", "on": "On", "hours": "For", "power": "Power", "heat": "Heat"}
@@ -114,11 +113,9 @@ class StateForm(QDialog):
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.table.verticalHeader().setMaximumWidth(12 * self.fontMetrics().height())
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.ok = self.buttons.addButton(title, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons, self.ok = accept_or_cancel(self, title)
         top = row(self.heading, self.when, None)
         self.setLayout(column(top, self.table, self.remark, self.buttons, grow=self.table, margin=10))
-        self.ok.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.when.valueChanged.connect(self._carry)

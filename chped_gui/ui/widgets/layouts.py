@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
+    QDialogButtonBox,
     QHBoxLayout,
     QLayout,
     QPushButton,
@@ -49,6 +50,15 @@ def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButto
     pressed.setToolTip(tip)
     pressed.clicked.connect(action)
     return pressed
+
+
+def accept_or_cancel(dialog: QWidget, text: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """A dialog's buttons, and the one that accepts. Tab comes to that first, whichever side it is on."""
+    box = QDialogButtonBox(dialog)
+    accept = box.addButton(text, QDialogButtonBox.ButtonRole.AcceptRole)
+    accept.setDefault(True)
+    QWidget.setTabOrder(accept, box.addButton(QDialogButtonBox.StandardButton.Cancel))
+    return box, accept
 
 
 def tick_box(text: str, ticked: bool, tip: str = "") -> QCheckBox:

@@ -2,6 +2,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from chped_gui.equipment.demand import Demand
@@ -238,3 +239,26 @@ def test_a_fault_names_fields_as_the_form_does(town):
     advice = "500 is above Capacity, 150. Lower it or raise Capacity."
     assert town.control("Initial level").reason.text() == advice
     assert town.view.fault.text() == f"Storage 'capacity_mwh', Initial level: {advice}"
+
+
+def test_tab_from_the_last_field_and_enter_adds(town, qtbot):
+    dialog = town.ask("Gas engine", ENGINE)
+    name = dialog.controls["name"].text()
+    with qtbot.waitActive(dialog):
+        dialog.activateWindow()
+    [control for control in dialog.controls.values() if control.isVisible()][-1].setFocus()
+    for key in (Qt.Key.Key_Tab, Qt.Key.Key_Return):
+        qtbot.keyClick(QApplication.focusWidget(), key)
+    assert not dialog.isVisible()
+    assert town.case.units[-1].name == name
+
+
+def test_an_electric_boiler_keeps_its_efficiency_in_per_cent(town):
+    town.add("Electric boiler", {"Heat output": "10", "Efficiency": "98"})
+    assert town.control("Efficiency").text() == "98"
+    town.fill({"Efficiency": "0.97"})
+    assert "per cent" in town.said[-1] and town.case.heat_pumps[-1].cop == 0.98
+    town.fill({"Efficiency": "97"})
+    assert town.case.heat_pumps[-1].cop == 0.97
+    town.fill({"Efficiency": "300"})
+    assert town.control("COP").text() == "3"

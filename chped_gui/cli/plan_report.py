@@ -28,6 +28,8 @@ def print_plan(plan: Plan, said: Collection[str] = ()) -> None:
         plan.problem.timetable,
     )
     if ledger is None:
+        if plan.status == "unknown" and plan.ended == "time limit":
+            notes.append("Raise --time-limit, or plan fewer days with --from and --to.")
         print(plan.reason, *notes, sep="\n")
         return
     is_long = len(timetable) > _MOST_PERIODS_SHOWN

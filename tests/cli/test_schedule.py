@@ -102,3 +102,8 @@ def test_bad_usage_exits_with_2(flags, capsys):
     assert schedule(*shipped("tank-is-refilled"), *flags) == 2
     printed = capsys.readouterr()
     assert printed.err and not printed.out
+
+
+def test_a_time_limit_that_leaves_no_plan_names_its_remedy(capsys):
+    assert schedule("engine-town", "--time-limit", "1e-9") == 1
+    assert "Raise --time-limit" in capsys.readouterr().out

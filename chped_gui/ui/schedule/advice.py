@@ -15,6 +15,7 @@ from chped_gui.ui.schedule.choice_form import caption_of
 from chped_gui.ui.schedule.planning import Planning
 from chped_gui.ui.schedule.source import SeriesSource
 from chped_gui.ui.schedule.trials import Trials
+from chped_gui.ui.schedule.wording import why_no_plan
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Notice
 
@@ -41,7 +42,7 @@ class Advice(Notice):
             show = partial(self.item_wanted.emit, errors[0].section, errors[0].index)
             self.say(f"The case must be corrected first. {spelt_out(errors[0])}", "bad", ("Show it", show))
         elif planned and planned.plan.reason and not planning.worker.is_running:
-            self.say(planned.plan.reason)
+            self.say(why_no_plan(planned.plan))
         elif planning.note and not planned:
             self.say(planning.note, "warning")
         else:

@@ -18,7 +18,7 @@ from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.ui.schedule.charts.data import hue_of, price_figures
 from chped_gui.ui.schedule.charts.sketch import hue_colour
 from chped_gui.ui.schedule.planning import Planned
-from chped_gui.ui.schedule.wording import money, span_name
+from chped_gui.ui.schedule.wording import decimals_for, money, span_name
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row
@@ -140,6 +140,9 @@ def _facts(planned: Planned, index: int) -> str:
     known = [(f.label, f.values[index]) for f in price_figures(plan) if not np.isnan(f.values[index])]
     facts = [f"{name}: {money(price, f'{currency}/MWh')}" for name, price in known[:_MOST_PRICES]]
     cost = ledger_of(plan).per_period(*accounts.MONEY)[index]
+    peak = float(ledger_of(plan).per_period(accounts.PEAK_COST)[index])
+    if round(peak, decimals_for(cost)):
+        facts.insert(0, f"of which a new peak: {money(peak, currency, cost)}")
     return "\n".join([f"Cost: {money(cost, currency)}", *facts])
 
 

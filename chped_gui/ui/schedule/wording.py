@@ -8,6 +8,7 @@ from chped_gui.model.money import money_decimals
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.comparing import Comparison
 from chped_gui.operations.rolling import state_of
+from chped_gui.schedule.plan import Plan
 from chped_gui.ui.schedule.inputs import Inputs
 from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.text import counted, fixed
@@ -92,9 +93,15 @@ def decimals_for(largest: float) -> int:
 
 def difference(comparison: Comparison, currency: str, other: str) -> str:
     """Such as "312 € more than the free plan". Only a small difference has more digits than the costs."""
-    change, cost = comparison.cost_change, comparison.rows[0].first
-    if not round(change, decimals_for(cost) + 2):
+    change, decimals = comparison.cost_change, decimals_for(comparison.rows[0].first)
+    if not round(change, decimals + 2):
         return f"the same as {other}"
-    amount = money(abs(change), currency, cost if abs(change) >= 10.0 ** (1 - decimals_for(cost)) else None)
+    is_small = abs(change) < (10.0**-decimals if decimals else 10)
+    amount = f"{fixed(abs(change), decimals + 2 * is_small)} {currency}"
     doubt = ", which is within the gaps" * comparison.is_within_gaps
     return f"{amount} {'more' if change > 0 else 'less'} than {other}{doubt}"
+
+
+def why_no_plan(plan: Plan) -> str:
+    is_late = plan.status == "unknown" and plan.ended == "time limit"
+    return (plan.reason or "") + " Raise “Time limit”, or choose fewer “Days”." * is_late

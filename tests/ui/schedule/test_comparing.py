@@ -6,8 +6,11 @@ import pytest
 
 from chped_gui.equipment.fuel import Fuel
 from chped_gui.equipment.units import HeatUnit
+from chped_gui.operations.comparing import Comparison, Difference
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.ui.schedule import planning
+from chped_gui.ui.schedule.wording import difference
+from chped_gui.ui.widgets.figures import NOTHING
 from tests.ui.driver import shown
 from tests.ui.schedule.conftest import hourly
 
@@ -43,6 +46,30 @@ def test_a_pinned_plan_is_compared_with_the_next(fuelled):
         "Starts": "0",
     }
     assert not fuelled.view.compare_page.doubt.text()
+
+
+def test_plans_of_other_periods_show_no_difference(fuelled):
+    fuelled.run()
+    fuelled.click(fuelled.view.commands.pin)
+    fuelled.load(hourly("heat_demand", 1, lambda k: 5))
+    fuelled.run()
+    assert "different periods" in fuelled.turn_to("Compare").verdict.text()
+    assert set(differences(fuelled).values()) == {NOTHING}
+
+
+@pytest.mark.parametrize(
+    ("cost", "change", "shown_as"),
+    [
+        (33_803, 312.4, "312"),
+        (33_803, 0.9882, "0.99"),
+        (577.58, 0.031, "0.03"),
+        (577.58, 0.0031, "0.0031"),
+        (0.033803, 0.000312, "0.00031"),
+    ],
+)
+def test_a_difference_has_the_digits_of_the_costs_unless_it_is_small(cost, change, shown_as):
+    comparison = Comparison((Difference("Cost", "€", cost, cost - change),), False, "")
+    assert difference(comparison, "€", "that") == f"{shown_as} € less than that"
 
 
 def test_what_if_plans_both_and_changes_nothing(fuelled):

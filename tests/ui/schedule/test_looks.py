@@ -1,7 +1,9 @@
 """What is drawn has room, a scale and the palette's colours."""
 
 from dataclasses import replace
+from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QPalette
@@ -69,3 +71,13 @@ def test_the_table_paints_its_figures_marks_and_selection(desk):
     assert backs[1] == backs[3] and cells[1] != cells[3]
     assert backs[2] == colours.paper() and backs[4] == colours.tint("warning", 0.3)
     assert backs[0].blue() > backs[0].red() + 50
+
+
+@pytest.mark.parametrize("minutes", [20, 45, 120, 180, 240, 480])
+def test_the_times_on_the_axis_are_evenly_apart(desk, minutes):
+    times = [datetime(2026, 1, 12) + timedelta(minutes=k) for k in range(0, 3 * 1440, minutes)]
+    desk.load("\n".join(["time,heat_demand", *(f"{time},5" for time in times)]))
+    axis = desk.view.charts.rows.panel.getAxis("bottom")
+    for pixels in range(300, 20_000, 100):
+        ((_, hours),) = axis.tickValues(0, 72, pixels)
+        assert np.ptp(np.diff(hours)) < 1e-9, pixels

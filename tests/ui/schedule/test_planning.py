@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from chped_gui.equipment.costs import HeatCost
+from chped_gui.equipment.market import Market
 from chped_gui.equipment.units import HeatUnit
 from chped_gui.files.series.choices import Choices
 from chped_gui.files.series.reading import open_sheets, read_series
@@ -245,3 +246,23 @@ def test_the_heat_cost_chart_gives_the_break_even_price(desk):
         0,
         1,
     ]
+
+
+def test_a_time_limit_that_leaves_no_plan_names_its_remedy(desk, monkeypatch):
+    def hurried(*inputs, **options):
+        return plan_schedule(*inputs, **options | {"time_limit": 1e-9})
+
+    monkeypatch.setattr(planning, "plan_schedule", hurried)
+    desk.load(hourly("heat_demand", 4, lambda k: 5))
+    desk.run()
+    assert "Raise “Time limit”" in desk.view.advice.text()
+
+
+def test_a_period_that_raises_the_peak_says_what_that_costs(desk):
+    desk.open_case(replace(desk.document.case, market=Market(buy_mw=9, peak_cost=1000, peak_paid_mw=1)))
+    desk.load(hourly("power_demand,heat_demand,price", 2, lambda k: "3,0,10"))
+    desk.run()
+    panel = desk.view.charts_page.period_panel
+    assert "Cost: 2,030.00 $\nof which a new peak: 2,000.00 $" in panel.detail.text()
+    panel.later.click()
+    assert "peak" not in panel.detail.text()

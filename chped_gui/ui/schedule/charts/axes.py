@@ -64,7 +64,10 @@ class TimeAxis(pg.AxisItem):
         if self.chart is None or pixels <= 0:
             return []
         least = (high - low) * 60 * _LABEL_PIXELS / pixels
-        minutes = next((spacing for spacing in _SPACINGS if spacing >= least), _SPACINGS[-1])
+        # Labels stand on the periods' edges, so only whole periods keep them evenly apart.
+        step = max(1, round(60 * float(np.median(np.diff(self.chart.edges)))))
+        even = (spacing for spacing in _SPACINGS if spacing % step == 0 or spacing >= min(_DAY, 10 * step))
+        minutes = next((spacing for spacing in even if spacing >= least), _SPACINGS[-1])
         hours = self.chart.edges[edges_on_round_times(self.chart, minutes)]
         return [
             (

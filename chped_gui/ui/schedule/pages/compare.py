@@ -10,7 +10,8 @@ from chped_gui.ui.schedule.pages.page import Page
 from chped_gui.ui.schedule.pages.reports import Report
 from chped_gui.ui.schedule.planning import Planned
 from chped_gui.ui.schedule.trials import Side, Trials
-from chped_gui.ui.schedule.wording import days_name, decimals_for, difference
+from chped_gui.ui.schedule.wording import days_name, decimals_for, difference, why_no_plan
+from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder, row
 from chped_gui.ui.widgets.report_model import Column
@@ -71,7 +72,7 @@ class ComparePage(Page):
     def _why_not(self, pair: tuple[Side, Side] | None) -> str:
         if pair is not None:
             label, planned = pair[1]
-            return f"{label}: no plan was found. {planned.plan.reason or ''}"
+            return f"{label}: no plan was found. {why_no_plan(planned.plan)}"
         if question := self._trials.question:
             is_planning = self._trials.what_if_worker.is_running
             return (
@@ -99,7 +100,7 @@ class ComparePage(Page):
                     name,
                     fixed(line.first, decimals),
                     fixed(line.second, decimals),
-                    signed(line.change, decimals),
+                    NOTHING if caveat else signed(line.change, decimals),
                 )
             )
         heads = (first.label, second.label, "Difference")

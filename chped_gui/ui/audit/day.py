@@ -25,6 +25,7 @@ from chped_gui.schedule.plan import Plan
 from chped_gui.schedule.solve import plan_schedule
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.audit.day_plot import DayPlot
+from chped_gui.ui.editors.wording import relabelled
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
@@ -157,7 +158,9 @@ class DayAudit(QWidget):
 
         headline, remark = NOTHING, ""
         if best is None or best.ledger is None:
-            note = (best.reason or "") if best else "The best plan for these periods is being found."
+            note = (
+                relabelled(best.reason or "") if best else "The best plan for these periods is being found."
+            )
         else:
             lost = done.ledger.cost - best.ledger.cost
             headline = money(abs(lost))

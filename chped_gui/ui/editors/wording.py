@@ -1,6 +1,8 @@
 """Findings in the window's words: a field goes by its label, where a file has its key."""
 
 import re
+from collections import ChainMap
+from collections.abc import Mapping
 from functools import cache
 
 from chped_gui.model.errors import Finding
@@ -29,9 +31,17 @@ def spelt_out(finding: Finding) -> str:
     return f"{', '.join(filter(None, (finding.owner, field)))}: {_advice(finding)}"
 
 
+def relabelled(text: str) -> str:
+    """A text about the whole plant, such as why it has no plan."""
+    return _with_labels(text, ChainMap(_labels(""), *(_labels(info.key) for info in declared(Case))))
+
+
 def _advice(finding: Finding) -> str:
-    labels = _labels(finding.section)
-    return _QUOTED_OR_KEY.sub(lambda key: labels.get(key[0], key[0]), f"{finding.problem} {finding.remedy}")
+    return _with_labels(f"{finding.problem} {finding.remedy}", _labels(finding.section))
+
+
+def _with_labels(text: str, labels: Mapping[str, str]) -> str:
+    return _QUOTED_OR_KEY.sub(lambda key: labels.get(key[0], key[0]), text)
 
 
 @cache

@@ -9,6 +9,7 @@ from chped_gui.model.timetable import Timetable
 from chped_gui.operations.comparing import Comparison
 from chped_gui.operations.rolling import state_of
 from chped_gui.schedule.plan import Plan
+from chped_gui.ui.editors.wording import relabelled
 from chped_gui.ui.schedule.inputs import Inputs
 from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.text import counted, fixed
@@ -104,4 +105,4 @@ def difference(comparison: Comparison, currency: str, other: str) -> str:
 
 def why_no_plan(plan: Plan) -> str:
     is_late = plan.status == "unknown" and plan.ended == "time limit"
-    return (plan.reason or "") + " Raise “Time limit”, or choose fewer “Days”." * is_late
+    return relabelled(plan.reason or "") + " Raise “Time limit”, or choose fewer “Days”." * is_late

@@ -156,7 +156,10 @@ def test_the_sheet_is_of_the_chosen_day_and_names_carry_the_date(desk, monkeypat
 def test_an_infeasible_plan_gives_its_reason_and_marks_the_period(desk):
     desk.load(PEAK.replace("16", "30"))
     plan = desk.run().plan
-    assert plan.status == "infeasible" and desk.view.advice.text() == plan.reason
+    assert plan.status == "infeasible" and desk.view.advice.text().startswith(plan.reason[:80])
+    assert (
+        "(Capacity 4)" in desk.view.advice.text() and "Cheap (Most heat 10 MWth)" in desk.view.advice.text()
+    )
     assert desk.view.charts.period == 1 and not desk.view.charts_page.period_panel.isVisible()
 
 

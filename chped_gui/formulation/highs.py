@@ -157,8 +157,11 @@ class SimilarPrograms:
 class LinearSolver:
     """A linear program that is changed, and solved again from its last basis."""
 
-    def __init__(self, program: Program, tolerance: float = 1e-6) -> None:
+    def __init__(self, program: Program, tolerance: float = 1e-6, *, plain: bool = False) -> None:
+        """`plain` does without presolve and steepest edges, which a window of periods does not repay."""
         self._highs = _loaded(program, SolverLimits(deadline=math.inf, tolerance=tolerance))
+        if plain:
+            _set(self._highs, **_PLAIN_SIMPLEX)
 
     def add_column(self, cost: float, rows: Ints, values: Floats) -> None:
         kept = np.abs(values) > 1e-7

@@ -12,7 +12,9 @@ from chped_gui.equipment.costs import PowerCost
 from chped_gui.equipment.market import Market
 from chped_gui.equipment.quota import Quota
 from chped_gui.files.case.examples import load_example
+from chped_gui.formulation.highs import LinearSolver
 from chped_gui.schedule import solve
+from chped_gui.schedule.methods.diving import dive
 from chped_gui.schedule.methods.dynamic import ages_of, solve_dynamically
 from chped_gui.schedule.methods.guide import Guide, coarse_guide
 from chped_gui.schedule.methods.lagrangian import Blocks, Multipliers
@@ -200,3 +202,57 @@ def test_stop_returns_the_whole_plan_so_far():
     )
     assert (plan.status, plan.ended, len(plan.periods)) == ("feasible", "stopped", 2000)
     assert plan.lower_bound <= plan.cost
+
+
+def battery_plant(*more, **keys):
+    storages = (tank(30, 5, network="power"), *more)
+    return plant(engine(start_cost=50, min_up_h=3), storages=storages, market=Market(buy_mw=6), **keys)
+
+
+@pytest.mark.parametrize("spread", [0, 5])
+def test_the_relaxation_from_its_parts_is_the_same_whatever_the_guess(spread):
+    case = battery_plant(quotas=(Quota(name="Q", of="power", max=300),))
+    periods = series(wave(120, 6, 3), price=wave(120, 50, 30, 17))
+    whole = searching(case, periods)
+    size = whole.relax()[1].size
+    parted = searching(case, periods, 1e-4, replace(SHORT, whole_columns=0, part_columns=1))
+    parted.relax(np.random.default_rng(0).normal(0, spread, size))
+    assert parted.bound == pytest.approx(whole.bound, rel=1e-7)
+
+
+def test_a_dive_ends_in_a_true_solution():
+    case, periods = battery_plant(), series(wave(48, 6, 3), price=wave(48, 50, 30, 17))
+    model = searching(case, periods).model
+    program, solver = model.program, LinearSolver(model.program.continuous())
+    start = solver.solve(math.inf).x
+    x = dive(solver, program, start, math.inf)
+    assert not np.allclose(start[program.integer], np.round(start[program.integer]))
+    assert np.allclose(x[program.integer], np.round(x[program.integer]), atol=1e-6)
+    assert program.row_violation(program.activity(x)) < 1e-6
+
+
+def test_a_quota_is_shared_out_afresh_with_the_starts_held():
+    case = plant(
+        generator("E", cost=PowerCost(b=10), high=10),
+        quotas=(Quota(name="Q", of="power", max=30),),
+        market=SELLING,
+    )
+    search = searching(case, series(price=PRICES), 1e-6, SHORT)
+    program = search.model.program
+    blind = Guide(search.model.table(np.zeros(program.cost.size)), np.zeros(program.row_lower.size))
+    Rolling(search, blind).run(lambda: False)
+    best = -10 * (89 + 85 + 80)
+    assert search.model.money * search.best.cost > best + 1
+    search.redispatch(blind.duals)
+    assert search.model.money * search.best.cost == pytest.approx(best)
+
+
+def test_a_pass_that_holds_a_second_store_gives_a_plan_but_no_bound():
+    case = battery_plant(tank(10, 2, name="Small", network="power"))
+    periods = series(wave(48, 6, 3), price=wave(48, 50, 30, 17))
+    search = searching(case, periods, 1e-6)
+    guide, before = Guide(*search.relax()), search.bound
+    outcome = solve_dynamically(search, guide, ages_of(search.model), 1e-3, hold_others=True)
+    Rolling(search, outcome.guide).run(lambda: False)
+    assert search.bound == before
+    assert search.model.money * search.best.cost <= 1.01 * planned(case, periods).cost

@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
@@ -96,10 +95,20 @@ class LongHorizon:
             self._pass(relaxed, loss, hold_others=True)
         if is_new or self._needs_multipliers:
             self._pass(relaxed, loss, follow=not self._has_other_stores)
-        if self._has_other_stores and search.best and not self._is_near():
-            self._pass(replace(relaxed, table=search.best.table), loss, hold_others=True)
         if is_new and not self._is_near() and not (self._is_following and search.best):
             Rolling(search, relaxed).run(self._is_near)
+        if self._needs_multipliers:
+            self._alternate(relaxed.duals)
+
+    def _alternate(self, duals: Floats) -> None:
+        """Share out what was only priced with the binaries held, choose them afresh, and so on."""
+        search, before = self._search, math.inf
+        while search.proof and search.proof.shortfall < 0.9 * before and not self._is_near():
+            before = search.proof.shortfall
+            if (found := search.redispatch(duals)) is None or search.best is None:
+                return
+            duals = (duals + found) / 2
+            self._pass(Guide(search.best.table, duals), self._tuning.second_loss, self._has_other_stores)
 
     def _start_relaxing(self, guide: Guide) -> None:
         is_wanted = not (self._relaxed or self._relaxing or self._search.is_over)

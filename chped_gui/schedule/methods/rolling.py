@@ -123,7 +123,7 @@ class Rolling:
         search, model, count = self._search, self._model, block.end - block.first
         program = search.relaxation.completed(part, block.first)
         limits = search.limits()
-        solver = LinearSolver(program.continuous(), limits.tolerance)
+        solver = LinearSolver(program.continuous(), limits.tolerance, plain=True)
         if (relaxed := solver.solve(limits.deadline, is_sure_to_exist=False)).x is None:
             relaxed = solve_program(program.continuous(), limits)
         if relaxed.x is None or relaxed.duals is None:
@@ -132,23 +132,24 @@ class Rolling:
         scale = float(np.abs(model.true_costs(model.table(relaxed.x, count), block.first)).sum())
         gap = max(search.gap, search.tuning.window_gap) * scale if may_fix else 0.1 * search.gap * scale
 
-        def polished(x: Floats) -> Polished | None:
-            return polish_part(model, part, block.first, x, count, 0.1 * gap, search.deadline, x is relaxed.x)
+        def polished(x: Floats, is_optimum: bool) -> Polished | None:
+            return polish_part(model, part, block.first, x, count, 0.1 * gap, search.deadline, is_optimum)
 
         on = model.table(relaxed.x, count)[:, self._switches]
         is_whole = np.abs(on - np.round(on)) < WHOLE
-        rounded = polished(relaxed.x) if is_whole.all() else None
+        rounded = polished(relaxed.x, True) if is_whole.all() else None
         if rounded and (rounded.cost <= relaxed.bound + gap or search.relaxation.bulges):
             return _Attempt(rounded, duals)
         x = None if search.relaxation.bulges else dive(solver, program, relaxed.x, limits.deadline)
-        if x is not None and (dived := polished(x)):
+        if x is not None and (dived := polished(x, True)):
             return _Attempt(dived, duals)
         programs = [self._with_switches(program, np.where(is_whole, np.round(on), np.nan))] * may_fix
         for tried, most in (*((fixed, nodes) for fixed in programs), (program, nodes), (program, None)):
             solution = solve_program(
                 tried, search.limits(gap if most else math.inf, most, lean=most is not None)
             )
-            found = [each for each in (rounded, None if solution.x is None else polished(solution.x)) if each]
+            solved = None if solution.x is None else polished(solution.x, False)
+            found = [each for each in (rounded, solved) if each]
             if found or (solution.bound == math.inf and tried is program):
                 return _Attempt(min(found, key=lambda each: each.cost, default=None), duals, not found)
         return _Attempt()

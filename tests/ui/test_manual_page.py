@@ -1,3 +1,6 @@
+import pytest
+from PySide6.QtGui import QColor, QPalette
+
 from chped_gui.ui.shell import manual
 
 
@@ -14,3 +17,22 @@ def test_a_page_is_laid_out_no_more_often_for_a_longer_table(qtbot, tmp_path, mo
         return len(changes)
 
     assert 0 < layouts(80) <= layouts(40)  # Both need a scroll bar, which costs a layout.
+
+
+@pytest.mark.parametrize("name", ["formats.md", "commands.md"])
+def test_no_text_of_a_long_page_is_left_out_when_it_opens_is_resized_or_changes_colour(qtbot, name):
+    page = manual.Page()
+    qtbot.addWidget(page)
+    page.resize(800, 660)
+    page.show()
+    for change in (
+        lambda: page.show_page(name),
+        lambda: page.resize(700, 600),
+        lambda: page.setPalette(QPalette(QColor("black"))),
+    ):
+        change()
+        qtbot.wait(1)
+        document = page.document()
+        document.size()
+        blocks = map(document.findBlockByNumber, range(document.blockCount()))
+        assert [block.text() for block in blocks if block.text() and not block.layout().lineCount()] == []

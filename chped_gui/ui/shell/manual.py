@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -56,10 +57,11 @@ class Page(QTextBrowser):
 
     def show_page(self, name: str, anchor: str = "") -> None:
         self.name = name
-        self.setMarkdown((manual_folder() / name).read_text(encoding="utf-8"))
-        self.document().setDocumentMargin(_MARGIN_PX)
-        self._style()
-        self._fit()
+        with self._editing():
+            self.setMarkdown((manual_folder() / name).read_text(encoding="utf-8"))
+            self.document().setDocumentMargin(_MARGIN_PX)
+            self._style()
+            self._fit()
         for block in self._blocks():
             if anchor and block.blockFormat().headingLevel() and _anchor_of(block.text()) == anchor:
                 top = self.document().documentLayout().blockBoundingRect(block).top()
@@ -68,13 +70,28 @@ class Page(QTextBrowser):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit()
+        with self._editing():
+            self._fit()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
-            self._style()
-            self._fit()
+            with self._editing():
+                self._style()
+                self._fit()
+
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        """Lays the page out once, and whole. Change by change, Qt takes minutes or leaves text out."""
+        document = self.document()
+        was_enabled = document.isLayoutEnabled()
+        document.setLayoutEnabled(False)
+        try:
+            yield
+        finally:
+            if was_enabled:
+                document.setLayoutEnabled(True)
+                document.size()
 
     def _blocks(self) -> Iterator[QTextBlock]:
         block = self.document().begin()
@@ -83,8 +100,6 @@ class Page(QTextBrowser):
             block = block.next()
 
     def _style(self) -> None:
-        cursor = QTextCursor(self.document())
-        cursor.beginEditBlock()  # Otherwise each cell of a table has the page laid out again.
         for block in self._blocks():
             look = block.blockFormat()
             if look.headingLevel():
@@ -103,13 +118,11 @@ class Page(QTextBrowser):
                 grid.setTopMargin(6)
                 grid.setBottomMargin(10)
                 frame.setFormat(grid)
-        cursor.endEditBlock()
 
     def _fit(self) -> None:
         """Shrink pictures to the page's width, and give links a colour that can be read."""
         room = self.viewport().width() - 2 * _MARGIN_PX - 4
         cursor = QTextCursor(self.document())
-        cursor.beginEditBlock()
         for block in list(self._blocks()):
             for part in block.textFormats():
                 look = part.format
@@ -123,7 +136,6 @@ class Page(QTextBrowser):
                 cursor.setPosition(block.position() + part.start)
                 cursor.setPosition(cursor.position() + part.length, QTextCursor.MoveMode.KeepAnchor)
                 cursor.setCharFormat(look)
-        cursor.endEditBlock()
 
     def _shrink(self, name: str, room: int) -> int:
         """Left to the page, a picture is scaled by dropping pixels, and its text cannot be read."""

@@ -2,7 +2,6 @@
 
 import math
 import time
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -18,9 +17,8 @@ from chped_gui.model.words import amount_text
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay
 from chped_gui.schedule.easing import Easing, eased, easings_of
+from chped_gui.schedule.first_failure import Failure, failures
 from chped_gui.schedule.methods.relaxation import Relaxation
-from chped_gui.schedule.methods.search import Search
-from chped_gui.schedule.presolve import presolved
 from chped_gui.schedule.progress import DIAGNOSING, Progress, Report
 
 _CURVE_ROUNDS = 12
@@ -36,6 +34,7 @@ _NOTICEABLE = 1e-3
 class _Miss:
     """The least by which the `elastic` constraints are missed. A shortfall is above 0, a surplus below."""
 
+    first: int
     elastic: list[Variable]
     total: float
     amounts: dict[Constraint, float]
@@ -46,33 +45,17 @@ def explain(problem: Problem, passed: int, deadline: float, report: Report) -> N
     """Ever fuller reasons for a problem that is proved to have no plan, though `passed` periods do."""
     reason = "No plan meets every limit. The search for the first period that fails was cut short."
     report(Progress(text=DIAGNOSING, infeasible=True, reason=reason))
-    failure = _first_failure(problem, passed, deadline)
-    if time.monotonic() < deadline:
-        explain_failure(failure, 0, deadline, report)
-
-
-def _first_failure(problem: Problem, passed: int, deadline: float) -> Problem:
-    """The shortest beginning with no plan; the whole if only what is due at its end is to blame."""
-
-    def fails(end: int) -> bool:
-        beginning = problem.beginning(end)
-        search = Search(beginning, presolved(beginning).without_costs(), 0.5, deadline)
-        search.relax()
-        search.solve_whole(until_any_plan=True)
-        return search.is_infeasible
-
-    step = 32
-    end = min(len(problem), passed + step)
-    while not fails(end):
-        if end == len(problem):
-            return problem
-        passed, step = end, 4 * step
-        end = min(len(problem), passed + step)
-    return problem.beginning(bisect_left(range(end), True, passed + 1, key=fails))
+    for failure in failures(problem, passed, deadline):
+        _explain(failure, 0, deadline, report)
 
 
 def explain_failure(failure: Problem, periods_before: int, deadline: float, report: Report) -> None:
     """`failure` has no plan, but would have one without its last period or what is due at its end."""
+    _explain(Failure(failure), periods_before, deadline, report)
+
+
+def _explain(found: Failure, periods_before: int, deadline: float, report: Report) -> None:
+    failure = found.problem
     number = periods_before + len(failure)
     place = f"At {time_label(failure.timetable.times[-1])} (period {number:,})"
 
@@ -84,7 +67,7 @@ def explain_failure(failure: Problem, periods_before: int, deadline: float, repo
     if obstacle := next(filter(None, (item.record.obstacle(p) for item, p in failure.parts)), None):
         say(obstacle)
         return
-    if not (misses := _misses(failure, deadline)):
+    if not (misses := _misses(failure, found.first, deadline)):
         return
     what = ", or else ".join(_wording(miss, len(failure) - 1) for miss in misses[:2]) + "."
     circumstances = " ".join(_circumstances(failure, misses[0]))
@@ -100,7 +83,7 @@ def _due_last(model: LinearModel) -> dict[Variable, Constraint]:
     }
 
 
-def _misses(failure: Problem, deadline: float) -> list[_Miss]:
+def _misses(failure: Problem, first: int, deadline: float) -> list[_Miss]:
     """The constraints that would each do by being missed alone, else those that must be missed together."""
     every = list(_due_last(failure.model()))
     rules = [key for key in every if key.owner.section != "networks"]
@@ -108,29 +91,29 @@ def _misses(failure: Problem, deadline: float) -> list[_Miss]:
     balances = [] if failure.is_whole and rules else [key for key in every if key not in rules]
     alone = [[key] for key in (*rules, *balances)][:_MOST_TRIED_ALONE]
     for options in (alone, [rules] * (len(rules) > 1), [every]):
-        found = [
-            miss for keys in options if (miss := _least_miss(failure, keys, deadline)) and miss.total > 0
-        ]
-        if found:
+        misses = (_least_miss(failure, first, keys, deadline) for keys in options)
+        if found := [miss for miss in misses if miss and miss.total > 0]:
             return sorted(found, key=lambda miss: (miss.elastic[0] not in rules, miss.total))
     return []
 
 
-def _least_miss(problem: Problem, elastic: list[Variable], deadline: float) -> _Miss | None:
-    """None if even so there is no plan, or if time ran out."""
+def _least_miss(problem: Problem, first: int, elastic: list[Variable], deadline: float) -> _Miss | None:
+    """Whatever is done before the period `first`. None if even so there is no plan, or if time ran out."""
     model = problem.model().without_costs()
     relaxation, due = Relaxation(model), _due_last(model)
-    constraints = [due[key] for key in elastic if key in due]
-    rows = np.array([constraint.rows[-1] for constraint in constraints], np.int64)
+    block = model.block(first, len(model))
+    part, kept = block.program.with_rows(~block.from_before), block.rows[~block.from_before]
+    constraints = [due[key] for key in elastic if key in due and due[key].rows[-1] in kept]
+    rows = np.searchsorted(kept, np.array([constraint.rows[-1] for constraint in constraints], np.int64))
     limits = SolverLimits(deadline=deadline, gap=1e-7, tolerance=relaxation.tolerance)
     for _ in range(_CURVE_ROUNDS):
-        builder = ProgramBuilder(relaxation.program())
+        builder = ProgramBuilder(relaxation.completed(part, first))
         slack = builder.add_columns(np.ones((2, rows.size)), 0.0, np.inf)
         builder.add_entries(rows, slack, [[1.0], [-1.0]])
         solution = solve_program(builder.program(), limits)
         if (x := solution.x) is None or time.monotonic() >= deadline:
             return None
-        table = model.table(x)
+        table = np.pad(model.table(x, len(model) - first), ((first, 0), (0, 0)))
         amounts = x[slack[0]] - x[slack[1]]
         if not relaxation.refine(table[-1:], len(table) - 1, 1e-6):
             break
@@ -138,12 +121,12 @@ def _least_miss(problem: Problem, elastic: list[Variable], deadline: float) -> _
     noticed = {
         c: a for c, a in zip(constraints, amounts.tolist(), strict=True) if abs(a) > _NOTICEABLE * total
     }
-    return _Miss(elastic, total, noticed, model.decisions(table))
+    return _Miss(first, elastic, total, noticed, model.decisions(table))
 
 
 def _wording(miss: _Miss, t: int) -> str:
     return " and ".join(
-        constraint.wording(amount_text(abs(amount)), amount > 0, t)
+        constraint.wording("at least " * (miss.first > 0) + amount_text(abs(amount)), amount > 0, t)
         for constraint, amount in miss.amounts.items()
         if constraint.wording
     )
@@ -155,7 +138,7 @@ def _causes(problem: Problem, least: _Miss, deadline: float) -> str:
 
     def left_without(easings: list[Easing]) -> float:
         found = (
-            _least_miss(eased(problem, easings), least.elastic, deadline)
+            _least_miss(eased(problem, easings), least.first, least.elastic, deadline)
             if time.monotonic() < deadline
             else None
         )

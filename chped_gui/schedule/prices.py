@@ -5,7 +5,9 @@ A long plan is priced some weeks at a time, with the periods around them as plan
 """
 
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import numpy as np
 
@@ -57,16 +59,19 @@ def marginal_prices(model: LinearModel, table: Floats, deadline: float) -> dict[
 
 
 def _duals_for_more(program: Program, balances: Ints, sets: int, deadline: float) -> Floats | None:
+    halfway = (time.monotonic() + deadline) / 2
     builder, sets = ProgramBuilder(program), min(sets, balances.shape[1])
     builder.add_entries(balances, builder.add_columns(np.full(balances.shape, _IMPOSSIBLE), 0.0, np.inf), 1.0)
     solver, prices = LinearSolver(builder.program(), tolerance=1e-9), np.full(balances.shape, np.nan)
-    for network, rows in enumerate(balances):
-        for first in range(sets):
-            raised = rows[first::sets]
+    for step in sorted({1, sets}):  # All periods at once first, so that there are prices if time runs out.
+        for network, first in product(range(len(balances)), range(step)):
+            if step > 1 and time.monotonic() > halfway:
+                break
+            raised = balances[network, first::step]
             demand = program.row_lower[raised]
             solver.set_row_bounds(raised, demand + _HAIR_MW, demand + _HAIR_MW)
             if (duals := solver.solve(deadline).duals) is None:
                 return None
-            prices[network, first::sets] = duals[raised]
+            prices[network, first::step] = duals[raised]
             solver.set_row_bounds(raised, demand, demand)
     return np.where(np.abs(prices) < _IMPOSSIBLE / 1e3, prices, np.nan)

@@ -1,6 +1,7 @@
 """Long horizons, and short ones cut as if they were long: no seam may make the plan or the bound untrue."""
 
 import math
+import time
 from dataclasses import replace
 from itertools import groupby
 from unittest import mock
@@ -14,6 +15,7 @@ from chped_gui.equipment.quota import Quota
 from chped_gui.files.case.examples import load_example
 from chped_gui.formulation.highs import LinearSolver
 from chped_gui.schedule import solve
+from chped_gui.schedule.diagnosis import explain
 from chped_gui.schedule.methods.diving import dive
 from chped_gui.schedule.methods.dynamic import ages_of, solve_dynamically
 from chped_gui.schedule.methods.guide import Guide, coarse_guide
@@ -256,3 +258,20 @@ def test_a_pass_that_holds_a_second_store_gives_a_plan_but_no_bound():
     Rolling(search, outcome.guide).run(lambda: False)
     assert search.bound == before
     assert search.model.money * search.best.cost <= 1.01 * planned(case, periods).cost
+
+
+@pytest.mark.parametrize(
+    ("heat", "first_short", "short"),
+    [
+        ([10] * 250 + [30] * 5 + [10] * 45, 252, "is at least 7 MWth short"),
+        ([11.25] * 250 + [100] + [10] * 49, 200, "is 0.25 MWth short"),
+    ],
+    ids=["within a window", "slowly, before a window fails"],
+)
+def test_the_first_failure_of_a_long_horizon_is_found(monkeypatch, heat, first_short, short):
+    monkeypatch.setattr("chped_gui.schedule.first_failure._WINDOW_COLUMNS", 1)
+    case = plant(boiler(high=11), storages=(tank(50, 200, initial_mwh=50),))
+    heard = []
+    explain(searching(case, series(heat=heat)).problem, 0, time.monotonic() + 60, heard.append)
+    assert heard[-1].first_short == first_short
+    assert short in heard[-1].reason

@@ -11,7 +11,7 @@ from chped_gui.plant.case import Case
 PLANTS = {
     "engine-town": "Engines, boilers, sun and a tank",
     "district-heating": "Three CHP units by cost curves",
-    "flensburg-tank": "A gas plant with a heat pump",
+    "flensburg-tank": "A gas plant with a large tank",
     "flensburg-seasonal": "The same with a seasonal store",
     "copenhagen": "A city on five fuels",
     "paper-mill": "Two steam headers and a quota",

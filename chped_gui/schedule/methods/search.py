@@ -48,7 +48,7 @@ class Search:
         self._lock = threading.RLock()
         self._on_change = on_change
         self._polish_s = 0.0
-        self._reserve_s = min(0.1 * (deadline - time.monotonic()), 0.2 + 1e-5 * model.program.cost.size)
+        self._reserve_s = min(0.1 * (deadline - time.monotonic()), 0.3 + 4e-5 * model.program.cost.size)
         self._offered: Floats | None = None
 
     @property

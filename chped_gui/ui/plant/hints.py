@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from chped_gui.equipment.switchable import Switchable
 from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
 
@@ -18,7 +19,7 @@ class Hint(NamedTuple):
 
 def next_step(case: Case, seen_fuels: Collection[str]) -> Hint | None:
     """A price of 0 is taken as meant once the user has seen it: a datasheet brings its fuels without one."""
-    machines = (*case.units, *case.heat_pumps)
+    machines = [item.record for item in case.items(calendar=False) if isinstance(item.record, Switchable)]
     if not machines:
         return None
     varied = {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())

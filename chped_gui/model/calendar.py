@@ -12,6 +12,7 @@ from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import shape, text
 from chped_gui.model.freezing import Freezing
+from chped_gui.model.remembering import remembered
 from chped_gui.model.timetable import Timetable, time_label
 
 _THURSDAY = 4
@@ -68,6 +69,7 @@ class Rule(Freezing):
             found[periods] = True
         return found
 
+    @remembered
     def periods(self, timetable: Timetable) -> slice | Flags | None:
         """An index to those that it matches, if any. A plain span takes no longer in a year than in a day."""
         first = timetable.first_from(self.from_) if self.from_ else 0
@@ -79,6 +81,7 @@ class Rule(Freezing):
             found &= timetable.is_from(self.from_)
         if self.until:
             found &= ~timetable.is_from(self.until)
+        found.flags.writeable = False
         return found if found.any() else None
 
     def _recurs(self, clock: NDArray[np.datetime64]) -> Flags:

@@ -4,7 +4,10 @@ import dataclasses
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 from functools import cache
+from itertools import repeat
 from typing import Any, Literal, TypedDict, Unpack
+
+from chped_gui.model.remembering import remembered
 
 Kind = Literal["number", "flag", "text", "choice", "reference", "references", "record", "records", "shape"]
 Shape = Literal[
@@ -200,5 +203,10 @@ def format_of(item: object) -> int:
     needed = getattr(item, "least_format", 1)
     for info, value in stated(item):
         inner = value if info.kind == "records" else (value,) if info.kind == "record" else ()
-        needed = max(needed, info.since, *map(format_of, inner))
+        needed = max(needed, info.since, *map(_format_of_part, inner, repeat(None)))
     return needed
+
+
+@remembered
+def _format_of_part(item: object, _: None) -> int:
+    return format_of(item)

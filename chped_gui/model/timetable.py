@@ -97,6 +97,14 @@ class Timetable:
     def lengths(self) -> Floats:
         return np.array(self.hours, np.float64)
 
+    def copy_of(self, name: str) -> Floats:
+        """A column, as an array that may be changed."""
+        return self._arrays[name].copy()
+
+    @cached_property
+    def _arrays(self) -> dict[str, Floats]:
+        return {name: np.array(column, np.float64) for name, column in self.columns.items()}
+
 
 def _times(given: Iterable[object]) -> tuple[datetime, ...]:
     times = tuple(given)

@@ -36,7 +36,7 @@ def check_case(case: Case) -> list[Finding]:
     ]
     if too_long:
         return too_long
-    items = list(case.items())
+    items = _items_to_review(case)
     reviews = [
         _review(item.record) if item.position is None else _cached_review(item.record) for item in items
     ]
@@ -60,6 +60,13 @@ def require_valid(case: Case, source: str = "") -> Case:
     if len(errors) > len(lines):
         lines.append(f"There are {len(errors) - len(lines)} more errors.")
     raise InputError("\n".join(lines), errors)
+
+
+def _items_to_review(case: Case) -> list[Item]:
+    """In the case's order. Of the rules, which may be thousands, only those with something to report."""
+    rules = [Item("calendar", k, rule) for k, rule in enumerate(case.calendar) if any(_cached_review(rule))]
+    order = ["case", *_SECTIONS]
+    return sorted((*case.items(calendar=False), *rules), key=lambda item: order.index(item.section))
 
 
 def _finding(item: Item, fault: Fault, severity: Any = "error") -> Finding:

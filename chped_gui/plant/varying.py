@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ class Varying:
     def label(self) -> str:
         return f"{self.item.name}: {self.info.label}" if self.item.name else self.info.label
 
-    @property
+    @cached_property
     def minimum(self) -> float | None:
         """A demand may be negative in a period, where more is fed in than drawn."""
         return None if self.name.endswith("demand") else self.info.minimum
@@ -103,7 +103,7 @@ class Names:
 def overrides(case: Case, timetable: Timetable, *, calendar: bool = True) -> dict[str, Floats]:
     """Each value that a column or a rule sets, for every period. Where it is left empty, it is NaN."""
     names = Names(case)
-    values = {name: np.array(column, np.float64) for name, column in timetable.columns.items()}
+    values = {name: timetable.copy_of(name) for name in timetable.columns}
     for rule in case.calendar if calendar else ():
         if (periods := rule.periods(timetable)) is not None:
             if rule.set not in values:

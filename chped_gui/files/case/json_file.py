@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from chped_gui.files.case.json_records import case_data, case_from_data
+from chped_gui.files.case.json_records import LastingData, case_data, case_from_data
 from chped_gui.files.case.json_values import JsonObject
 from chped_gui.files.case.times import WITHOUT_THE_DAY
 from chped_gui.files.tables.columns import Notify
@@ -19,6 +19,7 @@ MAX_NESTING = 20
 MAX_CONTAINERS = 600_000
 MAX_VALUES = 6_000_000
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False)
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
@@ -82,10 +83,18 @@ def _require_modest(text: str) -> None:
 
 
 def _layout(data: Any, indent: str) -> str:
+    if not isinstance(data, LastingData):
+        return _lines(data, indent)
+    if indent not in data.texts:
+        data.texts[indent] = _lines(data, indent)
+    return data.texts[indent]
+
+
+def _lines(data: Any, indent: str) -> str:
     """JSON with each short object, and each row of numbers, on a line of its own."""
     items = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()
-    if {dict, list}.isdisjoint(map(type, items)):
-        return json.dumps(data, ensure_ascii=False)
+    if {dict, list, LastingData}.isdisjoint(map(type, items)):
+        return _ENCODER.encode(data)
     inner = indent + " "
     if isinstance(data, dict):
         lines = [f"{inner}{_layout(key, inner)}: {_layout(value, inner)}" for key, value in data.items()]

@@ -16,7 +16,10 @@ from chped_gui.files.case.json_values import (
 )
 from chped_gui.files.case.migrate import FORMAT, migrate, require_known_format
 from chped_gui.files.tables.hints import listed, quoted
+from chped_gui.model.calendar import Rule
 from chped_gui.model.fields import FieldInfo, declared, format_of
+from chped_gui.model.remembering import remembered
+from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
 
 _SCALARS = ("number", "flag", "text", "choice", "reference")
@@ -29,6 +32,14 @@ def case_from_data(data: Any) -> Case:
     case = Case(**_values(Case, data, "", FORMAT, "format"))
     # Read it again as the format that it needs, which may ask for more, such as each unit's cost.
     return case if format_of(case) == FORMAT else Case(**_values(Case, data, "", format_of(case), "format"))
+
+
+class LastingData(dict[str, Any]):
+    """What is written for a rule or a timetable, and its text by indent. An autosave rewrites few of them."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        super().__init__(data)
+        self.texts: dict[str, str] = {}
 
 
 def case_data(case: Case) -> dict[str, Any]:
@@ -137,7 +148,17 @@ def _kind_first(record_type: type) -> list[FieldInfo]:
     return sorted(declared(record_type), key=rank)
 
 
+@remembered
+def _lasting(value: Rule | Timetable, file_format: int) -> LastingData:
+    is_rule = isinstance(value, Rule)
+    return LastingData(_data(value, file_format) if is_rule else CODECS["timetable"].write(value))
+
+
 def _write(info: FieldInfo, value: Any, file_format: int) -> Any:
+    if info.shape == "timetable":
+        return _lasting(value, file_format)
+    if info.types == (Rule,):
+        return [_lasting(rule, file_format) for rule in value]
     if info.shape:
         return CODECS[info.shape].write(value)
     if info.kind == "record":

@@ -80,4 +80,4 @@ def plain(value: float) -> float:
 
 
 def plain_list(values: Iterable[float]) -> list[float]:
-    return list(map(plain, values))
+    return [plain(value) if value.is_integer() else value for value in map(float, values)]

@@ -86,7 +86,7 @@ class GridModel(QAbstractTableModel):
     def take(self, case: Case) -> None:
         self.case = case
 
-    def reload(self) -> None:
+    def reload(self, *, same_headers: bool = False) -> None:
         """Follow the document. Rows come and go at the end, which keeps selection and scroll position."""
         case = self.document.case
         (rows, columns), (old_rows, old_columns) = self.shape(case), self._shape
@@ -105,10 +105,11 @@ class GridModel(QAbstractTableModel):
         self._shape, self._decimals, self._refusal = (rows, columns), {}, None
         if end is not None:
             end()
-        if columns:
+        if columns and not same_headers:
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, columns - 1)
+            if rows:
+                self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, rows - 1)
         if rows and columns:
-            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, rows - 1)
             self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, columns - 1))
 
     def paste(self, text: str, row: int, column: int, fill: Sequence[tuple[int, int]] = ()) -> None:

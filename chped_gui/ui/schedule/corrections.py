@@ -30,11 +30,12 @@ def corrected(case: Case, name: str, values: Mapping[int, Value]) -> Case:
     touched[list(values)] = True
     edges = np.flatnonzero(np.diff(touched, prepend=False)).tolist()
     spans = [(_time(timetable, a), _time(timetable, b)) for a, b in zip(edges[::2], edges[1::2], strict=True)]
-    rules = [
-        part
-        for rule in case.calendar
-        for part in (_outside(rule, spans) if rule.set == name and is_correction(rule) else (rule,))
-    ]
+    rules: list[Rule] = []
+    for rule in case.calendar:
+        if rule.set == name and _may_meet(rule, spans) and is_correction(rule):
+            rules += _outside(rule, spans)
+        else:
+            rules.append(rule)
     first = None
     for period in sorted(values):
         first = period if first is None else first
@@ -122,11 +123,15 @@ def _time(timetable: Timetable, edge: int) -> datetime:
     return time if offset is None else time.replace(tzinfo=timezone(offset), fold=0)
 
 
+def _may_meet(rule: Rule, spans: list[tuple[datetime, datetime]]) -> bool:
+    if not (spans and rule.from_ and rule.until):
+        return False
+    return is_before(spans[0][0], rule.until) and is_before(rule.from_, spans[-1][1])
+
+
 def _outside(rule: Rule, spans: list[tuple[datetime, datetime]]) -> list[Rule]:
     """What is left of a rule when these spans, which are in order, are cut out of it."""
     assert rule.from_ and rule.until
-    if not spans or not (is_before(spans[0][0], rule.until) and is_before(rule.from_, spans[-1][1])):
-        return [rule]
     parts, start = [], rule.from_
     for low, high in spans:
         if is_before(low, rule.until) and is_before(start, high):

@@ -46,6 +46,7 @@ class Inputs:
         known = {name for name in {rule.set for rule in case.calendar} if self.knows(name)}
         self._rules = tuple(rule for rule in case.calendar if rule.set in known)
         self._values = self._overrides(self._rules)
+        self._orders: dict[str, dict[str, Flags]] = {}
 
     def knows(self, name: str) -> bool:
         return name in self.names and self.names.fault(name) is None
@@ -95,10 +96,15 @@ class Inputs:
 
     def orders(self, item: Item) -> dict[str, Flags]:
         """The periods of each kind of order that it has."""
-        if not self.knows(f"{item.name}.{OUTAGE}"):
+        if item.name not in self._orders:
+            self._orders[item.name] = self._orders_of(item.name)
+        return self._orders[item.name]
+
+    def _orders_of(self, unit: str) -> dict[str, Flags]:
+        if not self.knows(f"{unit}.{OUTAGE}"):
             return {}
         available, must_run, floor, cap = (
-            self.values(name) if self.knows(name := f"{item.name}.{key}") else np.nan
+            self.values(name) if self.knows(name := f"{unit}.{key}") else np.nan
             for key in (OUTAGE, MUST_RUN, FLOOR, CAP)
         )
         is_out = np.equal(available, 0)
@@ -116,7 +122,8 @@ class Inputs:
         return self._values if len(rules) == len(self._rules) else self._overrides(rules)
 
     def _overrides(self, rules: tuple[Rule, ...]) -> dict[str, Floats]:
-        return overrides(replace(self.case, calendar=rules), self.timetable)
+        is_whole = len(rules) == len(self.case.calendar)
+        return overrides(self.case if is_whole else replace(self.case, calendar=rules), self.timetable)
 
     def _own(self, name: str) -> Floats:
         value = self.names[name].value

@@ -51,6 +51,7 @@ class PeriodPanel(QWidget):
         self.earlier.clicked.connect(self._step)
         self.later.clicked.connect(self._step)
         self._has_regions = False
+        self._shown: object = None
         self.regions = RegionGrid()
         self.regions.setMinimumHeight(90)
         self.regions.setAccessibleName("Regions in the period")
@@ -74,6 +75,9 @@ class PeriodPanel(QWidget):
 
     def show_period(self, planned: Planned, index: int, *, stale: bool) -> None:
         assert planned.chart is not None
+        if (wanted := (planned, index, stale, colours.ink())) == self._shown:
+            return
+        self._shown = wanted
         ledger, chart = ledger_of(planned.plan), planned.chart
         self.title.say(span_name(planned.timetable, index, index + 1))
         self.detail.say(_facts(planned, index))

@@ -1,5 +1,6 @@
 """Colours that hold on light and dark palettes, and for colour-blind eyes."""
 
+from functools import lru_cache
 from typing import Literal
 
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
@@ -11,6 +12,7 @@ _HUES = (
     *("#2a85c4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
     *("#d55e00", "#8a72d0", "#b5a800", "#8c8c8c", "#a9744f"),
 )
+_BASE, _TEXT = QPalette.ColorRole.Base, QPalette.ColorRole.Text
 _TONES = {
     "good": ("#00734f", "#4cd0a0"),
     "warning": ("#8f5b00", "#f0b64a"),
@@ -27,16 +29,16 @@ def unit_colour(index: int) -> QColor:
 
 
 def is_dark() -> bool:
-    return QGuiApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128
+    return paper().lightness() < 128
 
 
 def paper() -> QColor:
     """The background of tables and plots."""
-    return QGuiApplication.palette().color(QPalette.ColorRole.Base)
+    return QGuiApplication.palette().color(_BASE)
 
 
 def ink() -> QColor:
-    return QGuiApplication.palette().color(QPalette.ColorRole.Text)
+    return QGuiApplication.palette().color(_TEXT)
 
 
 def tone(name: Tone) -> QColor:
@@ -59,9 +61,13 @@ def readable(colour: QColor) -> QColor:
 
 
 def blend(base: QColor, other: QColor, share: float) -> QColor:
-    channels = ((base.red(), other.red()), (base.green(), other.green()), (base.blue(), other.blue()))
-    red, green, blue = (round(low + share * (high - low)) for low, high in channels)
-    return QColor(red, green, blue)
+    return QColor.fromRgb(_blend(base.rgb(), other.rgb(), share))
+
+
+@lru_cache(maxsize=256)
+def _blend(base: int, other: int, share: float) -> int:
+    channels = zip(base.to_bytes(4), other.to_bytes(4), strict=True)
+    return int.from_bytes(round(low + share * (high - low)) for low, high in channels)
 
 
 def faded(colour: QColor, opacity: float) -> QColor:

@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter
 
 from chped_gui.ui.widgets import colours
 
 _MARK, _GAP, _WIDEST_NAME, _MOST_LINES = 14, 12, 190, 3
+_SQUARE = QRectF(-5.5, -5.5, 11, 11)
 
 
 class Key(NamedTuple):
     name: str
     mark: Any
-    """A colour, or the curve, scatter or bars to copy; None for a remark."""
+    """A colour, a brush, or the curve, scatter or bars to copy; None for a remark."""
     line: bool = False
     """Whether a colour is drawn as a line rather than a square."""
 
@@ -27,11 +28,15 @@ class Legend(pg.GraphicsWidget):
     def __init__(self) -> None:
         super().__init__()
         self.keys: Sequence[Key] = ()
+        self._places: list[tuple[Key, str, QRectF]] = []
         self.geometryChanged.connect(self._fit)
         self._fit()
 
     def show_keys(self, keys: Sequence[Key]) -> None:
-        self.keys = keys
+        are_values = all(key.mark is None or isinstance(key.mark, QColor | QBrush) for key in keys)
+        if are_values and keys == self.keys:
+            return
+        self.keys = list(keys)
         self._fit()
         self.update()
 
@@ -41,9 +46,10 @@ class Legend(pg.GraphicsWidget):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setFont(self._font())
-        for key, name, area in self._placed():
+        pens = colours.ink(), colours.tone("muted")
+        for key, name, area in self._places:
             is_remark = key.mark is None
-            painter.setPen(colours.tone("muted" if is_remark else "plain"))
+            painter.setPen(pens[is_remark])
             text = area.adjusted(0 if is_remark else _MARK + 4, 0, _GAP, 0)
             painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, name)
             if not is_remark:
@@ -73,7 +79,8 @@ class Legend(pg.GraphicsWidget):
 
     def _fit(self) -> None:
         one_line = QFontMetricsF(self._font()).height() + 2
-        height = max((area.bottom() for *_, area in self._placed()), default=one_line)
+        self._places = list(self._placed())
+        height = max((area.bottom() for *_, area in self._places), default=one_line)
         if height != self.maximumHeight():
             self.setFixedHeight(height)
 
@@ -83,8 +90,10 @@ def _draw_mark(painter: QPainter, key: Key) -> None:
     if isinstance(mark, pg.ScatterPlotItem):
         look = mark.opts
         drawSymbol(painter, look["symbol"], look["size"], pg.mkPen(look["pen"]), pg.mkBrush(look["brush"]))
-    elif isinstance(mark, pg.BarGraphItem) or (isinstance(mark, QColor) and not key.line):
-        painter.fillRect(QRectF(-5.5, -5.5, 11, 11), mark if isinstance(mark, QColor) else mark.opts["brush"])
+    elif isinstance(mark, pg.BarGraphItem):
+        painter.fillRect(_SQUARE, mark.opts["brush"])
+    elif isinstance(mark, QColor | QBrush) and not key.line:
+        painter.fillRect(_SQUARE, mark)
     else:
         painter.setPen(pg.mkPen(mark, width=2) if isinstance(mark, QColor) else mark.opts["pen"])
         painter.drawLine(-_MARK // 2, 0, _MARK // 2, 0)

@@ -26,7 +26,20 @@ def pen(colour: QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.Solid
     return line
 
 
-class NumberAxis(pg.AxisItem):
+def set_range(panel: pg.PlotItem, axis: int, low: float, high: float) -> None:
+    """Axis 0 is x. pyqtgraph takes its time even over a range that the panel has."""
+    if panel.viewRange()[axis] != [low, high]:
+        (panel.setXRange, panel.setYRange)[axis](low, high, padding=0)
+
+
+class Axis(pg.AxisItem):
+    def updateAutoSIPrefix(self) -> None:
+        """No axis has a prefix, yet pyqtgraph would typeset the label again at each change of range."""
+        self.picture = None
+        self.update()
+
+
+class NumberAxis(Axis):
     """Ticks written like the tables' numbers."""
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

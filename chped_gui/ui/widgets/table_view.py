@@ -138,6 +138,10 @@ class TableView(QTableView, Pending):
         else:
             super().keyPressEvent(event)
 
+    def columns_to_measure(self) -> range:
+        """Those that may have outgrown their width since they were last asked for."""
+        return range(self.source.columnCount())
+
     def paint_cells(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
 
@@ -182,7 +186,7 @@ class TableView(QTableView, Pending):
 
     def _widen_columns(self) -> None:
         """A hidden table waits until it is shown, so that it slows no edit."""
-        for column in range(min(self.source.columnCount(), 60) if self.isVisible() else 0):
+        for column in self.columns_to_measure()[:60] if self.isVisible() else ():
             if not self.isColumnHidden(column) and (width := self._needed_width(column)) > self.columnWidth(
                 column
             ):

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from chped_gui.ui.schedule.charts.data import ChartData
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.plot import Axis
 from chped_gui.ui.widgets.text import fixed
 
 _DAY, _WEEK, _MONTH = 1440, 7 * 1440, 30 * 1440
@@ -34,6 +35,7 @@ _LABEL_PIXELS = 58
 _CAPTION_PIXELS = 70
 
 
+@lru_cache(maxsize=len(_SPACINGS))
 def edges_on_round_times(data: ChartData, minutes: int) -> NDArray[np.intp]:
     """The numbers of the edges at which the clock has passed a whole hour, day, Monday or month."""
     if minutes >= _MONTH:
@@ -48,7 +50,7 @@ def edges_on_round_times(data: ChartData, minutes: int) -> NDArray[np.intp]:
     return np.flatnonzero(passed)
 
 
-class TimeAxis(pg.AxisItem):
+class TimeAxis(Axis):
     """In hours from the start, but labelled by the series' own clock: a 25-hour day is drawn that long."""
 
     def __init__(self) -> None:
@@ -65,7 +67,7 @@ class TimeAxis(pg.AxisItem):
             return []
         least = (high - low) * 60 * _LABEL_PIXELS / pixels
         # Labels stand on the periods' edges, so only whole periods keep them evenly apart.
-        step = max(1, round(60 * float(np.median(np.diff(self.chart.edges)))))
+        step = max(1, round(60 * self.chart.usual_hours))
         even = (spacing for spacing in _SPACINGS if spacing % step == 0 or spacing >= min(_DAY, 10 * step))
         minutes = next((spacing for spacing in even if spacing >= least), _SPACINGS[-1])
         hours = self.chart.edges[edges_on_round_times(self.chart, minutes)]
@@ -88,7 +90,7 @@ def _label(time: datetime, minutes: float) -> str:
     return f"{time.day} {time:%b}" if minutes >= _DAY or not (time.hour or time.minute) else f"{time:%H:%M}"
 
 
-class ValueAxis(pg.AxisItem):
+class ValueAxis(Axis):
     """Its caption is level, since a panel may be lower than the caption is long."""
 
     def __init__(self) -> None:

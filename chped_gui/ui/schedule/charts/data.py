@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,11 @@ class ChartData:
     """1 where it gives something."""
     hues: Mapping[Owner, Hue] = field(default_factory=dict)
     is_plan: bool = False
+
+    @cached_property
+    def usual_hours(self) -> float:
+        """Of a period."""
+        return float(np.median(np.diff(self.edges)))
 
 
 def network_title(network: str) -> str:
@@ -127,7 +133,7 @@ def hue_of(owner: Owner | None, hues: Mapping[Owner, Hue]) -> Hue:
 def mean_between(values: Floats, edges: Floats, cuts: NDArray[np.intp]) -> Floats:
     """The mean over time from each of the edges numbered `cuts` to the next, of the values that there are."""
     own, starts = slice(cuts[0], cuts[-1]), cuts[:-1] - cuts[0]
-    values, hours = values[own], np.diff(edges[cuts[0] : cuts[-1] + 1])
+    values, hours = values[own], edges[1:][own] - edges[own]
     if (is_empty := np.isnan(values)).any():
         values, hours = np.where(is_empty, 0.0, values), np.where(is_empty, 0.0, hours)
     with np.errstate(invalid="ignore"):

@@ -18,7 +18,7 @@ from chped_gui.ui.schedule.inputs import FIXED, FORCED, OUT, Inputs, switched
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.legend import Key
-from chped_gui.ui.widgets.plot import Plot, pen
+from chped_gui.ui.widgets.plot import Plot, pen, set_range
 
 _HALF = 0.36
 _BAR_PX = 12
@@ -30,7 +30,8 @@ class Rows:
 
     def __init__(self, plot: Plot, panel: pg.PlotItem) -> None:
         self._plot, self.panel = plot, panel
-        self._sketch, self._band = Sketch(panel), Sketch(panel)
+        self._runs, self._orders, self._band = Sketch(panel), Sketch(panel), Sketch(panel)
+        self._ticks: list[tuple[int, str]] | None = None
         self.inputs: Inputs | None = None
         self.items: Sequence[Item] = ()
         self.count = 0
@@ -52,33 +53,45 @@ class Rows:
         self.bar.setPageStep(self.count)
         self.bar.setVisible(0 < self.count < len(self.items))
 
-    def draw(self, data: ChartData, cuts: NDArray[np.intp], name_px: int) -> list[Key]:
-        """Where a step holds many periods, a bar is as high as the share of them in which it runs."""
-        sketch, keys, ticks = self._sketch, {}, []
-        sketch.clear()
+    @property
+    def in_view(self) -> list[tuple[int, Item]]:
         first = self.bar.value()
-        for row, item in enumerate(self.items[first : first + self.count], first):
+        return list(enumerate(self.items[first : first + self.count], first))
+
+    def draw_runs(self, data: ChartData, cuts: NDArray[np.intp], name_px: int) -> None:
+        """Where a step holds many periods, a bar is as high as the share of them in which it runs."""
+        sketch, ticks, first = self._runs, [], self.bar.value()
+        sketch.clear()
+        ground, metrics = QBrush(colours.tint("plain", 0.07)), self._plot.fontMetrics()
+        for row, item in self.in_view:
             low, high = -row - _HALF, -row + _HALF
-            sketch.boxes(data.edges[None, [0, -1]], low, high, QBrush(colours.tint("plain", 0.07)), None)
+            sketch.boxes(data.edges[None, [0, -1]], low, high, ground, None)
             if (running := data.running.get(owner_of(item))) is not None:
                 share = mean_between(running, data.edges, cuts)
                 sketch.band(data.edges[cuts], low, low + 2 * _HALF * share, colours.unit_colour(row))
+            ticks.append((-row, metrics.elidedText(item.name, Qt.TextElideMode.ElideMiddle, name_px)))
+        if ticks != self._ticks:
+            self._ticks = ticks
+            self.panel.getAxis("left").setTicks([ticks])
+        set_range(self.panel, 1, 0.4 - first - self.count, 0.6 - first)
+
+    def draw_orders(self, data: ChartData) -> list[Key]:
+        sketch, keys = self._orders, {}
+        sketch.clear()
+        for row, item in self.in_view:
+            low, high = -row - _HALF, -row + _HALF
             for name, periods in self.inputs.orders(item).items() if self.inputs else ():
                 colour, spans = colours.tone(_TONES[name]), spans_of(periods, data.edges)
                 if name == OUT:
                     hatch = QBrush(colour, Qt.BrushStyle.BDiagPattern)
                     sketch.boxes(spans, low, high, QBrush(colours.paper()), None)
                     sketch.boxes(spans, low, high, hatch, pen(colour))
-                    keys[name] = Key(name, pg.BarGraphItem(x=[0], height=[0], width=0, brush=hatch))
+                    keys[name] = Key(name, hatch)
                 else:
                     sketch.boxes(spans, low, high, None, pen(colour, 2))
                     keys[name] = Key(
                         name, pg.ScatterPlotItem(symbol="s", size=10, pen=pen(colour, 2), brush=None)
                     )
-            name = self._plot.fontMetrics().elidedText(item.name, Qt.TextElideMode.ElideMiddle, name_px)
-            ticks.append((-row, name))
-        self.panel.getAxis("left").setTicks([ticks])
-        self.panel.setYRange(0.4 - first - self.count, 0.6 - first, padding=0)
         return list(keys.values())
 
     def row_at(self, pixel: QPoint) -> int | None:

@@ -10,6 +10,7 @@ from PySide6.QtCore import QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from chped_gui.model.arrays import Floats
+from chped_gui.plant.problem import owner_of
 from chped_gui.ui.schedule.charts.axes import TimeAxis, ValueAxis, edges_on_round_times
 from chped_gui.ui.schedule.charts.data import ChartData, Panel, mean_between
 from chped_gui.ui.schedule.charts.rows import Rows, spans_of
@@ -17,7 +18,7 @@ from chped_gui.ui.schedule.charts.sketch import Sketch, hue_colour
 from chped_gui.ui.schedule.inputs import Inputs
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.legend import Key, Legend
-from chped_gui.ui.widgets.plot import Plot, pen
+from chped_gui.ui.widgets.plot import Plot, pen, set_range
 
 ON_OFF = "On/off"
 _AXIS_PX, _TIME_AXIS_PX, _LEGEND_PX, _PANEL_PX, _SPACING_PX = 104, 22, 44, 56, 6
@@ -45,12 +46,24 @@ class _Strip:
         panel.disableAutoRange()
         panel.getAxis("left").setWidth(_AXIS_PX)
         self.sketch, self.cursor = Sketch(panel), Sketch(panel)
+        self._drawn: object = None
+        self._shape_count = 0
         self.cursor.setZValue(100)
         self.legend = Legend()
         self.legend.setParentItem(panel.getViewBox())
         self.legend.setPos(6, -2)
 
     def draw(self, content: Panel, data: ChartData, cuts: NDArray[np.intp]) -> None:
+        """A change of size alone keeps the shapes."""
+        if (look := (content, cuts.tobytes(), colours.paper(), colours.ink())) != self._drawn:
+            self._drawn = look
+            self._draw_shapes(content, data, cuts)
+            self._shape_count = len(self.sketch.shapes)
+        del self.sketch.shapes[self._shape_count :]
+        self.sketch.update()
+        self._fit(content)
+
+    def _draw_shapes(self, content: Panel, data: ChartData, cuts: NDArray[np.intp]) -> None:
         sketch, edges = self.sketch, data.edges[cuts]
         sketch.clear()
         sketch.stack(data.edges, cuts, content.stack)
@@ -65,15 +78,16 @@ class _Strip:
             colour = hue_colour(layer.hue)
             sketch.area(edges, np.zeros(edges.size), layer.values[cuts], colours.faded(colour, 0.25))
             sketch.line(edges, layer.values[cuts], colour)
+
+    def _fit(self, content: Panel) -> None:
+        sketch = self.sketch
         own = (*content.stack, *content.lines) if content.has_own_keys else ()
         self.legend.resize(self.panel.getViewWidget().width() - _AXIS_PX, self.legend.height())
         self.legend.show_keys([Key(layer.name, hue_colour(layer.hue), not content.stack) for layer in own])
         span = sketch.high - sketch.low or 1.0
         keys_px = self.legend.height() if own else 0
         above = max(0.05, keys_px / max(self.panel.getViewBox().height() - keys_px, 1.5 * keys_px, 1))
-        self.panel.setYRange(
-            sketch.low - 0.05 * span * (sketch.low < 0), sketch.high + above * span, padding=0
-        )
+        set_range(self.panel, 1, sketch.low - 0.05 * span * (sketch.low < 0), sketch.high + above * span)
 
     def shade(self, spans: Floats) -> None:
         shade = colours.faded(colours.tone("warning"), _FILLED_SHARE)
@@ -125,11 +139,12 @@ class ScheduleCharts(Plot):
         if (data, inputs, faded) == (self.chart, self.rows.inputs, self.faded):
             return
         same_periods = data and self.chart and np.array_equal(data.clock, self.chart.clock)
+        if data is not self.chart or faded != self.faded:
+            self.viewport().update()
         self.chart, self.faded, self._cuts = data, faded, None
         self.rows.show_inputs(inputs)
         if data and not same_periods:
             self._hours = (0.0, float(data.edges[-1]))
-        self.viewport().update()
         self.refresh()
 
     def want(self, title: str, shown: bool) -> None:
@@ -139,7 +154,8 @@ class ScheduleCharts(Plot):
     def mark_period(self, index: int | None) -> None:
         """Highlight it, and pan to it if it is newly chosen and out of view."""
         is_new, self.period = index != self.period, index
-        self._draw_cursor()
+        if is_new:
+            self._draw_cursor()
         if self.chart is not None and index is not None and is_new:
             (start, end), (low, high) = self.chart.edges[index : index + 2], self._hours
             if shift := min(start - low, 0) or max(end - high, 0):
@@ -167,13 +183,17 @@ class ScheduleCharts(Plot):
         inputs = self.rows.inputs
         filled = spans_of(inputs.is_any_filled, data.edges) if inputs else np.zeros((0, 2))
         # An edit leaves the plan as it is, and changes only the orders on its rows.
-        look = self._cuts.tobytes(), filled.tobytes(), self.size(), self._arrangement, colours.paper()
+        rows = [(row, owner_of(item)) for row, item in self.rows.in_view]
+        tones = colours.paper(), colours.ink()
+        look = self._cuts.tobytes(), filled.tobytes(), self.size(), self._arrangement, rows, tones
         if self._drawn is None or self._drawn[0] is not data or self._drawn[1] != look:
             self._drawn = data, look
             for strip, content in zip(self._strips, self.shown, strict=False):
                 strip.draw(content, data, self._cuts)
                 strip.shade(filled)
-        orders = self.rows.draw(data, self._cuts, _AXIS_PX - 8)
+            self.rows.draw_runs(data, self._cuts, _AXIS_PX - 8)
+            self._draw_cursor()
+        orders = self.rows.draw_orders(data)
         own = [(*p.stack, *p.lines, *p.levels) for p in self.shown if not p.has_own_keys]
         named = {(isinstance(hue, float), hue, name) for layers in own for name, hue, _ in layers}
         keys = [Key(name, hue_colour(hue)) for _, hue, name in sorted(named)]
@@ -182,7 +202,6 @@ class ScheduleCharts(Plot):
         orders += [Key("Filled in", colours.tint("warning", _FILLED_SHARE))] * bool(filled.size)
         remarks = [Key(f"{mean.capitalize()} means; scroll to zoom in", None)] * bool(mean)
         self.legend.show_keys([Key("Demand", colours.ink(), line=True), *keys, *orders, *remarks])
-        self._draw_cursor()
 
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:
         if self.faded:
@@ -289,7 +308,8 @@ class ScheduleCharts(Plot):
             shown = cuts[first : max(int(np.searchsorted(cuts, high)) + 1, first + 2)]
             if len(shown) <= _MOST_STEPS or not minutes:
                 break
-            cuts, mean = np.union1d(edges_on_round_times(data, minutes), (0, count)), name
+            inner = edges_on_round_times(data, minutes)
+            cuts, mean = np.r_[0, inner[(inner > 0) & (inner < count)], count], name
         return shown, mean
 
     def _arrange(self, data: ChartData) -> None:
@@ -318,7 +338,7 @@ class ScheduleCharts(Plot):
             view, least = strip.panel.getViewBox(), data.edges[min(2, len(data.edges) - 1)]
             view.sigXRangeChanged.disconnect(self._follow_range)
             view.setLimits(xMin=0, xMax=data.edges[-1], minXRange=least)
-            view.setXRange(*self._hours, padding=0)
+            set_range(strip.panel, 0, *self._hours)
             view.sigXRangeChanged.connect(self._follow_range)
         self.arranged.emit()
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QFont, QFontMetrics
+from PySide6.QtGui import QColor, QFont, QFontMetrics
 
 from chped_gui.formulation import accounts
 from chped_gui.model.arrays import Flags, Floats
@@ -31,6 +31,7 @@ from chped_gui.ui.widgets.text import exact, fixed, tooltip
 
 _MOST_DECIMALS = 3
 _SIZE_HINT = Role.SizeHintRole.value
+_HEADER_ROLES = {_SIZE_HINT, Role.DisplayRole.value, Role.ForegroundRole.value, Role.ToolTipRole.value}
 _PLAN_INFO = FieldInfo(key="", label="", unit="", description="", kind="number", required=True, default=None)
 
 
@@ -128,6 +129,8 @@ class PeriodModel(GridModel):
         self.results: Sequence[_Result] = ()
         self.is_stale = False
         self.columns: list[_Input] = []
+        self.headings: object = None
+        """All that the columns' headers are made from."""
         self._added: list[str] = []
         self._head_size = QSize()
         self._roles[Role.FontRole.value] = self._font
@@ -140,17 +143,21 @@ class PeriodModel(GridModel):
     def show(self, inputs: Inputs | None, planned: Planned | None, *, stale: bool) -> None:
         if planned is not self.planned:
             self.results = _results(planned) if planned else ()
+        same_periods = bool(inputs and self.inputs and self.inputs.timetable is inputs.timetable)
+        if inputs and not same_periods:
+            self._head_size = _head_size(inputs.timetable)
         self.inputs, self.planned, self.is_stale = inputs, planned, stale
         self.columns = []
         if inputs is not None:
-            self._head_size = _head_size(inputs.timetable)
             always = [name for name, value in inputs.constants.items() if value]
             main = [
                 name for name in (*inputs.demands.values(), PRICE) if name in always or inputs.is_varied(name)
             ]
             names = dict.fromkeys([*main, *(varying.name for varying in inputs.varied), *self._added])
             self.columns = [_Input(inputs.names[name], inputs) for name in names if inputs.knows(name)]
-        self.reload()
+        labels = [(column.varying.name, column.varying.label) for column in self.columns]
+        before, self.headings = self.headings, (labels, planned, self.document.case.currency)
+        self.reload(same_headers=same_periods and before == self.headings)
 
     def add_input(self, name: str) -> int:
         """Give a value a column, so that it can be corrected. Returns the column."""
@@ -225,6 +232,8 @@ class PeriodModel(GridModel):
         return case
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role not in _HEADER_ROLES:
+            return None
         if orientation == Qt.Orientation.Vertical:
             if role == _SIZE_HINT:
                 return self._head_size  # Or each edit would measure two hundred of them.
@@ -257,12 +266,15 @@ class PeriodModel(GridModel):
     def is_corrected(self, row: int, column: int) -> bool:
         return column < len(self.columns) and bool(self.columns[column].is_corrected[row])
 
-    def is_plain(self, row: int, column: int) -> bool:
-        """Whether the cell is its text and no more."""
-        if self._refusal or column >= len(self.columns):
-            return not self._refusal
+    @property
+    def marks_a_refusal(self) -> bool:
+        return self._refusal is not None
+
+    def ground(self, row: int, column: int) -> QColor | None:
+        if column >= len(self.columns):
+            return None
         own = self.columns[column]
-        return not (own.info.kind == "flag" or own.is_corrected[row] or own.is_filled[row])
+        return colours.tint("warning", 0.3) if own.is_corrected[row] or own.is_filled[row] else None
 
     def _forget(self) -> None:
         self._added = []
@@ -273,8 +285,7 @@ class PeriodModel(GridModel):
     def _background(self, row: int, column: int) -> Any:
         if self._refusal or column >= len(self.columns):
             return super()._background(row, column)
-        is_marked = self.is_corrected(row, column) or self.columns[column].is_filled[row]
-        return colours.tint("warning", 0.3) if is_marked else None
+        return self.ground(row, column)
 
     def _font(self, row: int, column: int) -> QFont | None:
         if not self.is_corrected(row, column):

@@ -1,7 +1,5 @@
 """Paints the table by period in one pass. Qt calls the model ten times a cell, too slowly to scroll."""
 
-from functools import cache
-
 from PySide6.QtCore import QLine, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QPalette, QPixmap
 from PySide6.QtWidgets import QStyle, QStyleOptionViewItem
@@ -22,14 +20,17 @@ class _Cells:
         self._selection = palette.highlight().color(), palette.highlightedText().color()
         self._fonts = QFont(painter.font()), QFont(painter.font())
         self._fonts[True].setBold(True)
-        self._widths = [cache(QFontMetrics(font).horizontalAdvance) for font in self._fonts]
+        self._rulers = [QFontMetrics(font) for font in self._fonts]
+        self._widths: dict[tuple[str, bool], int] = {}
         self._is_bold = False
 
     def write(self, cell: tuple[int, int], room: tuple[int, int, int, int], is_selected: bool) -> bool:
         """False if its text does not fit."""
         model, painter = self._model, self._painter
         text, is_bold = model.shown_text(*cell), model.is_corrected(*cell)
-        spare = room[2] - _MARGIN_PX - self._widths[is_bold](text)
+        if (text, is_bold) not in self._widths:
+            self._widths[text, is_bold] = self._rulers[is_bold].horizontalAdvance(text)
+        spare = room[2] - _MARGIN_PX - self._widths[text, is_bold]
         if spare < 0:
             return False
         ground, pen = self._selection if is_selected else (model.ground(*cell), None)

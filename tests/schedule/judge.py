@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import asdict, replace
 from datetime import datetime
 
@@ -68,8 +69,9 @@ def judge(case, columns, plan, gap, seconds=20):
     if plan["periods"] and plan["cost"] < scip.bound - SCIP_TOLERANCE * abs(plan["cost"]):
         # Its presolve now and then cuts off the optimum where a curve is held by an equation.
         scip = optimum(case, columns, seconds, gap, presolve=False)
-    if scip.periods and recost(case, columns, scip.periods, tolerance=1e-3).faults:
-        scip = replace(scip, best=math.inf, periods=[])  # Huge limits can lead it past a rule.
+    if scip.periods:  # Huge limits can lead it past a rule, or past a cost.
+        true = recost(case, columns, scip.periods, tolerance=1e-3)
+        scip = replace(scip, best=math.inf, periods=[]) if true.faults else replace(scip, best=true.cost)
     if plan["status"] == "infeasible":
         if scip.periods:
             return f"wrongly infeasible: SCIP has a plan at {scip.best}. {plan['reason']}"
@@ -86,8 +88,10 @@ def judge(case, columns, plan, gap, seconds=20):
         return f"no bound: {plan['verdict']}" if plan["ended"] == "finished" else OPEN
     if bound > min(cost, scip.best) + slack:
         return f"false bound: {bound} against a plan at {min(cost, scip.best)}"
-    if plan["status"] == "optimal" and cost - bound > gap * abs(cost) + slack:
-        return f"false verdict: {cost} is not within {gap} of {bound}"
+    in_money = re.fullmatch(r"within ([\d,.]+) [^%]*of optimal", plan["verdict"])  # A net cost near zero.
+    claimed = float(in_money[1].replace(",", "")) if in_money else gap * abs(cost)
+    if plan["status"] == "optimal" and cost - bound > claimed + slack:
+        return f"false verdict: {cost} is not within {claimed} of {bound}"
     if plan["status"] != "optimal" and plan["ended"] == "finished":
         return f"gave up: {plan['verdict']}"
     return (

@@ -251,6 +251,10 @@ class GridModel(QAbstractTableModel):
     def _alignment(self, row: int, column: int) -> Qt.AlignmentFlag:
         return RIGHT if self.column_info(column).kind == "number" else LEFT
 
+    def is_faulty(self, row: int, column: int) -> bool:
+        is_refused = self._refusal is not None and self._refusal[0] == (row, column)
+        return is_refused or self.finding(row, column) is not None
+
     def _background(self, row: int, column: int) -> Any:
         if self._refusal and self._refusal[0] == (row, column):
             return colours.tint("bad", 0.3)

@@ -153,10 +153,14 @@ class TableView(QTableView, Pending):
                 painter.setPen(colours.tone("muted"))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(8, 0, -8, 0), flags, self.empty_text)
-        elif isinstance(self.source, GridModel) and self.currentIndex().data(Role.BackgroundRole):
+        elif (
+            isinstance(self.source, GridModel)
+            and (current := self.currentIndex()).isValid()
+            and self.source.is_faulty(current.row(), current.column())
+        ):
             with QPainter(self.viewport()) as painter:  # The selection would hide the mark of a fault.
                 painter.setPen(QPen(colours.tone("bad"), 3))
-                painter.drawRect(self.visualRect(self.currentIndex()).adjusted(1, 1, -2, -2))
+                painter.drawRect(self.visualRect(current).adjusted(1, 1, -2, -2))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

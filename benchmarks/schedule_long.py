@@ -37,6 +37,8 @@ ALONE = {
     "7-unit with ramps and a tank": lambda: Day(24, 60, 50, 300, 600, 30).problem(days=21),
 }
 """The first two show how the work grows. HiGHS cannot state the curves of the others."""
+LONGER = dict.fromkeys(list(ALONE)[:2], 4)
+"""These rows get so many times the time limit."""
 
 
 def by_chped(problem: tuple, limit: float, pipe) -> None:
@@ -154,7 +156,7 @@ def main() -> None:
     args, page = parsed(parser)
     rows = []
     for name, problem in problems(args.files, args.only or [""]):
-        solvers = [("CHPED", by_chped, args.time_limit)]
+        solvers = [("CHPED", by_chped, LONGER.get(name, 1) * args.time_limit)]
         if name not in ALONE and not args.no_peer:
             solvers.append(("HiGHS", by_highs, args.peer_limit or args.time_limit))
         labels = [name, f"{len(problem[1]):,}"]

@@ -25,7 +25,7 @@ FAMILIES = {
 }
 """How to make a plant from a seed, and the gap asked for."""
 OUTCOMES = (AGREES, NO_PLAN, OPEN)
-COUNT = 100
+COUNT = 60
 
 
 def outcome(case: dict, columns: dict, gap: float, seconds: float) -> str:

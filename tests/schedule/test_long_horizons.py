@@ -275,3 +275,13 @@ def test_the_first_failure_of_a_long_horizon_is_found(monkeypatch, heat, first_s
     explain(searching(case, series(heat=heat)).problem, 0, time.monotonic() + 60, heard.append)
     assert heard[-1].first_short == first_short
     assert short in heard[-1].reason
+
+
+def test_a_model_too_large_to_relax_whole_has_a_bound_before_any_block_is_searched(monkeypatch):
+    monkeypatch.setattr(LongHorizon, "_work_on_blocks", lambda *_: None)
+    case, periods = battery_plant(), series(wave(48, 6, 3), price=wave(48, 50, 30, 17))
+    search = searching(case, periods, 1e-6, replace(SHORT, relaxed_columns=0, longest_pass_s=0))
+    LongHorizon(search, None).run()
+    best = planned(case, periods, gap=1e-9).cost / search.model.money
+    assert 0 < search.bound <= best + 1e-6
+    assert search.best.cost >= best - 1e-6

@@ -111,9 +111,14 @@ class LongHorizon:
             self._pass(Guide(search.best.table, duals), self._tuning.second_loss, self._has_other_stores)
 
     def _start_relaxing(self, guide: Guide) -> None:
-        is_wanted = not (self._relaxed or self._relaxing or self._search.is_over)
-        if is_wanted and self._model.program.cost.size <= self._tuning.relaxed_columns:
+        if self._relaxed or self._relaxing or self._search.is_over:
+            return
+        if self._model.program.cost.size <= self._tuning.relaxed_columns:
             self._relaxing = _in_background(lambda: self._relax(guide.duals))
+        else:
+            blocks = Blocks(self._search.relaxation, Multipliers(guide.duals))
+            spans = _spans(len(self._model), 2 * self._first_block, 0)
+            self._relaxing = _in_background(lambda: self._solve_blocks(blocks, spans, relaxed=True))
 
     def _relax(self, guess: Floats | None) -> Guide | None:
         if relaxed := self._search.relax(guess):

@@ -33,8 +33,8 @@ class Tuning:
     first_search_s: float = 1.5
     coarse_columns: int = 20_000
     part_columns: int = 8000
-    relaxed_columns: int = 4_000_000
-    """Past this size the whole relaxation is not tried."""
+    relaxed_columns: int = 2_000_000
+    """Past this size the relaxation is solved only in blocks."""
     window_columns: int = 7000
     lookahead_h: float = 24.0
     window_gap: float = 0.002

@@ -15,7 +15,7 @@ from chped_gui.solvers.dynamic.recursion import Chain, Lines, follow, step_back
 _COST_POINTS = 16
 _CHUNK_POINTS = 2_000_000
 _KEPT_BYTES = 500_000_000
-"""Past this, a chunk keeps only its starting point and is worked out again on the way forward."""
+"""For 8,760 periods. Past it, a chunk keeps only its start and is worked out again on the way forward."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,7 +67,8 @@ class DynamicSearch:
     def bound(self) -> float | None:
         """Works back from the end. None if it was cut short, or found no way, or the arithmetic failed."""
         low, high = self._stages.final_levels
-        self._values[0, :, :2, 0], room = (low - 1e-7, high + 1e-7), _KEPT_BYTES
+        self._values[0, :, :2, 0] = low - 1e-7, high + 1e-7
+        room = _KEPT_BYTES * min(max(1.0, len(self._stages.store) / 8760), 4.0)
         for chain in self._chains(self._chunks[::-1]):
             if chain is None or self._is_over():
                 return None

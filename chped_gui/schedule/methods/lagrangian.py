@@ -49,6 +49,8 @@ _UNSOLVED = _Solved(-math.inf, [], 0.0)
 class Blocks:
     """Blocks solved at one set of multipliers. `split` is the run of them that gives the best bound."""
 
+    threads = os.cpu_count() or 1
+
     def __init__(self, relaxation: Relaxation, multipliers: Multipliers) -> None:
         self.multipliers = multipliers
         self._relaxation = relaxation
@@ -93,7 +95,7 @@ class Blocks:
             return _Solved(bound, known.tables + tables, uncovered)
 
         # The spans do not overlap, so each thread refines periods of its own.
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(self.threads) as pool:
             self._solved.update(zip(spans, list(pool.map(solve_one, spans)), strict=True))
         self._choose_split()
 

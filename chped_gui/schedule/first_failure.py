@@ -32,10 +32,9 @@ def failures(problem: Problem, passed: int, deadline: float) -> Iterator[Failure
     """
     if local := _local_failure(problem, passed, deadline):
         yield local
-        end = len(local.problem)
-        if not _fails(problem, end - 1, deadline):
+        end = len(local.problem) - 1
+        if end <= passed or not _fails(problem, end, deadline):
             return
-        end -= 1
     else:
         step = 32
         end = min(len(problem), passed + step)

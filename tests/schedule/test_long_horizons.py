@@ -265,8 +265,9 @@ def test_a_pass_that_holds_a_second_store_gives_a_plan_but_no_bound():
     [
         ([10] * 250 + [30] * 5 + [10] * 45, 252, "is at least 7 MWth short"),
         ([11.25] * 250 + [100] + [10] * 49, 200, "is 0.25 MWth short"),
+        ([100] + [10] * 299, 0, "is 39 MWth short"),
     ],
-    ids=["within a window", "slowly, before a window fails"],
+    ids=["within a window", "slowly, before a window fails", "in the first period"],
 )
 def test_the_first_failure_of_a_long_horizon_is_found(monkeypatch, heat, first_short, short):
     monkeypatch.setattr("chped_gui.schedule.first_failure._WINDOW_COLUMNS", 1)

@@ -26,7 +26,6 @@ from chped_gui.operations.review import (
     open_gap,
     review,
     unfairness,
-    with_levels_left,
 )
 from chped_gui.operations.sums import cost_decimals
 from chped_gui.plant.case import Case
@@ -43,9 +42,7 @@ def run(args: argparse.Namespace, case: Case, sheet: Sheet) -> int:
         case = replace(case, market=replace(case.market, price=args.price))
     with asking_by_flags():
         readings = read_readings(sheet, case, table_choices(args))
-    done = review(case, readings, args.tolerance)
-    if args.same_levels:
-        done = review(with_levels_left(case, done), readings, args.tolerance)
+    done = review(case, readings, args.tolerance, same_levels=args.same_levels)
     for flag, name in overruled_flags(args, done.problem.timetable, "power", "heat", "price"):
         say(f"Warning: {flag} has no effect, since the table or the case's timetable gives the {name}.")
     with stop_on_interrupt() as should_stop:

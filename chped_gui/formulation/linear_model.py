@@ -52,6 +52,11 @@ class Block:
         outside[~(self.from_before | self.to_after)] = 0.0
         return replace(program, row_lower=program.row_lower - outside, row_upper=program.row_upper - outside)
 
+    def from_any_state(self) -> Program:
+        """Without costs or linking constraints. If even this has no solution, the whole has none."""
+        own = ~(self.from_before | self.to_after)
+        return replace(self.program, cost=0 * self.program.cost).with_rows(own)
+
     def priced(self, multipliers: Floats) -> tuple[Program, float]:
         """With its linking constraints priced instead of kept, and a constant to add.
 

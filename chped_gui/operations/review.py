@@ -61,8 +61,10 @@ def network_label(network: str) -> str:
     return {POWER: "Power", MAIN: "Heat"}.get(network, network)
 
 
-def review(case: Case, readings: Readings, tolerance: float) -> Review:
+def review(case: Case, readings: Readings, tolerance: float, *, same_levels: bool = False) -> Review:
     """Nothing is refused for missing a balance or a limit: each miss past the tolerance is listed."""
+    if same_levels:
+        case = _with_levels_left(case, review(case, readings, tolerance))
     notes = list(readings.notes)
     if readings.unused:
         notes.append(f"Not used, since they name nothing in the case: {readings.unused}.")
@@ -80,7 +82,7 @@ def review(case: Case, readings: Readings, tolerance: float) -> Review:
     return Review(readings.source, problem, ledger, tolerance, ordered, tuple(notes))
 
 
-def with_levels_left(case: Case, done: Review) -> Case:
+def _with_levels_left(case: Case, done: Review) -> Case:
     """Each store's final level is the one that was left, so that no plan pays for what a day drew from it."""
     left = rolled_on(done.problem, done.ledger, len(done.problem)).storages
     stores = zip(case.storages, left, strict=True)

@@ -4,7 +4,7 @@ import math
 import time
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.plant.problem import Problem
@@ -39,9 +39,10 @@ def failures(problem: Problem, passed: int, deadline: float) -> Iterator[Failure
         step = 32
         end = min(len(problem), passed + step)
         while not _fails(problem, end, deadline):
-            if end == len(problem) or time.monotonic() >= deadline:
-                if time.monotonic() < deadline:
-                    yield Failure(problem)
+            if time.monotonic() >= deadline:
+                return
+            if end == len(problem):
+                yield Failure(problem)
                 return
             passed, step = end, 4 * step
             end = min(len(problem), passed + step)
@@ -73,9 +74,8 @@ def _local_failure(problem: Problem, passed: int, deadline: float) -> Failure | 
     relaxation, size = Relaxation(model), max(_WINDOW_COLUMNS // model.width, TUNING.one_day)
 
     def fails(end: int) -> bool:
-        block = model.block(first := max(0, end - size), end)
-        part = replace(block.program, cost=0 * block.program.cost)
-        program = relaxation.completed(part.with_rows(~(block.from_before | block.to_after)), first)
+        block = model.block(max(0, end - size), end)
+        program = relaxation.completed(block.from_any_state(), block.first)
         return solve_program(program.continuous(), SolverLimits(deadline=deadline)).bound == math.inf
 
     ends = range(passed + 1, len(model) + size // 2, size // 2) if len(model) > 2 * size else ()

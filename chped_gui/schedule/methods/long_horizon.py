@@ -116,8 +116,8 @@ class LongHorizon:
         if self._model.program.cost.size <= self._tuning.relaxed_columns:
             self._relaxing = _in_background(lambda: self._relax(guide.duals))
         else:
-            blocks = Blocks(self._search.relaxation, Multipliers(guide.duals))
-            blocks.threads = max(1, blocks.threads - 1)  # The first plan keeps a core to itself.
+            # The first plan keeps a core to itself.
+            blocks = Blocks(self._search.relaxation, Multipliers(guide.duals), spare_cores=1)
             spans = _spans(len(self._model), 2 * self._first_block, 0)
             self._relaxing = _in_background(lambda: self._solve_blocks(blocks, spans, relaxed=True))
 

@@ -96,10 +96,7 @@ class Rolling:
             self._aimed[block.rows] += block.program.activity(self._guide.table[first:end].ravel())
 
     def _fails_from_any_state(self, block: Block) -> bool:
-        part = replace(block.program, cost=0 * block.program.cost).with_rows(
-            ~(block.from_before | block.to_after)
-        )
-        program = self._search.relaxation.completed(part, block.first)
+        program = self._search.relaxation.completed(block.from_any_state(), block.first)
         return solve_program(program, self._search.limits(math.inf, nodes=1)).bound == math.inf
 
     def _solve(self, block: Block) -> _Attempt:

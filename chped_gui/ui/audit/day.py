@@ -95,10 +95,7 @@ class DayAudit(QWidget):
         self._asked, known = (sheet, case, tolerance, same_levels), None if again else self._outcome
 
         def job(report: Report, should_stop: ShouldStop) -> _Outcome:
-            readings = read_readings(sheet, case)
-            done = review.review(case, readings, tolerance)
-            if same_levels:
-                done = review.review(review.with_levels_left(case, done), readings, tolerance)
+            done = review.review(case, read_readings(sheet, case), tolerance, same_levels=same_levels)
             problem = done.problem
             outcome = _Outcome(done, fingerprint(problem.case, problem.timetable))
             best = known.best if known and known.inputs == outcome.inputs else None

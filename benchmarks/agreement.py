@@ -12,8 +12,8 @@ from benchmarks.tables import write_table
 from chped_gui.operations.one_period import solve
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import evaluate
-from tests.schedule.random_plants import random_hour
-from tests.schedule.variations import without_limits
+from tests.planning.random_plants import random_hour
+from tests.planning.variations import without_limits
 from tests.solvers.judge import AGREES, NO_DISPATCH, OPEN, case_of, judge, with_near_copies
 
 SAME_OPTIMUM = "Both prove the same optimum"

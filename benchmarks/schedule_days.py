@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.tables import DOCS
 from chped_gui import load_case
 from chped_gui.files.case.json_file import case_to_json
-from chped_gui.schedule.solve import plan_schedule
-from tests.schedule.judge import loaded
+from chped_gui.planning.solve import plan_schedule
+from tests.planning.judge import loaded
 
 DOC = DOCS / "benchmarks.md"
 HEADER = ["periods", "ramp (MW/h)", "market (MW)", "tank (MWh)", "mean demand (MW)", "mean price"]

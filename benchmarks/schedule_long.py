@@ -16,8 +16,8 @@ from benchmarks import schedule_years as years
 from benchmarks.schedule_days import Day, example, loaded, parsed, percent, waves
 from benchmarks.tables import write_table
 from chped_gui import load_case, load_series
+from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.problem import Problem
-from chped_gui.schedule.solve import plan_schedule
 
 GAP = 1e-3
 OVERRUN = 1.1

@@ -8,16 +8,19 @@ from pathlib import Path
 
 from benchmarks.schedule_days import parsed
 from benchmarks.tables import write_table
-from tests.schedule.judge import AGREES, NO_PLAN, OPEN, judge, plan_of
-from tests.schedule.random_plants import random_plant, write_files
-from tests.schedule.variations import untied, with_fuel_quota, without_limits
+from tests.planning.judge import AGREES, NO_PLAN, OPEN, judge, plan_of
+from tests.planning.random_plants import random_plant, write_files
+from tests.planning.variations import with_fuel_quota, without_intertemporal_rules, without_limits
 
 FAMILIES = {
     "linear, 6 to 12 periods": (lambda seed: random_plant(seed, linear=True), 1e-6),
     "linear, 24 periods": (lambda seed: random_plant(seed, linear=True, periods=24), 1e-3),
     "linear, with limits of 1e9": (lambda seed: without_limits(*random_plant(seed, linear=True), seed), 1e-6),
     "curves, ripples and losses, 2 or 3 periods": (random_plant, 1e-4),
-    "curves, periods not tied": (lambda seed: untied(*random_plant(seed, networks=False)), 1e-4),
+    "curves, periods not tied": (
+        lambda seed: without_intertemporal_rules(*random_plant(seed, networks=False)),
+        1e-4,
+    ),
     "a quota on a curved use of fuel": (
         lambda seed: with_fuel_quota(*random_plant(seed, linear=True, periods=4), seed),
         1e-4,

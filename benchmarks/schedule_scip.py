@@ -5,8 +5,8 @@ import argparse
 from benchmarks.schedule_days import example, example_columns, loaded, parsed, percent
 from benchmarks.schedule_speed import DAYS, LIMIT_S
 from benchmarks.tables import write_table
-from chped_gui.schedule.solve import plan_schedule
-from tests.schedule.oracle import PlantModel
+from chped_gui.planning.solve import plan_schedule
+from tests.planning.oracle import PlantModel
 
 PUBLISHED = {"kazarlis-10": 1e-7, "dynamic-5": 1e-3, "dynamic-10": 1e-3}
 

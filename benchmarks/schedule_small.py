@@ -9,10 +9,10 @@ from benchmarks import schedule_years as years
 from benchmarks.schedule_days import loaded, parsed
 from benchmarks.tables import write_table
 from chped_gui import load_case
+from chped_gui.planning.presolve import presolved
+from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.problem import Problem
-from chped_gui.schedule.presolve import presolved
-from chped_gui.schedule.solve import plan_schedule
-from tests.schedule.test_oracle import DATA, read
+from tests.planning.test_oracle import DATA, read
 
 YEARS = {
     "Flensburg, tank": lambda: years.flensburg("tank", dear_gas=True),

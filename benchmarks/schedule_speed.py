@@ -5,7 +5,7 @@ import time
 
 from benchmarks.schedule_days import HEADER, Day, loaded, parsed, percent, planned
 from benchmarks.tables import write_table
-from chped_gui.schedule.solve import plan_schedule
+from chped_gui.planning.solve import plan_schedule
 
 DAYS = [
     Day(24, 60, 50, 300, 600, 30),

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from benchmarks.schedule_days import example, times
-from tests.schedule.oracle.inputs import applies
+from tests.planning.oracle.inputs import applies
 
 NEW_YEAR = datetime(2026, 1, 1)
 COAL_CHP = {

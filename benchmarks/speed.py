@@ -27,7 +27,7 @@ from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, evaluate
 from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import DEFAULT_GAP, Result
-from tests.schedule.oracle import PlantModel, one_hour
+from tests.planning.oracle import PlantModel, one_hour
 
 PUBLISHED = (
     *("4-unit", "5-unit", "7-unit", "13-unit-power-only", "24-unit", "40-unit-power-only"),

@@ -22,9 +22,9 @@ from benchmarks.tables import DOCS, write_table
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.timetable import Timetable
+from chped_gui.operations.corrections import OUTAGE, ordered
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.solvers.interface import HdeSettings
-from chped_gui.ui.schedule.corrections import OUTAGE, ordered
 from chped_gui.ui.shell.app import create_application, keep_responsive
 from chped_gui.ui.shell.window import MainWindow
 

@@ -11,7 +11,7 @@ from chped_gui import InputError, Timetable, evaluate, load_case, read_dispatch,
 from chped_gui.model.fields import declared
 from chped_gui.model.timetable import require_valid_timetable
 from tests.operations.town import town_with_tank
-from tests.schedule.plants import planned
+from tests.planning.plants import planned
 
 TESTS = Path(__file__).parent
 
@@ -28,10 +28,10 @@ def test_every_record_that_a_case_holds_is_public():
     assert [record for record in records if getattr(chped_gui, record.__name__, None) is not record] == []
 
 
-def test_importing_is_quick_and_schedule_is_callable_after_its_modules():
+def test_importing_is_quick():
     code = (
         "import sys, chped_gui; assert 'numpy' not in sys.modules;"
-        "import chped_gui.schedule.plan; from chped_gui import schedule; assert callable(schedule)"
+        "from chped_gui import schedule; assert callable(schedule)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

@@ -11,7 +11,7 @@ from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import fixed, print_heading
 from chped_gui.files.results.plan_export import as_json
 from chped_gui.model.errors import InputError
-from chped_gui.operations.comparing import Comparison, Run, compare, sweep
+from chped_gui.operations.comparing import Comparison, SweepRun, compare, sweep
 from chped_gui.operations.what_if import Change
 
 
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     return INTERRUPTED if should_stop() else int(first is None)
 
 
-def _to_dict(run: Run, comparison: Comparison | None) -> dict[str, Any]:
+def _to_dict(run: SweepRun, comparison: Comparison | None) -> dict[str, Any]:
     change, plan = run
     return {
         "value": change.text if change.is_relative else change.amount,
@@ -70,7 +70,7 @@ def _to_dict(run: Run, comparison: Comparison | None) -> dict[str, Any]:
     }
 
 
-def _print_runs(name: str, runs: Sequence[Run], against: Sequence[Comparison | None]) -> None:
+def _print_runs(name: str, runs: Sequence[SweepRun], against: Sequence[Comparison | None]) -> None:
     found = [comparison for comparison in against if comparison]
     if found:
         cost, *others = found[0].rows

@@ -12,7 +12,7 @@ from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.timetable import time_label
 from chped_gui.operations import set_points
 from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, headings, sums
-from chped_gui.schedule.plan import Plan
+from chped_gui.planning.plan import Plan
 
 _MOST_UNITS_SHOWN = 12
 _MOST_PERIODS_SHOWN = 200

@@ -18,9 +18,9 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.operations.rolling import periods_of
 from chped_gui.operations.what_if import Change, changed
+from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Plan, PlanProgress
+from chped_gui.planning.solve import COMPILING, plan_schedule
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Plan, PlanProgress
-from chped_gui.schedule.solve import COMPILING, plan_schedule
 from chped_gui.solvers.interface import ShouldStop
 
 

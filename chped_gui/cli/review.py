@@ -25,11 +25,11 @@ from chped_gui.operations.review import (
     loss_by_owner,
     open_gap,
     review,
-    unfairness,
+    service_differences,
 )
 from chped_gui.operations.sums import cost_decimals
+from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import Plan
 
 _MOST_LINES = 12
 
@@ -49,7 +49,11 @@ def run(args: argparse.Namespace, case: Case, sheet: Sheet) -> int:
         best = best_beside(done, run_plan(done.problem.case, done.problem.timetable, args, should_stop))
     notes = [
         *done.notes,
-        *(unfairness(done, best.ledger) if best.ledger else [f"There is no best plan. {best.reason}"]),
+        *(
+            service_differences(done, best.ledger)
+            if best.ledger
+            else [f"There is no best plan. {best.reason}"]
+        ),
         *open_gap(done, best),
     ]
     if args.json:

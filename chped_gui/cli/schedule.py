@@ -19,7 +19,7 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.operations.keeping import keep_plan
 from chped_gui.operations.rolling import caveats, edge_at, roll_on, shift_of, with_periods_after
-from chped_gui.schedule.plan import Plan
+from chped_gui.planning.plan import Plan
 
 _CASES = (".json", ".xlsx", ".csv")
 _SUFFIXES = {"save": _CASES, "next": _CASES, "report": (".pdf",)}

@@ -8,7 +8,7 @@ from chped_gui.formulation import accounts
 from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
-from chped_gui.model.fields import LARGER, Relaxation, number, text
+from chped_gui.model.fields import LARGER, Lifting, number, text
 from chped_gui.model.networks import MAIN, POWER
 
 
@@ -47,7 +47,7 @@ class Network(Equipment):
         0.0,
         minimum=0,
         basic=True,
-        relax=Relaxation("the limit on dumping heat from {}", LARGER),
+        relax=Lifting("the limit on dumping heat from {}", LARGER),
     )
 
     def formulate(self, m: Builder, p: Inputs) -> None:

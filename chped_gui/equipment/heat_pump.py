@@ -14,7 +14,7 @@ from chped_gui.formulation.expression import Expression
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import LARGER, Relaxation, number, record, reference
+from chped_gui.model.fields import LARGER, Lifting, number, record, reference
 from chped_gui.model.networks import MAIN, POWER
 
 
@@ -32,7 +32,7 @@ class HeatPump(Producer):
         minimum=0,
         basic=True,
         after="name",
-        relax=Relaxation("the size of {}", LARGER),
+        relax=Lifting("the size of {}", LARGER),
     )
     cop: float = number(
         "COP",

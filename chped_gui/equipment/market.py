@@ -13,7 +13,7 @@ from chped_gui.formulation.disjunctions import directions
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.formulation.structure import Store
-from chped_gui.model.fields import LARGER, Relaxation, number
+from chped_gui.model.fields import LARGER, Lifting, number
 from chped_gui.model.networks import POWER
 
 
@@ -31,7 +31,7 @@ class Market(Equipment):
         varies="market.buy_mw",
         spelled_out=True,
         basic=True,
-        relax=Relaxation("the limit on buying", LARGER),
+        relax=Lifting("the limit on buying", LARGER),
     )
     sell_mw: float = number(
         "Sell at most",
@@ -42,7 +42,7 @@ class Market(Equipment):
         varies="market.sell_mw",
         spelled_out=True,
         basic=True,
-        relax=Relaxation("the limit on selling", LARGER),
+        relax=Lifting("the limit on selling", LARGER),
     )
     price: float | None = number(
         "Power price", "¤/MWh", "Used where the series has none.", None, varies="price", since=2, basic=True

@@ -13,7 +13,7 @@ from chped_gui.formulation.expression import ZERO
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import LARGER, Relaxation, flag, number, reference, text
+from chped_gui.model.fields import LARGER, Lifting, flag, number, reference, text
 from chped_gui.model.networks import MAIN
 
 
@@ -32,7 +32,7 @@ class Pipe(Equipment):
         minimum=0,
         varies=True,
         basic=True,
-        relax=Relaxation("the capacity of the pipe {}", LARGER),
+        relax=Lifting("the capacity of the pipe {}", LARGER),
     )
     loss: float = number(
         "Loss",
@@ -50,7 +50,7 @@ class Pipe(Equipment):
         "Whether it can also send heat back.",
         False,
         basic=True,
-        relax=Relaxation("the direction of the pipe {}", True),
+        relax=Lifting("the direction of the pipe {}", True),
     )
 
     @property

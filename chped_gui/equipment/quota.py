@@ -15,7 +15,7 @@ from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import Relaxation, choice, number, references, text
+from chped_gui.model.fields import Lifting, choice, number, references, text
 from chped_gui.model.words import amount_text
 
 QUOTA_UNITS = {"fuel": "MWh", "co2": "t", "heat": "MWh", "power": "MWh", "hours": "h", "starts": "starts"}
@@ -42,10 +42,10 @@ class Quota(Equipment):
         None,
         at_most="max",
         basic=True,
-        relax=Relaxation("the quota {}", None),
+        relax=Lifting("the quota {}", None),
     )
     max: float | None = number(
-        "At most", "", "Empty: no cap.", None, basic=True, relax=Relaxation("the quota {}", None)
+        "At most", "", "Empty: no cap.", None, basic=True, relax=Lifting("the quota {}", None)
     )
     per: str = choice("Per", "The whole plan, or each calendar day.", ("plan", "day"), "plan", basic=True)
 

@@ -13,7 +13,7 @@ from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.expression import total
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
-from chped_gui.model.fields import LARGER, Relaxation, number, text
+from chped_gui.model.fields import LARGER, Lifting, number, text
 from chped_gui.model.networks import MAIN
 from chped_gui.model.words import amount_text
 
@@ -38,7 +38,7 @@ class Site(Equipment):
         minimum=0,
         schedule=True,
         basic=True,
-        relax=Relaxation("the limit on dumping heat", LARGER),
+        relax=Lifting("the limit on dumping heat", LARGER),
     )
     reserve_mw: float = number(
         "Reserve",
@@ -49,7 +49,7 @@ class Site(Equipment):
         schedule=True,
         varies="reserve_mw",
         since=2,
-        relax=Relaxation("the reserve", 0.0),
+        relax=Lifting("the reserve", 0.0),
     )
 
     def watches(self, p: Inputs) -> Iterator[str]:

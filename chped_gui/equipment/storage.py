@@ -15,7 +15,7 @@ from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.formulation.structure import Store
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import LARGER, Relaxation, number, reference, text
+from chped_gui.model.fields import LARGER, Lifting, number, reference, text
 from chped_gui.model.networks import MAIN, POWER, balance_name, flow_unit
 from chped_gui.model.words import amount_text
 
@@ -37,7 +37,7 @@ class Storage(Equipment):
         "Most it holds.",
         minimum=0,
         basic=True,
-        relax=Relaxation("the capacity of {}", LARGER),
+        relax=Lifting("the capacity of {}", LARGER),
     )
     charge_mw: float = number(
         "Charge",
@@ -45,7 +45,7 @@ class Storage(Equipment):
         "Fastest charging.",
         minimum=0,
         basic=True,
-        relax=Relaxation("the charge limit of {}", LARGER),
+        relax=Lifting("the charge limit of {}", LARGER),
     )
     discharge_mw: float = number(
         "Discharge",
@@ -53,7 +53,7 @@ class Storage(Equipment):
         "Fastest discharging.",
         minimum=0,
         basic=True,
-        relax=Relaxation("the discharge limit of {}", LARGER),
+        relax=Lifting("the discharge limit of {}", LARGER),
     )
     loss_per_h: float = number(
         "Loss",
@@ -65,7 +65,7 @@ class Storage(Equipment):
         hint="Enter a share: 0.01 is 1 % an hour.",
         share=True,
         spelled_out=True,
-        relax=Relaxation("the loss from {}", 0.0),
+        relax=Lifting("the loss from {}", 0.0),
     )
     initial_mwh: float = number(
         "Initial level",
@@ -76,7 +76,7 @@ class Storage(Equipment):
         minimum=0,
         at_most="capacity_mwh",
         basic=True,
-        relax=Relaxation("the energy stored in {}", attrgetter("capacity_mwh")),
+        relax=Lifting("the energy stored in {}", attrgetter("capacity_mwh")),
     )
     final_mwh: float | None = number(
         "Final level",
@@ -105,7 +105,7 @@ class Storage(Equipment):
         at_most="capacity_mwh",
         varies=True,
         since=2,
-        relax=Relaxation("the least level of {}", 0.0),
+        relax=Lifting("the least level of {}", 0.0),
     )
     final_max_mwh: float | None = number(
         "Highest final level", "MWh", "Most it may hold at the end.", None, minimum=0, since=2

@@ -7,7 +7,7 @@ from typing import ClassVar
 from chped_gui.equipment.base import Equipment
 from chped_gui.equipment.characteristic import Characteristic, UnitKind
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import Relaxation, flag, number, record, reference, text
+from chped_gui.model.fields import Lifting, flag, number, record, reference, text
 from chped_gui.model.freezing import Freezing
 from chped_gui.model.geometry import Interval
 from chped_gui.model.networks import MAIN, POWER
@@ -36,7 +36,7 @@ class Switchable(Equipment):
         "If it is unavailable, it gives nothing and costs nothing.",
         True,
         varies=True,
-        relax=Relaxation("the outage of {}", True),
+        relax=Lifting("the outage of {}", True),
         basic=True,
     )
     start_cost: float = number(
@@ -49,7 +49,7 @@ class Switchable(Equipment):
         0.0,
         minimum=0,
         schedule=True,
-        relax=Relaxation("the minimum up time of {}", 0.0),
+        relax=Lifting("the minimum up time of {}", 0.0),
     )
     min_down_h: float = number(
         "Min down",
@@ -58,7 +58,7 @@ class Switchable(Equipment):
         0.0,
         minimum=0,
         schedule=True,
-        relax=Relaxation("the minimum down time of {}", 0.0),
+        relax=Lifting("the minimum down time of {}", 0.0),
     )
     ramp_mw_per_h: float | None = number(
         "Ramp",
@@ -67,7 +67,7 @@ class Switchable(Equipment):
         None,
         minimum=0,
         schedule=True,
-        relax=Relaxation("the ramp of {}", None),
+        relax=Lifting("the ramp of {}", None),
     )
     initial: Initial = record("Before the plan", "Its state before the first period.", Initial, Initial())
     network: str = reference("Network", "Where its heat goes.", ("networks",), MAIN, also=(MAIN,), since=2)
@@ -79,7 +79,7 @@ class Switchable(Equipment):
         at_most="max_mw",
         varies=True,
         since=2,
-        relax=Relaxation("the least output of {}", None),
+        relax=Lifting("the least output of {}", None),
     )
     max_mw: float | None = number(
         "Most output",
@@ -88,7 +88,7 @@ class Switchable(Equipment):
         None,
         varies=True,
         since=2,
-        relax=Relaxation("the cap on the output of {}", None),
+        relax=Lifting("the cap on the output of {}", None),
     )
     must_run: bool = flag(
         "Must run",
@@ -96,7 +96,7 @@ class Switchable(Equipment):
         False,
         varies=True,
         since=2,
-        relax=Relaxation("the order that {} must run", False, surplus_only=True),
+        relax=Lifting("the order that {} must run", False, surplus_only=True),
     )
     extra_cost: float = number(
         "Extra cost", "¤/MWh", "Per MWh of output; negative for a bonus.", 0.0, varies=True, since=2
@@ -109,7 +109,7 @@ class Switchable(Equipment):
         minimum=0,
         since=2,
         schedule=True,
-        relax=Relaxation("the start limit of {}", None),
+        relax=Lifting("the start limit of {}", None),
     )
     stop_mw: float | None = number(
         "Stop output",
@@ -119,7 +119,7 @@ class Switchable(Equipment):
         minimum=0,
         since=2,
         schedule=True,
-        relax=Relaxation("the stop limit of {}", None),
+        relax=Lifting("the stop limit of {}", None),
     )
     cold_start_cost: float | None = number(
         "Cold start cost", "¤", "Paid for a start from cold instead.", None, minimum=0, since=2, schedule=True

@@ -12,7 +12,7 @@ from chped_gui.equipment.costs import ChpCost, ChpFuelUse, HeatCost, HeatFuelUse
 from chped_gui.equipment.modes import COST, FUEL_USE, REGION, ZONES, ChpMode, Fired, HeatMode, Mode, PowerMode
 from chped_gui.equipment.producer import Producer
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import Relaxation, flag, number, record, records, shape
+from chped_gui.model.fields import Lifting, flag, number, record, records, shape
 from chped_gui.model.geometry import Interval, Region
 from chped_gui.model.polynomial import Polynomial
 
@@ -34,7 +34,7 @@ class _UnitBase(Fired, Producer):
         schedule=True,
         basic=True,
         after="available",
-        relax=Relaxation("the duty of {} to run", True, surplus_only=True),
+        relax=Lifting("the duty of {} to run", True, surplus_only=True),
     )
     co2_t_per_mwh: float = number(
         "CO2", "t/MWh", "Emitted per MWh of power plus heat.", 0.0, schedule=True, after="ramp_mw_per_h"
@@ -164,7 +164,7 @@ class PowerUnit(_UnitBase):
     p_min: float | None = number("P min", "MW", "Lowest power.", None, basic=True)
     p_max: float | None = number("P max", "MW", "Highest power.", None, basic=True)
     zones: tuple[Interval, ...] = shape(
-        "Zones", ZONES, "zones", (), relax=Relaxation("the prohibited zones of {}", ())
+        "Zones", ZONES, "zones", (), relax=Lifting("the prohibited zones of {}", ())
     )
     fuel_use: PowerFuelUse | None = record("Fuel use", FUEL_USE, PowerFuelUse, None, since=2)
     modes: tuple[PowerMode, ...] = records("Modes", _MODES, PowerMode, since=2, most=MAX_MODES)

@@ -19,7 +19,7 @@ LARGER = "larger"
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class Lifting:
     """How the diagnosis lifts a limit: to a value, to LARGER, or to what a function of the record gives.
 
     `limit` names it, with {} for the record's name.
@@ -51,7 +51,7 @@ class FieldInfo:
     """The remedy for a value out of bounds."""
     varies: bool | str = False
     """Whether a timetable column or a calendar rule can override it: as `NAME.key`, or under this name."""
-    relax: Relaxation | None = None
+    relax: Lifting | None = None
     since: int = 1
     """The first file format that has it."""
     optional_since: int = 1
@@ -91,7 +91,7 @@ class Options(TypedDict, total=False):
     at_most: str
     hint: str
     varies: bool | str
-    relax: Relaxation
+    relax: Lifting
     since: int
     optional_since: int
     spelled_out: bool

@@ -1,10 +1,7 @@
 """Two plans side by side, and a plan for each of several values."""
 
 import math
-import os
-import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,13 +12,12 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.sums import cost_decimals, ledger_of
 from chped_gui.operations.what_if import Change, changed
+from chped_gui.planning.many import plan_many
+from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Plan
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import DEFAULT_PLAN_GAP, Plan
-from chped_gui.schedule.solve import plan_schedule
 from chped_gui.solvers.interface import ShouldStop
 
 MAX_RUNS = 200
-_POLL_S = 0.05
 _ROUNDING = 1e-9
 
 
@@ -51,7 +47,7 @@ class Comparison:
         return self.rows[0].change
 
 
-class Run(NamedTuple):
+class SweepRun(NamedTuple):
     change: Change
     plan: Plan
 
@@ -108,7 +104,7 @@ def sweep(
     time_limit: float | None = None,
     on_run: Callable[[int], object] | None = None,
     should_stop: ShouldStop | None = None,
-) -> list[Run]:
+) -> list[SweepRun]:
     """A run for each change, in their order, but for those that Stop came before. `time_limit` is for each.
 
     Both callbacks are called in the calling thread; `on_run` is told how many runs are done.
@@ -116,27 +112,7 @@ def sweep(
     if len(changes) > MAX_RUNS:
         raise InputError(f"There are {len(changes):,} values, and the limit is {MAX_RUNS}. Give fewer.")
     inputs = [changed(case, timetable, name, change) for change in changes]
-    stop = threading.Event()
-
-    def plan(case: Case, timetable: Timetable) -> Plan | None:
-        if stop.is_set():
-            return None
-        return plan_schedule(case, timetable, gap=gap, time_limit=time_limit, should_stop=stop.is_set)
-
-    # Threads will do, since each plan is solved in a process of its own.
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        try:
-            futures = [pool.submit(plan, *pair) for pair in inputs]
-            pending = set(futures)
-            while pending:
-                if should_stop and should_stop():
-                    stop.set()
-                done, pending = wait(pending, _POLL_S)
-                for future in done:
-                    future.result()  # An error in one ends them all.
-                if done and on_run:
-                    on_run(len(futures) - len(pending))
-        finally:
-            stop.set()
-    plans = [future.result() for future in futures]
-    return [Run(change, found) for change, found in zip(changes, plans, strict=True) if found is not None]
+    plans = plan_many(inputs, gap=gap, time_limit=time_limit, on_done=on_run, should_stop=should_stop)
+    return [
+        SweepRun(change, found) for change, found in zip(changes, plans, strict=True) if found is not None
+    ]

@@ -22,7 +22,7 @@ _ANY_HOUR = Timetable((datetime(2001, 1, 1),), (1.0,))
 
 
 @dataclass(frozen=True)
-class HeatCost:
+class NetHeatCost:
     """Money per MWh of heat, net of the power that is sold or bought, and without starts."""
 
     owner: Owner
@@ -39,8 +39,8 @@ class BreakEven(NamedTuple):
 
     price: float
     cost: float
-    below: HeatCost
-    above: HeatCost
+    below: NetHeatCost
+    above: NetHeatCost
     is_cheapest: bool
 
 
@@ -48,13 +48,13 @@ class _Way(NamedTuple):
     """`draws` is the MWh taken from each heat network for one that is given."""
 
     network: str
-    line: HeatCost
+    line: NetHeatCost
     draws: dict[str, float]
 
 
 def heat_costs(
     case: Case, timetable: Timetable | None = None, period: int | None = None, network: str = MAIN
-) -> list[HeatCost]:
+) -> list[NetHeatCost]:
     """A line for each mode of all that feeds the network, at one period's values or at their means.
 
     Heat drawn from another network costs what its cheapest source does at the power price of that time.
@@ -71,7 +71,7 @@ def heat_costs(
                 continue
             best = min(sources, key=lambda other: other.at(price))
             at_zero, slope = line.at_zero + share * best.at_zero, line.slope + share * best.slope
-            line = HeatCost(line.owner, f"{line.label}, fed by {best.label}", at_zero, slope)
+            line = NetHeatCost(line.owner, f"{line.label}, fed by {best.label}", at_zero, slope)
         lines.append(line)
     return lines
 
@@ -119,7 +119,7 @@ def _ways(problem: Problem) -> list[_Way]:
                 if other not in (POWER, network) and (given := _given(ledger, other, owner)) < 0
             }
             if (heat := _given(ledger, network, owner)) > 0:
-                ways.append(_Way(network, HeatCost(owner, label, cost / heat, -power / heat + 0.0), draws))
+                ways.append(_Way(network, NetHeatCost(owner, label, cost / heat, -power / heat + 0.0), draws))
     places = {owner_of(item): place for place, item in enumerate(items)}
     return sorted(ways, key=lambda way: places[way.line.owner])
 
@@ -128,7 +128,7 @@ def _given(ledger: Ledger, network: str, owner: Owner) -> float:
     return sum(float(flow.amount[0]) for flow in ledger.flows[network] if flow.owner == owner)
 
 
-def break_evens(lines: list[HeatCost], low: float, high: float) -> list[BreakEven]:
+def break_evens(lines: list[NetHeatCost], low: float, high: float) -> list[BreakEven]:
     """Where two lines cross between these power prices, by rising price. Twin units count once."""
     distinct = list({(line.at_zero, line.slope): line for line in reversed(lines)}.values())
     at_zero, slopes = (np.array([getattr(line, key) for line in distinct]) for key in ("at_zero", "slope"))

@@ -16,11 +16,11 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import stated
 from chped_gui.model.timetable import Timetable, time_label
+from chped_gui.planning.plan import Plan, plan_of
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.replay import replay
-from chped_gui.schedule.plan import Plan, plan_of
 
 _VERSION = 1
 _LABELS = {"name", "currency", "notes", "whole_plant", "timetable", "plan"}

@@ -15,7 +15,7 @@ from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.solvers.dispatch import Dispatch, Setting, evaluate_hour
-from chped_gui.solvers.hour import MARKET, PIPES, UNITS, Hour, Link, Machine, untied
+from chped_gui.solvers.hour import MARKET, PIPES, UNITS, Hour, Link, Machine, without_intertemporal_rules
 from chped_gui.solvers.interface import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT_S,
@@ -30,7 +30,7 @@ from chped_gui.solvers.interface import (
 from chped_gui.solvers.solve import check_options, solve_hour
 
 if TYPE_CHECKING:
-    from chped_gui.schedule.plan import Plan, PlanProgress
+    from chped_gui.planning.plan import Plan, PlanProgress
 
 _PUBLISHED = HdeSettings()
 _ANY_HOUR = Timetable((datetime(2000, 1, 1),), (1.0,))
@@ -59,7 +59,7 @@ def solve(
     if method not in PROVING_METHODS or not hour.further_ties:
         return solve_hour(hour, method, seed, time_limit, gap, settings, on_progress, should_stop)
 
-    from chped_gui.schedule.solve import plan_schedule  # Slow to import, and most plants never need it.
+    from chped_gui.planning.solve import plan_schedule  # Slow to import, and most plants never need it.
 
     def pass_on(progress: "PlanProgress") -> None:
         if on_progress:
@@ -70,7 +70,7 @@ def solve(
             )
 
     plan = plan_schedule(
-        untied(case),
+        without_intertemporal_rules(case),
         _ANY_HOUR,
         gap=gap,
         time_limit=time_limit or DEFAULT_TIME_LIMIT_S,

@@ -16,11 +16,11 @@ from chped_gui.operations.comparing import Difference
 from chped_gui.operations.measured import Readings, decisions_for, problem_for
 from chped_gui.operations.set_points import OUTPUTS, switched
 from chped_gui.operations.sums import by_owner, cost_decimals, flow_decimals, owner_label
+from chped_gui.planning.plan import Plan, plan_of
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.replay import replay, rolled_on
-from chped_gui.schedule.plan import Plan, plan_of
 
 _MOST_DIFFERENCES = 3
 _WORTH_A_WORD = 0.01
@@ -28,7 +28,7 @@ _WORTH_A_WORD = 0.01
 
 
 @dataclass(frozen=True)
-class Miss:
+class BrokenRule:
     """A rule that is broken, at its worst. `amount` is 1 for one that is only kept or broken."""
 
     owner: Owner
@@ -44,7 +44,7 @@ class Review:
     problem: Problem
     ledger: Ledger
     tolerance: float
-    misses: tuple[Miss, ...]
+    misses: tuple[BrokenRule, ...]
     notes: tuple[str, ...]
 
     @property
@@ -102,7 +102,7 @@ def best_beside(done: Review, found: Plan) -> Plan:
     return replace(better, status="optimal") if found.status == "optimal" else better
 
 
-def _miss(problem: Problem, violation: Violation, tolerance: float) -> Miss | None:
+def _miss(problem: Problem, violation: Violation, tolerance: float) -> BrokenRule | None:
     count = int((violation.amounts > (tolerance if violation.is_amount else 0)).sum())
     if not count:
         return None
@@ -115,7 +115,7 @@ def _miss(problem: Problem, violation: Violation, tolerance: float) -> Miss | No
     )
     more = f", and in {count - 1:,} other period{'s' * (count > 2)}" if count > 1 else ""
     text = f"It {what} at {time_label(time)}{more}."
-    return Miss(violation.owner, time, count, amount, text)
+    return BrokenRule(violation.owner, time, count, amount, text)
 
 
 def loss_by_heading(done: Review, best: Ledger) -> list[Difference]:
@@ -181,7 +181,7 @@ def open_gap(done: Review, best: Plan) -> Iterator[str]:
     yield f"The best plan is not proved optimal, so {more} may have been lost."
 
 
-def unfairness(done: Review, best: Ledger) -> Iterator[str]:
+def service_differences(done: Review, best: Ledger) -> Iterator[str]:
     """What keeps the two costs from being those of the same service."""
     hours = float(best.hours.sum())
     for network, surplus in done.mismatches.items():

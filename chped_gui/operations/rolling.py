@@ -13,10 +13,10 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.operations.sums import ledger_of
+from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.replay import rolled_on
-from chped_gui.schedule.plan import Plan
 
 Measured = Mapping[str, float | bool | None]
 _LONGEST_DAY_H = 25

@@ -6,9 +6,9 @@ from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER, flow_unit
 from chped_gui.operations.sums import Figure, demand_label, flow_decimals, price_decimals
+from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Item
 from chped_gui.plant.problem import Problem, owner_of
-from chped_gui.schedule.plan import Plan
 
 OUTPUTS = {"power": ("power",), "chp": ("power", "heat"), "heat": ("heat",)}
 """What is set, for each kind of all that is switched."""

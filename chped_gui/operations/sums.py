@@ -14,7 +14,7 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.money import money_decimals
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER, flow_unit
-from chped_gui.schedule.plan import Plan
+from chped_gui.planning.plan import Plan
 
 _DUMPS = {"case": "Dumped", "networks": "Dumped"}
 _NOISE_DECIMALS = 12

@@ -64,7 +64,7 @@ def _region(*corners: tuple[float, float]) -> Region:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Named:
+class _Datasheet:
     name: str = text("Name", "What you call it.")
 
     def record(self) -> Any:
@@ -72,7 +72,7 @@ class _Named:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Cogeneration(_Named):
+class _Cogeneration(_Datasheet):
     fuel: str = _fuel()
     power: float = _size("Electric output", "MW", "At full load.")
     heat: float = _size("Heat output", "MWth", "At full load.")
@@ -147,7 +147,7 @@ class ExtractionTurbine(_Cogeneration):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _HeatSource(_Named):
+class _HeatSource(_Datasheet):
     heat: float = _size("Heat output", "MWth", "At full load.")
     least: float = _least_load(0.0)
     upkeep: float = _upkeep("heat")
@@ -203,7 +203,7 @@ class ElectricBoiler(_Electric):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FreeHeat(_Named):
+class FreeHeat(_Datasheet):
     """A series can give the heat on offer hour by hour, as its most output."""
 
     heat: float = _size("Peak heat", "MWth", "The most that it ever gives.")
@@ -219,7 +219,7 @@ class FreeHeat(_Named):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tank(_Named):
+class Tank(_Datasheet):
     """A plan leaves it at least as full as it found it."""
 
     capacity: float | None = _size("Capacity", "MWh", "Most it holds. Empty: from the volume.", None)
@@ -249,7 +249,7 @@ class Tank(_Named):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Battery(_Named):
+class Battery(_Datasheet):
     """It loses as large a share in charging as in discharging."""
 
     capacity: float = _size("Capacity", "MWh", "Most it holds.")
@@ -286,7 +286,7 @@ class Template(NamedTuple):
     def record(self, values: dict[str, Any]) -> Any:
         """Raises InputError, with a finding on the field, if the values contradict each other."""
         sheet = self.sheet(**values)
-        return sheet.record() if isinstance(sheet, _Named) else sheet
+        return sheet.record() if isinstance(sheet, _Datasheet) else sheet
 
 
 TEMPLATES = (

@@ -43,16 +43,16 @@ def _compile() -> None:
         from chped_gui.equipment.demand import Demand
         from chped_gui.model.polynomial import Polynomial
         from chped_gui.plant.case import Case
-        from chped_gui.solvers.exact.search import Search
+        from chped_gui.solvers.exact.search import BranchAndBound
         from chped_gui.solvers.hde.search import Evolution
         from chped_gui.solvers.interface import HdeSettings
-        from chped_gui.solvers.offers import plain_offer
         from chped_gui.solvers.plant import pack
+        from chped_gui.solvers.resources import plain_offer
 
         # Every plant has the same array types, so the smallest one compiles all that any needs.
         plant = pack(Case(demand=Demand(power=0, heat=1)), [plain_offer("heat", Polynomial(), (0.0, 1.0))])
         list(Evolution(plant, HdeSettings(outer_loops=1, generations=1), 0, migrate=True).steps())
-        list(Search(plant, 0.0).steps())
+        list(BranchAndBound(plant, 0.0).steps())
     except Exception as error:  # Raised again in whoever waits.
         _done.set_exception(error)
     else:

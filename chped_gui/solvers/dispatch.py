@@ -9,7 +9,7 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER, flow_unit
 from chped_gui.plant.case import Case
 from chped_gui.solvers.hour import DUMPS, MARKET, PIPES, UNITS, Hour, Link, Machine
-from chped_gui.solvers.running import Violation, beyond, bounds_of, running
+from chped_gui.solvers.running import DispatchViolation, beyond, bounds_of, running
 
 _ROUNDING_MW = 1e-9
 
@@ -80,7 +80,7 @@ class Evaluation:
     power_mismatch_mw: float
     heat_mismatch_mwth: float
     max_violation: float
-    violations: tuple[Violation, ...]
+    violations: tuple[DispatchViolation, ...]
     set_points: tuple[SetPoint, ...] = field(default=(), repr=False)
     inferred: tuple[str, ...] = ()
     spare_mw: float | None = None
@@ -152,7 +152,7 @@ class _Tally:
         self._supplies = {network: [-demand] for network, demand in hour.demands.items()}
         self._supplies[POWER].append(-loss)
         self.spare_mw = 0.0
-        self.violations: list[Violation] = []
+        self.violations: list[DispatchViolation] = []
         members, count = hour.members, len(dispatch.power)
         if self._said and (unknown := self._said.keys() - {member[:2] for member in members}):
             raise InputError(f"The dispatch sets {min(unknown)[1]!r}, which has no part in this period.")
@@ -172,14 +172,14 @@ class _Tally:
     def surplus(self, network: str) -> float:
         return math.fsum(self._supplies[network])
 
-    def missed_balances(self) -> Iterator[Violation]:
+    def missed_balances(self) -> Iterator[DispatchViolation]:
         for network in self._supplies:
             miss = self.surplus(network)
             what = {POWER: "Power", MAIN: "Heat"}.get(network, f"Heat in {network}")
             text = f"{what} is {abs(miss):.4g} {flow_unit(network)} {'over' if miss > 0 else 'short'}."
-            yield Violation(None, abs(miss), text)
+            yield DispatchViolation(None, abs(miss), text)
         if self._hour.reserve_mw and (short := self._hour.reserve_mw - self.spare_mw) > 0:
-            yield Violation(None, short, f"The reserve is {short:.4g} MW short.")
+            yield DispatchViolation(None, short, f"The reserve is {short:.4g} MW short.")
 
     def _setting(self, member: Machine | Link) -> Setting:
         return self._said.get(member[:2], _NOTHING_SAID)

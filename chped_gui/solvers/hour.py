@@ -151,7 +151,7 @@ def why_absent(case: Case) -> dict[str, str]:
     return stores | dict.fromkeys(names, f"{remedy}, or remove the row.")
 
 
-def untied(case: Case) -> Case:
+def without_intertemporal_rules(case: Case) -> Case:
     """The case whose plan for one hour is one period of this whole plant."""
     return replace(
         case,

@@ -5,20 +5,20 @@ from itertools import pairwise
 
 from chped_gui.model.geometry import Corner, Interval, Region, convex_pieces
 from chped_gui.model.polynomial import Polynomial
-from chped_gui.solvers.offers import SMOOTH_KEYS, Offer
+from chped_gui.solvers.resources import SMOOTH_KEYS, Resource
 
 _ROUNDING = 1e-13
 
 
 def in_merit_order(
-    offers: Sequence[Offer], groups: list[list[int]], in_loss: Container[int]
+    offers: Sequence[Resource], groups: list[list[int]], in_loss: Container[int]
 ) -> Iterator[tuple[list[int], bool]]:
     """The groups of identical offers, each with whether it follows the one before.
 
     It does if swapping places never favours it: then some optimum gives a plain power unit no more output
     than the one before, and an offer with stops or modes no later piece.
     """
-    families: dict[Hashable, list[tuple[Offer, list[int]]]] = {}
+    families: dict[Hashable, list[tuple[Resource, list[int]]]] = {}
     for indices in groups:
         offer = offers[indices[0]]
         if indices[0] in in_loss or (offer.plain and offer.kind != "power"):
@@ -32,21 +32,21 @@ def in_merit_order(
             yield indices, place > 0 and is_dearer(offer, family[place - 1][0])
 
 
-def _shape(offer: Offer) -> Hashable:
+def _shape(offer: Resource) -> Hashable:
     ways = [
         (intervals, region, k.f, k.origin if k.has_ripple else None) for k, intervals, region in offer.ways
     ]
     return offer.kind, offer.plain, offer.power, *ways
 
 
-def _merit(offer: Offer) -> float:
+def _merit(offer: Resource) -> float:
     if offer.plain:
         return offer.ways[0].cost.b + offer.ways[0].cost.c * sum(offer.power)
     cost, corners = _pieces(offer)[-1]
     return sum(cost.at(corner.p, corner.h) for corner in corners)
 
 
-def _is_steeper(offer: Offer, other: Offer) -> bool:
+def _is_steeper(offer: Resource, other: Resource) -> bool:
     mine, theirs = offer.ways[0].cost, other.ways[0].cost
     slopes = (mine.b - theirs.b + 2 * (mine.c - theirs.c) * power for power in offer.power)
     doubt = abs((abs(mine.e) - abs(theirs.e)) * mine.f)
@@ -54,7 +54,7 @@ def _is_steeper(offer: Offer, other: Offer) -> bool:
     return min(slopes) >= doubt
 
 
-def _is_dearer_by_piece(offer: Offer, other: Offer) -> bool:
+def _is_dearer_by_piece(offer: Resource, other: Resource) -> bool:
     """Whether what it costs more than the other is nowhere higher than anywhere on its next piece."""
     pairs = zip(_pieces(offer), _pieces(other), strict=True)
     extras = [_extra_cost(mine, theirs, corners) for (mine, corners), (theirs, _) in pairs]
@@ -62,7 +62,7 @@ def _is_dearer_by_piece(offer: Offer, other: Offer) -> bool:
     return all(high <= low + rounding for (_, high), (low, _) in pairwise(extras))
 
 
-def _pieces(offer: Offer) -> list[tuple[Polynomial, Region]]:
+def _pieces(offer: Resource) -> list[tuple[Polynomial, Region]]:
     """In the order in which the search numbers them."""
     if offer.kind == "chp":
         return [(way.cost, piece) for way in offer.ways for piece in convex_pieces(way.region)]

@@ -9,9 +9,9 @@ from chped_gui.model.geometry import Interval
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.plant.case import Case
 from chped_gui.solvers.control import Control
-from chped_gui.solvers.exact.search import Search
-from chped_gui.solvers.offers import Offer, plain_offer
+from chped_gui.solvers.exact.search import BranchAndBound
 from chped_gui.solvers.plant import outputs_of, pack
+from chped_gui.solvers.resources import Resource, plain_offer
 
 _GAP = 1e-9
 _PER_MW2 = 1e6
@@ -24,8 +24,8 @@ class Nearest(NamedTuple):
 
 
 def with_slack(
-    offers: Sequence[Offer], power: Interval, heat: Interval, weights: tuple[float, float] = (0.0, 0.0)
-) -> list[Offer]:
+    offers: Sequence[Resource], power: Interval, heat: Interval, weights: tuple[float, float] = (0.0, 0.0)
+) -> list[Resource]:
     """Two more offers, which make up each balance within these limits at a quadratic cost."""
     by_power, by_heat = Polynomial(c=weights[0]), Polynomial(d=weights[1])
     return [*offers, plain_offer("power", by_power, power), plain_offer("heat", by_heat, heat)]
@@ -33,7 +33,7 @@ def with_slack(
 
 def nearest_reachable(
     case: Case,
-    offers: Sequence[Offer],
+    offers: Sequence[Resource],
     control: Control,
     *,
     power_weight: float | None,
@@ -59,7 +59,7 @@ def nearest_reachable(
     weights = (_PER_MW2 * (power_weight or 0.0), _PER_MW2 * (heat_weight or 0.0))
     eased = with_slack(free, (p_low, p_high), (h_low, h_high), weights)
     plant = pack(case, eased, rescale=False)
-    search = Search(plant, _GAP, _GAP)
+    search = BranchAndBound(plant, _GAP, _GAP)
     control.drive(search.steps())
     if search.point is None:
         return None

@@ -12,7 +12,7 @@ from chped_gui.model.geometry import Region, convex_pieces, outline
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.plant.case import Case
 from chped_gui.solvers.merit import in_merit_order
-from chped_gui.solvers.offers import Offer, Way
+from chped_gui.solvers.resources import Resource, Way
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -68,7 +68,7 @@ class Plant(NamedTuple):
     money: float
 
 
-def pack(case: Case, offers: Sequence[Offer], *, rescale: bool = True) -> Plant:
+def pack(case: Case, offers: Sequence[Resource], *, rescale: bool = True) -> Plant:
     """The offers begin with those of the case's units. The case gives the demand and the losses."""
     in_loss = {
         index: row
@@ -171,7 +171,7 @@ def _limit_by_balances(plant: Plant, chosen: NDArray[np.bool_]) -> None:
             low[i], high[i] = max(low[i], min(least, 0.0)), min(high[i], max(most, 0.0))
 
 
-def _scale_of_money(offers: Iterable[Offer], most_mw: float) -> float:
+def _scale_of_money(offers: Iterable[Resource], most_mw: float) -> float:
     """The power of 1,000 that brings the middle price per MWh to between 1 and 1,000.
 
     Penalties, starting prices and allowances for rounding are all made for prices of that size.
@@ -191,7 +191,7 @@ def _dearest(k: Polynomial, x: float) -> float:
     return abs(k.a) + abs(k.e) + x * (abs(k.b) + abs(k.r) + x * squares)
 
 
-def _signature(offer: Offer) -> Hashable:
+def _signature(offer: Resource) -> Hashable:
     if not offer.plain:
         return offer
     k, intervals, region = offer.ways[0]
@@ -212,7 +212,7 @@ class _Shapes:
         self.parts: list[tuple[float, ...]] = []
         self.corners: list[tuple[float, float]] = []
 
-    def describe(self, offer: Offer) -> tuple[int, ...]:
+    def describe(self, offer: Resource) -> tuple[int, ...]:
         """The fields of UNIT from `kind` to `size`, which identical units share."""
         first, size, around = len(self.parts), 0, (0, 0)
         for number, way in enumerate(offer.ways):
@@ -233,7 +233,7 @@ class _Shapes:
         return len(self.corners) - len(ring), len(self.corners)
 
 
-def _coefficients(offer: Offer, way: Way) -> tuple[float, ...]:
+def _coefficients(offer: Resource, way: Way) -> tuple[float, ...]:
     """The fields of PART up to `origin`."""
     k = way.cost
     a = 0.0 if offer.plain else k.a

@@ -8,7 +8,7 @@ from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.explain import NEAR_MW, at_valve_point, is_on
 from chped_gui.solvers.interface import Price
-from chped_gui.solvers.offers import Offer, Way
+from chped_gui.solvers.resources import Resource, Way
 
 Polygon = list[tuple[float, float]]
 
@@ -25,7 +25,7 @@ Move = tuple[float, float, float]
 
 
 def marginal_prices(
-    case: Case, offers: Mapping[int, Offer], evaluation: Evaluation, money: float
+    case: Case, offers: Mapping[int, Resource], evaluation: Evaluation, money: float
 ) -> tuple[Price, Price]:
     """The prices of power and heat. `offers` are by their place, and `money` is the plant's scale of money.
 
@@ -55,7 +55,7 @@ def _tightest_moves(moves: Iterator[Move]) -> list[Move]:
     return [(*direction, cost) for direction, cost in cheapest.items()]
 
 
-def _delivered_moves(case: Case, offers: Mapping[int, Offer], evaluation: Evaluation) -> Iterator[Move]:
+def _delivered_moves(case: Case, offers: Mapping[int, Resource], evaluation: Evaluation) -> Iterator[Move]:
     shares = {}
     if case.losses:
         named = [evaluation.dispatch.power[index] for index in case.loss_indices]
@@ -70,7 +70,7 @@ def _delivered_moves(case: Case, offers: Mapping[int, Offer], evaluation: Evalua
             yield from moves
 
 
-def _ways_in_use(offer: Offer, power: float, heat: float) -> Sequence[Way]:
+def _ways_in_use(offer: Resource, power: float, heat: float) -> Sequence[Way]:
     """Those that it can move along from this point with no jump in its cost, such as that of a start."""
     if len(offer.ways) < 2:
         return offer.ways
@@ -87,7 +87,7 @@ def _ways_in_use(offer: Offer, power: float, heat: float) -> Sequence[Way]:
     return [way for way, cost in zip(touching, costs, strict=True) if cost <= min(costs) + jump]
 
 
-def _open_moves(offer: Offer, way: Way, power: float, heat: float) -> list[Move]:
+def _open_moves(offer: Resource, way: Way, power: float, heat: float) -> list[Move]:
     """Directions that span all the ways in which it can leave this point."""
     k = way.cost
     by_power = k.b + power * (2 * k.c + 3 * k.cubic * power) + k.w * heat

@@ -17,8 +17,8 @@ from chped_gui.solvers.compiling import wait_until_compiled
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import ShouldStop
-from chped_gui.solvers.offers import Offer, offers_of, stuck
 from chped_gui.solvers.plant import Floats
+from chped_gui.solvers.resources import Resource, offers_of, stuck
 
 _MAX_PIECES_SUMMED = 4096
 _SECONDS = 3.0
@@ -91,7 +91,7 @@ def _roundings(value: float, decimals: int) -> set[float]:
     return {math.floor(value * scale) / scale, math.ceil(value * scale) / scale}
 
 
-def _pieces(offer: Offer) -> list[Region]:
+def _pieces(offer: Resource) -> list[Region]:
     if offer.kind == "chp":
         return list(dict.fromkeys(piece for way in offer.ways for piece in convex_pieces(way.region)))
     joined: list[list[float]] = []

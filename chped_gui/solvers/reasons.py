@@ -11,13 +11,13 @@ from chped_gui.solvers.control import Control
 from chped_gui.solvers.hour import Hour
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.solvers.nearest import nearest_reachable
-from chped_gui.solvers.offers import Offer, stuck
+from chped_gui.solvers.resources import Resource, stuck
 
 _SECONDS_EACH = 0.25
 _SYMBOLS = {"power": "MW", "heat": "MWth"}
 
 
-def out_of_range(hour: Hour, offers: Sequence[Offer]) -> str | None:
+def out_of_range(hour: Hour, offers: Sequence[Resource]) -> str | None:
     """The reason, if the limits alone show that a machine cannot run, or a demand is too high or too low."""
     case = hour.case
     reasons = [
@@ -33,7 +33,7 @@ def out_of_range(hour: Hour, offers: Sequence[Offer]) -> str | None:
     return " ".join(reasons) or None
 
 
-def explain_infeasible(hour: Hour, offers: Sequence[Offer], should_stop: ShouldStop | None) -> str:
+def explain_infeasible(hour: Hour, offers: Sequence[Resource], should_stop: ShouldStop | None) -> str:
     """The reason for a case that is proved infeasible although `out_of_range` found none."""
     case, who, probe = hour.case, _who(hour), _Probe(hour.case, offers, should_stop)
     has_choices = not all(offer.plain for offer in offers if offer.ways)
@@ -69,7 +69,7 @@ def explain_infeasible(hour: Hour, offers: Sequence[Offer], should_stop: ShouldS
 class _Probe:
     """Asks what can be reached of one product: `alone`, or while the other's demand is met."""
 
-    def __init__(self, case: Case, offers: Sequence[Offer], should_stop: ShouldStop | None) -> None:
+    def __init__(self, case: Case, offers: Sequence[Resource], should_stop: ShouldStop | None) -> None:
         self._case, self._offers, self._should_stop = case, offers, should_stop
 
     def nearest(self, product: str, *, alone: bool) -> float | None:
@@ -93,7 +93,7 @@ class _Probe:
         return (getattr(found.demand, product), found.proved) if found else (None, False)
 
 
-def _allowed(offer: Offer, product: str) -> Interval:
+def _allowed(offer: Resource, product: str) -> Interval:
     if offer.plain and offer.kind == product:
         intervals = offer.ways[0].intervals
         return intervals[0][0], intervals[-1][1]

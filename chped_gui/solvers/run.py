@@ -7,16 +7,16 @@ from typing import Literal
 from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.solvers.control import Control
 from chped_gui.solvers.dispatch import Dispatch, Setting, evaluate_hour
-from chped_gui.solvers.exact.search import Search
+from chped_gui.solvers.exact.search import BranchAndBound
 from chped_gui.solvers.hde.search import Evolution, interactive_budget
 from chped_gui.solvers.hour import Hour, Machine
 from chped_gui.solvers.interface import PROVING_METHODS, HdeSettings, Progress, Result, Trace
 from chped_gui.solvers.nearest import with_slack
-from chped_gui.solvers.offers import offers_of
 from chped_gui.solvers.plant import HEAT, MONEY_KEYS, Floats, Plant, outputs_of, pack, parts_by_unit, repeats
 from chped_gui.solvers.prices import marginal_prices
 from chped_gui.solvers.reasons import explain_infeasible, out_of_range
 from chped_gui.solvers.repair import repair
+from chped_gui.solvers.resources import offers_of
 
 SMALLEST_GAP = 1e-11
 """Rounding keeps a bound about this far from the cost, so a smaller gap is taken as this one."""
@@ -44,7 +44,7 @@ class Run:
         # What rounding in the balances is worth. It matters only where next to no money changes hands.
         self._negligible = 1e-9 + 1e-12 * sum(map(abs, hour.demands.values()))
         self._evolution: Evolution | None = None
-        self._search: Search | None = None
+        self._search: BranchAndBound | None = None
         self._infeasible = False
 
     def result(self) -> Result:
@@ -98,7 +98,7 @@ class Run:
 
     def _prove(self) -> Floats | None:
         control = self._control
-        search = self._search = Search(self._plant, self._gap, self._negligible)
+        search = self._search = BranchAndBound(self._plant, self._gap, self._negligible)
         control.drive(search.steps(nodes=1))
         if not search.is_infeasible:
             self._report("bound", 1.0, search.point)
@@ -141,7 +141,7 @@ class Run:
             return evolution.feasible_point
         # Moving one unit at a time can fail, as with back-pressure lines: take the nearest feasible point.
         wanted = outputs_of(evolution.plant, evolution.point, len(self._offers) + 2)  # Slack aims for 0.
-        projection = Search(_distance_from(self._plant, wanted), 1e-6, 1e-6)
+        projection = BranchAndBound(_distance_from(self._plant, wanted), 1e-6, 1e-6)
         for step, _ in enumerate(projection.steps(), 1):
             has_tried = step >= _PROJECTION_STEPS
             if has_tried and (

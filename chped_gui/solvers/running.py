@@ -18,7 +18,7 @@ _ROUNDING_MW = 1e-9
 
 
 @dataclass(frozen=True)
-class Violation:
+class DispatchViolation:
     """A missed balance or reserve (`unit` is None), limit, zone or region. `amount` is in MW or MWth."""
 
     unit: str | None
@@ -32,7 +32,7 @@ class Running(NamedTuple):
     way: Characteristic | None
     cost: float
     fuel_mw: float
-    violations: list[Violation]
+    violations: list[DispatchViolation]
 
     @property
     def miss(self) -> float:
@@ -57,7 +57,9 @@ def running(
         allowed = max(near, min(option.miss for option in options) + _ROUNDING_MW)
         best = min((option for option in options if option.miss <= allowed), key=lambda option: option.cost)
     if on is False and best.violations:
-        return best._replace(violations=[Violation(name, best.miss, f"{name} is off, but may not stop.")])
+        return best._replace(
+            violations=[DispatchViolation(name, best.miss, f"{name} is off, but may not stop.")]
+        )
     if on is None and machine.may_stop:
         off = _stopped(name, "gives {}: too little to run, and too much to be off", power, heat)
         if abs(off.miss - best.miss) > _ROUNDING_MW:
@@ -73,7 +75,7 @@ def _stopped(name: str, words: str, power: float, heat: float) -> Running:
     if not (power or heat):
         return Running(None, 0.0, 0.0, [])
     text = f"{name} {words.format(f'{power:.4g} MW and {heat:.4g} MWth')}."
-    return Running(None, 0.0, 0.0, [Violation(name, max(abs(power), abs(heat)), text)])
+    return Running(None, 0.0, 0.0, [DispatchViolation(name, max(abs(power), abs(heat)), text)])
 
 
 def _in_mode(hour: Hour, machine: Machine, way: Characteristic, power: float, heat: float) -> Running:
@@ -88,7 +90,9 @@ def _in_mode(hour: Hour, machine: Machine, way: Characteristic, power: float, he
     return Running(way, cost, fuel_mw, list(_violations(producer, way, power, heat)))
 
 
-def _violations(producer: Producer, way: Characteristic, power: float, heat: float) -> Iterator[Violation]:
+def _violations(
+    producer: Producer, way: Characteristic, power: float, heat: float
+) -> Iterator[DispatchViolation]:
     """Everything that a running machine misses at this output, however slightly."""
     name = producer.name
     output, symbol = (heat, "MWth") if way.kind == "heat" else (power, "MW")
@@ -99,14 +103,16 @@ def _violations(producer: Producer, way: Characteristic, power: float, heat: flo
             yield beyond(name, other, (0.0, 0.0), "MW" if way.kind == "heat" else "MWth")
     elif way.load_points:
         if distance := float(way.on_load_line(np.array(power), np.array(heat))[0]):
-            yield Violation(name, distance, f"{name} is {distance:.4g} MW off the line of its load points.")
+            yield DispatchViolation(
+                name, distance, f"{name} is {distance:.4g} MW off the line of its load points."
+            )
     elif distance := distance_outside(way.region, heat, power):
-        yield Violation(name, distance, f"{name} is {distance:.4g} MW outside its region.")
+        yield DispatchViolation(name, distance, f"{name} is {distance:.4g} MW outside its region.")
     for low, high in way.zones:
         if low < power < high:
             depth = min(power - low, high - power)
             text = f"{name} is {depth:.4g} MW inside its prohibited zone {low:g} to {high:g} MW."
-            yield Violation(name, depth, text)
+            yield DispatchViolation(name, depth, text)
     low, high = bounds_of(producer)
     if not low <= output <= high:
         yield beyond(name, output, (low, high), symbol)
@@ -118,7 +124,9 @@ def bounds_of(producer: Producer) -> Interval:
     return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def beyond(name: str, value: float, limits: Interval, symbol: str) -> Violation:
+def beyond(name: str, value: float, limits: Interval, symbol: str) -> DispatchViolation:
     side, limit = ("below", limits[0]) if value < limits[0] else ("above", limits[1])
     miss = abs(value - limit)
-    return Violation(name, miss, f"{name} is {miss:.4g} {symbol} {side} its limit of {limit:zg} {symbol}.")
+    return DispatchViolation(
+        name, miss, f"{name} is {miss:.4g} {symbol} {side} its limit of {limit:zg} {symbol}."
+    )

@@ -4,7 +4,7 @@ import pytest
 
 from chped_gui.cli import main
 from chped_gui.files.case.store import save_case
-from chped_gui.schedule import jobs, solve
+from chped_gui.planning import jobs, solve
 from tests.operations.town import town, town_with_tank
 
 

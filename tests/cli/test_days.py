@@ -12,7 +12,7 @@ from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.calendar import Rule
 from chped_gui.operations.keeping import restore_plan
 from tests.operations.town import BEST, BOILER, ENGINE, town
-from tests.schedule.plants import series
+from tests.planning.plants import series
 
 
 def test_a_saved_case_plans_its_own_timetable_and_keeps_its_plan(day):

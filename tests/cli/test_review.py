@@ -9,7 +9,7 @@ from chped_gui.equipment.fuel import Fuel
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.calendar import Rule
 from tests.operations.town import BEST, BOILER, DAY, ENGINE, town
-from tests.schedule.plants import planned, tank
+from tests.planning.plants import planned, tank
 
 PLANS = Path(__file__).parent.parent / "data" / "plans-2"
 ANSWERS = json.loads((PLANS / "answers.json").read_text())

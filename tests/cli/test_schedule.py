@@ -8,7 +8,7 @@ import pytest
 
 from chped_gui.cli import main
 from chped_gui.files.case.store import save_case
-from tests.schedule.plants import boiler, plant
+from tests.planning.plants import boiler, plant
 
 PLANS = Path(__file__).parent.parent / "data" / "plans"
 

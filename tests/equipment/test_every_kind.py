@@ -13,12 +13,12 @@ from chped_gui.files.case.store import load_case, save_case
 from chped_gui.formulation.accounts import MONEY
 from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.model.fields import declared
+from chped_gui.planning import presolve
+from chped_gui.planning.methods.search import Search
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay, rolled_on
-from chped_gui.schedule import presolve
-from chped_gui.schedule.methods.search import Search
 from tests.equipment.samples import MIDNIGHT, SAMPLES, TIMETABLE
 
 GAP = 1e-5

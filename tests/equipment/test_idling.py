@@ -1,6 +1,6 @@
 import pytest
 
-from tests.schedule.plants import OFF, boiler, planned, plant, series, tank
+from tests.planning.plants import OFF, boiler, planned, plant, series, tank
 
 
 @pytest.mark.parametrize(("beyond", "starts"), [(4e-7, 0), (1e-4, 1)])

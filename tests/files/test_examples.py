@@ -5,8 +5,8 @@ import pytest
 from chped_gui.files.case.examples import example_groups, example_series, load_example
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.operations.keeping import keep_plan, restore_plan
+from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.checks import check_case
-from chped_gui.schedule.solve import plan_schedule
 
 
 @pytest.mark.parametrize("name", [name for name in example_groups()["Plants"] if not example_series(name)])

@@ -11,7 +11,7 @@ from chped_gui.operations.sums import duration_curve, duties, sums, switches
 from chped_gui.operations.what_if import Change, changed
 from chped_gui.plant.problem import Problem
 from tests.operations.town import BEST, DAY, town
-from tests.schedule.plants import planned, series
+from tests.planning.plants import planned, series
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.operations.keeping import keep_plan, restore_plan
 from tests.operations.town import BEST, BOILER, DAY, ENGINE, town
-from tests.schedule.plants import planned, series
+from tests.planning.plants import planned, series
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from chped_gui.model.timetable import Timetable
 from chped_gui.operations.rolling import caveats, edge_at, roll_on, shift_of
 from chped_gui.plant.replay import replay
 from tests.operations.town import BOILER, DAY, ENGINE, town, town_with_tank
-from tests.schedule.plants import planned, series
+from tests.planning.plants import planned, series
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from chped_gui.equipment.fuel import Fuel
 from chped_gui.equipment.market import Market
 from chped_gui.equipment.units import ChpUnit, HeatUnit
 from chped_gui.plant.case import Case
-from tests.schedule.plants import OFF, series, tank
+from tests.planning.plants import OFF, series, tank
 
 ENGINE = ChpUnit(
     name="Engine", fuel="Gas", load_points=[(4, 5, 10)], can_stop=True, start_cost=50, initial=OFF

@@ -18,10 +18,10 @@ from chped_gui.equipment.units import HeatUnit
 from chped_gui.formulation.accounts import Owner
 from chped_gui.model.calendar import Rule
 from chped_gui.model.geometry import Corner, LoadPoint
+from chped_gui.planning.plan import plan_of
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.replay import replay
-from chped_gui.schedule.plan import plan_of
-from tests.schedule.plants import OFF, boiler, chp, generator, plant, series, tank
+from tests.planning.plants import OFF, boiler, chp, generator, plant, series, tank
 
 CASE = plant(
     generator(b=10, can_stop=True, start_cost=7, co2_t_per_mwh=0.5, initial=OFF),

@@ -6,9 +6,9 @@ import random
 
 from chped_gui.files.case.json_file import case_from_json
 from chped_gui.files.results.dispatch_export import result_to_dict
-from tests.schedule.judge import SCIP_TOLERANCE
-from tests.schedule.oracle import one_hour, optimum, recost, recost_hour
-from tests.schedule.random_plants import random_hour
+from tests.planning.judge import SCIP_TOLERANCE
+from tests.planning.oracle import one_hour, optimum, recost, recost_hour
+from tests.planning.random_plants import random_hour
 
 AGREES, NO_DISPATCH, OPEN = "both prove the same optimum", "both prove it infeasible", "a gap stays open"
 _COST_STEPS = {"a": 9, "b": 1.5, "c": 0.02}

@@ -11,7 +11,7 @@ from chped_gui.files.case.json_file import case_to_json
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.solvers.explain import holds
 from chped_gui.solvers.hour import Hour
-from tests.schedule.random_plants import random_hour
+from tests.planning.random_plants import random_hour
 from tests.solvers.judge import AGREES, NO_DISPATCH, case_of, faults_of, judge, with_near_copies
 from tests.solvers.plants import at
 

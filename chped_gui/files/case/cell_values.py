@@ -9,9 +9,9 @@ from typing import Any
 from chped_gui.files.case import shape_text
 from chped_gui.files.case.records import Named
 from chped_gui.files.case.times import time_from_text, time_text
-from chped_gui.files.series.stamps import stamp_of_number, stamps_in
+from chped_gui.files.series.times.stamps import stamp_of_number, stamps_in
 from chped_gui.files.tables.cells import Cell, cell_text
-from chped_gui.files.tables.columns import Block, is_blank, require_factor
+from chped_gui.files.tables.columns import TableBlock, is_blank, require_factor
 from chped_gui.files.tables.headers import convert, is_unit
 from chped_gui.files.tables.hints import name_finder, quoted
 from chped_gui.files.tables.numbers import format_number
@@ -48,13 +48,13 @@ def to_cell(info: FieldInfo, value: Any, decimal: str = ".") -> Cell:
     return float(value)
 
 
-def row_values(block: Block, row: int, fields: Mapping[str, FieldInfo], named: Named) -> dict[str, Any]:
+def row_values(block: TableBlock, row: int, fields: Mapping[str, FieldInfo], named: Named) -> dict[str, Any]:
     """What the row gives for these fields, by their paths."""
     values = ((key, from_cell(block, row, key, fields[key], named)) for key in block.columns if key in fields)
     return {key: value for key, value in values if value is not None}
 
 
-def from_cell(block: Block, row: int, key: str, info: FieldInfo, named: Named) -> Any:
+def from_cell(block: TableBlock, row: int, key: str, info: FieldInfo, named: Named) -> Any:
     """None for a cell that is empty."""
     text = block.text(row, key)
     if info.kind == "text":
@@ -75,7 +75,7 @@ def from_cell(block: Block, row: int, key: str, info: FieldInfo, named: Named) -
         block.fail(row, key, str(error))
 
 
-def is_set(block: Block, row: int, key: str) -> bool:
+def is_set(block: TableBlock, row: int, key: str) -> bool:
     """People fill the cells that do not apply with 0 as often as they leave them empty."""
     return block.has(row, key) and not re.fullmatch(r"(?i)-?0([.,]0*)?|no|false", block.text(row, key))
 
@@ -134,7 +134,7 @@ def _is_span(info: FieldInfo) -> bool:
     return info.key == "hours"
 
 
-def _from_text(block: Block, row: int, key: str, info: FieldInfo, named: Named) -> Any:
+def _from_text(block: TableBlock, row: int, key: str, info: FieldInfo, named: Named) -> Any:
     text = block.text(row, key)
     if info.kind == "references":
         return tuple(meant(name, names_for(info, named)) for name in shape_text.names_from_text(text))
@@ -182,7 +182,7 @@ def _whole_numbers(text: str) -> tuple[float, ...]:
     return tuple(map(float, numbers))
 
 
-def _piece_reader(block: Block, key: str) -> Callable[[str], float]:
+def _piece_reader(block: TableBlock, key: str) -> Callable[[str], float]:
     """Reads the numbers within a cell, in the unit that the header gives besides the order of a corner."""
     match = block.columns[key]
     brackets = " ".join([*re.findall(r"[(\[](.*)[)\]]", match.header), match.unit])

@@ -7,7 +7,7 @@ from typing import Any
 from chped_gui.files.case.cell_values import is_set
 from chped_gui.files.case.columns import COLUMNS, DATASHEET
 from chped_gui.files.tables.cells import Cell, Formatted
-from chped_gui.files.tables.columns import Block, Match, Notify
+from chped_gui.files.tables.columns import Match, Notify, TableBlock
 from chped_gui.files.tables.headers import conversion_factor
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import looks_like_number
@@ -21,11 +21,11 @@ _LEAST_TOTAL = 0.65
 _EFFICIENCIES = (0.03, 2.0)
 
 
-def is_rated(block: Block, row: int) -> bool:
+def is_rated(block: TableBlock, row: int) -> bool:
     return any(is_set(block, row, key) for key in _RATINGS)
 
 
-def adopt_first_column(block: Block) -> None:
+def adopt_first_column(block: TableBlock) -> None:
     """Under whatever header, a datasheet starts with its machines' names, or with one machine's loads."""
     cells = [cell for row in block.rows if (cell := block.table.rows[row][0]) is not None]
     if not cells or not block.columns.keys() & _RATINGS or any(m.index == 0 for m in block.columns.values()):
@@ -35,7 +35,7 @@ def adopt_first_column(block: Block) -> None:
         block.columns[key] = Match(COLUMNS.columns[key], 0, block.table.text(block.header_row, 0) or key, "")
 
 
-def rows_by_unit(block: Block, rows: list[int]) -> list[list[int]]:
+def rows_by_unit(block: TableBlock, rows: list[int]) -> list[list[int]]:
     """With a column of loads, a machine takes a row for each, under one name."""
     groups: list[list[int]] = []
     for row in rows:
@@ -51,7 +51,7 @@ def rows_by_unit(block: Block, rows: list[int]) -> list[list[int]]:
     return groups
 
 
-def rated_outputs(block: Block, row: int) -> tuple[float, float]:
+def rated_outputs(block: TableBlock, row: int) -> tuple[float, float]:
     """Power and heat at this row's load. The upper limits serve as well, and so do fuel and efficiencies."""
     power, heat = (
         block.number(row, f"rated.{letter}") or block.number(row, f"{letter}_max") or 0.0 for letter in "ph"
@@ -67,7 +67,7 @@ def rated_outputs(block: Block, row: int) -> tuple[float, float]:
 
 
 def with_ratings(
-    block: Block, rows: list[int], values: dict[str, Any], keys: Collection[str], notify: Notify
+    block: TableBlock, rows: list[int], values: dict[str, Any], keys: Collection[str], notify: Notify
 ) -> dict[str, Any]:
     """`values`, read from the first of a unit's rows, with its limits and fuel use. `keys` are its kind's."""
     row, name = rows[0], quoted(values["name"])
@@ -116,7 +116,7 @@ def _ratio(output: float, fuel: float) -> float:
     return float(f"{output / fuel:.10g}")
 
 
-def _share(block: Block, row: int, key: str) -> float:
+def _share(block: TableBlock, row: int, key: str) -> float:
     value = block.number(row, key) or 0.0
     if value and not _EFFICIENCIES[0] <= value <= _EFFICIENCIES[1]:
         remedy = "Write 96 under a header with (%), or 0.96 under one without."
@@ -124,7 +124,7 @@ def _share(block: Block, row: int, key: str) -> float:
     return value
 
 
-def _cop(block: Block, row: int, full: LoadPoint) -> dict[str, float]:
+def _cop(block: TableBlock, row: int, full: LoadPoint) -> dict[str, float]:
     cop = block.number(row, "cop")
     if cop and full.fuel and abs(full.h / full.fuel / cop - 1) > 2 * _AGREES:
         problem = (
@@ -134,7 +134,7 @@ def _cop(block: Block, row: int, full: LoadPoint) -> dict[str, float]:
     return {"cop": _ratio(full.h, full.fuel)} if full.fuel and not cop else {}
 
 
-def _point(block: Block, row: int, is_electric: bool) -> LoadPoint:
+def _point(block: TableBlock, row: int, is_electric: bool) -> LoadPoint:
     """Its fuel, or the power that it draws, is 0 if nothing says how much that is."""
     power, heat = rated_outputs(block, row)
     fuel = block.number(row, "rated.fuel") or block.number(row, "rated.drawn") or 0.0
@@ -161,7 +161,7 @@ def _point(block: Block, row: int, is_electric: bool) -> LoadPoint:
     return LoadPoint(_rounded(power), _rounded(heat), _rounded(fuel))
 
 
-def _least_share(block: Block, row: int, letter: str, output: float) -> float | None:
+def _least_share(block: TableBlock, row: int, letter: str, output: float) -> float | None:
     key = "rated.least" if block.has(row, "rated.least") else f"{letter}_min"
     if (value := block.number(row, key)) is None:
         return None

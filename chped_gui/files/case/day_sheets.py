@@ -9,7 +9,7 @@ from itertools import pairwise
 from chped_gui.files.case.cell_values import keep_edges, meant, restore_edges, time_in
 from chped_gui.files.case.times import in_zone, time_text, zone_from_name, zone_name
 from chped_gui.files.tables.cells import Cell, Table
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Column, Match, Notify
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Column, Match, Notify, TableBlock
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.reading import MAX_FILE_BYTES
 from chped_gui.model.errors import InputError
@@ -57,7 +57,7 @@ def timetable_from_sheet(table: Table, case: Case, origin: str, notify: Notify) 
     if len(table.rows) - header - 1 > MAX_PERIODS:
         raise InputError(f"{table.source} has more than the limit of {MAX_PERIODS:,} periods. Remove some.")
     matches = list(_matches(table, header, Names(case), notify))
-    block = Block(table, header, len(table.rows), matches, unit_row=False)
+    block = TableBlock(table, header, len(table.rows), matches, unit_row=False)
     for row in block.rows:
         block.require_aligned(row)
     names = [key for key in block.columns if block.columns[key].column not in _OWN.values()]
@@ -112,7 +112,7 @@ def _matches(table: Table, header: int, names: Names, notify: Notify) -> Iterato
             raise InputError(f"{table.place(header, index)}: this column has no header. Give it one.")
 
 
-def _times(block: Block) -> Iterator[datetime]:
+def _times(block: TableBlock) -> Iterator[datetime]:
     zone: tzinfo | None = None
     before = None
     for row in block.rows:
@@ -129,7 +129,7 @@ def _times(block: Block) -> Iterator[datetime]:
         yield (before := time)
 
 
-def _values(block: Block, key: str) -> tuple[float, ...]:
+def _values(block: TableBlock, key: str) -> tuple[float, ...]:
     index = block.columns[key].index
     return tuple(
         cell if type(cell := block.table.rows[row][index]) is float else _value(block, row, key)
@@ -137,7 +137,7 @@ def _values(block: Block, key: str) -> tuple[float, ...]:
     )
 
 
-def _value(block: Block, row: int, key: str) -> float:
+def _value(block: TableBlock, row: int, key: str) -> float:
     is_word = block.text(row, key).isalpha() and block.columns[key].unit == "1"
     value = block.flag(row, key) if is_word else block.number(row, key)
     if value is None:
@@ -145,7 +145,7 @@ def _value(block: Block, row: int, key: str) -> float:
     return float(value)
 
 
-def _check_order(block: Block, timetable: Timetable, notify: Notify) -> None:
+def _check_order(block: TableBlock, timetable: Timetable, notify: Notify) -> None:
     """Rows that were sorted, copied or deleted would be planned as if each followed the last."""
     for row, hours in zip(block.rows, timetable.hours, strict=True):
         if not 0 < hours <= 1e6:

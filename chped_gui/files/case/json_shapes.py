@@ -18,7 +18,7 @@ from chped_gui.files.case.json_values import (
     read_vector,
 )
 from chped_gui.files.case.times import (
-    Run,
+    PeriodRun,
     in_zone,
     runs_of,
     time_from_text,
@@ -93,7 +93,7 @@ def _opaque(data: Any, _place: str) -> str:
     return data if isinstance(data, str) else "" if data is None else json.dumps(data)
 
 
-def _run(data: Any, place: str) -> Run:
+def _run(data: Any, place: str) -> PeriodRun:
     check_keys(data, place, ("start", "zone", "hours", "count"), ("start", "hours", "count"))
     start = _time(data["start"], f"{place}, start")
     if data.get("zone") is not None:
@@ -103,10 +103,10 @@ def _run(data: Any, place: str) -> Run:
         fail(f"{place}, count", f"it is {count:g}. Write a whole number from 1 to {MAX_PERIODS:,}.")
     if not 0 < hours * count < (9999 - start.year) * 8760:
         fail(f"{place}, hours", f"it is {hours:g}. Write the length of one period, such as 0.25.")
-    return Run(start, hours, int(count))
+    return PeriodRun(start, hours, int(count))
 
 
-def _run_data(run: Run) -> dict[str, Any]:
+def _run_data(run: PeriodRun) -> dict[str, Any]:
     zone = {"zone": name} if (name := zone_name(run.start)) else {}
     return {"start": time_text(run.start), **zone, "hours": plain(run.hours), "count": run.periods}
 
@@ -116,7 +116,7 @@ _RUNS = _each("run", _run, _run_data)
 
 def _timetable(data: Any, place: str) -> Timetable:
     check_keys(data, place, ("periods", "columns", "origin"), ("periods",))
-    runs: tuple[Run, ...] = _RUNS.read(data["periods"], f"{place}, periods")
+    runs: tuple[PeriodRun, ...] = _RUNS.read(data["periods"], f"{place}, periods")
     if (count := sum(run.periods for run in runs)) > MAX_PERIODS:
         fail(f"{place}, periods", f"there are {count:,}, and the limit is {MAX_PERIODS:,}. Remove some.")
     if len({run.start.tzinfo is None for run in runs}) > 1:

@@ -11,7 +11,7 @@ from chped_gui.files.case.columns import column_for, header_of
 from chped_gui.files.case.records import LIST_SECTIONS, SECTIONS, Named, built, flat_fields, inner_lists
 from chped_gui.files.case.unit_blocks import is_note
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Notify, Vocabulary, is_blank
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Notify, TableBlock, Vocabulary, is_blank
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import quoted, suggestion
 from chped_gui.model.errors import InputError
@@ -64,18 +64,18 @@ class ListSheet:
         complete = all(key in keys for key, info in self.fields.items() if info.required)
         return complete and 2 < len(matches) == table.width - table.rows[0].count(None)
 
-    def _block(self, table: Table) -> Block:
+    def _block(self, table: Table) -> TableBlock:
         first = next(iter(self.fields))
         for row, cells in enumerate(table.rows[:MAX_TITLE_ROWS]):
             matches = self.vocabulary.matches(cells)
             index = next((match.index for match in matches if match.column.key == first), None)
             if index is not None and (len(matches) > 1 or not matches[0].weak):
                 named_below = any(below[index] is not None for below in table.rows[row + 1 : row + 2])
-                return Block(table, row, len(table.rows), matches, unit_row=not named_below)
+                return TableBlock(table, row, len(table.rows), matches, unit_row=not named_below)
         labels = ", ".join(info.label for info in self.fields.values() if info.required or info.basic)
         raise InputError(f"{table.source} has no header row. Head the columns {labels}.")
 
-    def _rows(self, block: Block, notify: Notify) -> list[int]:
+    def _rows(self, block: TableBlock, notify: Notify) -> list[int]:
         """Those that hold a record."""
         table, rows = block.table, []
         most = (self.info.most or 0) * (SECTIONS[self.owner].most or 0 if self.owner else 1)
@@ -117,7 +117,7 @@ class ListSheet:
             owners[place] = replace(owner, **{info.key: (*getattr(owner, info.key), record)})
         sections[self.owner] = tuple(owners)
 
-    def _record(self, record_type: Any, block: Block, row: int, named: Named) -> Any:
+    def _record(self, record_type: Any, block: TableBlock, row: int, named: Named) -> Any:
         fields = flat_fields(record_type)
         values = row_values(block, row, fields, named)
         who = (
@@ -134,7 +134,7 @@ class ListSheet:
                 block.fail(row, key, f"{who} is of a kind that has no such value. Clear the cell.")
         return built(record_type, values)
 
-    def _refuse_unknown_columns(self, block: Block, rows: list[int]) -> None:
+    def _refuse_unknown_columns(self, block: TableBlock, rows: list[int]) -> None:
         """To skip a misspelt one would silently drop a limit or a condition."""
         table, known = block.table, {match.index for match in block.columns.values()}
         absent = [info.label for key, info in self.fields.items() if key not in block.columns]

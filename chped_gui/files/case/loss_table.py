@@ -6,13 +6,13 @@ from chped_gui.equipment.losses import Losses
 from chped_gui.files.case.columns import COLUMNS, LOSS_PREFIX
 from chped_gui.files.case.unit_blocks import loss_column
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, is_blank
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, TableBlock, is_blank
 from chped_gui.files.tables.hints import name_finder, quoted, suggestion
 from chped_gui.files.tables.numbers import NumberReader
 from chped_gui.model.errors import InputError
 
 
-def losses_beside_units(block: Block, names: dict[int, str]) -> Losses | None:
+def losses_beside_units(block: TableBlock, names: dict[int, str]) -> Losses | None:
     """From the columns headed `Loss B: name`. `names` gives the unit in each row."""
     headers = block.table.rows[block.header_row]
     columns = {index: name for index, cell in enumerate(headers) if (name := loss_column(cell)) is not None}

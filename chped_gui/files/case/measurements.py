@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from chped_gui.files.results.dispatch_table import HEAT, POWER
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Column, Match, Vocabulary
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Column, Match, TableBlock, Vocabulary
 from chped_gui.files.tables.headers import currency_in, is_unit, normalise, parse_header
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.reader import table_from_text
@@ -53,7 +53,7 @@ def measurements_from_text(text: str, kind: str) -> Measurements:
             f"The pasted text has {len(numeric)} columns of numbers. Copy only {wanted}, "
             "or head them Power, Heat, and Fuel or Cost."
         )
-    block = Block(table, header_row, len(table.rows), matches)
+    block = TableBlock(table, header_row, len(table.rows), matches)
     value = block.columns["value"]
     is_cost = _says_cost(table, header_row, value)
     block.columns["value"] = replace(value, unit=value.unit if is_cost else "")

@@ -10,7 +10,7 @@ from chped_gui.files.case.migrate import FORMAT
 from chped_gui.files.case.records import FIELDS, KINDS, SETTING_FIELDS
 from chped_gui.files.case.unit_blocks import find_blocks, later_headers
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import Block, Notify
+from chped_gui.files.tables.columns import Notify, TableBlock
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, quoted, suggestion
 from chped_gui.model.networks import POWER
@@ -27,7 +27,7 @@ _KIND_WORDS = {
 _KINDS = {word: kind for kind in KINDS for word in (normalise(kind), *_KIND_WORDS.get(kind, "").split())}
 
 
-def is_record(block: Block, row: int, notify: Notify) -> bool:
+def is_record(block: TableBlock, row: int, notify: Notify) -> bool:
     filled = [cell for cell in block.table.rows[row] if cell is not None]
     first = str(filled[0])
     if block.table.rows[row] == block.table.rows[block.header_row]:
@@ -44,7 +44,7 @@ def is_record(block: Block, row: int, notify: Notify) -> bool:
     return True
 
 
-def kind_of(block: Block, row: int) -> tuple[str, dict[str, Any]]:
+def kind_of(block: TableBlock, row: int) -> tuple[str, dict[str, Any]]:
     """As the row states it or as its values show it, and the values that the word for it implies."""
     text = block.text(row, "kind") if block.has(row, "kind") else ""
     stated = _stated_kind(text)
@@ -76,7 +76,7 @@ def kind_of(block: Block, row: int) -> tuple[str, dict[str, Any]]:
     )
 
 
-def has_cost(block: Block, row: int) -> bool:
+def has_cost(block: TableBlock, row: int) -> bool:
     return any(block.has(row, key) for key in block.columns if key.startswith("cost."))
 
 
@@ -89,7 +89,7 @@ def is_whole_in_format_1(table: Table) -> bool:
     return bool(rows) and all(_is_whole(block, row) for block, row in rows)
 
 
-def _is_whole(block: Block, row: int) -> bool:
+def _is_whole(block: TableBlock, row: int) -> bool:
     given = {key for key in block.columns if block.has(row, key)}
     pairs = ({"p_min", "p_max"}, {"h_min", "h_max"}, {"region"}, {"corner.p1"})
     if has_cost(block, row):
@@ -101,7 +101,7 @@ def _stated_kind(text: str) -> str | None:
     return _KINDS.get(re.sub(r"(units?|s)$", "", normalise(text)))
 
 
-def _rated_kind(block: Block, row: int, stated: str | None) -> str:
+def _rated_kind(block: TableBlock, row: int, stated: str | None) -> str:
     """A maker's word for it, such as Gas engine, says less than its outputs do."""
     power, heat = datasheet.rated_outputs(block, row)
     draws_power = _stated_kind(block.text(row, "fuel")) == "power"

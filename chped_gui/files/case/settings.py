@@ -11,8 +11,8 @@ from chped_gui.files.case.records import SETTING_FIELDS
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import (
     MAX_TITLE_ROWS,
-    Block,
     Match,
+    TableBlock,
     Vocabulary,
     cell_error,
     is_blank,
@@ -53,7 +53,7 @@ class Settings:
         ]
         self._take_pairs(table, rows, NumberReader(table), Vocabulary([FORMAT_COLUMN]))
 
-    def take_around(self, block: Block, records: Collection[int], first: bool, file_format: int) -> None:
+    def take_around(self, block: TableBlock, records: Collection[int], first: bool, file_format: int) -> None:
         """From columns of their own, and from label-and-value rows above and below the units."""
         columns = [match for key, match in block.columns.items() if key in SETTING_FIELDS]
         for match in columns:

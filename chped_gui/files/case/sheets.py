@@ -25,9 +25,9 @@ from chped_gui.files.case.row_kinds import is_whole_in_format_1
 from chped_gui.files.case.settings import Settings
 from chped_gui.files.case.times import WITHOUT_THE_DAY
 from chped_gui.files.case.unit_blocks import find_blocks, later_headers, loss_column
-from chped_gui.files.case.unit_table import Reading, no_header_error, read_records
+from chped_gui.files.case.unit_table import RowContext, no_header_error, read_records
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import Block, Notify, cell_error
+from chped_gui.files.tables.columns import Notify, TableBlock, cell_error
 from chped_gui.files.tables.headers import currency_in, normalise, same_currency
 from chped_gui.files.tables.hints import listed, quoted, suggestion
 from chped_gui.model.errors import InputError
@@ -130,7 +130,7 @@ def _take(tables: list[Table], fits: Callable[[Table], bool]) -> list[Table]:
     return [table for table, taken in verdicts if taken]
 
 
-def _reading(tables: list[Table], settings: Settings, notify: Notify) -> Reading:
+def _reading(tables: list[Table], settings: Settings, notify: Notify) -> RowContext:
     """A file that states no format is of the first if it can be, so that it means what it always did."""
     own = [table for table in tables if not _has_later_title(table)]
     for table in own if settings.format is None else ():
@@ -147,7 +147,7 @@ def _reading(tables: list[Table], settings: Settings, notify: Notify) -> Reading
             notify(
                 f"This file is read as format 1, which has no {listed(dict.fromkeys(unread))}. {_HOW_TO_MARK}"
             )
-    return Reading(notify, file_format=file_format, is_marked=(settings.format or 1) > 1)
+    return RowContext(notify, file_format=file_format, is_marked=(settings.format or 1) > 1)
 
 
 def _has_later_title(table: Table) -> bool:
@@ -171,7 +171,7 @@ def _is_copy(table: Table) -> bool:
 
 
 def _read_lists(
-    lists: dict[ListSheet, list[Table]], sections: dict[str, Any], reading: Reading, *, before_units: bool
+    lists: dict[ListSheet, list[Table]], sections: dict[str, Any], reading: RowContext, *, before_units: bool
 ) -> None:
     """What units can refer to comes before them, and what can refer to units after."""
     for sheet, tables in lists.items():
@@ -181,7 +181,7 @@ def _read_lists(
 
 
 def _read_blocks(
-    blocks: list[Block], sections: dict[str, Any], settings: Settings, reading: Reading
+    blocks: list[TableBlock], sections: dict[str, Any], settings: Settings, reading: RowContext
 ) -> list[Losses]:
     """Add their records and settings, and return the loss matrices that stand beside them."""
     records: list[Any] = []
@@ -218,7 +218,7 @@ def _is_loss_sheet(table: Table) -> bool:
     return normalise(table.sheet) in _LOSS_SHEETS and not find_blocks(table, 1)
 
 
-def _blocks(tables: list[Table], source: str, reading: Reading) -> list[Block]:
+def _blocks(tables: list[Table], source: str, reading: RowContext) -> list[TableBlock]:
     """Beside a sheet named Units, other sheets of units are taken for copies; else all are read."""
     has_main = any(normalise(table.sheet) == "units" for table in tables)
     blocks, skipped = [], []
@@ -271,7 +271,7 @@ def _demand(given: dict[str, float], source: str) -> Demand:
     return Demand(**given)
 
 
-def _currency(blocks: list[Block]) -> str:
+def _currency(blocks: list[TableBlock]) -> str:
     """The one that the headers name."""
     chosen = None
     for block in blocks:

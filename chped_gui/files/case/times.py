@@ -19,7 +19,7 @@ _DOTTED = re.compile(r"^(\d\d?)\.(\d\d?)\.(\d{4})")
 _SHORT_HOUR = re.compile(r" (\d:)")
 
 
-class Run(NamedTuple):
+class PeriodRun(NamedTuple):
     """Periods of one length that follow one another, on one clock."""
 
     start: datetime
@@ -34,7 +34,7 @@ class Run(NamedTuple):
         return ((start + k * step).astimezone(zone) for k in range(self.periods))
 
 
-def runs_of(timetable: Timetable) -> list[Run]:
+def runs_of(timetable: Timetable) -> list[PeriodRun]:
     firsts, expected = [], None
     for index, (time, hours) in enumerate(zip(timetable.times, timetable.hours, strict=True)):
         instant = time - (_UTC_EPOCH if time.tzinfo else _EPOCH)
@@ -43,7 +43,7 @@ def runs_of(timetable: Timetable) -> list[Run]:
             step = timedelta(hours=hours)
         expected = instant + step, hours, time.tzinfo
     return [
-        Run(timetable.times[first], timetable.hours[first], end - first)
+        PeriodRun(timetable.times[first], timetable.hours[first], end - first)
         for first, end in zip(firsts, [*firsts[1:], len(timetable)], strict=False)
     ]
 

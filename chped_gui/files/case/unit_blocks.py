@@ -7,7 +7,7 @@ from chped_gui.files.case.columns import COLUMNS, DATASHEET, columns_of
 from chped_gui.files.case.migrate import FORMAT
 from chped_gui.files.case.records import FIELDS, KINDS, SETTING_FIELDS
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, column_letters
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Match, Notify, Vocabulary, is_blank
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Match, Notify, TableBlock, Vocabulary, is_blank
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.hints import likeness, listed, quoted
 from chped_gui.files.tables.numbers import looks_like_number
@@ -32,7 +32,7 @@ _MOST_UNKNOWN = 500
 _HEADER_CELLS = 200
 
 
-def find_blocks(table: Table, file_format: int = FORMAT) -> list[Block]:
+def find_blocks(table: Table, file_format: int = FORMAT) -> list[TableBlock]:
     """A block for each header row, since people stack a table for each kind of unit on one sheet.
 
     A datasheet may run the other way, with a row for each figure and a column for each machine.
@@ -44,7 +44,7 @@ def find_blocks(table: Table, file_format: int = FORMAT) -> list[Block]:
         if not any(match.column.key in DATASHEET for _, matches in headers for match in matches):
             return []
     ends = [row for row, _ in headers[1:]] + [len(table.rows)]
-    return [Block(table, row, end, matches) for (row, matches), end in zip(headers, ends, strict=False)]
+    return [TableBlock(table, row, end, matches) for (row, matches), end in zip(headers, ends, strict=False)]
 
 
 def later_headers(table: Table) -> list[str]:
@@ -118,7 +118,7 @@ def _is_header(cells: list[Cell], known: Vocabulary) -> bool:
     return is_datasheet or len(keys - DATASHEET.keys()) >= 3
 
 
-def check_unknown_columns(block: Block, rows: Collection[int], file_format: int, notify: Notify) -> None:
+def check_unknown_columns(block: TableBlock, rows: Collection[int], file_format: int, notify: Notify) -> None:
     """Refuse a column that looks like a misspelt one, since to skip it would be a silent 0."""
     table = block.table
     headers = table.rows[block.header_row]
@@ -156,7 +156,7 @@ def _are_places(cells: list[Cell]) -> bool:
 
 
 def _suspicion(
-    block: Block, header: str, candidates: Collection[str] | None, after_first: bool, known: Vocabulary
+    block: TableBlock, header: str, candidates: Collection[str] | None, after_first: bool, known: Vocabulary
 ) -> str | None:
     """`candidates` are the keys that a column of words could be meant for; None for one of numbers."""
     numeric = candidates is None
@@ -181,7 +181,7 @@ def _suspicion(
 
 
 def _nearest_absent(
-    block: Block, name: str, candidates: Collection[str] | None, known: Vocabulary
+    block: TableBlock, name: str, candidates: Collection[str] | None, known: Vocabulary
 ) -> tuple[float, str]:
     """The label of the missing column that `name` is most like, and how like."""
     storage_keys = FIELDS["storage"].keys() - FIELDS["power"].keys()

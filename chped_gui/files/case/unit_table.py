@@ -15,7 +15,7 @@ from chped_gui.files.case.records import FIELDS, KINDS, SETTING_FIELDS, Named, b
 from chped_gui.files.case.row_kinds import has_cost, is_record, is_whole_in_format_1, kind_of
 from chped_gui.files.case.unit_blocks import check_unknown_columns, find_blocks
 from chped_gui.files.tables.cells import Table
-from chped_gui.files.tables.columns import Block, Notify
+from chped_gui.files.tables.columns import Notify, TableBlock
 from chped_gui.files.tables.hints import name_finder, quoted
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Corner, Region
@@ -26,7 +26,7 @@ _ANY_FUEL = "Fuel"
 
 
 @dataclass
-class Reading:
+class RowContext:
     """What the rows of one file, or of one paste, are read against."""
 
     notify: Notify
@@ -66,7 +66,7 @@ def is_equipment_table(table: Table) -> bool:
 
 def equipment_from_table(table: Table, case: Case, notify: Notify | None = None) -> Case:
     """The case, not yet validated, with the table's equipment and new fuels. Each replaces its namesake."""
-    reading = Reading(notify or (lambda _: None), names_in(case))
+    reading = RowContext(notify or (lambda _: None), names_in(case))
     records = _pasted(table, reading)
     changes: dict[str, Any] = {}
     for section, items in by_section([*records, *reading.new_fuels(records)]).items():
@@ -94,7 +94,7 @@ def no_header_error(source: str) -> InputError:
     )
 
 
-def read_records(block: Block, reading: Reading) -> dict[int, Any]:
+def read_records(block: TableBlock, reading: RowContext) -> dict[int, Any]:
     """Each record by its first row."""
     if not reading.is_marked:
         datasheet.adopt_first_column(block)
@@ -114,7 +114,7 @@ def read_records(block: Block, reading: Reading) -> dict[int, Any]:
     return records
 
 
-def _pasted(table: Table, reading: Reading) -> list[Any]:
+def _pasted(table: Table, reading: RowContext) -> list[Any]:
     blocks = find_blocks(table, FORMAT)
     if not blocks:
         raise no_header_error(table.source)
@@ -127,17 +127,17 @@ def _pasted(table: Table, reading: Reading) -> list[Any]:
     return [record for block in blocks for record in read_records(block, reading).values()]
 
 
-def _names_any(block: Block, key: str, known: Sequence[str]) -> bool:
+def _names_any(block: TableBlock, key: str, known: Sequence[str]) -> bool:
     return any(meant(block.text(row, key), known) in known for row in block.rows if block.has(row, key))
 
 
-def _skip_citations(block: Block, reading: Reading) -> None:
+def _skip_citations(block: TableBlock, reading: RowContext) -> None:
     """In a table of one's own, a column Source more often says where the figures are from."""
     if not _names_any(block, "source", reading.networks):
         block.columns.pop("source", None)
 
 
-def _record(block: Block, rows: list[int], reading: Reading) -> Any:
+def _record(block: TableBlock, rows: list[int], reading: RowContext) -> Any:
     row = rows[0]
     name = restore_edges(block.text(row, "name")) if "name" in block.columns else _free_name(reading)
     if not name:
@@ -169,13 +169,13 @@ def _record(block: Block, rows: list[int], reading: Reading) -> Any:
     return record
 
 
-def _free_name(reading: Reading) -> str:
+def _free_name(reading: RowContext) -> str:
     taken = reading.named.setdefault("units", [])
     taken.append(next(name for number in count(len(taken) + 1) if (name := f"Unit {number}") not in taken))
     return taken[-1]
 
 
-def _settle_fuel(block: Block, row: int, values: dict[str, Any], reading: Reading) -> None:
+def _settle_fuel(block: TableBlock, row: int, values: dict[str, Any], reading: RowContext) -> None:
     """A datasheet seldom names its fuel. Where the plant has just one, that is the one."""
     burns = any(
         values.get(key) for key in values if key.startswith(("efficiency", "fuel_use", "load_points"))
@@ -194,7 +194,7 @@ def _settle_fuel(block: Block, row: int, values: dict[str, Any], reading: Readin
         block.fail(row, "rated.price", f"{problem} Give each fuel a name of its own in a column 'Fuel'.")
 
 
-def _require_cost(block: Block, row: int, values: dict[str, Any], reading: Reading) -> None:
+def _require_cost(block: TableBlock, row: int, values: dict[str, Any], reading: RowContext) -> None:
     name = quoted(values["name"])
     if "fuel" in values:
         return
@@ -207,7 +207,7 @@ def _require_cost(block: Block, row: int, values: dict[str, Any], reading: Readi
         reading.notify(f"{block.table.place(row)}: {name} has no b, so it is taken as 0.")
 
 
-def _refuse_foreign_values(block: Block, row: int, kind: str) -> None:
+def _refuse_foreign_values(block: TableBlock, row: int, kind: str) -> None:
     fields = FIELDS[kind]
     allowed = {"kind", "loss_b0", *SETTING_FIELDS, *fields}
     if "region" in fields:
@@ -226,7 +226,7 @@ def _refuse_foreign_values(block: Block, row: int, kind: str) -> None:
             block.fail(row, key, f"{problem} Clear the cell; this kind uses {usable}.")
 
 
-def _region(block: Block, row: int, values: dict[str, Any], reading: Reading) -> Region:
+def _region(block: TableBlock, row: int, values: dict[str, Any], reading: RowContext) -> Region:
     corners = _corner_columns(block, row)
     if corners and values.get("region"):
         block.fail(row, "region", "the row also gives corners in columns of their own. Keep one form.")
@@ -246,7 +246,7 @@ def _region(block: Block, row: int, values: dict[str, Any], reading: Reading) ->
     return tuple(dict.fromkeys(box))
 
 
-def _corner_columns(block: Block, row: int) -> Region:
+def _corner_columns(block: TableBlock, row: int) -> Region:
     numbers = {int(key[8:]) for key in block.columns if key.startswith("corner.") and block.has(row, key)}
     corners = []
     for number in sorted(numbers):
@@ -258,7 +258,7 @@ def _corner_columns(block: Block, row: int) -> Region:
     return tuple(corners)
 
 
-def _require_limits_agree(block: Block, row: int, unit: Unit) -> None:
+def _require_limits_agree(block: TableBlock, row: int, unit: Unit) -> None:
     """A limit beside a region is only a summary; one that cuts into the region would be lost."""
     for key, extreme in zip(LIMITS, (*unit.power_range, *unit.heat_range), strict=True):
         value = block.number(row, key) if is_set(block, row, key) else None

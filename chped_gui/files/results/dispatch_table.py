@@ -6,7 +6,7 @@ from pathlib import Path
 
 from chped_gui.equipment.producer import Producer
 from chped_gui.files.tables.cells import Cell, Table
-from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Block, Column, Match, Vocabulary, read_number
+from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Column, Match, TableBlock, Vocabulary, read_number
 from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.hints import listed, name_finder, quoted, suggestion
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
@@ -99,12 +99,12 @@ def _from_tables(tables: list[Table], source: str, case: Case) -> Dispatch:
     )
 
 
-def _find_block(table: Table) -> Block | None:
+def _find_block(table: Table) -> TableBlock | None:
     for row, cells in enumerate(table.rows[:MAX_TITLE_ROWS]):
         matches = _COLUMNS.matches(cells[:1000])
         keys = {match.column.key for match in matches}
         if "name" in keys and keys & {"power", "heat"} and sum(map(looks_like_number, cells)) < 2:
-            return Block(table, row, len(table.rows), matches)
+            return TableBlock(table, row, len(table.rows), matches)
     return None
 
 
@@ -114,10 +114,10 @@ def _from_bare_rows(table: Table, case: Case) -> Dispatch | None:
     if table.width != 3 or not all(find(table.text(row, 0)) for row in range(len(table.rows))):
         return None
     headed = table.headed(["unit", "power", "heat"])
-    return _from_block(Block(headed, 0, len(headed.rows), _COLUMNS.matches(headed.rows[0])), case)
+    return _from_block(TableBlock(headed, 0, len(headed.rows), _COLUMNS.matches(headed.rows[0])), case)
 
 
-def _from_block(block: Block, case: Case) -> Dispatch:
+def _from_block(block: TableBlock, case: Case) -> Dispatch:
     members = Hour(case).members
     namesakes: dict[str, list[Machine | Link]] = {}
     for member in members:
@@ -153,7 +153,7 @@ def _from_block(block: Block, case: Case) -> Dispatch:
     return Dispatch(tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs), telling)
 
 
-def _setting(block: Block, row: int, member: Machine | Link) -> Setting:
+def _setting(block: TableBlock, row: int, member: Machine | Link) -> Setting:
     name = member.name
     if isinstance(member, Link):
         flow = _output(block, row, name, POWER if member.shown[0] else HEAT, True)
@@ -169,7 +169,7 @@ def _setting(block: Block, row: int, member: Machine | Link) -> Setting:
     return Setting(member.section, name, on, mode, heat)
 
 
-def _require_no_unit(block: Block, row: int, text: str, case: Case, names: list[str]) -> None:
+def _require_no_unit(block: TableBlock, row: int, text: str, case: Case, names: list[str]) -> None:
     """A row that names nothing in the case may only be a remark or a summary."""
     if not any(block.has(row, key) for key in ("power", "heat")):
         return
@@ -188,7 +188,7 @@ def _gives(unit: Producer, column: Column) -> bool:
     return unit.available and unit.kind in ("chp", column.key)
 
 
-def _output(block: Block, row: int, name: str, column: Column, is_needed: bool) -> float:
+def _output(block: TableBlock, row: int, name: str, column: Column, is_needed: bool) -> float:
     value = block.number(row, column.key)
     if value is None and is_needed:
         remedy = "Enter it, or 0." if column.key in block.columns else f"Add a column {column.label!r}."

@@ -13,9 +13,9 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.operations.set_points import price_label, quantity_label
 from chped_gui.operations.sums import cost_decimals, demand_label, flow_decimals, price_decimals
+from chped_gui.planning.plan import Plan
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.schedule.plan import Plan
 
 _FLOW_DECIMALS = 9
 _DIGITS = 12

@@ -11,7 +11,7 @@ import numpy as np
 
 from chped_gui.files.results.plan_columns import plan_columns, tidy
 from chped_gui.files.tables.cells import Cell
-from chped_gui.files.tables.writing import Shown, write_csv, write_xlsx
+from chped_gui.files.tables.writing import FormattedNumber, write_csv, write_xlsx
 from chped_gui.formulation import accounts
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.errors import InputError
@@ -19,7 +19,7 @@ from chped_gui.model.networks import POWER
 from chped_gui.model.timetable import time_label
 from chped_gui.operations.set_points import switched
 from chped_gui.operations.sums import by_owner, cost_decimals, flow_decimals, supplies, switches
-from chped_gui.schedule.plan import Plan
+from chped_gui.planning.plan import Plan
 
 _AMOUNTS = {
     accounts.BOUGHT: "Bought (MWh)",
@@ -89,7 +89,7 @@ def _ledger(path: str | Path, plan: Plan) -> Ledger:
 
 
 def _shown(value: Cell, decimals: int) -> Cell:
-    return Shown(tidy(value), decimals) if isinstance(value, float) else value
+    return FormattedNumber(tidy(value), decimals) if isinstance(value, float) else value
 
 
 def _periods(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:

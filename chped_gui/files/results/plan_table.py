@@ -9,10 +9,10 @@ import numpy as np
 from chped_gui.files.results.plan_headers import Headers, Meaning
 from chped_gui.files.series.choices import DECIMAL_MARKS, Choices
 from chped_gui.files.series.origin import Origin
-from chped_gui.files.series.periods import Slot, slots_between
-from chped_gui.files.series.sheet import Column, Sheet, columns_named, is_missing, sheet_of
-from chped_gui.files.series.stamps import HOUR_SECONDS
-from chped_gui.files.series.timeline import Timeline, timeline_of
+from chped_gui.files.series.sheet import Sheet, SheetColumn, columns_named, is_missing, sheet_of
+from chped_gui.files.series.times.periods import Slot, slots_between
+from chped_gui.files.series.times.stamps import HOUR_SECONDS
+from chped_gui.files.series.times.timeline import Timeline, timeline_of
 from chped_gui.files.tables.cells import Table, cell_text
 from chped_gui.files.tables.currencies import currency_in, same_currency
 from chped_gui.files.tables.headers import normalise
@@ -94,7 +94,7 @@ def read_readings(sheet: Sheet, case: Case, choices: Choices | None = None) -> R
     return Readings(sheet.name, periods, values, quantities, is_export, tuple(notes), listed(unused))
 
 
-def _number(sheet: Sheet, row: int, column: Column, numbers: NumberReader, may_be_empty: bool) -> float:
+def _number(sheet: Sheet, row: int, column: SheetColumn, numbers: NumberReader, may_be_empty: bool) -> float:
     cell = sheet.table.rows[row][column.index]
     try:
         if is_missing(cell):
@@ -118,7 +118,7 @@ def _in_saved_zone(choices: Choices, case: Case, is_export: bool) -> Choices:
     return replace(choices, timezone=zone) if isinstance(zone, str) else choices
 
 
-def _meanings(sheet: Sheet, headers: Headers, renamed: Mapping[str, str]) -> dict[Column, Meaning]:
+def _meanings(sheet: Sheet, headers: Headers, renamed: Mapping[str, str]) -> dict[SheetColumn, Meaning]:
     columns, chosen = sheet.of_kind("number", "text", "empty"), {}
     for name, header in renamed.items():
         if len(found := columns_named(header, columns)) != 1:
@@ -158,7 +158,7 @@ def _chosen_slots(line: Timeline, choices: Choices) -> list[Slot]:
     return slots_between(line, low, high)
 
 
-def _words(sheet: Sheet, slots: Sequence[Slot], column: Column, meaning: Meaning) -> Floats:
+def _words(sheet: Sheet, slots: Sequence[Slot], column: SheetColumn, meaning: Meaning) -> Floats:
     """Yes or no, or a mode's name. No mode is -1, which breaks a rule if the unit is on."""
     find, values = name_finder(meaning.choices), []
     value: float | None
@@ -179,7 +179,7 @@ def _words(sheet: Sheet, slots: Sequence[Slot], column: Column, meaning: Meaning
 
 
 def _factor(
-    sheet: Sheet, column: Column, meaning: Meaning, hours: Floats, currency: str, notes: list[str]
+    sheet: Sheet, column: SheetColumn, meaning: Meaning, hours: Floats, currency: str, notes: list[str]
 ) -> Floats | float:
     """A meter often gives the energy of each period in place of the mean flow."""
     stated, place = meaning.stated, f"{sheet.table.source}, {quoted(column.header)}"

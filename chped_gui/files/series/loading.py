@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from chped_gui.files.series.choices import Choices, Note, choices_from_json, choices_to_json
-from chped_gui.files.series.opening import open_sheets
+from chped_gui.files.series.formats.opening import open_sheets
 from chped_gui.files.series.origin import Origin, SourceFile, digest_of, headers_digest
 from chped_gui.files.series.reading import read_series
 from chped_gui.model.errors import InputError

@@ -14,22 +14,22 @@ from chped_gui.files.series.choices import (
     Role,
     Topic,
 )
-from chped_gui.files.series.clock_times import USUAL_STEPS
-from chped_gui.files.series.filters import possible_filters, split_filter
-from chped_gui.files.series.measures import exchange_rate, money_name
-from chped_gui.files.series.offers import Offer
-from chped_gui.files.series.opening import open_sheets, pasted_sheets, told_apart
-from chped_gui.files.series.periods import slots_between
-from chped_gui.files.series.ranges import Reach, chosen_range, common_days, on_one_clock
-from chped_gui.files.series.roles import cast_roles
-from chped_gui.files.series.scale import out_of_scale
+from chped_gui.files.series.columns.candidates import CandidateColumn
+from chped_gui.files.series.columns.filters import possible_filters, split_filter
+from chped_gui.files.series.columns.mapping import map_columns
+from chped_gui.files.series.columns.measures import exchange_rate, money_name
+from chped_gui.files.series.columns.scale import out_of_scale
+from chped_gui.files.series.columns.sources import ColumnSource
+from chped_gui.files.series.columns.targets import Target, Targets
+from chped_gui.files.series.columns.tracks import Track, values_at
+from chped_gui.files.series.formats.opening import open_sheets, pasted_sheets, told_apart
 from chped_gui.files.series.sheet import Sheet, columns_named
-from chped_gui.files.series.sources import Source
-from chped_gui.files.series.stamps import HOUR_SECONDS, YEARS
-from chped_gui.files.series.targets import Target, Targets
-from chped_gui.files.series.time_columns import time_options
-from chped_gui.files.series.timeline import Timeline, timeline_of
-from chped_gui.files.series.tracks import Track, values_at
+from chped_gui.files.series.times.clock_times import USUAL_STEPS
+from chped_gui.files.series.times.periods import slots_between
+from chped_gui.files.series.times.ranges import Coverage, chosen_range, common_days, on_one_clock
+from chped_gui.files.series.times.stamps import HOUR_SECONDS, YEARS
+from chped_gui.files.series.times.time_columns import time_options
+from chped_gui.files.series.times.timeline import Timeline, timeline_of
 from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
@@ -46,8 +46,8 @@ class Reading:
     series: Timetable | None = None
     problem: InputError | None = None
     notes: list[Note] = field(default_factory=list)
-    offers: tuple[Offer, ...] = ()
-    parts: dict[Role, list[Offer]] = field(default_factory=dict)
+    offers: tuple[CandidateColumn, ...] = ()
+    parts: dict[Role, list[CandidateColumn]] = field(default_factory=dict)
     """Each value's columns: one, or those that are joined."""
     targets: dict[Role, Target] = field(default_factory=dict)
     """Every value that a column could give."""
@@ -65,7 +65,7 @@ class Reading:
     time_columns: list[str] = field(default_factory=list)
 
     @property
-    def columns(self) -> dict[Role, Offer]:
+    def columns(self) -> dict[Role, CandidateColumn]:
         return {role: parts[-1] for role, parts in self.parts.items()}
 
     def required(self) -> Timetable:
@@ -86,8 +86,8 @@ def read_series(sheets: Sequence[Sheet], choices: Choices, case: Case | None = N
 
 
 def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading: Reading) -> Timetable:
-    targets, casting = Targets(case), cast_roles(sheets, choices, case)
-    reading.offers, reading.parts, reading.targets = casting.offers, casting.parts, targets.all
+    targets, mapping = Targets(case), map_columns(sheets, choices, case)
+    reading.offers, reading.parts, reading.targets = mapping.offers, mapping.parts, targets.all
     reading.filters = [condition for sheet in sheets for condition in possible_filters(sheet)]
     reading.time_columns = list(
         dict.fromkeys(o.name for sheet in sheets for o in time_options(sheet) if o.name)
@@ -96,13 +96,13 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
         if sheet.code_page and (doubt := sheet.code_page.doubt):
             raise ChoiceNeededError("encoding", doubt.problem, "Choose it", doubt.options).at(sheet.table)
     _check_choices(sheets, choices)
-    if casting.question:
-        raise casting.question
+    if mapping.question:
+        raise mapping.question
     choices = replace(
         choices, units={targets[role].name: unit for role, unit in choices.units.items() if unit}
     )
-    reading.notes += [*(Note(text) for sheet in sheets for text in sheet.notices), *casting.notes]
-    taken = [offer for parts in casting.parts.values() for offer in parts]
+    reading.notes += [*(Note(text) for sheet in sheets for text in sheet.notices), *mapping.notes]
+    taken = [offer for parts in mapping.parts.values() for offer in parts]
     lines = [
         timeline_of(sheet, [offer.column for offer in taken if offer.sheet is sheet], choices)
         for sheet in dict.fromkeys(offer.sheet for offer in taken) or sheets[:1]
@@ -113,8 +113,11 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
     reading.spans = {line.sheet: line.span for line in lines}
     line_of = {line.sheet: line for line in lines}
     sources = [
-        [Source(offer, line_of[offer.sheet], targets.all[role], choices, reading.currency) for offer in parts]
-        for role, parts in casting.parts.items()
+        [
+            ColumnSource(offer, line_of[offer.sheet], targets.all[role], choices, reading.currency)
+            for offer in parts
+        ]
+        for role, parts in mapping.parts.items()
     ]
     every = [source for own in sources for source in own]
     holding = {source.offer.sheet for source in every if source.holds}
@@ -136,14 +139,14 @@ def _timetable(
     tracks: Sequence[Track], lines: Sequence[Timeline], clock: Timeline, choices: Choices, reading: Reading
 ) -> Timetable:
     reaches = [
-        Reach(
+        Coverage(
             " with ".join(source.offer.sheet.name for source in track.sources[:4]),
             *track.span,
             track.holds,
             track.target.name,
         )
         for track in tracks
-    ] or [Reach(clock.sheet.name, *clock.span, False)]
+    ] or [Coverage(clock.sheet.name, *clock.span, False)]
     reading.days = common_days(reaches, clock)
     low, high = chosen_range(reaches, lines, clock, choices, reading.notes)
     pieces = [track.pieces(low, high) for track in tracks]
@@ -175,7 +178,7 @@ def _timetable(
     return require_valid_timetable(Timetable(tuple(map(clock.time_at, edges)), hours, columns))
 
 
-def _settle_meters(sources: Sequence[Source], choices: Choices, reading: Reading) -> None:
+def _settle_meters(sources: Sequence[ColumnSource], choices: Choices, reading: Reading) -> None:
     suspects = [source for source in sources if source.meter != "no"]
     if suspects:
         reading.topics.add("running_total")
@@ -195,7 +198,7 @@ def _settle_meters(sources: Sequence[Source], choices: Choices, reading: Reading
         reading.notes.append(Note(f"{problem} It is not read as one.", "warning", "running_total"))
 
 
-def _check_rates(sources: Sequence[Source], choices: Choices, reading: Reading) -> None:
+def _check_rates(sources: Sequence[ColumnSource], choices: Choices, reading: Reading) -> None:
     """A rate that exchanges nothing, or that would serve two currencies, is a slip."""
     met = [(measure, source.target) for source in sources for measure in source.units.met]
     exchanged = [

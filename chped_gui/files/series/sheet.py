@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from chped_gui.files.series.stamps import stamps_in
-from chped_gui.files.series.vocabulary import guess_role, names_time
+from chped_gui.files.series.columns.vocabulary import guess_role, names_time
+from chped_gui.files.series.times.stamps import stamps_in
 from chped_gui.files.tables.cells import Cell, Table, Unreadable, cell_text, column_letters
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.files.tables.headers import normalise, parse_header, unit_written
@@ -31,7 +31,7 @@ _FOOTNOTES = 5
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     index: int
     written: str
     header: str
@@ -67,7 +67,7 @@ class Sheet:
     file: str
     table: Table
     first_row: int
-    columns: tuple[Column, ...]
+    columns: tuple[SheetColumn, ...]
     title: str
     """The lines above the header, the footnotes, and the sheet's name."""
     top: int = 0
@@ -88,7 +88,7 @@ class Sheet:
         return [unit for unit in units if conversion_factor(unit, "¤")]
 
     @cached_property
-    def plan_lengths(self) -> Column | None:
+    def plan_lengths(self) -> SheetColumn | None:
         """If this is an exported plan, whose other columns are results: that of its periods' lengths."""
         names = {parse_header(column.written).name: column for column in reversed(self.columns)}
         return (names.get("hours") or names.get("length")) if names.keys() >= _OF_A_PLAN else None
@@ -97,16 +97,16 @@ class Sheet:
     def headers(self) -> list[str]:
         return [column.header for column in self.columns]
 
-    def labels(self, column: Column) -> list[Cell]:
+    def labels(self, column: SheetColumn) -> list[Cell]:
         """The first few different cells of a column."""
         return list(
             islice((cell for cell in dict.fromkeys(self.cells(column)) if not is_missing(cell)), _SAMPLE)
         )
 
-    def cells(self, column: Column) -> list[Cell]:
+    def cells(self, column: SheetColumn) -> list[Cell]:
         return [row[column.index] for row in self.table.rows[self.first_row :]]
 
-    def of_kind(self, *kinds: Kind) -> list[Column]:
+    def of_kind(self, *kinds: Kind) -> list[SheetColumn]:
         return [column for column in self.columns if column.kind in kinds]
 
 
@@ -149,7 +149,7 @@ def sheet_of(table: Table, file: str) -> Sheet:
         if not header or counts[header] > 1:
             letters = f"column {column_letters(index)}"
             header = f"{header} ({letters})" if header else letters
-        columns.append(Column(index, written, header, beside, kind))
+        columns.append(SheetColumn(index, written, header, beside, kind))
     last = range(max(first_row, len(table.rows) - _FOOTNOTES), len(table.rows))
     footnotes = [row for row in last if set(map(_kind_of, table.rows[row])) <= {"text", "empty"}]
     top = header_row or 0
@@ -159,7 +159,7 @@ def sheet_of(table: Table, file: str) -> Sheet:
     return Sheet(name, file, table, first_row, tuple(columns), title, top)
 
 
-def columns_named(name: str, columns: Sequence[Column]) -> list[Column]:
+def columns_named(name: str, columns: Sequence[SheetColumn]) -> list[SheetColumn]:
     """By the header as it stands; failing that, whatever the case and spacing; failing that, without unit."""
     loose = " ".join(name.casefold().split())
     bare = normalise(name)

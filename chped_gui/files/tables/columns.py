@@ -125,7 +125,7 @@ def _readings(header: str, known: Container[str]) -> Iterator[tuple[str, str, bo
         yield parse_header(header[: found[0].end]).name, parsed.unit, False  # As in `P max kW net`.
 
 
-class Block:
+class TableBlock:
     """A header row and the rows under it, up to `end`. `notices` tell of units that a title gave."""
 
     def __init__(

@@ -8,7 +8,7 @@ from functools import lru_cache
 from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.currencies import currency_in, same_currency
 from chped_gui.files.tables.units import (
-    Found,
+    UnitMention,
     conversion_factor,
     convert,
     foreign_unit_in,
@@ -72,7 +72,8 @@ def unit_written(cell: Cell) -> str:
 def _parsed(text: str) -> Header:
     text = " ".join(text.translate(_PLAIN_BRACKETS).split())
     brackets = [
-        Found(*match.span(), (match[1] or match[2] or "").strip()) for match in _BRACKETED.finditer(text)
+        UnitMention(*match.span(), (match[1] or match[2] or "").strip())
+        for match in _BRACKETED.finditer(text)
     ]
     # Blanked rather than cut, so that places in it are places in the text.
     outside = _BRACKETED.sub(lambda match: "|" * len(match[0]), text)
@@ -94,11 +95,11 @@ def _parsed(text: str) -> Header:
     return Header(_without(text, chosen), chosen.unit) if chosen else Header(normalise(text), "")
 
 
-def _with_number_before(text: str, found: Found) -> Found:
+def _with_number_before(text: str, found: UnitMention) -> UnitMention:
     """`Boiler 500 kW` may give a size and `0.01 EUR/MWh` a factor. With the number, it is not understood."""
     number = _NUMBER_BEFORE.search(text, 0, found.start)
     if number and (conversion_factor(found.unit, "MW") not in (None, 1) or number[0].startswith("0")):
-        return Found(number.start(), found.end, text[number.start() : found.end])
+        return UnitMention(number.start(), found.end, text[number.start() : found.end])
     return found
 
 
@@ -114,13 +115,13 @@ def _unit_among(text: str) -> str:
     return found[0].unit
 
 
-def _price_in_two_parts(found: list[Found]) -> tuple[Found, Found] | None:
+def _price_in_two_parts(found: list[UnitMention]) -> tuple[UnitMention, UnitMention] | None:
     money = [each for each in found if conversion_factor(each.unit, "¤")]
     energy = [each for each in found if conversion_factor(each.unit, "MWh")]
     return (money[0], energy[0]) if len(money) == len(energy) == 1 and len(found) == 2 else None
 
 
-def _without(text: str, *units: Found) -> str:
+def _without(text: str, *units: UnitMention) -> str:
     for found in sorted(units, reverse=True):
         text = _LEAD_IN.sub("", text[: found.start]) + " " + text[found.end :]
     return normalise(text)

@@ -110,7 +110,7 @@ _LONGEST = 300
 _MOST_PIECES = 7
 
 
-class Found(NamedTuple):
+class UnitMention(NamedTuple):
     """A unit as it stands in a text. It may be one that is not understood, such as `EUR/bushel`."""
 
     start: int
@@ -163,11 +163,11 @@ def looks_like_unit(text: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def units_in(text: str) -> tuple[Found, ...]:
+def units_in(text: str) -> tuple[UnitMention, ...]:
     """Each unit of power, energy or money among the words. The `min` of `P min` is none."""
     text = text[:_LONGEST]
     pieces = _pieces(text)
-    found: list[Found] = []
+    found: list[UnitMention] = []
     for first, (start, _) in enumerate(pieces):
         if found and start < found[-1].end:
             continue
@@ -177,17 +177,17 @@ def units_in(text: str) -> tuple[Found, ...]:
     return tuple(found)
 
 
-def foreign_unit_in(text: str) -> Found | None:
+def foreign_unit_in(text: str) -> UnitMention | None:
     """A unit that is known not to be one of ours, such as kVA or m³, where it ends a phrase."""
     plain = text[:_LONGEST].replace("³", "3").lower()
     for match in _FOREIGN.finditer(plain):
         rest = re.match(r"[cf]?(?:[/_]\w{1,3})?(?=\s*(?:$|[,;.)\]]))", plain[match.end() :])
         if rest and match.start() and match[0] not in ("hp", "bar", "mill", "mills"):  # Also plants' names.
-            return Found(
+            return UnitMention(
                 match.start(), match.end() + rest.end(), text[match.start() : match.end() + rest.end()]
             )
     mass = re.search(r"(?<![^\W_])(?:t|kg|l)[/_](?:h|s|hr)(?![^\W_])", plain)
-    return Found(*mass.span(), text[mass.start() : mass.end()]) if mass else None
+    return UnitMention(*mass.span(), text[mass.start() : mass.end()]) if mass else None
 
 
 def _pieces(text: str) -> list[tuple[int, int]]:
@@ -228,14 +228,14 @@ def _stands_out(text: str, start: int, end: int) -> bool:
     return True
 
 
-def _with_factors(text: str, start: int, end: int) -> Found:
+def _with_factors(text: str, start: int, end: int) -> UnitMention:
     """Whatever multiplies or divides a unit belongs to it, so that it is not understood without them."""
     if before := _FACTOR_BEFORE.search(text, 0, start):
         start = before.start()
     after = _DIVISOR_AFTER.match(text, end)
     if after and not _PER_PERIOD.search(after[0]):
         end = after.end()
-    return Found(start, end, text[start:end])
+    return UnitMention(start, end, text[start:end])
 
 
 @lru_cache(maxsize=4096)

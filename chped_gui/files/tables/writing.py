@@ -22,7 +22,7 @@ _HIDDEN_FORMULA = re.compile(r"[,;\t][\s\"]*[=+\-@]")
 _WIDTH_SAMPLE_ROWS = 50
 
 
-class Shown(float):
+class FormattedNumber(float):
     """A number that a workbook shows to `decimals` places, with its thousands marked."""
 
     __slots__ = ("decimals",)
@@ -118,7 +118,7 @@ def _xlsx_cell(sheet: Any, value: Cell) -> Any:
     else:
         cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl itself keeps 16 digits; a float needs 17.
         cell.data_type = "n" if math.isfinite(value) else "s"
-        if isinstance(value, Shown):
+        if isinstance(value, FormattedNumber):
             cell.number_format = f"#,##0.{'0' * value.decimals}".rstrip(".")
     return cell
 

@@ -18,7 +18,7 @@ BAND_BITS = 7
 _ROUNDING_MW = 1e-6
 
 
-class Period(NamedTuple):
+class PeriodSources(NamedTuple):
     """Outputs that add up to zero. Source i costs the broken line of knots `starts[i]:starts[i + 1]`."""
 
     starts: Ints
@@ -31,7 +31,7 @@ class Period(NamedTuple):
 
 
 @inner
-def _cost_at(period: Period, source: int, output: float) -> tuple[float, int]:
+def _cost_at(period: PeriodSources, source: int, output: float) -> tuple[float, int]:
     """And the knot at which that stretch begins."""
     left, right, xs, ys = period.starts[source], period.starts[source + 1] - 1, period.outputs, period.costs
     while right - left > 1:
@@ -42,7 +42,7 @@ def _cost_at(period: Period, source: int, output: float) -> tuple[float, int]:
 
 
 @inner
-def _lower_hull(period: Period, source: int, low: float, high: float, xs: Floats, ys: Floats) -> None:
+def _lower_hull(period: PeriodSources, source: int, low: float, high: float, xs: Floats, ys: Floats) -> None:
     """Into `xs` and `ys`, with an infinite output after the last corner."""
     xs[0], size = low, 1
     ys[0], knot = _cost_at(period, source, low)
@@ -63,7 +63,7 @@ def _lower_hull(period: Period, source: int, low: float, high: float, xs: Floats
 
 @kernel
 def bound_boxes(
-    period: Period,
+    period: PeriodSources,
     boxes: Cells,
     costs: Floats,
     points: Floats,

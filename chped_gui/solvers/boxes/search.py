@@ -12,7 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from chped_gui.model.arrays import Flags, Floats, Ints
-from chped_gui.solvers.boxes.kernels import BAND_BITS, CELL_BITS, Cells, Period, bound_boxes, first_in_reach
+from chped_gui.solvers.boxes.kernels import (
+    BAND_BITS,
+    CELL_BITS,
+    Cells,
+    PeriodSources,
+    bound_boxes,
+    first_in_reach,
+)
 
 _CELLS = 1 << CELL_BITS
 _SHARE_SPLIT, _FEWEST_SPLIT = 0.1, 30
@@ -28,7 +35,7 @@ class _Boxes:
     loose: Ints
 
     @classmethod
-    def of(cls, period: Period, cells: Cells) -> "_Boxes":
+    def of(cls, period: PeriodSources, cells: Cells) -> "_Boxes":
         size, _, count = cells.shape
         results = np.empty(size), np.empty((size, count)), np.empty(size), np.empty(size, np.int64)
         hulls = np.empty((2, count, np.diff(period.starts).max() + 3))
@@ -220,7 +227,7 @@ def _roundest(low: Ints, high: Ints) -> Ints:
     return roundest
 
 
-def _period(lines: Sequence[Floats], origins: Floats, widths: Floats) -> Period:
+def _period(lines: Sequence[Floats], origins: Floats, widths: Floats) -> PeriodSources:
     starts = np.cumsum([0, *(line.shape[1] for line in lines)])
     outputs, costs = np.concatenate(lines, axis=1)
     run, rise = np.diff(outputs), np.diff(costs)
@@ -228,4 +235,4 @@ def _period(lines: Sequence[Floats], origins: Floats, widths: Floats) -> Period:
     is_corner[starts[1:] - 1] = True
     corners = np.flatnonzero(is_corner)
     following = np.searchsorted(corners, np.arange(outputs.size), "right").clip(max=corners.size - 1)
-    return Period(starts, outputs.copy(), costs.copy(), corners[following], origins, widths)
+    return PeriodSources(starts, outputs.copy(), costs.copy(), corners[following], origins, widths)

@@ -28,7 +28,7 @@ _POLISH_NODES = 40
 _POLISH_RADII_MW = (0.5, 4.0, 32.0)
 
 
-class Search:
+class BranchAndBound:
     """A branch and bound over one plant. `bound` is a true lower bound after any step.
 
     It ends when the bound is within the share `gap` of the cost, or within `negligible` of it.

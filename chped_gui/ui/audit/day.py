@@ -16,13 +16,14 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.model.timetable import time_label
+from chped_gui.model.words import counted
 from chped_gui.operations import review
 from chped_gui.operations.comparing import Difference
 from chped_gui.operations.keeping import fingerprint
 from chped_gui.operations.sums import cost_decimals
+from chped_gui.planning.plan import Plan
+from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.case import Case
-from chped_gui.schedule.plan import Plan
-from chped_gui.schedule.solve import plan_schedule
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.audit.day_plot import DayPlot
 from chped_gui.ui.editors.wording import relabelled
@@ -30,13 +31,13 @@ from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder, splitter
-from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.table_view import ReportView
-from chped_gui.ui.widgets.text import counted, fixed, signed
+from chped_gui.ui.widgets.text import fixed, signed
 from chped_gui.ui.worker import Report, Worker
 
 _CAPTIONS = ("Its true cost", "Its power balance", "Periods", "Best cost", "Its heat balance", "Best is")
-_SPARE = Column("")
+_SPARE = ReportColumn("")
 """It takes the width that is left over, which would part the last figures from the others."""
 
 
@@ -162,7 +163,7 @@ class DayAudit(QWidget):
             lost = done.ledger.cost - best.ledger.cost
             headline = money(abs(lost))
             remark = f"{'less' if round(lost, decimals) < 0 else 'more'} than the best plan"
-            note = " ".join((*review.open_gap(done, best), *review.unfairness(done, best.ledger)))
+            note = " ".join((*review.open_gap(done, best), *review.service_differences(done, best.ledger)))
             if not done.feasible:
                 note += " What it misses is listed below, and is not in its cost."
         verdict = "Feasible" if done.feasible else f"Misses {counted(len(done.misses), 'rule')}"
@@ -182,19 +183,19 @@ class DayAudit(QWidget):
         money, decimals = done.problem.case.currency, cost_decimals(done.ledger)
         own = done.ledger.per_period(*accounts.MONEY)
         lost = own - best.per_period(*accounts.MONEY) if best else np.zeros(own.size)
-        columns: dict[Column, Sequence[Cell]] = {
-            Column("Time"): list(map(time_label, done.problem.timetable.times)),
-            Column("Its cost", money, decimals): own.tolist(),
+        columns: dict[ReportColumn, Sequence[Cell]] = {
+            ReportColumn("Time"): list(map(time_label, done.problem.timetable.times)),
+            ReportColumn("Its cost", money, decimals): own.tolist(),
         }
         if best is not None:
-            columns[Column("Lost", money, decimals, change=True)] = lost.tolist()
+            columns[ReportColumn("Lost", money, decimals, change=True)] = lost.tolist()
         for network in done.ledger.flows:
             if np.abs(surplus := done.ledger.mismatch(network)).max() > done.tolerance:
-                columns[Column(review.network_label(network), "surplus MW", 3, change=True)] = (
+                columns[ReportColumn(review.network_label(network), "surplus MW", 3, change=True)] = (
                     surplus.tolist()
                 )
         if best is not None:
-            columns[Column("What differed")] = outcome.differences
+            columns[ReportColumn("What differed")] = outcome.differences
         rows = list(zip(*columns.values(), strict=True))
         self.periods.source.show_rows(list(columns), rows, swatches=_shades(lost, decimals))
 
@@ -202,9 +203,11 @@ class DayAudit(QWidget):
 def _show_split(view: ReportView, title: str, rows: Sequence[Difference]) -> None:
     unit, decimals = (rows[0].unit, rows[0].decimals) if rows else ("", 2)
     rows = sorted(rows, key=lambda row: -row.change)
-    figures = (Column(label, unit, decimals, label == "Lost") for label in ("Its cost", "Best cost", "Lost"))
+    figures = (
+        ReportColumn(label, unit, decimals, label == "Lost") for label in ("Its cost", "Best cost", "Lost")
+    )
     view.source.show_rows(
-        [Column(title), *figures, _SPARE],
+        [ReportColumn(title), *figures, _SPARE],
         [(row.label, row.second, row.first, row.change, None) for row in rows],
         swatches=_shades(np.array([row.change for row in rows]), decimals),
     )

@@ -16,6 +16,7 @@ from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
 from chped_gui.model.money import money_decimals
+from chped_gui.model.words import counted
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, Evaluation, SetPoint, Setting, evaluate
 from chped_gui.solvers.hour import left_out
@@ -29,10 +30,10 @@ from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
 from chped_gui.ui.widgets.regions import RegionGrid
-from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.tab import View
 from chped_gui.ui.widgets.table_view import ReportView
-from chped_gui.ui.widgets.text import counted, fixed, signed
+from chped_gui.ui.widgets.text import fixed, signed
 from chped_gui.ui.worker import Worker
 from chped_gui.ui.writer import Writer
 
@@ -267,23 +268,25 @@ class AuditView(View):
         points = theirs.set_points
         ideals: Sequence[SetPoint | None] = best.set_points if best else [None] * len(points)
         pairs = zip(points, ideals, strict=True)
-        columns: dict[Column, Sequence[Cell]] = {
-            Column("Unit"): [point.name for point in points],
-            Column("Its power", "MW", 2): [point.power if point.has_power else None for point in points],
-            Column("Best power", "MW", 2): [
+        columns: dict[ReportColumn, Sequence[Cell]] = {
+            ReportColumn("Unit"): [point.name for point in points],
+            ReportColumn("Its power", "MW", 2): [
+                point.power if point.has_power else None for point in points
+            ],
+            ReportColumn("Best power", "MW", 2): [
                 ideal.power if ideal and ideal.has_power else None for ideal in ideals
             ],
-            Column("Its heat", "MWth", 2): [point.heat if point.has_heat else None for point in points],
-            Column("Best heat", "MWth", 2): [
+            ReportColumn("Its heat", "MWth", 2): [point.heat if point.has_heat else None for point in points],
+            ReportColumn("Best heat", "MWth", 2): [
                 ideal.heat if ideal and ideal.has_heat else None for ideal in ideals
             ],
-            Column("Its cost", money, decimals): [point.cost for point in points],
-            Column("Saving", money, decimals, change=True): [
+            ReportColumn("Its cost", money, decimals): [point.cost for point in points],
+            ReportColumn("Saving", money, decimals, change=True): [
                 point.cost - ideal.cost if ideal else None for point, ideal in pairs
             ],
         }
         texts = {violation.unit: violation.text for violation in theirs.violations}
-        columns[Column("Violation")] = [texts.get(point.name) for point in points]
+        columns[ReportColumn("Violation")] = [texts.get(point.name) for point in points]
         flagged = frozenset(k for k, point in enumerate(points) if point.name in texts)
         self.comparison.source.show_rows(
             list(columns), list(zip(*columns.values(), strict=True)), flagged=flagged

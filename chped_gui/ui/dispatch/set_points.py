@@ -6,7 +6,7 @@ from chped_gui.model.money import money_decimals
 from chped_gui.solvers.dispatch import SetPoint
 from chped_gui.solvers.hour import Hour, Machine
 from chped_gui.ui.dispatch.solving import Answer, Solving
-from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.table_view import ReportView
 
 
@@ -31,7 +31,9 @@ class SetPointTable(ReportView):
         self.source.fade(solving.current is None or solving.is_running)
 
 
-def _table(answer: Answer | None, previous: Answer | None) -> tuple[list[Column], list[tuple[Any, ...]]]:
+def _table(
+    answer: Answer | None, previous: Answer | None
+) -> tuple[list[ReportColumn], list[tuple[Any, ...]]]:
     if answer is None or (evaluation := answer.result.evaluation) is None:
         return [], []
     points, members = evaluation.set_points, Hour(answer.case).members
@@ -42,29 +44,29 @@ def _table(answer: Answer | None, previous: Answer | None) -> tuple[list[Column]
     heat = [point.heat if point.has_heat else None for point in points]
     power_shares = list(map(_share, power, (each.power_range[1] if each else None for each in producers)))
     heat_shares = list(map(_share, heat, (each.heat_range[1] if each else None for each in producers)))
-    cost = Column("Cost", f"{answer.case.currency}/h", money_decimals(evaluation.turnover))
-    figures: list[tuple[str, Column, list[Any]]] = [
-        ("power", Column("Power", "MW", 2, shares=power_shares), power),
-        ("heat", Column("Heat", "MWth", 2, shares=heat_shares), heat),
+    cost = ReportColumn("Cost", f"{answer.case.currency}/h", money_decimals(evaluation.turnover))
+    figures: list[tuple[str, ReportColumn, list[Any]]] = [
+        ("power", ReportColumn("Power", "MW", 2, shares=power_shares), power),
+        ("heat", ReportColumn("Heat", "MWth", 2, shares=heat_shares), heat),
         ("cost", cost, [point.cost for point in points]),
     ]
     figures = [figure for figure in figures if any(value is not None for value in figure[2])]
-    columns: list[tuple[Column, list[Any]]] = [(Column("Unit"), [point.name for point in points])]
+    columns: list[tuple[ReportColumn, list[Any]]] = [(ReportColumn("Unit"), [point.name for point in points])]
     for key, column, values in figures:
         columns.append((column, values))
         changes = [_change(point, before.get(point[:2]), key) for point in points]
         if any(round(change or 0, column.decimals) for change in changes):
-            columns.append((Column("Change", column.unit, column.decimals, change=True), changes))
+            columns.append((ReportColumn("Change", column.unit, column.decimals, change=True), changes))
     has_changed = len(columns) > 1 + len(figures)
     if any(point.mode for point in points):
-        columns.append((Column("Mode"), [point.mode for point in points]))
-    columns.append((Column("What holds it there"), [hold.text for hold in answer.holds]))
+        columns.append((ReportColumn("Mode"), [point.mode for point in points]))
+    columns.append((ReportColumn("What holds it there"), [hold.text for hold in answer.holds]))
     if any(point.fuel for point in points):
-        fuel = Column("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]
+        fuel = ReportColumn("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]
         columns.insert(len(columns) if has_changed else 1 + len(figures), fuel)  # Keeps the reasons in view.
     if answer.case.networks:
         fed = [each.network if each and each.kind != "power" else None for each in producers]
-        columns.insert(len(columns) - (not has_changed), (Column("Heat to"), fed))
+        columns.insert(len(columns) - (not has_changed), (ReportColumn("Heat to"), fed))
     return [column for column, _ in columns], list(zip(*(values for _, values in columns), strict=True))
 
 

@@ -9,15 +9,16 @@ from PySide6.QtGui import QColor
 from chped_gui.equipment.units import ChpUnit
 from chped_gui.model.geometry import Corner
 from chped_gui.model.money import money_decimals
+from chped_gui.model.words import counted
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.hour import UNITS, left_out
 from chped_gui.ui.dispatch.solving import Answer
 from chped_gui.ui.dispatch.wording import money, price_text, run_text, some_of
-from chped_gui.ui.sheets.page import INK, PAPER, STRIPE, Page, one_page_pdf
+from chped_gui.ui.sheets.page import INK, PAPER, STRIPE, PrintedPage, one_page_pdf
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.region_tile import Tile, draw_tile
 from chped_gui.ui.widgets.regions import best_columns
-from chped_gui.ui.widgets.text import counted, fixed
+from chped_gui.ui.widgets.text import fixed
 
 MOST_UNITS = 200
 MOST_REGIONS = 48
@@ -29,7 +30,7 @@ def shift_report(answer: Answer, now: datetime) -> bytes:
     evaluation = answer.result.evaluation
     assert evaluation is not None
 
-    def draw(page: Page) -> None:
+    def draw(page: PrintedPage) -> None:
         _heading(page, answer, evaluation, now)
         _set_points(page, answer, evaluation)
         _regions(page, answer, evaluation)
@@ -37,7 +38,7 @@ def shift_report(answer: Answer, now: datetime) -> bytes:
     return one_page_pdf(f"Shift report: {answer.case.name}", draw)
 
 
-def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) -> None:
+def _heading(page: PrintedPage, answer: Answer, evaluation: Evaluation, now: datetime) -> None:
     case, result, currency = answer.case, answer.result, answer.case.currency
     strip = page.take(30)
     page.write(strip.adjusted(0, 0, -130, 0), f"Shift report: {case.name}".rstrip(": "), 20, bold=True)
@@ -69,7 +70,7 @@ def _heading(page: Page, answer: Answer, evaluation: Evaluation, now: datetime) 
         page.write(cell.translated(0, 14), text or "–", 12)
 
 
-def _set_points(page: Page, answer: Answer, evaluation: Evaluation) -> None:
+def _set_points(page: PrintedPage, answer: Answer, evaluation: Evaluation) -> None:
     units = evaluation.set_points
     largest = sorted(range(len(units)), key=lambda k: -abs(units[k].power) - abs(units[k].heat))
     shown = sorted(largest[:MOST_UNITS])
@@ -112,7 +113,7 @@ def _set_points(page: Page, answer: Answer, evaluation: Evaluation) -> None:
         write_row(block, line + 1, texts, unit_colour(k))
 
 
-def _regions(page: Page, answer: Answer, evaluation: Evaluation) -> None:
+def _regions(page: PrintedPage, answer: Answer, evaluation: Evaluation) -> None:
     tiles = [
         Tile(unit, unit_colour(k), Corner(point.heat, point.power), mode=point.mode, on=point.on)
         for k, (unit, point) in enumerate(zip(answer.case.units, evaluation.set_points, strict=False))

@@ -1,6 +1,7 @@
 """Is there an answer, can it be trusted, and what does it cost."""
 
 from chped_gui.model.money import money_decimals
+from chped_gui.model.words import counted
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.hour import MARKET, idle_in_one_period
 from chped_gui.solvers.interface import Progress
@@ -8,7 +9,7 @@ from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.dispatch.wording import money, price_meaning, price_text, run_text, some_of, verdict_text
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
-from chped_gui.ui.widgets.text import counted, fixed, signed
+from chped_gui.ui.widgets.text import fixed, signed
 
 _CAPTIONS = (
     "Lower bound",

@@ -17,10 +17,10 @@ from chped_gui.equipment.fitting import Fit, fit_cost
 from chped_gui.equipment.units import Unit
 from chped_gui.files.case.measurements import Measurements, measurements_from_text
 from chped_gui.model.errors import InputError
+from chped_gui.plant.edits import with_units, with_value
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.fit_plot import FitPlot
-from chped_gui.ui.edits import with_units, with_value
 from chped_gui.ui.widgets.clipboard import typed_number
 from chped_gui.ui.widgets.labels import Label, Notice
 from chped_gui.ui.widgets.layouts import accept_or_cancel, column, row

@@ -12,7 +12,7 @@ from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.wording import sentence
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.clipboard import Block, read_block, read_value, shown_header, shown_unit
+from chped_gui.ui.widgets.clipboard import PastedCells, read_block, read_value, shown_header, shown_unit
 from chped_gui.ui.widgets.text import exact, fixed, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -200,7 +200,7 @@ class GridModel(QAbstractTableModel):
             return self.commit(verb, {cell: Qt.CheckState(value) == Qt.CheckState.Checked})
         return self.enter(verb, {cell: str(value)})
 
-    def _placed(self, block: Block, row: int, column: int) -> dict[tuple[int, int], str]:
+    def _placed(self, block: PastedCells, row: int, column: int) -> dict[tuple[int, int], str]:
         rows, width = block.rows, max(map(len, block.rows), default=0)
         if column + width > self._shape[1]:
             room = self._shape[1] - column

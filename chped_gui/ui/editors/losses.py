@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidge
 
 from chped_gui.equipment.losses import Losses
 from chped_gui.model.fields import declared
+from chped_gui.plant.edits import losses_over
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Field
 from chped_gui.ui.editors.loss_model import LossModel
-from chped_gui.ui.edits import losses_over
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, column, row, tick_box
 from chped_gui.ui.widgets.table_view import TableView

@@ -5,10 +5,10 @@ from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
 from chped_gui.model.fields import FieldInfo
+from chped_gui.plant.edits import with_value
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.editors.field import is_history_key
-from chped_gui.ui.edits import with_value
 
 
 class NotesEdit(QPlainTextEdit, Bound):

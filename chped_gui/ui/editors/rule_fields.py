@@ -23,11 +23,11 @@ from chped_gui.files.case.times import time_from_text, time_text
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
+from chped_gui.plant.edits import with_value
 from chped_gui.plant.varying import Names, Varying
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.editors.field import Field, Picker
-from chped_gui.ui.edits import with_value
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.icons import icon
 
@@ -52,7 +52,7 @@ def starting_value(varying: Varying) -> Any:
     return not varying.value if varying.info.kind == "flag" else varying.value or 0.0
 
 
-class Target(Picker, Bound):
+class TargetPicker(Picker, Bound):
     """Any value of the case that can vary."""
 
     def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:

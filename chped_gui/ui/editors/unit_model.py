@@ -10,6 +10,7 @@ from chped_gui.files.case import shape_text
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import MAX_UNITS, Case
+from chped_gui.plant.edits import KIND_NAMES, as_kind, new_unit, value_at, with_units, with_value
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.datasheets import enter_datasheets
 from chped_gui.ui.editors.field import options_of
@@ -24,7 +25,6 @@ from chped_gui.ui.editors.unit_columns import (
     is_for_one_period,
     used_by,
 )
-from chped_gui.ui.edits import KIND_NAMES, as_kind, new_unit, value_at, with_units, with_value
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import as_shown, pasted_table, typed_number
 from chped_gui.ui.widgets.report_model import swatch

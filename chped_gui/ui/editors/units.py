@@ -8,14 +8,14 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QLayout, QMenu, QPushButton, QWidget
 
 from chped_gui.model.errors import InputError
+from chped_gui.model.words import counted
+from chped_gui.plant import edits
 from chped_gui.plant.case import Case
-from chped_gui.ui import edits
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.unit_model import UnitModel
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, column, row
 from chped_gui.ui.widgets.table_view import TableView
-from chped_gui.ui.widgets.text import counted
 
 
 class UnitsPanel(QWidget):

@@ -11,11 +11,11 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import check_case
+from chped_gui.plant.edits import free_name, names_taken, with_added
 from chped_gui.plant.templates import Template
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Picker, options_of, placeholder
 from chped_gui.ui.editors.wording import sentence
-from chped_gui.ui.edits import free_name, names_taken, with_added
 from chped_gui.ui.plant.heading import Badge
 from chped_gui.ui.plant.readout import Readout
 from chped_gui.ui.widgets.clipboard import read_value, shown_unit, typed_text

@@ -21,7 +21,7 @@ _FUEL_WIDTH, _SIDE_WIDTH, _CURVE, _LEAD, _BAR_STEP = 9.0, 12.6, 2.8, 1.7, 1.3
 _CARD_WIDTH, _WIDEST = 11.5, 17.0
 
 
-class Link(NamedTuple):
+class Connector(NamedTuple):
     """Between a frame's edge and a fuel or a bar. `owners` are the paths of the cards at both ends."""
 
     start: QPointF
@@ -45,7 +45,7 @@ class Bar(NamedTuple):
 class Arrangement:
     cards: list[tuple[Card, QRectF]] = field(default_factory=list)
     frames: list[QRectF] = field(default_factory=list)
-    links: list[Link] = field(default_factory=list)
+    links: list[Connector] = field(default_factory=list)
     bars: list[Bar] = field(default_factory=list)
     headings: list[tuple[str, QRectF]] = field(default_factory=list)
     vacancy: QRectF | None = None
@@ -174,7 +174,7 @@ class _Arranger:
             ends = QPointF(edge, y), QPointF(round(self._line * self._bar_x[key]), y)
             owners = frozenset({network.path, *(member.path for member in group)})
             inward, outward = key in (card.key, *card.takes), key in card.gives
-            self.result.links.append(Link(*ends, network.colour, owners, inward=inward, outward=outward))
+            self.result.links.append(Connector(*ends, network.colour, owners, inward=inward, outward=outward))
 
     def _clear_of_lanes(self, heights: list[float], area: QRectF) -> list[int]:
         """A line that met a producer's head on would look like one line through the bars."""
@@ -199,7 +199,7 @@ class _Arranger:
             self.result.cards.append((fuel, area))
             start = QPointF(area.right(), area.center().y())
             self.result.links += [
-                Link(end, start, fuel.colour, owners | {fuel.path}, is_fuel=True, inward=True)
+                Connector(end, start, fuel.colour, owners | {fuel.path}, is_fuel=True, inward=True)
                 for _, end, owners in feeds
             ]
 

@@ -8,16 +8,16 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from chped_gui.model.fields import FieldInfo
+from chped_gui.plant.edits import free_name
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.editors.field import Checklist, Choice, Field, Tick
 from chped_gui.ui.editors.notes import NotesEdit
 from chped_gui.ui.editors.places import place_of
 from chped_gui.ui.editors.region_editor import RegionEditor
-from chped_gui.ui.editors.rule_fields import NAMES, HoursField, Target, TimeField, Toggles
+from chped_gui.ui.editors.rule_fields import NAMES, HoursField, TargetPicker, TimeField, Toggles
 from chped_gui.ui.editors.shape_model import NOUNS
 from chped_gui.ui.editors.shape_table import ShapeTable
-from chped_gui.ui.edits import free_name
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.labels import Links
 from chped_gui.ui.widgets.layouts import button, column, row
@@ -90,7 +90,7 @@ class ModeList(QWidget, Bound):
         self.opened.emit(f"{self.path}.{len(modes)}")
 
 
-_BY_KEY: dict[str, Any] = {"notes": NotesEdit, "set": Target, "hours": HoursField} | dict.fromkeys(
+_BY_KEY: dict[str, Any] = {"notes": NotesEdit, "set": TargetPicker, "hours": HoursField} | dict.fromkeys(
     NAMES, Toggles
 )
 _BY_TYPE: dict[str, Any] = {

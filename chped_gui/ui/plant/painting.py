@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen
 
-from chped_gui.ui.plant.arrangement import Arrangement, Link
+from chped_gui.ui.plant.arrangement import Arrangement, Connector
 from chped_gui.ui.plant.cards import Card
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.icons import draw_picture
@@ -54,7 +54,7 @@ def _font(base: QFont, scale: float, *, bold: bool = False) -> QFont:
     return font
 
 
-def _paint_link(painter: QPainter, link: Link, is_lit: bool) -> None:
+def _paint_link(painter: QPainter, link: Connector, is_lit: bool) -> None:
     colour = link.colour if is_lit else colours.blend(colours.paper(), link.colour, 0.75)
     start, end = link.start, link.end
     away = math.copysign(1, end.x() - start.x())

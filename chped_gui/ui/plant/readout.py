@@ -13,10 +13,11 @@ from chped_gui.equipment.characteristic import Characteristic
 from chped_gui.equipment.producer import Producer
 from chped_gui.equipment.storage import Storage
 from chped_gui.model.calendar import Rule
+from chped_gui.model.words import counted
 from chped_gui.plant.case import Case
 from chped_gui.ui.plant.captions import short
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.text import counted, fixed
+from chped_gui.ui.widgets.text import fixed
 
 _LIKELY_TOTAL = (0.15, 1.2)
 _LIKELY_ELECTRIC = 0.65

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import InputError
+from chped_gui.plant import edits
 from chped_gui.plant.case import Case
-from chped_gui.ui import edits
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.faults import FaultLine
 from chped_gui.ui.editors.losses import LossesPanel

@@ -11,8 +11,8 @@ from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.arrays import Floats
 from chped_gui.model.networks import MAIN, POWER, flow_unit
 from chped_gui.operations.sums import Figure, ledger_of, supplies
-from chped_gui.schedule.plan import Plan
-from chped_gui.ui.sheets.page import GREY, INK, Page
+from chped_gui.planning.plan import Plan
+from chped_gui.ui.sheets.page import GREY, INK, PrintedPage
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.text import fixed
 
@@ -33,7 +33,7 @@ def owner_colours(ledger: Ledger) -> dict[Owner | None, QColor]:
 class _Panel:
     """Maps hours and values to the page. Its range holds 0."""
 
-    def __init__(self, page: Page, area: QRectF, edges: Floats, values: Floats) -> None:
+    def __init__(self, page: PrintedPage, area: QRectF, edges: Floats, values: Floats) -> None:
         self.page, self.area = page, area
         self.x = area.left() + area.width() * edges / edges[-1]
         low, high = (1.05 * extreme(np.nan_to_num(values), initial=0.0) for extreme in (np.min, np.max))
@@ -76,7 +76,7 @@ class _Panel:
         self.page.painter.drawPolyline(QPolygonF(points))
 
 
-def draw_chart(page: Page, plan: Plan, periods: slice, height: float) -> None:
+def draw_chart(page: PrintedPage, plan: Plan, periods: slice, height: float) -> None:
     ledger, timetable = ledger_of(plan), plan.problem.timetable
     stacks = {
         network: stack
@@ -131,7 +131,7 @@ def _beside(plan: Plan, network: str, periods: slice) -> Figure | None:
     return Figure(label, levels[0].unit, held[periods.start : periods.stop + 1])
 
 
-def _legend(page: Page, keys: dict[str, QColor]) -> None:
+def _legend(page: PrintedPage, keys: dict[str, QColor]) -> None:
     """Among many, the colours come round again, so only those that are no unit are named."""
     if len(keys) > _MOST_KEYS:
         keys = {name: colour for name, colour in keys.items() if name in _NAMELESS}

@@ -12,14 +12,15 @@ from chped_gui.formulation import accounts
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.model.words import counted
 from chped_gui.operations import set_points
 from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, ledger_of, switches
-from chped_gui.schedule.plan import Plan
-from chped_gui.ui.schedule.inputs import Inputs, switched
+from chped_gui.planning.plan import Plan
+from chped_gui.ui.plans.inputs import PeriodInputs, switched
 from chped_gui.ui.sheets.day_chart import draw_chart, owner_colours
 from chped_gui.ui.sheets.day_table import TableColumn, draw_table
-from chped_gui.ui.sheets.page import Page, one_page_pdf
-from chped_gui.ui.widgets.text import counted, fixed
+from chped_gui.ui.sheets.page import PrintedPage, one_page_pdf
+from chped_gui.ui.widgets.text import fixed
 
 _MOST_FIGURES = 12
 _MOST_NOTES = 2
@@ -34,7 +35,7 @@ def day_sheet(plan: Plan, periods: slice, now: datetime) -> bytes:
     title = f"{plan.problem.case.name or 'Plan'}, {timetable.times[periods.start]:%A %Y-%m-%d}"
     times = _clock_times(plan, periods)
 
-    def draw(page: Page) -> None:
+    def draw(page: PrintedPage) -> None:
         _heading(page, plan, periods, now)
         _figures(page, plan, ledger, periods)
         _orders(page, plan, periods, times)
@@ -53,7 +54,7 @@ def _clock_times(plan: Plan, periods: slice) -> list[str]:
     return [f"{time}*" if clock[t] in clock[:t] else time for t, time in enumerate(times)]
 
 
-def _heading(page: Page, plan: Plan, periods: slice, now: datetime) -> None:
+def _heading(page: PrintedPage, plan: Plan, periods: slice, now: datetime) -> None:
     timetable = plan.problem.timetable
     start, end = timetable.edge(periods.start), timetable.edge(periods.stop)
     strip = page.take(26)
@@ -75,7 +76,7 @@ def _heading(page: Page, plan: Plan, periods: slice, now: datetime) -> None:
         page.write(page.take(13), note, 9, grey=True)
 
 
-def _figures(page: Page, plan: Plan, ledger: Ledger, periods: slice) -> None:
+def _figures(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice) -> None:
     def total(account: str, fuel: str | None = None) -> float:
         return float(ledger.per_period(account, fuel=fuel)[periods].sum())
 
@@ -99,7 +100,7 @@ def _figures(page: Page, plan: Plan, ledger: Ledger, periods: slice) -> None:
         page.write(cell.translated(0, 13), f"{fixed(amount, flow_decimals(ledger))} {unit}", 11)
 
 
-def _orders(page: Page, plan: Plan, periods: slice, times: list[str]) -> None:
+def _orders(page: PrintedPage, plan: Plan, periods: slice, times: list[str]) -> None:
     orders = [switch for switch in switches(plan) if periods.start <= switch.period < periods.stop]
     across, pixels = (3, 11.0) if len(orders) <= 18 else (4, 9.0) if len(orders) <= 40 else (5, 7.5)
     shown = orders[: across * _MOST_ORDER_LINES]
@@ -120,7 +121,7 @@ def _orders(page: Page, plan: Plan, periods: slice, times: list[str]) -> None:
 def _held(plan: Plan, periods: slice) -> str:
     """What the plan was not free to choose, so that the control room does not take it for advice."""
     case, timetable = plan.problem.case, plan.problem.timetable
-    inputs, found = Inputs(case, timetable), []
+    inputs, found = PeriodInputs(case, timetable), []
     for item in switched(case):
         for kind, flags in inputs.orders(item).items():
             edges = periods.start + np.flatnonzero(np.diff(flags[periods], prepend=False, append=False))
@@ -134,7 +135,7 @@ def _held(plan: Plan, periods: slice) -> str:
     return "  ".join(found)
 
 
-def _set_points(page: Page, plan: Plan, ledger: Ledger, periods: slice, times: list[str]) -> None:
+def _set_points(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice, times: list[str]) -> None:
     def of_day(figures: list[Figure]) -> list[Figure]:
         return [replace(figure, values=figure.values[periods]) for figure in figures]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPen
 
-from chped_gui.ui.sheets.page import GREY, INK, STRIPE, Page
+from chped_gui.ui.sheets.page import GREY, INK, STRIPE, PrintedPage
 
 _SIZES = (11.0, 10.0, 9.0, 8.0, 7.5, 7.0, 6.5, 6.0)
 _LINE, _TALLEST_LINE, _PADDING, _GUTTER = 1.12, 1.7, 0.7, 1.2
@@ -34,7 +34,7 @@ class TableColumn:
     colour: QColor | None = None
 
 
-class _Layout(NamedTuple):
+class _TableLayout(NamedTuple):
     """`blocks` part the periods and stand side by side; `bands` part the columns, one under another."""
 
     pixels: float
@@ -49,7 +49,7 @@ class _Layout(NamedTuple):
         return self.pixels * _UPRIGHT_MERIT**self.is_upright * _BANDS_MERIT ** (len(self.bands) > 1)
 
 
-def draw_table(page: Page, times: Sequence[str], columns: Sequence[TableColumn]) -> int:
+def draw_table(page: PrintedPage, times: Sequence[str], columns: Sequence[TableColumn]) -> int:
     """Returns the number of columns that there was no room for."""
     table = [TableColumn("Time", "", times), *columns]
     ranked = sorted(range(len(table)), key=lambda k: -table[k].rank)[:_MOST_COLUMNS]
@@ -59,7 +59,7 @@ def draw_table(page: Page, times: Sequence[str], columns: Sequence[TableColumn])
     wide = {k: max(narrow[k], words[k], labels[k] / 2.2) for k in ranked}
     looks = [(False, wide, _FLAT_HEADING), (True, narrow, min(_UPRIGHT_HEADING, max(labels.values()) + 1.5))]
 
-    def best(count: int) -> _Layout | None:
+    def best(count: int) -> _TableLayout | None:
         layouts = _layouts(page.room, len(times), sorted(ranked[:count]), looks)
         return max(layouts, key=lambda layout: layout.merit, default=None)
 
@@ -81,7 +81,7 @@ def draw_table(page: Page, times: Sequence[str], columns: Sequence[TableColumn])
     return len(table) - kept
 
 
-def _width(page: Page, texts: Sequence[str], *, bold: bool) -> float:
+def _width(page: PrintedPage, texts: Sequence[str], *, bold: bool) -> float:
     page.use_font(_MEASURED_AT, bold)
     metrics = QFontMetricsF(page.painter.font(), page.painter.device())
     return max(map(metrics.horizontalAdvance, set(texts))) / _MEASURED_AT + _PADDING
@@ -89,7 +89,7 @@ def _width(page: Page, texts: Sequence[str], *, bold: bool) -> float:
 
 def _layouts(
     room: QRectF, rows: int, kept: list[int], looks: list[tuple[bool, dict[int, float], float]]
-) -> Iterator[_Layout]:
+) -> Iterator[_TableLayout]:
     for pixels, blocks, (is_upright, widths, heading) in product(_SIZES, range(1, _MOST_BLOCKS + 1), looks):
         bands, most, used = [[0]], (room.width() / pixels + _GUTTER) / blocks - _GUTTER, widths[0]
         for k in kept[1:]:
@@ -99,11 +99,16 @@ def _layouts(
             bands[-1].append(k)
             used += widths[k]
         if len(bands) * (heading + math.ceil(rows / blocks) * _LINE) * pixels <= room.height():
-            yield _Layout(pixels, blocks, bands, is_upright, widths, heading * pixels)
+            yield _TableLayout(pixels, blocks, bands, is_upright, widths, heading * pixels)
 
 
 def _draw_part(
-    page: Page, area: QRectF, layout: _Layout, columns: dict[int, TableColumn], rows: range, height: float
+    page: PrintedPage,
+    area: QRectF,
+    layout: _TableLayout,
+    columns: dict[int, TableColumn],
+    rows: range,
+    height: float,
 ) -> None:
     pixels, top, painter = layout.pixels, area.top() + layout.heading, page.painter
     needed = sum(layout.widths[k] for k in columns) * pixels
@@ -129,7 +134,7 @@ def _draw_part(
         left += head.width()
 
 
-def _draw_heading(page: Page, area: QRectF, column: TableColumn, layout: _Layout) -> None:
+def _draw_heading(page: PrintedPage, area: QRectF, column: TableColumn, layout: _TableLayout) -> None:
     pixels, painter = layout.pixels, page.painter
     if layout.is_upright:
         painter.save()

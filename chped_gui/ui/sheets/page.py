@@ -10,7 +10,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-class Page:
+class PrintedPage:
     """Hands out the free room from the top down."""
 
     def __init__(self, painter: QPainter, room: QRectF) -> None:
@@ -60,7 +60,7 @@ class Page:
         self.take(4)
 
 
-def one_page_pdf(title: str, draw: Callable[[Page], None]) -> bytes:
+def one_page_pdf(title: str, draw: Callable[[PrintedPage], None]) -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     pdf = QPdfWriter(buffer)
@@ -70,5 +70,5 @@ def one_page_pdf(title: str, draw: Callable[[Page], None]) -> bytes:
     pdf.setTitle(title)
     pdf.setCreator("CHPED")
     with QPainter(pdf) as painter:
-        draw(Page(painter, QRectF(0, 0, pdf.width(), pdf.height()).adjusted(48, 44, -48, -40)))
+        draw(PrintedPage(painter, QRectF(0, 0, pdf.width(), pdf.height()).adjusted(48, 44, -48, -40)))
     return bytes(buffer.data().data())

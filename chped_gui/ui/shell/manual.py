@@ -47,7 +47,7 @@ def _picture(name: str) -> QImage:
     return QImage(str(manual_folder() / name))
 
 
-class Page(QTextBrowser):
+class ManualPage(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self.name = ""
@@ -154,7 +154,7 @@ class Manual(QDialog):
         self.resize(1040, 680)
         self._titles = page_titles()
         self._history: list[tuple[str, int]] = []
-        self.pages, self.page = QListWidget(), Page()
+        self.pages, self.page = QListWidget(), ManualPage()
         self.pages.setAccessibleName("Pages")
         self.pages.addItems(list(self._titles.values()))
         self.pages.setFixedWidth(210)

@@ -6,8 +6,8 @@ from pathlib import Path
 from chped_gui.files.case.examples import example_series, find_example, load_example
 from chped_gui.files.case.store import DemandMissingError, is_example, load_case
 from chped_gui.files.series.choices import Choices
+from chped_gui.files.series.formats.opening import open_sheets
 from chped_gui.files.series.loading import load_series
-from chped_gui.files.series.opening import open_sheets
 from chped_gui.files.series.reading import read_series
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case

@@ -19,9 +19,9 @@ from chped_gui.ui.dispatch.view import DispatchView
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.places import Place, path_of
 from chped_gui.ui.editors.wording import spelt_out
+from chped_gui.ui.plans.view import ScheduleView
 from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
-from chped_gui.ui.schedule.view import ScheduleView
 from chped_gui.ui.shell.autosave import Autosave, Orphan
 from chped_gui.ui.shell.case_files import CaseFiles
 from chped_gui.ui.shell.compiling import CompilingLabel

@@ -16,7 +16,7 @@ from chped_gui.ui.dispatch.wording import money
 from chped_gui.ui.study.plots import MedianPlot, SpreadPlot, method_colour
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row, splitter, tick_box
-from chped_gui.ui.widgets.report_model import Column, ReportModel
+from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.tab import View
 from chped_gui.ui.widgets.table_view import ReportView
 from chped_gui.ui.worker import Report, Worker
@@ -114,12 +114,12 @@ class StudyView(View):
         self.spread.show_study(result, currency)
         methods = result.methods if result else {}
         decimals = money_decimals(result.reference.cost or 0.0, 4) if result else 4
-        columns = [Column("Method"), Column("Trials", "", 0), Column("Feasible", "", 0)]
+        columns = [ReportColumn("Method"), ReportColumn("Trials", "", 0), ReportColumn("Feasible", "", 0)]
         columns += [
-            Column(label, f"{currency}/h", decimals)
+            ReportColumn(label, f"{currency}/h", decimals)
             for label in ("Best", "Mean", "Worst", "Standard deviation")
         ]
-        columns += [Column("Time per trial", "s", 3), Column("")]
+        columns += [ReportColumn("Time per trial", "s", 3), ReportColumn("")]
         rows = [
             [
                 *(METHOD_NAMES[method], len(runs.costs), sum(cost is not None for cost in runs.costs)),

@@ -22,7 +22,7 @@ _NO = ("no", "n", "false", "off", "0")
 
 
 @dataclass(frozen=True)
-class Block:
+class PastedCells:
     """Pasted cells, empty ones in their places, and the decimal mark that they prove."""
 
     rows: list[list[str]]
@@ -39,7 +39,7 @@ def pasted_table(text: str) -> Table:
     return table_from_text(text, separator="\t")
 
 
-def read_block(text: str) -> Block:
+def read_block(text: str) -> PastedCells:
     table = pasted_table(text)
     if not table.rows:
         raise InputError("The clipboard holds no cells. Copy some first.")
@@ -49,7 +49,7 @@ def read_block(text: str) -> Block:
     rows = [[""] * width for _ in range(table.row_numbers[-1])]
     for number, cells in zip(table.row_numbers, table.rows, strict=True):
         rows[number - 1][: len(cells)] = map(cell_text, cells)
-    return Block(rows, detect_decimal({cell for row in table.rows for cell in row}))
+    return PastedCells(rows, detect_decimal({cell for row in table.rows for cell in row}))
 
 
 def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:

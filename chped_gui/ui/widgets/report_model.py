@@ -17,7 +17,7 @@ _BAR_MARGIN_PX = 18
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     """A text column unless it has `decimals`. A `change` shows its sign, and nothing for zero.
 
     `shares`, from 0 to 1, are drawn as a small bar in each row.
@@ -58,7 +58,7 @@ def _bar(rgb: int, share: float) -> QPixmap:
 class ReportModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.columns: Sequence[Column] = ()
+        self.columns: Sequence[ReportColumn] = ()
         self.rows: Sequence[Sequence[Any]] = ()
         self.swatches: Sequence[QColor] | None = None
         self.flagged: frozenset[int] = frozenset()
@@ -66,7 +66,7 @@ class ReportModel(QAbstractTableModel):
 
     def show_rows(
         self,
-        columns: Sequence[Column],
+        columns: Sequence[ReportColumn],
         rows: Sequence[Sequence[Any]],
         *,
         swatches: Sequence[QColor] | None = None,

@@ -17,10 +17,6 @@ def exact(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is HTML, so plain text is escaped and marked as HTML."""
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""

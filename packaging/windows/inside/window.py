@@ -13,7 +13,7 @@ from PySide6.QtGui import QAction, QKeySequence, QTextDocument
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTabWidget, QWidget
 
 from chped_gui.cli import desktop
-from chped_gui.ui.schedule.pages.sweep import SweepPage
+from chped_gui.ui.plans.pages.sweep import SweepPage
 from chped_gui.ui.shell import app
 from chped_gui.ui.shell.manual import Manual
 

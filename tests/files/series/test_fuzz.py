@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chped_gui.files.series.choices import Choices
-from chped_gui.files.series.opening import open_sheets, pasted_sheets
+from chped_gui.files.series.formats.opening import open_sheets, pasted_sheets
 from chped_gui.files.series.reading import read_series
 from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.stated_units import title_units

@@ -11,7 +11,7 @@ from chped_gui.files.series.loading import load_series
 from chped_gui.files.series.origin import Origin
 from chped_gui.files.tables.writing import xlsx_bytes
 from chped_gui.model.errors import InputError
-from chped_gui.schedule.solve import plan_schedule
+from chped_gui.planning.solve import plan_schedule
 
 DAY = datetime(2026, 1, 16)
 

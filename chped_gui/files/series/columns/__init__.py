@@ -1,0 +1,1 @@
+"""What each column of a series file gives, and in what unit."""

@@ -1,0 +1,294 @@
+"""A column's unit, wherever the file states it, and the factor to the case's unit and currency."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, unit_topic
+from chped_gui.files.series.columns.candidates import CandidateColumn
+from chped_gui.files.series.columns.targets import Target
+from chped_gui.files.series.columns.vocabulary import demand_factor
+from chped_gui.files.series.sheet import Sheet, SheetColumn, is_missing
+from chped_gui.files.tables.cells import Cell, Formatted, cell_text
+from chped_gui.files.tables.columns import UNIT_HEADER
+from chped_gui.files.tables.currencies import COINS, same_currency
+from chped_gui.files.tables.headers import normalise, parse_header, unit_written
+from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.numbers import split_unit
+from chped_gui.files.tables.stated_units import subject_of, title_units, units_for
+from chped_gui.files.tables.units import conversion_factor, is_unit, money_in, units_in
+
+_OTHER_CODE = re.compile(r"[A-Z]{3}(?=/)")
+_UNIT_OF = re.compile(r"(\w{2,})(?:units?|uom|einheit|enhed)|(?:units?(?:of)?|einheit|enhed)(\w{3,})")
+_PER_ENERGY = re.compile(r"(?i)\b(?:per|pro|pr\.?) [kmg]wh\b")
+
+
+class Measure(NamedTuple):
+    factor: float
+    is_energy: bool = False
+    """Whether the values are energy in each period, where power is wanted."""
+    money: str = ""
+    """The currency or coin, if one is stated."""
+    unit: str = ""
+
+
+def usual_units(target: Target, currency: str) -> list[str]:
+    if target.is_power:
+        return ["MW", "kW", "GW", "MWh", "kWh", "GWh", "GJ", "GJ/h", "Gcal", "Gcal/h", "MMBtu", "MMBtu/h"]
+    sign = currency if money_in(currency) else "EUR"
+    if target.unit == "¤/MWh":
+        return [f"{sign}/MWh", f"{sign}/kWh", "cent/kWh", f"{sign}/GJ", f"{sign}/MMBtu", "p/therm"]
+    if target.is_money:
+        return [target.unit.replace("¤", sign)]
+    return ["MWh", "kWh", "GJ"] if target.unit == "MWh" else ["1", "%"]
+
+
+def measure_of(unit: str, target: Target) -> Measure | None:
+    """None if the unit is not understood, or is not one of this value's."""
+    if target.is_power:
+        found = demand_factor(unit)
+        return Measure(*found, unit=unit) if found else None
+    code = None if is_unit(unit) else _OTHER_CODE.match(unit)
+    known = f"¤{unit[code.end() :]}" if code else unit
+    factor = conversion_factor(known, target.unit)
+    if factor is None and target.unit == "¤/MWh" and conversion_factor(known, "¤/MW") == 1:
+        factor = 1.0  # A common slip.
+    return Measure(factor, False, code[0] if code else money_in(unit), unit) if factor else None
+
+
+class ColumnUnits:
+    """Each row's measure: its cell's format and a column of units may make it differ from row to row."""
+
+    def __init__(self, offer: CandidateColumn, target: Target, choices: Choices, currency: str) -> None:
+        self._sheet, self._column, self._target, self._currency = offer.sheet, offer.column, target, currency
+        self._chosen = choices.units.get(target.name, "")
+        self._beside = [] if target.is_flag else _unit_columns(offer.sheet, offer.column, target)
+        self._written = _after_name(offer.column.written, target)
+        self._stated = replace(offer.column, written=self._written).units
+        self._known: dict[tuple[Cell, ...], Measure] = {}
+
+    @property
+    def met(self) -> list[Measure]:
+        return list(dict.fromkeys(self._known.values()))
+
+    @property
+    def remark(self) -> str:
+        """What stands where a unit would, if it is none and nothing else gives one."""
+        if self.met != [Measure(1.0)] or not self._target.unit:
+            return ""
+        headed = (c for c in self._sheet.of_kind("text") if UNIT_HEADER.fullmatch(normalise(c.written)))
+        labels = (cell_text(cell) for column in headed for cell in self._sheet.labels(column))
+        return parse_header(self._written).unit or next(
+            (text for text in labels if not unit_written(text)), ""
+        )
+
+    def at(self, row: int) -> Measure:
+        cells = self._sheet.table.rows[row]
+        cell = cells[self._column.index]
+        shown = cell.unit if isinstance(cell, Formatted) else split_unit(cell)[1]
+        key = (shown, *(self._sheet.table.shown(row, column.index) for column in self._beside))
+        if key not in self._known:
+            self._known[key] = self._measure(key, row)
+            scaled = [measure.unit for measure in self.met if measure[:2] != (1, False)]
+            if scaled and Measure(1.0) in self.met:
+                raise self._ask(
+                    f"{self._where}: some of its cells are in {scaled[0]}, and some have no unit.", row
+                )
+        return self._known[key]
+
+    def _measure(self, in_row: Sequence[Cell], row: int) -> Measure:
+        if self._target.is_flag:
+            return Measure(1.0)
+        own = [cell if cell == Formatted.SHARE else unit_written(cell) for cell in in_row]
+        if not own[-1] and self._beside and is_missing(in_row[-1]):
+            own += [self._written_above(row)]
+        stated = [unit for unit in dict.fromkeys([*self._stated, *map(str, own)]) if unit not in "-"]
+        if self._currency and not money_in(self._currency):
+            stated = [unit.replace(f"{self._currency}/", "¤/") for unit in stated]  # A currency of its own.
+        if not self._chosen:
+            return self._as_stated(stated, row)
+        measure = measure_of(self._chosen, self._target)
+        if measure is None:
+            raise self._ask(f"{quoted(self._chosen)} is not a unit of the {self._target.noun}.", None)
+        if measure.money in ("", *COINS):
+            named = next((money for money in map(money_in, stated) if money not in ("", *COINS)), "")
+            return measure._replace(money=named or measure.money)
+        return measure
+
+    def _written_above(self, row: int) -> str:
+        """A unit is often written once, in the first of its rows."""
+        cells = (self._sheet.table.rows[k][self._beside[-1].index] for k in range(self._sheet.first_row, row))
+        units = {unit_written(cell) for cell in cells if not is_missing(cell)}
+        whole = {cell for cell in self._sheet.cells(self._beside[-1]) if not is_missing(cell)}
+        if len(whole) > 1:
+            raise self._ask(
+                f"{self._sheet.table.place(row)}: its unit is missing, and other rows differ.", row
+            )
+        return next(iter(units or map(unit_written, whole)), "")
+
+    def _as_stated(self, stated: list[str], row: int) -> Measure:
+        target = self._target
+        # A price's unit may come in halves: `EUR` in one place, and `per kWh` or nothing in another.
+        monies = [unit for unit in stated if target.is_money and conversion_factor(unit, "¤")]
+        pers = [unit for unit in stated if target.is_money and conversion_factor(f"¤/{unit}", target.unit)]
+        whole = [unit for unit in stated if unit not in monies and unit not in pers]
+        if not whole and not pers:
+            whole = self._from_titles(row)
+            if monies and whole and money_in(whole[0]) not in COINS:
+                whole = [f"{monies[0]}/{whole[0].partition('/')[2]}"] if "/" in whole[0] else whole
+        monies = monies or [title for title in self._sheet.title_money if target.is_money]
+        if not whole and (monies or pers):
+            whole = [self._from_halves(monies, pers, row)]
+        measures = [measure_of(unit, target) for unit in whole]
+        for unit, measure in zip(whole, measures, strict=True):
+            if measure is None:
+                why = f"is not one of a {target.noun}" if is_unit(unit) else "is not understood"
+                shown = "%" if unit == Formatted.SHARE else unit
+                raise self._ask(f"{self._where}: its unit, {quoted(shown)}, {why}.", row)
+        found = [measure for measure in measures if measure]
+        if len({(f"{measure.factor:.9g}", measure.is_energy) for measure in found}) > 1:
+            raise self._ask(f"{self._where}: the file gives its unit as both {' and '.join(whole)}.", row)
+        if not found:
+            self._require_unmerged(row)
+            size = parse_header(self._written).unit
+            if size[:1].isdigit() and units_in(size) and not re.search(r"[(\[]", self._written):
+                raise self._ask(f"{self._where}: {quoted(size)} may be a size, or give its unit.", row)
+            return Measure(1.0)
+        # A column of currencies is nearer the truth than a header that serves every country's file.
+        return found[0]._replace(money=money_in(monies[-1])) if set(monies) & set(stated) else found[0]
+
+    def _require_unmerged(self, row: int) -> None:
+        """Saved as CSV, a unit that was merged over several columns is left in only one of them."""
+        columns, own = self._sheet.columns, self._column
+        for side in (reversed(columns[: own.index]), columns[own.index + 1 :]):
+            other = next((column for column in side if column.units), None)
+            if other is None or (
+                parse_header(other.written).unit and (own.written or other.index > own.index)
+            ):
+                continue
+            measure = measure_of(other.unit, self._target)
+            if measure and (measure.factor != 1 or measure.is_energy):
+                raise self._ask(
+                    f"{self._where}: it has no unit, but a column beside it is in {other.unit}.", row
+                )
+
+    def _from_halves(self, monies: list[str], pers: list[str], row: int) -> str:
+        if monies and pers:
+            return f"{monies[0]}/{pers[0]}"
+        unit = f"{monies[0] if monies else '¤'}/{pers[0] if pers else self._target.unit.partition('/')[2]}"
+        if conversion_factor(unit, self._target.unit) != 1:
+            lacking = "per what" if monies else "in what coin"
+            raise self._ask(
+                f"{self._where}: its unit, {quoted([*monies, *pers][0])}, does not say {lacking}.", row
+            )
+        return unit
+
+    def _from_titles(self, row: int) -> list[str]:
+        target = self._target
+        if not target.unit:
+            return []
+        lines = self._sheet.title.split("\n")
+        titles = title_units(line if target.is_money else _PER_ENERGY.sub("", line) for line in lines)
+        subject = {"power_demand": "power", "price": "power", "heat_demand": "heat"}.get(target.name)
+        subject = subject or ("other" if target.is_money else subject_of(target.name))
+
+        def fits(unit: str) -> bool:
+            if measure_of(unit, target):
+                return True
+            is_money = bool(money_in(unit.partition("/")[0]))
+            flow_or_share = target.is_power and any(conversion_factor(unit, to) for to in ("t/h", "t", "%"))
+            return is_money == target.is_money and (flow_or_share or not is_unit(unit))
+
+        units, certain = units_for(subject, titles, fits)
+        if certain or all((measure_of(unit, target) or (0, 0))[:2] == (1, False) for unit in units):
+            return units if certain else []
+        raise self._ask(f"{self._where}: it has no unit, and a title speaks of {' and '.join(units)}.", row)
+
+    @property
+    def _where(self) -> str:
+        return f"{self._sheet.table.source}, column {quoted(self._column.header)}"
+
+    def _ask(self, problem: str, row: int | None) -> ChoiceNeededError:
+        options = usual_units(self._target, self._currency)[:6]
+        need = ChoiceNeededError(
+            unit_topic(self._target.name), problem, "Give its unit", options, closed=False
+        )
+        return need.at(self._sheet.table, row)
+
+
+def exchange_rate(measure: Measure, target: Target, choices: Choices, currency: str) -> float | None:
+    """What the user gave for this money: by its name, or as the one rate for whatever is foreign."""
+    if not target.is_money or (measure.money and same_currency(measure.money, currency)):
+        return None
+    rates = choices.exchange_rates
+    named = (rate for name, rate in rates.items() if name and same_currency(name, measure.money))
+    return next(named, rates.get("") if measure.money or target.name == "price" else None)
+
+
+def notes_on(measure: Measure, target: Target, rate: float | None, currency: str) -> list[Note]:
+    notes = []
+    what = f"The {target.noun}"
+    if measure.factor != 1 or measure.is_energy:
+        to = target.unit.replace("¤/", "a price per ").removesuffix("th") or "a plain number"
+        notes.append(
+            Note(f"{what} is converted from {measure.unit}{' in each period' * measure.is_energy} to {to}.")
+        )
+    money = money_name(measure.money)
+    if rate is not None:
+        notes.append(Note(f"{what} is exchanged at {rate:g} {currency} for 1 {money or 'of its currency'}."))
+    elif currency and money and not same_currency(money, currency):
+        text = f"{what} is in {money} and the case in {currency}; nothing is exchanged."
+        notes.append(Note(text, "warning", "exchange_rate"))
+    return notes
+
+
+def money_name(money: str) -> str:
+    """The currency as people write it; for a coin, that of which it is a hundredth."""
+    if money in COINS:
+        codes = sorted(COINS[money])
+        return codes[0].upper() if len(codes) == 1 else "kr" if "dkk" in codes else money
+    return money.upper() if len(money) == 3 and money.isascii() and money.isalpha() else money
+
+
+def _after_name(header: str, target: Target) -> str:
+    """What follows the name in a header such as `Engine 500 kW.max_mw (kW)`: only that can give a unit."""
+    owner, dot, key = target.name.rpartition(".")
+    named = dot and re.fullmatch(rf"(?i)(.*)\. ?{key.replace('_', '[_ ]?')}(.*)", header)
+    return f"value{named[2]}" if named and normalise(named[1]) == normalise(owner) else header
+
+
+def _unit_columns(sheet: Sheet, column: SheetColumn, target: Target) -> list[SheetColumn]:
+    """A column of currencies, and the column of units that is this column's: the next one, as a rule."""
+    monies, units, unfit = [], [], []
+    numbers = [other.index for other in sheet.of_kind("number")]
+    owners = {other: _owners(sheet, other) for other in sheet.of_kind("text")}
+    for other in sorted(
+        (other for other, own in owners.items() if column in own or not own),
+        key=lambda c: (not owners[c], c.index < column.index, abs(c.index - column.index)),
+    ):
+        written = [unit_written(cell) for cell in sheet.labels(other)]
+        headed = owners[other] or UNIT_HEADER.fullmatch(normalise(other.written))
+        if not any(written) or not (headed or all(unit and units_in(unit) for unit in written)):
+            continue
+        if all(conversion_factor(unit, "¤") for unit in written):
+            monies += [other] * target.is_money
+        elif any(unit and _suits(unit, target) for unit in written):
+            is_next = other.index > column.index and not any(column.index < k < other.index for k in numbers)
+            units += [other] * (not column.units or is_next or target.is_money)
+        elif not column.units and (
+            owners[other] or other.index == column.index + 1 or numbers == [column.index]
+        ):
+            unfit.append(other)
+    return monies[:1] + (units or unfit)[:1]
+
+
+def _owners(sheet: Sheet, units: SheetColumn) -> list[SheetColumn]:
+    """The columns that a header such as `Heat unit` or `priceUnit` speaks of."""
+    named = _UNIT_OF.fullmatch(normalise(units.written))
+    stem = named and (named[1] or named[2])
+    return [column for column in sheet.of_kind("number") if stem and stem in normalise(column.written)]
+
+
+def _suits(unit: str, target: Target) -> bool:
+    return bool(measure_of(unit, target) or (target.is_money and conversion_factor(f"¤/{unit}", target.unit)))

@@ -1,0 +1,201 @@
+"""The files behind the document's timetable: reading them, finding them again, and moving on in them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from chped_gui.files.case.store import DemandMissingError, load_case
+from chped_gui.files.series.choices import ChoiceNeededError, Choices, choices_from_json, choices_to_json
+from chped_gui.files.series.formats.opening import open_sheets, told_apart
+from chped_gui.files.series.merging import ImportedSeries, read_with, with_files, without_file
+from chped_gui.files.series.origin import Origin, SourceFile, digest_of, headers_digest
+from chped_gui.files.series.sheet import Sheet, sheet_of
+from chped_gui.files.tables.cells import Cell, Table
+from chped_gui.model.errors import InputError
+from chped_gui.model.timetable import Timetable
+from chped_gui.operations.corrections import is_before
+from chped_gui.plant.case import Case
+
+_CASE_KEYS = re.compile(rb'"format"\s*:\s*\d|"demand"\s*:\s*\{')
+_HEAD_BYTES = 4096
+SAVED = "Saved series"
+"""Stands in for files that are gone or have changed."""
+
+
+@dataclass(frozen=True)
+class LinkedFiles:
+    loaded: ImportedSeries = field(default_factory=ImportedSeries)
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def timetable(self) -> Timetable | None:
+        """From the time that the plant was rolled on to, if that lies in the first day."""
+        series, begins = self.loaded.reading.series, self.origin.begins
+        if series is None:
+            return None
+        if begins and begins.date() == series.times[0].date():
+            first = next((k for k, time in enumerate(series.times) if not is_before(time, begins)), 0)
+            series = series.part(first, len(series))
+        return replace(series, origin=self.origin.text)
+
+
+def is_case_file(path: str) -> bool:
+    """A damaged JSON case is one too, so that its fault is named as a case's."""
+    try:
+        if Path(path).suffix.lower() == ".json" and Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                if _CASE_KEYS.search(stream.read(_HEAD_BYTES)):
+                    return True
+        load_case(path)
+    except (InputError, OSError) as error:
+        return isinstance(error, DemandMissingError)
+    return True
+
+
+def reopened(timetable: Timetable, case: Case) -> LinkedFiles:
+    """Its files if they still give just this timetable, so that other days can be chosen from them."""
+    origin = Origin.parse(timetable.origin)
+    files = [file for file in origin.files if file.path != SAVED]
+    if files and all(file.digest and digest_of(file.path) == file.digest for file in files):
+        with suppress(InputError):
+            held = LinkedFiles(_as_saved(origin, timetable, case), origin)
+            if held.timetable == replace(timetable, origin=origin.text):
+                return held
+    # The times of a series carry only their offsets, and tomorrow's file may need the zone again.
+    zone = getattr(timetable.times[0].tzinfo, "key", None) or origin.choices.get("timezone")
+    sheets = [_saved_sheet(timetable)]
+    loaded = read_with(sheets, Choices(timezone=zone if isinstance(zone, str) else None), case)
+    return LinkedFiles(read_with(sheets, Choices(), case) if loaded.reading.problem else loaded, origin)
+
+
+def with_paths(paths: Sequence[str], held: LinkedFiles, case: Case) -> LinkedFiles:
+    digests = {path: digest_of(path) for path in paths}  # First, so that a change while reading is noticed.
+    loaded = with_files(lambda: open_sheets(paths), held.loaded, case)
+    loaded = _from_begins(_answered_as_before(loaded, held, case), held, case)
+    return _recorded(_without_spent(loaded, held.origin.begins, case), held, digests)
+
+
+def altered(
+    change: Callable[[ImportedSeries, Case], ImportedSeries], held: LinkedFiles, case: Case
+) -> LinkedFiles:
+    return _recorded(change(held.loaded, case), held, {})
+
+
+def reloaded(paths: Sequence[str], held: LinkedFiles, case: Case) -> LinkedFiles:
+    """These files read afresh with the same choices. Days that they no longer hold are given up."""
+    digests = {file.path: digest_of(file.path) for file in held.origin.files}
+    if set(paths) <= set(held.loaded.files):
+        sheets = [sheet for sheet in held.loaded.sheets if sheet.file not in paths]
+        loaded = read_with(told_apart([*sheets, *open_sheets(paths)]), held.loaded.choices, case)
+        digests = {path: digests[path] for path in paths}
+    elif case.timetable and all(digest or path == SAVED for path, digest in digests.items()):
+        loaded = _as_saved(held.origin, case.timetable, case)
+    else:
+        return with_paths(paths, held, case)
+    if isinstance(need := loaded.reading.problem, ChoiceNeededError) and need.topic == "days":
+        loaded = read_with(loaded.sheets, replace(loaded.choices, first_day=None, last_day=None), case)
+    return _recorded(_from_begins(loaded, held, case), held, digests)
+
+
+def moved_on(begins: datetime, by: timedelta, held: LinkedFiles, case: Case) -> LinkedFiles:
+    """As many days as before where the files reach that far. Files that are spent are put away."""
+    choices, held = held.loaded.choices, replace(held, origin=replace(held.origin, begins=begins))
+    days = held.loaded.reading.days
+    if days and begins.date() <= days[1]:
+        last = choices.last_day and min(choices.last_day + by, days[1])
+        choices = replace(choices, first_day=begins.date(), last_day=last)
+        moved = _recorded(read_with(held.loaded.sheets, choices, case), held, {})
+        if (timetable := moved.timetable) and not is_before(timetable.times[0], begins):
+            return moved
+    if case.timetable is not None:
+        return reopened(case.timetable, case)
+    return LinkedFiles(ImportedSeries(choices=Choices(timezone=choices.timezone)), held.origin)
+
+
+def _as_saved(origin: Origin, timetable: Timetable, case: Case) -> ImportedSeries:
+    choices, paths = choices_from_json(origin.choices), [file.path for file in origin.files]
+    sheets = open_sheets([path for path in paths if path != SAVED], choices.encoding)
+    columns = dict(timetable.columns) if SAVED in paths else {}
+    while True:
+        saved = [_saved_sheet(replace(timetable, columns=columns))] if columns else []
+        loaded = read_with(told_apart([*saved, *sheets]), choices, case)
+        need = loaded.reading.problem
+        if not (isinstance(need, ChoiceNeededError) and need.topic in columns):
+            return loaded
+        del columns[need.topic]  # A file gives it for all the saved periods.
+
+
+def _from_begins(loaded: ImportedSeries, held: LinkedFiles, case: Case) -> ImportedSeries:
+    """An export often starts with days that are past."""
+    begins, days = held.origin.begins, loaded.reading.days
+    if begins and days and days[0] < begins.date() <= days[1] and not loaded.choices.first_day:
+        return read_with(loaded.sheets, replace(loaded.choices, first_day=begins.date()), case)
+    return loaded
+
+
+def _without_spent(loaded: ImportedSeries, begins: datetime | None, case: Case) -> ImportedSeries:
+    """Each morning's exports are joined to the last. Those that give nothing from `begins` on are dropped."""
+    joined = {offer.sheet.file for own in loaded.reading.parts.values() if own[1:] for offer in own}
+    for file in (file for file in loaded.files if file in joined) if begins else ():
+        rest = without_file(file, loaded, case)
+        first, last = loaded.choices.first_day, loaded.choices.last_day
+        rest = read_with(rest.sheets, replace(rest.choices, first_day=first, last_day=last), case)
+        if rest.reading.series and rest.reading.series == loaded.reading.series:
+            loaded = rest
+    return loaded
+
+
+def _answered_as_before(loaded: ImportedSeries, held: LinkedFiles, case: Case) -> ImportedSeries:
+    """Today's exports are read like yesterday's, if they have the very same headers."""
+    earlier = {file.headers: Path(file.path).name for file in held.origin.files}
+    kinds = {headers_digest(loaded.sheets, file): Path(file).name for file in loaded.files}
+    if not isinstance(loaded.reading.problem, ChoiceNeededError) or not set(kinds) <= set(earlier):
+        return loaded
+    try:
+        choices = choices_from_json(held.origin.choices)
+    except InputError:
+        return loaded
+    columns = dict(choices.columns)
+    for kind, name in kinds.items():
+        old = f"{earlier[kind]}: "
+        columns |= {
+            key: f"{name}: {c[len(old) :]}" for key, c in choices.columns.items() if c.startswith(old)
+        }
+    choices = replace(choices, columns=columns, first_day=None, last_day=None, start=None)
+    again = read_with(loaded.sheets, choices, case)
+    return again if again.reading.series else loaded
+
+
+def _recorded(loaded: ImportedSeries, held: LinkedFiles, digests: Mapping[str, str]) -> LinkedFiles:
+    before = {file.path: file for file in held.origin.files}
+    if loaded.files == [SAVED] and set(held.loaded.files) <= {SAVED}:
+        choices = {**held.origin.choices, "timezone": loaded.choices.timezone}
+        return LinkedFiles(
+            loaded, replace(held.origin, choices=choices) if loaded.choices.timezone else held.origin
+        )
+    files = {
+        path: SourceFile(
+            path,
+            digests.get(path, before[path].digest if path in before else ""),
+            headers_digest(loaded.sheets, path),
+        )
+        for path in loaded.files
+    }
+    if SAVED in files:
+        # The files that it stands in for are watched until a newer one of their kind comes.
+        kinds = {file.headers for file in files.values()}
+        hidden = (file for path, file in before.items() if path not in held.loaded.files)
+        files = {file.path: file for file in hidden if file.headers not in kinds} | files
+    return LinkedFiles(
+        loaded, Origin(tuple(files.values()), choices_to_json(loaded.choices), held.origin.begins)
+    )
+
+
+def _saved_sheet(timetable: Timetable) -> Sheet:
+    edges = [timetable.edge(k).isoformat(" ") for k in range(len(timetable) + 1)]
+    rows: list[list[Cell]] = [["from", "to", *timetable.columns]]
+    rows += map(list, zip(edges, edges[1:], *timetable.columns.values(), strict=False))
+    return sheet_of(Table(SAVED, rows, list(range(1, len(rows) + 1))), SAVED)

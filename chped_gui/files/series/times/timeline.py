@@ -1,0 +1,349 @@
+"""A sheet's rows in real time: daylight saving resolved, oldest first, with faults kept for later."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import Literal, NamedTuple
+
+from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, SeriesError, Topic
+from chped_gui.files.series.columns.filters import kept_rows
+from chped_gui.files.series.sheet import Sheet, SheetColumn, is_missing
+from chped_gui.files.series.times.clock_times import ClockReader, ClockTime, usual_step
+from chped_gui.files.series.times.stamps import DAY_SECONDS, HOUR_SECONDS
+from chped_gui.files.series.times.time_columns import TimeColumns, choose_time, local_beside
+from chped_gui.files.series.times.zones import COMMON_ZONES, clock_change, zone_named
+from chped_gui.files.tables.cells import Cell
+from chped_gui.files.tables.hints import quoted
+from chped_gui.files.tables.numbers import NumberReader, looks_like_number
+from chped_gui.files.tables.summaries import may_be_summary
+from chped_gui.model.errors import InputError
+from chped_gui.model.timetable import time_label
+
+_MARKET_STEPS = (300, 600, 900, 1800, 3600)
+_EPOCH = datetime(1970, 1, 1)
+
+Fault = Literal["", "unreadable", "skipped", "repeated"]
+
+
+class Entry(NamedTuple):
+    """`start` counts seconds from 1970: in UTC, or on the file's own clock if it has no zone."""
+
+    start: int
+    row: int
+    length: int | None = None
+    """In seconds, where the row states its end."""
+    offset: int | None = None
+    fault: Fault = ""
+    """It counts only if the row is among those chosen."""
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """`zone` is the one that times are shown in; without it each row's own offset serves."""
+
+    sheet: Sheet
+    timing: TimeColumns
+    entries: list[Entry]
+    step: int
+    zone: tzinfo | None
+    notes: tuple[Note, ...]
+    used: frozenset[Topic]
+    has_ends: bool = False
+    """Whether the rows tell where their periods end."""
+
+    @cached_property
+    def is_daily(self) -> bool:
+        """Whether the rows have dates and no time of day."""
+        stamps = [stamp for stamp in self.timing.stamps or () if stamp]
+        return bool(stamps) and not self.timing.counts and all(s.start.seconds is None for s in stamps)
+
+    def on_clock_of(self, other: "Timeline") -> "Timeline":
+        """Days without a zone, as those of a timeline that has one."""
+        entries = []
+        for entry in self.entries:
+            start = other.instant_of(self.time_at(entry.start))
+            length = entry.length and other.instant_of(self.time_at(entry.start + entry.length)) - start
+            entries.append(entry._replace(start=start, length=length, offset=entry.start - start))
+        return replace(self, entries=entries, zone=other.zone)
+
+    @cached_property
+    def starts(self) -> list[int]:
+        return [entry.start for entry in self.entries]
+
+    @cached_property
+    def aware(self) -> bool:
+        return any(entry.offset is not None for entry in self.entries)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        last = self.entries[-1]
+        near_end = usual_step(later - earlier for earlier, later in pairwise(self.starts[-4:]))
+        return self.starts[0], last.start + (last.length or min(near_end or self.step, self.step))
+
+    def time_at(self, instant: int) -> datetime:
+        """With a fixed offset, so that the two readings of a repeated hour differ in every comparison."""
+        wall = _EPOCH + timedelta(seconds=instant)
+        if not self.aware:
+            return wall
+        offset = wall.replace(tzinfo=UTC).astimezone(self.zone).utcoffset() if self.zone else None
+        offset = timedelta(seconds=self._offset_near(instant)) if offset is None else offset
+        return (wall + offset).replace(tzinfo=timezone(offset))
+
+    def label(self, instant: int) -> str:
+        return time_label(self.time_at(instant))
+
+    def instant_of(self, wall: datetime) -> int:
+        seconds = _seconds(wall)
+        if self.zone:
+            return seconds - _offset(wall, self.zone)
+        return seconds - self._offset_near(seconds - self._offset_near(seconds))
+
+    def _offset_near(self, instant: int) -> int:
+        return self.entries[max(bisect_right(self.starts, instant) - 1, 0)].offset or 0
+
+
+def timeline_of(sheet: Sheet, values: Sequence[SheetColumn], choices: Choices) -> Timeline:
+    """`values` are the columns in use: a row with nothing in them may stand for an hour that never was."""
+    timing = choose_time(sheet, choices.time_columns)
+    chosen = zone_named(choices.timezone) if choices.timezone else None
+    zone = timing.zone or chosen
+    rows, notes = _data_rows(sheet, timing, kept_rows(sheet, choices.where))
+    reader = ClockReader(sheet, timing, rows, choices, zone)
+    times = reader.read()
+    notes += reader.notes
+    rows = [sheet.first_row + row for row in rows]
+    if not any(times):
+        raise unreadable_time(sheet, timing, rows[0])
+    if zone is None and len({clock.start.tzinfo is None for clock in times if clock}) > 1:
+        row = next(row for row, clock in zip(rows, times, strict=True) if clock and not clock.start.tzinfo)
+        problem = (
+            f"{sheet.table.place(row)}: this time has no UTC offset, though others in the file have one."
+        )
+        raise ChoiceNeededError("timezone", problem, "Give its time zone", COMMON_ZONES[:2], closed=False)
+    entries = _entries(sheet, values, rows, times, zone)
+    if not entries:
+        raise InputError(f"{sheet.table.source} holds only times that the clocks skip. Check the file.")
+    if timing.stated_zone == UTC:
+        entries, local = _with_local_offsets(sheet, timing, entries, choices)
+        if local and not chosen:
+            zone = None
+            notes.append(Note(f"The days and times of {sheet.name} are those of {quoted(local)}."))
+    has_ends = timing.counts is None and any(clock and clock.end for clock in times) and bool(timing.stamps)
+    if sheet.plan_lengths and not has_ends:
+        entries, has_ends = _with_lengths(sheet, sheet.plan_lengths, entries), True
+    if not has_ends:
+        entries = _with_changes_of_step(sheet, entries, notes)
+    used = set(reader.used)
+    step = usual_step(later - earlier for earlier, later in pairwise(sorted(e.start for e in entries)))
+    if step is None:
+        step = entries[0].length or round((choices.step_minutes or 60) * 60)
+        if not entries[0].length:
+            used.add("step")
+            notes.append(
+                Note(
+                    f"{sheet.name} has only one time; its period is taken as {step / 60:g} minutes.",
+                    "note" if choices.step_minutes else "warning",
+                    "step",
+                )
+            )
+    entries += _unreadable_entries(rows, times, entries, step)
+    return Timeline(
+        sheet,
+        timing,
+        sorted(entries, key=lambda e: e[:2]),
+        step,
+        chosen or zone,
+        tuple(notes),
+        frozenset(used),
+        has_ends,
+    )
+
+
+def unreadable_time(sheet: Sheet, timing: TimeColumns, row: int) -> SeriesError:
+    text = " ".join(filter(None, (sheet.table.text(row, column.index) for column in timing.columns)))
+    problem = (
+        f"{quoted(text)} is not a time that can be read."
+        if sheet.table.text(row, timing.columns[0].index)
+        else "the time is missing."
+    )
+    example = "Write it like the other rows, or as 2026-01-12 13:00."
+    place = sheet.table.place(row, timing.columns[0].index)
+    return SeriesError(f"{place}: {problem} {example}").at(sheet.table, row)
+
+
+def _data_rows(sheet: Sheet, timing: TimeColumns, rows: list[int]) -> tuple[list[int], list[Note]]:
+    """Without footnotes, repeated headers and sums. A row with numbers and no time stays, to be named."""
+    times = timing.stamps or timing.counts
+    kept, notes = [], []
+    for row in rows:
+        cells = sheet.table.rows[sheet.first_row + row]
+        label: Cell = next(cell for cell in cells if cell is not None)
+        if looks_like_number(label):
+            label = next((text for c in timing.columns if isinstance(text := cells[c.index], str)), label)
+        if times and times[row] is not None:
+            kept.append(row)
+        elif isinstance(label, str) and may_be_summary(label):
+            number = sheet.table.row_numbers[sheet.first_row + row]
+            notes.append(Note(f"Row {number} of {sheet.name}, {quoted(label)}, is left out."))
+        elif (
+            any(map(looks_like_number, cells)) or not times or (isinstance(label, str) and label[0].isdigit())
+        ):
+            kept.append(row)
+    if not kept:
+        raise InputError(
+            f"{sheet.table.source} has no rows of values below its header. Add one for each period."
+        )
+    return kept, notes[:5]
+
+
+def _entries(
+    sheet: Sheet,
+    values: Sequence[SheetColumn],
+    rows: list[int],
+    times: list[ClockTime | None],
+    zone: tzinfo | None,
+) -> list[Entry]:
+    """A repeated hour is told from its twin by the order of the rows, so that order must be sound."""
+    timed = [(row, clock, _seconds(clock.start)) for row, clock in zip(rows, times, strict=True) if clock]
+    moves = [later[2] - earlier[2] for earlier, later in pairwise(timed)]
+    if sum(move < 0 for move in moves) > sum(move > 0 for move in moves):
+        timed.reverse()
+    whole_days = (
+        all(clock.end is None for _, clock, _ in timed) and usual_step(map(abs, moves)) == DAY_SECONDS
+    )
+    seen: Counter[int] = Counter()
+    entries = []
+    for place, (row, (start, end), wall) in enumerate(timed):
+        fault: Fault = ""
+        change = clock_change(start, zone) if zone and start.tzinfo is None else 0
+        if change > 0:
+            if all(is_missing(sheet.table.rows[row][column.index]) for column in values):
+                continue
+            fault = "skipped"
+        elif change < 0:
+            start = start.replace(fold=min(seen[wall], 1))
+            seen[wall] += 1
+            neighbours = [other[2] for other in timed[max(place - 1, 0) : place + 2]]
+            if neighbours[0] > wall - change or neighbours[-1] < wall + change:
+                fault = "repeated"
+        own_zone = start.tzinfo or zone
+        offset = _offset(start, own_zone) if own_zone else None
+        end = start + timedelta(days=1) if whole_days else end
+        length = _length(start, end, offset or 0, zone, whole_days) if end else None
+        entries.append(Entry(wall - (offset or 0), row, length, offset, fault))
+    return entries
+
+
+def _length(start: datetime, end: datetime, offset: int, zone: tzinfo | None, whole_days: bool) -> int | None:
+    """Where the clock jumps, exports write the end by the old clock or by the new: the shorter is right."""
+    on_the_clock = _seconds(end) - _seconds(start)
+    end_zone = end.tzinfo or zone
+    real = on_the_clock + offset - _offset(end, end_zone) if end_zone else on_the_clock
+    readings = [real] if end.tzinfo or whole_days else [real, on_the_clock]
+    length = min((reading for reading in readings if reading > 0), default=None)
+    if length is None:
+        return None
+    # An end may be written as the period's last minute or second, such as 00:59.
+    return next((length + short for short in (1, 60) if (length + short) % 900 == 0), length)
+
+
+def _with_local_offsets(
+    sheet: Sheet, timing: TimeColumns, entries: list[Entry], choices: Choices
+) -> tuple[list[Entry], str]:
+    """With the offsets that a local column beside the one in UTC shows, and its name, if there is one."""
+    rows = [entry.row - sheet.first_row for entry in entries]
+    mark = choices.mark or ("end" if timing.marks_end else "start")
+    for local in local_beside(sheet, timing):
+        try:
+            times = ClockReader(
+                sheet, local, rows, replace(choices, mark=None if local.counts else mark), None
+            ).read()
+        except InputError:
+            continue
+        offsets = [
+            _seconds(clock.start) - entry.start if clock else 1
+            for entry, clock in zip(entries, times, strict=True)
+        ]
+        if all(offset % 900 == 0 and abs(offset) <= 14 * HOUR_SECONDS for offset in set(offsets)):
+            changes = sum(earlier != later for earlier, later in pairwise(offsets))
+            days = (max(entries).start - min(entries).start) / DAY_SECONDS
+            if max(offsets) - min(offsets) <= HOUR_SECONDS and changes <= 1 + days / 60:
+                return [
+                    e._replace(offset=offset) for e, offset in zip(entries, offsets, strict=True)
+                ], local.name
+    return entries, ""
+
+
+def _with_lengths(sheet: Sheet, hours: SheetColumn, entries: list[Entry]) -> list[Entry]:
+    numbers = NumberReader(sheet.table, [hours.index], sheet.first_row)
+    lengths = (min(numbers.read(entry.row, hours.index) or 0, 24 * 366) for entry in entries)
+    return [
+        entry._replace(length=max(round(length * HOUR_SECONDS), 0) or None)
+        for entry, length in zip(entries, lengths, strict=True)
+    ]
+
+
+def _with_changes_of_step(sheet: Sheet, entries: list[Entry], notes: list[Note]) -> list[Entry]:
+    """Hours may turn into quarter-hours. A few hours of the longer step amid the shorter are gaps instead."""
+    starts = sorted({entry.start for entry in entries})
+    runs, place = [], 0
+    for step, run in groupby(later - earlier for earlier, later in pairwise(starts)):
+        count = len(list(run))
+        if count > 1 and step in _MARKET_STEPS:
+            runs.append((starts[place], step, count, place == 0 or place + count == len(starts) - 1))
+        place += count
+    finest = min((step for _, step, _, _ in runs), default=0)
+    steps = [
+        (start, step)
+        for start, step, count, is_outer in runs
+        if step == finest or (start % step == 0 and (is_outer or count * step >= DAY_SECONDS / 2))
+    ]
+    changes = [next(run) for _, run in groupby(steps, lambda change: change[1])]
+    if len(changes) < 2:
+        return entries
+    edges = [start for start, _ in changes]
+    row = next(entry.row for entry in entries if entry.start == edges[1])
+    before, after = (step // 60 for _, step in changes[:2])
+    text = f"{sheet.table.place(row)}: the step changes from {before} to {after} minutes."
+    # Exchanges move to shorter periods. Longer ones may be rows that were lost.
+    notes.append(Note(text, "note" if after < before and not changes[2:] else "warning"))
+    return [
+        entry._replace(length=entry.length or changes[max(bisect_right(edges, entry.start) - 1, 0)][1])
+        for entry in entries
+    ]
+
+
+def _unreadable_entries(
+    rows: list[int], times: list[ClockTime | None], entries: list[Entry], step: int
+) -> list[Entry]:
+    """Put each such row where its neighbours suggest, so that it blocks only the days that it may be in."""
+    if all(times):
+        return []
+    place_of = {row: place for place, row in enumerate(rows)}
+    known = sorted(entries, key=lambda entry: entry.row)
+    known_rows = [entry.row for entry in known]
+    step = step if known[0].start <= known[-1].start else -step
+    found = []
+    for row in (row for row, clock in zip(rows, times, strict=True) if clock is None):
+        near = known[max(bisect_right(known_rows, row) - 1, 0)]
+        away = max(-DAY_SECONDS * 366, min(DAY_SECONDS * 366, (place_of[row] - place_of[near.row]) * step))
+        found.append(Entry(near.start + away, row, None, near.offset, "unreadable"))
+    return found
+
+
+def _seconds(time: datetime) -> int:
+    """On the clock, whatever the offset."""
+    return (
+        (time.toordinal() - _EPOCH.toordinal()) * DAY_SECONDS
+        + time.hour * 3600
+        + time.minute * 60
+        + time.second
+    )
+
+
+def _offset(time: datetime, zone: tzinfo) -> int:
+    return int((zone.utcoffset(time.replace(tzinfo=None)) or timedelta()).total_seconds())

@@ -1,0 +1,1 @@
+"""Forecasts of heat and prices. Arrays in, arrays out: it knows no plant and no file."""

@@ -1,0 +1,1 @@
+"""Plans over a run of periods: presolve, the methods, prices and diagnosis."""

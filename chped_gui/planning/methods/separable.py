@@ -1,0 +1,164 @@
+"""Periods with curves that nothing ties together: each is one `exact` solve, and all cores share them."""
+
+import math
+import os
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chped_gui.equipment.producer import Producer
+from chped_gui.equipment.units import HeatUnit, PowerUnit, Unit
+from chped_gui.formulation.accounts import Owner
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.model.arrays import Floats
+from chped_gui.model.errors import InputError
+from chped_gui.model.networks import MAIN, POWER
+from chped_gui.planning.progress import Incumbent, JobProgress, Report
+from chped_gui.plant.case import MAX_UNITS, Case
+from chped_gui.plant.checks import require_valid
+from chped_gui.plant.problem import Problem
+from chped_gui.plant.varying import Names, Varying
+from chped_gui.solvers.hour import DUMPS, MARKET, PUMPS, UNITS, Hour
+from chped_gui.solvers.interface import DEFAULT_GAP, Result
+from chped_gui.solvers.solve import solve_hour
+
+_POLL_S = 0.05
+_PERIOD_LIMIT_S = 5.0
+_SECTIONS = {"case", "demand", "fuels", "losses", MARKET, UNITS, PUMPS}
+"""Those that one period knows in full. Equipment of any other keeps the periods together."""
+
+
+def is_separable(problem: Problem) -> bool:
+    """And worth separating: without curves, one linear model is quicker."""
+    case = problem.case
+    producers = [(item.record, p) for item, p in problem.parts if isinstance(item.record, Producer)]
+    curves = (
+        curve for each, _ in producers for way in each.characteristics for curve in (way.cost, way.fuel_use)
+    )
+    return (
+        all(item.section in _SECTIONS for item, _ in problem.parts)
+        and len(producers) + 2 <= MAX_UNITS
+        and not (case.market.peak_cost or problem.column("reserve_mw").any())
+        and not Hour(replace(case, whole_plant=True)).further_ties
+        and not any(_is_tied(*pair) for pair in producers)
+        and (case.losses is not None or any(curve and not curve.is_linear for curve in curves))
+    )
+
+
+def _is_tied(producer: Producer, p: Inputs) -> bool:
+    if not p["available"].any():
+        return False
+    limits = producer.start_mw, producer.stop_mw, producer.cold_start_cost
+    has_rules = producer.start_cost or producer.min_up_h or producer.min_down_h or limits != (None,) * 3
+    if has_rules and (producer.may_stop or not (producer.initial.on and p["available"].all())):
+        return True
+    ends = [end for end in (*producer.output_range, producer.initial_output) if end is not None]
+    return producer.ramp_mw_per_h is not None and producer.ramp_mw_per_h * p.hours.min() < max(ends) - min(
+        ends
+    )
+
+
+def plan_separately(
+    problem: Problem, gap: float, deadline: float, report: Report, is_over: Callable[[], bool]
+) -> int | None:
+    """Returns the first period that is proved to have no dispatch, if there is one."""
+    count, workers = len(problem), os.cpu_count() or 1
+    plant = replace(problem.case, whole_plant=True, calendar=(), timetable=None, plan="")
+    names = Names(plant)
+    results: list[Result | None] = [None] * count
+    todo = iter(range(count))
+    over, failed = threading.Event(), threading.Event()
+
+    def work() -> None:
+        # Periods are taken in order and always finished, so none before a failed one is left out.
+        while not (over.is_set() or failed.is_set()) and (t := next(todo, None)) is not None:
+            fair_share = workers * (deadline - time.monotonic()) / (count - t)
+            case = _case_at(
+                plant, [(names[name], float(values[t])) for name, values in problem.values.items()]
+            )
+            try:
+                result = results[t] = solve_hour(
+                    Hour(require_valid(_with_demands_fed_in(case))),
+                    "exact",
+                    gap=min(gap, DEFAULT_GAP),
+                    time_limit=min(_PERIOD_LIMIT_S, max(0.05, fair_share)),
+                    should_stop=over.is_set,
+                )
+            except InputError:  # Values that no case could hold, such as a floor above a cap, need the model.
+                result = None
+            if result is None or result.dispatch is None:
+                failed.set()
+
+    with ThreadPoolExecutor(workers) as pool:
+        running = [pool.submit(work) for _ in range(workers)]
+        try:
+            while wait(running, _POLL_S).not_done and not is_over():
+                done = count - results.count(None)
+                reason = f"{done:,} of the {count:,} periods had been solved."
+                report(
+                    JobProgress(fraction=done / count, text=f"Period {done:,} of {count:,}", reason=reason)
+                )
+        finally:
+            over.set()
+    for future in running:
+        future.result()
+    for t, result in enumerate(results):
+        if result is None or result.dispatch is None:
+            return t if result and result.status == "infeasible" else None
+    report(_outcome(problem, [result for result in results if result]))
+    return None
+
+
+def _case_at(case: Case, values: list[tuple[Varying, float]]) -> Case:
+    changes: dict[tuple[str, int | None], dict[str, float | None]] = defaultdict(dict)
+    for varying, value in values:
+        typed = bool(value) if varying.info.kind == "flag" else None if math.isnan(value) else value
+        changes[varying.item.section, varying.item.position][varying.info.key] = typed
+    for (section, position), change in changes.items():
+        record: Any = case if section == "case" else getattr(case, section)
+        record = record if position is None else record[position]
+        case = case.with_record(section, position, replace(record, **change))
+    return case
+
+
+def _with_demands_fed_in(case: Case) -> Case:
+    """A case's demand cannot be negative, but a unit can feed in the same amount."""
+    power, heat, name = case.demand.power, case.demand.heat, "Fed in"
+    while any(unit.name.startswith(name) for unit in case.units):
+        name += "+"
+    extras: list[Unit] = [PowerUnit(name=f"{name} P", p_min=-power, p_max=-power)] if power < 0 else []
+    extras += [HeatUnit(name=f"{name} H", h_min=-heat, h_max=-heat)] if heat < 0 else []
+    demand = replace(case.demand, power=max(0.0, power), heat=max(0.0, heat))
+    return replace(case, demand=demand, units=(*case.units, *extras)) if extras else case
+
+
+def _outcome(problem: Problem, results: list[Result]) -> JobProgress:
+    decisions: dict[tuple[Owner, str], Floats] = defaultdict(lambda: np.zeros(len(problem)))
+    modes = {
+        (unit.name, way.mode): k for unit in problem.case.units for k, way in enumerate(unit.characteristics)
+    }
+    for t, result in enumerate(results):
+        for point in result.evaluation.set_points if result.evaluation else ():
+            owner = Owner(point.section, point.name)
+            if point.section in (MARKET, DUMPS):
+                key = (Owner(MARKET), "bought") if point.section == MARKET else (Owner("case"), "dumped")
+                decisions[key][t] = point.flow or 0.0
+            elif point.on:
+                decisions[owner, "on"][t], decisions[owner, "heat"][t] = 1.0, point.heat
+                if point.section == UNITS:
+                    decisions[owner, "power"][t] = point.power
+                    decisions[owner, "mode"][t] = modes.get((point.name, point.mode), 0)
+    prices = {
+        POWER: np.array([result.power_price.up for result in results], np.float64),
+        MAIN: np.array([result.heat_price.up for result in results], np.float64),
+    }
+    bounds = [-math.inf if result.lower_bound is None else result.lower_bound for result in results]
+    bound = float(problem.timetable.lengths @ bounds)
+    found = Incumbent(decisions=dict(decisions), prices=prices)
+    return JobProgress(fraction=1.0, found=found, bound=bound if math.isfinite(bound) else None)

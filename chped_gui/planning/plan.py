@@ -1,0 +1,170 @@
+"""A plan: its ledger, its prices and how far it can be trusted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+from chped_gui.formulation import accounts
+from chped_gui.formulation.ledger import Decisions, Ledger
+from chped_gui.model.arrays import Floats
+from chped_gui.model.proof import Proof, Status, verdict
+from chped_gui.planning.periods import Period, periods_of
+from chped_gui.planning.progress import NUMERICAL_TROUBLE
+from chped_gui.plant.problem import Problem
+from chped_gui.plant.replay import replay
+
+DEFAULT_PLAN_GAP = 1e-3
+
+Approach = Literal["separate periods", "one model", "blocks of periods"]
+Ending = Literal["finished", "stopped", "time limit"]
+
+_BOUND_ROUNDING = 1e-5
+"""As a share of the turnover, how far the solver's tolerances can put a bound above a checked cost."""
+
+
+@dataclass(frozen=True)
+class FuelTotal:
+    name: str
+    mwh: float
+    cost: float
+    co2_t: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Totals:
+    """Sums over the horizon: cost = running_cost + start_cost + co2_cost + purchases − sales.
+
+    `sales` and `purchases` are money, and are negative where the price was. `headings` split the same cost
+    more finely, by label, with income below zero.
+    """
+
+    cost: float
+    running_cost: float
+    start_cost: float
+    co2_cost: float
+    purchases: float
+    sales: float
+    bought_mwh: float
+    sold_mwh: float
+    dumped_mwh: float
+    starts: int
+    co2_t: float
+    fuels: tuple[FuelTotal, ...] = ()
+    headings: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanProgress:
+    """A snapshot that is whole in itself. `cost` is that of the best checked plan of the whole horizon."""
+
+    fraction: float
+    seconds: float
+    cost: float | None = None
+    lower_bound: float | None = None
+    text: str = ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan:
+    """A checked schedule, or no `ledger` and a `reason`. `notes` are sentences to show beside it."""
+
+    status: Status
+    problem: Problem = field(repr=False)
+    approach: Approach = "one model"
+    ledger: Ledger | None = field(default=None, repr=False)
+    prices: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    """For each network, the cost of one more MWh in each period; NaN where there is none to be had."""
+    lower_bound: float | None = None
+    reason: str | None = None
+    first_short: int | None = None
+    """The place in the series of the period that `reason` names as the first to fail."""
+    notes: tuple[str, ...] = ()
+    ended: Ending = "finished"
+    seconds: float = 0.0
+
+    @property
+    def currency(self) -> str:
+        return self.problem.case.currency
+
+    @cached_property
+    def cost(self) -> float | None:
+        return self.ledger.cost if self.ledger else None
+
+    @property
+    def max_violation(self) -> float | None:
+        return self.ledger.max_violation if self.ledger else None
+
+    @cached_property
+    def proof(self) -> Proof | None:
+        if self.ledger is None or self.lower_bound is None:
+            return None
+        return Proof(self.ledger.cost, self.lower_bound, self.ledger.turnover)
+
+    @property
+    def gap(self) -> float | None:
+        return self.proof.gap if self.proof else None
+
+    @property
+    def verdict(self) -> str:
+        """How far the plan can be trusted, in a few words."""
+        return verdict(self.status, self.proof, self.currency)
+
+    @cached_property
+    def periods(self) -> tuple[Period, ...]:
+        return periods_of(self.problem, self.ledger, self.prices) if self.ledger else ()
+
+    @cached_property
+    def totals(self) -> Totals | None:
+        if self.ledger is None:
+            return None
+        total = self.ledger.total
+        apart = (accounts.START_COST, accounts.CO2_COST, accounts.PURCHASES, accounts.SALES)
+        by_fuel = (accounts.FUEL, accounts.FUEL_COST, accounts.FUEL_CO2)
+        return Totals(
+            cost=self.ledger.cost,
+            running_cost=total(*(heading for heading in accounts.MONEY if heading not in apart)),
+            start_cost=total(accounts.START_COST),
+            co2_cost=total(accounts.CO2_COST),
+            purchases=total(accounts.PURCHASES),
+            sales=0.0 - total(accounts.SALES),
+            bought_mwh=total(accounts.BOUGHT),
+            sold_mwh=total(accounts.SOLD),
+            dumped_mwh=total(accounts.DUMPED),
+            starts=round(total(accounts.STARTS)),
+            co2_t=total(accounts.CO2),
+            fuels=tuple(
+                FuelTotal(fuel.name, *(total(account, fuel=fuel.name) for account in by_fuel))
+                for fuel in self.problem.case.fuels
+            ),
+            headings={label: total(heading) for heading, label in accounts.MONEY.items()},
+        )
+
+
+def plan_of(
+    problem: Problem,
+    decisions: Decisions,
+    lower_bound: float | None = None,
+    prices: Mapping[str, Floats] | None = None,
+    gap: float = DEFAULT_PLAN_GAP,
+) -> Plan:
+    """Cost and check the decisions. Those that miss a rule give no plan, but a reason."""
+    ledger = replay(problem, decisions)
+    if (worst := ledger.worst) and not ledger.feasible:
+        reason = f"The plan missed {worst.rule} by {ledger.max_violation:.3g}, and was rejected."
+        return Plan(status="unknown", problem=problem, reason=reason)
+    notes = tuple(problem.remarks())
+    if lower_bound is not None and lower_bound > ledger.cost + _BOUND_ROUNDING * ledger.turnover > 0:
+        lower_bound, notes = (
+            None,
+            (*notes, f"The bound was above the cost, so none is claimed. {NUMERICAL_TROUBLE}"),
+        )
+    plan = Plan(
+        status="feasible",
+        problem=problem,
+        ledger=ledger,
+        prices=prices or {},
+        lower_bound=None if lower_bound is None else min(lower_bound, ledger.cost),
+        notes=notes,
+    )
+    return replace(plan, status="optimal") if plan.proof and plan.proof.is_within(gap) else plan

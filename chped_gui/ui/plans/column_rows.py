@@ -1,0 +1,143 @@
+"""The series form's rows for columns: which column gives each value that varies, and in what unit."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout
+
+from chped_gui.files.series.choices import NO_COLUMN, ROLES, Role, Topic, unit_topic
+from chped_gui.files.series.columns.measures import usual_units
+from chped_gui.files.series.columns.targets import Target
+from chped_gui.ui.plans.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
+from chped_gui.ui.plans.source import SeriesSource
+from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.text import tooltip
+
+_UNUSED = {"price": "None: no trade"}
+_MOST_OTHERS = 30
+"""Rows for further values that were found unasked. An exported plan may have hundreds."""
+_CAPTION_CHARACTERS = 14
+
+
+class ColumnRows(QObject):
+    """They are the form's first. The demands and the price always have one; any other value when in use."""
+
+    role_added = Signal()
+
+    def __init__(self, source: SeriesSource, form: QFormLayout) -> None:
+        super().__init__(form)
+        self._source, self._form = source, form
+        self.boxes: dict[Role, QComboBox] = {}
+        self.units: dict[Role, QComboBox] = {}
+        self.captions: dict[Topic, Label] = {}
+        self._wanted: Role | None = None
+        self._shown_units: dict[Role, str] = {}
+        self.other = choice_box("Give a column to another value")
+        self.other.setPlaceholderText("Give a column to…")
+        self.captions["column"] = Label("Other value")
+        self.captions["column"].setBuddy(self.other)
+        form.addRow(self.captions["column"], self.other)
+        self.other.activated.connect(self._other_picked)
+        source.document.replaced.connect(self._forget)
+        for role in ROLES:
+            self._add(role)
+
+    def commit(self) -> None:
+        typed = {role: box.currentText().strip() for role, box in self.units.items()}
+        changed = {role: unit for role, unit in typed.items() if unit != self._shown_units.get(role, "")}
+        if changed:
+            self._shown_units |= changed
+            units = dict(self._source.loaded.choices.units) | changed
+            self._source.choose(units={role: unit for role, unit in units.items() if unit})
+
+    def follow(self, asked: set[Topic], called_for: set[Topic], everything: bool) -> None:
+        loaded = self._source.loaded
+        reading = loaded.reading
+        if self._wanted in reading.parts or self._wanted in loaded.choices.columns:
+            self._wanted = None
+        asked = asked | {self._wanted} if self._wanted else asked
+        others = [role for role in reading.parts if role not in ROLES]
+        roles = {*ROLES, *others[:_MOST_OTHERS], *(role for role in others if role in loaded.choices.columns)}
+        roles |= {role for role in reading.targets if {role, unit_topic(role)} & (asked | called_for)}
+        roles |= {topic for topic in asked if "." in topic and not topic.startswith(unit_topic(""))}
+        for role in sorted(roles - set(self.boxes)):
+            self._add(role)
+        for role, box in self.boxes.items():
+            target = reading.targets.get(role)
+            self._form.setRowVisible(box, role in roles)
+            has_unit = role in reading.parts and target is not None and not target.is_flag
+            wanted = everything or role in loaded.choices.units or unit_topic(role) in asked | called_for
+            self._form.setRowVisible(self.units[role], role in roles and has_unit and wanted)
+            if role in roles:
+                self._fill_column(role, role in asked)
+            if role in roles and target:
+                self._fill_unit(target)
+        spare: list[Item] = [
+            (target.varying.label if target.varying else name, name)
+            for name, target in reading.targets.items()
+            if name not in roles
+        ]
+        fill_box(self.other, spare, None, asked=True)
+        self._form.setRowVisible(self.other, bool(spare))
+
+    def _add(self, role: Role) -> None:
+        caption = Label()
+        caption.setToolTip(tooltip(role))
+        self.boxes[role] = box = choice_box(ROLES.get(role, role).capitalize())
+        self.units[role] = unit = typed_box(f"Unit of {ROLES.get(role, role)}", ())
+        self.captions |= {role: caption, unit_topic(role): Label()}
+        for place, (topic, control) in enumerate(((role, box), (unit_topic(role), unit))):
+            self.captions[topic].setBuddy(control)
+            self._form.insertRow(2 * len(self.boxes) - 2 + place, self.captions[topic], control)
+        box.activated.connect(partial(self._picked, role))
+        unit.activated.connect(self.commit)
+        edit = unit.lineEdit()
+        assert edit is not None
+        edit.editingFinished.connect(self.commit)
+
+    def _fill_column(self, role: Role, asked: bool) -> None:
+        reading = self._source.loaded.reading
+        items: list[Item] = [(_UNUSED.get(role, "The case's"), NO_COLUMN)]
+        headers = [offer.column.header for offer in reading.offers]
+        items += [
+            (f"{header}, joined", header) for header in dict.fromkeys(headers) if headers.count(header) > 1
+        ]
+        items += [(offer.name, offer.full_name) for offer in reading.offers]
+        joined = f"{len(reading.parts[role])} columns, joined" if role in reading.parts else NO_COLUMN
+        fill_box(self.boxes[role], items, self._source.loaded.pinned.get(role, joined), asked=asked)
+
+    def _fill_unit(self, target: Target) -> None:
+        loaded, box = self._source.loaded, self.units[target.name]
+        offer, edit = loaded.reading.columns.get(target.name), box.lineEdit()
+        assert edit is not None
+        box.clear()
+        box.addItems(usual_units(target, loaded.reading.currency))
+        self._shown_units[target.name] = chosen = loaded.choices.units.get(target.name, "")
+        box.setCurrentIndex(box.findText(chosen))
+        box.setEditText(chosen)
+        edit.setPlaceholderText(
+            f"{offer.column.unit}, as in the file" if offer and offer.column.unit else AS_IN_FILE
+        )
+
+    def _picked(self, role: Role, index: int) -> None:
+        self._source.choose_column(role, self.boxes[role].itemData(index))
+
+    def want(self, role: Role) -> None:
+        """Ask which column gives this value, now or when a series has been read."""
+        self._wanted = role
+        self.role_added.emit()
+        if role in self.boxes:
+            self.boxes[role].setFocus()
+
+    def _other_picked(self, index: int) -> None:
+        self.want(self.other.itemData(index))
+
+    def _forget(self) -> None:
+        self._wanted = None
+
+
+def short_caption(caption: str) -> str:
+    """Whose value it is stands above what it is. A long name loses its middle, as its end tells it apart."""
+    half = _CAPTION_CHARACTERS // 2
+    lines = caption.rsplit(": ", 1)
+    return "\n".join(t if len(t) <= _CAPTION_CHARACTERS + 1 else f"{t[:half]}…{t[-half:]}" for t in lines)

@@ -1,0 +1,251 @@
+"""Keeps the series files and the document's timetable in step, and notices when a file changes on disk."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QFileSystemWatcher, QObject, Signal
+
+from chped_gui.files.series.linking import (
+    LinkedFiles,
+    altered,
+    is_case_file,
+    moved_on,
+    reloaded,
+    reopened,
+    with_paths,
+)
+from chped_gui.files.series.merging import ImportedSeries, read_with, with_text, without_file
+from chped_gui.files.series.origin import Origin
+from chped_gui.model.timetable import Timetable
+from chped_gui.plant.case import Case
+from chped_gui.ui.document import Document
+from chped_gui.ui.worker import Worker
+
+_MOST_REMEMBERED = 8
+_SETTLING_S = 0.2
+"""A file is often written in several goes."""
+
+
+_Reading = Callable[[LinkedFiles, Case], LinkedFiles | str]
+"""Gives the path, if the file turns out to be a case."""
+
+
+class _Change(NamedTuple):
+    verb: str
+    """Names the undo step. Empty if the document is to stay as it is."""
+    apply: _Reading
+    gesture: object = None
+
+
+class SeriesSource(QObject):
+    """Reads off the window's thread, one change at a time. Only a series that reads whole becomes an edit."""
+
+    changed = Signal()
+    """Reading began or ended, or a file changed on disk."""
+    failed = Signal(str)
+    case_found = Signal(str)
+    """Carries the path of a file that is no series but a case."""
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = document
+        self.held = LinkedFiles()
+        self.changed_on_disk: list[str] = []
+        self._timetable: Timetable | None = None
+        self._remembered: deque[tuple[Timetable | None, LinkedFiles]] = deque(maxlen=_MOST_REMEMBERED)
+        self._changes: list[_Change] = []
+        self._terms = _terms_of(document.case)
+        self._reader, self._checker = Worker(self), Worker(self)
+        self._watcher = QFileSystemWatcher(self)
+        self._reader.finished.connect(self._take)
+        self._reader.failed.connect(self._fail)
+        self._checker.finished.connect(self._take_check)
+        self._watcher.fileChanged.connect(self.check_files)
+        document.replaced.connect(self._forget)
+        document.changed.connect(self._follow)
+        self._follow()
+
+    @property
+    def loaded(self) -> ImportedSeries:
+        return self.held.loaded
+
+    @property
+    def is_reading(self) -> bool:
+        return bool(self._changes)
+
+    @property
+    def is_changing(self) -> bool:
+        """Whether the timetable is about to be another."""
+        return any(change.verb for change in self._changes)
+
+    @property
+    def is_in_step(self) -> bool:
+        """False for the moment between an edit of the document and hearing of it."""
+        return self.document.case.timetable is self._timetable
+
+    @property
+    def is_checking(self) -> bool:
+        return self._checker.is_running
+
+    @property
+    def is_in_question(self) -> bool:
+        """Whether files are loaded that give no series yet. The document keeps its timetable meanwhile."""
+        return self.loaded.reading.problem is not None
+
+    @property
+    def series(self) -> Timetable | None:
+        return None if self.is_in_question else self.document.case.timetable
+
+    def open(self, paths: Sequence[str | Path], *, may_be_case: bool = False) -> None:
+        whole = [str(Path(path).absolute()) for path in paths]
+        self._queue("Load series", partial(_case_or_series if may_be_case else with_paths, whole))
+
+    def paste(self, text: str) -> None:
+        self._queue("Paste series", partial(altered, partial(with_text, text)))
+
+    def remove(self, file: str) -> None:
+        self._queue(f"Remove {Path(file).name}", partial(altered, partial(without_file, file)))
+
+    def reload(self) -> None:
+        self._queue("Reload series", partial(reloaded, self.changed_on_disk))
+        self.changed_on_disk = []
+
+    def choose(self, **changes: Any) -> None:
+        """Change fields of the choices."""
+        verb = "Choose days" if "first_day" in changes else "Change how the series is read"
+        self._queue(verb, partial(altered, partial(_with_choices, changes)))
+
+    def choose_column(self, role: str, name: str) -> None:
+        self._queue("Choose column", partial(altered, partial(_with_column, role, name)))
+
+    def give_up(self) -> None:
+        """Leave the files that are in question, and go back to the document's timetable."""
+        self._adopt(self.document.case.timetable)
+
+    def move_on(self, verb: str, case: Case, begins: datetime, by: timedelta) -> None:
+        """Make a rolled-on case current, and take further days from the files in the same undo step."""
+        gesture, origin = object(), replace(self.held.origin, begins=begins)
+        self._timetable = case.timetable and replace(case.timetable, origin=origin.text)
+        self._queue(verb, partial(moved_on, begins, by), gesture, replace(case, timetable=self._timetable))
+
+    def state_holds_at(self, verb: str, case: Case) -> None:
+        """Make a case current whose states and levels are those at its timetable's start."""
+        assert case.timetable is not None
+        held = replace(self.held, origin=replace(self.held.origin, begins=case.timetable.times[0]))
+        self._hold(held, replace(case.timetable, origin=held.origin.text))
+        self.document.edit(verb, replace(case, timetable=self._timetable))
+
+    def check_files(self) -> None:
+        if files := self.held.origin.files:
+            self._checker.start(lambda *_: [file.path for file in files if file.has_changed], _SETTLING_S)
+
+    def shutdown(self) -> None:
+        self._reader.shutdown()
+        self._checker.shutdown()
+        self._watcher.blockSignals(True)
+
+    def _forget(self) -> None:
+        self._remembered.clear()
+        self._adopt(self.document.case.timetable)
+
+    def _follow(self) -> None:
+        if not self.is_in_step:
+            self._adopt(self.document.case.timetable)
+        elif self.loaded.sheets and not self.document.errors and self._terms != _terms_of(self.document.case):
+            self._queue("Read the series again", partial(altered, partial(_with_choices, {})))
+
+    def _adopt(self, timetable: Timetable | None) -> None:
+        """Follow a timetable that came by other ways: opened, undone or renamed."""
+        self._changes.clear()
+        self._reader.discard()
+        self._timetable, self.changed_on_disk = timetable, []
+        self._terms = _terms_of(self.document.case)
+        known = next((held for own, held in reversed(self._remembered) if own is timetable), None)
+        self.held = known or LinkedFiles(origin=Origin.parse(timetable.origin if timetable else ""))
+        self._watch()
+        if timetable is not None and known is None:
+            self._queue("", lambda held, case: reopened(timetable, case))
+        self.changed.emit()
+
+    def _queue(self, verb: str, apply: _Reading, gesture: object = None, first: Case | None = None) -> None:
+        self._changes.append(_Change(verb, apply, gesture))
+        self._terms = _terms_of(self.document.case)
+        if first is not None:
+            self.document.edit(verb, first, gesture)
+        if len(self._changes) == 1:
+            self._read_next()
+
+    def _read_next(self) -> None:
+        if self._changes:
+            apply, held, case = self._changes[0].apply, self.held, self.document.case
+            self._reader.start(lambda *_: apply(held, case))
+        self.changed.emit()
+
+    def _take(self, held: LinkedFiles | str) -> None:
+        change, case = self._changes[0], self.document.case
+        if isinstance(held, str):
+            self.case_found.emit(held)
+        elif not change.verb:
+            # The timetable stands even if it cannot be read back as a file.
+            self._hold(
+                LinkedFiles(origin=held.origin) if held.loaded.reading.problem else held, self._timetable
+            )
+        elif held.loaded.reading.problem:
+            self.held = held
+        else:
+            timetable = held.timetable
+            self._hold(held, case.timetable if timetable == case.timetable else timetable)
+            case = replace(case, timetable=self._timetable, plan=case.plan if timetable else "")
+            self.document.edit(change.verb, case, change.gesture)
+        del self._changes[0]
+        self._read_next()
+
+    def _fail(self, message: str) -> None:
+        del self._changes[0]
+        self.failed.emit(message)
+        self.check_files()
+        self._read_next()
+
+    def _hold(self, held: LinkedFiles, timetable: Timetable | None) -> None:
+        if held.origin.files != self.held.origin.files:
+            self.changed_on_disk = []
+        self.held, self._timetable = held, timetable
+        self._remembered.append((timetable, held))
+        self._watch()
+
+    def _watch(self) -> None:
+        if watched := self._watcher.files():
+            self._watcher.removePaths(watched)
+        self._checker.discard()
+        self.check_files()
+
+    def _take_check(self, changed: list[str]) -> None:
+        # A file that is saved by replacing it is no longer watched.
+        paths = {file.path for file in self.held.origin.files if file.digest} - set(self._watcher.files())
+        if present := [path for path in paths if Path(path).is_file()]:
+            self._watcher.addPaths(present)
+        if changed != self.changed_on_disk:
+            self.changed_on_disk = changed
+            self.changed.emit()
+
+
+def _terms_of(case: Case) -> tuple[str, ...]:
+    """What the meaning of a file's headers depends on."""
+    return case.currency, *(item.name for item in case.items(calendar=False))
+
+
+def _case_or_series(paths: Sequence[str], held: LinkedFiles, case: Case) -> LinkedFiles | str:
+    return paths[0] if is_case_file(paths[0]) else with_paths(paths, held, case)
+
+
+def _with_choices(changes: dict[str, Any], loaded: ImportedSeries, case: Case) -> ImportedSeries:
+    return read_with(loaded.sheets, replace(loaded.choices, **changes), case)
+
+
+def _with_column(role: str, name: str, loaded: ImportedSeries, case: Case) -> ImportedSeries:
+    return _with_choices({"columns": loaded.pinned | {role: name}}, loaded, case)

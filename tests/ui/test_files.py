@@ -36,7 +36,7 @@ def test_the_first_start_shows_the_7_unit_example_and_the_menu_all(user):
 def test_an_example_with_a_series_opens_on_the_schedule_tab(user):
     user.open_example("district-heating")
     assert user.window.view is user.window.schedule
-    user.until(lambda: user.window.schedule.source.loaded.sheets)
+    user.until(lambda: user.window.schedule.source.imported.sheets)
     assert not user.window.isWindowModified()
     user.open_example("7-unit")
     assert user.window.view is user.view

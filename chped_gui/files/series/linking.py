@@ -27,13 +27,15 @@ SAVED = "Saved series"
 
 @dataclass(frozen=True)
 class LinkedFiles:
-    loaded: ImportedSeries = field(default_factory=ImportedSeries)
+    """The files that a case's timetable is read from, and the record of them that is saved with it."""
+
+    imported: ImportedSeries = field(default_factory=ImportedSeries)
     origin: Origin = field(default_factory=Origin)
 
     @property
     def timetable(self) -> Timetable | None:
         """From the time that the plant was rolled on to, if that lies in the first day."""
-        series, begins = self.loaded.reading.series, self.origin.begins
+        series, begins = self.imported.series, self.origin.begins
         if series is None:
             return None
         if begins and begins.date() == series.times[0].date():
@@ -61,58 +63,58 @@ def reopened(timetable: Timetable, case: Case) -> LinkedFiles:
     files = [file for file in origin.files if file.path != SAVED]
     if files and all(file.digest and digest_of(file.path) == file.digest for file in files):
         with suppress(InputError):
-            held = LinkedFiles(_as_saved(origin, timetable, case), origin)
-            if held.timetable == replace(timetable, origin=origin.text):
-                return held
+            linked = LinkedFiles(_as_saved(origin, timetable, case), origin)
+            if linked.timetable == replace(timetable, origin=origin.text):
+                return linked
     # The times of a series carry only their offsets, and tomorrow's file may need the zone again.
     zone = getattr(timetable.times[0].tzinfo, "key", None) or origin.choices.get("timezone")
     sheets = [_saved_sheet(timetable)]
-    loaded = read_with(sheets, Choices(timezone=zone if isinstance(zone, str) else None), case)
-    return LinkedFiles(read_with(sheets, Choices(), case) if loaded.reading.problem else loaded, origin)
+    imported = read_with(sheets, Choices(timezone=zone if isinstance(zone, str) else None), case)
+    return LinkedFiles(read_with(sheets, Choices(), case) if imported.reading.problem else imported, origin)
 
 
-def with_paths(paths: Sequence[str], held: LinkedFiles, case: Case) -> LinkedFiles:
+def with_paths(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFiles:
     digests = {path: digest_of(path) for path in paths}  # First, so that a change while reading is noticed.
-    loaded = with_files(lambda: open_sheets(paths), held.loaded, case)
-    loaded = _from_begins(_answered_as_before(loaded, held, case), held, case)
-    return _recorded(_without_spent(loaded, held.origin.begins, case), held, digests)
+    imported = with_files(lambda: open_sheets(paths), linked.imported, case)
+    imported = _from_begins(_answered_as_before(imported, linked, case), linked, case)
+    return _recorded(_without_spent(imported, linked.origin.begins, case), linked, digests)
 
 
 def altered(
-    change: Callable[[ImportedSeries, Case], ImportedSeries], held: LinkedFiles, case: Case
+    change: Callable[[ImportedSeries, Case], ImportedSeries], linked: LinkedFiles, case: Case
 ) -> LinkedFiles:
-    return _recorded(change(held.loaded, case), held, {})
+    return _recorded(change(linked.imported, case), linked, {})
 
 
-def reloaded(paths: Sequence[str], held: LinkedFiles, case: Case) -> LinkedFiles:
+def reloaded(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFiles:
     """These files read afresh with the same choices. Days that they no longer hold are given up."""
-    digests = {file.path: digest_of(file.path) for file in held.origin.files}
-    if set(paths) <= set(held.loaded.files):
-        sheets = [sheet for sheet in held.loaded.sheets if sheet.file not in paths]
-        loaded = read_with(told_apart([*sheets, *open_sheets(paths)]), held.loaded.choices, case)
+    digests = {file.path: digest_of(file.path) for file in linked.origin.files}
+    if set(paths) <= set(linked.imported.files):
+        sheets = [sheet for sheet in linked.imported.sheets if sheet.file not in paths]
+        imported = read_with(told_apart([*sheets, *open_sheets(paths)]), linked.imported.choices, case)
         digests = {path: digests[path] for path in paths}
     elif case.timetable and all(digest or path == SAVED for path, digest in digests.items()):
-        loaded = _as_saved(held.origin, case.timetable, case)
+        imported = _as_saved(linked.origin, case.timetable, case)
     else:
-        return with_paths(paths, held, case)
-    if isinstance(need := loaded.reading.problem, ChoiceNeededError) and need.topic == "days":
-        loaded = read_with(loaded.sheets, replace(loaded.choices, first_day=None, last_day=None), case)
-    return _recorded(_from_begins(loaded, held, case), held, digests)
+        return with_paths(paths, linked, case)
+    if isinstance(need := imported.reading.problem, ChoiceNeededError) and need.topic == "days":
+        imported = read_with(imported.sheets, replace(imported.choices, first_day=None, last_day=None), case)
+    return _recorded(_from_begins(imported, linked, case), linked, digests)
 
 
-def moved_on(begins: datetime, by: timedelta, held: LinkedFiles, case: Case) -> LinkedFiles:
+def moved_on(begins: datetime, by: timedelta, linked: LinkedFiles, case: Case) -> LinkedFiles:
     """As many days as before where the files reach that far. Files that are spent are put away."""
-    choices, held = held.loaded.choices, replace(held, origin=replace(held.origin, begins=begins))
-    days = held.loaded.reading.days
+    choices, linked = linked.imported.choices, replace(linked, origin=replace(linked.origin, begins=begins))
+    days = linked.imported.reading.days
     if days and begins.date() <= days[1]:
         last = choices.last_day and min(choices.last_day + by, days[1])
         choices = replace(choices, first_day=begins.date(), last_day=last)
-        moved = _recorded(read_with(held.loaded.sheets, choices, case), held, {})
+        moved = _recorded(read_with(linked.imported.sheets, choices, case), linked, {})
         if (timetable := moved.timetable) and not is_before(timetable.times[0], begins):
             return moved
     if case.timetable is not None:
         return reopened(case.timetable, case)
-    return LinkedFiles(ImportedSeries(choices=Choices(timezone=choices.timezone)), held.origin)
+    return LinkedFiles(ImportedSeries(choices=Choices(timezone=choices.timezone)), linked.origin)
 
 
 def _as_saved(origin: Origin, timetable: Timetable, case: Case) -> ImportedSeries:
@@ -121,43 +123,43 @@ def _as_saved(origin: Origin, timetable: Timetable, case: Case) -> ImportedSerie
     columns = dict(timetable.columns) if SAVED in paths else {}
     while True:
         saved = [_saved_sheet(replace(timetable, columns=columns))] if columns else []
-        loaded = read_with(told_apart([*saved, *sheets]), choices, case)
-        need = loaded.reading.problem
+        imported = read_with(told_apart([*saved, *sheets]), choices, case)
+        need = imported.reading.problem
         if not (isinstance(need, ChoiceNeededError) and need.topic in columns):
-            return loaded
+            return imported
         del columns[need.topic]  # A file gives it for all the saved periods.
 
 
-def _from_begins(loaded: ImportedSeries, held: LinkedFiles, case: Case) -> ImportedSeries:
+def _from_begins(imported: ImportedSeries, linked: LinkedFiles, case: Case) -> ImportedSeries:
     """An export often starts with days that are past."""
-    begins, days = held.origin.begins, loaded.reading.days
-    if begins and days and days[0] < begins.date() <= days[1] and not loaded.choices.first_day:
-        return read_with(loaded.sheets, replace(loaded.choices, first_day=begins.date()), case)
-    return loaded
+    begins, days = linked.origin.begins, imported.reading.days
+    if begins and days and days[0] < begins.date() <= days[1] and not imported.choices.first_day:
+        return read_with(imported.sheets, replace(imported.choices, first_day=begins.date()), case)
+    return imported
 
 
-def _without_spent(loaded: ImportedSeries, begins: datetime | None, case: Case) -> ImportedSeries:
+def _without_spent(imported: ImportedSeries, begins: datetime | None, case: Case) -> ImportedSeries:
     """Each morning's exports are joined to the last. Those that give nothing from `begins` on are dropped."""
-    joined = {offer.sheet.file for own in loaded.reading.parts.values() if own[1:] for offer in own}
-    for file in (file for file in loaded.files if file in joined) if begins else ():
-        rest = without_file(file, loaded, case)
-        first, last = loaded.choices.first_day, loaded.choices.last_day
+    joined = {candidate.sheet.file for own in imported.reading.parts.values() if own[1:] for candidate in own}
+    for file in (file for file in imported.files if file in joined) if begins else ():
+        rest = without_file(file, imported, case)
+        first, last = imported.choices.first_day, imported.choices.last_day
         rest = read_with(rest.sheets, replace(rest.choices, first_day=first, last_day=last), case)
-        if rest.reading.series and rest.reading.series == loaded.reading.series:
-            loaded = rest
-    return loaded
+        if rest.series and rest.series == imported.series:
+            imported = rest
+    return imported
 
 
-def _answered_as_before(loaded: ImportedSeries, held: LinkedFiles, case: Case) -> ImportedSeries:
+def _answered_as_before(imported: ImportedSeries, linked: LinkedFiles, case: Case) -> ImportedSeries:
     """Today's exports are read like yesterday's, if they have the very same headers."""
-    earlier = {file.headers: Path(file.path).name for file in held.origin.files}
-    kinds = {headers_digest(loaded.sheets, file): Path(file).name for file in loaded.files}
-    if not isinstance(loaded.reading.problem, ChoiceNeededError) or not set(kinds) <= set(earlier):
-        return loaded
+    earlier = {file.headers: Path(file.path).name for file in linked.origin.files}
+    kinds = {headers_digest(imported.sheets, file): Path(file).name for file in imported.files}
+    if not isinstance(imported.reading.problem, ChoiceNeededError) or not set(kinds) <= set(earlier):
+        return imported
     try:
-        choices = choices_from_json(held.origin.choices)
+        choices = choices_from_json(linked.origin.choices)
     except InputError:
-        return loaded
+        return imported
     columns = dict(choices.columns)
     for kind, name in kinds.items():
         old = f"{earlier[kind]}: "
@@ -165,32 +167,32 @@ def _answered_as_before(loaded: ImportedSeries, held: LinkedFiles, case: Case) -
             key: f"{name}: {c[len(old) :]}" for key, c in choices.columns.items() if c.startswith(old)
         }
     choices = replace(choices, columns=columns, first_day=None, last_day=None, start=None)
-    again = read_with(loaded.sheets, choices, case)
-    return again if again.reading.series else loaded
+    again = read_with(imported.sheets, choices, case)
+    return again if again.series else imported
 
 
-def _recorded(loaded: ImportedSeries, held: LinkedFiles, digests: Mapping[str, str]) -> LinkedFiles:
-    before = {file.path: file for file in held.origin.files}
-    if loaded.files == [SAVED] and set(held.loaded.files) <= {SAVED}:
-        choices = {**held.origin.choices, "timezone": loaded.choices.timezone}
+def _recorded(imported: ImportedSeries, linked: LinkedFiles, digests: Mapping[str, str]) -> LinkedFiles:
+    before = {file.path: file for file in linked.origin.files}
+    if imported.files == [SAVED] and set(linked.imported.files) <= {SAVED}:
+        choices = {**linked.origin.choices, "timezone": imported.choices.timezone}
         return LinkedFiles(
-            loaded, replace(held.origin, choices=choices) if loaded.choices.timezone else held.origin
+            imported, replace(linked.origin, choices=choices) if imported.choices.timezone else linked.origin
         )
     files = {
         path: SourceFile(
             path,
             digests.get(path, before[path].digest if path in before else ""),
-            headers_digest(loaded.sheets, path),
+            headers_digest(imported.sheets, path),
         )
-        for path in loaded.files
+        for path in imported.files
     }
     if SAVED in files:
         # The files that it stands in for are watched until a newer one of their kind comes.
         kinds = {file.headers for file in files.values()}
-        hidden = (file for path, file in before.items() if path not in held.loaded.files)
+        hidden = (file for path, file in before.items() if path not in linked.imported.files)
         files = {file.path: file for file in hidden if file.headers not in kinds} | files
     return LinkedFiles(
-        loaded, Origin(tuple(files.values()), choices_to_json(loaded.choices), held.origin.begins)
+        imported, Origin(tuple(files.values()), choices_to_json(imported.choices), linked.origin.begins)
     )
 
 

@@ -1,9 +1,10 @@
 """From files to one series: the chosen columns, over the chosen days, on the finest step among them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 from itertools import pairwise
+from typing import NamedTuple
 
 from chped_gui.files.series.choices import (
     FILLS,
@@ -30,6 +31,7 @@ from chped_gui.files.series.times.ranges import Coverage, chosen_range, common_d
 from chped_gui.files.series.times.stamps import HOUR_SECONDS, YEARS
 from chped_gui.files.series.times.time_columns import time_options
 from chped_gui.files.series.times.timeline import Timeline, timeline_of
+from chped_gui.files.series.times.zones import zone_named
 from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
@@ -46,7 +48,7 @@ class Reading:
     series: Timetable | None = None
     problem: InputError | None = None
     notes: list[Note] = field(default_factory=list)
-    offers: tuple[CandidateColumn, ...] = ()
+    candidates: tuple[CandidateColumn, ...] = ()
     parts: dict[Role, list[CandidateColumn]] = field(default_factory=dict)
     """Each value's columns: one, or those that are joined."""
     targets: dict[Role, Target] = field(default_factory=dict)
@@ -85,9 +87,25 @@ def read_series(sheets: Sequence[Sheet], choices: Choices, case: Case | None = N
     return reading
 
 
+class Tracks(NamedTuple):
+    """Each value that the files give, their sheets' timelines, and the one that times are shown on."""
+
+    tracks: list[Track]
+    lines: list[Timeline]
+    clock: Timeline
+
+
 def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading: Reading) -> Timetable:
-    targets, mapping = Targets(case), map_columns(sheets, choices, case)
-    reading.offers, reading.parts, reading.targets = mapping.offers, mapping.parts, targets.all
+    tracks, lines, clock = tracks_in(sheets, choices, Targets(case), reading)
+    series = _timetable(tracks, lines, clock, choices, reading)
+    check_values(tracks, series.columns, choices, case, reading)
+    return series
+
+
+def tracks_in(sheets: Sequence[Sheet], choices: Choices, targets: Targets, reading: Reading) -> Tracks:
+    """The columns chosen and set in time. What is learnt on the way goes into `reading`."""
+    mapping = map_columns(sheets, choices, targets)
+    reading.candidates, reading.parts, reading.targets = mapping.candidates, mapping.parts, targets.all
     reading.filters = [condition for sheet in sheets for condition in possible_filters(sheet)]
     reading.time_columns = list(
         dict.fromkeys(o.name for sheet in sheets for o in time_options(sheet) if o.name)
@@ -102,10 +120,15 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
         choices, units={targets[role].name: unit for role, unit in choices.units.items() if unit}
     )
     reading.notes += [*(Note(text) for sheet in sheets for text in sheet.notices), *mapping.notes]
-    taken = [offer for parts in mapping.parts.values() for offer in parts]
+    taken = [candidate for parts in mapping.parts.values() for candidate in parts]
     lines = [
-        timeline_of(sheet, [offer.column for offer in taken if offer.sheet is sheet], choices)
-        for sheet in dict.fromkeys(offer.sheet for offer in taken) or sheets[:1]
+        timeline_of(
+            sheet,
+            [candidate.column for candidate in taken if candidate.sheet is sheet],
+            choices,
+            plant_zone(targets.case),
+        )
+        for sheet in dict.fromkeys(candidate.sheet for candidate in taken) or sheets[:1]
     ]
     for line in lines:
         reading.topics |= line.used
@@ -114,25 +137,38 @@ def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading:
     line_of = {line.sheet: line for line in lines}
     sources = [
         [
-            ColumnSource(offer, line_of[offer.sheet], targets.all[role], choices, reading.currency)
-            for offer in parts
+            ColumnSource(candidate, line_of[candidate.sheet], targets.all[role], choices, reading.currency)
+            for candidate in parts
         ]
         for role, parts in mapping.parts.items()
     ]
     every = [source for own in sources for source in own]
-    holding = {source.offer.sheet for source in every if source.holds}
+    holding = {source.candidate.sheet for source in every if source.holds}
     for line in lines:
         reading.notes += [note for note in line.notes if note.topic != "step" or line.sheet not in holding]
     _settle_meters(every, choices, reading)
-    tracks = [Track(own, clock, choices) for own in sources]
-    series = _timetable(tracks, lines, clock, choices, reading)
-    _check_rates(every, choices, reading)
+    return Tracks([Track(own, clock, choices) for own in sources], lines, clock)
+
+
+def plant_zone(case: Case | None) -> tzinfo | None:
+    name = getattr(case, "timezone", None)
+    return zone_named(name) if name else None
+
+
+def check_values(
+    tracks: Sequence[Track],
+    values: Mapping[Role, Sequence[float]],
+    choices: Choices,
+    case: Case | None,
+    reading: Reading,
+) -> None:
+    """Hold what was read against the exchange rates given and the plant's size."""
+    _check_rates([source for track in tracks for source in track.sources], choices, reading)
     for track in tracks:
         # A price in another currency has its own warning, and its size says nothing.
         foreign = any(note.topic == "exchange_rate" for source in track.sources for note in source.notes)
         if case and not foreign:
-            reading.notes += out_of_scale(track.target, series.columns[track.target.name], case)
-    return series
+            reading.notes += out_of_scale(track.target, values[track.target.name], case)
 
 
 def _timetable(
@@ -140,7 +176,7 @@ def _timetable(
 ) -> Timetable:
     reaches = [
         Coverage(
-            " with ".join(source.offer.sheet.name for source in track.sources[:4]),
+            " with ".join(source.candidate.sheet.name for source in track.sources[:4]),
             *track.span,
             track.holds,
             track.target.name,
@@ -189,7 +225,7 @@ def _settle_meters(sources: Sequence[ColumnSource], choices: Choices, reading: R
             if source.target.name in roles if roles else source.target.is_demand:
                 source.take_as_running_total()
     for source in suspects if choices.running_total is None else ():
-        table, header = source.offer.sheet.table, quoted(source.offer.column.header)
+        table, header = source.candidate.sheet.table, quoted(source.candidate.column.header)
         problem = f"{table.source}: {header} keeps rising, like a meter's running total."
         if source.meter == "likely":
             raise ChoiceNeededError("running_total", problem, "Say whether it is one", ("yes", "no")).at(

@@ -33,11 +33,11 @@ class Advice(Notice):
         source.document.replaced.connect(self._forget)
 
     def follow(self) -> None:
-        loaded, planning, document = self._source.loaded, self._planning, self._source.document
-        need, planned = loaded.reading.problem, planning.current
+        imported, planning, document = self._source.imported, self._planning, self._source.document
+        need, planned = imported.reading.problem, planning.current
         if need is not None:
             tone: Tone = "warning" if isinstance(need, ChoiceNeededError) else "bad"
-            self.say(problem_text(loaded.reading, loaded.files), tone, self._remedy(need))
+            self.say(problem_text(imported.reading, imported.files), tone, self._remedy(need))
         elif errors := document.errors:
             show = partial(self.item_wanted.emit, errors[0].section, errors[0].index)
             self.say(f"The case must be corrected first. {spelt_out(errors[0])}", "bad", ("Show it", show))
@@ -46,7 +46,7 @@ class Advice(Notice):
         elif planning.note and not planned:
             self.say(planning.note, "warning")
         else:
-            warnings = [text for text in cautions(loaded.reading, document.case) if text not in self._read]
+            warnings = [text for text in cautions(imported.reading, document.case) if text not in self._read]
             pinned = self._trials.against_pinned
             text = "\n".join(filter(None, (*warnings, pinned, *(planned.plan.notes if planned else ()))))
             if warnings:
@@ -66,11 +66,11 @@ class Advice(Notice):
 
     def _remedy(self, need: InputError) -> tuple[str, Callable[[], object]] | None:
         """A button for the likeliest answer, where there is one, or else for the way back."""
-        source, loaded = self._source, self._source.loaded
+        source, imported = self._source, self._source.imported
         if isinstance(need, ChoiceNeededError):
             if need.topic == "timezone" and need.options:
                 return f"Use {need.options[0]}", partial(source.choose, timezone=need.options[0])
-            first_day = loaded.choices.first_day or (loaded.reading.days and loaded.reading.days[0])
+            first_day = imported.choices.first_day or (imported.reading.days and imported.reading.days[0])
             if need.day_before and first_day and need.day_before >= first_day:
                 return f"End on {need.day_before}", partial(source.choose, last_day=need.day_before)
         return ("Keep the earlier series", source.give_up) if source.document.case.timetable else None

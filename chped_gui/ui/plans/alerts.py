@@ -53,7 +53,7 @@ class Alerts(QWidget):
 
     def _check_state(self, planned: Planned | None) -> None:
         """Other days may be loaded without rolling on, and would then start from the old levels."""
-        inputs, begins = self._inputs, self._source.held.origin.begins
+        inputs, begins = self._inputs, self._source.linked.origin.begins
         if inputs is None or self._source.is_changing:
             self.state.clear()
             return

@@ -128,22 +128,22 @@ class ChoiceForm(QWidget):
 
     def answer(self, topic: Topic, value: Any) -> None:
         """Make a choice as its control would. None takes it back."""
-        loaded = self._source.loaded
+        imported = self._source.imported
         if topic not in TOPICS:
             self._source.choose_column(topic, value)
         elif topic == "where":
             others = [
-                w for w in loaded.choices.where if value and w.partition("=")[0] != value.partition("=")[0]
+                w for w in imported.choices.where if value and w.partition("=")[0] != value.partition("=")[0]
             ]
             self._source.choose(where=(*others, value) if value else ())
         elif topic == "time_column":
-            self._source.choose(time_columns=(value, *loaded.choices.time_columns) if value else ())
+            self._source.choose(time_columns=(value, *imported.choices.time_columns) if value else ())
         else:
             self._source.choose(**{"step_minutes" if topic == "step" else topic: value})
 
     def commit(self) -> bool:
         """Enter what is being typed. False if it is no step, no time or no rate."""
-        choices = self._source.loaded.choices
+        choices = self._source.imported.choices
         self.first_day.interpretText()
         self.last_day.interpretText()
         try:
@@ -221,24 +221,24 @@ class ChoiceForm(QWidget):
 
     def _days_moved(self) -> None:
         (first, last), button = self._days(), self.sender()
-        loaded = self._source.loaded
-        if button is self.all_days or loaded.reading.days is None:
+        imported = self._source.imported
+        if button is self.all_days or imported.reading.days is None:
             self._source.choose(first_day=None, last_day=None)
         elif button is self.one_day:
             self._source.choose(first_day=first, last_day=first)
         else:
             length = last - first + timedelta(days=1)
             shift = (
-                min(length, loaded.reading.days[1] - last)
+                min(length, imported.reading.days[1] - last)
                 if button is self.later
-                else max(-length, loaded.reading.days[0] - first)
+                else max(-length, imported.reading.days[0] - first)
             )
             self._source.choose(first_day=first + shift, last_day=last + shift)
 
     def _follow(self) -> None:
         if self._source.is_reading:
             return
-        choices, reading = self._source.loaded.choices, self._source.loaded.reading
+        choices, reading = self._source.imported.choices, self._source.imported.reading
         need = reading.problem if isinstance(reading.problem, ChoiceNeededError) else None
         asked = {need.topic, *need.also} if need else set()
         called_for = reading.topics | {note.topic for note in reading.notes if note.topic}
@@ -279,7 +279,7 @@ class ChoiceForm(QWidget):
         self._fill_days()
 
     def _fill_days(self) -> None:
-        choices, days = self._source.loaded.choices, self._source.loaded.reading.days
+        choices, days = self._source.imported.choices, self._source.imported.reading.days
         first, last = (choices.first_day or days[0], choices.last_day or days[1]) if days else (None, None)
         for edit, day in ((self.first_day, first), (self.last_day, last)):
             self._form.setRowVisible(edit, days is not None)

@@ -47,17 +47,21 @@ class ColumnRows(QObject):
         changed = {role: unit for role, unit in typed.items() if unit != self._shown_units.get(role, "")}
         if changed:
             self._shown_units |= changed
-            units = dict(self._source.loaded.choices.units) | changed
+            units = dict(self._source.imported.choices.units) | changed
             self._source.choose(units={role: unit for role, unit in units.items() if unit})
 
     def follow(self, asked: set[Topic], called_for: set[Topic], everything: bool) -> None:
-        loaded = self._source.loaded
-        reading = loaded.reading
-        if self._wanted in reading.parts or self._wanted in loaded.choices.columns:
+        imported = self._source.imported
+        reading = imported.reading
+        if self._wanted in reading.parts or self._wanted in imported.choices.columns:
             self._wanted = None
         asked = asked | {self._wanted} if self._wanted else asked
         others = [role for role in reading.parts if role not in ROLES]
-        roles = {*ROLES, *others[:_MOST_OTHERS], *(role for role in others if role in loaded.choices.columns)}
+        roles = {
+            *ROLES,
+            *others[:_MOST_OTHERS],
+            *(role for role in others if role in imported.choices.columns),
+        }
         roles |= {role for role in reading.targets if {role, unit_topic(role)} & (asked | called_for)}
         roles |= {topic for topic in asked if "." in topic and not topic.startswith(unit_topic(""))}
         for role in sorted(roles - set(self.boxes)):
@@ -66,7 +70,7 @@ class ColumnRows(QObject):
             target = reading.targets.get(role)
             self._form.setRowVisible(box, role in roles)
             has_unit = role in reading.parts and target is not None and not target.is_flag
-            wanted = everything or role in loaded.choices.units or unit_topic(role) in asked | called_for
+            wanted = everything or role in imported.choices.units or unit_topic(role) in asked | called_for
             self._form.setRowVisible(self.units[role], role in roles and has_unit and wanted)
             if role in roles:
                 self._fill_column(role, role in asked)
@@ -96,27 +100,27 @@ class ColumnRows(QObject):
         edit.editingFinished.connect(self.commit)
 
     def _fill_column(self, role: Role, asked: bool) -> None:
-        reading = self._source.loaded.reading
+        reading = self._source.imported.reading
         items: list[Item] = [(_UNUSED.get(role, "The case's"), NO_COLUMN)]
-        headers = [offer.column.header for offer in reading.offers]
+        headers = [candidate.column.header for candidate in reading.candidates]
         items += [
             (f"{header}, joined", header) for header in dict.fromkeys(headers) if headers.count(header) > 1
         ]
-        items += [(offer.name, offer.full_name) for offer in reading.offers]
+        items += [(candidate.name, candidate.full_name) for candidate in reading.candidates]
         joined = f"{len(reading.parts[role])} columns, joined" if role in reading.parts else NO_COLUMN
-        fill_box(self.boxes[role], items, self._source.loaded.pinned.get(role, joined), asked=asked)
+        fill_box(self.boxes[role], items, self._source.imported.pinned.get(role, joined), asked=asked)
 
     def _fill_unit(self, target: Target) -> None:
-        loaded, box = self._source.loaded, self.units[target.name]
-        offer, edit = loaded.reading.columns.get(target.name), box.lineEdit()
+        imported, box = self._source.imported, self.units[target.name]
+        candidate, edit = imported.reading.columns.get(target.name), box.lineEdit()
         assert edit is not None
         box.clear()
-        box.addItems(usual_units(target, loaded.reading.currency))
-        self._shown_units[target.name] = chosen = loaded.choices.units.get(target.name, "")
+        box.addItems(usual_units(target, imported.reading.currency))
+        self._shown_units[target.name] = chosen = imported.choices.units.get(target.name, "")
         box.setCurrentIndex(box.findText(chosen))
         box.setEditText(chosen)
         edit.setPlaceholderText(
-            f"{offer.column.unit}, as in the file" if offer and offer.column.unit else AS_IN_FILE
+            f"{candidate.column.unit}, as in the file" if candidate and candidate.column.unit else AS_IN_FILE
         )
 
     def _picked(self, role: Role, index: int) -> None:

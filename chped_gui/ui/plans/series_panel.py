@@ -72,15 +72,15 @@ class SeriesPanel(QScrollArea):
         self.setWidget(holder(column(heading, self._files, self.form, solver, self.notes, None, margin=6)))
 
     def _follow(self) -> None:
-        loaded = self._source.loaded
-        self.form.setVisible(bool(loaded.sheets))
-        self.notes.say("\n\n".join(note.text for note in loaded.reading.notes if note.kind == "note"))
-        if list(self.remove_buttons) != loaded.files:
+        imported = self._source.imported
+        self.form.setVisible(bool(imported.sheets))
+        self.notes.say("\n\n".join(note.text for note in imported.reading.notes if note.kind == "note"))
+        if list(self.remove_buttons) != imported.files:
             for line in self._file_rows:
                 line.hide()
                 line.deleteLater()
             self.remove_buttons = {}
-            self._file_rows = [self._file_row(file) for file in loaded.files]
+            self._file_rows = [self._file_row(file) for file in imported.files]
 
     def _file_row(self, file: str) -> QWidget:
         name = Label(

@@ -54,7 +54,7 @@ class SeriesSource(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = document
-        self.held = LinkedFiles()
+        self.linked = LinkedFiles()
         self.changed_on_disk: list[str] = []
         self._timetable: Timetable | None = None
         self._remembered: deque[tuple[Timetable | None, LinkedFiles]] = deque(maxlen=_MOST_REMEMBERED)
@@ -71,8 +71,8 @@ class SeriesSource(QObject):
         self._follow()
 
     @property
-    def loaded(self) -> ImportedSeries:
-        return self.held.loaded
+    def imported(self) -> ImportedSeries:
+        return self.linked.imported
 
     @property
     def is_reading(self) -> bool:
@@ -95,7 +95,7 @@ class SeriesSource(QObject):
     @property
     def is_in_question(self) -> bool:
         """Whether files are loaded that give no series yet. The document keeps its timetable meanwhile."""
-        return self.loaded.reading.problem is not None
+        return self.imported.reading.problem is not None
 
     @property
     def series(self) -> Timetable | None:
@@ -129,19 +129,19 @@ class SeriesSource(QObject):
 
     def move_on(self, verb: str, case: Case, begins: datetime, by: timedelta) -> None:
         """Make a rolled-on case current, and take further days from the files in the same undo step."""
-        gesture, origin = object(), replace(self.held.origin, begins=begins)
+        gesture, origin = object(), replace(self.linked.origin, begins=begins)
         self._timetable = case.timetable and replace(case.timetable, origin=origin.text)
         self._queue(verb, partial(moved_on, begins, by), gesture, replace(case, timetable=self._timetable))
 
     def state_holds_at(self, verb: str, case: Case) -> None:
         """Make a case current whose states and levels are those at its timetable's start."""
         assert case.timetable is not None
-        held = replace(self.held, origin=replace(self.held.origin, begins=case.timetable.times[0]))
-        self._hold(held, replace(case.timetable, origin=held.origin.text))
+        linked = replace(self.linked, origin=replace(self.linked.origin, begins=case.timetable.times[0]))
+        self._hold(linked, replace(case.timetable, origin=linked.origin.text))
         self.document.edit(verb, replace(case, timetable=self._timetable))
 
     def check_files(self) -> None:
-        if files := self.held.origin.files:
+        if files := self.linked.origin.files:
             self._checker.start(lambda *_: [file.path for file in files if file.has_changed], _SETTLING_S)
 
     def shutdown(self) -> None:
@@ -156,7 +156,9 @@ class SeriesSource(QObject):
     def _follow(self) -> None:
         if not self.is_in_step:
             self._adopt(self.document.case.timetable)
-        elif self.loaded.sheets and not self.document.errors and self._terms != _terms_of(self.document.case):
+        elif (
+            self.imported.sheets and not self.document.errors and self._terms != _terms_of(self.document.case)
+        ):
             self._queue("Read the series again", partial(altered, partial(_with_choices, {})))
 
     def _adopt(self, timetable: Timetable | None) -> None:
@@ -165,11 +167,11 @@ class SeriesSource(QObject):
         self._reader.discard()
         self._timetable, self.changed_on_disk = timetable, []
         self._terms = _terms_of(self.document.case)
-        known = next((held for own, held in reversed(self._remembered) if own is timetable), None)
-        self.held = known or LinkedFiles(origin=Origin.parse(timetable.origin if timetable else ""))
+        known = next((linked for own, linked in reversed(self._remembered) if own is timetable), None)
+        self.linked = known or LinkedFiles(origin=Origin.parse(timetable.origin if timetable else ""))
         self._watch()
         if timetable is not None and known is None:
-            self._queue("", lambda held, case: reopened(timetable, case))
+            self._queue("", lambda linked, case: reopened(timetable, case))
         self.changed.emit()
 
     def _queue(self, verb: str, apply: _Reading, gesture: object = None, first: Case | None = None) -> None:
@@ -182,24 +184,25 @@ class SeriesSource(QObject):
 
     def _read_next(self) -> None:
         if self._changes:
-            apply, held, case = self._changes[0].apply, self.held, self.document.case
-            self._reader.start(lambda *_: apply(held, case))
+            apply, linked, case = self._changes[0].apply, self.linked, self.document.case
+            self._reader.start(lambda *_: apply(linked, case))
         self.changed.emit()
 
-    def _take(self, held: LinkedFiles | str) -> None:
+    def _take(self, linked: LinkedFiles | str) -> None:
         change, case = self._changes[0], self.document.case
-        if isinstance(held, str):
-            self.case_found.emit(held)
+        if isinstance(linked, str):
+            self.case_found.emit(linked)
         elif not change.verb:
             # The timetable stands even if it cannot be read back as a file.
             self._hold(
-                LinkedFiles(origin=held.origin) if held.loaded.reading.problem else held, self._timetable
+                LinkedFiles(origin=linked.origin) if linked.imported.reading.problem else linked,
+                self._timetable,
             )
-        elif held.loaded.reading.problem:
-            self.held = held
+        elif linked.imported.reading.problem:
+            self.linked = linked
         else:
-            timetable = held.timetable
-            self._hold(held, case.timetable if timetable == case.timetable else timetable)
+            timetable = linked.timetable
+            self._hold(linked, case.timetable if timetable == case.timetable else timetable)
             case = replace(case, timetable=self._timetable, plan=case.plan if timetable else "")
             self.document.edit(change.verb, case, change.gesture)
         del self._changes[0]
@@ -211,11 +214,11 @@ class SeriesSource(QObject):
         self.check_files()
         self._read_next()
 
-    def _hold(self, held: LinkedFiles, timetable: Timetable | None) -> None:
-        if held.origin.files != self.held.origin.files:
+    def _hold(self, linked: LinkedFiles, timetable: Timetable | None) -> None:
+        if linked.origin.files != self.linked.origin.files:
             self.changed_on_disk = []
-        self.held, self._timetable = held, timetable
-        self._remembered.append((timetable, held))
+        self.linked, self._timetable = linked, timetable
+        self._remembered.append((timetable, linked))
         self._watch()
 
     def _watch(self) -> None:
@@ -226,7 +229,7 @@ class SeriesSource(QObject):
 
     def _take_check(self, changed: list[str]) -> None:
         # A file that is saved by replacing it is no longer watched.
-        paths = {file.path for file in self.held.origin.files if file.digest} - set(self._watcher.files())
+        paths = {file.path for file in self.linked.origin.files if file.digest} - set(self._watcher.files())
         if present := [path for path in paths if Path(path).is_file()]:
             self._watcher.addPaths(present)
         if changed != self.changed_on_disk:
@@ -239,13 +242,13 @@ def _terms_of(case: Case) -> tuple[str, ...]:
     return case.currency, *(item.name for item in case.items(calendar=False))
 
 
-def _case_or_series(paths: Sequence[str], held: LinkedFiles, case: Case) -> LinkedFiles | str:
-    return paths[0] if is_case_file(paths[0]) else with_paths(paths, held, case)
+def _case_or_series(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFiles | str:
+    return paths[0] if is_case_file(paths[0]) else with_paths(paths, linked, case)
 
 
-def _with_choices(changes: dict[str, Any], loaded: ImportedSeries, case: Case) -> ImportedSeries:
-    return read_with(loaded.sheets, replace(loaded.choices, **changes), case)
+def _with_choices(changes: dict[str, Any], imported: ImportedSeries, case: Case) -> ImportedSeries:
+    return read_with(imported.sheets, replace(imported.choices, **changes), case)
 
 
-def _with_column(role: str, name: str, loaded: ImportedSeries, case: Case) -> ImportedSeries:
-    return _with_choices({"columns": loaded.pinned | {role: name}}, loaded, case)
+def _with_column(role: str, name: str, imported: ImportedSeries, case: Case) -> ImportedSeries:
+    return _with_choices({"columns": imported.pinned | {role: name}}, imported, case)

@@ -47,7 +47,7 @@ class Summary(FigureCard):
         self.fraction = progress.fraction
 
     def show_state(self, source: SeriesSource, planning: Planning, shown: PageContent) -> None:
-        series, problem = source.series, source.loaded.reading.problem
+        series, problem = source.series, source.imported.reading.problem
         if source.is_changing and series is None:
             self.say("Reading…", "accent")
         elif isinstance(problem, ChoiceNeededError):
@@ -56,7 +56,7 @@ class Summary(FigureCard):
             )
         elif problem is not None:
             self.say("The series cannot be read", "bad", remark="Correct the file and open it again.")
-        elif series is None and (begins := source.held.origin.begins):
+        elif series is None and (begins := source.linked.origin.begins):
             self.say(
                 f"Rolled on to {time_name(begins)}", "accent", remark="Drop in the new prices and forecast."
             )

@@ -80,7 +80,7 @@ class ScheduleView(View):
         self.tabs = QTabWidget(documentMode=True)
         self.commands = Commands(self.source, self.planning, self.trials, self)
         self.shown = PageContent()
-        self._read = self.source.loaded
+        self._read = self.source.imported
         self._period = 0
         self._run_when_read = False
         self._closed: Planned | None = None
@@ -112,7 +112,7 @@ class ScheduleView(View):
             self._history = ()
             self.closing.show_history((), "")
             self.planning.run(self._limits())
-        elif isinstance(need := self.source.loaded.reading.problem, ChoiceNeededError):
+        elif isinstance(need := self.source.imported.reading.problem, ChoiceNeededError):
             self.series_panel.form.controls[need.topic].setFocus()
         elif need is None:
             self.failed.emit("A plan needs a series of demands or prices. Drop a file here, or open one.")
@@ -140,8 +140,8 @@ class ScheduleView(View):
     def ask_for_column(self, name: str) -> None:
         """For the value of this name. It takes another file if every column at hand is in use."""
         self.series_panel.form.columns.want(name)
-        reading = self.source.loaded.reading
-        if len(reading.offers) <= sum(map(len, reading.parts.values())):
+        reading = self.source.imported.reading
+        if len(reading.candidates) <= sum(map(len, reading.parts.values())):
             self.ask_for_series()
 
     def paste_series(self) -> None:
@@ -298,13 +298,13 @@ class ScheduleView(View):
         self.failed.emit(message)
 
     def _series_changed(self) -> None:
-        loaded = self.source.loaded
+        imported = self.source.imported
         if self.source.is_changing:
             self.setCursor(Qt.CursorShape.BusyCursor)
         else:
             self.unsetCursor()
-        if loaded.reading.problem and not self.source.is_reading:
-            self.excerpt.show_problem(loaded.sheets, loaded.reading.problem)
+        if imported.reading.problem and not self.source.is_reading:
+            self.excerpt.show_problem(imported.sheets, imported.reading.problem)
         self._follow()
         if self._run_when_read and not self.source.is_changing:
             self.run()
@@ -355,11 +355,11 @@ class ScheduleView(View):
         inputs = self.shown.inputs
         if series is None:
             inputs = None
-        elif inputs is None or inputs.case is not case or self._read is not self.source.loaded:
+        elif inputs is None or inputs.case is not case or self._read is not self.source.imported:
             if inputs and not have_same_periods(inputs.timetable, series):
                 self._period = 0
-            self._read = self.source.loaded
-            inputs = PeriodInputs(case, series, self.source.loaded.reading.filled)
+            self._read = self.source.imported
+            inputs = PeriodInputs(case, series, self.source.imported.reading.filled)
         if not (series and planned and planned.chart and have_same_periods(planned.timetable, series)):
             planned = None
         self._period = min(max(self._period, 0), len(series) - 1) if series else 0

@@ -116,7 +116,7 @@ def test_a_file_joined_to_the_saved_series_is_found_again_and_reloaded_in_its_zo
     assert not advice.isVisible()
     path = desk.save()
     desk.reopen(path)
-    assert desk.view.source.loaded.files == ["Saved series", str(desk.folder / "forecast.csv")]
+    assert desk.view.source.imported.files == ["Saved series", str(desk.folder / "forecast.csv")]
 
     desk.file(forecast.replace(",17", ",19"), "forecast.csv")
     desk.reopen(path)

@@ -46,7 +46,7 @@ def test_a_new_file_takes_over_only_what_it_offers(desk):
     assert (series.columns.get("heat_demand"), series.columns.get("price")) == ((1, 1), (0, 1))
     series = desk.load(hourly("heat_demand", 2, lambda k: 9), "forecast.csv")
     assert (series.columns.get("heat_demand"), series.columns.get("price")) == ((9, 9), (0, 1))
-    assert [sheet.name for sheet in desk.view.source.loaded.sheets] == ["spot.csv", "forecast.csv"]
+    assert [sheet.name for sheet in desk.view.source.imported.sheets] == ["spot.csv", "forecast.csv"]
 
 
 def test_the_next_export_of_a_kind_keeps_the_column_chosen(desk):

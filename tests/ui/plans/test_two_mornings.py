@@ -76,5 +76,5 @@ def test_two_mornings(open_window, tmp_path, answers):
     desk = Desk(open_window(), tmp_path)
     again = desk.finish().plan
     assert desk.document.case == case and (again.cost, again.verdict) == (tuesday.cost, tuesday.verdict)
-    assert desk.view.source.loaded.files == [str(file) for file in files]
+    assert desk.view.source.imported.files == [str(file) for file in files]
     assert "it was 18" in mark(desk.turn_to("Table").table, 7, 0)

@@ -49,7 +49,7 @@ def test_a_town_is_entered_from_its_datasheets_and_planned(user, newcomer, tmp_p
     newcomer.click("Pump")
     user.choose_file(newcomer.form.by_period["heat_pumps.1.cop"].take_column, series)
     form = user.window.schedule.series_panel.form
-    user.until(lambda: user.window.schedule.source.loaded.sheets)
+    user.until(lambda: user.window.schedule.source.imported.sheets)
     assert form.boxes["Pump.cop"].isVisible()
     form.boxes["Pump.cop"].activated.emit(form.boxes["Pump.cop"].findText("Outdoor unit"))
     user.until(lambda: user.case.timetable and "Pump.cop" in user.case.timetable.columns)

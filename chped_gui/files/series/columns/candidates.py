@@ -12,6 +12,7 @@ from chped_gui.files.series.sheet import Sheet, SheetColumn, columns_named, is_m
 from chped_gui.files.series.times.time_columns import time_options
 from chped_gui.files.tables.cells import cell_text
 from chped_gui.files.tables.columns import flag_in
+from chped_gui.files.tables.hints import quoted
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,15 @@ class CandidateColumn:
     def full_name(self) -> str:
         return f"{self.sheet.name}: {self.column.header}"
 
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.table.source}, column {quoted(self.column.header)}"
+
     def says(self, role: Role) -> bool:
         return self.guess == Guess(role, "exact")
 
 
-def offers_in(sheets: Sequence[Sheet], targets: Targets) -> tuple[CandidateColumn, ...]:
+def candidates_in(sheets: Sequence[Sheet], targets: Targets) -> tuple[CandidateColumn, ...]:
     found = []
     for sheet in sheets:
         timing = {column for option in time_options(sheet) for column in option.columns}
@@ -54,17 +59,18 @@ def offers_in(sheets: Sequence[Sheet], targets: Targets) -> tuple[CandidateColum
             named = miss or (guess and (guess.certainty in ("exact", "misspelt") or column.kind == "empty"))
             if column.kind == "number" or named or _holds_flags(sheet, column):
                 found.append(CandidateColumn(sheet, column, column.header, guess, miss))
-    counts = Counter(offer.name for offer in found)
+    counts = Counter(candidate.name for candidate in found)
     return tuple(
-        offer if counts[offer.name] == 1 else replace(offer, name=offer.full_name) for offer in found
+        candidate if counts[candidate.name] == 1 else replace(candidate, name=candidate.full_name)
+        for candidate in found
     )
 
 
-def offers_named(name: str, offers: Sequence[CandidateColumn]) -> list[CandidateColumn]:
-    if full := [offer for offer in offers if offer.full_name == name]:
+def candidates_named(name: str, candidates: Sequence[CandidateColumn]) -> list[CandidateColumn]:
+    if full := [candidate for candidate in candidates if candidate.full_name == name]:
         return full
-    columns = columns_named(name, [offer.column for offer in offers])
-    return [offer for offer in offers if offer.column in columns]
+    columns = columns_named(name, [candidate.column for candidate in candidates])
+    return [candidate for candidate in candidates if candidate.column in columns]
 
 
 def _holds_flags(sheet: Sheet, column: SheetColumn) -> bool:

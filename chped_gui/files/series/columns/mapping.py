@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
-from chped_gui.files.series.columns.candidates import CandidateColumn, offers_in, offers_named
+from chped_gui.files.series.columns.candidates import CandidateColumn, candidates_in, candidates_named
 from chped_gui.files.series.columns.targets import Target, Targets
 from chped_gui.files.series.columns.vocabulary import (
     demand_factor,
@@ -36,53 +36,57 @@ class ColumnMapping:
     A value has several `parts` where files or sheets are to be joined.
     """
 
-    offers: tuple[CandidateColumn, ...]
+    candidates: tuple[CandidateColumn, ...]
     parts: dict[Role, list[CandidateColumn]]
     question: InputError | None
     notes: tuple[Note, ...] = ()
 
 
-def map_columns(sheets: Sequence[Sheet], choices: Choices, case: Case | None = None) -> ColumnMapping:
-    targets = Targets(case)
-    offers = offers_in(sheets, targets)
+def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> ColumnMapping:
+    case = targets.case
+    candidates = candidates_in(sheets, targets)
     questions: list[InputError] = []
     chosen = _chosen(choices, targets, questions)
     parts: dict[Role, list[CandidateColumn]] = {}
     for role, name in chosen.items():
-        found = _in_currency(offers_named(name, offers), case)
+        found = _in_currency(candidates_named(name, candidates), case)
         if _can_join(found):
             parts[role] = found
         elif found:
             questions.append(ask_column(role, f"{len(found)} columns are named {quoted(name)}.", found))
         elif name.casefold() != NO_COLUMN:
             problem = f"{_subject(sheets)} no column of values named {quoted(name)}."
-            questions.append(ask_column(role, problem, offers))
+            questions.append(ask_column(role, problem, candidates))
     # Once the user names a column of a file, its others are taken only on their headers' clear word.
-    steered = {offer.sheet.file for found in parts.values() for offer in found}
-    fixed = {offer.sheet.file for role in ROLES for offer in parts.get(role, ())}
-    guessed = dict.fromkeys([*ROLES, *(offer.guess.role for offer in offers if offer.guess)])
+    steered = {candidate.sheet.file for found in parts.values() for candidate in found}
+    fixed = {candidate.sheet.file for role in ROLES for candidate in parts.get(role, ())}
+    guessed = dict.fromkeys([*ROLES, *(candidate.guess.role for candidate in candidates if candidate.guess)])
     for role in (role for role in guessed if role not in chosen):
-        found = _recognised(role, _spare(offers, parts), steered, case)
-        beside = [] if found else _recognised(role, _spare(offers, parts), fixed, case)
+        found = _recognised(role, _spare(candidates, parts), steered, case)
+        beside = [] if found else _recognised(role, _spare(candidates, parts), fixed, case)
         if role == "price" and not all(
-            names_power_market(parse_header(o.column.header).name) for o in beside
+            names_power_market(parse_header(c.column.header).name) for c in beside
         ):
             # Beside a fuel's price, another price per MWh may be the power's or another fuel's.
-            names = listed([offer.name for offer in beside], 3)
+            names = listed([candidate.name for candidate in beside], 3)
             problem = f"{_subject([beside[0].sheet])} {names}, which could be the price."
             questions.append(ask_column(role, problem, beside))
         elif _can_join(found := found or beside):
             parts[role] = found
         elif found:
-            where = _subject(list(dict.fromkeys(offer.sheet for offer in found)))
+            where = _subject(list(dict.fromkeys(candidate.sheet for candidate in found)))
             problem = f"{where} {len(found)} columns that could be the {targets.all[role].noun}."
             questions.append(ask_column(role, problem, found))
     open_roles = [role for role in ROLES if role not in parts and role not in chosen]
-    unused = [offer for offer in _spare(offers, parts) if offer.column.kind != "empty" or offer.miss]
-    questions += filter(None, (_misnamed(offer, chosen, choices) for offer in unused))
-    spare = [offer for offer in unused if offer.column.kind != "text" or offer.guess]
-    spare = [offer for offer in spare if not offer.sheet.plan_lengths]
-    giving = {offer.sheet.file for found in parts.values() for offer in found}
+    unused = [
+        candidate
+        for candidate in _spare(candidates, parts)
+        if candidate.column.kind != "empty" or candidate.miss
+    ]
+    questions += filter(None, (_misnamed(candidate, chosen, choices) for candidate in unused))
+    spare = [candidate for candidate in unused if candidate.column.kind != "text" or candidate.guess]
+    spare = [candidate for candidate in spare if not candidate.sheet.plan_lengths]
+    giving = {candidate.sheet.file for found in parts.values() for candidate in found}
     idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
     lookalikes = _lookalikes(spare, [target for role, target in targets.all.items() if role not in parts])
     question = next(iter(questions), None) or _doubt(open_roles, spare, steered)
@@ -93,34 +97,37 @@ def map_columns(sheets: Sequence[Sheet], choices: Choices, case: Case | None = N
     ordered = {role: parts[role] for role in dict.fromkeys([*ROLES, *parts]) if role in parts}
     notes = [
         Note(
-            f"The {targets.all[role].noun} is {quoted(offer.column.header)} of {offer.sheet.name}.", "column"
+            f"The {targets.all[role].noun} is {quoted(candidate.column.header)} of {candidate.sheet.name}.",
+            "column",
         )
         for role, found in ordered.items()
-        for offer in found
-        if not offer.says(role)
+        for candidate in found
+        if not candidate.says(role)
     ]
     notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
     notes += [
         Note(
-            f"{quoted(offer.column.header)} is not taken for {meant}: the case's value is used.",
+            f"{quoted(candidate.column.header)} is not taken for {meant}: the case's value is used.",
             "warning",
             meant,
         )
-        for offer, meant in lookalikes
+        for candidate, meant in lookalikes
     ]
-    return ColumnMapping(offers, ordered, question, (*notes, *_left_unused(ordered, open_roles, spare, case)))
+    return ColumnMapping(
+        candidates, ordered, question, (*notes, *_left_unused(ordered, open_roles, spare, case))
+    )
 
 
 def ask_column(
     role: Role,
     problem: str,
-    offers: Sequence[CandidateColumn],
+    candidates: Sequence[CandidateColumn],
     verb: str = "Choose",
     also: Sequence[Role] = (),
 ) -> ChoiceNeededError:
-    names = [*(offer.name for offer in offers), NO_COLUMN]
+    names = [*(candidate.name for candidate in candidates), NO_COLUMN]
     need = ChoiceNeededError(role, problem, f"{verb} the column", names, also=also)
-    return need.at(offers[-1].sheet.table) if offers else need
+    return need.at(candidates[-1].sheet.table) if candidates else need
 
 
 def _chosen(choices: Choices, targets: Targets, questions: list[InputError]) -> dict[Role, str]:
@@ -136,79 +143,94 @@ def _chosen(choices: Choices, targets: Targets, questions: list[InputError]) -> 
 
 
 def _spare(
-    offers: Sequence[CandidateColumn], parts: dict[Role, list[CandidateColumn]]
+    candidates: Sequence[CandidateColumn], parts: dict[Role, list[CandidateColumn]]
 ) -> list[CandidateColumn]:
-    taken = {id(offer) for found in parts.values() for offer in found}
-    return [offer for offer in offers if id(offer) not in taken]
+    taken = {id(candidate) for found in parts.values() for candidate in found}
+    return [candidate for candidate in candidates if id(candidate) not in taken]
 
 
 def _can_join(found: Sequence[CandidateColumn]) -> bool:
-    return 0 < len(found) == len({offer.sheet for offer in found})
+    return 0 < len(found) == len({candidate.sheet for candidate in found})
 
 
 def _in_currency(found: list[CandidateColumn], case: Case | None) -> list[CandidateColumn]:
     """Without the columns that give the same again in another currency than the case's."""
     if case is None or len(found) < 2:
         return found
-    marks = [((offer.sheet, parse_header(offer.column.header).name), offer.column.unit) for offer in found]
+    marks = [
+        ((candidate.sheet, parse_header(candidate.column.header).name), candidate.column.unit)
+        for candidate in found
+    ]
     native = [bool(money_in(unit)) and same_currency(money_in(unit), case.currency) for _, unit in marks]
     served = {what for (what, _), own in zip(marks, native, strict=True) if own}
     return [
-        offer
-        for offer, (what, unit), own in zip(found, marks, native, strict=True)
+        candidate
+        for candidate, (what, unit), own in zip(found, marks, native, strict=True)
         if own or what not in served or not money_in(unit)
     ]
 
 
 def _recognised(
-    role: Role, offers: Sequence[CandidateColumn], steered: set[str], case: Case | None
+    role: Role, candidates: Sequence[CandidateColumn], steered: set[str], case: Case | None
 ) -> list[CandidateColumn]:
-    fitting = [(offer, offer.guess.certainty) for offer in offers if offer.guess and offer.guess.role == role]
-    if exact := [offer for offer, certainty in fitting if certainty == "exact"]:
+    fitting = [
+        (candidate, candidate.guess.certainty)
+        for candidate in candidates
+        if candidate.guess and candidate.guess.role == role
+    ]
+    if exact := [candidate for candidate, certainty in fitting if certainty == "exact"]:
         # A file that has nothing else to give is there to be joined.
-        others = [offer for offer, certainty in fitting if certainty in ("clear", "likely")]
-        given = {offer.sheet.file for offer in offers if offer.guess and offer not in others}
-        alone = [offer for offer in others if offer.sheet.file not in given | steered]
-        return _in_currency([offer for offer, _ in fitting if offer in exact or offer in alone], case)
+        others = [candidate for candidate, certainty in fitting if certainty in ("clear", "likely")]
+        given = {
+            candidate.sheet.file for candidate in candidates if candidate.guess and candidate not in others
+        }
+        alone = [candidate for candidate in others if candidate.sheet.file not in given | steered]
+        return _in_currency(
+            [candidate for candidate, _ in fitting if candidate in exact or candidate in alone], case
+        )
     # An empty price column is common in exports; an empty demand must not pass for the case's own.
     filled = [pair for pair in fitting if pair[0].column.kind != "empty"] or fitting
     unsteered = [
-        offer for offer, certainty in filled if certainty != "misspelt" and offer.sheet.file not in steered
+        candidate
+        for candidate, certainty in filled
+        if certainty != "misspelt" and candidate.sheet.file not in steered
     ]
-    clear = [offer for offer, certainty in filled if certainty == "clear" and offer.column.kind != "empty"]
+    clear = [
+        candidate
+        for candidate, certainty in filled
+        if certainty == "clear" and candidate.column.kind != "empty"
+    ]
     clear = _in_currency(clear, case)
     return _in_currency(unsteered, case) or (clear if _can_join(clear) else [])
 
 
-def _misnamed(offer: CandidateColumn, chosen: dict[Role, str], choices: Choices) -> InputError | None:
-    miss = offer.miss
+def _misnamed(candidate: CandidateColumn, chosen: dict[Role, str], choices: Choices) -> InputError | None:
+    miss = candidate.miss
     if miss is None or miss.name in choices.columns or chosen.get(miss.nearest or "") == NO_COLUMN:
         return None
-    problem = (
-        f"{offer.sheet.table.source}, column {quoted(offer.column.header)}: {miss.problem} {miss.remedy}"
-    )
+    problem = f"{candidate.place}: {miss.problem} {miss.remedy}"
     if miss.nearest and miss.nearest not in chosen:
-        return ask_column(miss.nearest, problem, [offer], "Correct the header, or choose")
+        return ask_column(miss.nearest, problem, [candidate], "Correct the header, or choose")
     need = ChoiceNeededError(miss.name, problem, "Or leave the column out", [NO_COLUMN])
-    return need.at(offer.sheet.table)
+    return need.at(candidate.sheet.table)
 
 
 def _doubt(open_roles: list[Role], spare: list[CandidateColumn], steered: set[str]) -> InputError | None:
     """A column that may be meant for a role that is still open."""
-    for offer in spare:
-        if offer.guess and offer.guess.certainty == "misspelt" and offer.guess.role in open_roles:
-            role, header = offer.guess.role, quoted(offer.column.header)
-            problem = f"{offer.sheet.table.source}: the column {header} looks like {role!r} misspelt."
-            return ask_column(role, problem, [offer], "Correct the header, or choose")
+    for candidate in spare:
+        if candidate.guess and candidate.guess.certainty == "misspelt" and candidate.guess.role in open_roles:
+            role, header = candidate.guess.role, quoted(candidate.column.header)
+            problem = f"{candidate.sheet.table.source}: the column {header} looks like {role!r} misspelt."
+            return ask_column(role, problem, [candidate], "Correct the header, or choose")
     unknown = [
-        o for o in spare if not (o.guess or o.miss or is_aside(o.column.header) or o.sheet.file in steered)
+        c for c in spare if not (c.guess or c.miss or is_aside(c.column.header) or c.sheet.file in steered)
     ]
     # With both demands settled, a warning does for what is left: without a price there is merely no trade.
     if not unknown or open_roles in ([], ["price"]):
         return None
-    if all(offer.column.unit and demand_factor(offer.column.unit) for offer in unknown):
+    if all(candidate.column.unit and demand_factor(candidate.column.unit) for candidate in unknown):
         open_roles = [role for role in open_roles if role != "price"]
-    where = _subject(list(dict.fromkeys(offer.sheet for offer in unknown)))
+    where = _subject(list(dict.fromkeys(candidate.sheet for candidate in unknown)))
     what = f"a column, {quoted(unknown[0].name)}," if len(unknown) == 1 else f"{len(unknown):,} columns"
     problem = f"{where} {what} that could be the {' or the '.join(ROLES[role] for role in open_roles)}."
     return ask_column(open_roles[0], problem, unknown, also=[*open_roles[1:], "column"])
@@ -221,16 +243,16 @@ def _unused_file(
     lookalikes: list[tuple[CandidateColumn, Role]],
 ) -> InputError | None:
     """A file that gives nothing is a slip, unless the user has chosen other columns for all that it has."""
-    own = [offer for offer in spare if offer.sheet.file == sheet.file]
+    own = [candidate for candidate in spare if candidate.sheet.file == sheet.file]
     if not own:
         return InputError(
             f"{sheet.table.source} has no column of numbers. A series file needs times and a demand or a "
             "price, as in the header time,power_demand,heat_demand,price."
         )
     problem = f"Nothing is taken from {sheet.table.source}."
-    roles = [offer.guess.role for offer in own if offer.guess]
-    roles += [meant for offer, meant in lookalikes if offer.sheet.file == sheet.file]
-    if not roles and all(names_ratio(offer.column.header) for offer in own):
+    roles = [candidate.guess.role for candidate in own if candidate.guess]
+    roles += [meant for candidate, meant in lookalikes if candidate.sheet.file == sheet.file]
+    if not roles and all(names_ratio(candidate.column.header) for candidate in own):
         return InputError(
             f"{problem} {quoted(own[0].column.header)} is no demand or price, and names no value of the "
             "case. Leave the file out, or head the column with a value's name."
@@ -256,14 +278,14 @@ def _lookalikes(spare: list[CandidateColumn], targets: list[Target]) -> list[tup
     # An electric boiler has a COP too, but it is about 1 and does not vary.
     cops = {t.name: t.varying.value or 0 for t in targets if t.varying and t.name.endswith(".cop")}
     found = []
-    for offer in spare:
-        header = offer.column.header
+    for candidate in spare:
+        header = candidate.column.header
         meant = spellings.get(parse_header(header).name)
         if not meant and cops and names_cop(header):
             named = [role for role in cops if normalise(role.removesuffix(".cop")) in normalise(header)]
             meant = max(named, key=len, default=max(cops, key=cops.__getitem__))
         if meant:
-            found.append((offer, meant))
+            found.append((candidate, meant))
     return found
 
 
@@ -275,17 +297,17 @@ def _left_unused(
 ) -> list[Note]:
     if not spare:
         return []
-    text = f"Not used: {listed(dict.fromkeys(offer.column.header for offer in spare), 20)}."
+    text = f"Not used: {listed(dict.fromkeys(candidate.column.header for candidate in spare), 20)}."
     # Another area's price is no demand that the user could have meant.
     possible = [
-        offer
-        for offer in spare
-        if not (offer.guess and offer.guess.role == "price" and "price" in parts)
-        if not names_ratio(offer.column.header)
+        candidate
+        for candidate in spare
+        if not (candidate.guess and candidate.guess.role == "price" and "price" in parts)
+        if not names_ratio(candidate.column.header)
     ]
     if not (possible and open_roles):
         return [Note(text)]
     own_price = {"price": "the case's price is used"} if case and case.market.price is not None else {}
     effects = " and ".join((_WITHOUT | own_price)[role] for role in open_roles)
-    doubtful = any(not is_aside(offer.column.header) for offer in possible)
+    doubtful = any(not is_aside(candidate.column.header) for candidate in possible)
     return [Note(f"{text} So {effects}.", "warning" if doubtful else "note")]

@@ -60,12 +60,17 @@ def measure_of(unit: str, target: Target) -> Measure | None:
 class ColumnUnits:
     """Each row's measure: its cell's format and a column of units may make it differ from row to row."""
 
-    def __init__(self, offer: CandidateColumn, target: Target, choices: Choices, currency: str) -> None:
-        self._sheet, self._column, self._target, self._currency = offer.sheet, offer.column, target, currency
+    def __init__(self, candidate: CandidateColumn, target: Target, choices: Choices, currency: str) -> None:
+        self._sheet, self._column, self._target, self._currency = (
+            candidate.sheet,
+            candidate.column,
+            target,
+            currency,
+        )
         self._chosen = choices.units.get(target.name, "")
-        self._beside = [] if target.is_flag else _unit_columns(offer.sheet, offer.column, target)
-        self._written = _after_name(offer.column.written, target)
-        self._stated = replace(offer.column, written=self._written).units
+        self._beside = [] if target.is_flag else _unit_columns(candidate.sheet, candidate.column, target)
+        self._written = _after_name(candidate.column.written, target)
+        self._stated = replace(candidate.column, written=self._written).units
         self._known: dict[tuple[Cell, ...], Measure] = {}
 
     @property

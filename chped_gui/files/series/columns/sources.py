@@ -45,14 +45,14 @@ class Piece(NamedTuple):
 
 class ColumnSource:
     def __init__(
-        self, offer: CandidateColumn, line: Timeline, target: Target, choices: Choices, currency: str
+        self, candidate: CandidateColumn, line: Timeline, target: Target, choices: Choices, currency: str
     ) -> None:
-        self.offer, self.line, self.target = offer, line, target
-        self.units = ColumnUnits(offer, target, choices, currency)
+        self.candidate, self.line, self.target = candidate, line, target
+        self.units = ColumnUnits(candidate, target, choices, currency)
         self.used: set[Topic] = set()
         self._choices, self._currency = choices, currency
         self._notes: list[Note] = []
-        sheet = offer.sheet
+        sheet = candidate.sheet
         numeric = [column.index for column in sheet.of_kind("number") if column not in line.timing.columns]
         decimal = DECIMAL_MARKS.get(choices.decimal or "")
         self._numbers = NumberReader(sheet.table, numeric, sheet.first_row, decimal=decimal)
@@ -88,25 +88,27 @@ class ColumnSource:
         line = self.line
         pairs = list(pairwise(line.entries))
         if not pairs:
-            raise InputError(f"{self.offer.sheet.table.source} has one reading. A running total needs two.")
+            raise InputError(
+                f"{self.candidate.sheet.table.source} has one reading. A running total needs two."
+            )
         entries, self._readings = [], {}
         for before, after in pairs:
             entries.append(after if line.has_ends else before)
             if after.start - before.start <= (entries[-1].length or line.step):
                 self._readings[entries[-1].row] = before.row, after.row
         self.line = replace(line, entries=entries)
-        header = quoted(self.offer.column.header)
+        header = quoted(self.candidate.column.header)
         self._notes.append(Note(f"{header} is a running total: the {self.target.noun} is its rise."))
 
-    def pieces(self, low: int, high: int) -> list[Piece]:
-        """Those that reach into the range. Gaps and blanks are left out if they are to be filled."""
+    def pieces(self, low: int, high: int, *, gaps: bool) -> list[Piece]:
+        """Those that reach into the range. Gaps and blanks are left out with `gaps`, and else refused."""
         found = []
-        for slot in slots_between(self.line, low, high, gaps=bool(self._choices.fill)):
+        for slot in slots_between(self.line, low, high, gaps=gaps):
             if (value := self._value(slot)) is not None:
                 found.append(Piece(slot.start, slot.start + slot.length, value))
                 continue
-            need = blank_error(self.line, slot, self.offer.column, self.target.noun)
-            if not self._choices.fill or need.topic == "timezone":
+            need = blank_error(self.line, slot, self.candidate.column, self.target.noun)
+            if not gaps or need.topic == "timezone":
                 raise need
         if self.holds and found:
             self._mention_long_hold(max(found, key=lambda piece: min(piece.end, high) - piece.start), high)
@@ -142,9 +144,8 @@ class ColumnSource:
     def _mention_long_hold(self, piece: Piece, high: int) -> None:
         if min(piece.end, high) - piece.start > _LONG_HOLD * self.line.step:
             start, end = map(self.line.label, piece[:2])
-            text = (
-                f"The {self.target.noun} of {start} holds until {end}, the next in {self.offer.sheet.name}."
-            )
+            name = self.candidate.sheet.name
+            text = f"The {self.target.noun} of {start} holds until {end}, the next in {name}."
             self._notes.append(Note(text, "warning"))
 
     def _meter(self) -> str:
@@ -154,7 +155,7 @@ class ColumnSource:
                 if (value := self._number(entry.row)) is not None:
                     values.append(value)
                     rows.append(entry.row)
-        return running_total(self.offer.column.header, self.units.at(rows[0]), values) if rows else "no"
+        return running_total(self.candidate.column.header, self.units.at(rows[0]), values) if rows else "no"
 
     def _value(self, slot: Slot) -> float | None:
         value = self._number(slot.row) if self._readings is None else self._rise(slot)
@@ -178,16 +179,16 @@ class ColumnSource:
             return None
         if after < before and not self._choices.fill:
             problem = f"the running total falls from {before:.12g} to {after:.12g}."
-            place = self.offer.sheet.table.place(rows[1], self.offer.column.index)
+            place = self.candidate.sheet.table.place(rows[1], self.candidate.column.index)
             need = ChoiceNeededError(
                 "fill", f"{place}: {problem}", "Correct it, or fill that period", ("hold", "linear")
             )
-            raise need.at(self.offer.sheet.table, rows[1])
+            raise need.at(self.candidate.sheet.table, rows[1])
         return round(after - before, 9) if after >= before else None
 
     def _number(self, row: int) -> float | None:
-        column = self.offer.column
-        cell = self.offer.sheet.table.rows[row][column.index]
+        column = self.candidate.column
+        cell = self.candidate.sheet.table.rows[row][column.index]
         if is_missing(cell):
             return None
         if self.target.is_flag:
@@ -200,10 +201,10 @@ class ColumnSource:
         try:
             value = self._numbers.value(cell, column.index) or 0.0
         except InputError as error:
-            raise number_error(self.offer.sheet, row, column, cell, str(error)) from None
+            raise number_error(self.candidate.sheet, row, column, cell, str(error)) from None
         if abs(value) > MAX_MAGNITUDE:
             raise self._error(row, f"{value:g} is too large. Enter a number up to {MAX_MAGNITUDE:g} in size.")
         return value
 
     def _error(self, row: int, problem: str) -> SeriesError:
-        return number_error(self.offer.sheet, row, self.offer.column, None, problem)
+        return number_error(self.candidate.sheet, row, self.candidate.column, None, problem)

@@ -1,6 +1,7 @@
 """The values of a case that a series can give, and the headers that name one outright."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -13,6 +14,10 @@ from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Names, Varying
 
+FLAG = "yes/no"
+"""In place of a unit."""
+PRICE_FORECAST = "price_forecast"
+WEATHER_UNITS = {"temperature": "°C", "wind": "m/s", "sun": "W/m²"}
 _BASIC_UNITS = {"power_demand": "MW", "heat_demand": "MWth", "price": "¤/MWh"}
 _ALIASES = {"market.price": "price", "main.demand": "heat_demand"}
 _DOTTED = re.compile(r"(.*\S) ?\. ?([A-Za-z][A-Za-z_ ]*?)(?: *[(\[].*)?", re.DOTALL)
@@ -33,7 +38,7 @@ class Target:
 
     @property
     def is_flag(self) -> bool:
-        return self.varying is not None and self.varying.info.kind == "flag"
+        return self.unit == FLAG or (self.varying is not None and self.varying.info.kind == "flag")
 
     @property
     def is_money(self) -> bool:
@@ -58,13 +63,17 @@ class NearMatch(NamedTuple):
 
 
 class Targets:
-    def __init__(self, case: Case | None) -> None:
+    """What a series can give for a case. `extra` are further values, which the caller has a use for."""
+
+    def __init__(self, case: Case | None, extra: Sequence[Target] = ()) -> None:
+        self.case, self._extra = case, {target.name for target in extra}
         self._names = Names(case) if case else None
         self.all = dict(_BASIC_TARGETS)
         self._owners = {"market"}
         for varying in self._names.all if self._names else ():
             self.all[varying.name] = Target(varying.name, varying.info.unit, varying)
             self._owners.add(varying.item.name.casefold())
+        self.all |= {target.name: target for target in extra if target.name not in self.all}
         self._loose: dict[str, list[Role]] = {}
         for spelling, name in (_ALIASES | {name: name for name in self.all}).items():
             self._loose.setdefault(_loosely(spelling), []).append(name)
@@ -99,6 +108,8 @@ class Targets:
         return fitting[0] if len(fitting) == 1 else None
 
     def _miss(self, name: str) -> NearMatch | None:
+        if name in self._extra:
+            return None
         if self._names is None:
             problem = f"{name!r} is not a value that can vary."
             return None if name in self.all else NearMatch(name, problem, f"Use {', '.join(ROLES)}.", None)

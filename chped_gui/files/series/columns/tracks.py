@@ -35,16 +35,17 @@ class Track:
         self.holds = all(source.holds for source in sources)
         self._require_successive(named=self.target.name in choices.columns)
 
-    def pieces(self, low: int, high: int) -> list[Piece]:
-        """They cover the range, and no more."""
+    def pieces(self, low: int, high: int, *, gaps: bool = False) -> list[Piece]:
+        """They cover the range and no more; with `gaps`, only as much of it as the files do."""
+        gaps = gaps or bool(self._fill)
         found: list[Piece] = []
         turns = self._turns(low, high)
         for start, end, source in turns:
             if source is None and self.holds and (held := self._nearest(start, after=False)):
                 found.append(Piece(start, end, held.value))
-            elif source is None and not self._fill:
+            elif source is None and not gaps:
                 raise self._gap_between_files(start, end)
-            for piece in source.pieces(start, end) if source else ():
+            for piece in source.pieces(start, end, gaps=gaps) if source else ():
                 inside = start <= piece.start and piece.end <= end
                 found.append(
                     piece if inside else Piece(max(piece.start, start), min(piece.end, end), piece.value)
@@ -57,7 +58,7 @@ class Track:
         for later, (source, span) in enumerate(zip(self.sources, self._spans, strict=True)):
             for other, (start, end) in zip(self.sources[:later], self._spans, strict=False):
                 shared = min(end, span[1]) - max(start, span[0])
-                one, two = other.offer, source.offer
+                one, two = other.candidate, source.candidate
                 revised = one.sheet.file != two.sheet.file and one.column.header == two.column.header
                 if revised and span == (start, end) and not named:
                     revised = one.sheet.headers == two.sheet.headers
@@ -66,7 +67,7 @@ class Track:
                         f"{one.sheet.name} and {two.sheet.name} cover the same time, and each has a column "
                         f"that could be the {self.target.noun}."
                     )
-                    raise ask_column(self.target.name, problem, [each.offer for each in self.sources])
+                    raise ask_column(self.target.name, problem, [each.candidate for each in self.sources])
 
     def _turns(self, low: int, high: int) -> list[_Turn]:
         edges = sorted({low, high, *(edge for span in self._spans for edge in span if low < edge < high)})
@@ -83,15 +84,15 @@ class Track:
         return [source for source, (start, end) in spans if start <= instant < end]
 
     def _mention_joins(self, turns: Sequence[_Turn]) -> None:
-        names = list(dict.fromkeys(turn.source.offer.sheet.name for turn in turns if turn.source))
+        names = list(dict.fromkeys(turn.source.candidate.sheet.name for turn in turns if turn.source))
         if len(names) > 1:
             joined = ", ".join(names[:-1]) + " and " + names[-1] if len(names) < 5 else f"{len(names)} tables"
             self.notes.append(Note(f"The {self.target.noun} is joined from {joined}."))
         overlaps = [
             Note(
-                f"{source.offer.sheet.name} and {other.offer.sheet.name} overlap from "
+                f"{source.candidate.sheet.name} and {other.candidate.sheet.name} overlap from "
                 f"{self._between(max(start, first), min(end, last))}: the {self.target.noun} there is "
-                f"that of the later, {source.offer.sheet.name}."
+                f"that of the later, {source.candidate.sheet.name}."
             )
             for start, end, source in turns
             for other, (first, last) in zip(self.sources, self._spans, strict=True)

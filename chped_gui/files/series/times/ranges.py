@@ -65,7 +65,7 @@ def chosen_range(
 ) -> tuple[int, int]:
     (first, last), covers = _shared(reaches), _covers(reaches, clock)
     days = choices.first_day, choices.last_day and choices.last_day + timedelta(days=1)
-    wanted = [_midnight(day, lines, clock) if day else None for day in days]
+    wanted = [midnight_of(day, lines, clock) if day else None for day in days]
     leading = [reach for reach in reaches if not reach.holds] or reaches
     low = min(reach.start for reach in leading) if wanted[0] is None else wanted[0]
     high = max(reach.end for reach in leading) if wanted[1] is None else wanted[1]
@@ -109,7 +109,7 @@ def _in_utc(line: Timeline) -> bool:
     return line.aware and (line.zone == UTC if line.zone else not any(entry.offset for entry in line.entries))
 
 
-def _midnight(day: date, lines: Sequence[Timeline], clock: Timeline) -> int:
+def midnight_of(day: date, lines: Sequence[Timeline], clock: Timeline) -> int:
     wall = datetime.combine(day, time())
     instant = clock.instant_of(wall)
     covering = [line for line in lines if line.span[0] <= line.instant_of(wall) <= line.span[1]]

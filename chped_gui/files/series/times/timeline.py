@@ -106,10 +106,15 @@ class Timeline:
         return self.entries[max(bisect_right(self.starts, instant) - 1, 0)].offset or 0
 
 
-def timeline_of(sheet: Sheet, values: Sequence[SheetColumn], choices: Choices) -> Timeline:
-    """`values` are the columns in use: a row with nothing in them may stand for an hour that never was."""
+def timeline_of(
+    sheet: Sheet, values: Sequence[SheetColumn], choices: Choices, plant_zone: tzinfo | None = None
+) -> Timeline:
+    """The sheet's rows in time. They are shown on the plant's clock, which is also that of times without one.
+
+    `values` are the columns in use: a row with nothing in them may stand for an hour that never was.
+    """
     timing = choose_time(sheet, choices.time_columns)
-    chosen = zone_named(choices.timezone) if choices.timezone else None
+    chosen = zone_named(choices.timezone) if choices.timezone else plant_zone
     zone = timing.zone or chosen
     rows, notes = _data_rows(sheet, timing, kept_rows(sheet, choices.where))
     reader = ClockReader(sheet, timing, rows, choices, zone)
@@ -156,7 +161,7 @@ def timeline_of(sheet: Sheet, values: Sequence[SheetColumn], choices: Choices) -
         timing,
         sorted(entries, key=lambda e: e[:2]),
         step,
-        chosen or zone,
+        plant_zone or chosen or zone,
         tuple(notes),
         frozenset(used),
         has_ends,

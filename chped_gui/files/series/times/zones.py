@@ -1,6 +1,7 @@
 """Time zones: by name, as a header states them, and at the hours that daylight saving skips or repeats."""
 
 import re
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from difflib import get_close_matches
 from functools import cache
@@ -114,3 +115,15 @@ def zones_changing_at(wall: datetime, *, skipped: bool) -> list[str]:
     """The common zones in which daylight saving explains why this time is absent, or there twice."""
     sign = 1 if skipped else -1
     return [name for name in COMMON_ZONES if sign * clock_change(wall, ZoneInfo(name)) > 0]
+
+
+def zone_with(offsets: Mapping[int, int]) -> tzinfo:
+    """A common zone that has these offsets at these instants, all in seconds; else the last offset."""
+    last = timezone(timedelta(seconds=offsets[max(offsets)]))
+    for zone in map(ZoneInfo, COMMON_ZONES if any(offsets.values()) else ()):
+        if all(
+            datetime.fromtimestamp(max(instant, 0), zone).utcoffset() == timedelta(seconds=offset)
+            for instant, offset in offsets.items()
+        ):
+            return zone
+    return last

@@ -61,3 +61,7 @@ class Equipment(Freezing):
     def remarks(self, p: Inputs) -> Iterable[str]:
         """Sentences to show beside any plan."""
         return ()
+
+    def warnings(self, p: Inputs) -> Iterable[str]:
+        """Sentences on inputs that are seldom meant, and that change the plan."""
+        return ()

@@ -22,16 +22,36 @@ class Fuel(Equipment):
         "Price", "¤/MWh", "Per MWh of fuel; negative for a gate fee.", varies=True, basic=True
     )
     co2_t_per_mwh: float = number("CO2", "t/MWh", "Emitted per MWh of fuel.", 0.0, basic=True)
+    price_factor: float = number(
+        "Price factor",
+        "",
+        "Turns a price on the higher heating value into one on the lower: about 1.11 for gas.",
+        1.0,
+        minimum=0,
+        since=3,
+    )
+    tax: float = number("Tax", "¤/MWh", "Per MWh of fuel, on top of its price.", 0.0, varies=True, since=3)
+
+    def cost_per_mwh(self, fuel_tax: float | None = None) -> float:
+        """At the case's own price, CO2 aside. `fuel_tax` is that of a unit which has its own."""
+        return self.price * self.price_factor + (self.tax if fuel_tax is None else fuel_tax)
 
     def formulate(self, m: Builder, p: Inputs) -> None:
         for burnt in m.booked(accounts.FUEL):
             if burnt.fuel == self.name:
-                m.book(accounts.FUEL_COST, burnt.amount * p["price"])
+                m.book(accounts.FUEL_COST, burnt.amount * (p["price"] * self.price_factor))
                 m.book(accounts.CO2, burnt.amount * self.co2_t_per_mwh, self.name, burnt.owner)
+        for burnt in m.booked(accounts.TAXABLE_FUEL):
+            if burnt.fuel == self.name:
+                m.book(accounts.TAX, burnt.amount * p["tax"])
 
     def replay(self, book: Ledger, p: Inputs) -> None:
         for burnt in book.booked(accounts.FUEL):
             if burnt.fuel == self.name:
-                book.book(accounts.FUEL_COST, p["price"] * burnt.amount, self.name, burnt.owner)
+                paid = self.price_factor * p["price"] * burnt.amount
+                book.book(accounts.FUEL_COST, paid, self.name, burnt.owner)
                 for account in (accounts.CO2, accounts.FUEL_CO2):
                     book.book(account, self.co2_t_per_mwh * burnt.amount, self.name, burnt.owner)
+        for burnt in book.booked(accounts.TAXABLE_FUEL):
+            if burnt.fuel == self.name and p["tax"].any():
+                book.book(accounts.TAX, p["tax"] * burnt.amount, self.name, burnt.owner)

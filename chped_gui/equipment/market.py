@@ -118,11 +118,13 @@ class Market(Equipment):
         peak = float(book.decision("bought")[:end].max(initial=self.peak_paid_mw))
         return replace(self, peak_paid_mw=peak) if self.peak_cost else self
 
-    def remarks(self, p: Inputs) -> Iterator[str]:
+    def warnings(self, p: Inputs) -> Iterator[str]:
         unpriced = np.isnan(p["price"]) & (p["buy_mw"] + p["sell_mw"] > 0)
         if unpriced.all():
             yield "The series has no price, so nothing is traded."
         elif unpriced.any():
             yield f"{unpriced.sum():,} periods have no price, so nothing is traded in them."
-        elif np.isfinite(p["price"]).any() and not (p["buy_mw"] + p["sell_mw"]).any():
+
+    def remarks(self, p: Inputs) -> Iterator[str]:
+        if np.isfinite(p["price"]).any() and not (p["buy_mw"] + p["sell_mw"]).any():
             yield "There is a power price, but the market's buy_mw and sell_mw are 0, so nothing is traded."

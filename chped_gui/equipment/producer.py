@@ -48,7 +48,8 @@ class Producer(Switchable):
         rules = (self.ramp_mw_per_h, self.start_mw, self.stop_mw, self.cold_start_cost)
         return not (
             len(self.characteristics) > 1
-            or any((self.start_cost, self.min_up_h, self.min_down_h, *(rule is not None for rule in rules)))
+            or any((self.stop_cost, self.min_up_h, self.min_down_h, *(rule is not None for rule in rules)))
+            or p["start_cost"].any()
             or p.watched & {accounts.HOURS, accounts.STARTS}
             or any(
                 values.any() for values in (p["min_mw"] > 0, p["max_mw"] < 0, way.outside_mw(zero, zero) > 0)
@@ -73,9 +74,11 @@ class Producer(Switchable):
         )
         switches = commit(m, p, rules)
         m.book(accounts.STARTS, switches.start)
-        m.book(accounts.START_COST, switches.start * self.start_cost)
+        m.book(accounts.START_COST, switches.start * p["start_cost"])
+        m.book(accounts.START_COST, switches.stop * (self.stop_cost * available))
         if self.cold_start_cost is not None:
-            m.book(accounts.START_COST, switches.cold_start * (self.cold_start_cost - self.start_cost))
+            surcharge = np.maximum(self.cold_start_cost - p["start_cost"], 0.0)
+            m.book(accounts.START_COST, switches.cold_start * surcharge)
         modes = one_of(m, "mode", len(self.characteristics), switches.on)
         least, most = np.fmax(p["min_mw"], -np.inf), np.fmin(p["max_mw"], np.inf)
         operations = []
@@ -93,6 +96,10 @@ class Producer(Switchable):
                 m.book(account, rate * p.hours, way.fuel)
             if way.fuel in m.flows:
                 m.flow(way.fuel, -operation.fuel)
+            elif way.fuel is not None:
+                burnt, tax = operation.fuel * p.hours, p["fuel_tax"]
+                m.book(accounts.TAXABLE_FUEL, burnt * np.isnan(tax), way.fuel)
+                m.book(accounts.TAX, burnt * np.nan_to_num(tax))
         power, heat = total(part.power for part in operations), total(part.heat for part in operations)
         output = heat if self.kind == "heat" else power
         m.book(accounts.RUNNING_COST, output * (p.hours * p["extra_cost"]))
@@ -168,6 +175,12 @@ class Producer(Switchable):
                 book.book(accounts.FUEL, p.hours * fuel, way.fuel)
                 if way.fuel in book.flows:
                     book.flow(way.fuel, 0.0 - fuel)
+                    continue
+                has_own_tax = np.isfinite(p["fuel_tax"])
+                book.book(accounts.TAXABLE_FUEL, np.where(has_own_tax, 0.0, p.hours * fuel), way.fuel)
+                if has_own_tax.any():
+                    tax = np.where(has_own_tax, p["fuel_tax"] * p.hours * fuel, 0.0)
+                    book.book(accounts.TAX, tax, way.fuel)
         book.check(f"the limits of {self.name}", outside)
         if ways[0].mode is not None:
             names = tuple(way.mode or "" for way in ways)
@@ -198,10 +211,11 @@ class Producer(Switchable):
             book.check(
                 f"the stop limit of {name}", np.where(chosen_stops & known, before - self.stop_mw, 0.0)
             )
-        price = np.full(len(p), self.start_cost)
-        if self.cold_after_h is not None:
-            price[lasted_h > self.cold_after_h + ROUNDING_H] = self.cold_start_cost
-        book.book(accounts.START_COST, price * spells.starts)
+        price = p["start_cost"]
+        if self.cold_after_h is not None and self.cold_start_cost is not None:
+            is_cold = lasted_h > self.cold_after_h + ROUNDING_H
+            price = np.where(is_cold & (price < self.cold_start_cost), self.cold_start_cost, price)
+        book.book(accounts.START_COST, price * spells.starts + self.stop_cost * chosen_stops)
         if self._counts_starts(p):
             book.book(accounts.STARTS, spells.starts.astype(float))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import ClassVar
 
 import numpy as np
@@ -13,11 +14,15 @@ from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.expression import total
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.model.errors import Fault
 from chped_gui.model.fields import LARGER, Lifting, number, text
 from chped_gui.model.networks import MAIN
 from chped_gui.model.words import amount_text
+from chped_gui.model.zones import find_zone, nearest_zone
 
 MAX_NOTES_LENGTH = 10_000
+WEATHER = ("temperature", "wind", "sun")
+"""The values that act on a plan only through the calendar's curves."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +56,52 @@ class Site(Equipment):
         since=2,
         relax=Lifting("the reserve", 0.0),
     )
+    timezone: str = text(
+        "Time zone",
+        "The plant's clock, for calendar rules, days and sheets, such as Europe/Berlin. Empty: the series'.",
+        "",
+        since=3,
+        basic=True,
+    )
+    heat_tariff: float = number(
+        "Heat tariff", "¤/MWh", "Income for a MWh of heat demand. It is no part of the cost.", 0.0, since=3
+    )
+    temperature: float | None = number(
+        "Temperature",
+        "°C",
+        "Outdoors, for the calendar's curves. Used where the series has none.",
+        None,
+        minimum=-273.15,
+        varies="temperature",
+        since=3,
+    )
+    wind: float | None = number(
+        "Wind",
+        "m/s",
+        "For the calendar's curves. Used where the series has none.",
+        None,
+        minimum=0,
+        varies="wind",
+        since=3,
+    )
+    sun: float | None = number(
+        "Sun",
+        "W/m²",
+        "For the calendar's curves. Used where the series has none.",
+        None,
+        varies="sun",
+        since=3,
+    )
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """The plant's clock, if it has one."""
+        return find_zone(self.timezone) if self.timezone else None
+
+    def faults(self) -> Iterator[Fault]:
+        if self.timezone and self.zone is None:
+            problem = f"there is no time zone named {self.timezone[:60]!r}."
+            yield "timezone", problem, f"Write one such as {nearest_zone(self.timezone)}."
 
     def watches(self, p: Inputs) -> Iterator[str]:
         if p["reserve_mw"].any():

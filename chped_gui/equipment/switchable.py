@@ -40,7 +40,15 @@ class Switchable(Equipment):
         basic=True,
     )
     start_cost: float = number(
-        "Start cost", "¤", "Paid at each start.", 0.0, minimum=0, schedule=True, basic=True
+        "Start cost",
+        "¤",
+        "Paid at each start.",
+        0.0,
+        minimum=0,
+        schedule=True,
+        basic=True,
+        varies=True,
+        varies_since=3,
     )
     min_up_h: float = number(
         "Min up",
@@ -132,6 +140,9 @@ class Switchable(Equipment):
         minimum=0,
         since=2,
         schedule=True,
+    )
+    stop_cost: float = number(
+        "Stop cost", "¤", "Paid at each stop that is not an outage.", 0.0, minimum=0, since=3, schedule=True
     )
 
     @property

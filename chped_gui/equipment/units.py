@@ -39,6 +39,9 @@ class _UnitBase(Fired, Producer):
     co2_t_per_mwh: float = number(
         "CO2", "t/MWh", "Emitted per MWh of power plus heat.", 0.0, schedule=True, after="ramp_mw_per_h"
     )
+    fuel_tax: float | None = number(
+        "Fuel tax", "¤/MWh", "Per MWh of fuel, in place of its fuel's tax.", None, varies=True, since=3
+    )
 
     @property
     def emission_t_per_mwh(self) -> float:

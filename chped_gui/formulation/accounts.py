@@ -10,8 +10,10 @@ Amount = TypeVar("Amount")
 
 FUEL_COST, RUNNING_COST, START_COST, CO2_COST = "fuel_cost", "running_cost", "start_cost", "co2_cost"
 POWER_FEES, PURCHASES, SALES, PEAK_COST = "power_fees", "purchases", "sales", "peak_cost"
+TAX = "tax"
 MONEY = {
     FUEL_COST: "Fuel",
+    TAX: "Tax",
     CO2_COST: "CO2",
     RUNNING_COST: "Running",
     START_COST: "Starts",
@@ -26,6 +28,8 @@ FUEL, CO2, HEAT_MADE, POWER_MADE, HOURS, STARTS = "fuel", "co2", "heat", "power"
 BOUGHT, SOLD, DUMPED = "bought", "sold", "dumped"
 FUEL_CO2 = "fuel_co2"
 """The part of the CO2 that the fuels emit. The rest is the units' own."""
+TAXABLE_FUEL = "taxable_fuel"
+"""The part of the fuel that bears the fuel's tax. The rest bears its unit's."""
 RESERVE = "reserve"
 """In MW. Every other account is in MWh, tonnes, hours or starts for the whole period."""
 

@@ -63,6 +63,12 @@ class Rule(Freezing):
             problem = "no time before it meets the other conditions, so the rule matches no period."
             yield "until", problem, "Widen the dates, or clear the months, weekdays or hours."
 
+    @property
+    def reads_the_clock(self) -> bool:
+        """Whether the periods that it matches depend on the time zone."""
+        dates = [time for time in (self.from_, self.until) if time and time.tzinfo is None]
+        return bool(dates or self.months or self.weekdays or self.hours)
+
     def matches(self, timetable: Timetable) -> Flags:
         found = np.zeros(len(timetable), np.bool_)
         if (periods := self.periods(timetable)) is not None:

@@ -51,6 +51,10 @@ class FieldInfo:
     """The remedy for a value out of bounds."""
     varies: bool | str = False
     """Whether a timetable column or a calendar rule can override it: as `NAME.key`, or under this name."""
+    varies_since: int = 2
+    """The first file format in which a column or a rule may set it, unless `since` is later."""
+    may_be_blank: bool = False
+    """Whether a column may leave periods without it, as NaN."""
     relax: Lifting | None = None
     since: int = 1
     """The first file format that has it."""
@@ -81,6 +85,10 @@ class FieldInfo:
         """`from_` is written `from`."""
         return self.key.rstrip("_")
 
+    @property
+    def by_period_since(self) -> int:
+        return max(self.since, self.varies_since)
+
     def header(self, currency: str = "$") -> str:
         return f"{self.label} ({self.unit.replace('¤', currency)})" if self.unit else self.label
 
@@ -91,6 +99,8 @@ class Options(TypedDict, total=False):
     at_most: str
     hint: str
     varies: bool | str
+    varies_since: int
+    may_be_blank: bool
     relax: Lifting
     since: int
     optional_since: int

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
 from typing import cast
 
@@ -49,6 +49,22 @@ class Timetable:
     def part(self, first: int, end: int) -> "Timetable":
         columns = {name: values[first:end] for name, values in self.columns.items()}
         return replace(self, times=self.times[first:end], hours=self.hours[first:end], columns=columns)
+
+    def on_clock(self, zone: tzinfo | None) -> "Timetable":
+        """The same periods with their times in this zone. Times without a zone are on it already."""
+        if zone is None or not self.times or self.times[0].tzinfo is None:
+            return self
+        if zone not in self._on_clocks:
+            times = tuple(time.astimezone(zone) for time in self.times)
+            is_same = all(
+                new.utcoffset() == old.utcoffset() for new, old in zip(times, self.times, strict=True)
+            )
+            self._on_clocks[zone] = None if is_same else replace(self, times=times)
+        return self._on_clocks[zone] or self
+
+    @cached_property
+    def _on_clocks(self) -> dict[tzinfo, "Timetable | None"]:
+        return {}
 
     def edge(self, index: int) -> datetime:
         """The start of a period or, one past the last, that period's end."""

@@ -21,9 +21,10 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.replay import replay
+from chped_gui.plant.varying import name_of, varying_fields
 
 _VERSION = 1
-_LABELS = {"name", "currency", "notes", "whole_plant", "timetable", "plan"}
+_LABELS = {"name", "currency", "notes", "whole_plant", "timetable", "plan", "timezone", "heat_tariff"}
 """The fields of the case itself that no plan depends on."""
 _AS_FOUND = ("status", "approach", "ended", "seconds")
 _MOST_VALUES = 100_000_000
@@ -56,6 +57,7 @@ def plan_text(plan: Plan) -> str:
         "lower_bound": plan.lower_bound,
         **{key: getattr(plan, key) for key in _AS_FOUND},
         "notes": list(plan.notes),
+        **({"warnings": list(plan.warnings)} if plan.warnings else {}),
         "decisions": [[*owner, name] for owner, name in decisions],
         "prices": list(plan.prices),
         "values": base64.b64encode(zlib.compress(table.tobytes(), 1)).decode(),
@@ -103,7 +105,8 @@ def _restored(problem: Problem, data: dict[str, Any]) -> Restored:
     prices = dict(zip(data["prices"], table[len(keys) :], strict=True))
     plan = plan_of(problem, decisions, data["lower_bound"], prices)
     found = {key: data[key] for key in _AS_FOUND}
-    return Restored(replace(plan, notes=tuple(data["notes"]), **found), is_current=True)
+    plan = replace(plan, notes=tuple(data["notes"]), **found)
+    return Restored(plan.with_warnings((*data.get("warnings", ()), *plan.warnings)), is_current=True)
 
 
 def _unpacked(text: str, rows: int, count: int) -> Floats:
@@ -140,11 +143,14 @@ def _fingerprint(problem: Problem) -> str:
         fixed = [
             (info.key, _plain(value))
             for info, value in stated(item.record)
-            if not info.varies
+            if (not info.varies or info.by_period_since > 2)
             and not (item.section == "case" and (info.key in _LABELS or info.kind in ("record", "records")))
         ]
         digest.update(json.dumps([item.section, fixed]).encode())
-        for values in inputs.values.values():
+        for info in varying_fields(item.record):
+            values = inputs[info.key]
+            if info.by_period_since > 2 and name_of(item, info) not in problem.values:
+                continue  # As before it could vary, so that a plan saved then is still current.
             is_constant = not values.strides[0] or (values == values[0]).all()
             digest.update(_bytes(values[:1] if is_constant else values))
     return digest.hexdigest()

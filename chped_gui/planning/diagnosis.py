@@ -184,4 +184,5 @@ def _circumstances(problem: Problem, miss: _Miss) -> Iterator[str]:
         elif not any(network in item.record.gives for item, _ in problem.parts):
             yield f"Nothing feeds {constraint.name}."
     for item, p in problem.parts:
+        yield from item.record.warnings(p)
         yield from item.record.remarks(p)

@@ -1,6 +1,6 @@
 """A plan: its ledger, its prices and how far it can be trusted."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -67,7 +67,10 @@ class PlanProgress:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan:
-    """A checked schedule, or no `ledger` and a `reason`. `notes` are sentences to show beside it."""
+    """A checked schedule, or no `ledger` and a `reason`. `notes` are sentences to show beside it.
+
+    `warnings` are those of the notes that put the answer in doubt, however well it is proved.
+    """
 
     status: Status
     problem: Problem = field(repr=False)
@@ -80,8 +83,16 @@ class Plan:
     first_short: int | None = None
     """The place in the series of the period that `reason` names as the first to fail."""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     ended: Ending = "finished"
     seconds: float = 0.0
+
+    def with_warnings(self, warnings: Iterable[str]) -> "Plan":
+        """The plan with these among its warnings, and first among its notes."""
+        if not (new := tuple(warnings)):
+            return self
+        notes, every = (tuple(dict.fromkeys((*new, *old))) for old in (self.notes, self.warnings))
+        return replace(self, notes=notes, warnings=every)
 
     @property
     def currency(self) -> str:
@@ -166,5 +177,5 @@ def plan_of(
         prices=prices or {},
         lower_bound=None if lower_bound is None else min(lower_bound, ledger.cost),
         notes=notes,
-    )
+    ).with_warnings(problem.warnings())
     return replace(plan, status="optimal") if plan.proof and plan.proof.is_within(gap) else plan

@@ -17,7 +17,7 @@ from chped_gui.equipment.losses import Losses
 from chped_gui.equipment.market import Market
 from chped_gui.equipment.pipe import Pipe
 from chped_gui.equipment.quota import Quota
-from chped_gui.equipment.site import Site
+from chped_gui.equipment.site import WEATHER, Site
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import UNIT_TYPES, Unit
 from chped_gui.model.calendar import Rule
@@ -82,7 +82,21 @@ class Case(Site):
 
     @property
     def least_format(self) -> int:
-        return 2 if self.whole_plant else 1
+        """The format that it needs, besides that of its fields: a name by period has one too."""
+        used = {rule.set for rule in self.calendar}.union(self.timetable.columns if self.timetable else ())
+        formats = [
+            info.by_period_since
+            for item in (self.items(calendar=False) if used else ())
+            for info in declared(type(item.record))
+            if info.varies and (f"{item.name}.{info.key}" if info.varies is True else info.varies) in used
+        ]
+        return max([2 if self.whole_plant else 1, *formats])
+
+    @property
+    def weather_in_use(self) -> tuple[str, ...]:
+        """Those of `temperature`, `wind` and `sun` that a plan reads."""
+        followed = {getattr(rule, "of", None) for rule in self.calendar}
+        return tuple(name for name in WEATHER if name in followed)
 
     def items(self, *, calendar: bool = True) -> Iterator[Item]:
         """The case itself, and each record in its sections. The calendar's may be thousands."""

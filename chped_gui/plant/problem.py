@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +38,7 @@ class Problem:
     def of(cls, case: Case, timetable: Timetable) -> "Problem":
         """For a valid case. Raises InputError for a timetable that does not suit it."""
         _require_suitable(Names(case), require_valid_timetable(timetable))
+        timetable = timetable.on_clock(case.zone)
         days = timetable.clock.astype("datetime64[D]")
         ends_day = np.append(days[1:] != days[:-1], False)
         return cls(case=case, timetable=timetable, values=overrides(case, timetable), ends_day=ends_day)
@@ -87,8 +89,20 @@ class Problem:
             item.record.formulate(builder, p)
         return builder.model()
 
+    def warnings(self) -> Iterator[str]:
+        """What the operator may not have meant, and that changes the plan."""
+        for item, p in self.parts:
+            yield from item.record.warnings(p)
+        by_the_clock = [rule for rule in self.case.calendar if rule.reads_the_clock]
+        times = self.timetable.times
+        if by_the_clock and not self.case.timezone and all(t.utcoffset() == timedelta(0) for t in times):
+            yield (
+                f"The series is in UTC and the plant has no timezone, so the calendar's hours and dates "
+                f"({by_the_clock[0].set}) are taken as UTC. Give the plant a timezone, such as Europe/Berlin."
+            )
+
     def remarks(self) -> Iterator[str]:
-        """What the operator may not have meant."""
+        """What the operator may like to know of the inputs."""
         for item, p in self.parts:
             yield from item.record.remarks(p)
         idle = [

@@ -10,6 +10,7 @@ Values = dict[str, Any]
 
 _STEPS: dict[int, Callable[[Values], Values]] = {
     1: lambda values: {"whole_plant": False} | values,
+    2: lambda values: values,
 }
 """Each lifts the values of a case from that format to the next."""
 FORMAT = len(_STEPS) + 1

@@ -41,6 +41,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "approach": plan.approach,
         "ended": plan.ended,
         "notes": list(plan.notes),
+        "warnings": list(plan.warnings),
         "max_violation": plan.max_violation,
         "seconds": plan.seconds,
         "currency": plan.currency,

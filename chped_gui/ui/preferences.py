@@ -2,9 +2,12 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 from PySide6.QtCore import QSettings
+
+from chped_gui.planning.plan import DEFAULT_PLAN_GAP
 
 
 def state_folder() -> Path:
@@ -22,3 +25,26 @@ def flag(key: str, default: bool = False) -> bool:
 
 def european_csv() -> bool:
     return flag("european_csv")
+
+
+class PlanLimits(NamedTuple):
+    """When planning ends: at this relative gap, or after so many seconds. None is the planner's own limit."""
+
+    gap: float = DEFAULT_PLAN_GAP
+    time_limit: float | None = None
+
+
+def plan_limits() -> PlanLimits:
+    """As chosen in Settings."""
+    settings = preferences()
+    try:
+        gap, seconds = (float(str(settings.value(f"plans/{key}"))) for key in PlanLimits._fields)
+    except ValueError:
+        return PlanLimits()
+    return PlanLimits(gap, seconds or None) if 0 <= gap < 1 and seconds >= 0 else PlanLimits()
+
+
+def keep_plan_limits(limits: PlanLimits) -> None:
+    settings = preferences()
+    for key, value in limits._asdict().items():
+        settings.setValue(f"plans/{key}", value or 0)

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from chped_gui.equipment.demand import Network
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
+from chped_gui.solvers.hour import beyond_the_units
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.faults import FaultLine
 from chped_gui.ui.editors.field import Field, Tick
-from chped_gui.ui.editors.places import fields_in, path_of, place_of
+from chped_gui.ui.editors.places import fields_in, place_of
 from chped_gui.ui.editors.units import UnitsPanel
 from chped_gui.ui.plant.adding import AddMenu
 from chped_gui.ui.widgets.layouts import column
@@ -44,18 +44,16 @@ class InputPanel(QWidget):
             self._grid.setColumnStretch(place, 1)
         self.whole_plant = Tick(document, "whole_plant", _FIELDS["whole_plant"])
         self.whole_plant.setText(self.whole_plant.info.label)
-        self.fault = FaultLine(document)
-        document.changed.connect(self._follow)
-        self._follow()
+        self._show_fields(_hour_fields(document.case))
         self.power, self.heat = self.fields["demand.power"], self.fields["demand.heat"]
         self.add_menu = AddMenu(document, self)
         self.units = UnitsPanel(document, self.add_menu)
-        self._reasons.addWidget(self.fault)
         self.units.add_lines(self._reasons)
         self.units.buttons.addWidget(self.whole_plant)
         self.setLayout(column(self._grid, self.units, grow=self.units))
-        self.fault.wanted.connect(self._show)
         self.add_menu.added.connect(self._show)
+        document.changed.connect(self._follow)
+        self._follow()
 
     def go_to(self, path: str, *, focus: bool = True) -> bool:
         """Bring the field at this path into view. False if it is not shown here."""
@@ -80,9 +78,7 @@ class InputPanel(QWidget):
         wanted = _hour_fields(self._document.case)
         if wanted != {path: field.info for path, field in self.fields.items()}:
             self._show_fields(wanted)
-        findings = self._document.findings
-        if findings and path_of(findings[0]) in self.fields:
-            self.fault.clear()  # The field has its own line.
+        self.whole_plant.setVisible(bool(beyond_the_units(self._document.case)))
 
     def _show_fields(self, wanted: dict[str, FieldInfo]) -> None:
         for path in [path for path in self.fields if not path.startswith("demand.")]:

@@ -1,4 +1,4 @@
-"""The solver's settings, kept out of the way."""
+"""The settings of plans and of Dispatch's solver, kept out of the way."""
 
 from dataclasses import replace
 
@@ -9,12 +9,17 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.fields import declared
 from chped_gui.solvers.interface import DEFAULT_TIME_LIMIT_S, MAX_SEED, HdeSettings
 from chped_gui.ui.dispatch.solving import SolveOptions, Solving
+from chped_gui.ui.preferences import PlanLimits, keep_plan_limits, plan_limits
 from chped_gui.ui.widgets.clipboard import typed_number
 from chped_gui.ui.widgets.labels import Label, Notice
 from chped_gui.ui.widgets.layouts import column
 from chped_gui.ui.widgets.text import exact
 
 _Button = QDialogButtonBox.StandardButton
+_PLANS = (
+    ("plan_gap", "Gap (%)", "Planning ends once the plan is proved to be this close to the cheapest."),
+    ("plan_time_limit", "Time limit (s)", "Planning ends after this long, with the best plan so far."),
+)
 _GENERAL = (
     ("seed", "Seed", "The same seed gives the same run."),
     (
@@ -30,12 +35,17 @@ class SettingsDialog(QDialog):
     def __init__(self, solving: Solving, parent: QWidget) -> None:
         super().__init__(parent)
         self._solving = solving
-        self.setWindowTitle("Solver settings")
+        self.setWindowTitle("Settings")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.boxes: dict[str, QLineEdit] = {}
         search = [(info.key, info.label, info.description) for info in declared(HdeSettings)]
-        groups = [self._group("Every method", _GENERAL), self._group("HDE-MU and DE-MU", tuple(search))]
-        self.boxes["time_limit"].setPlaceholderText("automatic")
+        groups = [
+            self._group("Plans", _PLANS),
+            self._group("Dispatch", _GENERAL),
+            self._group("Dispatch by HDE-MU and DE-MU", tuple(search)),
+        ]
+        for key in ("time_limit", "plan_time_limit"):
+            self.boxes[key].setPlaceholderText("automatic")
         self.notice = Notice()
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel | _Button.RestoreDefaults)
         self.buttons.accepted.connect(self.accept)
@@ -43,14 +53,16 @@ class SettingsDialog(QDialog):
         self.buttons.button(_Button.RestoreDefaults).clicked.connect(self._restore)
         hint = Label("Auto shortens the search on a large plant.", "muted")
         self.setLayout(column(*groups, hint, self.notice, self.buttons, margin=10))
-        self._fill(solving.options)
+        self._fill(solving.options, plan_limits())
 
     def accept(self) -> None:
         try:
-            self._solving.options = self._typed()
+            options, limits = self._typed(), self._typed_limits()
         except InputError as error:
             self.notice.say(str(error))
         else:
+            self._solving.options = options
+            keep_plan_limits(limits)
             super().accept()
 
     def _group(self, title: str, entries: tuple[tuple[str, str, str], ...]) -> QGroupBox:
@@ -66,11 +78,16 @@ class SettingsDialog(QDialog):
         return group
 
     def _restore(self) -> None:
-        self._fill(SolveOptions())
+        self._fill(SolveOptions(), PlanLimits())
 
-    def _fill(self, options: SolveOptions) -> None:
+    def _fill(self, options: SolveOptions, limits: PlanLimits) -> None:
+        own = {"plan_gap": round(100 * limits.gap, 10), "plan_time_limit": limits.time_limit}
         for key, box in self.boxes.items():
-            value = getattr(options if hasattr(options, key) else options.settings, key)
+            value = (
+                own[key]
+                if key in own
+                else getattr(options if hasattr(options, key) else options.settings, key)
+            )
             box.setText("" if value is None else str(value) if isinstance(value, int) else exact(value))
 
     def _number(self, key: str) -> float:
@@ -87,10 +104,19 @@ class SettingsDialog(QDialog):
             )
         return int(text)
 
-    def _typed(self) -> SolveOptions:
-        limit = self._number("time_limit") if self.boxes["time_limit"].text().strip() else None
+    def _seconds(self, key: str) -> float | None:
+        limit = self._number(key) if self.boxes[key].text().strip() else None
         if limit is not None and limit <= 0:
             raise InputError("The time limit must be above 0. Leave it empty for the usual one.")
+        return limit
+
+    def _typed_limits(self) -> PlanLimits:
+        if not 0 <= (gap := self._number("plan_gap")) < 100:
+            raise InputError("The gap of plans is in per cent. Enter from 0 to below 100, such as 0.1.")
+        return PlanLimits(gap / 100, self._seconds("plan_time_limit"))
+
+    def _typed(self) -> SolveOptions:
+        limit = self._seconds("time_limit")
         if not 0 <= (gap := self._number("gap")) < 1:
             raise InputError("The gap is a share of the cost. Enter a value from 0 to below 1, such as 1e-4.")
         counts = {

@@ -3,7 +3,7 @@
 from chped_gui.model.money import money_decimals
 from chped_gui.model.words import counted
 from chped_gui.solvers.dispatch import Evaluation
-from chped_gui.solvers.hour import MARKET, idle_in_one_period
+from chped_gui.solvers.hour import MARKET, beyond_the_units, idle_in_one_period
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.dispatch.wording import money, price_meaning, price_text, run_text, some_of, verdict_text
@@ -40,6 +40,7 @@ class SummaryCard(FigureCard):
         solving = self._solving
         errors, answer = solving.document.errors, solving.answer
         self.titles["Loss"].setText("Loss")
+        self.show_figure("Loss", solving.document.case.losses is not None)
         if solving.is_running and (solving.is_watched or answer is None):
             self.announce("Starting…", "accent", note="Stop (Esc) keeps the best answer found so far.")
             return
@@ -80,6 +81,8 @@ class SummaryCard(FigureCard):
     def _show_answer(self, answer: Answer) -> None:
         result, currency = answer.result, answer.case.currency
         tone, evaluation = _TONES[result.status], result.evaluation
+        if tone == "good" and not answer.case.whole_plant and beyond_the_units(answer.case):
+            tone = "warning"  # The line under the card says what is left out.
         if evaluation is None:
             self.announce(verdict_text(result), tone, "No dispatch", run_text(result))
             self.note.say(" ".join([result.reason or "", *_idle(answer)]), "plain")
@@ -121,6 +124,7 @@ class SummaryCard(FigureCard):
                 trades[0].power,
                 f"{money(answer.case.market.price or 0.0)} {answer.case.currency}/MWh",
             )
+            self.show_figure("Loss", True)
             self.titles["Loss"].setText("Sold" if bought < 0 else "Bought")
             self.set_figure(
                 "Loss", f"{fixed(abs(bought))} MW", f"The market's price is {price}, before fees."

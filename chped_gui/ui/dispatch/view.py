@@ -24,7 +24,7 @@ from chped_gui.ui.dispatch.summary import SummaryCard
 from chped_gui.ui.editors.places import changes
 from chped_gui.ui.editors.unit_detail import UnitDetail
 from chped_gui.ui.widgets.layouts import column, holder, splitter
-from chped_gui.ui.widgets.regions import RegionGrid
+from chped_gui.ui.widgets.regions import RegionGrid, units_with_regions
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
@@ -132,7 +132,7 @@ class DispatchView(View):
         watching = solving.is_running and solving.is_watched
         dispatch = answer.dispatch_for(case) if answer and not watching else None
         self.regions.show_case(case, dispatch, stale=current is None)
-        self._regions_tab.setVisible(any(unit.kind == "chp" for unit in case.units))
+        self._regions_tab.setVisible(bool(units_with_regions(case)))
         self.detail.show_dispatch(dispatch if current else None)
         if watching:
             self._plotted = None

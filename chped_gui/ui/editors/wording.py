@@ -1,4 +1,4 @@
-"""Findings in the window's words: a field goes by its label, where a file has its key."""
+"""The library's sentences in the window's words: a field goes by its label, where a file has its key."""
 
 import re
 from collections import ChainMap
@@ -12,7 +12,11 @@ from chped_gui.ui.editors.places import fields_in
 
 _IN_WORDS = {"p_min": "Least power", "p_max": "Most power", "h_min": "Least heat", "h_max": "Most heat"}
 """A form has the room that a column's header lacks."""
-_QUOTED_OR_KEY = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w.])[a-z0-9]+(?:_[a-z0-9]+)+\b""")
+_QUOTED = r"""(?<!\w)'[^']*'|"[^"]*\""""
+_QUOTED_OR_KEY = re.compile(rf"{_QUOTED}|(?<![\w./\\])[a-z0-9]+(?:_[a-z0-9]+)+(?![\w/\\]|\.\w)")
+_DOTTED_KEY = re.compile(r"(\bmarket|[\w)])\.([a-z][a-z0-9_]*)(?![\w/\\]|\.\w)")
+_QUOTED_OR_OFFSET = re.compile(rf"{_QUOTED}|(\d{{4}}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d)?)([+-]\d\d:\d\d)")
+_CASE = re.compile(rf"{_QUOTED}|\b([Tt]he) case's")
 
 
 def label_of(info: FieldInfo) -> str:
@@ -31,9 +35,29 @@ def spelt_out(finding: Finding) -> str:
     return f"{', '.join(filter(None, (finding.owner, field)))}: {_advice(finding)}"
 
 
-def relabelled(text: str) -> str:
-    """A text about the whole plant, such as why it has no plan."""
-    return _with_labels(text, ChainMap(_labels(""), *(_labels(info.key) for info in declared(Case))))
+def in_plain_words(text: str) -> str:
+    """A text about the whole plant without key names or offsets from UTC. What is quoted is the user's own."""
+    labels = _all_labels()
+
+    def dotted(found: re.Match[str]) -> str:
+        owner, key = found.groups()
+        if owner == "market":
+            return _labels("market").get(key, found[0])
+        return f"{owner}: {labels[key]}" if key in labels else found[0]
+
+    def local(found: re.Match[str]) -> str:
+        day, time, offset = found.groups()
+        return f"{day} {time}{' UTC' if offset == '+00:00' else ''}" if day else found[0]
+
+    text = _QUOTED_OR_OFFSET.sub(local, _with_labels(_DOTTED_KEY.sub(dotted, text), labels))
+    return _CASE.sub(lambda found: f"{found[1]} plant's" if found[1] else found[0], text)
+
+
+@cache
+def _all_labels() -> Mapping[str, str]:
+    """By key, and by the names under which a series gives the plant's own values."""
+    named = {info.varies: info.label for _, info in fields_in(Case) if isinstance(info.varies, str)}
+    return ChainMap(_labels(""), *(_labels(info.key) for info in declared(Case)), named)
 
 
 def _advice(finding: Finding) -> str:
@@ -49,3 +73,7 @@ def _labels(section: str) -> dict[str, str]:
     types = next((info.types for info in declared(Case) if info.key == section), (Case,))
     fields = (field for record_type in types for field in fields_in(record_type))
     return {path.rstrip("_"): label_of(info) for path, info in fields if info.label != info.key}
+
+
+def relabelled(text: str) -> str:
+    return in_plain_words(text)

@@ -13,7 +13,6 @@ from chped_gui.model.errors import InputError
 from chped_gui.plant import edits
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.faults import FaultLine
 from chped_gui.ui.editors.losses import LossesPanel
 from chped_gui.ui.editors.places import changes, place_of
 from chped_gui.ui.editors.units import UnitsPanel
@@ -26,6 +25,7 @@ from chped_gui.ui.plant.lists import RecordList
 from chped_gui.ui.plant.week import Week
 from chped_gui.ui.widgets.icons import icon
 from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
+from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.pending import commit_pending
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
@@ -74,10 +74,8 @@ class PlantView(View):
         for tool in (self.add_button, self.duplicate_button, self.remove_button):
             tool.setFixedHeight(self.tabs.tabBar().sizeHint().height() - 3)
         self.tabs.setCornerWidget(holder(tools))
-        self.fault = FaultLine(document)
-        left = holder(column(self.tabs, self.fault, grow=self.tabs))
         self.form.setContentsMargins(6, 0, 0, 0)
-        self.setLayout(column(splitter("plant", [(left, 70), (self.form, 30)]), margin=6))
+        self.setLayout(column(splitter("plant", [(self.tabs, 70), (self.form, 30)]), margin=6))
         self.setFocusProxy(self.diagram)
         self._connect()
         self._follow()
@@ -85,6 +83,13 @@ class PlantView(View):
     @property
     def is_running(self) -> bool:
         return False
+
+    def messages(self) -> list[Message]:
+        hint = None if self.document.errors else next_step(self.document.case, self._seen_fuels)
+        if hint is None:
+            return []
+        take = self.series_wanted.emit if hint.path == SERIES else partial(self.go_to, hint.path)
+        return [Message(hint.text, "accent", (hint.action, take))]
 
     def run(self) -> None:
         self.run_wanted.emit()
@@ -135,8 +140,8 @@ class PlantView(View):
         if page != self.form.page:
             self.moved_on.emit()
             commit_pending(self.form, self.document)
-            self._hint()
             self._show(page)
+            self.messages_changed.emit()
 
     def duplicate(self) -> None:
         section, position = place_of(self.form.page)
@@ -204,7 +209,6 @@ class PlantView(View):
         self.form.opened.connect(self._open)
         self.form.rule_wanted.connect(self.add_menu.add_rule)
         self.form.column_wanted.connect(self.column_wanted)
-        self.fault.wanted.connect(self.go_to)
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._follow)
 
@@ -286,16 +290,12 @@ class PlantView(View):
                 self.tabs.indexOf(page), section.capitalize() + f" ({count:,})" * bool(count)
             )
         self._show(self.form.page)
-        self._hint()
+        self.tabs.setTabVisible(self.tabs.indexOf(self.losses), _may_have_losses(case))
 
-    def _hint(self) -> None:
-        if self.document.findings:
-            return
-        if hint := next_step(self.document.case, self._seen_fuels):
-            take = self.series_wanted.emit if hint.path == SERIES else partial(self.go_to, hint.path)
-            self.fault.say(hint.text, "accent", (hint.action, take))
-        else:
-            self.fault.clear()
+
+def _may_have_losses(case: Case) -> bool:
+    """A loss matrix belongs to units that are spread over a grid and serve its demand."""
+    return case.losses is not None or case.demand.power > 0
 
 
 def _add_action(widget: QWidget, text: str, keys: str, slot: Callable[[], object]) -> None:

@@ -1,17 +1,20 @@
-"""Starts the solver's compiling at launch, and says so while it lasts."""
+"""Starts the solver's compiling at launch, and has a sentence for as long as it lasts."""
+
+from PySide6.QtCore import QObject, Signal
 
 from chped_gui.solvers.compiling import start_compiling, wait_until_compiled
-from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.worker import Worker
 
 
-class CompilingLabel(Label):
-    def __init__(self) -> None:
-        super().__init__(tone="muted")
+class Compiling(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.text = ""
         self._worker = Worker(self)
-        self._worker.progressed.connect(self.setText)
-        self._worker.failed.connect(self.setText)
-        self._worker.finished.connect(self.clear)
+        for signal in (self._worker.progressed, self._worker.failed, self._worker.finished):
+            signal.connect(self._say)
 
     def start(self) -> None:
         start_compiling()
@@ -20,3 +23,7 @@ class CompilingLabel(Label):
 
     def shutdown(self) -> None:
         self._worker.shutdown()
+
+    def _say(self, text: object) -> None:
+        self.text = text if isinstance(text, str) else ""
+        self.changed.emit()

@@ -2,39 +2,35 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
 
 from chped_gui.files.case.examples import PLANTS, example_groups
 from chped_gui.ui.plant.diagram import Diagram
 from chped_gui.ui.preferences import european_csv, preferences
+from chped_gui.ui.shell.about import show_about
 from chped_gui.ui.shell.case_files import CaseFiles, recent_files
 from chped_gui.ui.shell.keys import CommandKeys
 from chped_gui.ui.shell.manual import Manual
+from chped_gui.ui.shell.tabs import Tabs
 from chped_gui.ui.widgets.icons import icon
 from chped_gui.ui.widgets.plot import Plot
 from chped_gui.ui.widgets.plot_export import ask_to_export
 from chped_gui.ui.widgets.regions import RegionGrid
+from chped_gui.ui.widgets.tab import View
 from chped_gui.ui.widgets.theme import THEMES, apply_theme
 
 _Key = QKeySequence.StandardKey
-_ABOUT = (
-    "CHPED {}\n\nCombined heat and power economic dispatch: "
-    "a checked answer with a proof of how good it is.\n\n"
-    "HDE-MU follows C.-L. Chiang, "
-    "“Hybrid Differential Evolution for Combined Heat and Power Economic Dispatch”."
-)
 
 
 class Menus(QObject):
     """The window connects the actions that depend on the tab in view. `options` stand in the toolbar."""
 
     def __init__(
-        self, window: QMainWindow, tabs: QTabWidget, files: CaseFiles, stack: QUndoStack, options: QWidget
+        self, window: QMainWindow, tabs: Tabs, files: CaseFiles, stack: QUndoStack, options: QWidget
     ) -> None:
         super().__init__(window)
         self._window, self._tabs, self._files = window, tabs, files
@@ -46,9 +42,24 @@ class Menus(QObject):
         self._examples_menu()
         menu = window.menuBar().addMenu("&Help")
         self.help = _add(menu, "&Manual", self._show_manual, "F1")
-        _add(menu, "&About CHPED", self._about)
+        _add(menu, "&About CHPED", partial(show_about, window))
         self._toolbar(options)
         CommandKeys([self.export_csv, self.export_report, self.new, self.open, self.save], self)
+
+    def number_tabs(self) -> None:
+        """Ctrl+1 is the first tab that is shown."""
+        shown = self._tabs.visible_places
+        for place, action in enumerate(self._tab_actions):
+            action.setVisible(place in shown)
+            action.setShortcut(QKeySequence(f"Ctrl+{shown.index(place) + 1}" if place in shown else ""))
+
+    def follow(self, view: View) -> None:
+        """Name the exports after what the view has to give."""
+        self.stop.setEnabled(view.is_running)
+        self.export_csv.setText(f"{view.exports} as &CSV…")
+        self.export_xlsx.setText(f"{view.exports} as &XLSX…")
+        self.export_report.setEnabled(bool(view.report))
+        self.export_report.setText(f"{view.report or 'Report'} as &PDF…")
 
     def _file_menu(self) -> None:
         window, files = self._window, self._files
@@ -102,8 +113,10 @@ class Menus(QObject):
 
     def _view_menu(self) -> None:
         menu, tabs = self._window.menuBar().addMenu("&View"), self._tabs
-        for place in range(tabs.count()):
-            _add(menu, tabs.tabText(place), partial(tabs.setCurrentIndex, place), f"Ctrl+{place + 1}")
+        self._tab_actions = [
+            _add(menu, tabs.tabText(place), partial(tabs.setCurrentIndex, place))
+            for place in range(tabs.count())
+        ]
         menu.addSeparator()
         self.themes = QActionGroup(self)
         colours = menu.addMenu("&Colours")
@@ -168,9 +181,6 @@ class Menus(QObject):
         self.manual.show()
         self.manual.raise_()
         self.manual.activateWindow()
-
-    def _about(self) -> None:
-        QMessageBox.about(self._window, "About CHPED", _ABOUT.format(version("chped-gui")))
 
 
 def _add(

@@ -6,17 +6,18 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
-from chped_gui.model.errors import Finding, InputError
+from chped_gui.model.errors import InputError
 from chped_gui.ui.audit.view import AuditView
 from chped_gui.ui.dispatch.run_options import RunOptions
 from chped_gui.ui.dispatch.settings_dialog import SettingsDialog
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.view import DispatchView
 from chped_gui.ui.document import Document
+from chped_gui.ui.editors.faults import fault_message
 from chped_gui.ui.editors.places import Place, path_of
 from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.plans.view import ScheduleView
@@ -24,13 +25,15 @@ from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
 from chped_gui.ui.shell.autosave import Autosave, Orphan
 from chped_gui.ui.shell.case_files import CaseFiles
-from chped_gui.ui.shell.compiling import CompilingLabel
+from chped_gui.ui.shell.compiling import Compiling
 from chped_gui.ui.shell.first_steps import FirstSteps
 from chped_gui.ui.shell.menus import Menus
 from chped_gui.ui.shell.opening import Opened, open_case
+from chped_gui.ui.shell.tabs import Tabs
 from chped_gui.ui.study.view import StudyView
 from chped_gui.ui.widgets import dialogs
-from chped_gui.ui.widgets.labels import Notice
+from chped_gui.ui.widgets.layouts import column, holder
+from chped_gui.ui.widgets.messages import Message, MessageLine
 from chped_gui.ui.widgets.pending import commit_pending
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
@@ -38,11 +41,10 @@ from chped_gui.ui.writer import Writer
 FIRST_EXAMPLE = "7-unit"
 TOWN_EXAMPLE = "engine-town"
 _FIRST_SIZE = QSize(1366, 768)
-_LEAST_LINES = QSize(64, 36)
+_LEAST_LINES = QSize(64, 40)
 """Every tab can be read in this, and turning to one does not enlarge the window."""
-_FRAME_LINES = QSize(0, 8)
+_FRAME_LINES = QSize(0, 6)
 """What the title, the menus and the bars take of the screen."""
-_STATUS_MS = 8000
 
 
 class MainWindow(QMainWindow):
@@ -62,38 +64,31 @@ class MainWindow(QMainWindow):
         self.audit = AuditView(self.solving, self.writer)
         self.study = StudyView(self.solving, self.writer)
         self.options = RunOptions(self.solving)
-        self.notice = Notice(closable=True, over=self)
-        self.notice.setMinimumHeight(self.statusBar().sizeHint().height())
+        self.messages = MessageLine(self)
         self.first_steps = FirstSteps()
-        self.compiling = CompilingLabel()
-        self.tabs = QTabWidget(documentMode=True)
-        self._views: dict[str, View] = {
-            "Plant": self.plant,
-            "Dispatch": self.dispatch,
-            "Schedule": self.schedule,
-            "Audit": self.audit,
-            "Study": self.study,
-        }
-        for title, view in self._views.items():
-            self.tabs.addTab(view, title)
-        self.tabs.setCurrentWidget(self.dispatch)
-        self.tabs.setCornerWidget(self.first_steps)
+        self.compiling = Compiling(self)
+        pages = Tabs({"Solve": self.dispatch, "Study": self.study, "Audit": self.audit})
+        self.tabs = Tabs({"Plant": self.plant, "Dispatch": pages, "Plans": self.schedule})
+        self.tabs.turn_to(self.dispatch)
         self.first_steps.hide()
-        self.setCentralWidget(self.tabs)
-        self.statusBar().addPermanentWidget(self.compiling)
+        self.messages.setMinimumHeight(self.messages.button.sizeHint().height() + 2)
+        body = column(self.first_steps, self.tabs, grow=self.tabs)
+        body.setContentsMargins(0, 0, 0, self.messages.minimumHeight())
+        self.setCentralWidget(holder(body))
         self.menus = Menus(self, self.tabs, self.files, document.undo_stack, self.options)
         self.setAcceptDrops(True)
         line = self.fontMetrics().height()
         room = self.screen().availableSize() - _FRAME_LINES * line
-        self.tabs.setMinimumSize((_LEAST_LINES * line).boundedTo(room))
+        self.centralWidget().setMinimumSize((_LEAST_LINES * line).boundedTo(room))
         self._connect()
         self._restore_layout()
+        self._follow_case()
         self._follow_tab()
         self._retitle()
 
     @property
     def view(self) -> View:
-        return list(self._views.values())[self.tabs.currentIndex()]
+        return self.tabs.view
 
     def begin(self, opened: Opened | None = None) -> None:
         """Show the case asked for, or else work that a crash left behind, the last case, or an example."""
@@ -109,10 +104,11 @@ class MainWindow(QMainWindow):
                 opened = Opened(load_example(FIRST_EXAMPLE), FIRST_EXAMPLE, notices=(str(error),))
         self.files.show(opened)
         if opened.origin == FIRST_EXAMPLE and not is_own_choice:
-            self.first_steps.offer()
+            self.first_steps.show_once()
         if orphan is not None:
-            offer = ("Recover it", partial(self.files.when_safe, partial(self._recover, orphan)))
-            self.notice.say(f"There is unsaved work from {orphan.time:%d %B, %H:%M}.", "warning", offer)
+            action = ("Recover it", partial(self.files.when_safe, partial(self._recover, orphan)))
+            text = f"There is unsaved work from {orphan.time:%d %B, %H:%M}."
+            self.messages.tell(Message(text, "warning", action))
 
     def run(self) -> None:
         self._with_valid_case(self.view.run)
@@ -144,23 +140,23 @@ class MainWindow(QMainWindow):
 
     def open(self, paths: Sequence[Path]) -> None:
         """The tab in view has the first call on them."""
-        self.notice.clear()
+        self.messages.forget()
         if self.view.take_files(paths):
             return
         if len(paths) == 1:
             self.files.open(str(paths[0]))
         else:
-            self.show_problem("Drop one file at a time here. Series files go on the Schedule tab.")
+            self.show_problem("Drop one file at a time here. Series files go on the Plans tab.")
 
     def open_series(self) -> None:
-        self.tabs.setCurrentWidget(self.schedule)
+        self.tabs.turn_to(self.schedule)
         self.schedule.ask_for_series()
 
     def edit_settings(self) -> None:
         SettingsDialog(self.solving, self).open()
 
     def show_problem(self, message: str) -> None:
-        self.notice.say(message)
+        self.messages.tell(Message(message))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -179,10 +175,10 @@ class MainWindow(QMainWindow):
         elif not self._has_closed:
             self._has_closed = True
             self._remember_layout()
-            self.statusBar().clearMessage()
+            self.messages.forget()
             if self.menus.manual:
                 self.menus.manual.close()
-            for view in self._views.values():
+            for view in self.tabs.views:
                 view.shutdown()
             self.files.reader.shutdown()
             self.writer.shutdown()
@@ -210,15 +206,18 @@ class MainWindow(QMainWindow):
         self.first_steps.own_button.clicked.connect(self.files.new)
         document.changed.connect(self._note_change)
         document.changed.connect(self._retitle)
+        document.changed.connect(self._follow_case)
+        document.saved.connect(self._follow_case)
         document.saved.connect(self._retitle)
         document.undo_stack.cleanChanged.connect(self._retitle)
         document.refused.connect(self.show_problem)
         document.noted.connect(self._show_note)
         for part in (self.files, self.writer, self.autosave, self.solving):
             part.failed.connect(self.show_problem)
-        for view in self._views.values():
+        for view in self.tabs.views:
             view.running_changed.connect(self._follow_tab)
             view.failed.connect(self.show_problem)
+            view.messages_changed.connect(self._follow_messages)
             view.item_wanted.connect(self._show_item)
         self.dispatch.plant.wanted.connect(self._show_on_plant)
         self.plant.run_wanted.connect(self._run_plant)
@@ -231,19 +230,20 @@ class MainWindow(QMainWindow):
         self.schedule.command_wanted.connect(self._with_valid_case)
         self.schedule.source.case_found.connect(self.files.open)
         self.solving.changed.connect(self._follow_tab)
-        self.tabs.currentChanged.connect(self._follow_tab)
-        self.tabs.currentChanged.connect(self._forget_problem)
+        self.tabs.turned.connect(self._follow_tab)
+        self.tabs.turned.connect(self._forget_problem)
         self.files.opened.connect(self._show_opened)
-        self.files.reader.running_changed.connect(self._show_reading)
+        self.files.reader.running_changed.connect(self._follow_messages)
+        self.compiling.changed.connect(self._follow_messages)
         self.writer.written.connect(self._show_written)
         self.writer.failed.connect(self._stay_open)
 
     def _with_valid_case(self, action: Callable[[], object]) -> None:
         if not (commit_pending(self, self.document) and self.view.commit()):
             return
-        self.notice.clear()
+        self.messages.forget()
         if errors := self.document.errors:
-            self._go_to(errors[0])
+            self._go_to(path_of(errors[0]))
             self.show_problem(f"Correct this first. {spelt_out(errors[0])}")
             return
         try:
@@ -251,20 +251,19 @@ class MainWindow(QMainWindow):
         except InputError as error:
             self.show_problem(str(error))
 
-    def _go_to(self, finding: Finding) -> None:
-        path = path_of(finding)
+    def _go_to(self, path: str) -> None:
         if not (self.view is self.dispatch and self.dispatch.plant.go_to(path)):
             self._show_on_plant(path)
 
     def _show_on_plant(self, path: str) -> None:
-        self.tabs.setCurrentWidget(self.plant)
+        self.tabs.turn_to(self.plant)
         self.plant.go_to(path)
 
     def _show_item(self, section: str, position: int | None) -> None:
         self._show_on_plant(Place(section, position).path)
 
     def _show_schedule(self) -> None:
-        self.tabs.setCurrentWidget(self.schedule)
+        self.tabs.turn_to(self.schedule)
 
     def _ask_for_column(self, name: str) -> None:
         self._show_schedule()
@@ -275,15 +274,15 @@ class MainWindow(QMainWindow):
         self.schedule.load_series(paths)
 
     def _run_plant(self) -> None:
-        self.tabs.setCurrentWidget(self.schedule if self.document.case.timetable else self.dispatch)
+        self.tabs.turn_to(self.schedule if self.document.case.timetable else self.dispatch)
         self.run()
 
     def _show_note(self, note: str) -> None:
-        self.notice.say(note, "warning")
+        self.messages.tell(Message(note, "warning"))
 
     def _note_change(self) -> None:
         self._change = self._change[1], self.document.case
-        self.notice.clear()
+        self.messages.forget()
 
     def _show_undone(self) -> None:
         self._show_change("Undone", self.document.undo_stack.redoText())
@@ -292,13 +291,13 @@ class MainWindow(QMainWindow):
         self._show_change("Redone", self.document.undo_stack.undoText())
 
     def _show_change(self, done: str, verb: str) -> None:
-        views = (self.view, self.schedule, *self._views.values())
-        self.tabs.setCurrentWidget(next((v for v in views if v.show_change(*self._change)), self.view))
-        self.statusBar().showMessage(f"{done}: {verb.replace('&&', '&')}", _STATUS_MS)
+        views = (self.view, self.schedule, *self.tabs.views)
+        self.tabs.turn_to(next((v for v in views if v.show_change(*self._change)), self.view))
+        self.messages.tell(Message(f"{done}: {verb.replace('&&', '&')}", "muted"))
 
     def _forget_problem(self) -> None:
-        if self.notice.tone == "bad":
-            self.notice.clear()
+        if self.messages.reply and self.messages.reply.tone == "bad":
+            self.messages.forget()
 
     def _plan_the_town(self) -> None:
         self._plan_when_open = True
@@ -315,16 +314,15 @@ class MainWindow(QMainWindow):
         self.files.show(orphan.opened)
         self.document.undo_stack.resetClean()
         self.autosave.adopt(orphan)
-        self.notice.say(
-            f"Recovered your unsaved work from {orphan.time:%d %B, %H:%M}. Save it to keep it.", "good"
-        )
+        text = f"Recovered your unsaved work from {orphan.time:%d %B, %H:%M}. Save it to keep it."
+        self.messages.tell(Message(text, "good"))
 
     def _show_opened(self, opened: Opened) -> None:
         if not self.first_steps.isHidden():
             self.first_steps.dismiss()
         self.dispatch.start_at_first_unit()
         has_days = bool(opened.case.timetable)
-        self.tabs.setCurrentWidget(self.schedule if has_days else self.dispatch)
+        self.tabs.turn_to(self.schedule if has_days else self.dispatch)
         if not has_days:
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
         if not opened.origin:
@@ -334,18 +332,16 @@ class MainWindow(QMainWindow):
             notices.insert(0, "The table gives no demand. Enter it at the top left, then press Run (F5).")
             self.dispatch.plant.power.setFocus()
             self.dispatch.plant.power.selectAll()
-        self.notice.say(" ".join(notices), "warning")
+        self.messages.tell(Message(" ".join(notices), "warning"))
         if self._plan_when_open and opened.origin == TOWN_EXAMPLE:
             self.run()
         self._plan_when_open = False
 
-    def _show_reading(self, reading: bool) -> None:
-        self.statusBar().showMessage("Reading the file…" if reading else "")
-
     def _show_written(self, path: Path) -> None:
         if not self._has_closed:
             self._forget_problem()
-            self.statusBar().showMessage(f"Saved {path}", _STATUS_MS)
+            if self.messages.reply is None or self.messages.reply.tone != "warning":
+                self.messages.tell(Message(f"Saved {path}", "muted"))
         if self._close_when_written:
             self.close()
 
@@ -354,13 +350,25 @@ class MainWindow(QMainWindow):
         self.menus.run.setEnabled(
             not view.is_running or (view is self.dispatch and not self.solving.is_watched)
         )
-        self.menus.stop.setEnabled(view.is_running)
-        self.menus.export_csv.setText(f"{view.exports} as &CSV…")
-        self.menus.export_xlsx.setText(f"{view.exports} as &XLSX…")
-        self.menus.export_report.setEnabled(bool(view.report))
-        self.menus.export_report.setText(f"{view.report or 'Report'} as &PDF…")
+        self.menus.follow(view)
         self.menus.options.setVisible(view is self.dispatch)
-        self.menus.settings.setEnabled(view is not self.schedule)
+        self._follow_messages()
+
+    def _follow_case(self) -> None:
+        self.tabs.hide_unused()
+        self.menus.number_tabs()
+        self._follow_messages()
+
+    def _follow_messages(self) -> None:
+        findings, messages = self.document.findings, self.view.messages()
+        if findings:
+            place = 0 if self.document.errors else sum(message.tone == "bad" for message in messages)
+            messages.insert(place, fault_message(findings, self._go_to))
+        if self.files.reader.is_running:
+            messages.insert(0, Message("Reading the file…", "muted"))
+        if self.compiling.text:
+            messages.append(Message(self.compiling.text, "muted"))
+        self.messages.stand(messages)
 
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – CHPED")

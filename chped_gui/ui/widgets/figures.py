@@ -78,6 +78,10 @@ class FigureCard(QWidget):
             self.set_figure(caption, NOTHING, tone="muted")
         self.update()
 
+    def show_figure(self, caption: str, shown: bool) -> None:
+        for label in (self.titles[caption], self.values[caption]):
+            label.setVisible(shown)
+
     def set_figure(self, caption: str, text: str, tip: str = "", tone: Tone = "plain") -> None:
         self.values[caption].say(text, tone)
         self.values[caption].setToolTip(tooltip(tip))

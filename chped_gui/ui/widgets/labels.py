@@ -101,7 +101,7 @@ class Notice(QWidget):
     Given a widget to float `over`, it covers that one's lower edge, is in no layout and moves nothing.
     """
 
-    def __init__(self, *, closable: bool = False, over: QWidget | None = None) -> None:
+    def __init__(self, *, over: QWidget | None = None) -> None:
         super().__init__(over)
         self._floats = over is not None
         self.label = Label(wrap=True)
@@ -110,15 +110,11 @@ class Notice(QWidget):
         self.button = QPushButton()
         self.button.clicked.connect(self._accept)
         self.tone: Tone = "bad"
-        self._offer: Callable[[], object] | None = None
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 3, 6, 3)
+        self._action: Callable[[], object] | None = None
+        self.row = row = QHBoxLayout(self)
+        row.setContentsMargins(10, 1, 6, 1)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
-        if closable:
-            close = dismiss_button()
-            close.clicked.connect(self.clear)
-            row.addWidget(close)
         self.hide()
         if over is not None:
             over.installEventFilter(self)
@@ -127,16 +123,16 @@ class Notice(QWidget):
         return self.label.text()
 
     def say(
-        self, text: str, tone: Tone = "bad", offer: tuple[str, Callable[[], object]] | None = None
+        self, text: str, tone: Tone = "bad", action: tuple[str, Callable[[], object]] | None = None
     ) -> None:
-        """`offer` is a button's text and what it does. A long text is cut, and whole in the tooltip."""
+        """`action` is a button's text and what it does. A long text is cut, and whole in the tooltip."""
         shown = "\n".join(text.splitlines()[:_NOTICE_LINES])[:_NOTICE_CHARACTERS]
         self.label.say(shown if shown == text else shown + " …")
         self.setToolTip("" if shown == text else tooltip(text))
         self.tone = tone
-        self._offer = offer[1] if offer else None
-        self.button.setText(offer[0] if offer else "")
-        self.button.setVisible(offer is not None)
+        self._action = action[1] if action else None
+        self.button.setText(action[0] if action else "")
+        self.button.setVisible(action is not None)
         self.setVisible(bool(text))
         self._float()
         self.update()
@@ -162,5 +158,5 @@ class Notice(QWidget):
             self.raise_()
 
     def _accept(self) -> None:
-        if self._offer is not None:
-            self._offer()
+        if self._action is not None:
+            self._action()

@@ -27,6 +27,15 @@ def best_columns(count: int, width: float, height: float) -> int:
     )
 
 
+def units_with_regions(case: Case) -> list[tuple[int, ChpUnit]]:
+    """The CHP units that can run at more than one point, each with its place in the case."""
+    return [
+        (index, unit)
+        for index, unit in enumerate(case.units)
+        if isinstance(unit, ChpUnit) and (unit.modes or len(unit.load_points or ()) != 1)
+    ]
+
+
 class RegionGrid(QAbstractScrollArea):
     unit_clicked = Signal(int)
     """Carries the unit's place in the case."""
@@ -56,8 +65,7 @@ class RegionGrid(QAbstractScrollArea):
         without: frozenset[str] = frozenset(),
     ) -> None:
         """Draw `dispatch` as dots, faded if `stale`, and `other` as diamonds. Both follow `case.units`."""
-        self._units = [(index, unit) for index, unit in enumerate(case.units) if isinstance(unit, ChpUnit)]
-        self._units = [(index, unit) for index, unit in self._units if unit.name not in without]
+        self._units = [(index, unit) for index, unit in units_with_regions(case) if unit.name not in without]
         self.dispatch, self.other, self._stale = dispatch, other, stale
         self._trail.clear()
         self._arrange()

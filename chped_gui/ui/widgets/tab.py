@@ -12,6 +12,7 @@ from chped_gui.files.tables.writing import write_csv, write_xlsx
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.widgets import dialogs
+from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.writer import Writer
 
 CSV = {".csv": "CSV table"}
@@ -19,11 +20,13 @@ XLSX = {".xlsx": "Excel workbook"}
 
 
 class View(QWidget):
-    """Run, Stop, Open and the exports go to the tab in view. By default it exports its `table`."""
+    """A tab, or a page of Dispatch. Run, Stop, Open and the exports go to the one in view."""
 
     running_changed = Signal(bool)
     failed = Signal(str)
-    """Shows a message in the window's bar, until the next edit, command or change of tab."""
+    """Shows a problem in the message line, until the next edit, command or change of tab."""
+    messages_changed = Signal()
+    """`messages` has something else to say. The window also asks after every edit."""
     item_wanted = Signal(str, object)
     """Asks for the form of an item on the Plant tab: its section, and its position or None."""
     subject = ""
@@ -43,6 +46,15 @@ class View(QWidget):
     @property
     def is_running(self) -> bool:
         raise NotImplementedError
+
+    @property
+    def applies(self) -> bool:
+        """Whether it means anything for the open case. If not, its tab is hidden."""
+        return True
+
+    def messages(self) -> list[Message]:
+        """What the message line says while it is in view, after the case's own faults."""
+        return []
 
     def run(self) -> None:
         raise NotImplementedError

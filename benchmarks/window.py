@@ -1,7 +1,7 @@
 """How long the window ever keeps its user waiting: the longest gap in its event loop, and Stop's latency.
 
 Run as `python -m benchmarks.window`. It needs no display, and compiles afresh to measure a first launch.
-`--schedule [CASE]` prints only the Schedule tab's table, for a made-up year or a case with a timetable.
+`--schedule [CASE]` prints only the Plans tab's table, for a made-up year or a case with a timetable.
 """
 
 import argparse
@@ -149,7 +149,7 @@ def made_up_year():
 
 def schedule_steps(window):
     """Each takes the number of its step."""
-    view, table = window.schedule, window.schedule.table_page
+    view, table = window.plans, window.plans.table_page
     periods = len(window.document.case.timetable)
 
     def turn_tab(number):
@@ -201,7 +201,7 @@ def schedule_steps(window):
 
 
 def measure_schedule(window, watch, case, folder):
-    view = window.schedule
+    view = window.plans
 
     def busy():
         workers = (window.files.reader, view.planning.restorer, view.trials.free_worker)
@@ -226,7 +226,7 @@ def measure_schedule(window, watch, case, folder):
     times["open it and check the plan"] = opening()
     assert view.current and view.current.chart, "No plan was found in time."
     for name, step in schedule_steps(window).items():
-        window.tabs.setCurrentWidget(view)
+        window.tabs.turn_to(view)
         times[name] = watch.longest_stall(partial(stepwise, step), busy)
     return times
 
@@ -244,7 +244,7 @@ def first_launch(window, watch):
             stepwise(partial(edit, window))
 
     window.compiling.start()
-    wait_while(lambda: is_compiling() and not window.compiling.text())
+    wait_while(lambda: is_compiling() and not window.compiling.text)
     latency = stop_latency(window)
     assert is_compiling(), "The compiling ended too soon to be measured."
     return {

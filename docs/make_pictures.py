@@ -86,19 +86,19 @@ def dispatch_pictures(window):
 
 def audit_and_study_pictures(window):
     window.files.show(open_case("7-unit"))
-    window.tabs.setCurrentWidget(window.audit)
+    window.tabs.turn_to(window.audit)
     window.audit.open(PUBLISHED_DISPATCH)
     wait_until(lambda: window.solving.current)
     save(window, "audit")
 
-    window.tabs.setCurrentWidget(window.study)
+    window.tabs.turn_to(window.study)
     run(window)
     save(window, "study")
 
 
 def plan(window, period):
-    view = window.schedule
-    window.tabs.setCurrentWidget(view)
+    view = window.plans
+    window.tabs.turn_to(view)
     wait_until(lambda: not view.source.is_reading)
     run(window)
     wait_until(lambda: view.current and not view.trials.free_worker.is_running)
@@ -110,7 +110,7 @@ def town_pictures(window):
     plan(window, 18)
     save(window, "schedule")
 
-    view = window.schedule
+    view = window.plans
     menu = view.commands.what_if.menu()
     menu.aboutToShow.emit()
     menu.actions()[0].trigger()
@@ -118,7 +118,7 @@ def town_pictures(window):
     save(window, "compare")
     view.tabs.setCurrentWidget(view.charts_page)
 
-    window.tabs.setCurrentWidget(window.plant)
+    window.tabs.turn_to(window.plant)
     window.plant.go_to("units.1")
     save(window, "plant")
     window.plant.tabs.setCurrentIndex(1)
@@ -128,9 +128,9 @@ def town_pictures(window):
 
 def day_picture(window):
     window.files.show(open_case("copenhagen"))
-    wait_until(lambda: not window.schedule.source.is_reading)
+    wait_until(lambda: not window.plans.source.is_reading)
     day = window.document.case.timetable.times[24].date()
-    window.schedule.source.choose(first_day=day, last_day=day)
+    window.plans.source.choose(first_day=day, last_day=day)
     plan(window, 8)
     save(window, "day")
 
@@ -150,7 +150,7 @@ def first_plan_pictures(window):
             save(dialog, "add-engine")
         dialog.accept()
     window.document.edit("Connect", replace(window.document.case, market=Market(sell_mw=4)))
-    window.schedule.source.paste(page.split("```")[1].removeprefix("csv\n"))
+    window.plans.source.paste(page.split("```")[1].removeprefix("csv\n"))
     plan(window, 9)
     save(window, "first-plan")
     window.document.undo_stack.setClean()

@@ -24,7 +24,13 @@ class Operator:
 
     @property
     def notice(self):
-        return self.window.notice.text()
+        """The message line's complaint about the last command."""
+        reply = self.window.messages.reply
+        return self.message if reply and reply.tone != "muted" else ""
+
+    @property
+    def message(self):
+        return self.window.messages.text()
 
     @property
     def result(self):
@@ -89,7 +95,7 @@ class Operator:
     def full_table(self):
         """Turn to the Plant tab's unit table, which has every column."""
         plant = self.window.plant
-        self.window.tabs.setCurrentWidget(plant)
+        self.window.tabs.turn_to(plant)
         plant.tabs.setCurrentWidget(plant.units)
         return plant.units.table
 

@@ -15,7 +15,7 @@ SHORT = HdeSettings(outer_loops=4, generations=100)
 
 @pytest.fixture
 def audit(user):
-    user.press("Ctrl+4")
+    user.window.tabs.turn_to(user.window.audit)
     return user.window.audit
 
 
@@ -65,7 +65,7 @@ def test_a_dispatch_of_other_units_is_refused(user, audit):
 
 
 def test_a_study_draws_both_methods_against_the_optimum(user, tmp_path):
-    user.press("Ctrl+5")
+    user.window.tabs.turn_to(user.window.study)
     study = user.window.study
     user.window.solving.options = replace(user.window.solving.options, settings=SHORT)
     study.trials.setValue(5)
@@ -90,7 +90,7 @@ def test_a_study_draws_both_methods_against_the_optimum(user, tmp_path):
 
 
 def test_a_study_shows_progress_and_stops(user):
-    user.press("Ctrl+5")
+    user.window.tabs.turn_to(user.window.study)
     study = user.window.study
     study.trials.setValue(1000)
     user.press("F5")

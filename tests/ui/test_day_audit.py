@@ -18,7 +18,7 @@ METER = """time,Engine power,Engine heat,Boiler
 @pytest.fixture
 def audit(user, tmp_path):
     user.document.replace(town())
-    user.window.tabs.setCurrentWidget(user.window.audit)
+    user.window.tabs.turn_to(user.window.audit)
     (tmp_path / "meter.csv").write_text(METER)
     user.drop(tmp_path / "meter.csv")
     user.settle()

@@ -21,13 +21,13 @@ def test_a_bad_value_is_marked_where_it_stands_and_blocks_run(user):
     user.type_cell(user.units, 1, "p_min", "500")
     assert "500 is above Most power" in mark(user.units, 1, 3)
     assert mark(user.units, 0, 3) is None
-    assert "'G2', Least power: " in user.plant.fault.text()
+    assert "'G2', Least power: " in user.message
     user.go_to(user.units, 5, "name")
     user.press("F5")
     assert not user.window.solving.is_running
     assert (user.units.currentIndex().row(), user.units.currentIndex().column()) == (1, 3)
     user.press("Ctrl+Z")
-    assert not user.plant.fault.isVisible()
+    assert not user.message
 
 
 def test_text_that_is_no_number_changes_nothing(user):

@@ -35,12 +35,12 @@ def test_the_first_start_shows_the_7_unit_example_and_the_menu_all(user):
 
 def test_an_example_with_a_series_opens_on_the_schedule_tab(user):
     user.open_example("district-heating")
-    assert user.window.view is user.window.schedule
-    user.until(lambda: user.window.schedule.source.imported.sheets)
+    assert user.window.view is user.window.plans
+    user.until(lambda: user.window.plans.source.imported.sheets)
     assert not user.window.isWindowModified()
     user.open_example("7-unit")
     assert user.window.view is user.view
-    assert user.window.schedule.source.series is None
+    assert user.window.plans.source.series is None
 
 
 @pytest.mark.parametrize("keys", ["Ctrl+1", "Ctrl+2"])
@@ -54,7 +54,7 @@ def test_a_series_dropped_on_another_tab_goes_to_the_schedule(user, tmp_path, ke
     assert "no header row" in user.notice
     user.drop(series)
     user.until(lambda: user.case.timetable)
-    assert user.window.view is user.window.schedule
+    assert user.window.view is user.window.plans
     assert (user.case.name, list(user.case.timetable.columns["heat_demand"])) == ("7-unit", [90, 95])
 
 
@@ -207,7 +207,7 @@ def test_a_live_windows_autosave_is_left_alone_and_an_orphan_is_offered(open_win
     file.with_name("damaged.json").write_text("[1")
     third = open_window(open_case("4-unit"))
     assert third.case.name == "4-unit"
-    third.click(third.window.notice.button)
+    third.click(third.window.messages.button)
     assert third.case.demand.power == 611
     first.document.undo_stack.undo()
     first.until(lambda: not file.exists())

@@ -14,8 +14,8 @@ def test_the_first_start_offers_two_ways_in_until_it_is_dismissed(open_window):
     first = open_window()
     assert (first.case.name, first.window.view) == ("7-unit", first.view)
     first.click(first.window.first_steps.town_button)
-    first.until(lambda: first.window.schedule.current)
-    assert (first.case.name, first.window.view) == ("Engine town", first.window.schedule)
+    first.until(lambda: first.window.plans.current)
+    assert (first.case.name, first.window.view) == ("Engine town", first.window.plans)
     first.open_example("7-unit")
     assert not open_window().window.first_steps.isVisible()
 
@@ -48,7 +48,7 @@ def test_undo_shows_what_it_changed(user):
     assert [path for path, c in plant.form.controls.items() if c.caption.font().bold()] == [
         "units.5.ramp_mw_per_h"
     ]
-    assert user.window.statusBar().currentMessage() == "Undone: Edit Ramp of CHP2"
+    assert user.message == "Undone: Edit Ramp of CHP2"
     user.press("Ctrl+2")
     user.go_to(user.units, 6, "name")
     user.press("Ctrl+Z")
@@ -70,7 +70,7 @@ def test_a_message_moves_no_control_and_goes_with_its_cause(user, keys):
     after = places()
     assert {control: after[control] for control in before} == before
     user.document.undo_stack.undo()
-    assert not (user.notice or user.plant.fault.text() or user.window.plant.fault.text())
+    assert not user.message
 
 
 def test_a_refusal_goes_when_the_text_is_taken_back(user):

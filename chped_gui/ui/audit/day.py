@@ -26,7 +26,7 @@ from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.audit.day_plot import DayPlot
-from chped_gui.ui.editors.wording import relabelled
+from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
@@ -157,7 +157,9 @@ class DayAudit(QWidget):
         headline, remark = NOTHING, ""
         if best is None or best.ledger is None:
             note = (
-                relabelled(best.reason or "") if best else "The best plan for these periods is being found."
+                in_plain_words(best.reason or "")
+                if best
+                else "The best plan for these periods is being found."
             )
         else:
             lost = done.ledger.cost - best.ledger.cost

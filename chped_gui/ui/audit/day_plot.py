@@ -9,8 +9,8 @@ from chped_gui.formulation import accounts
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.arrays import Floats
 from chped_gui.operations.review import Review, network_label
-from chped_gui.ui.plans.charts.axes import TimeAxis
-from chped_gui.ui.plans.charts.data import ChartData, time_edges
+from chped_gui.ui.charts.axes import TimeAxis
+from chped_gui.ui.charts.data import ChartData, time_edges
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import Plot, pen
 

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from chped_gui.equipment.demand import Network
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
+from chped_gui.plant.places import fields_in, place_of
 from chped_gui.solvers.hour import beyond_the_units
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Field, Tick
-from chped_gui.ui.editors.places import fields_in, place_of
 from chped_gui.ui.editors.units import UnitsPanel
 from chped_gui.ui.plant.adding import AddMenu
 from chped_gui.ui.widgets.layouts import column

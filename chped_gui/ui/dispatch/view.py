@@ -10,6 +10,7 @@ from chped_gui.files.results.dispatch_export import write_result_xlsx
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
+from chped_gui.plant.places import changes
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.convergence import ConvergencePlot
@@ -21,7 +22,6 @@ from chped_gui.ui.dispatch.set_points import SetPointTable
 from chped_gui.ui.dispatch.shift_report import shift_report
 from chped_gui.ui.dispatch.solving import Answer, Solving
 from chped_gui.ui.dispatch.summary import SummaryCard
-from chped_gui.ui.editors.places import changes
 from chped_gui.ui.editors.unit_detail import UnitDetail
 from chped_gui.ui.widgets.layouts import column, holder, splitter
 from chped_gui.ui.widgets.regions import RegionGrid, units_with_regions

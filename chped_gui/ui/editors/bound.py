@@ -8,8 +8,8 @@ from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import value_at, with_field
+from chped_gui.plant.places import by_path, place_of
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.places import by_path, place_of
 from chped_gui.ui.editors.wording import sentence
 from chped_gui.ui.widgets.clipboard import shown_header
 from chped_gui.ui.widgets.labels import Label

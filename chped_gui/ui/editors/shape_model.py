@@ -11,9 +11,9 @@ from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import as_load_points, value_at, with_value
+from chped_gui.plant.places import by_path, place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Cells, GridModel
-from chped_gui.ui.editors.places import by_path, place_of
 from chped_gui.ui.widgets.text import fixed
 
 Row = Sequence[float]

@@ -6,7 +6,7 @@ from itertools import chain
 
 from chped_gui.equipment.units import UNIT_TYPES, Unit
 from chped_gui.model.fields import FieldInfo, declared, stated
-from chped_gui.ui.editors.places import fields_in
+from chped_gui.plant.places import fields_in
 
 KIND = FieldInfo(
     key="kind",

@@ -11,11 +11,11 @@ from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import MAX_UNITS, Case
 from chped_gui.plant.edits import KIND_NAMES, as_kind, new_unit, value_at, with_units, with_value
+from chped_gui.plant.places import by_path
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.datasheets import enter_datasheets
 from chped_gui.ui.editors.field import options_of
 from chped_gui.ui.editors.grid_model import Cells, GridModel, Role
-from chped_gui.ui.editors.places import by_path
 from chped_gui.ui.editors.unit_columns import (
     COLUMNS,
     KIND,

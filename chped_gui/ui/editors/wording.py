@@ -8,7 +8,7 @@ from functools import cache
 from chped_gui.model.errors import Finding
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.plant.case import Case
-from chped_gui.ui.editors.places import fields_in
+from chped_gui.plant.places import fields_in
 
 _IN_WORDS = {"p_min": "Least power", "p_max": "Most power", "h_min": "Least heat", "h_max": "Most heat"}
 """A form has the room that a column's header lacks."""
@@ -36,7 +36,7 @@ def spelt_out(finding: Finding) -> str:
 
 
 def in_plain_words(text: str) -> str:
-    """A text about the whole plant without key names or offsets from UTC. What is quoted is the user's own."""
+    """The text without key names or offsets from UTC. What is quoted is the user's own, and stays."""
     labels = _all_labels()
 
     def dotted(found: re.Match[str]) -> str:
@@ -73,7 +73,3 @@ def _labels(section: str) -> dict[str, str]:
     types = next((info.types for info in declared(Case) if info.key == section), (Case,))
     fields = (field for record_type in types for field in fields_in(record_type))
     return {path.rstrip("_"): label_of(info) for path, info in fields if info.label != info.key}
-
-
-def relabelled(text: str) -> str:
-    return in_plain_words(text)

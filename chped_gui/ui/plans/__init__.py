@@ -1,1 +1,1 @@
-"""The Schedule tab: series in, a plan for many periods out."""
+"""The Plans tab: series in, a plan for many periods out."""

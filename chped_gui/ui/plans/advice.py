@@ -1,4 +1,4 @@
-"""The Schedule tab's sentences: what is in the way of a plan, and what looks unmeant."""
+"""The Plans tab's sentences: what is in the way of a plan, and what looks unmeant."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,11 +11,11 @@ from chped_gui.files.series.reading import Reading
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.ui.editors.wording import spelt_out
-from chped_gui.ui.plans.choice_form import caption_of
 from chped_gui.ui.plans.planning import Planning
 from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.plans.trials import WhatIfs
 from chped_gui.ui.plans.wording import why_no_plan
+from chped_gui.ui.series.choice_form import caption_of
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Notice
 

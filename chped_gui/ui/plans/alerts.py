@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QWidget
 
 from chped_gui.model.errors import InputError
 from chped_gui.operations.corrections import is_before
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.operations.rolling import edge_at, state_of
 from chped_gui.ui.document import Document
-from chped_gui.ui.plans.inputs import PeriodInputs
 from chped_gui.ui.plans.planning import Planned
 from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.plans.wording import figure, time_name

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from chped_gui.planning.plan import PlanProgress
-from chped_gui.ui.plans.charts.single import SinglePlot
+from chped_gui.ui.charts.single import SinglePlot
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.legend import Key
 

@@ -9,10 +9,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
 from chped_gui.model.errors import InputError
+from chped_gui.operations.period_inputs import PRICE
 from chped_gui.operations.rolling import end_of_first_day, with_periods_after
 from chped_gui.operations.what_if import Change
 from chped_gui.plant.varying import Varying
-from chped_gui.ui.plans.inputs import PRICE
 from chped_gui.ui.plans.pages.page import PageContent
 from chped_gui.ui.plans.pickers import menu_button, menu_text
 from chped_gui.ui.plans.planning import Planned, Planning

@@ -15,8 +15,8 @@ from chped_gui.model.networks import FEASIBLE_MW, flow_unit
 from chped_gui.operations.set_points import quantity_label
 from chped_gui.operations.sums import demand_label, ledger_of
 from chped_gui.solvers.dispatch import Dispatch
-from chped_gui.ui.plans.charts.data import hue_of, price_figures
-from chped_gui.ui.plans.charts.sketch import hue_colour
+from chped_gui.ui.charts.data import hue_of, price_figures
+from chped_gui.ui.charts.sketch import hue_colour
 from chped_gui.ui.plans.planning import Planned
 from chped_gui.ui.plans.wording import decimals_for, money, span_name
 from chped_gui.ui.widgets import colours

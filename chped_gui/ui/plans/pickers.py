@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QMenu, QToolButton
 
 from chped_gui.model.networks import MAIN
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.ui.plans.charts.data import network_title
+from chped_gui.ui.charts.data import network_title
 
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:

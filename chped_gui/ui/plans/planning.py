@@ -15,8 +15,8 @@ from chped_gui.planning.plan import Plan, PlanProgress
 from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
+from chped_gui.ui.charts.data import ChartData, plan_chart
 from chped_gui.ui.document import Document
-from chped_gui.ui.plans.charts.data import ChartData, plan_chart
 from chped_gui.ui.worker import Report, Worker
 
 _MOST_REMEMBERED = 8

@@ -1,4 +1,4 @@
-"""The Schedule tab's left side: the loaded files, the choices about them, and the solver's limits."""
+"""The Plans tab's left side: the loaded files, the choices about them, and the solver's limits."""
 
 from functools import partial
 from pathlib import Path
@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 )
 
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP
-from chped_gui.ui.plans.choice_form import ChoiceForm
 from chped_gui.ui.plans.source import SeriesSource
+from chped_gui.ui.series.choice_form import ChoiceForm
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder, row
 from chped_gui.ui.widgets.text import tooltip

@@ -9,11 +9,11 @@ from PySide6.QtCore import QObject, Signal
 
 from chped_gui.operations.comparing import compare
 from chped_gui.operations.corrections import without_orders
+from chped_gui.operations.period_inputs import have_same_periods
 from chped_gui.operations.what_if import Change, changed
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
-from chped_gui.ui.plans.inputs import have_same_periods
 from chped_gui.ui.plans.planning import Limits, Planned, Planning, plan_job
 from chped_gui.ui.plans.wording import difference
 from chped_gui.ui.worker import Report, Worker

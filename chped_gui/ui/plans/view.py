@@ -1,4 +1,4 @@
-"""The Schedule tab. It hands the document's timetable and plan to its pages, and passes commands on."""
+"""The Plans tab. It hands the document's timetable and plan to its pages, and passes commands on."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -15,6 +15,7 @@ from chped_gui.files.results.plan_names import days_text
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.model.errors import InputError
 from chped_gui.operations.corrections import first_difference, is_order
+from chped_gui.operations.period_inputs import PeriodInputs, have_same_periods
 from chped_gui.operations.rolling import shift_of
 from chped_gui.planning.plan import PlanProgress
 from chped_gui.plant.case import Case
@@ -23,8 +24,6 @@ from chped_gui.ui.plans.advice import Advice
 from chped_gui.ui.plans.alerts import Alerts
 from chped_gui.ui.plans.closing import ClosingPlot
 from chped_gui.ui.plans.commands import Commands
-from chped_gui.ui.plans.excerpt import Excerpt
-from chped_gui.ui.plans.inputs import PeriodInputs, have_same_periods
 from chped_gui.ui.plans.pages.charts import ChartsPage
 from chped_gui.ui.plans.pages.compare import ComparePage
 from chped_gui.ui.plans.pages.heat_costs import HeatCostPage
@@ -39,6 +38,7 @@ from chped_gui.ui.plans.summary import Summary
 from chped_gui.ui.plans.trials import QUICK_S, WhatIfs
 from chped_gui.ui.plans.welcome import Welcome
 from chped_gui.ui.plans.wording import figures_in_use
+from chped_gui.ui.series.excerpt import Excerpt
 from chped_gui.ui.sheets.day_sheet import day_sheet
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.labels import Label
@@ -49,7 +49,7 @@ from chped_gui.ui.writer import Writer
 _SERIES_FILES = "*.csv *.xlsx *.xls *.ods *.txt *.tsv *.xml *.json"
 
 
-class ScheduleView(View):
+class PlansView(View):
     subject = "plan"
     report = "The day's sheet"
     opens = "*.xls *.ods *.tsv *.xml"

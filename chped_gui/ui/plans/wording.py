@@ -1,4 +1,4 @@
-"""Times and money as the Schedule tab writes them."""
+"""Times and money as the Plans tab writes them."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -8,10 +8,10 @@ from chped_gui.model.money import money_decimals
 from chped_gui.model.timetable import Timetable
 from chped_gui.model.words import counted
 from chped_gui.operations.comparing import Comparison
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.operations.rolling import state_of
 from chped_gui.planning.plan import Plan
-from chped_gui.ui.editors.wording import relabelled
-from chped_gui.ui.plans.inputs import PeriodInputs
+from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.text import fixed
 
@@ -106,4 +106,4 @@ def difference(comparison: Comparison, currency: str, other: str) -> str:
 
 def why_no_plan(plan: Plan) -> str:
     is_late = plan.status == "unknown" and plan.ended == "time limit"
-    return relabelled(plan.reason or "") + " Raise “Time limit”, or choose fewer “Days”." * is_late
+    return in_plain_words(plan.reason or "") + " Raise “Time limit”, or choose fewer “Days”." * is_late

@@ -17,11 +17,11 @@ from chped_gui.files.tables.reader import read_tables
 from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import InputError
 from chped_gui.plant.edits import free_name, names_taken, new_unit, with_added
+from chped_gui.plant.places import Place
 from chped_gui.plant.templates import TEMPLATES, Template
 from chped_gui.plant.varying import Names, Varying
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.datasheets import enter_datasheets
-from chped_gui.ui.editors.places import Place
 from chped_gui.ui.editors.rule_fields import first_day, starting_value
 from chped_gui.ui.plant.add_dialog import AddDialog
 from chped_gui.ui.widgets import dialogs

@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QToolButton
 
 from chped_gui.plant.case import Case
+from chped_gui.plant.places import Place, joined
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.ui.editors.places import Place, joined
 from chped_gui.ui.plant.captions import short, what, when
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.icons import icon

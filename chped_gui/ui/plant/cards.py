@@ -10,8 +10,8 @@ from chped_gui.equipment.producer import Producer
 from chped_gui.model.errors import Finding
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.plant.case import Case, Item
+from chped_gui.plant.places import Place, path_of
 from chped_gui.plant.varying import name_of, varying_fields
-from chped_gui.ui.editors.places import Place, path_of
 from chped_gui.ui.plant.captions import caption, short
 from chped_gui.ui.plant.pages import MAIN_PAGE, POWER_PAGE, page_path
 from chped_gui.ui.widgets import colours

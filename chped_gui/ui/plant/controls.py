@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.edits import free_name
+from chped_gui.plant.places import place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.editors.field import Checklist, Choice, Field, Tick
 from chped_gui.ui.editors.notes import NotesEdit
-from chped_gui.ui.editors.places import place_of
 from chped_gui.ui.editors.region_editor import RegionEditor
 from chped_gui.ui.editors.rule_fields import NAMES, HoursField, TargetPicker, TimeField, Toggles
 from chped_gui.ui.editors.shape_model import NOUNS

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QSize
 
 from chped_gui.model.fields import declared
 from chped_gui.plant.edits import value_at, with_value
+from chped_gui.plant.places import by_path, place_of
 from chped_gui.plant.varying import Names
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.places import by_path, place_of
 from chped_gui.ui.plant import pages
 from chped_gui.ui.plant.by_period import ByPeriod, varying_by_path
 from chped_gui.ui.plant.controls import ModeList, control_for

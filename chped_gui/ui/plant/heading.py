@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 from chped_gui.model.calendar import Rule
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import value_at
+from chped_gui.plant.places import Place, place_of
 from chped_gui.plant.varying import Names
-from chped_gui.ui.editors.places import Place, place_of
 from chped_gui.ui.plant import pages
 from chped_gui.ui.plant.captions import Caption, caption
 from chped_gui.ui.widgets import colours

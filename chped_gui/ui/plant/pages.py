@@ -13,8 +13,8 @@ from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import value_at
+from chped_gui.plant.places import fields_in, joined, place_of
 from chped_gui.plant.varying import Names
-from chped_gui.ui.editors.places import fields_in, joined, place_of
 from chped_gui.ui.editors.wording import label_of
 from chped_gui.ui.plant.captions import LEAST_EFFICIENCY, is_electric_boiler, is_free_heat
 

@@ -121,7 +121,7 @@ def _sentences(record: Any, case: Case) -> Iterator[str]:
             yield f"It loses {fixed(100 * (1 - (1 - record.loss_per_h) ** 24), 1)} % of its level in a day."
     elif isinstance(record, Rule):
         if case.timetable is None:
-            yield "It applies when a series is planned on the Schedule tab."
+            yield "It applies when a series is planned on the Plans tab."
         else:
             matched = int(record.matches(case.timetable).sum())
             yield f"It applies to {matched:,} of the {counted(len(case.timetable), 'period')} in the series."

@@ -12,9 +12,9 @@ from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import InputError
 from chped_gui.plant import edits
 from chped_gui.plant.case import Case
+from chped_gui.plant.places import changes, place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.losses import LossesPanel
-from chped_gui.ui.editors.places import changes, place_of
 from chped_gui.ui.editors.units import UnitsPanel
 from chped_gui.ui.plant import pages
 from chped_gui.ui.plant.adding import AddMenu
@@ -42,7 +42,7 @@ class PlantView(View):
     series_wanted = Signal()
     column_wanted = Signal(str)
     """The user wants a series to give the value of this name."""
-    schedule_wanted = Signal()
+    plans_wanted = Signal()
     moved_on = Signal()
     """The user turns to another item."""
 
@@ -218,7 +218,7 @@ class PlantView(View):
     def _open(self, path: str) -> None:
         commit_pending(self.form, self.document)
         if path == "timetable":
-            self.schedule_wanted.emit()
+            self.plans_wanted.emit()
         else:
             self._show_added(path)
 

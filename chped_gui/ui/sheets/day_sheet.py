@@ -14,9 +14,9 @@ from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.model.words import counted
 from chped_gui.operations import set_points
+from chped_gui.operations.period_inputs import PeriodInputs, switched
 from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, ledger_of, switches
 from chped_gui.planning.plan import Plan
-from chped_gui.ui.plans.inputs import PeriodInputs, switched
 from chped_gui.ui.sheets.day_chart import draw_chart, owner_colours
 from chped_gui.ui.sheets.day_table import TableColumn, draw_table
 from chped_gui.ui.sheets.page import PrintedPage, one_page_pdf

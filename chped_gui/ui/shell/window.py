@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import InputError
+from chped_gui.plant.places import Place, path_of
 from chped_gui.ui.audit.view import AuditView
 from chped_gui.ui.dispatch.run_options import RunOptions
 from chped_gui.ui.dispatch.settings_dialog import SettingsDialog
@@ -18,9 +19,8 @@ from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.view import DispatchView
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.faults import fault_message
-from chped_gui.ui.editors.places import Place, path_of
 from chped_gui.ui.editors.wording import spelt_out
-from chped_gui.ui.plans.view import ScheduleView
+from chped_gui.ui.plans.view import PlansView
 from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
 from chped_gui.ui.shell.autosave import Autosave, Orphan
@@ -60,7 +60,7 @@ class MainWindow(QMainWindow):
         self.solving = Solving(document, self)
         self.plant = PlantView(document, self.writer)
         self.dispatch = DispatchView(self.solving, self.writer)
-        self.schedule = ScheduleView(document, self.writer)
+        self.plans = PlansView(document, self.writer)
         self.audit = AuditView(self.solving, self.writer)
         self.study = StudyView(self.solving, self.writer)
         self.options = RunOptions(self.solving)
@@ -68,7 +68,7 @@ class MainWindow(QMainWindow):
         self.first_steps = FirstSteps()
         self.compiling = Compiling(self)
         pages = Tabs({"Solve": self.dispatch, "Study": self.study, "Audit": self.audit})
-        self.tabs = Tabs({"Plant": self.plant, "Dispatch": pages, "Plans": self.schedule})
+        self.tabs = Tabs({"Plant": self.plant, "Dispatch": pages, "Plans": self.plans})
         self.tabs.turn_to(self.dispatch)
         self.first_steps.hide()
         self.messages.setMinimumHeight(self.messages.button.sizeHint().height() + 2)
@@ -149,8 +149,8 @@ class MainWindow(QMainWindow):
             self.show_problem("Drop one file at a time here. Series files go on the Plans tab.")
 
     def open_series(self) -> None:
-        self.tabs.turn_to(self.schedule)
-        self.schedule.ask_for_series()
+        self.tabs.turn_to(self.plans)
+        self.plans.ask_for_series()
 
     def edit_settings(self) -> None:
         SettingsDialog(self.solving, self).open()
@@ -225,10 +225,10 @@ class MainWindow(QMainWindow):
         self.plant.column_wanted.connect(self._ask_for_column)
         self.plant.moved_on.connect(self._forget_problem)
         self.files.series_found.connect(self._load_series)
-        self.plant.schedule_wanted.connect(self._show_schedule)
+        self.plant.plans_wanted.connect(self._show_plans)
         self.plant.add_menu.case_found.connect(self.files.open)
-        self.schedule.command_wanted.connect(self._with_valid_case)
-        self.schedule.source.case_found.connect(self.files.open)
+        self.plans.command_wanted.connect(self._with_valid_case)
+        self.plans.source.case_found.connect(self.files.open)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.turned.connect(self._follow_tab)
         self.tabs.turned.connect(self._forget_problem)
@@ -262,19 +262,19 @@ class MainWindow(QMainWindow):
     def _show_item(self, section: str, position: int | None) -> None:
         self._show_on_plant(Place(section, position).path)
 
-    def _show_schedule(self) -> None:
-        self.tabs.turn_to(self.schedule)
+    def _show_plans(self) -> None:
+        self.tabs.turn_to(self.plans)
 
     def _ask_for_column(self, name: str) -> None:
-        self._show_schedule()
-        self.schedule.ask_for_column(name)
+        self._show_plans()
+        self.plans.ask_for_column(name)
 
     def _load_series(self, paths: list[Path]) -> None:
-        self._show_schedule()
-        self.schedule.load_series(paths)
+        self._show_plans()
+        self.plans.load_series(paths)
 
     def _run_plant(self) -> None:
-        self.tabs.turn_to(self.schedule if self.document.case.timetable else self.dispatch)
+        self.tabs.turn_to(self.plans if self.document.case.timetable else self.dispatch)
         self.run()
 
     def _show_note(self, note: str) -> None:
@@ -291,7 +291,7 @@ class MainWindow(QMainWindow):
         self._show_change("Redone", self.document.undo_stack.undoText())
 
     def _show_change(self, done: str, verb: str) -> None:
-        views = (self.view, self.schedule, *self.tabs.views)
+        views = (self.view, self.plans, *self.tabs.views)
         self.tabs.turn_to(next((v for v in views if v.show_change(*self._change)), self.view))
         self.messages.tell(Message(f"{done}: {verb.replace('&&', '&')}", "muted"))
 
@@ -322,7 +322,7 @@ class MainWindow(QMainWindow):
             self.first_steps.dismiss()
         self.dispatch.start_at_first_unit()
         has_days = bool(opened.case.timetable)
-        self.tabs.turn_to(self.schedule if has_days else self.dispatch)
+        self.tabs.turn_to(self.plans if has_days else self.dispatch)
         if not has_days:
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
         if not opened.origin:

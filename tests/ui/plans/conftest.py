@@ -15,16 +15,16 @@ from tests.ui.driver import LEFT, PLAIN
 
 
 class Desk:
-    """The main window on its Schedule tab, and what a user does there."""
+    """The main window on its Plans tab, and what a user does there."""
 
     def __init__(self, user, folder):
         self.user, self.window, self.folder = user, user.window, folder
-        self.view, self.document = self.window.schedule, self.window.document
+        self.view, self.document = self.window.plans, self.window.document
         self.form = self.view.series_panel.form
 
     def open_case(self, case):
         self.window.files.show(Opened(case, "made up"))
-        self.window.tabs.setCurrentWidget(self.view)
+        self.window.tabs.turn_to(self.view)
 
     def file(self, text, name="series.csv"):
         (self.folder / name).write_text(text, encoding="utf-8")

@@ -70,7 +70,7 @@ def test_undo_brings_a_removed_series_back_and_shows_it(desk):
     cost = desk.run().plan.cost
     desk.view.series_panel.remove_buttons[str(desk.folder / "series.csv")].click()
     assert desk.read() is None
-    desk.window.tabs.setCurrentWidget(desk.window.dispatch)
+    desk.window.tabs.turn_to(desk.window.dispatch)
     desk.window.menus.undo.trigger()
     assert desk.window.view is desk.view and desk.finish().plan.cost == cost
     assert list(desk.view.series_panel.remove_buttons) == [str(desk.folder / "series.csv")]

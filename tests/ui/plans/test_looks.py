@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from chped_gui.equipment.costs import HeatCost
 from chped_gui.equipment.units import HeatUnit
-from chped_gui.ui.plans.charts.axes import ValueAxis
+from chped_gui.ui.charts.axes import ValueAxis
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.theme import apply_theme
 from tests.ui.plans.conftest import hourly

@@ -48,7 +48,7 @@ def with_tank(desk, **changes):
 
 def test_the_example_opens_from_its_menu_and_solves_with_one_click(desk, qtbot):
     window, view = desk.window, desk.view
-    window.tabs.setCurrentWidget(window.dispatch)
+    window.tabs.turn_to(window.dispatch)
     desk.user.open_example("district-heating")
     assert window.view is view
     plan = desk.run().plan
@@ -120,7 +120,7 @@ def test_an_edit_outdates_the_plan_and_undo_restores_it(desk):
     with_tank(desk, capacity_mwh=6)
     assert view.summary.verdict.text() == "Out of date" and view.charts.faded
     desk.window.export_csv()
-    assert "out of date" in desk.window.notice.text()
+    assert "out of date" in desk.user.notice
     assert desk.run().plan.cost == pytest.approx(18 * 10)
     desk.document.undo_stack.undo()
     desk.document.undo_stack.undo()
@@ -212,15 +212,15 @@ def test_a_bad_value_blocks_the_run_and_its_line_moves_no_control_and_goes_with_
     assert desk.view.commands.mapToGlobal(desk.view.commands.pos()) == place
     assert desk.run() is None
     desk.document.undo_stack.undo()
-    assert not desk.view.advice.text() and not desk.window.notice.text()
+    assert not desk.view.advice.text() and not desk.user.notice
 
 
 def test_a_demand_tried_on_dispatch_does_not_pass_unnoticed(desk):
     desk.load(hourly("price", 2))
     assert "Heat demand 5 MWth" in desk.view.in_use.text()
-    desk.window.tabs.setCurrentWidget(desk.window.dispatch)
+    desk.window.tabs.turn_to(desk.window.dispatch)
     desk.user.type(desk.user.plant.heat, "7")
-    desk.window.tabs.setCurrentWidget(desk.view)
+    desk.window.tabs.turn_to(desk.view)
     desk.run()
     alert = desk.view.alerts.constant
     assert "Heat demand 7 MWth" in desk.view.in_use.text() and "from 5 MWth to 7 MWth" in alert.text()

@@ -6,7 +6,9 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.ui.document import Document
+from chped_gui.ui.editors.faults import fault_message
 from chped_gui.ui.plant.view import PlantView
+from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.writer import Writer
 from tests.ui.driver import LEFT, PLAIN
 
@@ -27,6 +29,13 @@ class Engineer:
     @property
     def labels(self):
         return [control.info.label for control in self.form.controls.values()]
+
+    @property
+    def message(self):
+        """What the window's message line would say."""
+        if findings := self.document.findings:
+            return fault_message(findings, self.view.go_to)
+        return next(iter(self.view.messages()), Message(""))
 
     def card(self, title):
         return next(card for card in self.view.diagram.cards if card.title == title)

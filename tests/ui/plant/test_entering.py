@@ -39,26 +39,26 @@ def test_a_town_is_entered_from_its_datasheets_and_planned(user, newcomer, tmp_p
     newcomer.add("Electric boiler", {"Heat output": "10", "Power fee (tariff)": "25"})
     newcomer.add("Heat pump", {"Name": "Pump", "Heat output": "5", "COP": "3"})
     newcomer.add("Tank", {"Capacity": "150"})
-    user.click(newcomer.view.fault.button)  # "Connect the market"
+    user.click(user.window.messages.button)  # "Connect the market"
     newcomer.fill({"Buy at most": "15", "Sell at most": "10"})
-    assert "no demand yet" in newcomer.view.fault.text()
+    assert "no demand yet" in newcomer.message.text
 
     prices, cops = [-20] * 4 + [200] * 20, [2.5 + hour / 24 for hour in range(24)]
     rows = (f"2026-01-12 {hour:02}:00,24,{prices[hour]},{cops[hour]}" for hour in range(24))
     (series := tmp_path / "day.csv").write_text("\n".join(["time,heat_demand,price,Outdoor unit", *rows]))
     newcomer.click("Pump")
     user.choose_file(newcomer.form.by_period["heat_pumps.1.cop"].take_column, series)
-    form = user.window.schedule.series_panel.form
-    user.until(lambda: user.window.schedule.source.imported.sheets)
+    form = user.window.plans.series_panel.form
+    user.until(lambda: user.window.plans.source.imported.sheets)
     assert form.boxes["Pump.cop"].isVisible()
     form.boxes["Pump.cop"].activated.emit(form.boxes["Pump.cop"].findText("Outdoor unit"))
     user.until(lambda: user.case.timetable and "Pump.cop" in user.case.timetable.columns)
     user.press("Ctrl+1")
-    assert not newcomer.view.fault.isVisible()
+    assert not newcomer.message.text
     user.run()
-    assert user.window.view is user.window.schedule
-    user.until(lambda: user.window.schedule.current)
-    plan = user.window.schedule.current.plan
+    assert user.window.view is user.window.plans
+    user.until(lambda: user.window.plans.current)
+    plan = user.window.plans.current.plan
     assert plan.status == "optimal"
     assert [hour for hour in range(4, 24) if not plan.periods[hour].units[1].on] == list(range(8, 14))
 
@@ -80,7 +80,7 @@ def test_the_other_templates_make_a_valid_plant(open_plant):
     mill.choose("Pipe")
     assert "Add a network first" in mill.said[-1]
     mill.add("Network", {"Name": "HP", "Demand": "5"})
-    assert "nothing can supply it" in mill.view.fault.text()
+    assert "nothing can supply it" in mill.message.text
     mill.add("Boiler", {"Fuel": "Bark", "Heat output": "90", "Efficiency": "88", "Network": "HP"})
     mill.add("Pipe", {"From": "HP", "To": "main", "Capacity": "30", "Loss": "2"})
     turbine = {"Fuel": "HP", "Least load": "30"}
@@ -207,16 +207,16 @@ def test_hints_lead_to_a_plant_that_can_trade(open_plant):
         ("No power can be sold", {"Buy at most": "5"}),
         ("No power can be sold", {"Sell at most": "5"}),
     ):
-        assert hint in town.view.fault.text()
-        town.view.fault.button.click()
+        assert hint in town.message.text
+        town.message.action[1]()
         assert town.control(*answers).hasFocus()
         town.fill(answers)
     town.click("Heat (main)")
     town.fill({"Heat demand": "4"})
-    assert "no price" in town.view.fault.text()
-    town.view.fault.button.click()
+    assert "no price" in town.message.text
+    town.message.action[1]()
     town.fill({"Power price": "90"})
-    assert not town.view.fault.isVisible()
+    assert not town.message.text
 
 
 def test_each_fuel_of_a_datasheet_asks_for_its_price(open_plant):
@@ -224,13 +224,13 @@ def test_each_fuel_of_a_datasheet_asks_for_its_price(open_plant):
     QApplication.clipboard().setText(DATASHEET.replace("boiler\tGas", "boiler\tBark"))
     town.choose("Paste a datasheet")
     for fuel, price in (("Gas", "38"), ("Bark", "0")):
-        assert town.view.fault.text().startswith(f"{fuel} has no price")
-        town.view.fault.button.click()
+        assert town.message.text.startswith(f"{fuel} has no price")
+        town.message.action[1]()
         town.fill({"Price": price})
     assert [fuel.price for fuel in town.case.fuels] == [38, 0]
     town.click("Engine 3")
-    assert "No power can be sold" in town.view.fault.text()
-    assert not open_plant("paper-mill").view.fault.isVisible()  # Its black liquor is meant to be free.
+    assert "No power can be sold" in town.message.text
+    assert not open_plant("paper-mill").message.text  # Its black liquor is meant to be free.
 
 
 def test_a_fault_names_fields_as_the_form_does(town):
@@ -238,7 +238,7 @@ def test_a_fault_names_fields_as_the_form_does(town):
     town.fill({"Name": "capacity_mwh", "Initial level": "500"})
     advice = "500 is above Capacity, 150. Lower it or raise Capacity."
     assert town.control("Initial level").reason.text() == advice
-    assert town.view.fault.text() == f"Storage 'capacity_mwh', Initial level: {advice}"
+    assert town.message.text == f"Storage 'capacity_mwh', Initial level: {advice}"
 
 
 def test_tab_from_the_last_field_and_enter_adds(town, qtbot):

@@ -20,7 +20,7 @@ def test_the_first_plan_comes_out_as_the_manual_says(user, newcomer):
     newcomer.click("Market")
     newcomer.fill(figures(market))
 
-    view = user.window.schedule
+    view = user.window.plans
     user.press("Ctrl+3")
     QApplication.clipboard().setText(blocks(PAGE)[0].text)
     user.click(view.series_panel.paste_button)

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from chped_gui.files.case.store import load_case
-from chped_gui.ui.editors.places import fields_in, joined
+from chped_gui.plant.places import fields_in, joined
 from chped_gui.ui.plant import pages
 from chped_gui.ui.plant.week import week_of, winners
 from tests.ui.driver import LEFT, shown
@@ -63,11 +63,11 @@ def test_a_fault_is_marked_on_its_card_and_beside_its_field(town):
     town.fill({"Initial level": "200"})
     town.click("Gas")
     assert "200 is above" in town.card("Tank").finding.problem
-    QTest.mouseClick(town.view.fault.button, LEFT)
+    town.message.action[1]()
     assert town.control("Initial level").hasFocus()
     assert town.control("Initial level").reason.isVisible()
     town.fill({"Initial level": "20"})
-    assert not (town.view.fault.isVisible() or town.card("Tank").finding)
+    assert not (town.message.text or town.card("Tank").finding)
 
 
 def test_a_new_name_takes_its_references_along(open_plant):

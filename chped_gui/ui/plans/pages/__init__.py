@@ -1,1 +1,1 @@
-"""The pages of the Schedule tab. Each draws what it is shown, once it is in view."""
+"""The pages of the Plans tab. Each draws what it is shown, once it is in view."""

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QLayout, QLineEdit, QMenu, QSizePolicy, QToolButto
 from chped_gui.model.errors import InputError
 from chped_gui.operations.comparing import compare
 from chped_gui.operations.corrections import MUST_RUN, OUTAGE, Value, fixed_output, ordered, orders
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.plant.case import Item
+from chped_gui.ui.charts.data import ChartData, preview_chart
+from chped_gui.ui.charts.timeline import Timeline
 from chped_gui.ui.document import Document
-from chped_gui.ui.plans.charts.data import ChartData, preview_chart
-from chped_gui.ui.plans.charts.timeline import ScheduleCharts
-from chped_gui.ui.plans.inputs import PeriodInputs
 from chped_gui.ui.plans.pages.page import Page
 from chped_gui.ui.plans.period_panel import PeriodPanel
 from chped_gui.ui.plans.pickers import menu_button, menu_text
@@ -35,7 +35,7 @@ class ChartsPage(Page):
     def __init__(self, document: Document, trials: WhatIfs) -> None:
         super().__init__()
         self._document, self._trials = document, trials
-        self.charts, self.period_panel = ScheduleCharts(), PeriodPanel()
+        self.charts, self.period_panel = Timeline(), PeriodPanel()
         self.line = Label(_HINT, "muted")
         self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.free_button = QToolButton()

@@ -4,10 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget
 
 from chped_gui.operations.comparing import compare
-from chped_gui.ui.plans.charts.timeline import ScheduleCharts
-from chped_gui.ui.plans.inputs import PeriodInputs
+from chped_gui.operations.period_inputs import PeriodInputs
+from chped_gui.ui.charts.timeline import Timeline
 from chped_gui.ui.plans.pages.page import Page
-from chped_gui.ui.plans.pages.reports import Report
 from chped_gui.ui.plans.planning import Planned
 from chped_gui.ui.plans.trials import Side, WhatIfs
 from chped_gui.ui.plans.wording import days_name, decimals_for, difference, why_no_plan
@@ -15,6 +14,7 @@ from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder, row
 from chped_gui.ui.widgets.report_model import ReportColumn
+from chped_gui.ui.widgets.reports import Report
 from chped_gui.ui.widgets.text import fixed, signed
 
 _HOW = (
@@ -37,7 +37,7 @@ class ComparePage(Page):
         self.differences = Report("")
         self.differences.title.hide()
         self.titles = [Label(bold=True), Label(bold=True)]
-        self.charts: list[ScheduleCharts] = []
+        self.charts: list[Timeline] = []
         self._sides = [column(title) for title in self.titles]
         for label in (self.verdict, self.doubt, *self.titles):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -60,7 +60,7 @@ class ComparePage(Page):
             return
         self._show_difference(*pair)
         for side, name in zip(self._sides, _NAMES, strict=True) if not self.charts else ():
-            self.charts.append(ScheduleCharts(name, takes_orders=False))
+            self.charts.append(Timeline(name, takes_orders=False))
             side.addWidget(self.charts[-1], 1)
         for place, (label, planned) in enumerate(pair):
             self.titles[place].say(f"{label}: {days_name(planned.timetable)}, {planned.plan.verdict}")

@@ -12,12 +12,11 @@ from PySide6.QtWidgets import QComboBox
 
 from chped_gui.model.networks import POWER
 from chped_gui.operations.heat_costs import BreakEven, NetHeatCost, break_evens, heat_costs
+from chped_gui.operations.period_inputs import PRICE, PeriodInputs, switched
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import owner_of
-from chped_gui.ui.plans.charts.single import SinglePlot
-from chped_gui.ui.plans.inputs import PRICE, PeriodInputs, switched
+from chped_gui.ui.charts.single import SinglePlot
 from chped_gui.ui.plans.pages.page import Page
-from chped_gui.ui.plans.pages.reports import Report
 from chped_gui.ui.plans.pickers import offer_networks
 from chped_gui.ui.plans.wording import decimals_for, period_name
 from chped_gui.ui.widgets import colours
@@ -25,6 +24,7 @@ from chped_gui.ui.widgets.layouts import column, holder, row, splitter
 from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.plot import pen
 from chped_gui.ui.widgets.report_model import ReportColumn
+from chped_gui.ui.widgets.reports import Report
 from chped_gui.ui.worker import Worker
 
 _MOST_LINES = 30

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from chped_gui.ui.plans.inputs import PeriodInputs
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.ui.plans.planning import Planned
 
 

@@ -18,12 +18,12 @@ from chped_gui.model.money import money_decimals
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.corrections import Value, corrected
+from chped_gui.operations.period_inputs import PRICE, PeriodInputs
 from chped_gui.operations.sums import ledger_of
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Varying
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import LEFT, RIGHT, Cells, GridModel, Index, Role
-from chped_gui.ui.plans.inputs import PRICE, PeriodInputs
 from chped_gui.ui.plans.planning import Planned
 from chped_gui.ui.plans.wording import period_name
 from chped_gui.ui.widgets import colours

@@ -16,9 +16,8 @@ from chped_gui.operations.what_if import Change, steps
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Varying
 from chped_gui.solvers.interface import ShouldStop
-from chped_gui.ui.plans.charts.single import SinglePlot
+from chped_gui.ui.charts.single import SinglePlot
 from chped_gui.ui.plans.pages.page import Page
-from chped_gui.ui.plans.pages.reports import Report
 from chped_gui.ui.plans.pickers import fill_with_values, menu_button, menu_text
 from chped_gui.ui.plans.planning import Limits, question_of
 from chped_gui.ui.plans.wording import decimals_for
@@ -27,6 +26,7 @@ from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, column, row, splitter
 from chped_gui.ui.widgets.plot import pen
 from chped_gui.ui.widgets.report_model import ReportColumn
+from chped_gui.ui.widgets.reports import Report
 from chped_gui.ui.worker import Report as Progress
 from chped_gui.ui.worker import Worker
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pyqtgraph as pg
 
-from chped_gui.ui.plans.charts.sketch import Sketch
+from chped_gui.ui.charts.sketch import Sketch
 from chped_gui.ui.widgets.plot import Plot
 
 

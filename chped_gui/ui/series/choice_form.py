@@ -33,10 +33,10 @@ from chped_gui.files.series.times.zones import zone_names
 from chped_gui.files.tables.encodings import ENCODINGS
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
-from chped_gui.ui.plans.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
-from chped_gui.ui.plans.column_rows import ColumnRows, short_caption
 from chped_gui.ui.plans.period_panel import arrow_button
 from chped_gui.ui.plans.source import SeriesSource
+from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
+from chped_gui.ui.series.column_rows import ColumnRows, short_caption
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.text import exact

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QComboBox, QFormLayout
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, Role, Topic, unit_topic
 from chped_gui.files.series.columns.measures import usual_units
 from chped_gui.files.series.columns.targets import Target
-from chped_gui.ui.plans.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
 from chped_gui.ui.plans.source import SeriesSource
+from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.text import tooltip
 

@@ -14,12 +14,12 @@ from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.arrays import Floats
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER, flow_unit
 from chped_gui.model.timetable import Timetable
+from chped_gui.operations.period_inputs import PRICE, PeriodInputs, switched
 from chped_gui.operations.set_points import price_label, prices
 from chped_gui.operations.sums import Figure, ledger_of, supplies
 from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case
 from chped_gui.plant.problem import owner_of
-from chped_gui.ui.plans.inputs import PRICE, PeriodInputs, switched
 
 Hue = int | float
 """A place in the units' colours or, as a float, the depth of a grey."""

@@ -10,11 +10,11 @@ from PySide6.QtGui import QBrush
 from PySide6.QtWidgets import QScrollBar
 
 from chped_gui.model.arrays import Flags, Floats
+from chped_gui.operations.period_inputs import FIXED, FORCED, OUT, PeriodInputs, switched
 from chped_gui.plant.case import Item
 from chped_gui.plant.problem import owner_of
-from chped_gui.ui.plans.charts.data import ChartData, mean_between
-from chped_gui.ui.plans.charts.sketch import Sketch
-from chped_gui.ui.plans.inputs import FIXED, FORCED, OUT, PeriodInputs, switched
+from chped_gui.ui.charts.data import ChartData, mean_between
+from chped_gui.ui.charts.sketch import Sketch
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.legend import Key

@@ -11,7 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPaintEngine, QPainter, QPainterPath, QPen
 
 from chped_gui.model.arrays import Floats
-from chped_gui.ui.plans.charts.data import Hue, Layer, mean_between
+from chped_gui.ui.charts.data import Hue, Layer, mean_between
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import pen
 

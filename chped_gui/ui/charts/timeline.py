@@ -10,12 +10,12 @@ from PySide6.QtCore import QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from chped_gui.model.arrays import Floats
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.plant.problem import owner_of
-from chped_gui.ui.plans.charts.axes import TimeAxis, ValueAxis, edges_on_round_times
-from chped_gui.ui.plans.charts.data import ChartData, Panel, mean_between
-from chped_gui.ui.plans.charts.rows import Rows, spans_of
-from chped_gui.ui.plans.charts.sketch import Sketch, hue_colour
-from chped_gui.ui.plans.inputs import PeriodInputs
+from chped_gui.ui.charts.axes import TimeAxis, ValueAxis, edges_on_round_times
+from chped_gui.ui.charts.data import ChartData, Panel, mean_between
+from chped_gui.ui.charts.rows import Rows, spans_of
+from chped_gui.ui.charts.sketch import Sketch, hue_colour
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.legend import Key, Legend
 from chped_gui.ui.widgets.plot import Plot, pen, set_range
@@ -95,7 +95,7 @@ class _Strip:
         self.sketch.boxes(spans, low, high, QBrush(shade), pen(shade))
 
 
-class ScheduleCharts(Plot):
+class Timeline(Plot):
     """The wheel zooms time and a drag pans it. A click, or an arrow key, chooses a period."""
 
     period_chosen = Signal(int)
@@ -124,7 +124,6 @@ class ScheduleCharts(Plot):
         self._drawn: tuple[ChartData, object] | None = None
         self._hours: Sequence[float] = (0.0, 1.0)
         self._drag: tuple[int, QPoint] | None = None
-        self.setStatusTip("Click a period to see it. Scroll to zoom, drag to pan, double-click to reset.")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.scene().sigMouseClicked.connect(self._clicked)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from chped_gui.ui.plans.charts.data import ChartData
+from chped_gui.ui.charts.data import ChartData
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.plot import Axis
 from chped_gui.ui.widgets.text import fixed

@@ -9,7 +9,7 @@ def test_a_page_is_laid_out_no_more_often_for_a_longer_table(qtbot, tmp_path, mo
 
     def layouts(rows):
         (tmp_path / "page.md").write_text("# Fields\n\n| Key | Meaning |\n|---|---|\n" + "| a | b |\n" * rows)
-        page, changes = manual.Page(), []
+        page, changes = manual.ManualPage(), []
         qtbot.addWidget(page)
         page.show()
         page.document().documentLayout().update.connect(lambda *_: changes.append(1))
@@ -21,7 +21,7 @@ def test_a_page_is_laid_out_no_more_often_for_a_longer_table(qtbot, tmp_path, mo
 
 @pytest.mark.parametrize("name", ["formats.md", "commands.md"])
 def test_no_text_of_a_long_page_is_left_out_when_it_opens_is_resized_or_changes_colour(qtbot, name):
-    page = manual.Page()
+    page = manual.ManualPage()
     qtbot.addWidget(page)
     page.resize(800, 660)
     page.show()

@@ -28,6 +28,7 @@ _AT_REST, _AT_REST_MW = 0.05, 0.005
 """A meter at rest reads below this share of the least output or, in all but a tiny unit, below these MW."""
 _SAME_MW = 1e-3
 _FAR_TOO_HIGH = 10
+_SWITCHED_DECISIONS = ("on", "mode", "power", "heat")
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,25 +132,37 @@ def _with_saved_values(case: Case, saved: Timetable, readings: Readings) -> Time
     return replace(periods, times=times, columns=columns)
 
 
+class _AskedDecisions(dict[tuple[Owner, str], Floats]):
+    """No decisions, and a record of those that a replay asks for."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.keys_asked: dict[tuple[Owner, str], None] = {}
+
+    def get(self, key: tuple[Owner, str], default: Any = None) -> Any:
+        self.keys_asked[key] = None
+        return default
+
+
 def decisions_for(problem: Problem, readings: Readings, notes: list[str]) -> Decisions:
     """What the file leaves out is worked out from what it has."""
-    blank, given = replay(problem, {}), readings.quantities
-    decisions = {key: values for key, values in given.items() if key[1] in ("flow", "bought", "dumped")}
+    asked = _AskedDecisions()
+    blank, given = replay(problem, asked), readings.quantities
     units = switched(problem, blank)
+    chosen = [key for key in asked.keys_asked if key[0] not in units or key[1] not in _SWITCHED_DECISIONS]
+    decisions = {key: given[key] for key in chosen if key in given}
     for item, p in problem.parts:
         if (owner := owner_of(item)) in units:
             own = _running(readings, owner, item.record, p.values, notes)
             decisions |= {(owner, name): values for name, values in own.items()}
-        elif (owner, "flow") in blank.quantities and (owner, "flow") not in given:
-            if (owner, "level") in given:
-                decisions[owner, "flow"] = _flows_between(item.record, given[owner, "level"], p.hours)
-                start = f"{amount_text(item.record.initial_mwh)} MWh"
-                notes.append(
-                    f"The flow of {owner.name} follows from its level at each period's end, from {start}."
-                )
-            else:
-                label = quantity_label(owner, blank.quantities[owner, "flow"])
-                notes.append(f"There is no column {label!r}, so it is taken as 0.")
+        elif (owner, "flow") in chosen and (owner, "flow") not in given and (owner, "level") in given:
+            decisions[owner, "flow"] = _flows_between(item.record, given[owner, "level"], p.hours)
+            start = f"{amount_text(item.record.initial_mwh)} MWh"
+            notes.append(f"The flow of {owner.name} follows from its level at each period's end, from {start}.")
+    for key in chosen:
+        if key not in decisions and key in blank.quantities and key[1] not in ("bought", "dumped"):
+            label = quantity_label(key[0], blank.quantities[key])
+            notes.append(f"There is no column {label!r}, so it is taken as 0.")
     modal = {o: units[o].record for o, name in blank.quantities if name == "mode" and (o, name) not in given}
     if modal:
         decisions |= _nearest_modes(problem, decisions, modal)

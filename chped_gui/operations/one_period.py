@@ -1,21 +1,17 @@
 """Dispatches one period: by the compiled methods, or as a plan of one hour where they cannot state it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chped_gui.formulation.accounts import Owner
-from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.networks import MAIN, POWER
-from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
-from chped_gui.solvers.dispatch import Dispatch, Setting, evaluate_hour
-from chped_gui.solvers.hour import MARKET, PIPES, UNITS, Hour, Link, Machine, without_intertemporal_rules
+from chped_gui.solvers.dispatch import dispatch_of, evaluate_hour
+from chped_gui.solvers.hour import ANY_HOUR, Hour
 from chped_gui.solvers.interface import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT_S,
@@ -33,7 +29,6 @@ if TYPE_CHECKING:
     from chped_gui.planning.plan import Plan, PlanProgress
 
 _PUBLISHED = HdeSettings()
-_ANY_HOUR = Timetable((datetime(2000, 1, 1),), (1.0,))
 _PLACE = re.compile(r"^At .*? \(period 1\) (.)")
 
 
@@ -70,8 +65,8 @@ def solve(
             )
 
     plan = plan_schedule(
-        without_intertemporal_rules(case),
-        _ANY_HOUR,
+        hour.problem.case,
+        ANY_HOUR,
         gap=gap,
         time_limit=time_limit or DEFAULT_TIME_LIMIT_S,
         on_progress=pass_on,
@@ -93,7 +88,7 @@ def _result_of(hour: Hour, plan: "Plan", method: str, seed: int) -> Result:
     )
     if plan.ledger is None:
         return result
-    evaluation = evaluate_hour(hour, _dispatch_of(hour, plan.ledger))
+    evaluation = evaluate_hour(hour, dispatch_of(hour, plan.ledger.decisions))
     if not evaluation.feasible:
         reason = f"The solver's dispatch was rejected. {evaluation.violations[0].text}"
         return replace(result, status="unknown", reason=reason)
@@ -110,33 +105,3 @@ def _result_of(hour: Hour, plan: "Plan", method: str, seed: int) -> Result:
         heat_price=price(MAIN),
         network_prices=tuple((network.name, price(network.name)) for network in hour.case.networks),
     )
-
-
-def _dispatch_of(hour: Hour, ledger: Ledger) -> Dispatch:
-    def decided(owner: Owner, name: str) -> float:
-        return float(ledger.decisions.get((owner, name), [0.0])[0]) + 0.0
-
-    def settings() -> Iterator[Setting]:
-        for member in hour.members:
-            if isinstance(member, Machine):
-                owner = Owner(member.section, member.name)
-                on = decided(owner, "on") > 0.5
-                mode = member.producer.characteristics[int(decided(owner, "mode"))].mode if on else None
-                yield Setting(*owner, on, mode, None if member.section == UNITS else decided(owner, "heat"))
-            else:
-                yield Setting(member.section, member.name, flow=decided(*_decision_of(member)))
-
-    power, heat = (
-        tuple(decided(Owner(UNITS, unit.name), product) for unit in hour.case.units)
-        for product in ("power", "heat")
-    )
-    return Dispatch(power, heat, tuple(settings()))
-
-
-def _decision_of(link: Link) -> tuple[Owner, str]:
-    if link.section == PIPES:
-        return Owner(PIPES, link.name), "flow"
-    if link.section == MARKET:
-        return Owner(MARKET), "bought"
-    (network,) = link.forward.gives
-    return Owner("case") if network == MAIN else Owner("networks", network), "dumped"

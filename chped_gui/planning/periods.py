@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import repeat
 from typing import Any
@@ -84,6 +84,24 @@ class Period:
     heat_pumps: tuple[PumpState, ...]
     pipes: tuple[PipeState, ...]
     networks: tuple[NetworkState, ...]
+    further: Mapping[str, Any] = field(default_factory=dict)
+    """All else that equipment records, as in the JSON: a list for each section, and single values."""
+
+
+_SHOWN_SECTIONS = ("units", "storages", "heat_pumps", "pipes", "networks")
+_SHOWN = {(Owner("market"), "bought"), (Owner("case"), "dumped"), (Owner("losses"), "loss")}
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """A key such as `from.Engine` becomes the key `Engine` of a mapping `from`."""
+    tree: dict[str, Any] = {}
+    for key, value in values.items():
+        group, dot, inner = key.partition(".")
+        if dot:
+            tree.setdefault(group, {})[inner] = value
+        else:
+            tree[key] = value
+    return tree
 
 
 def periods_of(problem: Problem, ledger: Ledger, prices: Mapping[str, Floats]) -> tuple[Period, ...]:
@@ -96,12 +114,27 @@ def periods_of(problem: Problem, ledger: Ledger, prices: Mapping[str, Floats]) -
             return repeat(None if key == "mode" else 0.0)
         if quantity.choices:
             return [None if k is None else quantity.choices[int(k)] for k in _listed(quantity.values)]
-        return list((quantity.values > 0.5 if key == "on" else quantity.values).tolist())
+        return list((quantity.values > 0.5).tolist()) if key == "on" else _listed(quantity.values)
 
     def states(section: str, state: Any) -> Iterator[tuple[Any, ...]]:
         owners = [Owner(section, item.name) for item in getattr(problem.case, section)]
         each = [map(state, repeat(o.name), *(column(o, key) for key in state.__slots__[1:])) for o in owners]
         return zip(*each, strict=False) if each else repeat(())
+
+    def further() -> Iterator[dict[str, Any]]:
+        columns: dict[Owner, dict[str, list[Any]]] = {}
+        for owner, key in ledger.quantities:
+            if owner.section not in _SHOWN_SECTIONS and (owner, key) not in _SHOWN:
+                columns.setdefault(owner, {})[key] = list(column(owner, key))
+        for t in range(len(problem)):
+            period: dict[str, Any] = {}
+            for owner, own in columns.items():
+                values = nested({key: each[t] for key, each in own.items()})
+                if owner.name:
+                    period.setdefault(owner.section, []).append({"name": owner.name} | values)
+                else:
+                    period |= values
+            yield period
 
     return tuple(
         map(
@@ -123,6 +156,7 @@ def periods_of(problem: Problem, ledger: Ledger, prices: Mapping[str, Floats]) -
             states("heat_pumps", PumpState),
             states("pipes", PipeState),
             states("networks", NetworkState),
+            further(),
         )
     )
 

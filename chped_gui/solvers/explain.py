@@ -10,7 +10,7 @@ from chped_gui.model.geometry import Corner, Region, distance_to_edge, edges
 from chped_gui.model.polynomial import Polynomial
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation, SetPoint
-from chped_gui.solvers.hour import DUMPS, MARKET, Hour, Link, Machine
+from chped_gui.solvers.hour import DUMPS, MARKET, Hour, Link, Member, Other
 from chped_gui.solvers.running import bounds_of
 
 NEAR_MW = 1e-5
@@ -30,7 +30,9 @@ def holds(case: Case, evaluation: Evaluation, *, is_optimal: bool = True) -> tup
     """One for each of the set points. Only at an optimum is a free unit at the marginal price."""
     is_tight = evaluation.spare_mw is not None and _near(evaluation.spare_mw, case.reserve_mw)
 
-    def hold(member: Machine | Link, point: SetPoint) -> Hold:
+    def hold(member: Member, point: SetPoint) -> Hold:
+        if isinstance(member, Other):
+            return Hold("free", "In use") if point.on else Hold("off", "Idle")
         if isinstance(member, Link):
             return _link_hold(member, point)
         found = what_holds(member.producer, point.power, point.heat, point.mode, on=point.on)

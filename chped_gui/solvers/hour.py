@@ -1,22 +1,28 @@
 """What one period sees of a case: machines that run or stop, and links that carry one flow.
 
-The rest of `solvers` reads these, and so knows no kind of equipment but the units.
+The rest of `solvers` reads these, and so knows no kind of equipment but the units. What they cannot state,
+by `scope`, is left to the general model.
 """
 
 from dataclasses import replace
+from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from chped_gui.equipment.market import Market
-from chped_gui.equipment.producer import Initial, Producer
+from chped_gui.equipment.producer import Producer
+from chped_gui.formulation.accounts import MONEY, Owner
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN, POWER
+from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
+from chped_gui.plant.problem import Problem, owner_of
+from chped_gui.plant.replay import replay
+from chped_gui.solvers.scope import Unstated, one_period_case, units_alone, unstated
 
 UNITS, MARKET, DUMPS, PIPES = "units", "market", "dumps", "pipes"
 PUMPS = "heat_pumps"
 _NO_STORES = "Storages count only over several periods. Remove the row, and take its flow off the demand."
-_Producer = TypeVar("_Producer", bound=Producer)
+ANY_HOUR = Timetable((datetime(2000, 1, 1),), (1.0,))
 
 
 class Machine(NamedTuple):
@@ -50,13 +56,27 @@ class Link(NamedTuple):
     forward: Direction
     backward: Direction
     shown: tuple[float, float]
+    decision: tuple[Owner, str]
+    """The name of its flow in a plan."""
 
     def direction(self, flow: float) -> Direction:
         return self.forward if flow >= 0 else self.backward
 
 
+class Other(NamedTuple):
+    """Equipment that only the general model can state. Tables show its net power and heat."""
+
+    section: str
+    name: str
+    kind: str
+    owner: Owner
+
+
+Member = Machine | Link | Other
+
+
 class Hour:
-    """`machines` begin with the case's units, in their order."""
+    """One period of a case. `machines` begin with the case's units, in their order."""
 
     def __init__(self, case: Case) -> None:
         whole = case.whole_plant
@@ -78,7 +98,26 @@ class Hour:
             for p in case.heat_pumps * whole
         ]
         self.links = _links(case) if whole else []
-        self.members: list[Machine | Link] = [*self.machines, *self.links]
+        self.unstated = _unstated_in_scope(case)
+        self.others = self._others() if self.unstated else []
+        self.members: list[Member] = [*self.machines, *self.links, *self.others]
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The same period for the general model."""
+        return Problem.of(one_period_case(self.case), ANY_HOUR)
+
+    def _others(self) -> list[Other]:
+        """Each item of a further kind, and any that books money but is neither machine nor link."""
+        shown = {Owner(*machine[:2]) for machine in self.machines} | {link.decision[0] for link in self.links}
+        blank = replay(self.problem, {})
+        paying = {booking.owner for account in MONEY for booking in blank.booked(account)}
+        items = {owner_of(item): item for item, field in self.unstated if not field or owner_of(item) in paying}
+        return [
+            Other(item.section, item.name or item.record.noun, item.record.noun.lower(), owner)
+            for owner, item in items.items()
+            if owner not in shown
+        ]
 
     @cached_property
     def moves_heat(self) -> bool:
@@ -91,7 +130,14 @@ class Hour:
         """What ties the plant together besides one power and one heat balance, in words, if anything."""
         if self.moves_heat:
             return "several heat networks" if self.case.networks else "a unit that runs on the network's heat"
+        if self.unstated:
+            return self.unstated[0].text
         return "a reserve" if self.reserve_mw else ""
+
+
+def _unstated_in_scope(case: Case) -> list[Unstated]:
+    found = unstated(case)
+    return found if case.whole_plant or not found else unstated(units_alone(case))
 
 
 def _links(case: Case) -> list[Link]:
@@ -99,16 +145,18 @@ def _links(case: Case) -> list[Link]:
     for pipe in case.pipes:
         forward = Direction(pipe.capacity_mw, 0.0, {pipe.from_: -1.0, pipe.to: 1 - pipe.loss})
         backward = Direction(pipe.capacity_mw * pipe.two_way, 0.0, {pipe.to: -1.0, pipe.from_: 1 - pipe.loss})
-        links.append(Link(PIPES, pipe.name, "pipe", forward, backward, (0.0, 1.0)))
+        decision = Owner(PIPES, pipe.name), "flow"
+        links.append(Link(PIPES, pipe.name, "pipe", forward, backward, (0.0, 1.0), decision))
     for network, most in ((MAIN, case.heat_dump_mw), *((n.name, n.dump_mw) for n in case.networks)):
         if most:
             ways = Direction(most, 0.0, {network: -1.0}), Direction(0.0, 0.0, {network: 1.0})
-            links.append(Link(DUMPS, dump_name(network), "dump", *ways, (0.0, -1.0)))
+            decision = Owner("case") if network == MAIN else Owner("networks", network), "dumped"
+            links.append(Link(DUMPS, dump_name(network), "dump", *ways, (0.0, -1.0), decision))
     market = case.market
     if market.price is not None and (market.buy_mw or market.sell_mw):
         buying = Direction(market.buy_mw, market.price + market.buy_fee, {POWER: 1.0})
         selling = Direction(market.sell_mw, market.sell_fee - market.price, {POWER: -1.0})
-        links.append(Link(MARKET, "Market", "market", buying, selling, (1.0, 0.0)))
+        links.append(Link(MARKET, "Market", "market", buying, selling, (1.0, 0.0), (Owner(MARKET), "bought")))
     return links
 
 
@@ -126,6 +174,9 @@ def beyond_the_units(case: Case) -> list[str]:
         "stopping units": any(unit.can_stop for unit in case.units),
     }
     named = [pump.name for pump in case.heat_pumps] + [network.name for network in case.networks]
+    if further := unstated(case):
+        kept = {each.text for each in unstated(units_alone(case))}
+        named += [each.text for each in further if each.text not in kept]
     return named + [name for name, used in terms.items() if used]
 
 
@@ -149,33 +200,3 @@ def why_absent(case: Case) -> dict[str, str]:
     names = {member.name for member in Hour(widest).members} - {member.name for member in Hour(case).members}
     stores = dict.fromkeys((storage.name for storage in case.storages), _NO_STORES)
     return stores | dict.fromkeys(names, f"{remedy}, or remove the row.")
-
-
-def without_intertemporal_rules(case: Case) -> Case:
-    """The case whose plan for one hour is one period of this whole plant."""
-    return replace(
-        case,
-        units=tuple(map(_untied, case.units)),
-        heat_pumps=tuple(map(_untied, case.heat_pumps)),
-        market=Market() if case.market.price is None else replace(case.market, peak_cost=0.0),
-        storages=(),
-        quotas=(),
-        calendar=(),
-        timetable=None,
-        plan="",
-    )
-
-
-def _untied(producer: _Producer) -> _Producer:
-    return replace(
-        producer,
-        start_cost=0.0,
-        cold_start_cost=None,
-        cold_after_h=None,
-        min_up_h=0.0,
-        min_down_h=0.0,
-        ramp_mw_per_h=None,
-        start_mw=None,
-        stop_mw=None,
-        initial=Initial(),
-    )

@@ -9,10 +9,11 @@ from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.writing import write_xlsx
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN
+from chped_gui.planning.periods import nested
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation, SetPoint
 from chped_gui.solvers.explain import holds
-from chped_gui.solvers.hour import DUMPS, MARKET, PIPES, PUMPS, UNITS, dump_name, left_out
+from chped_gui.solvers.hour import DUMPS, MARKET, PIPES, PUMPS, UNITS, Hour, Other, dump_name, left_out
 from chped_gui.solvers.interface import Price, Result
 
 _NO_PRICE = Price(None, None)
@@ -61,7 +62,20 @@ def evaluation_to_dict(case: Case, evaluation: Evaluation | None) -> dict[str, A
         **scope,
         "units": [_picked(point, unit_keys) for point in evaluation.of_section(UNITS)],
         **(_rest_of_the_plant(case, evaluation) if case.whole_plant else {}),
+        **_further_equipment(case, evaluation),
     }
+
+
+def _further_equipment(case: Case, evaluation: Evaluation) -> dict[str, list[dict[str, Any]]]:
+    """By section: the net power and heat, the cost and the decisions of what only the general model states."""
+    sections: dict[str, list[dict[str, Any]]] = {}
+    hour = Hour(case)
+    for member, point in zip(hour.members, evaluation.set_points, strict=True):
+        if isinstance(member, Other):
+            decided = {name: value for owner, name, value in evaluation.dispatch.decisions if owner == member.owner}
+            own = _picked(point, ("name", "power", "heat", "cost"))
+            sections.setdefault(member.section, []).append(own | nested(decided) | own)
+    return sections
 
 
 def _rest_of_the_plant(case: Case, evaluation: Evaluation) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from chped_gui.files.tables.writing import write_csv
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, Evaluation, SetPoint, Setting
-from chped_gui.solvers.hour import DUMPS, UNITS, Hour, Link, Machine, why_absent
+from chped_gui.solvers.hour import DUMPS, UNITS, Hour, Link, Machine, Member, Other, why_absent
 
 HEADER = ("unit", "kind", "power_mw", "heat_mwth", "cost_per_h")
 
@@ -119,7 +119,7 @@ def _from_bare_rows(table: Table, case: Case) -> Dispatch | None:
 
 def _from_block(block: TableBlock, case: Case) -> Dispatch:
     members = Hour(case).members
-    namesakes: dict[str, list[Machine | Link]] = {}
+    namesakes: dict[str, list[Member]] = {}
     for member in members:
         namesakes.setdefault(member.name, []).append(member)
     find = name_finder(namesakes)
@@ -153,8 +153,11 @@ def _from_block(block: TableBlock, case: Case) -> Dispatch:
     return Dispatch(tuple(power for power, _ in pairs), tuple(heat for _, heat in pairs), telling)
 
 
-def _setting(block: TableBlock, row: int, member: Machine | Link) -> Setting:
+def _setting(block: TableBlock, row: int, member: Member) -> Setting:
     name = member.name
+    if isinstance(member, Other):
+        power, heat = (_output(block, row, name, column, False) for column in (POWER, HEAT))
+        return Setting(member.section, name, output=(power, heat))
     if isinstance(member, Link):
         flow = _output(block, row, name, POWER if member.shown[0] else HEAT, True)
         # Dumped heat is exported below zero and often typed above it. It can only go one way.

@@ -24,38 +24,38 @@ from chped_gui.plant.case import MAX_UNITS, Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.solvers.hour import DUMPS, MARKET, PUMPS, UNITS, Hour
+from chped_gui.solvers.hour import DUMPS, MARKET, UNITS, Hour
 from chped_gui.solvers.interface import DEFAULT_GAP, Result
+from chped_gui.solvers.scope import intertemporal_fields, is_stated
 from chped_gui.solvers.solve import solve_hour
 
 _POLL_S = 0.05
 _PERIOD_LIMIT_S = 5.0
-_SECTIONS = {"case", "demand", "fuels", "losses", MARKET, UNITS, PUMPS}
-"""Those that one period knows in full. Equipment of any other keeps the periods together."""
 
 
 def is_separable(problem: Problem) -> bool:
-    """And worth separating: without curves, one linear model is quicker."""
+    """Whether the kernels can state each period by itself, and should: without curves, one linear model is quicker."""
     case = problem.case
     producers = [(item.record, p) for item, p in problem.parts if isinstance(item.record, Producer)]
     curves = (
         curve for each, _ in producers for way in each.characteristics for curve in (way.cost, way.fuel_use)
     )
+    if case.losses is None and all(curve is None or curve.is_linear for curve in curves):
+        return False
+    names = Names(case)
     return (
-        all(item.section in _SECTIONS for item, _ in problem.parts)
+        not (case.storages or case.quotas or case.market.peak_cost or problem.column("reserve_mw").any())
         and len(producers) + 2 <= MAX_UNITS
-        and not (case.market.peak_cost or problem.column("reserve_mw").any())
         and not Hour(replace(case, whole_plant=True)).further_ties
+        and all(is_stated(names[name].item.record, names[name].info.key) for name in problem.values)
         and not any(_is_tied(*pair) for pair in producers)
-        and (case.losses is not None or any(curve and not curve.is_linear for curve in curves))
     )
 
 
 def _is_tied(producer: Producer, p: Inputs) -> bool:
     if not p["available"].any():
         return False
-    limits = producer.start_mw, producer.stop_mw, producer.cold_start_cost
-    has_rules = producer.start_cost or producer.min_up_h or producer.min_down_h or limits != (None,) * 3
+    has_rules = not intertemporal_fields(producer) <= {"initial", "ramp_mw_per_h"}
     if has_rules and (producer.may_stop or not (producer.initial.on and p["available"].all())):
         return True
     ends = [end for end in (*producer.output_range, producer.initial_output) if end is not None]

@@ -48,8 +48,11 @@ _STATED: dict[type, str] = {
     Pipe: "name from_ to capacity_mw loss two_way",
     Market: "buy_mw sell_mw price buy_fee sell_fee",
 }
-_WITHOUT_EFFECT = "name currency notes whole_plant timezone heat_tariff discount_rate temperature wind sun"
-"""The fields of a case that enter no period's cost or limits by themselves."""
+_WITHOUT_EFFECT: dict[type, str] = {
+    Case: "name currency notes whole_plant timezone heat_tariff discount_rate temperature wind sun",
+    Market: "auction",
+}
+"""What enters no period's cost or limits by itself."""
 _SWITCHING = (
     "start_cost stop_cost cold_start_cost cold_after_h min_up_h min_down_h ramp_mw_per_h start_mw stop_mw "
     "initial"
@@ -80,7 +83,7 @@ class Unstated(NamedTuple):
 def is_stated(record: object, key: str) -> bool:
     """Whether a single period takes this field into account, or has no need to."""
     record_type: type = type(record)
-    return key in _stated_keys(record_type)
+    return key in _keys(_STATED, record_type) + _keys(_WITHOUT_EFFECT, record_type)
 
 
 def intertemporal_fields(record: object) -> set[str]:
@@ -105,33 +108,32 @@ def _unstated_fields(record: object) -> Iterator[FieldInfo]:
     record_type: type = type(record)
     for info in _open_fields(record_type):
         value = getattr(record, info.key)
-        if info.key in _stated_keys(record_type):
+        if is_stated(record, info.key):
             for inner in value if info.kind == "records" else filter(None, [value]):
                 yield from _unstated_fields(inner)
         elif info.required or value != info.default:
             yield info
 
 
-@cache
-def _stated_keys(record_type: type) -> frozenset[str]:
-    keys = _STATED.get(record_type, "").split()
-    return frozenset([*keys, *_WITHOUT_EFFECT.split()] if record_type is Case else keys)
+def _keys(table: dict[type, str], record_type: type) -> list[str]:
+    return table.get(record_type, "").split()
 
 
 @cache
 def _intertemporal(record_type: type) -> dict[str, Any]:
-    keys = _INTERTEMPORAL.get(record_type, "").split()
+    keys = _keys(_INTERTEMPORAL, record_type)
     return {info.key: info.default for info in declared(record_type) if info.key in keys}
 
 
 @cache
 def _open_fields(record_type: type) -> tuple[FieldInfo, ...]:
     """Those that are not declared here, or hold a record with such a field. A section is no field."""
+    settled = _keys(_INTERTEMPORAL, record_type) + _keys(_WITHOUT_EFFECT, record_type)
     return tuple(
         info
         for info in declared(record_type)
-        if info.key not in _intertemporal(record_type) and not (record_type is Case and info.types)
-        if info.key not in _stated_keys(record_type) or any(map(_open_fields, info.types))
+        if info.key not in settled and not (record_type is Case and info.types)
+        if info.key not in _keys(_STATED, record_type) or any(map(_open_fields, info.types))
     )
 
 

@@ -1,5 +1,6 @@
 """What every kind of equipment must do. The kinds come from the declarations, so none can be missed."""
 
+import json
 import math
 from dataclasses import MISSING, replace
 from functools import cache
@@ -7,18 +8,32 @@ from itertools import product
 
 import pytest
 
+from chped_gui import evaluate, read_dispatch, solve
 from chped_gui.equipment.base import Equipment
+from chped_gui.equipment.costs import HeatCost
+from chped_gui.equipment.units import HeatUnit
 from chped_gui.equipment.site import Site
 from chped_gui.files.case.store import load_case, save_case
+from chped_gui.files.results.dispatch_export import result_to_dict, write_result_xlsx
+from chped_gui.files.results.dispatch_table import write_dispatch_csv
+from chped_gui.files.results.plan_export import plan_to_dict, write_plan_csv, write_plan_xlsx
 from chped_gui.formulation.accounts import MONEY
 from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.model.fields import declared
 from chped_gui.planning import presolve
 from chped_gui.planning.methods.search import Search
+from chped_gui.planning.methods.separable import is_separable
+from chped_gui.planning.plan import plan_of
+from chped_gui.planning.solve import plan_schedule
+from chped_gui.operations.review import review
+from chped_gui.files.results.plan_table import read_readings, sheet_by_period
+from chped_gui.files.tables.reader import read_tables
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay, rolled_on
+from chped_gui.solvers import scope
+from chped_gui.solvers.hour import ANY_HOUR, Hour
 from tests.equipment.samples import MIDNIGHT, SAMPLES, TIMETABLE
 
 GAP = 1e-5
@@ -28,6 +43,7 @@ CASES = [
     for kind, samples in SAMPLES.items()
     for name, case in samples.items()
 ]
+FIRST_SAMPLES = [next(iter(samples.values())) for samples in SAMPLES.values()]
 every_kind = pytest.mark.parametrize("kind", KINDS)
 every_sample = pytest.mark.parametrize("case", CASES)
 
@@ -143,3 +159,69 @@ def test_windows_end_to_end_replay_as_one_plan(case):
             model = rest.model()
             cost = model.money * best_of(rest, model).cost
             assert cost == pytest.approx(ledger.cost, abs=2 * GAP * whole.turnover)
+
+
+def acting_in(ledger):
+    """The named equipment that makes decisions."""
+    return {owner for owner, _ in ledger.decisions if owner.name}
+
+
+def listed_in(data):
+    lists = {section: rows for section, rows in data.items() if section != "left_out" and type(rows) is list}
+    return {(section, row["name"]) for section, rows in lists.items() for row in rows}
+
+
+@every_sample
+def test_a_plan_shows_it_and_its_export_passes_the_check(case, tmp_path):
+    problem, _, best = solved(case)
+    plan = plan_of(problem, best.decisions)
+    (period, *_) = json.loads(json.dumps(plan_to_dict(plan), allow_nan=False))["periods"]
+    assert acting_in(plan.ledger) <= listed_in(period)
+    exports = {"plan.csv": write_plan_csv, "plan.xlsx": write_plan_xlsx}
+    for name in list(exports)[: 1 + (case in FIRST_SAMPLES)]:
+        exports[name](tmp_path / name, plan)
+        done = review(case, read_readings(sheet_by_period(read_tables(tmp_path / name), case), case), 1e-5)
+        assert [miss.text for miss in done.misses] == []
+        assert done.ledger.cost == pytest.approx(plan.cost, abs=1e-6 * plan.ledger.turnover)
+
+
+def on_one_network(case):
+    """The sample with the network Hill merged into main, so that the kernels get their turn."""
+    changes = {"network": "main", "fuel": "Gas", "source": None}
+    for item in case.items():
+        own = {key: new for key, new in changes.items() if getattr(item.record, key, None) == "Hill"}
+        case = case.with_record(item.section, item.position, replace(item.record, **own)) if own else case
+    rules = tuple(rule for rule in case.calendar if not rule.set.startswith("Hill."))
+    return replace(case, networks=(), pipes=(), calendar=rules, market=replace(case.market, price=70))
+
+
+@every_sample
+def test_one_period_is_a_plan_of_one_hour_and_its_export_passes_the_check(case, tmp_path):
+    case = case if case.pipes else on_one_network(case)
+    problem = Problem.of(require_valid(scope.one_period_case(case)), ANY_HOUR)
+    plan = plan_of(problem, best_of(problem, problem.model()).decisions)
+    result = solve(case, "exact")
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(plan.cost, abs=2 * GAP * plan.ledger.turnover)
+    data = json.loads(json.dumps(result_to_dict(case, result), allow_nan=False))
+    acting = acting_in(plan.ledger)
+    assert {owner for owner in acting if owner.name not in data["left_out"]} <= listed_in(data)
+    write_dispatch_csv(tmp_path / "hour.csv", case, result.evaluation)
+    again = evaluate(case, read_dispatch(tmp_path / "hour.csv", case))
+    assert (again.violations, again.inferred) == ((), ())
+    assert again.cost == pytest.approx(result.cost, abs=1e-6 * result.evaluation.turnover)
+
+
+CURVED = HeatUnit(name="Curved", cost=HeatCost(b=30, c=0.4), h_min=0, h_max=50)
+
+
+@every_sample
+def test_periods_are_planned_apart_only_where_that_gives_the_same_cost(case):
+    case = on_one_network(case)
+    plain = (replace(unit, start_cost=0) if unit.name == "Diesel" else unit for unit in case.units)
+    problem = Problem.of(require_valid(replace(case, units=(*plain, CURVED))), TIMETABLE.part(0, MIDNIGHT))
+    if is_separable(problem):
+        apart = plan_schedule(problem.case, problem.timetable, gap=GAP)
+        whole = plan_of(problem, best_of(problem, problem.model()).decisions)
+        assert (apart.approach, apart.status) == ("separate periods", "optimal")
+        assert apart.cost == pytest.approx(whole.cost, abs=2 * GAP * whole.ledger.turnover)

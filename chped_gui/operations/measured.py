@@ -158,7 +158,9 @@ def decisions_for(problem: Problem, readings: Readings, notes: list[str]) -> Dec
         elif (owner, "flow") in chosen and (owner, "flow") not in given and (owner, "level") in given:
             decisions[owner, "flow"] = _flows_between(item.record, given[owner, "level"], p.hours)
             start = f"{amount_text(item.record.initial_mwh)} MWh"
-            notes.append(f"The flow of {owner.name} follows from its level at each period's end, from {start}.")
+            notes.append(
+                f"The flow of {owner.name} follows from its level at each period's end, from {start}."
+            )
     for key in chosen:
         if key not in decisions and key in blank.quantities and key[1] not in ("bought", "dumped"):
             label = quantity_label(key[0], blank.quantities[key])

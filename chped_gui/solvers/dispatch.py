@@ -119,7 +119,9 @@ def evaluate_hour(hour: Hour, dispatch: Dispatch, tolerance: float = FEASIBLE_MW
     count = len(hour.case.units)
     if not len(dispatch.power) == len(dispatch.heat) == count:
         raise InputError(f"The dispatch must give a power and a heat for each of the {count} units.")
-    flows = [value for setting in dispatch.settings for value in (setting.flow or 0.0, *(setting.output or ()))]
+    flows = [
+        value for setting in dispatch.settings for value in (setting.flow or 0.0, *(setting.output or ()))
+    ]
     if not all(abs(value) < 1e15 for value in (*dispatch.power, *dispatch.heat, *flows)):
         raise InputError("The dispatch holds a value that is not a finite number of MW. Correct it.")
     tally = _Tally(hour, dispatch, tolerance)
@@ -149,7 +151,9 @@ def _replayed(hour: Hour, dispatch: Dispatch, tally: "_Tally", tolerance: float)
     """The general model's check. The tally only settles which machines run, and in which modes."""
     outputs = {other: output for other in hour.others if (output := tally.setting(other).output)}
     given = tally.decisions()
-    decisions: Decisions = {(owner, name): np.array([value]) for owner, name, value in dispatch.decisions} | given
+    decisions: Decisions = {
+        (owner, name): np.array([value]) for owner, name, value in dispatch.decisions
+    } | given
     if tally.inferred or not dispatch.decisions:
         by_owner = {other.owner: output for other, output in outputs.items()}
         decisions = _completed(hour.problem, decisions, by_owner, tolerance, is_coupled=True)
@@ -161,8 +165,12 @@ def _replayed(hour: Hour, dispatch: Dispatch, tally: "_Tally", tolerance: float)
     found += _broken_rules(ledger)
     for other, point in zip(hour.others, points[len(points) - len(hour.others) :], strict=True):
         power, heat = outputs.get(other, (point.power, point.heat))
-        text = f"{other.name} cannot give that. The nearest is {point.power:.4g} MW and {point.heat:.4g} MWth."
-        found.append(DispatchViolation(other.name, max(abs(power - point.power), abs(heat - point.heat)), text))
+        text = (
+            f"{other.name} cannot give that. The nearest is {point.power:.4g} MW and {point.heat:.4g} MWth."
+        )
+        found.append(
+            DispatchViolation(other.name, max(abs(power - point.power), abs(heat - point.heat)), text)
+        )
     further = tuple((*key, float(values[0])) for key, values in decisions.items() if key not in given)
     evaluation = tally.evaluation(points, found)
     return replace(
@@ -180,7 +188,9 @@ def _from_ledger(ledger: Ledger, member: Member, point: SetPoint | None) -> SetP
         assert point is not None
         return point._replace(cost=ledger.total(*MONEY, owner=member.decision[0]) + 0.0)
     owner = member.owner if isinstance(member, Other) else Owner(*member[:2])
-    flows = [(name, float(f.amount[0])) for name, each in ledger.flows.items() for f in each if f.owner == owner]
+    flows = [
+        (name, float(f.amount[0])) for name, each in ledger.flows.items() for f in each if f.owner == owner
+    ]
     power = math.fsum(amount for network, amount in flows if network == POWER) + 0.0
     cost = ledger.total(*MONEY, owner=owner) + 0.0
     if point is not None:
@@ -210,7 +220,7 @@ _NOTHING_SAID = Setting("", "")
 
 
 class _Tally:
-    """The costs, flows and violations of an hour's machines and links. It begins with those that are given."""
+    """The costs, flows and violations of an hour's machines and links, the given ones first."""
 
     def __init__(self, hour: Hour, dispatch: Dispatch, tolerance: float) -> None:
         self._hour, self._dispatch, self._tolerance = hour, dispatch, tolerance

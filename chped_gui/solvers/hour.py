@@ -112,7 +112,9 @@ class Hour:
         shown = {Owner(*machine[:2]) for machine in self.machines} | {link.decision[0] for link in self.links}
         blank = replay(self.problem, {})
         paying = {booking.owner for account in MONEY for booking in blank.booked(account)}
-        items = {owner_of(item): item for item, field in self.unstated if not field or owner_of(item) in paying}
+        items = {
+            owner_of(item): item for item, field in self.unstated if not field or owner_of(item) in paying
+        }
         return [
             Other(item.section, item.name or item.record.noun, item.record.noun.lower(), owner)
             for owner, item in items.items()

@@ -11,29 +11,29 @@ import pytest
 from chped_gui import evaluate, read_dispatch, solve
 from chped_gui.equipment.base import Equipment
 from chped_gui.equipment.costs import HeatCost
-from chped_gui.equipment.units import HeatUnit
 from chped_gui.equipment.site import Site
+from chped_gui.equipment.units import HeatUnit
 from chped_gui.files.case.store import load_case, save_case
-from chped_gui.files.results.dispatch_export import result_to_dict, write_result_xlsx
+from chped_gui.files.results.dispatch_export import result_to_dict
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.files.results.plan_export import plan_to_dict, write_plan_csv, write_plan_xlsx
+from chped_gui.files.results.plan_table import read_readings, sheet_by_period
+from chped_gui.files.tables.reader import read_tables
 from chped_gui.formulation.accounts import MONEY
 from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.model.fields import declared
+from chped_gui.operations.review import review
 from chped_gui.planning import presolve
 from chped_gui.planning.methods.search import Search
 from chped_gui.planning.methods.separable import is_separable
 from chped_gui.planning.plan import plan_of
 from chped_gui.planning.solve import plan_schedule
-from chped_gui.operations.review import review
-from chped_gui.files.results.plan_table import read_readings, sheet_by_period
-from chped_gui.files.tables.reader import read_tables
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay, rolled_on
 from chped_gui.solvers import scope
-from chped_gui.solvers.hour import ANY_HOUR, Hour
+from chped_gui.solvers.hour import ANY_HOUR
 from tests.equipment.samples import MIDNIGHT, SAMPLES, TIMETABLE
 
 GAP = 1e-5

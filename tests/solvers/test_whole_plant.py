@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from chped_gui import HdeSettings, InputError, evaluate, read_dispatch, solve
+from chped_gui import HdeSettings, InputError, evaluate, read_dispatch, solve, study
+from chped_gui.equipment.fuel import Fuel
+from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.json_file import case_to_json
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
+from chped_gui.solvers import scope
 from chped_gui.solvers.explain import holds
 from chped_gui.solvers.hour import Hour
 from tests.planning.random_plants import random_hour
@@ -47,6 +50,49 @@ def test_a_random_hour_has_the_optimum_that_scip_finds(seed, tmp_path):
 def test_the_order_of_near_copies_cuts_off_no_optimum(seed):
     case = case_of(data := with_near_copies(seed))
     assert_agrees_with_scip(data, case, solve(case, "exact"))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_rows_that_a_table_leaves_out_are_filled_in_at_the_least_cost(seed):
+    case = case_of(random_hour(seed, networks=seed % 2, reserve=seed % 4 == 3))
+    best = solve(case, "exact")
+    if best.dispatch:
+        units = tuple(setting for setting in best.dispatch.settings if setting.section == "units")
+        filled = evaluate(case, replace(best.dispatch, settings=units), 1e-5)
+        assert filled.violations == ()
+        assert filled.cost == pytest.approx(best.cost, abs=1e-5 * best.evaluation.turnover)
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "text"),
+    [(Fuel, "co2_t_per_mwh", "co2_t_per_mwh of Gas"), (HeatPump, None, "the heat pump Heat pump")],
+)
+def test_what_the_kernels_do_not_declare_goes_through_the_general_model(kind, key, text, undeclare, tmp_path):
+    town = replace(load_example("engine-town"), timetable=None, calendar=())
+    expected = solve(town, "exact")
+    undeclare(kind, key)
+    assert Hour(town).further_ties == text
+    for refused in (lambda: solve(town, "hde-mu"), lambda: study(town, trials=1)):
+        with pytest.raises(InputError, match=f"cannot dispatch a plant with {text}"):
+            refused()
+    result = solve(town)
+    assert (result.status, result.nodes, result.cost) == ("optimal", 0, pytest.approx(expected.cost))
+    assert_export_checks_the_same(town, result, tmp_path)
+    over = evaluate(town, replace(result.dispatch, power=(99.0, *result.dispatch.power[1:])))
+    assert {violation.unit for violation in over.violations} == {None, town.units[0].name}
+
+
+@pytest.fixture
+def undeclare(monkeypatch):
+    def take_out(kind, key):
+        if key is None:
+            monkeypatch.delitem(scope._STATED, kind)
+        else:
+            monkeypatch.setitem(scope._STATED, kind, scope._STATED[kind].replace(key, ""))
+        scope._open_fields.cache_clear()
+
+    yield take_out
+    scope._open_fields.cache_clear()
 
 
 def test_a_fleet_of_nearly_equal_engines_needs_few_nodes():

@@ -67,12 +67,14 @@ def evaluation_to_dict(case: Case, evaluation: Evaluation | None) -> dict[str, A
 
 
 def _further_equipment(case: Case, evaluation: Evaluation) -> dict[str, list[dict[str, Any]]]:
-    """By section: the net power and heat, the cost and the decisions of what only the general model states."""
+    """What only the general model states, by section: its net power and heat, cost and decisions."""
     sections: dict[str, list[dict[str, Any]]] = {}
     hour = Hour(case)
     for member, point in zip(hour.members, evaluation.set_points, strict=True):
         if isinstance(member, Other):
-            decided = {name: value for owner, name, value in evaluation.dispatch.decisions if owner == member.owner}
+            decided = {
+                name: value for owner, name, value in evaluation.dispatch.decisions if owner == member.owner
+            }
             own = _picked(point, ("name", "power", "heat", "cost"))
             sections.setdefault(member.section, []).append(own | nested(decided) | own)
     return sections

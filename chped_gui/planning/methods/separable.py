@@ -34,7 +34,7 @@ _PERIOD_LIMIT_S = 5.0
 
 
 def is_separable(problem: Problem) -> bool:
-    """Whether the kernels can state each period by itself, and should: without curves, one linear model is quicker."""
+    """Whether the kernels can state each period alone, and should: without curves, one model is quicker."""
     case = problem.case
     producers = [(item.record, p) for item, p in problem.parts if isinstance(item.record, Producer)]
     curves = (

@@ -25,11 +25,11 @@ _Record = TypeVar("_Record")
 
 _FIRED = "name fuel efficiency load_points cost fuel_use"
 _PRODUCER = "name available network min_mw max_mw must_run extra_cost"
-_UNIT = f"{_FIRED} {_PRODUCER} can_stop co2_t_per_mwh modes"
+_UNIT = f"{_FIRED} {_PRODUCER} can_stop co2_t_per_mwh fuel_tax modes"
 _STATED: dict[type, str] = {
     Case: "co2_price heat_dump_mw reserve_mw demand fuels networks units losses heat_pumps pipes market",
     Demand: "power heat",
-    Fuel: "name price co2_t_per_mwh",
+    Fuel: "name price price_factor tax co2_t_per_mwh",
     Network: "name demand dump_mw",
     PowerUnit: f"{_UNIT} p_min p_max zones",
     ChpUnit: f"{_UNIT} region",

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from chped_gui import HdeSettings, InputError, evaluate, read_dispatch, solve, study
+from chped_gui import HdeSettings, InputError, evaluate, read_dispatch, solve
 from chped_gui.equipment.fuel import Fuel
 from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.json_file import case_to_json
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
+from chped_gui.operations.study import study
 from chped_gui.solvers import scope
 from chped_gui.solvers.explain import holds
 from chped_gui.solvers.hour import Hour

@@ -61,7 +61,9 @@ def as_json(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
     kind: type = type(value)
-    return {key: as_json(getattr(value, key)) for key in _keys(kind)}
+    data = {key: as_json(getattr(value, key)) for key in _keys(kind)}
+    further = data.pop("further", None)
+    return data | further if further else data
 
 
 @cache

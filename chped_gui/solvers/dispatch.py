@@ -151,9 +151,8 @@ def _replayed(hour: Hour, dispatch: Dispatch, tally: "_Tally", tolerance: float)
     """The general model's check. The tally only settles which machines run, and in which modes."""
     outputs = {other: output for other in hour.others if (output := tally.setting(other).output)}
     given = tally.decisions()
-    decisions: Decisions = {
-        (owner, name): np.array([value]) for owner, name, value in dispatch.decisions
-    } | given
+    said = {(owner, name): np.array([value]) for owner, name, value in dispatch.decisions}
+    decisions: Decisions = {**said, **given}
     if tally.inferred or not dispatch.decisions:
         by_owner = {other.owner: output for other, output in outputs.items()}
         decisions = _completed(hour.problem, decisions, by_owner, tolerance, is_coupled=True)

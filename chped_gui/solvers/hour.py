@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from chped_gui.equipment.producer import Producer
+from chped_gui.equipment.units import Unit
 from chped_gui.formulation.accounts import MONEY, Owner
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN, POWER
@@ -37,6 +38,7 @@ class Machine(NamedTuple):
     drawn: float = 0.0
     fee: float = 0.0
     source: str | None = None
+    fuel_tax: float | None = None
 
 
 class Direction(NamedTuple):
@@ -89,10 +91,7 @@ class Hour:
         self.co2_price, self.reserve_mw = (case.co2_price, case.reserve_mw) if whole else (0.0, 0.0)
         self.demands = {POWER: case.demand.power, MAIN: case.demand.heat}
         self.demands |= {network.name: network.demand for network in case.networks}
-        self.machines = [
-            Machine(UNITS, u.name, u.kind, u, whole and u.can_stop and not u.must_run, u.co2_t_per_mwh)
-            for u in case.units
-        ]
+        self.machines = [_unit_machine(unit, whole) for unit in case.units]
         self.machines += [
             Machine(PUMPS, p.name, "heat pump", p, not p.must_run, 0.0, 1 / p.cop, p.power_fee, p.source)
             for p in case.heat_pumps * whole
@@ -135,6 +134,11 @@ class Hour:
         if self.unstated:
             return self.unstated[0].text
         return "a reserve" if self.reserve_mw else ""
+
+
+def _unit_machine(unit: Unit, whole_plant: bool) -> Machine:
+    may_stop = whole_plant and unit.can_stop and not unit.must_run
+    return Machine(UNITS, unit.name, unit.kind, unit, may_stop, unit.co2_t_per_mwh, fuel_tax=unit.fuel_tax)
 
 
 def _unstated_in_scope(case: Case) -> list[Unstated]:

@@ -142,7 +142,7 @@ def _cost_of(hour: Hour, machine: Machine, mode: Characteristic, fuel_use: Polyn
     """The mode's cost with its fuel and all that is charged by the MWh."""
     cost = mode.cost
     if mode.fuel and fuel_use and (fuel := hour.fuels.get(mode.fuel)):
-        price = fuel.price + hour.co2_price * fuel.co2_t_per_mwh
+        price = fuel.cost_per_mwh(machine.fuel_tax) + hour.co2_price * fuel.co2_t_per_mwh
         cost = replace(
             cost, **{key: getattr(cost, key) + price * getattr(fuel_use, key) for key in SMOOTH_KEYS}
         )

@@ -9,7 +9,7 @@ from chped_gui.solvers.control import Control
 from chped_gui.solvers.dispatch import Dispatch, Setting, evaluate_hour
 from chped_gui.solvers.exact.search import BranchAndBound
 from chped_gui.solvers.hde.search import Evolution, interactive_budget
-from chped_gui.solvers.hour import Hour, Machine
+from chped_gui.solvers.hour import Hour, Link, Machine
 from chped_gui.solvers.interface import PROVING_METHODS, HdeSettings, Progress, Result, Trace
 from chped_gui.solvers.nearest import with_slack
 from chped_gui.solvers.plant import HEAT, MONEY_KEYS, Floats, Plant, outputs_of, pack, parts_by_unit, repeats
@@ -158,7 +158,8 @@ class Run:
         count = len(self._hour.case.units)
         power, heat = outputs_of(self._plant, point, len(self._offers)).T.tolist()
         settings = []
-        for member, p, h in zip(self._hour.members[count:], power[count:], heat[count:], strict=True):
+        rest: list[Machine | Link] = [*self._hour.machines[count:], *self._hour.links]
+        for member, p, h in zip(rest, power[count:], heat[count:], strict=True):
             flow = h if isinstance(member, Machine) else member.shown[0] * p + member.shown[1] * h
             settings.append(Setting(member.section, member.name, flow=flow))
         return Dispatch(tuple(power[:count]), tuple(heat[:count]), tuple(settings))

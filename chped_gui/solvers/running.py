@@ -84,7 +84,10 @@ def _in_mode(hour: Hour, machine: Machine, way: Characteristic, power: float, he
     if way.fuel is not None:
         fuel_mw = float(way.fuel_mw(np.array(power), np.array(heat)))
         if fuel := hour.fuels.get(way.fuel):
-            cost, co2 = cost + fuel_mw * fuel.price, co2 + fuel_mw * fuel.co2_t_per_mwh
+            cost += fuel_mw * fuel.cost_per_mwh(machine.fuel_tax)
+            co2 += fuel_mw * fuel.co2_t_per_mwh
+        else:
+            cost += fuel_mw * (machine.fuel_tax or 0.0)
     cost += producer.extra_cost * (heat if way.kind == "heat" else power)
     cost += hour.co2_price * co2 + machine.fee * machine.drawn * heat
     return Running(way, cost, fuel_mw, list(_violations(producer, way, power, heat)))

@@ -162,7 +162,7 @@ def units_alone(case: Case) -> Case:
 def one_period_case(case: Case) -> Case:
     """The case whose plan for one hour is one period of this one. Its stores are idle."""
     case = case if case.whole_plant else units_alone(case)
-    changes = _intertemporal(Case) | {"storages": tuple(map(_idle, case.storages))}
+    changes: dict[str, Any] = _intertemporal(Case) | {"storages": tuple(map(_idle, case.storages))}
     for section in _sections():
         held = getattr(case, section.key)
         changes[section.key] = tuple(map(_untied, held)) if section.kind == "records" else _untied(held)

@@ -156,8 +156,8 @@ def _from_block(block: TableBlock, case: Case) -> Dispatch:
 def _setting(block: TableBlock, row: int, member: Member) -> Setting:
     name = member.name
     if isinstance(member, Other):
-        power, heat = (_output(block, row, name, column, False) for column in (POWER, HEAT))
-        return Setting(member.section, name, output=(power, heat))
+        output = _output(block, row, name, POWER, False), _output(block, row, name, HEAT, False)
+        return Setting(member.section, name, output=output)
     if isinstance(member, Link):
         flow = _output(block, row, name, POWER if member.shown[0] else HEAT, True)
         # Dumped heat is exported below zero and often typed above it. It can only go one way.

@@ -1,21 +1,22 @@
 """From one plan to the next: the state that it leaves, and what was measured in its place."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import InputError
-from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.model.fields import FieldInfo
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.operations.sums import ledger_of
 from chped_gui.planning.plan import Plan
-from chped_gui.plant.case import Case, Item
+from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
+from chped_gui.plant.edits import with_value
+from chped_gui.plant.naming import CaseValues, NamedValue
 from chped_gui.plant.replay import rolled_on
 
 Measured = Mapping[str, float | bool | None]
@@ -122,52 +123,29 @@ def caveats(case: Case, timetable: Timetable, end: int) -> list[str]:
 
 
 def state_of(case: Case) -> list[StateValue]:
-    return [state for _, state in _states(case)]
+    values = CaseValues(case).within(*(item for item in case.items(calendar=False) if item.name))
+    return [StateValue(v.name, v.item.name, v.info, v.value) for v in values if _is_state(v)]
 
 
-def _states(case: Case) -> Iterator[tuple[Item, StateValue]]:
-    taken: set[str] = set()
-    for item in case.items():
-        record_type: type = type(item.record)
-        for info in declared(record_type):
-            if not info.key.startswith("initial"):
-                continue
-            prefix = f"{item.name}.{info.key}"
-            prefix = f"{item.section}.{prefix}" if prefix in taken else prefix  # Two kinds may share a name.
-            taken.add(prefix)
-            value = getattr(item.record, info.key)
-            if info.kind != "record":
-                yield item, StateValue(prefix, item.name, info, value)
-                continue
-            not_made = {"heat": "power", "power": "heat"}.get(item.record.kind)
-            for inner in declared(info.types[0]):
-                if inner.key != not_made:
-                    yield (
-                        item,
-                        StateValue(f"{prefix}.{inner.key}", item.name, inner, getattr(value, inner.key)),
-                    )
+def _is_state(value: NamedValue) -> bool:
+    not_made = {"heat": "power", "power": "heat"}.get(getattr(value.item.record, "kind", ""))
+    return value.steps[0].startswith("initial") and value.steps[-1] != not_made
 
 
 def with_state(case: Case, measured: Measured) -> Case:
     """One that is found on or off against the plan has only just switched, unless its hours are given too."""
-    states = {state.name: (item, state) for item, state in _states(case)}
-    changes: dict[tuple[str, int | None], dict[str, Any]] = {}
-    for name, value in measured.items():
-        if name not in states:
-            nearest = "".join(
-                f" The nearest is {near!r}." for near in get_close_matches(name, states, 1, 0.0)
-            )
-            raise InputError(f"{name!r} is not a state that a plan starts from.{nearest}")
-        item, state = states[name]
-        if state.info.kind == "flag" and value not in (0, 1):
-            raise InputError(f"{name} cannot be {value}. Enter yes or no.")
-        if value != state.value:
-            given = bool(value) if state.info.kind == "flag" else value
-            changes.setdefault((item.section, item.position), {})[state.info.key] = given
-    for (section, position), values in changes.items():
-        record = getattr(case, section)[position]
-        if hasattr(record, "initial"):
-            before = type(record.initial)(hours=0.0) if "on" in values else record.initial
-            values = {"initial": replace(before, **values)}
-        case = case.with_record(section, position, replace(record, **values))
+    values, changes = CaseValues(case), []
+    for name, given in measured.items():
+        if not _is_state(state := values[name]):
+            raise InputError(f"{name!r} is not a state that a plan starts from, such as an initial level.")
+        if state.info.kind == "flag" and given not in (0, 1):
+            raise InputError(f"{name} cannot be {given}. Enter yes or no.")
+        if given != state.value:
+            changes.append((state, bool(given) if state.info.kind == "flag" else given))
+    for state, _ in changes:
+        if state.steps == ("initial", "on"):
+            just_switched = type(state.item.record.initial)(hours=0.0)
+            case = with_value(case, state.path.removesuffix(".on"), just_switched)
+    for state, given in changes:
+        case = with_value(case, state.path, given)
     return require_valid(case) if changes else case

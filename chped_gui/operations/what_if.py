@@ -1,54 +1,21 @@
-"""Another value for something that varies, in every period of a timetable."""
+"""A plan's inputs with other values, as `--set`, `--vary` and alternatives give them."""
 
-import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
-from typing import Self
 
 import numpy as np
 
-from chped_gui.model.arrays import Floats
 from chped_gui.model.calendar import Rule
+from chped_gui.model.change import Change
 from chped_gui.model.errors import USABLE, InputError, is_usable
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.plant.case import Case
+from chped_gui.plant.changing import Changes, changes_of, require_valid_with, with_changes, without_overrides
+from chped_gui.plant.naming import CaseValues
 from chped_gui.plant.varying import Names, Varying
 
-_FLAGS = {"yes": 1.0, "true": 1.0, "on": 1.0, "no": 0.0, "false": 0.0, "off": 0.0}
-_NUMBER = re.compile(r"([-+]?)\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(%?)", re.ASCII)
-_DECIMAL_COMMA = re.compile(r"(?<=\d),(?!\d{3}(?!\d))")
-"""1,500 could be either, so it is refused."""
-
-
-@dataclass(frozen=True)
-class Change:
-    """A new value or, if `is_relative`, a rise in per cent."""
-
-    amount: float
-    is_relative: bool = False
-
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        """From `45`, `+10%`, `-10%`, `yes` or `no`."""
-        plain = _DECIMAL_COMMA.sub(".", text[:100].strip().casefold().replace("−", "-"))
-        if plain in _FLAGS:
-            return cls(_FLAGS[plain])
-        match = _NUMBER.fullmatch(plain)
-        if match is None:
-            raise InputError(f"{text[:60]!r} is not a value. Give one such as 45.5, +10%, yes or no.")
-        sign, digits, percent = match.groups()
-        if not is_usable(amount := float(sign + digits)):
-            raise InputError(f"{text[:60]} is too large. {USABLE}")
-        if percent and amount and not sign:
-            raise InputError(f"{text} could be a rise or a share. Give its sign: +10% or -10%.")
-        return cls(amount, bool(percent))
-
-    @property
-    def text(self) -> str:
-        return f"{self.amount:+z.12g}%" if self.is_relative else f"{self.amount:z.12g}"
-
-    def applied_to(self, values: Floats) -> Floats:
-        return values * (100 + self.amount) / 100 if self.is_relative else np.full(values.shape, self.amount)
+__all__ = ["Change"]
 
 
 def steps(low: float, high: float, count: int) -> list[Change]:
@@ -57,30 +24,69 @@ def steps(low: float, high: float, count: int) -> list[Change]:
 
 
 def changed(case: Case, timetable: Timetable, name: str, change: Change) -> tuple[Case, Timetable]:
-    """The change goes into a column. Rules win over that, so each gets a changed twin for these periods."""
-    varying = Names(case)[name]
-    if change.is_relative and varying.info.kind == "flag":
-        raise InputError(f"{name} is yes or no, so it cannot change by {change.text}. Give yes or no.")
-    rules = [rule for rule in case.calendar if rule.set == name and rule.matches(timetable).any()]
-    own = timetable.columns.get(name, varying.value)
-    column = change.applied_to(np.broadcast_to(np.array(own, np.float64), len(timetable)))
-    if np.isnan(column).any():
-        if not rules:
-            raise InputError(f"{name} has no value to change by {change.text}. Give a number instead.")
-    else:
-        for t in (int(column.argmin()), int(column.argmax())):
+    return with_settings(case, timetable, {name: change})
+
+
+def with_settings(case: Case, timetable: Timetable, settings: Mapping[str, object]) -> tuple[Case, Timetable]:
+    """With each of these values in every period, whatever the series and the calendar gave for it."""
+    changes = changes_of(case, settings)
+    fixed = lasting(case, changes)
+    case, timetable = with_lasting(case, timetable, fixed)
+    if fixed:
+        require_valid_with(case, fixed)
+    for name, change in changes.items():
+        if name not in fixed:
+            case, timetable = _by_period(case, timetable, Names(case)[name], change)
+    return case, timetable
+
+
+def lasting(case: Case, changes: Changes) -> dict[str, Change]:
+    """Those that change the plant itself, and not only the periods that are planned."""
+    values = CaseValues(case)
+    return {name: change for name, change in changes.items() if change.is_empty or not values[name].varies}
+
+
+def with_lasting(case: Case, timetable: Timetable, changes: Changes) -> tuple[Case, Timetable]:
+    """With changes of the plant itself, not yet checked. The timetable becomes the case's own."""
+    if not changes:
+        return case, timetable
+    case = with_changes(replace(case, timetable=timetable, plan=""), changes)
+    for name, change in changes.items():
+        if change.is_empty:
+            case = without_overrides(case, name)
+    assert case.timetable is not None
+    return case, case.timetable
+
+
+def _by_period(case: Case, timetable: Timetable, varying: Varying, change: Change) -> tuple[Case, Timetable]:
+    """The change goes into a column. Rules win over that, so each is followed by a changed twin."""
+    names, name, on_clock = Names(case), varying.name, timetable.on_clock(case.zone)
+    calendar, is_ruled = [], False
+    for rule in case.calendar:
+        if names.usual(rule.set) != name or rule.periods(on_clock) is None:
+            calendar.append(rule)
+            continue
+        is_ruled = True
+        calendar += [rule, _twin(rule, on_clock, varying, change)]
+    columns = {names.usual(key): column for key, column in timetable.columns.items()}
+    own = np.broadcast_to(np.array(columns.get(name, varying.value), np.float64), len(timetable))
+    column = change.applied_to(own)
+    if not np.isnan(column).all():
+        for t in (int(np.nanargmin(column)), int(np.nanargmax(column))):
             _require_allowed(varying, column[t], timetable.times[t] if change.is_relative else None)
-        timetable = replace(timetable, columns={**timetable.columns, name: tuple(column.tolist())})
-    twins = [_twin(rule, timetable, change) for rule in rules]
-    for twin in twins:
-        _require_allowed(varying, twin.value, None)
-    return replace(case, calendar=(*case.calendar, *twins)), timetable
+        timetable = replace(timetable, columns={**columns, name: tuple(column.tolist())})
+    elif not is_ruled:
+        raise InputError(f"{name} has no value to change by {change.text}. Give a number instead.")
+    return replace(case, calendar=tuple(calendar)), timetable
 
 
-def _twin(rule: Rule, timetable: Timetable, change: Change) -> Rule:
+def _twin(rule: Rule, timetable: Timetable, varying: Varying, change: Change) -> Rule:
+    """It holds in the planned periods only, so a case that is saved keeps its calendar for the others."""
     first, last = np.flatnonzero(rule.matches(timetable))[[0, -1]]
-    value = float(change.applied_to(np.array([float(rule.value)]))[0])
-    return replace(rule, value=value, from_=timetable.edge(first), until=timetable.edge(last + 1))
+    value = change.new_value(float(rule.value or 0.0))
+    _require_allowed(varying, value, None)
+    start, end = timetable.edge(first), timetable.edge(last + 1)
+    return replace(rule, value=value, from_=start, until=end)
 
 
 def _require_allowed(varying: Varying, value: float, time: datetime | None) -> None:

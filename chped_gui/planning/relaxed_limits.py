@@ -41,7 +41,7 @@ def _easings(problem: Problem, item: Item, room: float) -> Iterator[RelaxedLimit
         if info.relax is None:
             continue
         values, to = [getattr(item.record, info.key)], info.relax.to
-        if info.varies and (column := problem.values.get(name_of(item, info))) is not None:
+        if info.varies and (column := problem.values.get(name_of(item, info, problem.values))) is not None:
             values = [None if np.isnan(x) else bool(x) if info.kind == "flag" else x for x in column.tolist()]
         eased = max(values) + room if to is LARGER else to(item.record) if callable(to) else to
         if binding := [value for value in values if value != eased]:
@@ -65,5 +65,5 @@ def eased(problem: Problem, easings: Sequence[RelaxedLimit]) -> Problem:
         case = case.with_record(
             item.section, item.position, replace(item.record, **{easing.info.key: easing.value})
         )
-        values.pop(name_of(item, easing.info), None)
+        values.pop(name_of(item, easing.info, values), None)
     return replace(problem, case=case, values=values)

@@ -3,8 +3,8 @@
 Its fields are the one list of sections: a new kind of equipment is a line here.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -21,7 +21,7 @@ from chped_gui.equipment.site import WEATHER, Site
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import UNIT_TYPES, Unit
 from chped_gui.model.calendar import Rule
-from chped_gui.model.fields import declared, flag, format_of, record, records, shape
+from chped_gui.model.fields import FieldInfo, declared, flag, format_of, record, records, shape
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.model.timetable import Timetable
 
@@ -42,9 +42,38 @@ class Item(NamedTuple):
     def name(self) -> str:
         return "" if self.position is None else getattr(self.record, "name", "")
 
+    @property
+    def prefixes(self) -> tuple[str, str]:
+        """What the short and the long form of the names of its numbers begin with."""
+        section = self.section
+        if self.position is None:
+            return ("", "case.") if section == "case" else (f"{section}.", f"case.{section}.")
+        if name := self.name:
+            return f"{name}.", f"{section}.{name}."
+        return f"{section}.{self.position + 1}.", f"case.{section}.{self.position + 1}."
+
+    def forms(self, info: FieldInfo) -> tuple[str, ...]:
+        """The spellings of the name of one of its own fields, from the usual to the long."""
+        short, long = self.prefixes
+        forms = short + info.key, long + info.key
+        return (info.varies, *forms) if isinstance(info.varies, str) and info.varies != forms[0] else forms
+
+
+class Edit(NamedTuple):
+    """A number that `Case.with_values` has changed."""
+
+    name: str
+    old: Any
+    new: Any
+
 
 @dataclass(frozen=True, kw_only=True)
 class Case(Site):
+    """A plant, its demand and its terms of trade: what a case file holds.
+
+    It is frozen. `get` reads any of its numbers by name, and `with_values` gives a copy with others.
+    """
+
     demand: Demand = record("Demand", "What the plant must deliver.", Demand)
     fuels: tuple[Fuel, ...] = records("Fuels", "What the units burn.", Fuel, since=2, most=MAX_ITEMS)
     networks: tuple[Network, ...] = records(
@@ -74,11 +103,37 @@ class Case(Site):
     """If it is not given, it is true just where the case needs format 2, as in a file."""
     timetable: Timetable | None = shape("Timetable", "The periods to plan.", "timetable", None, since=2)
     plan: str = shape("Plan", "The last plan, which is checked again on opening.", "json text", "", since=2)
+    edits: tuple[Edit, ...] = field(default=(), compare=False, repr=False)
+    """Kept for the series that it is planned with: a scale reaches its columns, and they may hide a value."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.whole_plant is None:
             object.__setattr__(self, "whole_plant", format_of(self) > 1)
+
+    def get(self, name: str) -> Any:
+        """The number or flag of this name, or None if it is empty. A series or a rule may replace it.
+
+        >>> load_case("engine-town").get("Engine 1.load_points.2.fuel")
+        7.15
+        """
+        from chped_gui.plant.naming import CaseValues  # It is built on this module.
+
+        return CaseValues(self)[name].value
+
+    def with_values(self, values: Mapping[str, float | bool | str | None]) -> "Case":
+        """A checked copy with other numbers: outright, as "+10%", or None to leave one empty.
+
+        `NAME.scale` makes a piece of equipment k times as large, with what a series or a rule gives for it.
+        Any other value replaces the case's own, and `schedule` warns if a series or a rule then hides it.
+
+        >>> larger = load_case("engine-town").with_values({"Tank.scale": 2, "Gas.price": "+10%"})
+        >>> larger.get("Tank.capacity_mwh")
+        300.0
+        """
+        from chped_gui.plant.changing import with_values
+
+        return with_values(self, values)
 
     @property
     def least_format(self) -> int:
@@ -88,7 +143,7 @@ class Case(Site):
             info.by_period_since
             for item in (self.items(calendar=False) if used else ())
             for info in declared(type(item.record))
-            if info.varies and (f"{item.name}.{info.key}" if info.varies is True else info.varies) in used
+            if info.varies and not used.isdisjoint(item.forms(info))
         ]
         return max([2 if self.whole_plant else 1, *formats])
 

@@ -46,8 +46,9 @@ def with_value(record: Record, path: str, value: Any) -> Record:
         if inner is None:
             inner = next(info for info in declared(type(old)) if info.key == key).types[0]()
         new = with_value(inner, rest, value)
-    changed = (*old[: int(key)], new, *old[int(key) + 1 :]) if key.isdigit() else replace(old, **{key: new})
-    return cast(Record, changed)
+    if key.isdigit():
+        return cast(Record, (*old[: int(key)], new, *old[int(key) + 1 :]))
+    return cast(Record, old._replace(**{key: new}) if hasattr(old, "_fields") else replace(old, **{key: new}))
 
 
 def with_field(case: Case, path: str, value: Any) -> Case:

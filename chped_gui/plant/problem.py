@@ -73,14 +73,15 @@ class Problem:
         values = {}
         for info in varying_fields(item.record):
             constant = np.broadcast_to(np.array(getattr(item.record, info.key), np.float64), len(self))
-            values[info.key] = self.values.get(name_of(item, info), constant)
+            values[info.key] = self.values.get(name_of(item, info, self.values), constant)
         return values
 
     def column(self, name: str) -> Floats:
         """A value such as `price` or `Gas.price` in every period, whether or not anything sets it."""
         if name in self.values:
             return self.values[name]
-        return np.full(len(self), Names(self.case)[name].value, np.float64)
+        varying = Names(self.case)[name]
+        return self.values.get(varying.name, np.full(len(self), varying.value, np.float64))
 
     def model(self, bounds: Mapping[Variable, Interval] | None = None) -> LinearModel:
         builder = Builder(self.case.network_names, self.timetable.lengths, bounds or {})

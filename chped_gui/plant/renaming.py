@@ -30,7 +30,10 @@ def with_references(case: Case, section: str, names: NewNames) -> Case:
     """
     keys = {info.key for kind in _SECTIONS[section].types for info in declared(kind) if info.varies is True}
     values = {
-        f"{old}.{key}": None if new is None else f"{new}.{key}" for old, new in names.items() for key in keys
+        f"{prefix}{old}.{key}": None if new is None else f"{prefix}{new}.{key}"
+        for old, new in names.items()
+        for key in keys
+        for prefix in ("", f"{section}.")
     }
     case = cast("Case", _following(case, case, section, names))
     if any(rule.set in values for rule in case.calendar):

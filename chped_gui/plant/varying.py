@@ -1,8 +1,8 @@
 """The values of a case that can change by period, under the names that columns and rules give them."""
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cache, cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case, Item
+from chped_gui.plant.naming import LIST_THEM, CaseValues, ambiguity
 
 
 @dataclass(frozen=True)
@@ -60,53 +61,63 @@ def _varying_fields(record_type: type) -> tuple[FieldInfo, ...]:
     return tuple(info for info in declared(record_type) if info.varies)
 
 
-def name_of(item: Item, info: FieldInfo) -> str:
-    return info.varies if isinstance(info.varies, str) else f"{item.name}.{info.key}"
+def name_of(item: Item, info: FieldInfo, among: Container[str] = ()) -> str:
+    """Its usual name; or the long one, which tells two items of one name apart, if that is `among` these."""
+    forms = item.forms(info)
+    return forms[-1] if forms[-1] in among else forms[0]
 
 
 class Names:
-    """All of a case's values that vary. Two items of different sections may share a name."""
+    """The values of a case that vary, under every form of their names.
+
+    A name that fits only one of them is not ambiguous here, whatever fixed number it could mean besides.
+    """
 
     def __init__(self, case: Case) -> None:
+        self._case = case
+        fields = [(item, info) for item in case.items(calendar=False) for info in varying_fields(item.record)]
+        spellings = [item.forms(info) for item, info in fields]
+        self._places: dict[str, list[int]] = defaultdict(list)
+        for place, forms in enumerate(spellings):
+            for form in forms:
+                self._places[form].append(place)
         self.all = [
-            Varying(name_of(item, info), item, info)
-            for item in case.items(calendar=False)
-            for info in varying_fields(item.record)
+            Varying(forms[-1 if self._places[forms[0]][1:] else 0], item, info)
+            for forms, (item, info) in zip(spellings, fields, strict=True)
         ]
-        self._by_name: dict[str, list[Varying]] = defaultdict(list)
-        for varying in self.all:
-            self._by_name[varying.name].append(varying)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._by_name
+        return name in self._places
 
     def __getitem__(self, name: str) -> Varying:
         if fault := self.fault(name):
             raise InputError(" ".join(fault))
-        return self._by_name[name][0]
+        return self.all[self._places[name][0]]
+
+    def usual(self, name: str) -> str:
+        """The form of it that plans and exports use. A name that fits no one value stays as it is."""
+        places = self._places.get(name, ())
+        return self.all[places[0]].name if len(places) == 1 else name
 
     def fault(self, name: str) -> tuple[str, str] | None:
         """The problem and the remedy, unless exactly one value has the name."""
-        found = self._by_name.get(name, [])
-        if len(found) > 1:
-            nouns = " and ".join(f"the {varying.item.record.noun.lower()}" for varying in found)
-            return f"{name!r} is ambiguous: {nouns} are both named {found[0].item.name!r}.", "Rename one."
+        found = [self.all[place] for place in self._places.get(name, ())]
         if found:
-            return None
-        owner = name.rpartition(".")[0]
-        own = [v.name for v in self.all if name == f"{v.item.section}.{v.info.key}"]
-        own = own or [known for known in self._by_name if owner and known.startswith(f"{owner}.")]
-        nearest = get_close_matches(name[:300], own or list(self._by_name), 1, 0.0)[0]
-        return f"{name[:300]!r} is not a value that can vary.", f"The nearest is {nearest!r}."
+            return ambiguity(name, [(varying.item, varying.name) for varying in found]) if found[1:] else None
+        problem, values = f"{name[:300]!r} is not a value that can vary.", CaseValues(self._case)
+        if values.fault(name) is None:
+            return problem, "It is the same in every period: change it in the case, or with --set."
+        meant = values.meant_by(name, by_period=True)
+        return problem, f"The nearest is {meant!r}." if meant and meant in self else LIST_THEM
 
 
 def overrides(case: Case, timetable: Timetable, *, calendar: bool = True) -> dict[str, Floats]:
     """Each value that a column or a rule sets, for every period. Where it is left empty, it is NaN."""
     names = Names(case)
-    values = {name: timetable.copy_of(name) for name in timetable.columns}
+    values = {names.usual(name): timetable.copy_of(name) for name in timetable.columns}
     for rule in case.calendar if calendar else ():
         if (periods := rule.periods(timetable)) is not None:
-            if rule.set not in values:
-                values[rule.set] = np.full(len(timetable), names[rule.set].value, np.float64)
-            values[rule.set][periods] = rule.value
+            if (name := names.usual(rule.set)) not in values:
+                values[name] = np.full(len(timetable), names[name].value, np.float64)
+            values[name][periods] = rule.value
     return values

@@ -19,7 +19,8 @@ COMMANDS = {
     "convert": "Convert a case between JSON, XLSX and a CSV unit table.",
     "study": "Repeat a solve over seeds and compare methods.",
     "schedule": "Plan a run of periods from series of demand and price.",
-    "compare": "Plan the same periods for several values of a price, a demand or a limit.",
+    "compare": "Plan the case's alternatives, or several values of any number, and compare them.",
+    "names": "List the numbers of a case under the names that --set and --vary take.",
 }
 BAD_INPUT = 2
 OWN_FAULT = 70

@@ -68,6 +68,11 @@ def items_of(kind, case):
     return [item for item in case.items() if isinstance(item.record, kind)]
 
 
+def test_a_new_section_says_which_format_brings_it():
+    first = {info.key for info in declared(Case) if info.types and info.since == 1}
+    assert first == {"demand", "units", "losses", "storages", "heat_pumps", "market"}, "Give it since=."
+
+
 @every_kind
 def test_the_samples_use_every_field(kind):
     assert kind in SAMPLES, f"Add a sample of {kind.__name__} to samples.py."

@@ -16,6 +16,7 @@ from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import quoted, suggestion
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
+from chped_gui.plant.case import MAX_ITEMS
 
 OWNER = "owner"
 
@@ -78,7 +79,7 @@ class ListSheet:
     def _rows(self, block: TableBlock, notify: Notify) -> list[int]:
         """Those that hold a record."""
         table, rows = block.table, []
-        most = (self.info.most or 0) * (SECTIONS[self.owner].most or 0 if self.owner else 1)
+        most = (self.info.most or MAX_ITEMS) * (SECTIONS[self.owner].most or MAX_ITEMS if self.owner else 1)
         if len(block.rows) > 2 * most:
             raise InputError(
                 f"{table.source} has {len(block.rows):,} rows, and the limit is {most:,}. Remove some."

@@ -1,7 +1,6 @@
 """Programs solved by HiGHS."""
 
 import math
-import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +12,7 @@ import numpy as np
 
 from chped_gui.formulation.program import Program
 from chped_gui.model.arrays import Floats, Ints
+from chped_gui.model.cores import cores
 
 _LEAN = {
     # On a small program these cost more than the whole search that they are meant to shorten.
@@ -122,7 +122,7 @@ def _from_bases(program: Program, parts: Ints, limits: SolverLimits) -> Solution
             columns[part[1]], rows[part[2]] = basis.col_status, basis.row_status
         return is_optimal
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         if not all(pool.map(is_solved, program.split(parts))):
             return Solution(-math.inf)
     highs, basis = _loaded(program, limits), highspy.HighsBasis()

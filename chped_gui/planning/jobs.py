@@ -1,4 +1,4 @@
-"""What the child process can be asked to do. Deadlines are on `time.monotonic`, which processes share."""
+"""What a worker can be asked to do. Deadlines are on `time.monotonic`, which processes share."""
 
 import math
 import time
@@ -21,13 +21,14 @@ _SMALL_TABLE = 30_000
 """After Stop, the prices of a plan with no more variables than this are still worked out."""
 
 
-def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) -> None:
+def plan_horizon(problem: Problem, gap: float, with_prices: bool, deadline: float, report: Report) -> None:
     last_time, last_best = -math.inf, None
 
     def on_change(search: Search) -> None:
         nonlocal last_time, last_best
         if (best := search.best) and best is not last_best:
-            table = best.table if best.table.size <= _SMALL_TABLE else None
+            is_wanted = fits and (not with_prices or best.table.size <= _SMALL_TABLE)
+            table = best.table if is_wanted else None
             report(replace(_progress(search), found=Incumbent(decisions=best.decisions, table=table)))
         elif time.monotonic() > last_time + _BOUND_INTERVAL_S:
             report(_progress(search))
@@ -35,9 +36,13 @@ def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) 
             return
         last_time, last_best = time.monotonic(), best
 
-    search = Search(
-        problem, within_cost(problem, presolved(problem), deadline), gap, deadline, on_change, TUNING
-    )
+    plain = presolved(problem)
+    model = within_cost(problem, plain, deadline)
+    # Prices on demand are worked out on the plain model, from a table that fits it.
+    fits = model.width == plain.width
+    with_prices = with_prices or not fits
+    search = Search(problem, model, gap, deadline, on_change, TUNING)
+    del plain
     report(_progress(search))
     prove(search)
     timed_out = search.is_out_of_time
@@ -51,9 +56,11 @@ def plan_horizon(problem: Problem, gap: float, deadline: float, report: Report) 
             replace(_progress(search), timed_out=True) if timed_out else JobProgress(reason=NUMERICAL_TROUBLE)
         )
     else:
-        best, text = search.best, "Working out the marginal prices"
-        progress = replace(_progress(search), timed_out=timed_out, text=text)
-        report(progress)
+        best, progress = search.best, replace(_progress(search), timed_out=timed_out)
+        if not with_prices:
+            report(progress)
+            return
+        report(progress := replace(progress, text="Working out the marginal prices"))
         if prices := marginal_prices(search.model, best.table, deadline):
             report(replace(progress, found=Incumbent(decisions=best.decisions, prices=prices)))
 

@@ -1,10 +1,10 @@
 """Many independent plans at once, on all cores."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from chped_gui.model.cores import cores
 from chped_gui.model.timetable import Timetable
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Plan
 from chped_gui.planning.solve import plan_schedule
@@ -35,7 +35,7 @@ def plan_many(
         return plan_schedule(case, timetable, gap=gap, time_limit=time_limit, should_stop=stop.is_set)
 
     # Threads will do, since each plan is solved in a process of its own.
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         try:
             futures = [pool.submit(plan, *pair) for pair in inputs]
             pending = set(futures)

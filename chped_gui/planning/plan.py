@@ -174,7 +174,7 @@ def plan_of(
         status="feasible",
         problem=problem,
         ledger=ledger,
-        prices=prices or {},
+        prices={} if prices is None else prices,
         lower_bound=None if lower_bound is None else min(lower_bound, ledger.cost),
         notes=notes,
     ).with_warnings(problem.warnings())

@@ -4,9 +4,11 @@ At a kink a linear program has many duals. Raising the demand by a hair picks th
 A long plan is priced some weeks at a time, with the periods around them as planned.
 """
 
-import os
+import math
 import time
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -15,7 +17,10 @@ from chped_gui.formulation.highs import LinearSolver
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.program import Program, ProgramBuilder
 from chped_gui.model.arrays import Floats, Ints
+from chped_gui.model.cores import cores
 from chped_gui.planning.methods.polish import local_program
+from chped_gui.planning.presolve import presolved
+from chped_gui.plant.problem import Problem
 
 _HAIR_MW = 1e-5
 _STEP = 0.02
@@ -26,6 +31,26 @@ _WORK = 1_200_000
 """Periods are raised one at a time while that takes no more than this many columns in all, else in sets."""
 _BLOCK_COLUMNS, _LEAST_BLOCK = 30_000, 200
 _NOISE = 1e-9
+
+
+class PricesOnDemand(Mapping[str, Floats]):
+    """A plan's marginal prices by network, worked out when one is first read."""
+
+    def __init__(self, problem: Problem, table: Floats) -> None:
+        self._problem, self._table = problem, table
+
+    @cached_property
+    def _prices(self) -> dict[str, Floats]:
+        return marginal_prices(presolved(self._problem), self._table, math.inf)
+
+    def __getitem__(self, network: str) -> Floats:
+        return self._prices[network]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._prices)
+
+    def __len__(self) -> int:
+        return len(self._prices)
 
 
 def marginal_prices(model: LinearModel, table: Floats, deadline: float) -> dict[str, Floats]:
@@ -48,7 +73,7 @@ def marginal_prices(model: LinearModel, table: Floats, deadline: float) -> dict[
             prices = np.fmin(prices, found)
         return prices
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         blocks = list(pool.map(of_block, range(0, len(model), size)))
     if any(block is None for block in blocks):
         return {}

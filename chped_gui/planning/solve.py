@@ -13,9 +13,9 @@ from chped_gui.model.timetable import Timetable
 from chped_gui.planning.methods.separable import is_separable, plan_separately
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Approach, Ending, Plan, PlanProgress, plan_of
 from chped_gui.planning.presolve import presolved
-from chped_gui.planning.prices import marginal_prices
-from chped_gui.planning.process import JobFailedError, run_job
+from chped_gui.planning.prices import PricesOnDemand, marginal_prices
 from chped_gui.planning.progress import DIAGNOSING, Incumbent, JobProgress
+from chped_gui.planning.workers import JobFailedError, run_job
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
@@ -40,10 +40,12 @@ def plan_schedule(
     time_limit: float | None = None,
     on_progress: Callable[[PlanProgress], None] | None = None,
     should_stop: ShouldStop | None = None,
+    with_prices: bool = False,
 ) -> Plan:
     """The cheapest plan to within the relative `gap`, or the best one found by Stop or the time limit.
 
     Without a `time_limit`, separate periods get as long as they need. Any other search gets two minutes.
+    The marginal prices are worked out when first read or, `with_prices`, at once and within the time limit.
     Both callbacks are called in the calling thread. Raises InputError for a bad case, series or setting.
     """
     check_limits(time_limit, gap)
@@ -54,7 +56,7 @@ def plan_schedule(
             f"{len(series):,} periods are too many for a plant of this size. "
             f"Plan at most {MAX_UNIT_PERIODS // size:,} at a time."
         )
-    run = _Run(time_limit, on_progress, should_stop)
+    run = _Run(time_limit, on_progress, should_stop, with_prices)
     if is_separable(problem):
         run.wait_for_compiler()
         failed = None if run.is_over() else plan_separately(problem, gap, run.deadline, run.note, run.is_over)
@@ -70,7 +72,7 @@ def plan_schedule(
             return plan
     if time_limit is None:
         run.deadline = time.monotonic() + DEFAULT_LIMIT_S
-    run.delegate("plan_horizon", problem, gap)
+    run.delegate("plan_horizon", problem, gap, with_prices)
     return run.plan(problem, gap)
 
 
@@ -82,7 +84,9 @@ class _Run:
         time_limit: float | None,
         on_progress: Callable[[PlanProgress], None] | None,
         should_stop: ShouldStop | None,
+        with_prices: bool,
     ) -> None:
+        self._with_prices = with_prices
         self._began = self._last_told = time.monotonic()
         self.deadline = self._began + (time_limit or math.inf)
         self._on_progress = on_progress
@@ -124,8 +128,8 @@ class _Run:
         self._began += waited
         self.deadline += waited
 
-    def delegate(self, job: str, problem: Problem, setting: Any) -> None:
-        # The child could not load a time zone class that the user's script defines.
+    def delegate(self, job: str, problem: Problem, *settings: Any) -> None:
+        # The worker could not load a time zone class that the user's script defines.
         offsets = [(start, start.utcoffset()) for start in problem.timetable.times]
         times = tuple(
             start if shift is None else start.replace(tzinfo=timezone(shift)) for start, shift in offsets
@@ -134,7 +138,7 @@ class _Run:
         problem = replace(problem, case=case, timetable=Timetable(times, problem.timetable.hours))
         self.note(self._progress)
         try:
-            run_job(job, (problem, setting, self.deadline), self.note, self.is_over)
+            run_job(job, (problem, *settings, self.deadline), self.note, self.is_over)
         except JobFailedError as error:
             reason = " ".join(filter(None, (self._progress.reason, f"The solver's process failed: {error}.")))
             self._progress = replace(self._progress, reason=reason)
@@ -154,20 +158,21 @@ class _Run:
             reason = " ".join(filter(None, (opening, progress.reason)))
             plan = Plan(status="unknown", problem=problem, reason=reason, lower_bound=progress.bound)
         else:
-            plan = plan_of(problem, found.decisions, progress.bound, _prices(problem, found), gap)
+            plan = plan_of(problem, found.decisions, progress.bound, self._prices(problem, found), gap)
             notes = [progress.reason] if progress.reason else []
             if plan.status == "optimal":
                 ended = "finished"
             elif cut_short and plan.ledger:
                 notes.append(f"{cut_short}; this is the best plan found by then.")
-            if plan.ledger and not plan.prices:
+            if plan.ledger and not isinstance(plan.prices, PricesOnDemand) and not plan.prices:
                 notes.append("There was no time left to work out the marginal prices.")
             plan = replace(plan, notes=(*notes, *plan.notes))
         approach = approach or ("blocks of periods" if progress.in_blocks else "one model")
         return replace(plan, approach=approach, ended=ended, seconds=time.monotonic() - self._began)
 
-
-def _prices(problem: Problem, found: Incumbent) -> Mapping[str, Floats]:
-    if found.table is None or (model := presolved(problem)).width != found.table.shape[1]:
-        return found.prices
-    return marginal_prices(model, found.table, time.monotonic() + _LATE_PRICES_S)
+    def _prices(self, problem: Problem, found: Incumbent) -> Mapping[str, Floats]:
+        if found.table is None:
+            return found.prices
+        if not self._with_prices:
+            return PricesOnDemand(problem, found.table)
+        return marginal_prices(presolved(problem), found.table, time.monotonic() + _LATE_PRICES_S)

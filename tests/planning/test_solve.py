@@ -22,7 +22,7 @@ from chped_gui.equipment.producer import Initial
 from chped_gui.files.case.examples import load_example
 from chped_gui.model.errors import InputError
 from chped_gui.operations.one_period import solve
-from chped_gui.planning import jobs, process
+from chped_gui.planning import jobs, workers
 from chped_gui.planning.progress import Incumbent
 from chped_gui.planning.solve import plan_schedule
 from tests.planning.plants import boiler, generator, planned, plant, series, tank
@@ -36,9 +36,15 @@ def hard_problem(count=24):
 
 @pytest.fixture
 def children(monkeypatch):
-    started, start = [], process._start
-    monkeypatch.setattr(process, "_start", lambda errors: started.append(start(errors)) or started[-1])
-    return started
+    """The processes of the workers that are lent out during the test."""
+    lent, borrow = [], workers.POOL.borrow
+
+    def watched(is_over):
+        lent.append((worker := borrow(is_over)).process)
+        return worker
+
+    monkeypatch.setattr(workers.POOL, "borrow", watched)
+    return lent
 
 
 def test_separate_periods_cost_what_single_dispatches_do():
@@ -131,7 +137,7 @@ def test_a_plan_that_fails_the_check_is_never_shown():
     def cheat(decisions, **rest):
         return Incumbent(decisions={key: 0.9 * values for key, values in decisions.items()}, **rest)
 
-    with mock.patch.object(jobs, "Found", cheat):
+    with mock.patch.object(jobs, "Incumbent", cheat):
         plan = planned(plant(boiler(), storages=(tank(),)), series(heat=[5, 5]))
     assert (plan.status, plan.periods) == ("unknown", ())
     assert "the heat balance" in plan.reason
@@ -142,24 +148,18 @@ import sys
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 from chped_gui.files.case.examples import load_example
-from chped_gui.planning import process
+from chped_gui.planning.workers import POOL
 from chped_gui.model.timetable import Timetable
 from chped_gui.planning.solve import plan_schedule
 
 class Zone(tzinfo):
     def utcoffset(self, _): return timedelta(hours=1)
 
-def start(errors, start=process._start):
-    global child
-    child = start(errors)
-    return child
-
-process._start = start
 case = load_example("7-unit")
 case = replace(case, units=tuple(replace(unit, ramp_mw_per_h=30) for unit in case.units))
 times = tuple(datetime(2026, 1, 1, t, tzinfo=Zone()) for t in range(24))
 series = Timetable(times, (1.0,) * 24, {"power_demand": tuple(450.0 + 7 * t for t in range(24))})
-plan_schedule(case, series, gap=0, on_progress=lambda now: now.cost and print(child.pid, flush=True))
+plan_schedule(case, series, gap=0, on_progress=lambda now: now.cost and print([*POOL.busy][0].process.pid, flush=True))
 """
 
 

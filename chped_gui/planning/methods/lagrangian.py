@@ -1,7 +1,6 @@
 """A lower bound from blocks of periods that are solved apart, with the linking constraints priced."""
 
 import math
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ import numpy as np
 from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.formulation.program import Program
 from chped_gui.model.arrays import Floats
+from chped_gui.model.cores import cores
 from chped_gui.planning.methods.relaxation import Relaxation
 
 Span = tuple[int, int]
@@ -51,7 +51,7 @@ class Blocks:
 
     def __init__(self, relaxation: Relaxation, multipliers: Multipliers, spare_cores: int = 0) -> None:
         self.multipliers = multipliers
-        self._threads = max(1, (os.cpu_count() or 1) - spare_cores)
+        self._threads = max(1, cores() - spare_cores)
         self._relaxation = relaxation
         self._count = len(relaxation.model)
         self._solved = {(t, t + 1): _UNSOLVED for t in range(self._count)}

@@ -156,6 +156,14 @@ class Search:
             self.offer(self.model.table(solution.x), is_relaxed_optimum=True)
         return solution.duals
 
+    def dispatch(self, table: Floats) -> None:
+        """Offer the best plan that has the table's units on."""
+        model, fixed = self.model, np.zeros(self.model.program.cost.size, bool)
+        model.table(fixed)[:, [commitment.on for commitment in model.commitments]] = True
+        program = model.program.with_fixed(fixed, table.ravel()).continuous()
+        if (solution := solve_program(program, self.limits())).x is not None:
+            self.offer(model.table(solution.x), is_relaxed_optimum=True)
+
     def _solve_linear(self, program: Program, guess: Floats | None) -> Solution:
         if self.model.program.cost.size <= self.tuning.whole_columns:
             return solve_program(program, self.limits())

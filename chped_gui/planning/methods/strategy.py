@@ -5,12 +5,16 @@ import time
 from chped_gui.planning.methods.guide import Guide
 from chped_gui.planning.methods.long_horizon import LongHorizon
 from chped_gui.planning.methods.search import Search
+from chped_gui.planning.methods.short_horizon import plan_dynamically
 from chped_gui.planning.methods.valve_points.decomposition import decompose
 
 
 def prove(search: Search) -> None:
     """Search until the gap is closed, or time is up."""
     model, tuning = search.model, search.tuning
+    plan_dynamically(search)
+    if search.is_over:
+        return
     is_long, relaxed = len(model) > tuning.one_day, None
     if not is_long or model.program.cost.size <= tuning.whole_columns:
         relaxed = search.relax()

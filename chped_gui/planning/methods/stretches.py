@@ -1,6 +1,5 @@
 """A better plan, by solving stretches of it afresh with all other periods as they are."""
 
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -8,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from chped_gui.formulation.highs import solve_program
+from chped_gui.model.cores import cores
 from chped_gui.planning.methods.lagrangian import Span
 from chped_gui.planning.methods.polish import checked, polish_part
 from chped_gui.planning.methods.search import Search
@@ -55,6 +55,6 @@ def improve(search: Search, spans: list[Span], is_needless: Callable[[], bool] =
             if time.monotonic() > reported + _REPORT_S or cost - search.bound <= search.allowance:
                 hand_in()
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         list(pool.map(solve, spans[::2] + spans[1::2]))
     hand_in()

@@ -1,7 +1,6 @@
 """Drives the kernels a chunk of periods at a time, so that time and memory stay in hand."""
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chped_gui.model.arrays import Floats, Ints
+from chped_gui.model.cores import cores
 from chped_gui.solvers.dynamic.period_costs import Periods, Tableau, period_costs
 from chped_gui.solvers.dynamic.recursion import Chain, Lines, follow, step_back
 
@@ -112,7 +112,7 @@ class DynamicSearch:
 
     def _chains(self, chunks: list[slice]) -> Iterator[Chain | None]:
         """Other cores keep a few chunks ahead of the recursion."""
-        ahead = os.cpu_count() or 1
+        ahead = cores()
         with ThreadPoolExecutor(ahead) as pool:
             waiting = [pool.submit(self._chain, chunk) for chunk in chunks[:ahead]]
             for k in range(len(chunks)):

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -12,6 +11,7 @@ import numpy as np
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.structure import Nonlinear
 from chped_gui.model.arrays import Floats
+from chped_gui.model.cores import cores
 from chped_gui.planning.methods.search import Search
 from chped_gui.planning.methods.valve_points.lines import lines_of, ramps_of, steady_units
 from chped_gui.planning.methods.valve_points.rest import Rest
@@ -67,7 +67,7 @@ def _search(search: Search, model: LinearModel, duals: Floats) -> None:
     if search.is_over or not _split_units(search, model):
         return
     if len(model) * len(units := steady_units(model)) <= _MOST_LINES:
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(cores()) as pool:
             if boxes := _first_boxes(search, model, units, duals, pool):
                 _refine(search, boxes, [*units], is_true_bound=model is search.model)
 

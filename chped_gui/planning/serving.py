@@ -1,0 +1,58 @@
+"""A worker's side of the pipes: it does one job after another, and ends with its parent."""
+
+import gc
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import IO
+
+from chped_gui.model.cores import use_cores
+from chped_gui.planning.progress import Finished, JobProgress, Order
+
+_SWITCH_S = 2e-4
+"""Each return from HiGHS waits this long for a thread that is compiling."""
+_YOUNG_OBJECTS = 50_000
+"""Collecting garbage more often than this finds next to nothing."""
+
+
+def serve() -> None:
+    outbox = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not land among the messages.
+    inbox = os.fdopen(os.dup(0), "rb")
+    # On Windows, loading a library can hang while another thread waits on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    gc.set_threshold(_YOUNG_OBJECTS)
+    from chped_gui.planning import jobs  # The parent has no need of the methods.
+    from chped_gui.solvers.dynamic.loading import LOADER_NAME
+
+    def report(message: JobProgress | Finished) -> None:
+        outbox.write(pickle.dumps(message, protocol=5))
+        outbox.flush()
+
+    sys.setswitchinterval(_SWITCH_S)
+    orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(inbox, orders), daemon=True).start()
+    own_threads = {LOADER_NAME, *(thread.name for thread in threading.enumerate())}
+    try:
+        while True:
+            order: Order = pickle.loads(orders.get())
+            use_cores(order.cores)
+            getattr(jobs, order.job)(*order.arguments, report)
+            del order
+            # A thread that the job left inside HiGHS would slow the next one.
+            report(Finished(is_fit=all(thread.name in own_threads for thread in threading.enumerate())))
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+        sys.stderr.flush()
+    finally:
+        os._exit(1)
+
+
+def _listen(inbox: IO[bytes], orders: "queue.SimpleQueue[bytes]") -> None:
+    try:
+        while True:
+            orders.put(pickle.load(inbox))
+    finally:  # The pipe ends when the parent is gone, however it went.
+        os._exit(1)

@@ -117,6 +117,7 @@ def run_plan(case: Case, timetable: Timetable, args: argparse.Namespace, should_
             time_limit=args.time_limit,
             on_progress=lambda progress: _show(bar, progress),
             should_stop=should_stop,
+            with_prices=True,
         )
 
 

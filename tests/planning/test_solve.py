@@ -159,7 +159,8 @@ case = load_example("7-unit")
 case = replace(case, units=tuple(replace(unit, ramp_mw_per_h=30) for unit in case.units))
 times = tuple(datetime(2026, 1, 1, t, tzinfo=Zone()) for t in range(24))
 series = Timetable(times, (1.0,) * 24, {"power_demand": tuple(450.0 + 7 * t for t in range(24))})
-plan_schedule(case, series, gap=0, on_progress=lambda now: now.cost and print([*POOL.busy][0].process.pid, flush=True))
+tell = lambda now: now.cost and print([*POOL.busy][0].process.pid, flush=True)
+plan_schedule(case, series, gap=0, on_progress=tell)
 """
 
 

@@ -23,7 +23,7 @@ RELIABLE_DAYS = 7
 
 _TRIAL_DAYS, _TRIAL_H = 28, RELIABLE_DAYS * 24
 _TRIAL_MEMORY_DAYS = 20.0
-_SCALE_POWER = 0.7
+_SCALE_POWER = 0.5
 """Errors grow with the load to this power."""
 _UNTRIED_ERROR, _UNTRIED_HOURS = 0.25, 48
 """Before any forecast could be tried, the band is this share of the load, which counts as so many errors."""

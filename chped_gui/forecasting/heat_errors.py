@@ -13,10 +13,10 @@ LATEST_H = 14 * 24
 # Variances are relative to the meter's noise, and times are in hours.
 _FADING = ((1.0, 4.0), (0.7, 30.0), (0.7, 300.0))
 """Errors that simply last: the variance of each kind, and how long."""
-_MEMORY_H = 400.0
-_SAME_HOUR, _NEAR_HOUR, _SAME_KIND_OF_DAY, _NEAR_HOUR_AND_COLD, _NEAR_COLD = 0.2, 0.5, 0.4, 0.2, 0.5
+_MEMORY_H = 250.0
+_SAME_HOUR, _NEAR_HOUR, _SAME_KIND_OF_DAY, _NEAR_HOUR_AND_COLD, _NEAR_COLD = 0.2, 0.5, 0.4, 0.2, 1.0
 _HOUR_WIDTH, _COLD_WIDTH = 0.3, 0.4
-_OUTLIER_DEVIATIONS = 3.0
+_OUTLIER_DEVIATIONS = 5.0
 
 
 class ErrorProcess:

@@ -13,22 +13,11 @@ _EPOCH = date(1970, 1, 1)
 _FROM_EASTER = (-3, -2, 1, 39, 50)
 """Maundy Thursday, Good Friday, Easter Monday, Ascension Day and Whit Monday."""
 _FIXED_HOLIDAYS = ((1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31))
-_HEATING_LIMIT_C = 16.0
+_HEATING_LIMIT_C = 18.0
 _BENDS_C = (-4.0, 2.0, 7.0, 11.0, 14.0, 17.0, 20.0)
+_LEADS_H = (1, 3, 6)
+"""A plant may heat its network ahead of the weather, and a station's readings may lag."""
 _CONSTANT, _COLD = 10.0, 3.0
-P = {
-    "lin": 1.0,
-    "bend": 0.3,
-    "hour": 0.6,
-    "wk": 0.3,
-    "hc": 0.3,
-    "year": 0.1,
-    "wind": 0.3,
-    "sun": 0.3,
-    "swing": 0.3,
-    "dow": 0.1,
-    "yh": 0.1,
-}
 
 
 def smoothed(values: Floats, hours: float) -> Floats:
@@ -75,46 +64,51 @@ def features(data: HourlyData) -> Floats:
     groups = [
         _CONSTANT * np.ones((1, hour.size)),
         _COLD * chill[None],
-        P["hour"] * hours,
-        P["hc"] * hours * chill,
-        P["hc"] * daily * heating,
-        P["wk"] * daily * free,
-        P["wk"] * daily * free * chill,
-        P["dow"] * week,
-        P["dow"] * week * chill,
-        P["dow"] * daily[:6] * (day_of_week == 5),
-        P["dow"] * daily[:6] * holiday,
-        P["year"] * yearly,
-        P["year"] * yearly * chill,
-        P["yh"] * daily[:6] * yearly[0],
-        P["yh"] * daily[:6] * yearly[1],
+        0.6 * hours,
+        0.3 * hours * chill,
+        0.3 * daily * heating,
+        0.2 * daily * free,
+        0.2 * daily * free * chill,
+        0.07 * week,
+        0.07 * week * chill,
+        0.07 * daily[:6] * (day_of_week == 5),
+        0.07 * daily[:6] * holiday,
+        0.06 * yearly,
+        0.06 * yearly * chill,
+        0.1 * daily[:6] * yearly[0],
+        0.1 * daily[:6] * yearly[1],
     ]
     if (temperature := data.weather.get("temperature")) is not None:
         felt = [temperature, *(smoothed(temperature, hours) for hours in (5, 24, 72, 240))]
         swing = (temperature - felt[2]) / 5
         unrest = smoothed(np.abs(swing), 12)
         groups += [
-            P["lin"] * np.array([_below(_HEATING_LIMIT_C, each) for each in felt]),
-            P["bend"] * np.array([_below(bend, each) for each in felt[:4] for bend in _BENDS_C]),
-            P["swing"] * np.array([swing, unrest, swing * heating, unrest * heating]),
-            P["swing"] * daily[:4] * swing * heating,
-            P["swing"] * daily[:4] * unrest * heating,
-            P["swing"] * yearly[:2] * swing * heating,
-            P["swing"] * yearly[:2] * unrest * heating,
+            np.array([_below(_HEATING_LIMIT_C, each) for each in felt]),
+            0.3 * np.array([_below(_HEATING_LIMIT_C, _ahead(temperature, hours)) for hours in _LEADS_H]),
+            0.4 * np.array([_below(bend, each) for each in felt[:4] for bend in _BENDS_C]),
+            0.3 * np.array([swing, unrest, swing * heating, unrest * heating]),
+            0.3 * daily[:4] * swing * heating,
+            0.3 * daily[:4] * unrest * heating,
+            0.3 * yearly[:2] * swing * heating,
+            0.3 * yearly[:2] * unrest * heating,
         ]
-    for name, usual, delays in (("wind", 5, (1, 6, 24)), ("sun", 300, (0.5, 3, 12, 48))):
+    for name, scale, delays in (("wind", 0.024, (1, 6, 24)), ("sun", 0.001, (0.5, 3, 12, 48))):
         if name in data.weather:
-            lately = np.array([smoothed(data.weather[name] / usual, hours) for hours in delays])
+            lately = np.array([smoothed(data.weather[name] * scale, hours) for hours in delays])
             groups += [
-                P[name] * lately * heating,
-                P[name] * lately * chill,
-                P[name] * daily[:2] * lately[0] * heating,
+                lately * heating,
+                lately * chill,
+                daily[:2] * lately[0] * heating,
             ]
     return np.vstack(groups).T
 
 
 def _waves(turns: Floats, count: int) -> Floats:
     return np.array([wave(2 * np.pi * k * turns) for k in range(1, count + 1) for wave in (np.cos, np.sin)])
+
+
+def _ahead(values: Floats, hours: int) -> Floats:
+    return np.append(values[hours:], np.full(hours, values[-1]))
 
 
 def _below(limit: float, temperature: Floats) -> Floats:

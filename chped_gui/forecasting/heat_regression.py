@@ -7,7 +7,7 @@ from chped_gui.forecasting.heat_features import degree_day_curve, features
 from chped_gui.forecasting.hourly import HourlyData
 from chped_gui.model.arrays import Floats
 
-_RIDGE = 0.75
+_RIDGE = 1.0
 _MEMORY_DAYS = 500.0
 _DRIFT_DAYS, _DRIFT_SHARE = 7.0, 0.7
 """So much of the last days' mean is taken off both sides, lest a drifting level teach a false effect."""

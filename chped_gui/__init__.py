@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from chped_gui.equipment.units import PowerUnit as PowerUnit
     from chped_gui.files.case.store import load_case as load_case
     from chped_gui.files.case.store import save_case as save_case
+    from chped_gui.files.forecasts import forecast as forecast
     from chped_gui.files.results.dispatch_table import read_dispatch as read_dispatch
     from chped_gui.files.series.loading import load_series as load_series
     from chped_gui.model.calendar import Rule as Rule

@@ -21,6 +21,7 @@ COMMANDS = {
     "schedule": "Plan a run of periods from series of demand and price.",
     "compare": "Plan the case's alternatives, or several values of any number, and compare them.",
     "names": "List the numbers of a case under the names that --set and --vary take.",
+    "forecast": "Forecast the heat demand from a meter and the weather, or test that on past days.",
 }
 BAD_INPUT = 2
 OWN_FAULT = 70

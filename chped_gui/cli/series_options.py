@@ -92,9 +92,9 @@ def add_table_arguments(group: argparse._ActionsContainer, example: str) -> None
         metavar="NAME=HEADER",
         help=f"say what a column holds: {example}; repeatable",
     )
-    add("--day", type=_day, metavar="YYYY-MM-DD", help="take this day only")
-    add("--from", dest="first_day", type=_day, metavar="YYYY-MM-DD", help="the first day to take")
-    add("--to", dest="last_day", type=_day, metavar="YYYY-MM-DD", help="the last day to take")
+    add("--day", type=day_argument, metavar="YYYY-MM-DD", help="take this day only")
+    add("--from", dest="first_day", type=day_argument, metavar="YYYY-MM-DD", help="the first day to take")
+    add("--to", dest="last_day", type=day_argument, metavar="YYYY-MM-DD", help="the last day to take")
     add("--timezone", metavar="TZ", help="the zone of times that carry none, and of the days: Europe/Berlin")
     add(
         "--where", action="append", default=[], metavar="HEADER=VALUE", help="keep only such rows; repeatable"
@@ -190,7 +190,7 @@ def choices_from_arguments(args: argparse.Namespace) -> Choices:
     )
 
 
-def _day(text: str) -> date:
+def day_argument(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:

@@ -10,7 +10,7 @@ import numpy as np
 
 from chped_gui.forecasting.heat_errors import LATEST_H, ErrorProcess
 from chped_gui.forecasting.heat_regression import LoadRegression
-from chped_gui.forecasting.hourly import DAY, HOUR, HourlyData
+from chped_gui.forecasting.hourly import DAY, HOUR, HourlyData, spread_over
 from chped_gui.forecasting.result import BAND, Prediction
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
@@ -67,11 +67,9 @@ class HeatForecaster:
         hours = data.starts[first : origin + count]
         floor = 0.0 if data.load[measured].min() >= 0 else -np.inf
         middle, low, high = (
-            np.maximum(TimeSeries(hours, hours + HOUR, each).mean_over(starts, ends, coverage=0.0), floor)
+            np.maximum(spread_over(hours, each, starts, ends), floor)
             for each in (values, values - width, values + width)
         )
-        # Spans before the first reading have nothing better than the first hour.
-        middle, low, high = (np.where(np.isnan(each), values[0], each) for each in (middle, low, high))
         return Prediction(middle, low, high, tuple(self._notes(measured.size // 24, origin, count)))
 
     def _forecast(self, first: int, origin: int, count: int) -> tuple[Floats, Floats]:
@@ -136,7 +134,7 @@ def forecast_heat(
 def _band_widths(misses: Floats) -> Floats:
     """For each day ahead, the relative error that forecasts have kept within. It never narrows."""
     recency = np.exp((np.arange(len(misses)) - len(misses)) / _TRIAL_MEMORY_DAYS)
-    widths = []
+    widths: list[float] = []
     for day in range(RELIABLE_DAYS):
         errors = misses[:, 24 * day : 24 * day + 24]
         is_known = np.isfinite(errors)

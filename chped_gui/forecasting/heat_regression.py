@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chped_gui.forecasting.heat_features import degree_day_curve, features
 from chped_gui.forecasting.hourly import HourlyData
-from chped_gui.model.arrays import Floats
+from chped_gui.model.arrays import Flags, Floats
 
 _RIDGE = 1.0
 _MEMORY_DAYS = 500.0
@@ -46,7 +46,8 @@ class LoadRegression:
         gram, means = self._gram / self._weights[days - 1], self._means[days - 1]
         prior = curve * means[-1] / max(float(means[:-1] @ curve), _TINY)
         left = gram[:-1, :-1]
-        return prior + np.linalg.solve(left + _RIDGE * np.eye(curve.size), gram[:-1, -1] - left @ prior)
+        change = np.linalg.solve(left + _RIDGE * np.eye(curve.size), gram[:-1, -1] - left @ prior)
+        return np.asarray(prior + change)
 
 
 def _recent(daily: Floats) -> Floats:
@@ -57,7 +58,7 @@ def _recent(daily: Floats) -> Floats:
     return sums
 
 
-def _is_spike(days: Floats, trust: Floats) -> np.typing.NDArray[np.bool_]:
+def _is_spike(days: Floats, trust: Floats) -> Flags:
     """The hours that are far from those around them, or far above the week's usual peak."""
     around = np.median(sliding_window_view(np.pad(days, ((0, 0), (2, 2)), "reflect"), 5, axis=1), axis=2)
     size = np.abs(days)

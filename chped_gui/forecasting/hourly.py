@@ -17,7 +17,7 @@ _LONGEST_BRIDGE_H = 12
 _STUCK_S, _STUCK_READINGS = 6 * HOUR, 4
 _HABIT_S, _HABIT_TIMES = 22 * DAY, 4
 _STUCK_TRUST = 0.01
-"""Not 0, so that a load that really is constant can still be learnt."""
+"""Not 0, so that a network that really stands still is followed in the end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,12 +98,20 @@ def weather_over(series: TimeSeries, starts: Instants, ends: Instants) -> Floats
     return TimeSeries(hours, hours + HOUR, hourly).mean_over(starts, ends)
 
 
+def spread_over(hours: Instants, values: Floats, starts: Instants, ends: Instants) -> Floats:
+    """Hourly values in other spans. Those shorter than an hour follow the slope from hour to hour."""
+    if (ends - starts).max() < HOUR:
+        return np.interp((starts + ends) / 2, hours + HOUR / 2, values)
+    means = TimeSeries(hours, hours + HOUR, values).mean_over(starts, ends, coverage=0.0)
+    return np.where(np.isnan(means), values[0], means)
+
+
 def _is_stuck(load: TimeSeries) -> Flags:
     """The readings of 0 and those that have not moved for hours, unless that is a habit of the network's."""
     places = np.arange(len(load))
     since = np.maximum.accumulate(np.where(np.diff(load.values, prepend=np.nan) == 0, 0, places))
     is_still = (places - since + 1 >= _STUCK_READINGS) & (load.ends - load.starts[since] >= _STUCK_S)
-    is_still |= load.values == 0
+    is_still = (is_still & (since > 0)) | (load.values == 0)  # One that has never moved is constant.
     begun = load.starts[is_still & ~np.append(False, is_still[:-1])]
     lately = np.searchsorted(begun, load.starts, "right") - np.searchsorted(begun, load.starts - _HABIT_S)
     return np.asarray(is_still & (lately < _HABIT_TIMES))

@@ -15,7 +15,7 @@ from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.formulation.structure import Store
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import LARGER, Lifting, number, reference, text
+from chped_gui.model.fields import LARGER, Lifting, number, reference, shape, text
 from chped_gui.model.networks import MAIN, POWER, balance_name, flow_unit
 from chped_gui.model.words import amount_text
 
@@ -111,6 +111,13 @@ class Storage(Equipment):
         "Highest final level", "MWh", "Most it may hold at the end.", None, minimum=0, since=2
     )
     cost_per_mwh: float = number("Cost of use", "¤/MWh", "Per MWh discharged.", 0.0, since=2)
+    temperatures: tuple[float, ...] = shape(
+        "Temperatures",
+        "Supply and return in °C, by which the window shows the capacity as a volume. They change no plan.",
+        "vector",
+        (),
+        since=3,
+    )
 
     @property
     def final_level_mwh(self) -> float:

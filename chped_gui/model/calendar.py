@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
-from chped_gui.model.fields import shape, text
+from chped_gui.model.fields import choice, shape, text
 from chped_gui.model.freezing import Freezing
 from chped_gui.model.remembering import remembered
 from chped_gui.model.timetable import Timetable, time_label
@@ -33,6 +33,13 @@ class Rule(Freezing):
     months: tuple[float, ...] = shape("Months", "1 is January. Empty: all.", "vector", ())
     weekdays: tuple[float, ...] = shape("Weekdays", "1 is Monday. Empty: all.", "vector", ())
     hours: tuple[float, ...] = shape("Hours", "From and until; 22, 6 passes midnight.", "vector", ())
+    instruction: str | None = choice(
+        "Instruction",
+        "The operator's instruction to a unit that this rule is part of. It changes no plan.",
+        ("outage", "must_run", "fixed_output"),
+        None,
+        since=3,
+    )
 
     def faults(self) -> Iterator[Fault]:
         for key, most in (("months", 12), ("weekdays", 7)):

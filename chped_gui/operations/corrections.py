@@ -1,8 +1,9 @@
-"""Corrected inputs and orders to units. Both are calendar rules over a span, and so outlive a reload."""
+"""Corrected inputs and instructions to units, as calendar rules over a span: these outlive a reload."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timezone
+from typing import Literal
 
 import numpy as np
 
@@ -16,16 +17,20 @@ Value = float | bool | None
 
 OUTAGE, MUST_RUN, FLOOR, CAP = "available", "must_run", "min_mw", "max_mw"
 
+Instruction = Literal["outage", "must_run", "fixed_output"]
+
 
 def is_correction(rule: Rule) -> bool:
-    """Not a tariff or any other rule that comes round again."""
+    """Whether it sets one value for one span, unlike a tariff, which comes round again."""
     return bool(rule.from_ and rule.until) and not (rule.months or rule.weekdays or rule.hours)
 
 
-def corrected(case: Case, name: str, values: Mapping[int, Value]) -> Case:
+def corrected(
+    case: Case, name: str, values: Mapping[int, Value], instruction: Instruction | None = None
+) -> Case:
     """The case with a value set in these periods, in place of any earlier correction there."""
-    timetable = case.timetable
-    assert timetable is not None
+    assert case.timetable is not None
+    timetable = case.timetable.on_clock(case.zone)
     touched = np.zeros(len(timetable) + 1, np.bool_)
     touched[list(values)] = True
     edges = np.flatnonzero(np.diff(touched, prepend=False)).tolist()
@@ -43,7 +48,9 @@ def corrected(case: Case, name: str, values: Mapping[int, Value]) -> Case:
         if period + 1 not in values or values[period + 1] != value:
             if value is not None:
                 span = _time(timetable, first), _time(timetable, period + 1)
-                rules.append(Rule(set=name, value=value, from_=span[0], until=span[1]))
+                rules.append(
+                    Rule(set=name, value=value, from_=span[0], until=span[1], instruction=instruction)
+                )
             first = None
     if len(rules) > MAX_RULES:
         raise InputError(
@@ -53,62 +60,58 @@ def corrected(case: Case, name: str, values: Mapping[int, Value]) -> Case:
     return replace(case, calendar=tuple(rules))
 
 
-def ordered(case: Case, unit: str, periods: range, order: Mapping[str, Value]) -> Case:
-    """`order` sets some of the unit's fields. Whatever it was ordered before in these periods is void."""
+def instructed(
+    case: Case, unit: str, periods: range, instruction: Instruction | None, output: float | None = None
+) -> Case:
+    """The case with an instruction to a unit, in place of its earlier ones in these periods. None frees it.
+
+    `output` is that of a fixed output.
+    """
     assert case.timetable is not None
-    fixed = np.zeros(len(case.timetable), np.bool_)
-    for rule in orders(case):
+    settings: dict[Instruction | None, dict[str, Value]] = {
+        "outage": {OUTAGE: False},
+        "must_run": {MUST_RUN: True},
+        "fixed_output": {MUST_RUN: True, FLOOR: output, CAP: output},
+        None: {},
+    }
+    values, was_fixed = settings[instruction], np.zeros(len(case.timetable), np.bool_)
+    for rule in instructions(case):
         if rule.set == f"{unit}.{CAP}":
-            fixed |= rule.matches(case.timetable)
+            was_fixed |= rule.matches(case.timetable.on_clock(case.zone))
     for key in (OUTAGE, MUST_RUN, FLOOR, CAP):
         # A cap that is no part of a fixed output is a corrected forecast, as of sunshine.
-        own = periods if key != CAP or key in order else [period for period in periods if fixed[period]]
-        case = corrected(case, f"{unit}.{key}", dict.fromkeys(own, order.get(key)))
+        own = periods if key != CAP or key in values else [period for period in periods if was_fixed[period]]
+        case = corrected(case, f"{unit}.{key}", dict.fromkeys(own, values.get(key)), instruction)
     return case
 
 
-def fixed_output(output: float) -> dict[str, Value]:
-    return {MUST_RUN: True, FLOOR: output, CAP: output}
+def instructions(case: Case) -> list[Rule]:
+    """The rules of the outages, forced runs and fixed outputs that bear on the timetable."""
+    if case.timetable is None:
+        return []
+    timetable = case.timetable.on_clock(case.zone)
+    return [rule for rule in case.calendar if rule.instruction and rule.periods(timetable) is not None]
 
 
-def orders(case: Case) -> list[Rule]:
-    """The outages, forced runs and fixed outputs that bear on the timetable."""
-    rules = [rule for rule in case.calendar if rule.set.endswith((OUTAGE, MUST_RUN, FLOOR, CAP))]
-    spans = [(*rule.set.rpartition(".")[::2], rule) for rule in rules if is_correction(rule)]
-    floors = {(unit, rule.from_, rule.until) for unit, key, rule in spans if key == FLOOR}
-    return [
-        rule
-        for unit, key, rule in spans
-        if key == FLOOR
-        or (key, rule.value) in ((OUTAGE, False), (MUST_RUN, True))
-        or (key == CAP and (unit, rule.from_, rule.until) in floors)
-        if case.timetable and rule.periods(case.timetable) is not None
-    ]
-
-
-def without_orders(case: Case) -> Case:
-    given = set(map(id, orders(case)))
+def without_instructions(case: Case) -> Case:
+    given = set(map(id, instructions(case)))
     return replace(case, calendar=tuple(rule for rule in case.calendar if id(rule) not in given))
 
 
-def is_order(name: str) -> bool:
-    return name.rpartition(".")[2] in (OUTAGE, MUST_RUN, FLOOR)
-
-
-def first_difference(before: Case, after: Case) -> tuple[str, range] | None:
-    """The value and the periods of a correction that only one of the two has."""
+def first_difference(before: Case, after: Case) -> tuple[Rule, range] | None:
+    """A correction that only one of the two has, and its periods."""
     if after.timetable is None or before.calendar is after.calendar:
         return None
     shared = set(map(id, before.calendar)) & set(map(id, after.calendar))
     rules = [rule for rule in (*before.calendar, *after.calendar) if id(rule) not in shared]
     for rule in filter(is_correction, rules):
-        if (periods := np.flatnonzero(rule.matches(after.timetable))).size:
-            return rule.set, range(periods[0], periods[-1] + 1)
+        if (periods := np.flatnonzero(rule.matches(after.timetable.on_clock(after.zone)))).size:
+            return rule, range(periods[0], periods[-1] + 1)
     return None
 
 
 def is_before(first: datetime, second: datetime) -> bool:
-    """By the clock, unless both are instants."""
+    """Whether `first` is earlier: by the clock, unless both are instants."""
     if first.tzinfo is None and second.tzinfo is None:
         return first < second
     if first.tzinfo is None or second.tzinfo is None:

@@ -38,15 +38,18 @@ def _is_from(start: datetime, time: datetime) -> bool:
 
 
 class PeriodInputs:
-    """The case may be in mid-edit: a column or rule that names nothing is left out."""
+    """Each value by period, on the plant's clock.
+
+    The case may be in mid-edit: a column or rule that names nothing is left out.
+    """
 
     def __init__(self, case: Case, timetable: Timetable, filled: Filled | None = None) -> None:
-        self.case, self.timetable, self._filled = case, timetable, filled or {}
+        self.case, self.timetable, self._filled = case, timetable.on_clock(case.zone), filled or {}
         self.names = Names(case)
         known = {name for name in {rule.set for rule in case.calendar} if self.knows(name)}
         self._rules = tuple(rule for rule in case.calendar if rule.set in known)
         self._values = self._overrides(self._rules)
-        self._orders: dict[str, dict[str, Flags]] = {}
+        self._restrictions: dict[str, dict[str, Flags]] = {}
 
     def knows(self, name: str) -> bool:
         return name in self.names and self.names.fault(name) is None
@@ -94,13 +97,13 @@ class PeriodInputs:
             np.logical_or, map(self.is_filled, self._filled), np.zeros(len(self.timetable), np.bool_)
         )
 
-    def orders(self, item: Item) -> dict[str, Flags]:
-        """The periods of each kind of order that it has."""
-        if item.name not in self._orders:
-            self._orders[item.name] = self._orders_of(item.name)
-        return self._orders[item.name]
+    def restrictions(self, item: Item) -> dict[str, Flags]:
+        """The periods in which it is out, must run or has a fixed output, whatever sets that."""
+        if item.name not in self._restrictions:
+            self._restrictions[item.name] = self._restrictions_of(item.name)
+        return self._restrictions[item.name]
 
-    def _orders_of(self, unit: str) -> dict[str, Flags]:
+    def _restrictions_of(self, unit: str) -> dict[str, Flags]:
         if not self.knows(f"{unit}.{OUTAGE}"):
             return {}
         available, must_run, floor, cap = (

@@ -21,6 +21,7 @@ class Document(QObject):
     replaced = Signal()
     """Another case was opened. Sent just before `changed`."""
     saved = Signal()
+    plan_kept = Signal()
     refused = Signal(str)
     """Typed or pasted text could not become an edit; the case is as it was."""
     noted = Signal(str)
@@ -67,8 +68,19 @@ class Document(QObject):
 
     def edit(self, verb: str, case: Case, gesture: object = None) -> None:
         """Make `case` current as one undo step. Edits in a row with the same `gesture` share a step."""
+        case = replace(case, plan=self.case.plan if case.timetable else "")
         if case != self.case:
             self.undo_stack.push(_Edit(self, verb, case, gesture))
+
+    def keep_plan(self, text: str, *, is_work: bool = False) -> None:
+        """Put a plan into the case, to be saved with it. That is no edit: plans follow edits.
+
+        One that took long enough to be missed `is_work`, and leaves the case unsaved.
+        """
+        self.case = replace(self.case, plan=text)
+        if is_work:
+            self.undo_stack.resetClean()
+        self.plan_kept.emit()
 
     def refuse(self, message: str) -> None:
         self.refusals += 1
@@ -86,7 +98,7 @@ class Document(QObject):
     def mark_saved(self, case: Case, path: Path) -> None:
         """`case` is what was written, which may be some edits behind."""
         self.path, self.origin = path, str(path)
-        if case is self.case:
+        if case is self.case or replace(case, plan=self.case.plan) == self.case:
             self.undo_stack.setClean()
         else:
             self.undo_stack.resetClean()

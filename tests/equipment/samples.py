@@ -167,7 +167,9 @@ SAMPLES = {
         "quadratic": plant_with(losses=Losses(units=("Diesel",), B=((0.002,),), B0=(0.01,), B00=0.3)),
     },
     Storage: {
-        "tank": plant_with(storages=store(loss_per_h=0.03, min_mwh=4, final_mwh=8, final_max_mwh=15)),
+        "tank": plant_with(
+            storages=store(loss_per_h=0.03, min_mwh=4, final_mwh=8, final_max_mwh=15, temperatures=(90, 45))
+        ),
         "battery": plant_with(
             storages=store(network="power", charge_efficiency=0.8, discharge_efficiency=0.9, cost_per_mwh=2),
             market=Market(buy_mw=60, sell_mw=40),

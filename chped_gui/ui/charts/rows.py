@@ -1,4 +1,4 @@
-"""The on/off chart: a row for each unit, with its outages and orders. Many rows scroll."""
+"""The on/off chart: a row for each unit, with its outages and forced runs. Many rows scroll."""
 
 from collections.abc import Sequence
 
@@ -26,11 +26,11 @@ _TONES: dict[str, Tone] = {OUT: "bad", FORCED: "plain", FIXED: "warning"}
 
 
 class Rows:
-    """Row k lies at the height −k."""
+    """The rows of a timeline. Row k lies at the height −k."""
 
     def __init__(self, plot: Plot, panel: pg.PlotItem) -> None:
         self._plot, self.panel = plot, panel
-        self._runs, self._orders, self._band = Sketch(panel), Sketch(panel), Sketch(panel)
+        self._runs, self._marks, self._band = Sketch(panel), Sketch(panel), Sketch(panel)
         self._ticks: list[tuple[int, str]] | None = None
         self.inputs: PeriodInputs | None = None
         self.items: Sequence[Item] = ()
@@ -59,7 +59,7 @@ class Rows:
         return list(enumerate(self.items[first : first + self.count], first))
 
     def draw_runs(self, data: ChartData, cuts: NDArray[np.intp], name_px: int) -> None:
-        """Where a step holds many periods, a bar is as high as the share of them in which it runs."""
+        """Draw when each unit runs. Where a step holds many periods, a bar's height is their share."""
         sketch, ticks, first = self._runs, [], self.bar.value()
         sketch.clear()
         ground, metrics = QBrush(colours.tint("plain", 0.07)), self._plot.fontMetrics()
@@ -75,12 +75,12 @@ class Rows:
             self.panel.getAxis("left").setTicks([ticks])
         set_range(self.panel, 1, 0.4 - first - self.count, 0.6 - first)
 
-    def draw_orders(self, data: ChartData) -> list[Key]:
-        sketch, keys = self._orders, {}
+    def draw_restrictions(self, data: ChartData) -> list[Key]:
+        sketch, keys = self._marks, {}
         sketch.clear()
         for row, item in self.in_view:
             low, high = -row - _HALF, -row + _HALF
-            for name, periods in self.inputs.orders(item).items() if self.inputs else ():
+            for name, periods in self.inputs.restrictions(item).items() if self.inputs else ():
                 colour, spans = colours.tone(_TONES[name]), spans_of(periods, data.edges)
                 if name == OUT:
                     hatch = QBrush(colour, Qt.BrushStyle.BDiagPattern)

@@ -11,16 +11,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPaintEngine, QPainter, QPainterPath, QPen
 
 from chped_gui.model.arrays import Floats
-from chped_gui.ui.charts.data import Hue, Layer, mean_between
-from chped_gui.ui.widgets import colours
+from chped_gui.ui.charts.data import Layer, mean_between
+from chped_gui.ui.widgets.hues import hue_colour
 from chped_gui.ui.widgets.plot import pen
 
 _MOST_THICK_STEPS = 200
 """Qt is slow to stroke a long line that is wider than a pixel."""
-
-
-def hue_colour(hue: Hue) -> QColor:
-    return colours.unit_colour(hue) if isinstance(hue, int) else colours.tint("plain", hue)
 
 
 class _Band:
@@ -45,7 +41,7 @@ class _Band:
 
 
 class Sketch(pg.GraphicsObject):
-    """`low` and `high` span 0 and all that has been drawn."""
+    """Shapes that are drawn as one item. `low` and `high` span 0 and all of them."""
 
     def __init__(self, panel: pg.PlotItem) -> None:
         super().__init__()
@@ -61,17 +57,21 @@ class Sketch(pg.GraphicsObject):
         self._add(*_outline(x, low, high), QBrush(fill), None)
 
     def band(self, edges: Floats, low: Floats | float, high: Floats, fill: QColor) -> None:
-        """In steps, with a value between each two edges."""
-        low = np.full(high.shape, low)
+        """A filled band in steps, with a value between each two edges. It is left out at NaN."""
+        is_known = ~np.isnan(low + high)
+        low, high = np.where(is_known, low, 0.0), np.where(is_known, high, 0.0)
         self._span(np.concatenate((low, high)))
         self.shapes.append((_Band(edges, low, high), QBrush(fill), None))
 
-    def line(self, x: Floats, y: Floats, colour: QColor, width: float = 2) -> None:
-        """It breaks at NaN."""
-        self._add(x, y, None, pen(colour, width if x.size <= 2 * _MOST_THICK_STEPS else 1))
+    def line(self, x: Floats, y: Floats, colour: QColor, width: float = 2, *, dashed: bool = False) -> None:
+        """A line through points. It breaks at NaN."""
+        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+        self._add(x, y, None, pen(colour, width if x.size <= 2 * _MOST_THICK_STEPS else 1, style))
 
-    def steps(self, edges: Floats, values: Floats, colour: QColor, width: float = 2) -> None:
-        self.line(_twice(edges), np.repeat(values, 2), colour, width)
+    def steps(
+        self, edges: Floats, values: Floats, colour: QColor, width: float = 2, *, dashed: bool = False
+    ) -> None:
+        self.line(_twice(edges), np.repeat(values, 2), colour, width, dashed=dashed)
 
     def stack(self, edges: Floats, cuts: NDArray[np.intp], layers: Sequence[Layer]) -> None:
         """Supply is piled up from 0 and draws down from it, as means between the edges numbered `cuts`."""

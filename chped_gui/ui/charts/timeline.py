@@ -1,6 +1,7 @@
 """Every network, prices, levels, fuels, pipes and on/off on one time axis; before a run, the inputs."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,20 +9,22 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QMenu
 
-from chped_gui.model.arrays import Floats
 from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.plant.problem import owner_of
-from chped_gui.ui.charts.axes import TimeAxis, ValueAxis, edges_on_round_times
-from chped_gui.ui.charts.data import ChartData, Panel, mean_between
+from chped_gui.ui.charts.axes import edges_on_round_times
+from chped_gui.ui.charts.data import ChartData, Panel
 from chped_gui.ui.charts.rows import Rows, spans_of
-from chped_gui.ui.charts.sketch import Sketch, hue_colour
+from chped_gui.ui.charts.strip import AXIS_PX, FILLED_SHARE, Strip
 from chped_gui.ui.widgets import colours
-from chped_gui.ui.widgets.legend import Key, Legend
+from chped_gui.ui.widgets.hues import hue_colour
+from chped_gui.ui.widgets.legend import Key
+from chped_gui.ui.widgets.menus import menu_text
 from chped_gui.ui.widgets.plot import Plot, pen, set_range
 
 ON_OFF = "On/off"
-_AXIS_PX, _TIME_AXIS_PX, _LEGEND_PX, _PANEL_PX, _SPACING_PX = 104, 22, 44, 56, 6
+_TIME_AXIS_PX, _LEGEND_PX, _PANEL_PX, _SPACING_PX = 22, 44, 56, 6
 _ROWS_SHARES = 0.26, 0.36
 """Of the height: for rows that scroll, and for rows that then need not."""
 _MOST_STEPS = 400
@@ -29,81 +32,16 @@ _MEANS = ((60, "hourly"), (360, "6-hour"), (1440, "daily"), (7 * 1440, "weekly")
 _MOST_KEYS = 20
 _LAST_ROW = 1000
 _DRAG_PX = 4
-_FILLED_SHARE = 0.3
-
-
-def _rank(panel: Panel) -> bool:
-    """Where room is short, a network with a demand goes before the rest."""
-    return panel.demand is None or not panel.demand.any()
-
-
-class _Strip:
-    """One panel on the screen, which draws whichever of the data's panels it is given."""
-
-    def __init__(self, plot: Plot) -> None:
-        self.panel = panel = plot.add_panel(axisItems={"bottom": TimeAxis(), "left": ValueAxis()})
-        panel.setMouseEnabled(x=True, y=False)
-        panel.disableAutoRange()
-        panel.getAxis("left").setWidth(_AXIS_PX)
-        self.sketch, self.cursor = Sketch(panel), Sketch(panel)
-        self._drawn: object = None
-        self._shape_count = 0
-        self.cursor.setZValue(100)
-        self.legend = Legend()
-        self.legend.setParentItem(panel.getViewBox())
-        self.legend.setPos(6, -2)
-
-    def draw(self, content: Panel, data: ChartData, cuts: NDArray[np.intp]) -> None:
-        """A change of size alone keeps the shapes."""
-        if (look := (content, cuts.tobytes(), colours.paper(), colours.ink())) != self._drawn:
-            self._drawn = look
-            self._draw_shapes(content, data, cuts)
-            self._shape_count = len(self.sketch.shapes)
-        del self.sketch.shapes[self._shape_count :]
-        self.sketch.update()
-        self._fit(content)
-
-    def _draw_shapes(self, content: Panel, data: ChartData, cuts: NDArray[np.intp]) -> None:
-        sketch, edges = self.sketch, data.edges[cuts]
-        sketch.clear()
-        sketch.stack(data.edges, cuts, content.stack)
-        if content.demand is not None:
-            demand = mean_between(content.demand, data.edges, cuts)
-            if not data.is_plan:
-                sketch.band(edges, 0.0, demand, colours.faded(colours.ink(), 0.07))
-            sketch.steps(edges, demand, colours.ink(), 2 if demand.any() else 1)
-        for layer in content.lines:
-            sketch.steps(edges, mean_between(layer.values, data.edges, cuts), hue_colour(layer.hue))
-        for layer in content.levels:
-            colour = hue_colour(layer.hue)
-            sketch.area(edges, np.zeros(edges.size), layer.values[cuts], colours.faded(colour, 0.25))
-            sketch.line(edges, layer.values[cuts], colour)
-
-    def _fit(self, content: Panel) -> None:
-        sketch = self.sketch
-        own = (*content.stack, *content.lines) if content.has_own_keys else ()
-        self.legend.resize(self.panel.getViewWidget().width() - _AXIS_PX, self.legend.height())
-        self.legend.show_keys([Key(layer.name, hue_colour(layer.hue), not content.stack) for layer in own])
-        span = sketch.high - sketch.low or 1.0
-        keys_px = self.legend.height() if own else 0
-        above = max(0.05, keys_px / max(self.panel.getViewBox().height() - keys_px, 1.5 * keys_px, 1))
-        set_range(self.panel, 1, sketch.low - 0.05 * span * (sketch.low < 0), sketch.high + above * span)
-
-    def shade(self, spans: Floats) -> None:
-        shade = colours.faded(colours.tone("warning"), _FILLED_SHARE)
-        low, high = self.panel.viewRange()[1]
-        self.sketch.boxes(spans, low, high, QBrush(shade), pen(shade))
 
 
 class Timeline(Plot):
-    """The wheel zooms time and a drag pans it. A click, or an arrow key, chooses a period."""
+    """Panels on one time axis. The wheel zooms, a drag pans, and a click or an arrow key chooses a period."""
 
     period_chosen = Signal(int)
     dragged = Signal(int, object, QPoint)
     """Along a row of the on/off chart: the row, the range of periods, and where on the screen it ended."""
-    arranged = Signal()
 
-    def __init__(self, name: str = "Schedule charts", *, takes_orders: bool = True) -> None:
+    def __init__(self, name: str = "Charts", *, is_draggable: bool = True) -> None:
         self.chart: ChartData | None = None
         super().__init__(name)
         self.period: int | None = None
@@ -114,11 +52,11 @@ class Timeline(Plot):
         self.legend = self.add_legend_row()
         self.ci.setSpacing(_SPACING_PX)
         self.ci.setContentsMargins(4, 4, 14, 2)
-        self._strips: list[_Strip] = []
+        self._strips: list[Strip] = []
         self._on_off = self._new_strip()
         self.rows = Rows(self, self._on_off.panel)
         self.rows.bar.valueChanged.connect(self.refresh)
-        self._takes_orders = takes_orders
+        self._is_draggable = is_draggable
         self._cuts: NDArray[np.intp] | None = None
         self._arrangement: object = None
         self._drawn: tuple[ChartData, object] | None = None
@@ -134,7 +72,7 @@ class Timeline(Plot):
         return titles | ({ON_OFF: self.rows.count > 0} if self.rows.items else {})
 
     def show_chart(self, data: ChartData | None, inputs: PeriodInputs | None, *, faded: bool = False) -> None:
-        """`inputs` give the rows and their orders. The zoom stays as long as the periods do."""
+        """`inputs` give the rows and their outages. The zoom stays as long as the periods do."""
         if (data, inputs, faded) == (self.chart, self.rows.inputs, self.faded):
             return
         same_periods = data and self.chart and np.array_equal(data.clock, self.chart.clock)
@@ -145,6 +83,13 @@ class Timeline(Plot):
         if data and not same_periods:
             self._hours = (0.0, float(data.edges[-1]))
         self.refresh()
+
+    def list_panels(self, menu: QMenu) -> None:
+        """Fill a menu by which the user chooses the panels."""
+        for title, is_shown in self.titles.items():
+            action = menu.addAction(menu_text(title), partial(self.want, title, not is_shown))
+            action.setCheckable(True)
+            action.setChecked(is_shown)
 
     def want(self, title: str, shown: bool) -> None:
         self.wanted[title] = shown
@@ -181,7 +126,7 @@ class Timeline(Plot):
         self._arrange(data)
         inputs = self.rows.inputs
         filled = spans_of(inputs.is_any_filled, data.edges) if inputs else np.zeros((0, 2))
-        # An edit leaves the plan as it is, and changes only the orders on its rows.
+        # An edit leaves the plan as it is, and changes only the marks on its rows.
         rows = [(row, owner_of(item)) for row, item in self.rows.in_view]
         tones = colours.paper(), colours.ink()
         look = self._cuts.tobytes(), filled.tobytes(), self.size(), self._arrangement, rows, tones
@@ -190,17 +135,19 @@ class Timeline(Plot):
             for strip, content in zip(self._strips, self.shown, strict=False):
                 strip.draw(content, data, self._cuts)
                 strip.shade(filled)
-            self.rows.draw_runs(data, self._cuts, _AXIS_PX - 8)
+            self.rows.draw_runs(data, self._cuts, AXIS_PX - 8)
             self._draw_cursor()
-        orders = self.rows.draw_orders(data)
-        own = [(*p.stack, *p.lines, *p.levels) for p in self.shown if not p.has_own_keys]
-        named = {(isinstance(hue, float), hue, name) for layers in own for name, hue, _ in layers}
-        keys = [Key(name, hue_colour(hue)) for _, hue, name in sorted(named)]
+        marks = self.rows.draw_restrictions(data)
+        own = [layer for p in self.shown if not p.has_own_keys for layer in (*p.stack, *p.levels)]
+        named = {(not isinstance(layer.hue, int), f"{layer.hue:0>6}", layer.name): layer for layer in own}
+        keys = [Key(layer.name, hue_colour(layer.hue)) for _, layer in sorted(named.items())]
         if len(keys) > _MOST_KEYS:
             keys[_MOST_KEYS - 5 :] = [*keys[-4:], Key(f"and {len(keys) - _MOST_KEYS + 1} more", None)]
-        orders += [Key("Filled in", colours.tint("warning", _FILLED_SHARE))] * bool(filled.size)
-        remarks = [Key(f"{mean.capitalize()} means; scroll to zoom in", None)] * bool(mean)
-        self.legend.show_keys([Key("Demand", colours.ink(), line=True), *keys, *orders, *remarks])
+        if filled.size:
+            marks.append(Key("Filled in", colours.tint("warning", FILLED_SHARE)))
+        if mean:
+            marks.append(Key(f"{mean.capitalize()} means; scroll to zoom in", None))
+        self.legend.show_keys([*keys, *marks])
 
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:
         if self.faded:
@@ -237,7 +184,7 @@ class Timeline(Plot):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         pixel = event.position().toPoint()
-        row = self.rows.row_at(pixel) if self._takes_orders and self.chart else None
+        row = self.rows.row_at(pixel) if self._is_draggable and self.chart else None
         if row is not None and event.button() == Qt.MouseButton.LeftButton:
             self._drag = row, pixel
         else:
@@ -249,7 +196,7 @@ class Timeline(Plot):
             periods = self._periods_between(self._drag[1], pixel)
             self.rows.select(self._drag[0], self.chart.edges[[periods.start, periods.stop]].tolist())
             return
-        is_on_row = self._takes_orders and self.rows.row_at(pixel) is not None
+        is_on_row = self._is_draggable and self.rows.row_at(pixel) is not None
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if is_on_row else Qt.CursorShape.ArrowCursor)
         super().mouseMoveEvent(event)
 
@@ -265,16 +212,17 @@ class Timeline(Plot):
         else:
             self.dragged.emit(row, periods, event.globalPosition().toPoint())
 
-    def _new_strip(self) -> _Strip:
-        strip = _Strip(self)
+    def _new_strip(self) -> Strip:
+        strip = Strip(self)
         self.ci.layout.setRowStretchFactor(len(self.ci.rows) - 1, 0)
         self.ci.layout.removeItem(strip.panel)
         strip.panel.hide()
         strip.panel.getViewBox().sigXRangeChanged.connect(self._follow_range)
         return strip
 
-    def _placed(self) -> list[_Strip]:
-        return self._strips[: len(self.shown)] + [self._on_off] * bool(self.rows.count or not self.shown)
+    def _placed(self) -> list[Strip]:
+        strips = self._strips[: len(self.shown)]
+        return [*strips, self._on_off] if self.rows.count or not strips else strips
 
     def _periods_between(self, start: QPoint, end: QPoint) -> range:
         assert self.chart is not None
@@ -319,12 +267,13 @@ class Timeline(Plot):
         rows_px = row_px * self.rows.count + 4
         room = max(1, (self.height() - _LEGEND_PX - rows_px - _TIME_AXIS_PX) // _PANEL_PX)
         chosen = [panel for panel in data.panels if self.wanted.get(panel.title)]
-        others = sorted((panel for panel in data.panels if panel.title not in self.wanted), key=_rank)
+        others = [panel for panel in data.panels if not (panel.title in self.wanted or panel.is_detail)]
+        others.sort(key=lambda panel: -panel.share)
         chosen += others[: max(0, room - len(chosen))]
         self.shown = [panel for panel in data.panels if panel in chosen]
         self._strips += [self._new_strip() for _ in range(len(self.shown) - len(self._strips))]
         placed = self._placed()
-        shares = [3 if content.demand is not None or not data.is_plan else 2 for content in self.shown]
+        shares = [content.share for content in self.shown]
         arrangement = shares, rows_px, [(content.title, content.unit) for content in self.shown]
         if arrangement != self._arrangement:
             self._arrangement = arrangement
@@ -339,9 +288,8 @@ class Timeline(Plot):
             view.setLimits(xMin=0, xMax=data.edges[-1], minXRange=least)
             set_range(strip.panel, 0, *self._hours)
             view.sigXRangeChanged.connect(self._follow_range)
-        self.arranged.emit()
 
-    def _lay_out(self, placed: list[_Strip], shares: list[int], rows_px: int) -> None:
+    def _lay_out(self, placed: list[Strip], shares: list[int], rows_px: int) -> None:
         layout = self.ci.layout
         self._on_off.panel.setMaximumHeight(-1)  # The old limit would hold the new least height down.
         for row, strip in (*enumerate(self._strips, 1), (_LAST_ROW, self._on_off)):
@@ -357,7 +305,7 @@ class Timeline(Plot):
             below = _TIME_AXIS_PX if strip is placed[-1] else 3
             panel.getAxis("bottom").setStyle(showValues=strip is placed[-1])
             panel.getAxis("bottom").setHeight(below)
-            panel.setMinimumHeight(below + (rows_px if strip is self._on_off else 8))
+            panel.setMinimumHeight(below + (rows_px if strip is self._on_off else 16))
             panel.setPreferredHeight(panel.minimumHeight())
         self._on_off.panel.setMaximumHeight(self._on_off.panel.minimumHeight() if shares else -1)
         for strip, content in zip(self._strips, self.shown, strict=False):
@@ -371,12 +319,15 @@ class Timeline(Plot):
                 span, (low, high) = self.chart.edges[None, self.period :][:, :2], strip.panel.viewRange()[1]
                 fill, line = QBrush(colours.faded(colours.ink(), 0.1)), pen(colours.faded(colours.ink(), 0.5))
                 strip.cursor.boxes(span, 2 * low - high, 2 * high - low, fill, line)
+            if self.chart is not None and self.chart.now is not None:
+                heights = np.array(strip.panel.viewRange()[1])
+                strip.cursor.line(np.full(2, self.chart.now), heights, colours.tone("accent"))
 
     def _clicked(self, event: Any) -> None:
         if self.chart is None or event.button() != Qt.MouseButton.LeftButton:
             return
         if event.double():
             self.reset_view()
-        elif event.scenePos().x() >= _AXIS_PX:
+        elif event.scenePos().x() >= AXIS_PX:
             pixel = self.mapFromScene(event.scenePos())
             self.period_chosen.emit(self._periods_between(pixel, pixel)[0])

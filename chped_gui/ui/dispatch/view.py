@@ -34,7 +34,6 @@ _FIGURE_LINES = 19
 
 class DispatchView(View):
     subject = "dispatch"
-    report = "Shift report"
 
     def __init__(self, solving: Solving, writer: Writer) -> None:
         super().__init__(solving.document, writer)
@@ -78,6 +77,10 @@ class DispatchView(View):
     @property
     def is_running(self) -> bool:
         return self.solving.is_running
+
+    @property
+    def report(self) -> str:
+        return "Shift report"
 
     def run(self) -> None:
         if self.solving.options.method != "exact":

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QHeaderView, QSizePolicy, QWidget
 
 from chped_gui.formulation import accounts
 from chped_gui.formulation.accounts import Owner
@@ -15,17 +15,17 @@ from chped_gui.model.networks import FEASIBLE_MW, flow_unit
 from chped_gui.operations.set_points import quantity_label
 from chped_gui.operations.sums import demand_label, ledger_of
 from chped_gui.solvers.dispatch import Dispatch
-from chped_gui.ui.charts.data import hue_of, price_figures
-from chped_gui.ui.charts.sketch import hue_colour
+from chped_gui.ui.charts.data import price_figures
 from chped_gui.ui.plans.planning import Planned
-from chped_gui.ui.plans.wording import decimals_for, money, span_name
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.hues import hue_colour, hue_of
 from chped_gui.ui.widgets.labels import Label
-from chped_gui.ui.widgets.layouts import column, row
-from chped_gui.ui.widgets.regions import RegionGrid
+from chped_gui.ui.widgets.layouts import arrow_button, column, row
+from chped_gui.ui.widgets.regions import RegionGrid, units_with_regions
 from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.table_view import TableView
 from chped_gui.ui.widgets.text import fixed, tooltip
+from chped_gui.ui.widgets.wording import decimals_for, money, span_name
 
 _UNITS = ("MW", "MWth")
 _OPPOSITES = {"Charging": "Discharging", "Bought": "Sold"}
@@ -85,8 +85,7 @@ class PeriodPanel(QWidget):
         self.later.setEnabled(index < len(planned.timetable) - 1)
         stopped = [owner for owner, running in chart.running.items() if not running[index]]
         names = [owner.name for owner in stopped]
-        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-        self.stopped.say(f"Off: {', '.join(name[:30] for name in names[:_MOST_NAMED])}{more}" * bool(names))
+        self.stopped.say(f"Off: {_some([name[:30] for name in names])}" if names else "")
         self.stopped.setToolTip(tooltip(", ".join(names[:200])))
         self.levels.say(_levels(ledger, index), "muted" if stale else "plain")
         self.levels.setVisible(bool(self.levels.text()))
@@ -96,7 +95,7 @@ class PeriodPanel(QWidget):
         )
         dispatch, off = Dispatch(power, heat), frozenset(names)
         self.regions.show_case(planned.case, dispatch, stale=stale, without=off)
-        self._has_regions = any(unit.kind == "chp" and unit.name not in off for unit in planned.case.units)
+        self._has_regions = any(unit.name not in off for _, unit in units_with_regions(planned.case))
         rows = _rows(ledger, index, frozenset(stopped))
         units = [unit for unit in _UNITS if any(unit in values for *_, values in rows)]
         cells: list[list[Any]] = [[label, *map(values.get, units)] for _, label, values in rows]
@@ -127,14 +126,6 @@ class PeriodPanel(QWidget):
         self.stepped.emit(1 if self.sender() is self.later else -1)
 
 
-def arrow_button(arrow: Qt.ArrowType, name: str) -> QToolButton:
-    button = QToolButton(autoRaise=True, arrowType=arrow)
-    button.setAutoRepeat(True)
-    button.setAccessibleName(name)
-    button.setToolTip(name)
-    return button
-
-
 def _at(ledger: Ledger, owner: Owner, name: str, index: int) -> float:
     return float(ledger[owner, name][index]) if (owner, name) in ledger.quantities else 0.0
 
@@ -156,8 +147,12 @@ def _levels(ledger: Ledger, index: int) -> str:
         for (owner, name), quantity in ledger.quantities.items()
         if name == "level"
     ]
-    more = f" and {len(levels) - _MOST_NAMED:,} more" * (len(levels) > _MOST_NAMED)
-    return f"Stored at its end: {', '.join(levels[:_MOST_NAMED])}{more}" if levels else ""
+    return f"Stored at its end: {_some(levels)}" if levels else ""
+
+
+def _some(texts: list[str]) -> str:
+    more = len(texts) - _MOST_NAMED
+    return ", ".join(texts[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _rows(ledger: Ledger, index: int, stopped: frozenset[Owner]) -> list[Row]:

@@ -4,30 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
 
-from PySide6.QtWidgets import QComboBox, QMenu, QToolButton
+from PySide6.QtWidgets import QComboBox, QMenu
 
 from chped_gui.model.networks import MAIN
 from chped_gui.plant.varying import Names, Varying
 from chped_gui.ui.charts.data import network_title
-
-
-def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
-    """Its menu is filled afresh whenever it opens."""
-    button = QToolButton()
-    menu = QMenu(button)
-
-    def refill() -> None:
-        for submenu in menu.findChildren(QMenu):
-            submenu.deleteLater()
-        menu.clear()
-        fill(menu)
-
-    menu.aboutToShow.connect(refill)
-    button.setText(f"{text} ")
-    button.setToolTip(tip)
-    button.setMenu(menu)
-    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    return button
+from chped_gui.ui.widgets.menus import menu_text
 
 
 def fill_with_values(menu: QMenu, names: Names, choose: Callable[[str], object]) -> None:
@@ -52,10 +34,6 @@ def offer_networks(box: QComboBox, networks: Sequence[str]) -> str:
     box.setCurrentIndex(max(0, box.findData(chosen)))
     box.setVisible(len(networks) > 1)
     return str(box.currentData())
-
-
-def menu_text(text: str) -> str:
-    return text[:60].replace("&", "&&").replace("\t", " ")
 
 
 def _add(menu: QMenu, values: list[Varying], choose: Callable[[str], object], *, whole: bool) -> None:

@@ -1,36 +1,33 @@
-"""Planning in the background. A plan goes into the document, and is checked when it comes from there."""
+"""Planning in the background, after every edit. A plan that comes from a file is checked again."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
-from typing import NamedTuple
+from functools import cached_property, partial
 
 from PySide6.QtCore import QObject, Signal
 
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.keeping import plan_text, restore_plan
-from chped_gui.operations.sums import ledger_of
 from chped_gui.planning.plan import Plan, PlanProgress
 from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.charts.data import ChartData, plan_chart
 from chped_gui.ui.document import Document
+from chped_gui.ui.preferences import PlanLimits, plan_limits
 from chped_gui.ui.worker import Report, Worker
 
 _MOST_REMEMBERED = 8
-_RETRY_S = 0.5
-
-
-class Limits(NamedTuple):
-    gap: float
-    time_limit: float | None
+_SETTLING_S = 0.02
+"""Edits that follow each other as closely as this share a run."""
+QUICK_S = 5.0
+"""A plan that took longer is worth saving, and is not made a second time unasked."""
 
 
 @dataclass(frozen=True, eq=False)
 class Planned:
-    """`is_exact` is false for a saved plan that still holds, but was made for other inputs than `case`."""
+    """A plan with the case that it was made for, ready to be drawn."""
 
     case: Case
     plan: Plan
@@ -39,18 +36,16 @@ class Planned:
     text: str = ""
     """As the document keeps it."""
     is_exact: bool = True
+    """False for a saved plan that still holds, but was made for other inputs than `case`."""
+    history: Sequence[PlanProgress] = ()
 
     @property
     def timetable(self) -> Timetable:
         return self.plan.problem.timetable
 
-    @cached_property
-    def total(self) -> Callable[[str], float]:
-        """Of an account. The card asks after every edit."""
-        return cache(ledger_of(self.plan).total)
-
-    def answers(self, case: Case) -> bool:
-        return self.is_exact and self._question == question_of(case)
+    def answers(self, question: Case) -> bool:
+        """`question` comes from `question_of`."""
+        return self.is_exact and self._question == question
 
     @cached_property
     def _question(self) -> Case:
@@ -58,89 +53,92 @@ class Planned:
 
 
 class Planning(QObject):
-    """A run outlives an edit, since it may be long; its plan then arrives out of date."""
+    """Keeps a plan for the document's case. Recent plans are remembered, so Undo finds them at once."""
 
     changed = Signal()
-    ran = Signal(object)
-    """Carries what a run came to."""
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._document = document
         self.planned: Planned | None = None
+        """The latest plan, which may be out of date."""
         self.current: Planned | None = None
         """The answer to the case as it is: the plan, or a run that found none."""
         self.note = ""
         """What is the matter with the saved plan."""
         self._remembered: deque[Planned] = deque(maxlen=_MOST_REMEMBERED)
-        self._failed: Planned | None = None
-        self._text = ""
+        self._asked: Case | None = None
         self.worker, self.restorer = Worker(self), Worker(self)
         self.worker.finished.connect(self._take)
         self.worker.cancelled.connect(self._take)
         self.restorer.finished.connect(self._take_restored)
-        document.replaced.connect(self._forget)
+        document.replaced.connect(self._start_afresh)
         document.changed.connect(self._follow)
 
-    def run(self, limits: Limits) -> None:
-        """It reports all its progress so far, since the worker passes on only the latest report."""
-        self.worker.start(partial(_watched, self._document.case, limits))
+    @property
+    def is_due(self) -> bool:
+        """Whether no run has been begun for the case as it is."""
+        return self.current is None and self._asked is None and not self.restorer.is_running
+
+    def run(self) -> None:
+        """Plan the case. Each report holds all progress so far, as the worker passes on only the latest."""
+        case = self._document.case
+        self._asked = question_of(case)
+        self.worker.start(partial(_watched, case, plan_limits()), _SETTLING_S)
 
     def known(self, case: Case) -> Planned | None:
-        return next((planned for planned in reversed(self._remembered) if planned.answers(case)), None)
+        question = question_of(case)
+        return next((planned for planned in reversed(self._remembered) if planned.answers(question)), None)
 
     def shutdown(self) -> None:
         self.worker.shutdown()
         self.restorer.shutdown()
 
-    def _forget(self) -> None:
+    def _start_afresh(self) -> None:
         self._remembered.clear()
-        self._failed, self._text = None, ""
+        self.planned, self.current, self._asked, self.note = None, None, None, ""
+        if self._document.case.plan:
+            self.restorer.start(partial(_restored, self._document.case))
+        else:
+            self.restorer.discard()
         self.worker.discard()
 
     def _follow(self) -> None:
-        text = self._document.case.plan
-        is_new, self._text = text != self._text, text
-        kept = self._kept()
-        if is_new:
-            self.note = ""
-        if text and not (kept and kept.is_exact):
-            # An edit may have put back the inputs that it was made for.
-            self.restorer.start(partial(_restored, self._document.case), 0 if is_new else _RETRY_S)
-        else:
-            self.restorer.discard()
-        self._choose()
-
-    def _kept(self) -> Planned | None:
-        return next((planned for planned in reversed(self._remembered) if planned.text == self._text), None)
-
-    def _choose(self) -> None:
-        self.planned = self._kept()
-        attempts = filter(None, (self.planned, self._failed))
-        self.current = next((planned for planned in attempts if planned.answers(self._document.case)), None)
+        case = self._document.case
+        self.current = self.known(case)
+        if self.current and self.current.chart:
+            self.planned = self.current
+            if self.current.text != case.plan:
+                self._document.keep_plan(self.current.text)
+        if self._asked is not None and self._asked != question_of(case):
+            self._asked = None
+            self.worker.discard()
         self.changed.emit()
 
     def _take(self, planned: Planned | None) -> None:
-        case = self._document.case
-        if planned and planned.text and case.timetable is not None:
+        # A run that is stopped early does not replace a plan that stands.
+        if planned and not (planned.plan.ended == "stopped" and _is_dearer(planned, self.current)):
+            self.note = ""
             self._remembered.append(planned)
-            self._document.edit("Plan", replace(case, plan=planned.text))
-        elif planned:
-            self._failed = planned
-        self._choose()
-        if planned:
-            self.ran.emit(planned)
+            if planned.text:
+                self._document.keep_plan(planned.text, is_work=planned.plan.seconds > QUICK_S)
+        self._follow()
 
     def _take_restored(self, answer: tuple[Planned | None, str]) -> None:
         planned, self.note = answer
         if planned is not None:
-            if (earlier := self._kept()) is not None:
-                self._remembered.remove(earlier)
-            self._remembered.append(planned)
-        self._choose()
+            self._remembered.appendleft(planned)
+            self.planned = self.planned or planned
+        self._follow()
 
 
-def plan_job(case: Case, limits: Limits, report: Report, should_stop: ShouldStop) -> Planned:
+def _is_dearer(new: Planned, old: Planned | None) -> bool:
+    if old is None or old.plan.cost is None:
+        return False
+    return new.plan.cost is None or new.plan.cost > old.plan.cost
+
+
+def plan_job(case: Case, limits: PlanLimits, report: Report, should_stop: ShouldStop) -> Planned:
     """A job for a worker."""
     assert case.timetable is not None
     plan = plan_schedule(
@@ -150,11 +148,12 @@ def plan_job(case: Case, limits: Limits, report: Report, should_stop: ShouldStop
         time_limit=limits.time_limit,
         on_progress=report,
         should_stop=should_stop,
+        with_prices=True,
     )
     return Planned(case, plan, None if plan.ledger is None else plan_chart(plan))
 
 
-def _watched(case: Case, limits: Limits, report: Report, should_stop: ShouldStop) -> Planned:
+def _watched(case: Case, limits: PlanLimits, report: Report, should_stop: ShouldStop) -> Planned:
     history: list[PlanProgress] = []
 
     def note(progress: PlanProgress) -> None:
@@ -165,7 +164,7 @@ def _watched(case: Case, limits: Limits, report: Report, should_stop: ShouldStop
         report(tuple(history))
 
     planned = plan_job(case, limits, note, should_stop)
-    return replace(planned, text=plan_text(planned.plan))
+    return replace(planned, text=plan_text(planned.plan), history=tuple(history))
 
 
 def _restored(case: Case, report: Report, should_stop: ShouldStop) -> tuple[Planned | None, str]:
@@ -174,6 +173,6 @@ def _restored(case: Case, report: Report, should_stop: ShouldStop) -> tuple[Plan
 
 
 def question_of(case: Case) -> Case:
-    """Without what no plan depends on."""
+    """The case without what no plan depends on."""
     timetable = case.timetable and replace(case.timetable, origin="")
-    return replace(case, name="", whole_plant=True, plan="", timetable=timetable)
+    return replace(case, name="", notes="", whole_plant=True, plan="", timetable=timetable)

@@ -1,23 +1,20 @@
-"""The Plans tab's left side: the loaded files, the choices about them, and the solver's limits."""
+"""The Plans tab's left side: the loaded files and the choices about them. It folds away."""
 
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QDoubleSpinBox,
-    QFormLayout,
     QFrame,
     QPushButton,
     QScrollArea,
     QSizePolicy,
-    QSpinBox,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from chped_gui.planning.plan import DEFAULT_PLAN_GAP
+from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.series.choice_form import ChoiceForm
 from chped_gui.ui.widgets.labels import Label
@@ -42,12 +39,6 @@ class SeriesPanel(QScrollArea):
         self.form = ChoiceForm(source)
         self.notes = Label(tone="muted", scale=0.92, wrap=True)
         self.notes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.gap = QDoubleSpinBox(suffix=" %", decimals=3, minimum=0.001, maximum=20, singleStep=0.05)
-        self.gap.setValue(100 * DEFAULT_PLAN_GAP)
-        self.gap.setToolTip("Stop once the plan is proved to be this close to the cheapest")
-        self.time_limit = QSpinBox(suffix=" s", maximum=86_400, singleStep=10)
-        self.time_limit.setSpecialValueText("Default")
-        self.time_limit.setToolTip("Stop after this long, and keep the best plan so far")
         self._files = QVBoxLayout()
         self._files.setSpacing(0)
         self._file_rows: list[QWidget] = []
@@ -55,26 +46,16 @@ class SeriesPanel(QScrollArea):
         source.changed.connect(self._follow)
         self._follow()
 
-    def limits(self) -> tuple[float, float | None]:
-        """The gap as a share, and the time limit in seconds."""
-        self.gap.interpretText()
-        self.time_limit.interpretText()
-        return self.gap.value() / 100, self.time_limit.value() or None
-
     def _lay_out(self) -> None:
         heading = row(Label("Series", bold=True), None, self.open_button, self.paste_button)
-        solver = QFormLayout()
-        solver.setContentsMargins(0, 6, 0, 4)
-        solver.addRow(Label("Gap", "muted"), self.gap)
-        solver.addRow(Label("Time limit", "muted"), self.time_limit)
-        self.gap.setAccessibleName("Gap")
-        self.time_limit.setAccessibleName("Time limit")
-        self.setWidget(holder(column(heading, self._files, self.form, solver, self.notes, None, margin=6)))
+        self.setWidget(holder(column(heading, self._files, self.form, self.notes, None, margin=6)))
 
     def _follow(self) -> None:
         imported = self._source.imported
         self.form.setVisible(bool(imported.sheets))
-        self.notes.say("\n\n".join(note.text for note in imported.reading.notes if note.kind == "note"))
+        self.notes.say(
+            "\n\n".join(in_plain_words(note.text) for note in imported.reading.notes if note.kind == "note")
+        )
         if list(self.remove_buttons) != imported.files:
             for line in self._file_rows:
                 line.hide()

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +13,6 @@ from chped_gui.files.series.linking import (
     LinkedFiles,
     altered,
     is_case_file,
-    moved_on,
     reloaded,
     reopened,
     with_paths,
@@ -22,8 +20,10 @@ from chped_gui.files.series.linking import (
 from chped_gui.files.series.merging import ImportedSeries, read_with, with_text, without_file
 from chped_gui.files.series.origin import Origin
 from chped_gui.model.timetable import Timetable
+from chped_gui.model.zones import find_zone
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
+from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.worker import Worker
 
 _MOST_REMEMBERED = 8
@@ -39,21 +39,16 @@ class _Change(NamedTuple):
     verb: str
     """Names the undo step. Empty if the document is to stay as it is."""
     apply: _Reading
-    gesture: object = None
 
 
-class SeriesSource(QObject):
+class SeriesSource(SeriesReader):
     """Reads off the window's thread, one change at a time. Only a series that reads whole becomes an edit."""
 
-    changed = Signal()
-    """Reading began or ended, or a file changed on disk."""
-    failed = Signal(str)
     case_found = Signal(str)
     """Carries the path of a file that is no series but a case."""
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.document = document
+        super().__init__(document, parent)
         self.linked = LinkedFiles()
         self.changed_on_disk: list[str] = []
         self._timetable: Timetable | None = None
@@ -127,18 +122,13 @@ class SeriesSource(QObject):
         """Leave the files that are in question, and go back to the document's timetable."""
         self._adopt(self.document.case.timetable)
 
-    def move_on(self, verb: str, case: Case, begins: datetime, by: timedelta) -> None:
-        """Make a rolled-on case current, and take further days from the files in the same undo step."""
-        gesture, origin = object(), replace(self.linked.origin, begins=begins)
-        self._timetable = case.timetable and replace(case.timetable, origin=origin.text)
-        self._queue(verb, partial(moved_on, begins, by), gesture, replace(case, timetable=self._timetable))
-
-    def state_holds_at(self, verb: str, case: Case) -> None:
-        """Make a case current whose states and levels are those at its timetable's start."""
+    def accept_states(self) -> None:
+        """Take the plant's levels and states for those at the timetable's start, whenever that is."""
+        case = self.document.case
         assert case.timetable is not None
-        linked = replace(self.linked, origin=replace(self.linked.origin, begins=case.timetable.times[0]))
+        linked = replace(self.linked, origin=replace(self.linked.origin, begins=None))
         self._hold(linked, replace(case.timetable, origin=linked.origin.text))
-        self.document.edit(verb, replace(case, timetable=self._timetable))
+        self.document.edit("Keep the levels and states", replace(case, timetable=self._timetable))
 
     def check_files(self) -> None:
         if files := self.linked.origin.files:
@@ -174,11 +164,9 @@ class SeriesSource(QObject):
             self._queue("", lambda linked, case: reopened(timetable, case))
         self.changed.emit()
 
-    def _queue(self, verb: str, apply: _Reading, gesture: object = None, first: Case | None = None) -> None:
-        self._changes.append(_Change(verb, apply, gesture))
+    def _queue(self, verb: str, apply: _Reading) -> None:
+        self._changes.append(_Change(verb, apply))
         self._terms = _terms_of(self.document.case)
-        if first is not None:
-            self.document.edit(verb, first, gesture)
         if len(self._changes) == 1:
             self._read_next()
 
@@ -203,8 +191,9 @@ class SeriesSource(QObject):
         else:
             timetable = linked.timetable
             self._hold(linked, case.timetable if timetable == case.timetable else timetable)
-            case = replace(case, timetable=self._timetable, plan=case.plan if timetable else "")
-            self.document.edit(change.verb, case, change.gesture)
+            case = replace(case, timetable=self._timetable, timezone=case.timezone or _zone_chosen(linked))
+            self._terms = _terms_of(case)
+            self.document.edit(change.verb, case)
         del self._changes[0]
         self._read_next()
 
@@ -239,7 +228,18 @@ class SeriesSource(QObject):
 
 def _terms_of(case: Case) -> tuple[str, ...]:
     """What the meaning of a file's headers depends on."""
-    return case.currency, *(item.name for item in case.items(calendar=False))
+    return (
+        case.currency,
+        case.timezone,
+        *sorted(case.weather_in_use),
+        *(item.name for item in case.items(calendar=False)),
+    )
+
+
+def _zone_chosen(linked: LinkedFiles) -> str:
+    """The answer to a file's question for its time zone serves as the plant's, so it is asked only once."""
+    name = linked.imported.choices.timezone or ""
+    return name if "/" in name and find_zone(name) else ""
 
 
 def _case_or_series(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFiles | str:

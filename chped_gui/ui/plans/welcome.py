@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.labels import Label
+from chped_gui.ui.widgets.layouts import holder, row
 
-_SAMPLE = """time              power_demand  heat_demand  price
-2026-01-12 00:00            42          118   61.5
-2026-01-12 01:00            40          121   58.0"""
+_SAMPLE = """Time              Heat demand (MW)  Price (EUR/MWh)
+2026-01-12 00:00              11.8             61.5
+2026-01-12 01:00              12.1             58.0"""
 
 
 class Welcome(QWidget):
@@ -17,6 +18,7 @@ class Welcome(QWidget):
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.open_button = QPushButton("Open series files…")
+        self.paste_button = QPushButton("Paste")
         sample = Label(_SAMPLE, "muted")
         sample.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         column = QVBoxLayout(self)
@@ -26,7 +28,7 @@ class Welcome(QWidget):
             Label("Drop demands and prices here", scale=1.5, bold=True),
             Label("CSV or XLSX, in one file or several, as your exchange exports them. Or paste cells."),
             sample,
-            self.open_button,
+            holder(row(self.open_button, self.paste_button)),
             Label("To see a whole plan first, open engine-town from the Examples menu.", "muted"),
         ):
             column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)

@@ -11,10 +11,12 @@ from chped_gui.model.errors import Finding
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.places import Place, path_of
+from chped_gui.plant.problem import owner_of
 from chped_gui.plant.varying import name_of, varying_fields
 from chped_gui.ui.plant.captions import caption, short
 from chped_gui.ui.plant.pages import MAIN_PAGE, POWER_PAGE, page_path
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.hues import hues_of
 
 Role = Literal["plant", "fuel", "producer", "network", "attached"]
 _ROLES: dict[str, Role] = {"fuels": "fuel", "networks": "network"}
@@ -75,12 +77,8 @@ def cards_of(case: Case, findings: list[Finding]) -> list[Card]:
             )
         )
     items = [item for item in case.items() if _role(item)]
-    # A plan's charts colour the producers first, and then the stores.
-    coloured = [item for item in items if _role(item) == "producer"] + [
-        i for i in items if i.section == "storages"
-    ]
-    hues = {(item.section, item.position): colours.unit_colour(k) for k, item in enumerate(coloured)}
-    cards += [_card(case, item, hues.get((item.section, item.position)), varied) for item in items]
+    hues = {owner: colours.unit_colour(hue) for owner, hue in hues_of(case).items()}
+    cards += [_card(case, item, hues.get(owner_of(item)), varied) for item in items]
     faults = {page_path(path_of(finding), modes=False): finding for finding in reversed(findings)}
     return [replace(card, finding=faults[card.path]) if card.path in faults else card for card in cards]
 

@@ -1,18 +1,14 @@
 """A control for each choice that series files can need. The rare ones appear when a file calls for them."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import Any, get_args
 
-from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDateEdit,
     QFormLayout,
-    QHBoxLayout,
     QLineEdit,
-    QToolButton,
     QWidget,
 )
 
@@ -33,16 +29,14 @@ from chped_gui.files.series.times.zones import zone_names
 from chped_gui.files.tables.encodings import ENCODINGS
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
-from chped_gui.ui.plans.period_panel import arrow_button
-from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
 from chped_gui.ui.series.column_rows import ColumnRows, short_caption
+from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.text import exact
 
 CAPTIONS: dict[Topic, str] = {
-    "days": "Days",
     "timezone": "Time zone",
     "where": "Rows",
     "time_column": "Time column",
@@ -75,11 +69,11 @@ def caption_of(topic: Topic, reading: Reading) -> str:
         return ROLES[topic].capitalize()
     if (target := reading.targets.get(topic)) and target.varying:
         return target.varying.label
-    return (CAPTIONS | {"column": "Other value", "partial": CAPTIONS["days"]}).get(topic, topic)
+    return (CAPTIONS | {"column": "Other value", "days": "Days", "partial": "Days"}).get(topic, topic)
 
 
 class ChoiceForm(QWidget):
-    def __init__(self, source: SeriesSource) -> None:
+    def __init__(self, source: SeriesReader) -> None:
         super().__init__()
         self._source = source
         self._form = QFormLayout(self)
@@ -91,18 +85,11 @@ class ChoiceForm(QWidget):
         self.zone = typed_box(CAPTIONS["timezone"], list(zone_names().values()))
         self.step = typed_box(CAPTIONS["step"], USUAL_STEPS)
         self.rate = QLineEdit(placeholderText="None")
-        self.rate.setToolTip("The case's currency for one of the file's: 0.134, or DKK=0.134; GBP=1.17")
+        self.rate.setToolTip("The plant's currency for one of the file's: 0.134, or DKK=0.134; GBP=1.17")
         self.start = QLineEdit(placeholderText="YYYY-MM-DD hh:mm")
-        self.first_day, self.last_day = _day_edit("First day"), _day_edit("Last day")
-        self.earlier = arrow_button(Qt.ArrowType.LeftArrow, "Earlier days")
-        self.later = arrow_button(Qt.ArrowType.RightArrow, "Later days")
-        self.one_day, self.all_days = QToolButton(autoRaise=True), QToolButton(autoRaise=True)
-        self.one_day.setText("One day")
-        self.all_days.setText("All")
         self.more = QCheckBox("Show all choices")
         self._controls: dict[Topic, QWidget] = {
             **self._lists,
-            "days": self.first_day,
             "timezone": self.zone,
             "step": self.step,
             "start": self.start,
@@ -144,8 +131,6 @@ class ChoiceForm(QWidget):
     def commit(self) -> bool:
         """Enter what is being typed. False if it is no step, no time or no rate."""
         choices = self._source.imported.choices
-        self.first_day.interpretText()
-        self.last_day.interpretText()
         try:
             typed = self._typed()
         except InputError as error:
@@ -179,14 +164,6 @@ class ChoiceForm(QWidget):
         for topic, caption in self._captions.items():
             caption.setBuddy(self._controls[topic])
             form.addRow(caption, self._controls[topic])
-            if topic == "days":
-                form.addRow(Label("    to", "muted"), self.last_day)
-                self._moves = QHBoxLayout()
-                self._moves.setSpacing(0)
-                self._moves.addStretch()
-                for button in (self.earlier, self.later, self.one_day, self.all_days):
-                    self._moves.addWidget(button)
-                form.addRow(self._moves)
         form.addRow(self.more)
 
     def _connect(self) -> None:
@@ -198,42 +175,10 @@ class ChoiceForm(QWidget):
         for edit in (self.zone.lineEdit(), self.step.lineEdit(), self.start, self.rate):
             assert edit is not None
             edit.editingFinished.connect(self.commit)
-        for day in (self.first_day, self.last_day):
-            day.dateChanged.connect(self._days_edited)
-        for button in (self.earlier, self.later, self.one_day, self.all_days):
-            button.clicked.connect(self._days_moved)
         self.more.toggled.connect(self._follow)
 
     def _picked(self, topic: Topic, index: int) -> None:
         self.answer(topic, self.boxes[topic].itemData(index))
-
-    def _days(self) -> tuple[date, date]:
-        first, last = (
-            date(d.year(), d.month(), d.day()) for d in (self.first_day.date(), self.last_day.date())
-        )
-        return first, last
-
-    def _days_edited(self) -> None:
-        first, last = self._days()
-        if first > last:
-            first = last = first if self.sender() is self.first_day else last
-        self._source.choose(first_day=first, last_day=last)
-
-    def _days_moved(self) -> None:
-        (first, last), button = self._days(), self.sender()
-        imported = self._source.imported
-        if button is self.all_days or imported.reading.days is None:
-            self._source.choose(first_day=None, last_day=None)
-        elif button is self.one_day:
-            self._source.choose(first_day=first, last_day=first)
-        else:
-            length = last - first + timedelta(days=1)
-            shift = (
-                min(length, imported.reading.days[1] - last)
-                if button is self.later
-                else max(-length, imported.reading.days[0] - first)
-            )
-            self._source.choose(first_day=first + shift, last_day=last + shift)
 
     def _follow(self) -> None:
         if self._source.is_reading:
@@ -264,45 +209,16 @@ class ChoiceForm(QWidget):
         self.rate.setText("; ".join(rates))
         self._shown = self._typed()
         values |= {
+            "timezone": None if choices.timezone == self._source.document.case.timezone else choices.timezone,
             "step": choices.step_minutes,
             "start": choices.start,
             "exchange_rate": self.rate.text() or None,
         }
         made = {topic for topic, value in values.items() if value is not None}
         for topic, caption in self._captions.items():
-            shown = self.more.isChecked() or topic in {"timezone"} | asked | made | called_for
+            shown = self.more.isChecked() or topic in asked | made | called_for
             self._form.setRowVisible(caption, shown)
         for topic, caption in self.captions.items():
             text = "    in" if role_of_unit(topic) else short_caption(caption_of(topic, reading))
             tone: Tone = "muted" if role_of_unit(topic) else "plain"
             caption.say(f"{text} ●" if topic in asked else text, "warning" if topic in asked else tone)
-        self._fill_days()
-
-    def _fill_days(self) -> None:
-        choices, days = self._source.imported.choices, self._source.imported.reading.days
-        first, last = (choices.first_day or days[0], choices.last_day or days[1]) if days else (None, None)
-        for edit, day in ((self.first_day, first), (self.last_day, last)):
-            self._form.setRowVisible(edit, days is not None)
-            if days and day:
-                edit.blockSignals(True)
-                edit.setDateRange(_qdate(days[0]), _qdate(days[1]))
-                edit.setDate(_qdate(day))
-                edit.blockSignals(False)
-        self.earlier.setEnabled(bool(days and first and first > days[0]))
-        self.later.setEnabled(bool(days and last and last < days[1]))
-        self.one_day.setEnabled(first != last)
-        self.all_days.setEnabled(bool(choices.first_day or choices.last_day))
-        self._form.setRowVisible(self._moves, bool(days and days[0] != days[1]) or self.all_days.isEnabled())
-
-
-def _day_edit(name: str) -> QDateEdit:
-    edit = QDateEdit()
-    edit.setCalendarPopup(True)
-    edit.setDisplayFormat("yyyy-MM-dd")
-    edit.setKeyboardTracking(False)
-    edit.setAccessibleName(name)
-    return edit
-
-
-def _qdate(day: date) -> QDate:
-    return QDate(day.year, day.month, day.day)

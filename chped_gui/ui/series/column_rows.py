@@ -8,10 +8,12 @@ from PySide6.QtWidgets import QComboBox, QFormLayout
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, Role, Topic, unit_topic
 from chped_gui.files.series.columns.measures import usual_units
 from chped_gui.files.series.columns.targets import Target
-from chped_gui.ui.plans.source import SeriesSource
+from chped_gui.files.series.linking import SAVED
+from chped_gui.files.series.reading import Reading
+from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
+from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.widgets.labels import Label
-from chped_gui.ui.widgets.text import tooltip
 
 _UNUSED = {"price": "None: no trade"}
 _MOST_OTHERS = 30
@@ -20,11 +22,11 @@ _CAPTION_CHARACTERS = 14
 
 
 class ColumnRows(QObject):
-    """They are the form's first. The demands and the price always have one; any other value when in use."""
+    """The form's first rows. The plant's demands and the price always have one; other values when in use."""
 
     role_added = Signal()
 
-    def __init__(self, source: SeriesSource, form: QFormLayout) -> None:
+    def __init__(self, source: SeriesReader, form: QFormLayout) -> None:
         super().__init__(form)
         self._source, self._form = source, form
         self.boxes: dict[Role, QComboBox] = {}
@@ -58,7 +60,7 @@ class ColumnRows(QObject):
         asked = asked | {self._wanted} if self._wanted else asked
         others = [role for role in reading.parts if role not in ROLES]
         roles = {
-            *ROLES,
+            *(role for role in ROLES if everything or role in reading.parts or self._is_usual(role)),
             *others[:_MOST_OTHERS],
             *(role for role in others if role in imported.choices.columns),
         }
@@ -84,9 +86,13 @@ class ColumnRows(QObject):
         fill_box(self.other, spare, None, asked=True)
         self._form.setRowVisible(self.other, bool(spare))
 
+    def _is_usual(self, role: Role) -> bool:
+        """A plant that only trades its power has no demand for it."""
+        case = self._source.document.case
+        return role != "power_demand" or bool(case.demand.power) or not case.market.gives
+
     def _add(self, role: Role) -> None:
         caption = Label()
-        caption.setToolTip(tooltip(role))
         self.boxes[role] = box = choice_box(ROLES.get(role, role).capitalize())
         self.units[role] = unit = typed_box(f"Unit of {ROLES.get(role, role)}", ())
         self.captions |= {role: caption, unit_topic(role): Label()}
@@ -101,12 +107,18 @@ class ColumnRows(QObject):
 
     def _fill_column(self, role: Role, asked: bool) -> None:
         reading = self._source.imported.reading
-        items: list[Item] = [(_UNUSED.get(role, "The case's"), NO_COLUMN)]
+        items: list[Item] = [(_UNUSED.get(role, "As in the plant"), NO_COLUMN)]
         headers = [candidate.column.header for candidate in reading.candidates]
         items += [
             (f"{header}, joined", header) for header in dict.fromkeys(headers) if headers.count(header) > 1
         ]
-        items += [(candidate.name, candidate.full_name) for candidate in reading.candidates]
+        items += [
+            (
+                _saved_name(column.name, reading) if column.sheet.file == SAVED else column.name,
+                column.full_name,
+            )
+            for column in reading.candidates
+        ]
         joined = f"{len(reading.parts[role])} columns, joined" if role in reading.parts else NO_COLUMN
         fill_box(self.boxes[role], items, self._source.imported.pinned.get(role, joined), asked=asked)
 
@@ -138,6 +150,12 @@ class ColumnRows(QObject):
 
     def _forget(self) -> None:
         self._wanted = None
+
+
+def _saved_name(name: str, reading: Reading) -> str:
+    """A column that is saved in the case is headed by its value's key."""
+    target = reading.targets.get(name.removeprefix(f"{SAVED}: "))
+    return f"Saved: {target.varying.label if target and target.varying else in_plain_words(name)}"
 
 
 def short_caption(caption: str) -> str:

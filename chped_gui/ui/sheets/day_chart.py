@@ -6,28 +6,18 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen, QPolygonF
 
-from chped_gui.formulation.accounts import Owner
-from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.arrays import Floats
 from chped_gui.model.networks import MAIN, POWER, flow_unit
 from chped_gui.operations.sums import Figure, ledger_of, supplies
 from chped_gui.planning.plan import Plan
 from chped_gui.ui.sheets.page import GREY, INK, PrintedPage
-from chped_gui.ui.widgets.colours import unit_colour
+from chped_gui.ui.widgets.hues import hue_colour, hue_of, hues_of
 from chped_gui.ui.widgets.text import fixed
 
 _MOST_PANELS = 3
 _MOST_KEYS = 24
 _MARGIN, _TYPE, _CAPTION = 42, 8.5, 13
-_NAMELESS = {"Market": QColor("#c9c9c9"), "Dumped": QColor("#6e6e6e")}
 _GRID = QColor("#dddddd")
-
-
-def owner_colours(ledger: Ledger) -> dict[Owner | None, QColor]:
-    """The units have their colours of the window, and the rest go on from there."""
-    named = dict.fromkeys(owner for owner, name in ledger.quantities if owner.name and name != "dumped")
-    owners = sorted(named, key=lambda owner: (owner, "on") not in ledger.quantities)
-    return {owner: unit_colour(place) for place, owner in enumerate(owners)}
 
 
 class _Panel:
@@ -88,12 +78,12 @@ def draw_chart(page: PrintedPage, plan: Plan, periods: slice, height: float) -> 
         return
     cut = f"{len(networks)} of {len(stacks)} networks. " if len(stacks) > len(networks) else ""
     page.section("Chart", f"{cut}The solid line is the demand. Below 0: drawn, stored or sold")
-    known = owner_colours(ledger)
+    hues = hues_of(plan.problem.case)
     keys: dict[str, QColor] = {}
     edges = np.concatenate(([0.0], np.cumsum(ledger.hours[periods])))
     for network in networks:
         area = page.take(height / len(networks)).adjusted(_MARGIN, _CAPTION, -_MARGIN, -5)
-        colours = [known.get(layer.owner) or _NAMELESS.get(layer.label, GREY) for layer in stacks[network]]
+        colours = [hue_colour(hue_of(layer.owner, hues), on_white=True) for layer in stacks[network]]
         keys |= {layer.label: colour for layer, colour in zip(stacks[network], colours, strict=True)}
         flows = np.array([layer.values[periods] for layer in stacks[network]])
         sides = np.maximum(flows, 0.0), np.minimum(flows, 0.0)
@@ -132,9 +122,9 @@ def _beside(plan: Plan, network: str, periods: slice) -> Figure | None:
 
 
 def _legend(page: PrintedPage, keys: dict[str, QColor]) -> None:
-    """Among many, the colours come round again, so only those that are no unit are named."""
+    """Among many, the colours come round again, so only the greys are named."""
     if len(keys) > _MOST_KEYS:
-        keys = {name: colour for name, colour in keys.items() if name in _NAMELESS}
+        keys = {name: colour for name, colour in keys.items() if not colour.saturation()}
     strip = QRectF()
     for name, colour in keys.items():
         page.use_font(_TYPE)

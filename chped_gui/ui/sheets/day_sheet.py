@@ -17,9 +17,10 @@ from chped_gui.operations import set_points
 from chped_gui.operations.period_inputs import PeriodInputs, switched
 from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, ledger_of, switches
 from chped_gui.planning.plan import Plan
-from chped_gui.ui.sheets.day_chart import draw_chart, owner_colours
+from chped_gui.ui.sheets.day_chart import draw_chart
 from chped_gui.ui.sheets.day_table import TableColumn, draw_table
 from chped_gui.ui.sheets.page import PrintedPage, one_page_pdf
+from chped_gui.ui.widgets.hues import hue_colour, hues_of
 from chped_gui.ui.widgets.text import fixed
 
 _MOST_FIGURES = 12
@@ -123,7 +124,7 @@ def _held(plan: Plan, periods: slice) -> str:
     case, timetable = plan.problem.case, plan.problem.timetable
     inputs, found = PeriodInputs(case, timetable), []
     for item in switched(case):
-        for kind, flags in inputs.orders(item).items():
+        for kind, flags in inputs.restrictions(item).items():
             edges = periods.start + np.flatnonzero(np.diff(flags[periods], prepend=False, append=False))
             spans = [
                 "all day"
@@ -141,9 +142,12 @@ def _set_points(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice, t
 
     def column(figure: Figure, rank: float, blank: str = "–") -> TableColumn:
         texts = [blank if math.isnan(value) else fixed(value, figure.decimals) for value in figure.values]
-        return TableColumn(figure.label, figure.unit, texts, rank, colours.get(figure.owner))
+        return TableColumn(
+            figure.label, figure.unit, texts, rank, colours.get(figure.owner) if figure.owner else None
+        )
 
-    colours, outputs = owner_colours(ledger), of_day(set_points.outputs(plan.problem, ledger))
+    colours = {owner: hue_colour(hue) for owner, hue in hues_of(plan.problem.case).items()}
+    outputs = of_day(set_points.outputs(plan.problem, ledger))
     sizes: defaultdict[Owner | None, float] = defaultdict(float)
     for figure in outputs:
         sizes[figure.owner] += float(np.abs(np.nan_to_num(figure.values)).max())

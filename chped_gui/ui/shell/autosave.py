@@ -48,6 +48,7 @@ class Autosave(QObject):
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self._save)
         document.changed.connect(self._schedule)
+        document.plan_kept.connect(self._schedule)
         document.undo_stack.cleanChanged.connect(self._schedule)
 
     def find_orphan(self) -> Orphan | None:
@@ -69,6 +70,7 @@ class Autosave(QObject):
     def shutdown(self) -> None:
         """For a proper close, when the user has saved the work or given it up."""
         self._document.changed.disconnect(self._schedule)
+        self._document.plan_kept.disconnect(self._schedule)
         self._document.undo_stack.cleanChanged.disconnect(self._schedule)
         self._timer.stop()
         self._writer.shutdown()

@@ -27,11 +27,9 @@ _Key = QKeySequence.StandardKey
 
 
 class Menus(QObject):
-    """The window connects the actions that depend on the tab in view. `options` stand in the toolbar."""
+    """The menus and the toolbar. The window connects the actions that depend on the tab in view."""
 
-    def __init__(
-        self, window: QMainWindow, tabs: Tabs, files: CaseFiles, stack: QUndoStack, options: QWidget
-    ) -> None:
+    def __init__(self, window: QMainWindow, tabs: Tabs, files: CaseFiles, stack: QUndoStack) -> None:
         super().__init__(window)
         self._window, self._tabs, self._files = window, tabs, files
         self.manual: Manual | None = None
@@ -43,7 +41,7 @@ class Menus(QObject):
         menu = window.menuBar().addMenu("&Help")
         self.help = _add(menu, "&Manual", self._show_manual, "F1")
         _add(menu, "&About CHPED", partial(show_about, window))
-        self._toolbar(options)
+        self._toolbar()
         CommandKeys([self.export_csv, self.export_report, self.new, self.open, self.save], self)
 
     def number_tabs(self) -> None:
@@ -54,7 +52,9 @@ class Menus(QObject):
             action.setShortcut(QKeySequence(f"Ctrl+{shown.index(place) + 1}" if place in shown else ""))
 
     def follow(self, view: View) -> None:
-        """Name the exports after what the view has to give."""
+        """Show the view's tools, and name the exports after what it has to give."""
+        for owner, tools in self._tools.items():
+            tools.setVisible(owner is view)
         self.stop.setEnabled(view.is_running)
         self.export_csv.setText(f"{view.exports} as &CSV…")
         self.export_xlsx.setText(f"{view.exports} as &XLSX…")
@@ -133,7 +133,7 @@ class Menus(QObject):
                 text = f"{name}\t{PLANTS[name]}" if name in PLANTS else name
                 _add(self.examples, text, partial(self._files.open_example, name))
 
-    def _toolbar(self, options: QWidget) -> None:
+    def _toolbar(self) -> None:
         bar = self._window.addToolBar("Tools")
         bar.setObjectName("tools")
         bar.setMovable(False)
@@ -151,7 +151,7 @@ class Menus(QObject):
         bold.setBold(True)
         bar.widgetForAction(self.run).setFont(bold)
         bar.addSeparator()
-        self.options = bar.addWidget(options)
+        self._tools = {view: bar.addWidget(view.tools) for view in self._tabs.views if view.tools}
         bar.addAction(self.settings)
         if overflow := bar.findChild(QToolButton, "qt_toolbar_ext_button"):
             overflow.setIcon(icon("more"))  # The style's own is black, also on a dark bar.

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import InputError
-from chped_gui.plant.places import Place, path_of
+from chped_gui.plant.places import path_of
 from chped_gui.ui.audit.view import AuditView
 from chped_gui.ui.dispatch.run_options import RunOptions
 from chped_gui.ui.dispatch.settings_dialog import SettingsDialog
@@ -53,7 +53,6 @@ class MainWindow(QMainWindow):
         self._may_close = self._has_closed = self._close_when_written = False
         self.document = document = Document(parent=self)
         self._change = document.case, document.case
-        self._plan_when_open = False
         self.writer = Writer(self)
         self.files = CaseFiles(document, self.writer, self)
         self.autosave = Autosave(document, self)
@@ -63,7 +62,7 @@ class MainWindow(QMainWindow):
         self.plans = PlansView(document, self.writer)
         self.audit = AuditView(self.solving, self.writer)
         self.study = StudyView(self.solving, self.writer)
-        self.options = RunOptions(self.solving)
+        self.options = self.dispatch.tools = RunOptions(self.solving)
         self.messages = MessageLine(self)
         self.first_steps = FirstSteps()
         self.compiling = Compiling(self)
@@ -74,12 +73,12 @@ class MainWindow(QMainWindow):
         self.messages.setMinimumHeight(self.messages.button.sizeHint().height() + 2)
         body = column(self.first_steps, self.tabs, grow=self.tabs)
         body.setContentsMargins(0, 0, 0, self.messages.minimumHeight())
-        self.setCentralWidget(holder(body))
-        self.menus = Menus(self, self.tabs, self.files, document.undo_stack, self.options)
+        self.setCentralWidget(centre := holder(body))
+        self.menus = Menus(self, self.tabs, self.files, document.undo_stack)
         self.setAcceptDrops(True)
         line = self.fontMetrics().height()
         room = self.screen().availableSize() - _FRAME_LINES * line
-        self.centralWidget().setMinimumSize((_LEAST_LINES * line).boundedTo(room))
+        centre.setMinimumSize((_LEAST_LINES * line).boundedTo(room))
         self._connect()
         self._restore_layout()
         self._follow_case()
@@ -202,7 +201,7 @@ class MainWindow(QMainWindow):
             (menus.redo, self._show_redone),
         ):
             action.triggered.connect(command)
-        self.first_steps.town_button.clicked.connect(self._plan_the_town)
+        self.first_steps.town_button.clicked.connect(self._open_the_town)
         self.first_steps.own_button.clicked.connect(self.files.new)
         document.changed.connect(self._note_change)
         document.changed.connect(self._retitle)
@@ -218,7 +217,8 @@ class MainWindow(QMainWindow):
             view.running_changed.connect(self._follow_tab)
             view.failed.connect(self.show_problem)
             view.messages_changed.connect(self._follow_messages)
-            view.item_wanted.connect(self._show_item)
+            view.field_wanted.connect(self._show_on_plant)
+            view.command_wanted.connect(self._with_valid_case)
         self.dispatch.plant.wanted.connect(self._show_on_plant)
         self.plant.run_wanted.connect(self._run_plant)
         self.plant.series_wanted.connect(self.open_series)
@@ -227,7 +227,6 @@ class MainWindow(QMainWindow):
         self.files.series_found.connect(self._load_series)
         self.plant.plans_wanted.connect(self._show_plans)
         self.plant.add_menu.case_found.connect(self.files.open)
-        self.plans.command_wanted.connect(self._with_valid_case)
         self.plans.source.case_found.connect(self.files.open)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.turned.connect(self._follow_tab)
@@ -258,9 +257,6 @@ class MainWindow(QMainWindow):
     def _show_on_plant(self, path: str) -> None:
         self.tabs.turn_to(self.plant)
         self.plant.go_to(path)
-
-    def _show_item(self, section: str, position: int | None) -> None:
-        self._show_on_plant(Place(section, position).path)
 
     def _show_plans(self) -> None:
         self.tabs.turn_to(self.plans)
@@ -299,8 +295,7 @@ class MainWindow(QMainWindow):
         if self.messages.reply and self.messages.reply.tone == "bad":
             self.messages.forget()
 
-    def _plan_the_town(self) -> None:
-        self._plan_when_open = True
+    def _open_the_town(self) -> None:
         self.files.open_example(TOWN_EXAMPLE)
 
     def _allow_close(self) -> None:
@@ -333,9 +328,6 @@ class MainWindow(QMainWindow):
             self.dispatch.plant.power.setFocus()
             self.dispatch.plant.power.selectAll()
         self.messages.tell(Message(" ".join(notices), "warning"))
-        if self._plan_when_open and opened.origin == TOWN_EXAMPLE:
-            self.run()
-        self._plan_when_open = False
 
     def _show_written(self, path: Path) -> None:
         if not self._has_closed:
@@ -351,7 +343,6 @@ class MainWindow(QMainWindow):
             not view.is_running or (view is self.dispatch and not self.solving.is_watched)
         )
         self.menus.follow(view)
-        self.menus.options.setVisible(view is self.dispatch)
         self._follow_messages()
 
     def _follow_case(self) -> None:

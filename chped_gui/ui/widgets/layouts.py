@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QSplitter,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -50,6 +51,14 @@ def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButto
     pressed.setToolTip(tip)
     pressed.clicked.connect(action)
     return pressed
+
+
+def arrow_button(arrow: Qt.ArrowType, name: str) -> QToolButton:
+    button = QToolButton(autoRaise=True, arrowType=arrow)
+    button.setAutoRepeat(True)
+    button.setAccessibleName(name)
+    button.setToolTip(name)
+    return button
 
 
 def accept_or_cancel(dialog: QWidget, text: str) -> tuple[QDialogButtonBox, QPushButton]:

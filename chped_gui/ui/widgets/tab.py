@@ -27,14 +27,15 @@ class View(QWidget):
     """Shows a problem in the message line, until the next edit, command or change of tab."""
     messages_changed = Signal()
     """`messages` has something else to say. The window also asks after every edit."""
-    item_wanted = Signal(str, object)
-    """Asks for the form of an item on the Plant tab: its section, and its position or None."""
+    field_wanted = Signal(str)
+    """Asks for the item or the field at this path, on the Plant tab."""
+    command_wanted = Signal(object)
+    """Asks the window to call this once open edits are entered and the case is valid."""
+
     subject = ""
     """Names exported files."""
     exports = "Result"
     """What Ctrl+E writes, as the menu names it."""
-    report = ""
-    """What Ctrl+P prints, such as "Shift report". Empty: nothing."""
     opens = ""
     """The files besides cases that Open offers here, such as "*.tsv *.xml". Several may then be chosen."""
 
@@ -42,10 +43,17 @@ class View(QWidget):
         super().__init__()
         self.document = document
         self._writer = writer
+        self.tools: QWidget | None = None
+        """What stands in the toolbar while it is in view."""
 
     @property
     def is_running(self) -> bool:
         raise NotImplementedError
+
+    @property
+    def report(self) -> str:
+        """What Ctrl+P prints, such as "Shift report". Empty: nothing."""
+        return ""
 
     @property
     def applies(self) -> bool:

@@ -1,7 +1,7 @@
 from datetime import datetime, timedelta
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -20,7 +20,20 @@ class Desk:
     def __init__(self, user, folder):
         self.user, self.window, self.folder = user, user.window, folder
         self.view, self.document = self.window.plans, self.window.document
-        self.form = self.view.series_panel.form
+        self.form, self.days, self.headline = self.view.series_panel.form, self.view.days, self.view.headline
+
+    @property
+    def warnings(self):
+        return " ".join(self.headline.warnings)
+
+    @property
+    def messages(self):
+        return " ".join(message.text for message in self.window.messages.standing)
+
+    def act_on(self, words):
+        """Press the button of the warning that has these words."""
+        self.user.click(next(line for line in self.headline.warning_lines if words in line.text()).button)
+        return self.finish()
 
     def open_case(self, case):
         self.window.files.show(Opened(case, "made up"))
@@ -35,11 +48,11 @@ class Desk:
         return self.read()
 
     def read(self):
-        self.user.until(lambda: not self.view.source.is_reading)
-        QApplication.processEvents()
+        self.finish()
         return self.view.source.series
 
     def pick(self, box, text):
+        self.view.series_button.setChecked(True)
         assert box.isVisible()
         box.setCurrentIndex([box.itemText(k) for k in range(box.count())].index(text))
         box.activated.emit(box.currentIndex())
@@ -51,7 +64,7 @@ class Desk:
 
     def finish(self):
         view = self.view
-        workers = (view.planning.restorer, view.trials.free_worker, view.heat_page.worker)
+        workers = (view.planning.restorer, view.instruction_cost.worker, view.heat_page.worker)
         self.user.until(
             lambda: not (view.source.is_reading or view.is_running or any(w.is_running for w in workers))
         )
@@ -63,9 +76,6 @@ class Desk:
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(place).center())
         self.finish()
         return self.view.pages[title]
-
-    def click(self, action):
-        self.user.click(self.view.commands.widgetForAction(action))
 
     def choose(self, menu, text):
         """The item that begins with `text`, of a menu that is open or that this opens."""
@@ -90,25 +100,11 @@ class Desk:
         QTest.mousePress(charts.viewport(), LEFT, PLAIN, start)
         QTest.mouseMove(charts.viewport(), end)
         QTest.mouseRelease(charts.viewport(), LEFT, PLAIN, end)
-        return self.view.charts_page.order_menu
+        return self.view.charts_page.instructing.menu
 
     def correct(self, name, period, text):
         page = self.view.table_page
         self.user.type_cell(page.table, period, page.model.names.index(name), text)
-
-    def measure(self, owner, head, text):
-        """Type in the form of states and levels."""
-        table = self.view.commands.form.table
-        row = [table.verticalHeaderItem(k).text() for k in range(table.rowCount())].index(owner)
-        heads = [table.horizontalHeaderItem(k).text().split()[0] for k in range(table.columnCount())]
-        table.setCurrentCell(row, heads.index(head))
-        table.editItem(table.currentItem())
-        self.user.type(table.indexWidget(table.currentIndex()), text)
-
-    def confirm(self):
-        QTest.keyClick(self.view.commands.form.table, Qt.Key.Key_Return)
-        self.activate()
-        return self.finish()
 
     def save(self, name="plant.json"):
         self.user.choose_file(self.window.menus.save_as, self.folder / name)

@@ -1,10 +1,11 @@
-"""Corrections in the table, and orders on the on/off chart."""
+"""Corrections in the table, and instructions on the on/off chart."""
 
 from dataclasses import replace
 
 import pytest
 from PySide6.QtWidgets import QLineEdit
 
+from chped_gui.operations.corrections import corrected
 from tests.ui.driver import mark
 from tests.ui.plans.conftest import hourly
 
@@ -29,7 +30,7 @@ def test_inputs_are_typed_pasted_filled_scaled_and_taken_back(day):
     page.go_to("heat_demand", range(4, 6))
     day.user.type(page.change, "+10 %")
     assert day.values("heat_demand") == [8, 5, 1, 2, 2.2, 5.5]
-    assert day.run().plan.cost == pytest.approx(237)
+    assert day.finish().plan.cost == pytest.approx(237)
     page.go_to("heat_demand", range(6))
     day.user.press("Del")
     assert day.values("heat_demand") == [5] * 6 and not day.document.case.calendar
@@ -54,25 +55,28 @@ def test_undo_shows_the_cell(day):
 
 
 @pytest.mark.parametrize(
-    ("unit", "order", "extra"), [("Cheap", "Outage", 2 * 5 * 40), ("Dear", "Must run", 2 * 1 * 40)]
+    ("unit", "instruction", "extra"), [("Cheap", "Outage", 2 * 5 * 40), ("Dear", "Must run", 2 * 1 * 40)]
 )
-def test_an_order_is_dragged_and_costed_against_the_free_plan(day, unit, order, extra):
-    day.run()
-    assert day.choose(day.drag(unit, 2, 3), order).plan.cost == pytest.approx(300 + extra)
-    assert f"{extra}.00 $ more than the free plan" in day.view.charts_page.line.text()
-    assert order in [key.name for key in day.view.charts.legend.keys]
+def test_an_instruction_is_dragged_and_costed_against_the_free_plan(day, unit, instruction, extra):
+    day.finish()
+    assert day.choose(day.drag(unit, 2, 3), instruction).plan.cost == pytest.approx(300 + extra)
+    assert f"{extra}.00 $ more than the free plan" in day.messages
+    assert {rule.instruction for rule in day.document.case.calendar} == {
+        instruction.lower().replace(" ", "_")
+    }
+    assert instruction in [key.name for key in day.view.charts.legend.keys]
     assert day.choose(day.drag(unit, 3, 0), "Free").plan.cost == pytest.approx(300)
     assert not day.document.case.calendar
 
 
-def test_an_output_is_fixed_before_any_plan_and_only_within_the_limits(day):
+def test_an_output_is_fixed_only_within_the_limits(day):
     for output in ("11", "3"):
         day.user.type(day.drag("Dear", 1, 2).findChild(QLineEdit), output)
         assert ("Enter 1 to 10" in day.user.notice) == (output == "11")
     day.activate()
-    plan = day.run().plan
+    plan = day.finish().plan
     assert [period.units[1].heat for period in plan.periods] == pytest.approx([0, 3, 3, 0, 0, 0])
-    assert "240.00 $ more" in day.view.charts_page.line.text()
+    assert "240.00 $ more" in day.messages
 
 
 def test_the_repeated_hour_of_autumn_is_corrected_alone(desk):
@@ -81,3 +85,12 @@ def test_the_repeated_hour_of_autumn_is_corrected_alone(desk):
     desk.correct("heat_demand", 2, "7")
     desk.reopen(desk.save())
     assert desk.values("heat_demand") == [1, 1, 7, 1]
+
+
+def test_freeing_a_unit_leaves_a_cap_that_is_no_instruction(day):
+    """A least and a most output over one span look like a fixed output, and are none."""
+    case = corrected(day.document.case, "Cheap.min_mw", {1: 2, 2: 2})
+    day.document.edit("Edit", corrected(case, "Cheap.max_mw", {1: 4, 2: 4}))
+    assert day.finish().plan.cost == pytest.approx(380) and "free plan" not in day.messages
+    day.choose(day.drag("Cheap", 0, 5), "Free")
+    assert [rule.set for rule in day.document.case.calendar] == ["Cheap.max_mw"]

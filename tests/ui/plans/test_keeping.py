@@ -13,14 +13,14 @@ from tests.ui.plans.conftest import hourly
 
 def test_saving_keeps_the_files_the_days_and_the_checked_plan(desk):
     desk.load(hourly("heat_demand", 72, lambda k: 1 + k // 24))
-    desk.form.first_day.setDate(QDate(2026, 1, 13))
-    assert desk.run().plan.cost == pytest.approx(24 * (2 + 3) * 10)
+    desk.days.first_day.setDate(QDate(2026, 1, 13))
+    assert desk.finish().plan.cost == pytest.approx(24 * (2 + 3) * 10)
     before, path = desk.document.case, desk.save()
     desk.user.open_example("7-unit")
     plan = desk.reopen(path).plan
     assert desk.document.case == before and desk.window.view is desk.view and not desk.document.is_modified
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(1200))
-    desk.form.all_days.click()
+    desk.days.all_days.click()
     assert len(desk.read()) == 72
 
 
@@ -29,13 +29,12 @@ def test_the_timetable_outlives_its_file(desk):
     path = desk.save()
     (desk.folder / "series.csv").unlink()
     desk.reopen(path)
-    desk.form.one_day.click()
-    assert desk.run().plan.cost == pytest.approx(240)
+    desk.days.one_day.click()
+    assert desk.finish().plan.cost == pytest.approx(240)
 
 
 def test_the_autosave_holds_the_plan(desk):
     desk.load(hourly("heat_demand", 2))
-    desk.run()
     file = desk.window.autosave.file
     desk.user.until(lambda: file.exists() and b"seal" in file.read_bytes())
     assert case_from_json(json.loads(file.read_bytes())["case"], "autosave") == desk.document.case
@@ -46,28 +45,23 @@ def test_the_autosave_holds_the_plan(desk):
 )
 def test_a_damaged_plan_is_left_out_and_the_plant_opens(desk, damage):
     desk.load(hourly("heat_demand", 2))
-    desk.run()
     data = json.loads((path := desk.save()).read_text(encoding="utf-8"))
     path.write_text(json.dumps(data | {"plan": damage(data["plan"]), "name": "Again"}), encoding="utf-8")
-    assert desk.reopen(path) is None and desk.document.case.name == "Again"
-    assert "plan" in desk.view.advice.text() + desk.user.notice
-    assert desk.run().plan.cost == pytest.approx(10) and not desk.view.advice.text()
+    plan = desk.reopen(path).plan
+    assert desk.document.case.name == "Again" and plan.cost == pytest.approx(10) == plan.lower_bound
 
 
-def test_a_plan_saved_for_other_inputs_is_out_of_date_until_they_are_back(desk):
+def test_a_plan_saved_for_other_inputs_is_made_afresh(desk):
     desk.load(hourly("heat_demand", 2))
-    desk.run()
     case = desk.document.case
-    dearer = case.with_record("units", 1, type(case.units[1])(name="Dear", h_min=0, h_max=9))
-    save_case(dearer, path := desk.folder / "edited.json")
-    assert desk.reopen(path) is None and desk.view.summary.verdict.text() == "Out of date"
-    desk.document.edit("Edit", desk.document.case.with_record("units", 1, case.units[1]))
-    assert desk.finish().plan.status == "optimal"
+    cheaper = case.with_record("units", 1, type(case.units[1])(name="Dear", h_min=0, h_max=9))
+    save_case(cheaper, path := desk.folder / "edited.json")
+    assert desk.reopen(path).plan.cost == 0 and not desk.document.is_modified
 
 
 def test_undo_brings_a_removed_series_back_and_shows_it(desk):
     desk.load(hourly("heat_demand", 2))
-    cost = desk.run().plan.cost
+    cost = desk.finish().plan.cost
     desk.view.series_panel.remove_buttons[str(desk.folder / "series.csv")].click()
     assert desk.read() is None
     desk.window.tabs.turn_to(desk.window.dispatch)
@@ -82,16 +76,15 @@ def test_a_changed_file_is_reloaded_with_its_choices_and_corrections(desk, while
     desk.pick(desk.form.boxes["heat_demand"], "b")
     desk.turn_to("Table")
     desk.correct("heat_demand", 1, "9")
-    path, alert = desk.save(), desk.view.alerts.on_disk
+    path = desk.save()
     desk.file(hourly("a,b", 3, lambda k: "3,4"))
     if while_closed:
         desk.reopen(path)
-    desk.user.until(alert.text)
-    desk.run()
-    assert "series.csv" in alert.text() and desk.values("heat_demand") == [2, 9, 2]
-    alert.button.click()
+    desk.user.until(lambda: "series.csv" in desk.warnings)
     desk.finish()
-    assert desk.values("heat_demand") == [4, 9, 4] and not alert.text()
+    assert desk.headline.tone == "warning" and desk.values("heat_demand") == [2, 9, 2]
+    desk.act_on("series.csv")
+    assert desk.values("heat_demand") == [4, 9, 4] and desk.headline.tone == "good"
 
 
 def test_open_takes_a_forecast_as_a_series_and_a_workbook_as_a_case(desk):
@@ -110,10 +103,7 @@ def test_a_file_joined_to_the_saved_series_is_found_again_and_reloaded_in_its_zo
     desk.load(forecast, "forecast.csv")
     desk.view.source.choose(first_day=date(2026, 1, 13))
     desk.read()
-    advice = desk.view.advice
-    assert "Solar.max_mw" in advice.text() and "overlap" not in advice.text()
-    desk.user.click(advice.button)
-    assert not advice.isVisible()
+    assert "Solar: Most output" in desk.warnings and "overlap" not in desk.warnings
     path = desk.save()
     desk.reopen(path)
     assert desk.view.source.imported.files == ["Saved series", str(desk.folder / "forecast.csv")]
@@ -121,7 +111,6 @@ def test_a_file_joined_to_the_saved_series_is_found_again_and_reloaded_in_its_zo
     desk.file(forecast.replace(",17", ",19"), "forecast.csv")
     desk.reopen(path)
     assert desk.form.zone.currentText() == "Europe/Copenhagen"
-    desk.user.until(desk.view.alerts.on_disk.text)
-    desk.user.click(desk.view.alerts.on_disk.button)
-    desk.finish()
+    desk.user.until(lambda: "on disk" in desk.warnings)
+    desk.act_on("on disk")
     assert desk.values("heat_demand") == [19] * 48 and desk.values("Solar.max_mw") == sunshine

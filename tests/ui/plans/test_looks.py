@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -22,7 +21,7 @@ def test_plots_first_drawn_after_a_change_of_colours_are_dark_and_fill_their_roo
     apply_theme("Dark")
     try:
         desk.load(hourly("heat_demand,price", 4, lambda k: f"5,{k}"))
-        desk.run()
+        desk.finish()
         for title, name in (("Heat cost", "plot"), ("Sums", "duration")):
             plot = getattr(desk.turn_to(title), name)
             assert plot.panel.getViewBox().height() > 0.5 * plot.height()
@@ -36,19 +35,20 @@ def test_nothing_is_cut_at_the_least_size_and_the_rows_grow_back(desk):
     units = tuple(HeatUnit(name=f"B{k}", cost=HeatCost(b=1 + k), h_min=0, h_max=1) for k in range(10))
     desk.open_case(replace(desk.document.case, units=units))
     desk.load(hourly("heat_demand", 2, lambda k: 5))
-    desk.run()
+    desk.view.series_button.click()
     desk.window.resize(desk.window.minimumSizeHint())
     desk.finish()
     panel, charts = desk.view.series_panel, desk.view.charts
     assert panel.widget().width() <= panel.viewport().width()
-    for line in (desk.view.alerts.on_disk, desk.view.advice):
+    for line in desk.headline.warning_lines[:2]:
         line.say("A caution that takes two lines. " * 4)
     QApplication.processEvents()
     QApplication.processEvents()
     time_axis = charts.rows.panel.getAxis("bottom").geometry().bottomLeft()
     lowest = charts.mapTo(desk.view, charts.mapFromScene(charts.rows.panel.mapToScene(time_axis)))
-    assert lowest.y() <= desk.view.alerts.mapTo(desk.view, QPoint()).y()
+    assert lowest.y() <= desk.view.height()
     desk.window.resize(1366, 768)
+    desk.view.series_button.click()
     desk.finish()
     assert charts.rows.count == 10
     assert charts.rows.panel.getViewBox().height() >= 10 * charts.fontMetrics().height()

@@ -23,7 +23,7 @@ def test_the_first_plan_comes_out_as_the_manual_says(user, newcomer):
     view = user.window.plans
     user.press("Ctrl+3")
     QApplication.clipboard().setText(blocks(PAGE)[0].text)
-    user.click(view.series_panel.paste_button)
+    user.click(view.welcome.paste_button)
     user.until(lambda: user.case.timetable)
     user.run()
 

@@ -12,19 +12,19 @@ from PySide6.QtWidgets import QComboBox
 
 from chped_gui.model.networks import POWER
 from chped_gui.operations.heat_costs import BreakEven, NetHeatCost, break_evens, heat_costs
-from chped_gui.operations.period_inputs import PRICE, PeriodInputs, switched
+from chped_gui.operations.period_inputs import PRICE, PeriodInputs
 from chped_gui.plant.checks import require_valid
-from chped_gui.plant.problem import owner_of
 from chped_gui.ui.charts.single import SinglePlot
 from chped_gui.ui.plans.pages.page import Page
 from chped_gui.ui.plans.pickers import offer_networks
-from chped_gui.ui.plans.wording import decimals_for, period_name
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.hues import hues_of
 from chped_gui.ui.widgets.layouts import column, holder, row, splitter
 from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.plot import pen
 from chped_gui.ui.widgets.report_model import ReportColumn
 from chped_gui.ui.widgets.reports import Report
+from chped_gui.ui.widgets.wording import decimals_for, period_name
 from chped_gui.ui.worker import Worker
 
 _MOST_LINES = 30
@@ -151,6 +151,6 @@ def _diagram(inputs: PeriodInputs, period: int | None, network: str, *_: object)
     low, high = min(0.0, *(seen or [0.0])), max(2 * reach, *(seen or [0.0]))
     margin = _MARGIN * (high - low) or 1.0
     span = low - margin, high + margin
-    hues = {owner_of(item): hue for hue, item in enumerate(switched(case))}
+    hues = hues_of(case)
     drawn = [(line, hues[line.owner]) for line in kept]
     return HeatCostLines(drawn, break_evens(kept, *span), span, seen, case.currency, len(lines) - len(kept))

@@ -25,9 +25,9 @@ from chped_gui.plant.varying import Varying
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import LEFT, RIGHT, Cells, GridModel, Index, Role
 from chped_gui.ui.plans.planning import Planned
-from chped_gui.ui.plans.wording import period_name
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.text import exact, fixed, tooltip
+from chped_gui.ui.widgets.wording import period_name
 
 _MOST_DECIMALS = 3
 _SIZE_HINT = Role.SizeHintRole.value

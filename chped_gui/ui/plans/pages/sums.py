@@ -8,18 +8,18 @@ from chped_gui.model.networks import MAIN
 from chped_gui.operations.sums import duration_curve, duties, ledger_of, sums
 from chped_gui.ui.charts.data import layers_of, mean_between
 from chped_gui.ui.charts.single import SinglePlot
-from chped_gui.ui.charts.sketch import hue_colour
 from chped_gui.ui.plans.pages.page import Page
 from chped_gui.ui.plans.pickers import offer_networks
 from chped_gui.ui.plans.planning import Planned
-from chped_gui.ui.plans.wording import decimals_for
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.figures import NOTHING
+from chped_gui.ui.widgets.hues import hue_colour
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row
 from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.report_model import ReportColumn
 from chped_gui.ui.widgets.reports import NO_PLAN, Report
+from chped_gui.ui.widgets.wording import decimals_for
 
 _MOST_KEYS = 9
 """More would crowd out the curve. The table of units has the same colours."""

@@ -10,10 +10,11 @@ from chped_gui.ui.editors.grid_model import Index
 from chped_gui.ui.plans.pages.page import Page
 from chped_gui.ui.plans.pages.period_model import PeriodModel
 from chped_gui.ui.plans.pages.period_table import PeriodTable
-from chped_gui.ui.plans.pickers import fill_with_values, menu_button
+from chped_gui.ui.plans.pickers import fill_with_values
 from chped_gui.ui.widgets.clipboard import typed_number
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row
+from chped_gui.ui.widgets.menus import menu_button
 
 _HINT = "Type or paste over the inputs, whose headers are blue."
 

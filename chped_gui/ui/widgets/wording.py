@@ -1,6 +1,5 @@
-"""Times and money as the Plans tab writes them."""
+"""Times and money as the window writes them."""
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 from chped_gui.model.fields import FieldInfo
@@ -8,14 +7,8 @@ from chped_gui.model.money import money_decimals
 from chped_gui.model.timetable import Timetable
 from chped_gui.model.words import counted
 from chped_gui.operations.comparing import Comparison
-from chped_gui.operations.period_inputs import PeriodInputs
-from chped_gui.operations.rolling import state_of
-from chped_gui.planning.plan import Plan
-from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.text import fixed
-
-_MOST_FIGURES = 5
 
 
 def day_name(time: datetime) -> str:
@@ -23,7 +16,7 @@ def day_name(time: datetime) -> str:
 
 
 def time_name(time: datetime) -> str:
-    """With the zone's name where the clock shows this time twice."""
+    """Such as "Mon 12 Jan 08:00", with the zone's name where the clock shows this time twice."""
     is_twice = (
         time.tzinfo is not None and time.replace(fold=1).utcoffset() != time.replace(fold=0).utcoffset()
     )
@@ -48,7 +41,7 @@ def days_name(timetable: Timetable) -> str:
     start = time_name(first) if first.hour or first.minute else day_name(first)
     if first.date() == last.date():
         return start if first.hour or first.minute else f"{start} {first.year}"
-    return f"{start}{f' {first.year}' * (first.year != last.year)} to {day_name(last)} {last.year}"
+    return f"{start if first.year == last.year else f'{start} {first.year}'} to {day_name(last)} {last.year}"
 
 
 def periods_name(timetable: Timetable) -> str:
@@ -61,28 +54,8 @@ def figure(value: float, info: FieldInfo, currency: str) -> str:
     return f"{value:,.6g} {info.unit.replace('¤', currency)}".replace("-", "−", value < 0)
 
 
-def figures_in_use(inputs: PeriodInputs) -> str:
-    """What the plan takes from the plant, and not from the series."""
-    case, names = inputs.case, inputs.names
-    constants = [
-        f"{names[name].label} {figure(value, names[name].info, case.currency)}"
-        for name, value in inputs.constants.items()
-    ]
-    levels = [
-        f"{state.owner[:30]} {figure(round(state.value, 2), state.info, case.currency)}"
-        for state in state_of(replace(case, units=(), calendar=()))
-        if state.info.unit == "MWh"
-    ]
-    parts = {"In every period": constants, "At the start": levels}
-    return "\n".join(
-        f"{title}: {', '.join(own[:_MOST_FIGURES])}{', …' * (len(own) > _MOST_FIGURES)}"
-        for title, own in parts.items()
-        if own
-    )
-
-
 def money(amount: float | None, unit: str, like: float | None = None) -> str:
-    """With the decimals that suit `like`, or else the amount itself."""
+    """An amount with the decimals that suit `like`, or else the amount itself."""
     if amount is None:
         return NOTHING
     return f"{fixed(amount, decimals_for(amount if like is None else like))} {unit}"
@@ -100,10 +73,5 @@ def difference(comparison: Comparison, currency: str, other: str) -> str:
         return f"the same as {other}"
     is_small = abs(change) < (10.0**-decimals if decimals else 10)
     amount = f"{fixed(abs(change), decimals + 2 * is_small)} {currency}"
-    doubt = ", which is within the gaps" * comparison.is_within_gaps
+    doubt = ", which is within the gaps" if comparison.is_within_gaps else ""
     return f"{amount} {'more' if change > 0 else 'less'} than {other}{doubt}"
-
-
-def why_no_plan(plan: Plan) -> str:
-    is_late = plan.status == "unknown" and plan.ended == "time limit"
-    return in_plain_words(plan.reason or "") + " Raise “Time limit”, or choose fewer “Days”." * is_late

@@ -53,6 +53,7 @@ class SeriesSource(SeriesReader):
         self.changed_on_disk: list[str] = []
         self._timetable: Timetable | None = None
         self._remembered: deque[tuple[Timetable | None, LinkedFiles]] = deque(maxlen=_MOST_REMEMBERED)
+        self._zone_given = ""
         self._changes: list[_Change] = []
         self._terms = _terms_of(document.case)
         self._reader, self._checker = Worker(self), Worker(self)
@@ -141,6 +142,7 @@ class SeriesSource(SeriesReader):
 
     def _forget(self) -> None:
         self._remembered.clear()
+        self._zone_given = ""
         self._adopt(self.document.case.timetable)
 
     def _follow(self) -> None:
@@ -191,11 +193,18 @@ class SeriesSource(SeriesReader):
         else:
             timetable = linked.timetable
             self._hold(linked, case.timetable if timetable == case.timetable else timetable)
-            case = replace(case, timetable=self._timetable, timezone=case.timezone or _zone_chosen(linked))
+            case = replace(case, timetable=self._timetable, timezone=self._plants_zone(linked))
             self._terms = _terms_of(case)
             self.document.edit(change.verb, case)
         del self._changes[0]
         self._read_next()
+
+    def _plants_zone(self, linked: LinkedFiles) -> str:
+        """The answer to a file's question for its zone serves a plant that has none, so it is asked once."""
+        own, chosen = self.document.case.timezone, linked.imported.choices.timezone or ""
+        if own in ("", self._zone_given) and "/" in chosen and find_zone(chosen):
+            own = self._zone_given = chosen
+        return own
 
     def _fail(self, message: str) -> None:
         del self._changes[0]
@@ -234,12 +243,6 @@ def _terms_of(case: Case) -> tuple[str, ...]:
         *sorted(case.weather_in_use),
         *(item.name for item in case.items(calendar=False)),
     )
-
-
-def _zone_chosen(linked: LinkedFiles) -> str:
-    """The answer to a file's question for its time zone serves as the plant's, so it is asked only once."""
-    name = linked.imported.choices.timezone or ""
-    return name if "/" in name and find_zone(name) else ""
 
 
 def _case_or_series(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFiles | str:

@@ -209,7 +209,7 @@ class ChoiceForm(QWidget):
         self.rate.setText("; ".join(rates))
         self._shown = self._typed()
         values |= {
-            "timezone": None if choices.timezone == self._source.document.case.timezone else choices.timezone,
+            "timezone": choices.timezone,
             "step": choices.step_minutes,
             "start": choices.start,
             "exchange_rate": self.rate.text() or None,

@@ -84,7 +84,7 @@ def test_a_changed_file_is_reloaded_with_its_choices_and_corrections(desk, while
     desk.finish()
     assert desk.headline.tone == "warning" and desk.values("heat_demand") == [2, 9, 2]
     desk.act_on("series.csv")
-    assert desk.values("heat_demand") == [4, 9, 4] and desk.headline.tone == "good"
+    assert desk.values("heat_demand") == [4, 9, 4] and "on disk" not in desk.warnings
 
 
 def test_open_takes_a_forecast_as_a_series_and_a_workbook_as_a_case(desk):

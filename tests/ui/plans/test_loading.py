@@ -120,9 +120,9 @@ def test_a_unit_and_a_typed_step_count_when_run_is_pressed(desk, qtbot):
 
 def test_cautions_about_the_price_follow_the_case(desk):
     desk.load(hourly("Price ($/MWh)", 2, lambda k: 40))
-    assert "no effect" in desk.messages
+    assert "nothing is traded" in desk.messages
     desk.document.edit("Edit", replace(desk.document.case, market=Market(sell_mw=5)))
-    assert desk.finish() and "no effect" not in desk.messages
+    assert desk.finish() and "nothing is traded" not in desk.messages
     desk.document.edit("Edit", replace(desk.document.case, currency="DKK"))
     desk.read()
     assert "DKK" in desk.warnings
@@ -157,3 +157,16 @@ def test_the_time_axis_follows_the_clock_through_a_25_hour_day(desk):
     ((spacing, values),) = axis.tickValues(0, 6, 400)
     assert values == [0, 1, 2, 3, 4, 5]
     assert axis.tickStrings(values, 1, spacing) == ["25 Oct", "01:00", "02:00", "02:00", "03:00", "04:00"]
+
+
+def test_the_time_zone_is_asked_once_and_becomes_the_plants(desk):
+    twice = "time;heat_demand\n2026-10-25 02:00;8\n2026-10-25 02:00;9"
+    desk.load(twice)
+    desk.pick(desk.form.zone, "Europe/London")
+    desk.pick(desk.form.zone, "Europe/Oslo")
+    assert desk.document.case.timezone == "Europe/Oslo"
+    desk.open_case(replace(desk.document.case, timetable=None))
+    assert desk.load(twice).columns["heat_demand"] == (8, 9)
+    desk.form.more.click()
+    desk.pick(desk.form.zone, "Europe/Berlin")
+    assert desk.document.case.timezone == "Europe/Oslo"

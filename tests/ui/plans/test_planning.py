@@ -183,6 +183,7 @@ def test_cost_and_bound_are_drawn_live_and_stop_keeps_the_plan(desk, qtbot, held
     assert (headline.proof.details.text(), headline.fraction) == ("Lower bound: 250.00 $", 0.4)
     headline.proof.menu().popup(QPoint(100, 100))
     assert [(p.cost, p.lower_bound) for p in search.history] == [(400, 200), (300, 250)]
+    desk.user.until(search.isVisible)
     assert search.sketch.high == 400 and search.panel.getViewBox().height() > 0.5 * search.height()
     headline.proof.menu().close()
     desk.window.menus.stop.trigger()

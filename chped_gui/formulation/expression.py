@@ -39,7 +39,7 @@ class Expression:
         return self * -1.0
 
     def __mul__(self, factor: Values | Flags) -> "Expression":
-        if not np.any(factor):
+        if not (factor.any() if isinstance(factor, np.ndarray) else factor):
             return ZERO
         terms = tuple(Term(variable, coefficient * factor, lag) for variable, coefficient, lag in self.terms)
         return Expression(terms, self.constant * factor)

@@ -1,12 +1,13 @@
 """Dispatches one period: by the compiled methods, or as a plan of one hour where they cannot state it."""
 
+import math
 import re
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from chped_gui.formulation.ledger import Decisions
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
@@ -26,9 +27,11 @@ from chped_gui.solvers.interface import (
 from chped_gui.solvers.solve import check_options, solve_hour
 
 if TYPE_CHECKING:
-    from chped_gui.planning.plan import Plan, PlanProgress
+    from chped_gui.planning.plan import PlanProgress
 
 _PUBLISHED = HdeSettings()
+_ROUNDING = 1e-9
+"""As a share of the turnover, how far a checked cost may be from the optimum that HiGHS gave."""
 _PLACE = re.compile(r"^At .*? \(period 1\) (.)")
 
 
@@ -54,7 +57,18 @@ def solve(
     if method not in PROVING_METHODS or not hour.further_ties:
         return solve_hour(hour, method, seed, time_limit, gap, settings, on_progress, should_stop)
 
-    from chped_gui.planning.solve import plan_schedule  # Slow to import, and most plants never need it.
+    began, time_limit = time.monotonic(), time_limit or DEFAULT_TIME_LIMIT_S
+    blank = Result(status="optimal", method=method, seed=seed, currency=case.currency)
+    # Both ways load HiGHS, which is slow to import, and most plants never need it.
+    from chped_gui.solvers.linear_hour import solve_linear_hour
+
+    is_stopped = should_stop is not None and should_stop()
+    if not is_stopped and (found := solve_linear_hour(hour.problem, began + time_limit)):
+        result = _checked(hour, replace(blank, lower_bound=found.lower_bound), found.decisions, found.prices)
+        if result.proof and abs(result.proof.cost - found.lower_bound) <= _ROUNDING * result.proof.turnover:
+            return replace(result, lower_bound=result.cost, seconds=time.monotonic() - began)
+
+    from chped_gui.planning.solve import plan_schedule
 
     def pass_on(progress: "PlanProgress") -> None:
         if on_progress:
@@ -68,39 +82,40 @@ def solve(
         hour.problem.case,
         ANY_HOUR,
         gap=gap,
-        time_limit=time_limit or DEFAULT_TIME_LIMIT_S,
+        time_limit=time_limit,
         on_progress=pass_on,
         should_stop=should_stop,
+        with_prices=True,
     )
-    return _result_of(hour, plan, method, seed)
-
-
-def _result_of(hour: Hour, plan: "Plan", method: str, seed: int) -> Result:
-    result = Result(
+    result = replace(
+        blank,
         status=plan.status,
-        method=method,
-        seed=seed,
         lower_bound=plan.lower_bound,
         reason=plan.reason and _PLACE.sub(lambda match: match[1].upper(), plan.reason),
         ended=plan.ended,
         seconds=plan.seconds,
-        currency=hour.case.currency,
     )
     if plan.ledger is None:
         return result
-    evaluation = evaluate_hour(hour, dispatch_of(hour, plan.ledger.decisions))
+    prices = {name: float(each[0]) for name, each in plan.prices.items()} if plan.status == "optimal" else {}
+    return _checked(hour, result, plan.ledger.decisions, prices)
+
+
+def _checked(hour: Hour, result: Result, decisions: Decisions, prices: Mapping[str, float]) -> Result:
+    """The result with the general model's decisions, if they pass the check of a dispatch."""
+    evaluation = evaluate_hour(hour, dispatch_of(hour, decisions))
     if not evaluation.feasible:
         reason = f"The solver's dispatch was rejected. {evaluation.violations[0].text}"
         return replace(result, status="unknown", reason=reason)
 
     def price(network: str) -> Price:
-        (more,) = plan.prices.get(network, [np.nan]) if plan.status == "optimal" else [np.nan]
-        return Price(None, None if np.isnan(more) else float(f"{more:.7g}"), is_up_only=True)
+        more = prices.get(network, math.nan)
+        return Price(None, None if math.isnan(more) else float(f"{more:.7g}"), is_up_only=True)
 
     return replace(
         result,
         evaluation=evaluation,
-        lower_bound=None if plan.lower_bound is None else min(plan.lower_bound, evaluation.cost),
+        lower_bound=None if result.lower_bound is None else min(result.lower_bound, evaluation.cost),
         power_price=price(POWER),
         heat_price=price(MAIN),
         network_prices=tuple((network.name, price(network.name)) for network in hour.case.networks),

@@ -1,7 +1,6 @@
 """Periods with curves that nothing ties together: each is one `exact` solve, and all cores share them."""
 
 import math
-import os
 import threading
 import time
 from collections import defaultdict
@@ -17,6 +16,7 @@ from chped_gui.equipment.units import HeatUnit, PowerUnit, Unit
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.model.arrays import Floats
+from chped_gui.model.cores import cores
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.planning.progress import Incumbent, JobProgress, Report
@@ -68,7 +68,7 @@ def plan_separately(
     problem: Problem, gap: float, deadline: float, report: Report, is_over: Callable[[], bool]
 ) -> int | None:
     """Returns the first period that is proved to have no dispatch, if there is one."""
-    count, workers = len(problem), os.cpu_count() or 1
+    count, workers = len(problem), cores()
     plant = replace(problem.case, whole_plant=True, calendar=(), timetable=None, plan="")
     names = Names(plant)
     results: list[Result | None] = [None] * count

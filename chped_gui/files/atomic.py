@@ -13,6 +13,7 @@ from typing import BinaryIO
 from chped_gui.model.errors import InputError
 
 _WINDOWS_LOCKED = (32, 33)
+_ACCESS_LIST = "system.posix_acl_access"
 _DRAFTS = f".chped-{'[0-9a-f]' * 12}.tmp"
 # On Windows a virus scanner or the search indexer holds a new file for a moment.
 _RENAME_WAITS_S = (0.02, 0.1, 0.3) if sys.platform == "win32" else ()
@@ -57,8 +58,8 @@ def _replace(target: Path, data: bytes) -> None:
         with draft.open("xb") as stream:
             with contextlib.suppress(OSError):  # Some file systems have no locks,
                 _hold(stream)
-            with contextlib.suppress(OSError):  # or no modes, and the target may be new.
-                shutil.copymode(target, draft)
+            with contextlib.suppress(OSError):  # or no owners and modes, and the target may be new.
+                _copy_access(target, draft)
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
@@ -68,6 +69,19 @@ def _replace(target: Path, data: bytes) -> None:
                 return
             time.sleep(wait)
         draft.replace(target)
+
+
+def _copy_access(target: Path, draft: Path) -> None:
+    """The group, the owner and the access list, as far as this user may set them, and then the mode."""
+    if sys.platform != "win32":
+        old = target.stat()
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with contextlib.suppress(OSError):
+                os.chown(draft, owner, group)
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.setxattr(draft, _ACCESS_LIST, os.getxattr(target, _ACCESS_LIST))
+    shutil.copymode(target, draft)
 
 
 @contextlib.contextmanager

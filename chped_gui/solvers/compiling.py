@@ -1,5 +1,6 @@
 """Compiles the kernels, or loads them from the cache, in a background thread that nobody has to wait for."""
 
+import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -7,6 +8,7 @@ from concurrent.futures import Future, wait
 from chped_gui.solvers.cache_miss import CACHE_MISS
 from chped_gui.solvers.interface import ShouldStop
 
+_THREAD_NAME = "compile kernels"
 _lock = threading.Lock()
 _done: Future[None] = Future()
 
@@ -15,7 +17,7 @@ def start_compiling() -> None:
     with _lock:
         if not (_done.running() or _done.done()):
             _done.set_running_or_notify_cancel()
-            threading.Thread(target=_compile, name="compile kernels", daemon=True).start()
+            threading.Thread(target=_compile, name=_THREAD_NAME, daemon=True).start()
 
 
 def is_compiling() -> bool:
@@ -57,3 +59,19 @@ def _compile() -> None:
         _done.set_exception(error)
     else:
         _done.set_result(None)
+
+
+def _finish_before_fork() -> None:
+    """A forked child gets numba's locks, but not the thread that holds them, and would wait for ever."""
+    if _done.running() and threading.current_thread().name != _THREAD_NAME:
+        wait([_done])
+
+
+def _fail_if_forked_midway() -> None:
+    """As happens when Ctrl+C cuts short the wait before a fork."""
+    if _done.running():
+        _done.set_exception(RuntimeError("This process was forked while the solver was being compiled."))
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_finish_before_fork, after_in_child=_fail_if_forked_midway)

@@ -126,3 +126,14 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
         write_bytes(tmp_path / "pipe", b"new")
         assert pipe.read() == b"new"
     assert (tmp_path / "pipe").is_fifo()
+
+
+@posix_only
+def test_a_saved_file_keeps_its_group(old):
+    others = {*os.getgroups(), *([4321] if os.geteuid() == 0 else [])} - {old.stat().st_gid}
+    if not others:
+        pytest.skip("this user has only one group")
+    os.chown(old, -1, group := min(others))
+    old.chmod(0o660)
+    write_bytes(old, b"new")
+    assert (old.read_bytes(), old.stat().st_gid, stat.S_IMODE(old.stat().st_mode)) == (b"new", group, 0o660)

@@ -139,3 +139,25 @@ def test_an_empty_folder_of_the_users_choice_gives_a_first_run(monkeypatch, tmp_
 def test_cache_paths_are_short(package):
     compiles()
     assert len(str(cached(package)[0].relative_to(package))) < 60
+
+
+FORK_AFTER_STOP = """
+import os, signal, time
+from chped_gui.solvers import compiling
+
+def slowly():
+    time.sleep(0.2)
+    compiling._done.set_result(None)
+
+compiling._compile = slowly
+assert not compiling.wait_until_compiled(lambda: True)
+if os.fork() == 0:
+    signal.alarm(10)
+    os._exit(0 if compiling.wait_until_compiled() else 1)
+raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_child_forked_after_a_stop_while_compiling_can_solve():
+    assert subprocess.run([sys.executable, "-c", FORK_AFTER_STOP], timeout=60, check=False).returncode == 0

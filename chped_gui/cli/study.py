@@ -16,7 +16,7 @@ from chped_gui.solvers.hour import left_out
 from chped_gui.solvers.interface import METHODS
 
 _DEFAULT_METHODS = ("hde-mu", "de-mu")
-_STATISTICS = ("best", "mean", "worst", "std")
+_STATISTICS = ("best", "median", "mean", "worst", "std")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +66,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _to_dict(found: Study, trials: int, seed: int) -> dict[str, Any]:
     methods = {
-        name: {"costs": list(method.costs)} | {key: getattr(method, key) for key in (*_STATISTICS, "seconds")}
+        name: {"costs": list(method.costs)}
+        | {key: getattr(method, key) for key in (*_STATISTICS, "reached_optimum", "seconds")}
         for name, method in found.methods.items()
     }
     reference = {key: getattr(found.reference, key) for key in ("status", "cost", "lower_bound", "reason")}
@@ -84,16 +85,17 @@ def _print_study(case: Case, found: Study, trials: int, seed: int) -> None:
     print_heading(
         case, f"{trials:,} trial{'s' * (trials != 1)} from seed {seed}, in {case.currency}/h{ending}"
     )
-    rows = [["Method", "Feasible", "Best", "Mean", "Worst", "Std", "Seconds"]]
+    rows = [["Method", "Feasible", "At the optimum", "Best", "Median", "Mean", "Worst", "Std", "Seconds"]]
     decimals = money_decimals(found.reference.cost or 0.0, 4)
     for name, method in found.methods.items():
         feasible = sum(cost is not None for cost in method.costs)
         values = (
             "-" if (value := getattr(method, key)) is None else fixed(value, decimals) for key in _STATISTICS
         )
-        rows.append([name, f"{feasible} of {len(method.costs)}", *values, f"{method.seconds:.2f}"])
+        reached = "-" if method.reached_optimum is None else str(method.reached_optimum)
+        rows.append([name, f"{feasible} of {len(method.costs)}", reached, *values, f"{method.seconds:.2f}"])
     print()
-    print_table(rows, "<>>>>>>")
+    print_table(rows, "<>>>>>>>>")
     reference = found.reference
     if reference.cost is None:
         exact = f"{reference.verdict}. {reference.reason or ''}"

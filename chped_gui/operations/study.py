@@ -1,6 +1,5 @@
 """Repeats a solve over seeds, on all cores."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -9,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chped_gui.model.arrays import Floats
+from chped_gui.model.cores import cores
 from chped_gui.model.errors import InputError
 from chped_gui.operations.one_period import solve
 from chped_gui.plant.case import Case
@@ -18,6 +18,8 @@ from chped_gui.solvers.interface import PROVING_METHODS, HdeSettings, Result, Sh
 from chped_gui.solvers.solve import check_options, require_two_balances
 
 MAX_TRIALS = 1000
+AT_THE_OPTIMUM = 1e-5
+"""A share of the cost, as a gap is."""
 _REFERENCE_SECONDS = 10.0
 _PUBLISHED = HdeSettings()
 
@@ -40,6 +42,9 @@ class MethodStudy:
     median_cost: Floats
     median_violation: Floats
     median_best: Floats
+    median: float | None = None
+    reached_optimum: int | None = None
+    """How many trials came within `AT_THE_OPTIMUM` of the exact method's cost; None if that is not proved."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +89,7 @@ def study(
                 finished[method][trial_seed] = result
 
     reference = solve(case, "exact", time_limit=_REFERENCE_SECONDS, should_stop=should_stop)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:  # The kernels release the GIL.
+    with ThreadPoolExecutor(cores()) as pool:  # The kernels release the GIL.
         try:
             jobs = [pool.submit(run_trial, method, seed + k) for k in range(trials) for method in finished]
             for done, job in enumerate(as_completed(jobs), 1):
@@ -93,11 +98,13 @@ def study(
                     on_progress(done, len(jobs))
         finally:
             abandoned.set()
-    summaries = {method: _summarise([runs[k] for k in sorted(runs)]) for method, runs in finished.items()}
+    summaries = {
+        method: _summarise([runs[k] for k in sorted(runs)], reference) for method, runs in finished.items()
+    }
     return Study(summaries, reference, stopped=sum(map(len, finished.values())) < len(jobs))
 
 
-def _summarise(results: list[Result]) -> MethodStudy:
+def _summarise(results: list[Result], reference: Result) -> MethodStudy:
     costs = tuple(result.cost for result in results)
     nothing = np.empty(0)
     seconds = sum(result.seconds for result in results)
@@ -106,7 +113,12 @@ def _summarise(results: list[Result]) -> MethodStudy:
         best, worst = min(feasible), max(feasible)
         mean = min(max(float(np.mean(feasible)), best), worst)  # Equal costs can round to just outside.
         std = float(np.std(feasible, ddof=1)) if len(feasible) > 1 else 0.0
-        summary = replace(summary, best=best, mean=mean, worst=worst, std=std)
+        summary = replace(
+            summary, best=best, mean=mean, worst=worst, std=std, median=float(np.median(feasible))
+        )
+    if reference.status == "optimal" and (optimum := reference.proof):
+        reached = sum(cost - optimum.cost <= AT_THE_OPTIMUM * optimum.measure for cost in feasible)
+        summary = replace(summary, reached_optimum=reached)
     if traces := [result.trace for result in results if len(result.trace.generation)]:
         length = min(len(trace.generation) for trace in traces)
         summary = replace(

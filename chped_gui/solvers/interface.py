@@ -29,7 +29,7 @@ class HdeSettings:
     population: int = number("Population", "", "Members of the population.", default=5, minimum=4)
     outer_loops: int = number("Outer loops", "", "Multiplier updates.", default=20, minimum=1)
     generations: int = number("Generations", "", "Generations in each outer loop.", default=3000, minimum=1)
-    crossover: float = number("Crossover rate", "", "Share of genes from the mutant.", default=0.5, minimum=0)
+    crossover: float = number("Crossover rate", "", "Share of genes from the mutant.", default=0.2, minimum=0)
     stagnation: int = number(
         "Stagnation limit", "", "Generations without progress before a migration.", default=500, minimum=1
     )

@@ -22,9 +22,10 @@ def case():
 
 
 def test_fifty_seeds_at_the_published_budget_match_the_paper(case):
-    costs = study(case, ["hde-mu"], trials=50).methods["hde-mu"].costs
-    assert None not in costs
-    assert OPTIMA["7-unit"] - 1e-4 <= min(costs) <= np.median(costs) <= PAPER_7_UNIT
+    trials = study(case, ["hde-mu"], trials=50).methods["hde-mu"]
+    assert None not in trials.costs
+    assert OPTIMA["7-unit"] - 1e-4 <= trials.best <= trials.median <= PAPER_7_UNIT
+    assert trials.worst <= 1.001 * OPTIMA["7-unit"]
 
 
 def test_a_seed_repeats_however_it_is_watched(case):
@@ -74,6 +75,8 @@ def test_a_study_is_its_single_solves(case):
     summary = result.methods["de-mu"]
     assert (summary.costs, summary.best, summary.worst) == (costs, min(costs), max(costs))
     assert summary.std == pytest.approx(np.std(costs, ddof=1))
+    assert summary.median == sorted(costs)[1]
+    assert (summary.reached_optimum, result.methods["exact"].reached_optimum) == (0, 3)
     assert summary.generation[-1] == 600
     assert result.methods["exact"].mean == result.reference.cost
 

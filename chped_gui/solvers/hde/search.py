@@ -13,7 +13,8 @@ from chped_gui.solvers.repair import repair
 
 STARTING_PENALTY = 0.1
 _LARGEST_PENALTY = 1e12
-_SMALL_VIOLATION_MW = 1.0
+_PENALTY_GROWTH = 2.0
+_SMALL_VIOLATION_MW = 0.1
 _TRACE_SAMPLES = 2000
 _STEPS = 100
 _LEAST_GENERATIONS_PER_STEP = 100
@@ -121,7 +122,7 @@ class Evolution:
         self._samples[1:, start : self._sample_count] = history[sampled, :2].T
 
     def _update_multipliers(self) -> None:
-        """Powell's rule, except that small violations are left to the multipliers.
+        """Powell's rule, except that penalties only double, and small violations are left to the multipliers.
 
         Steep penalties wall the population into its valley, where no migrant can improve on the best.
         """
@@ -132,8 +133,8 @@ class Evolution:
         violations = np.abs(change)
         stubborn = violations > np.maximum(self._violations / 4, _SMALL_VIOLATION_MW)
         stubborn &= population.penalties < _LARGEST_PENALTY
-        population.penalties[stubborn] *= 10
-        population.multipliers[stubborn] /= 10
+        population.penalties[stubborn] *= _PENALTY_GROWTH
+        population.multipliers[stubborn] /= _PENALTY_GROWTH
         self._violations = violations
         self._updates.append(self.generation)
 

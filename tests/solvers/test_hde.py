@@ -13,7 +13,7 @@ from chped_gui.solvers.dispatch import evaluate
 from chped_gui.solvers.interface import HdeSettings
 from tests.solvers.references import OPTIMA, PAPER_7_UNIT
 
-SHORT = HdeSettings(outer_loops=4, generations=150, stagnation=20)
+SHORT = HdeSettings(outer_loops=4, generations=150, stagnation=5)
 
 
 @pytest.fixture(scope="module")

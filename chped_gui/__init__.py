@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from chped_gui.operations.rolling import roll_on as roll_on
     from chped_gui.operations.scheduling import schedule as schedule
     from chped_gui.planning.plan import Plan as Plan
+    from chped_gui.plant.alternative import Alternative as Alternative
     from chped_gui.plant.case import Case as Case
     from chped_gui.solvers.dispatch import Dispatch as Dispatch
     from chped_gui.solvers.dispatch import evaluate as evaluate

@@ -11,7 +11,18 @@ from chped_gui.model.remembering import remembered
 
 Kind = Literal["number", "flag", "text", "choice", "reference", "references", "record", "records", "shape"]
 Shape = Literal[
-    "region", "zones", "load_points", "matrix", "vector", "time", "value", "timetable", "json text"
+    "region",
+    "zones",
+    "load_points",
+    "matrix",
+    "vector",
+    "time",
+    "value",
+    "timetable",
+    "json text",
+    "settings",
+    "additions",
+    "names",
 ]
 """Values with a codec and an editor of their own."""
 

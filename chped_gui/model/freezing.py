@@ -1,6 +1,6 @@
 """Lets a program state a record in plain lists and dictionaries, as a case file does."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from functools import cache, partial
 from numbers import Real
@@ -14,6 +14,28 @@ from chped_gui.model.geometry import Corner, LoadPoint
 _SCALARS = (float, NoneType, bool, int)
 _Freezer = tuple[str, Callable[[Any], Any], tuple[type, ...]]
 """A key, what makes its value plain, and the types that need nothing."""
+
+
+class FrozenDict(Mapping[str, Any]):
+    """A dictionary that a frozen record can hold."""
+
+    def __init__(self, items: Mapping[str, Any] | None = None) -> None:
+        self._items = dict(items or {})
+
+    def __getitem__(self, key: str) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
 
 
 class Freezing:
@@ -41,6 +63,12 @@ def _scalar(given: Any) -> Any:
     return float(plain)
 
 
+def _text(given: Any) -> str:
+    if not isinstance(given, str):
+        raise TypeError(f"give text, not {type(given).__name__}")
+    return given
+
+
 def _each(item_type: type, make: Callable[[Any], Any], items: Any) -> tuple[Any, ...]:
     if type(items) is tuple and all(type(item) is item_type for item in items):
         return items
@@ -60,12 +88,16 @@ def _numbers(given: Any) -> tuple[float, ...]:
 def _record(info: FieldInfo, given: Any) -> Any:
     if isinstance(given, info.types):
         return given
-    if isinstance(given, Mapping) and len(info.types) == 1:
-        return info.types[0](**given)
+    if isinstance(given, Mapping):
+        values = {"from_" if key == "from" else key: value for key, value in given.items()}
+        kind = values.pop("kind", None) if info.types[1:] else None
+        for known in info.types:
+            if not info.types[1:] or getattr(known, "kind", None) == kind:
+                return known(**values)
     raise TypeError(f"give {' or '.join(known.__name__ for known in info.types)}, not {type(given).__name__}")
 
 
-def _records(info: FieldInfo, given: Any) -> tuple[Any, ...]:
+def records_of(info: FieldInfo, given: Any) -> tuple[Any, ...]:
     if type(given) is tuple and all(isinstance(item, info.types) for item in given):
         return given
     return tuple(_record(info, item) for item in given)
@@ -88,8 +120,10 @@ def _freezers(record_type: type) -> tuple[_Freezer, ...]:
     for info in declared(record_type):
         if info.kind in ("number", "flag") or info.shape == "value":
             freezers.append((info.key, _scalar, _SCALARS))
+        elif info.kind in ("text", "choice", "reference"):
+            freezers.append((info.key, _text, (str, NoneType)))
         elif info.kind in ("record", "records"):
-            freeze = partial(_record if info.kind == "record" else _records, info)
+            freeze = partial(_record if info.kind == "record" else records_of, info)
             freezers.append((info.key, freeze, (NoneType,)))
         elif plain := _PLAIN.get(info.shape or info.kind):
             freezers.append((info.key, plain, (NoneType,)))

@@ -21,13 +21,15 @@ from chped_gui.equipment.site import WEATHER, Site
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import UNIT_TYPES, Unit
 from chped_gui.model.calendar import Rule
-from chped_gui.model.fields import FieldInfo, declared, flag, format_of, record, records, shape
+from chped_gui.model.fields import FieldInfo, declared, flag, format_of, number, record, records, shape
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.model.timetable import Timetable
+from chped_gui.plant.alternative import Alternative
 
 MAX_UNITS = 2000
 MAX_ITEMS = 200
 """In any other list of equipment."""
+MAX_ALTERNATIVES = 100
 MAX_RULES = 20_000
 
 
@@ -94,6 +96,20 @@ class Case(Site):
     )
     calendar: tuple[Rule, ...] = records(
         "Calendar", "Outages, tariffs and corrections. Later rules win.", Rule, since=2, most=MAX_RULES
+    )
+    alternatives: tuple[Alternative, ...] = records(
+        "Alternatives", "Changes to the plant that may pay.", Alternative, since=3, most=MAX_ALTERNATIVES
+    )
+    discount_rate: float = number(
+        "Discount rate",
+        "",
+        "What money must earn in a year, for the alternatives' NPV.",
+        0.05,
+        minimum=-0.5,
+        maximum=1,
+        hint="Enter a share: 0.05 is 5 %.",
+        share=True,
+        since=3,
     )
     whole_plant: bool = flag(
         "Whole plant",

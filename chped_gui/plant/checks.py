@@ -2,18 +2,25 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.equipment.switchable import Switchable
 from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import USABLE, Fault, Finding, InputError, is_usable
 from chped_gui.model.fields import FieldInfo, declared, stated
 from chped_gui.model.networks import MAIN, POWER
+from chped_gui.plant.alternative import Alternative
 from chped_gui.plant.case import MAX_UNITS, Case, Item
+from chped_gui.plant.naming import CaseValues
+from chped_gui.plant.rebuilding import rebuilt
 from chped_gui.plant.varying import Names
 
 MAX_NAME_LENGTH = 200
+_REACHED_SHARE = 0.7
+_RAISE_THE_SERIES = "To make it larger, raise that series too, or use its scale."
 _FINDINGS_IN_MESSAGE = 10
 _SECTIONS = {info.key: info for info in declared(Case)}
 
@@ -172,7 +179,7 @@ def _name_faults(items: list[Item]) -> Iterator[tuple[Item, Fault]]:
     """A unit's `fuel` names a fuel or a network, so those two share their names."""
     groups: dict[str, list[Item]] = {}
     for item in items:
-        if item.position is not None and isinstance(item.record, Equipment):
+        if item.position is not None and isinstance(item.record, Equipment | Alternative):
             groups.setdefault("networks" if item.section == "fuels" else item.section, []).append(item)
     for group in groups.values():
         for position, fault in _repeated_names(item.name for item in group):
@@ -249,6 +256,32 @@ def _is_set(case: Case, name: str) -> bool:
     return any(rule.set == name for rule in case.calendar) or name in getattr(case.timetable, "columns", ())
 
 
+def _alternative_doubts(case: Case) -> Iterator[tuple[Item, Fault]]:
+    """One that no longer fits the plant must not keep the plant from being planned."""
+    for position, alternative in enumerate(case.alternatives):
+        item = Item("alternatives", position, alternative)
+        try:
+            values = CaseValues(rebuilt(replace(case, alternatives=(), timetable=None), alternative))
+        except InputError as error:
+            yield item, ("remove", "it cannot be compared.", str(error))
+            continue
+        yield from ((item, ("set", *fault)) for name in alternative.set if (fault := values.fault(name)))
+
+
+def _unreachable_sizes(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
+    """A size far above its `max_mw` series was most likely raised in vain. Sunshine and wind are no such."""
+    columns = case.timetable.columns if case.timetable else {}
+    for item in items:
+        cap = columns.get(f"{item.name}.max_mw")
+        if cap and isinstance(record := item.record, Switchable) and record.takes:
+            size, key = record.output_range[1], "h_max" if record.kind == "heat" else "p_max"
+            if max(cap) < _REACHED_SHARE * size:
+                problem = (
+                    f"the series {item.name}.max_mw never lets it give more than {max(cap):g} of {size:g} MW."
+                )
+                yield item, (key if hasattr(record, key) else "max_mw", problem, _RAISE_THE_SERIES)
+
+
 def _doubts(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
     yield from ((item, ("name", *_NO_SUPPLY)) for item in _unsupplied(case, items))
     feeds_main = (MAIN in item.record.gives for item in items if isinstance(item.record, Equipment))
@@ -264,6 +297,8 @@ def _doubts(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
     for column in columns:
         if names and (fault := names.fault(column)):
             yield items[0], ("timetable", *fault)
+    yield from _alternative_doubts(case)
+    yield from _unreachable_sizes(case, items)
     if case.losses is not None:
         full = [unit.power_range[1] if unit.available else 0.0 for unit in case.units]
         if case.loss_mw(full) > 0.5 * math.fsum(full) > 0:

@@ -17,10 +17,12 @@ from chped_gui.model.arrays import Flags, Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Interval
 from chped_gui.model.timetable import Timetable, require_valid_timetable, time_label
+from chped_gui.model.words import amount_text, counted
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.varying import Names, name_of, overrides, varying_fields
 
 _MOST_RULES_NAMED = 3
+_GAP_H = 1 / 60
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -106,6 +108,7 @@ class Problem:
         """What the operator may like to know of the inputs."""
         for item, p in self.parts:
             yield from item.record.remarks(p)
+        yield from _gaps(self.timetable)
         idle = [
             f"{number} ({rule.set})"
             for number, rule in enumerate(self.case.calendar, 1)
@@ -122,6 +125,25 @@ class Problem:
                 f"Calendar {subject} no period of this plan. If that is not meant, check from, until, "
                 "months, weekdays and hours."
             )
+
+
+def _gaps(timetable: Timetable) -> Iterator[str]:
+    apart_h = np.diff(timetable.clock) / np.timedelta64(1, "h")
+    gaps = {}
+    for t in np.flatnonzero(np.abs(apart_h - timetable.lengths[:-1]) > _GAP_H).tolist():
+        first, second = timetable.times[t : t + 2]
+        hours = (second.timestamp() - first.timestamp()) / 3600 if first.tzinfo else apart_h[t]
+        missing = hours - timetable.hours[t]
+        # Times without an offset skip an hour on the Sunday night on which the clocks go forward.
+        is_spring = not first.tzinfo and abs(missing - 1) < _GAP_H and second.isoweekday() == 7
+        if missing > _GAP_H and not (is_spring and second.hour <= 4 and second.month in (3, 4, 9, 10)):
+            gaps[t + 1] = missing
+    if gaps:
+        yield (
+            f"The series has {counted(len(gaps), 'gap')}, of {amount_text(sum(gaps.values()))} h in all, "
+            f"the first before {time_label(timetable.times[min(gaps)])}. That time is not planned or costed: "
+            "levels, ramps and minimum times pass straight from one period to the next."
+        )
 
 
 def owner_of(item: Item) -> Owner:

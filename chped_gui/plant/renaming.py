@@ -5,7 +5,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, cast
 
+from chped_gui.model.calendar import Rule
 from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.plant.alternative import Alternative
 from chped_gui.plant.case import Case, Item
 
 NewNames = Mapping[str, str | None]
@@ -42,7 +44,39 @@ def with_references(case: Case, section: str, names: NewNames) -> Case:
     if (timetable := case.timetable) is not None and values.keys() & timetable.columns.keys():
         columns = {new: column for old, column in timetable.columns.items() if (new := values.get(old, old))}
         case = replace(case, timetable=replace(timetable, columns=columns))
+    moves = {old: new for old, new in names.items() if new is not None}
+    if moves and case.alternatives and section != "alternatives":
+        alternatives = tuple(_alternative_following(each, case, section, moves) for each in case.alternatives)
+        case = replace(case, alternatives=alternatives)
     return case
+
+
+def _alternative_following(
+    alternative: Alternative, case: Case, section: str, names: Mapping[str, str]
+) -> Alternative:
+    """A name that another item has too is left alone. So is that of an item that is gone: a check tells."""
+    taken = {
+        item.name for item in case.items(calendar=False) if item.section not in (section, "alternatives")
+    }
+    moves = {f"{section}.{old}.": f"{section}.{new}." for old, new in names.items()}
+    moves |= {f"{old}.": f"{new}." for old, new in names.items() if old not in taken}
+
+    def moved(name: str) -> str:
+        return next(
+            (new + name.removeprefix(old) for old, new in moves.items() if name.startswith(old)), name
+        )
+
+    def following(record: Any) -> Any:
+        if isinstance(record, Rule):
+            return replace(record, set=moved(record.set))
+        return _following(record, case, section, names)
+
+    return replace(
+        alternative,
+        set={moved(name): value for name, value in alternative.set.items()},
+        add={key: tuple(map(following, records)) for key, records in alternative.add.items()},
+        remove=tuple(moves.get(f"{name}.", f"{name}.")[:-1] for name in alternative.remove),
+    )
 
 
 def dependants(case: Case, section: str, names: Collection[str]) -> list[Item]:

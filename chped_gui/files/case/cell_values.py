@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from chped_gui.files.case import shape_text
+from chped_gui.files.case import alternative_text, shape_text
 from chped_gui.files.case.records import Named
 from chped_gui.files.case.times import time_from_text, time_text
 from chped_gui.files.series.times.stamps import stamp_of_number, stamps_in
@@ -25,14 +25,18 @@ NO_ZONES = "no zones"
 
 
 def to_cell(info: FieldInfo, value: Any, decimal: str = ".") -> Cell:
-    if value is None or (value in ("", ()) and value == info.default):
+    if value is None or (value in ("", (), {}) and value == info.default):
         return None
     if isinstance(value, bool):
         return "yes" if value else "no"
     if info.kind == "reference":
         return value if _is_plain(value) else f"“{value}”"
-    if info.kind == "references":
+    if info.kind == "references" or info.shape == "names":
         return shape_text.names_to_text(value, _is_plain)
+    if info.shape == "settings":
+        return alternative_text.settings_to_text(value)
+    if info.shape == "additions":
+        return alternative_text.additions_to_text(value)
     if isinstance(value, str):
         return keep_edges(value)
     if isinstance(value, datetime):
@@ -138,6 +142,12 @@ def _from_text(block: TableBlock, row: int, key: str, info: FieldInfo, named: Na
     text = block.text(row, key)
     if info.kind == "references":
         return tuple(meant(name, names_for(info, named)) for name in shape_text.names_from_text(text))
+    if info.shape == "names":
+        return tuple(shape_text.names_from_text(text))
+    if info.shape == "settings":
+        return alternative_text.settings_from_text(text)
+    if info.shape == "additions":
+        return alternative_text.additions_from_text(text)
     if info.kind in ("reference", "choice"):
         name = text[1:-1] if text[0] == "“" and text[-1] == "”" else text
         return (

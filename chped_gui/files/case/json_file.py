@@ -33,7 +33,7 @@ def case_from_json(
     require_size(len(text), source or "The case")
     prefix = f"{source}: " * bool(source)
     try:
-        data = _parse(text)
+        data = parse_json(text)
         try:
             case = case_from_data(data)
         except InputError as damage:
@@ -53,7 +53,7 @@ def case_to_json(case: Case) -> str:
     return _layout(case_data(case), "").encode("utf-8", "backslashreplace").decode("utf-8") + "\n"
 
 
-def _parse(text: str) -> Any:
+def parse_json(text: str) -> Any:
     text = text.removeprefix("\ufeff")
     if not text.strip():
         raise InputError("The file is empty. Start from an example.")

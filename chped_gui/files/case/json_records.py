@@ -1,6 +1,6 @@
 """A case to and from JSON's objects, by one walk over the declarations. It is strict about keys and types."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
@@ -20,6 +20,7 @@ from chped_gui.model.calendar import Rule
 from chped_gui.model.fields import FieldInfo, declared, format_of
 from chped_gui.model.remembering import remembered
 from chped_gui.model.timetable import Timetable
+from chped_gui.plant.alternative import addable_sections
 from chped_gui.plant.case import Case
 
 _SCALARS = ("number", "flag", "text", "choice", "reference")
@@ -82,6 +83,8 @@ def _values(record_type: type, data: Any, place: str, file_format: int, *other_k
 
 def _read(info: FieldInfo, value: Any, owner: str, file_format: int) -> Any:
     place = f"{owner}, {info.file_key}" if owner else info.file_key
+    if info.shape == "additions":
+        return additions_from_data(value, place)
     if info.shape:
         return CODECS[info.shape].read(value, place)
     if info.kind == "record":
@@ -98,6 +101,17 @@ def _read(info: FieldInfo, value: Any, owner: str, file_format: int) -> Any:
             fail(place, f"it is {describe(value)}. Write true or false, without quotes.")
         return value
     return read_number(value, place) if info.kind == "number" else read_text(value, place)
+
+
+def additions_from_data(data: Any, place: str) -> dict[str, Any]:
+    """The records that an alternative adds, by section."""
+    sections = addable_sections()
+    check_keys(data, place, sections, ())
+    return {key: _read(sections[key], records, place, FORMAT) for key, records in data.items()}
+
+
+def additions_data(additions: Mapping[str, tuple[Any, ...]]) -> dict[str, Any]:
+    return {key: _write(addable_sections()[key], records, FORMAT) for key, records in additions.items()}
 
 
 def _items(info: FieldInfo, items: list[Any], owner: str, file_format: int) -> Iterator[Any]:
@@ -159,6 +173,8 @@ def _write(info: FieldInfo, value: Any, file_format: int) -> Any:
         return _lasting(value, file_format)
     if info.types == (Rule,):
         return [_lasting(rule, file_format) for rule in value]
+    if info.shape == "additions":
+        return additions_data(value)
     if info.shape:
         return CODECS[info.shape].write(value)
     if info.kind == "record":

@@ -1,7 +1,7 @@
 """The JSON form of each value that is neither a scalar nor a record."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ from chped_gui.files.case.times import (
     zone_name,
 )
 from chped_gui.files.tables.hints import quoted
+from chped_gui.model.change import Change, Setting
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import Shape
 from chped_gui.model.geometry import Corner, LoadPoint
@@ -146,6 +147,22 @@ def _timetable_data(timetable: Timetable) -> dict[str, Any]:
     } | ({"origin": timetable.origin} if timetable.origin else {})
 
 
+def _settings(data: Any, place: str) -> dict[str, Setting]:
+    if not isinstance(data, dict):
+        fail(place, f'it is {describe(data)}. Write it as {{"Tank.scale": 2}}.')
+    check_keys(data, place, data, ())
+    for name, value in data.items():
+        try:
+            Change.of(value, name[:300])
+        except InputError as error:
+            fail(place, str(error))
+    return dict(data)
+
+
+def _settings_data(settings: Mapping[str, Setting]) -> dict[str, Setting]:
+    return {name: plain(value) if isinstance(value, float) else value for name, value in settings.items()}
+
+
 CODECS: dict[Shape, Codec] = {
     "region": _points("corner", Corner, ("h", "p"), '{"h": heat, "p": power}'),
     "load_points": _points("point", LoadPoint, ("fuel",), '{"p": power, "h": heat, "fuel": fuel}'),
@@ -155,5 +172,7 @@ CODECS: dict[Shape, Codec] = {
     "time": Codec(_time, time_text),
     "value": Codec(_value, lambda value: value if isinstance(value, bool) else plain(value)),
     "timetable": Codec(_timetable, _timetable_data),
+    "settings": Codec(_settings, _settings_data),
+    "names": _each("name", read_text, str),
     "json text": Codec(_opaque, str),
 }

@@ -85,7 +85,7 @@ def _print_study(case: Case, found: Study, trials: int, seed: int) -> None:
     print_heading(
         case, f"{trials:,} trial{'s' * (trials != 1)} from seed {seed}, in {case.currency}/h{ending}"
     )
-    rows = [["Method", "Feasible", "At the optimum", "Best", "Median", "Mean", "Worst", "Std", "Seconds"]]
+    rows = [["Method", "Feasible", "Best", "Median", "Mean", "Worst", "Std", "At the optimum", "Seconds"]]
     decimals = money_decimals(found.reference.cost or 0.0, 4)
     for name, method in found.methods.items():
         feasible = sum(cost is not None for cost in method.costs)
@@ -93,7 +93,7 @@ def _print_study(case: Case, found: Study, trials: int, seed: int) -> None:
             "-" if (value := getattr(method, key)) is None else fixed(value, decimals) for key in _STATISTICS
         )
         reached = "-" if method.reached_optimum is None else str(method.reached_optimum)
-        rows.append([name, f"{feasible} of {len(method.costs)}", reached, *values, f"{method.seconds:.2f}"])
+        rows.append([name, f"{feasible} of {len(method.costs)}", *values, reached, f"{method.seconds:.2f}"])
     print()
     print_table(rows, "<>>>>>>>>")
     reference = found.reference

@@ -11,7 +11,7 @@ import pytest
 from chped_gui import evaluate, read_dispatch, solve
 from chped_gui.equipment.base import Equipment
 from chped_gui.equipment.costs import HeatCost
-from chped_gui.equipment.site import Site
+from chped_gui.equipment.site import WEATHER, Site
 from chped_gui.equipment.units import HeatUnit
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.files.results.dispatch_export import result_to_dict
@@ -22,6 +22,7 @@ from chped_gui.files.tables.reader import read_tables
 from chped_gui.formulation.accounts import MONEY
 from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.model.fields import declared
+from chped_gui.operations.keeping import fingerprint
 from chped_gui.operations.review import review
 from chped_gui.planning import presolve
 from chped_gui.planning.methods.search import Search
@@ -32,6 +33,7 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay, rolled_on
+from chped_gui.plant.varying import Names
 from chped_gui.solvers import scope
 from chped_gui.solvers.hour import ANY_HOUR
 from tests.equipment.samples import MIDNIGHT, SAMPLES, TIMETABLE
@@ -230,3 +232,18 @@ def test_periods_are_planned_apart_only_where_that_gives_the_same_cost(case):
         whole = plan_of(problem, best_of(problem, problem.model()).decisions)
         assert (apart.approach, apart.status) == ("separate periods", "optimal")
         assert apart.cost == pytest.approx(whole.cost, abs=2 * GAP * whole.ledger.turnover)
+
+
+@every_kind
+def test_the_fingerprint_changes_with_each_value_in_each_period(kind):
+    case = next(iter(SAMPLES[kind].values()))
+    case = replace(case, calendar=())
+    names = [each for each in Names(case).all if isinstance(each.item.record, kind)]
+    for name in {each.info.key: each for each in names if each.info.key not in WEATHER}.values():
+        usual = TIMETABLE.columns.get(name.name, (float(name.value or 0),) * len(TIMETABLE))
+        columns = [usual]
+        for t in (0, MIDNIGHT, len(TIMETABLE) - 1):
+            other = 1 - usual[t] if name.info.kind == "flag" else usual[t] + 0.5
+            columns.append((*usual[:t], other, *usual[t + 1 :]))
+        timetables = (replace(TIMETABLE, columns={**TIMETABLE.columns, name.name: each}) for each in columns)
+        assert len({fingerprint(case, timetable) for timetable in timetables}) == len(columns), name.name

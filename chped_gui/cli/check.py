@@ -51,9 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     case = options.case_from_arguments(args)
     if sheet := sheet_by_period(read_tables(args.dispatch, encoding=args.encoding), case):
-        from chped_gui.cli import review  # It loads the solvers, which a dispatch does without.
+        from chped_gui.cli import check_periods  # It loads the solvers, which a dispatch does without.
 
-        return review.run(args, case, sheet)
+        return check_periods.run(args, case, sheet)
     case = scoped(case, args)
     evaluation = evaluate(case, read_dispatch(args.dispatch, case, encoding=args.encoding), args.tolerance)
     if args.same_levels or table_choices(args) != Choices(encoding=args.encoding):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from chped_gui.cli import review
+from chped_gui.cli import check_periods
 from chped_gui.equipment.fuel import Fuel
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.calendar import Rule
@@ -152,7 +152,9 @@ def test_a_dispatch_with_times_beside_it_is_still_one_period(day):
 
 def test_the_best_cost_is_never_above_that_of_a_plan_that_holds(day, monkeypatch):
     boiler_only = planned(town(units=[replace(ENGINE, available=False), BOILER]), DAY)
-    monkeypatch.setattr(review, "run_plan", lambda *_: replace(boiler_only, status="feasible", lower_bound=0))
+    monkeypatch.setattr(
+        check_periods, "run_plan", lambda *_: replace(boiler_only, status="feasible", lower_bound=0)
+    )
     checked = day("check", "town.json", meter(ONE_HOUR_SHORT), "--json")[1]
     assert (boiler_only.cost, checked["best_cost"]) == pytest.approx((600, BEST + 330))
 
@@ -160,8 +162,10 @@ def test_the_best_cost_is_never_above_that_of_a_plan_that_holds(day, monkeypatch
 def test_a_best_plan_that_is_not_proved_does_not_clear_the_day(day, monkeypatch):
     table = meter(ONE_HOUR_SHORT)
     assert "may have been lost" in day("check", "town.json", table, "--time-limit", 1e-9)[1]
-    search = review.run_plan
+    search = check_periods.run_plan
     monkeypatch.setattr(
-        review, "run_plan", lambda *given: replace(search(*given), status="feasible", lower_bound=BEST - 25)
+        check_periods,
+        "run_plan",
+        lambda *given: replace(search(*given), status="feasible", lower_bound=BEST - 25),
     )
     assert "up to 25.00" in day("check", "town.json", table)[1]

@@ -1,6 +1,8 @@
 """What `schedule`, `compare` and `check` share: the inputs of a plan, and a run that Ctrl-C cuts short."""
 
 import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -109,16 +111,22 @@ def gap_of(args: argparse.Namespace) -> float:
 
 
 def run_plan(case: Case, timetable: Timetable, args: argparse.Namespace, should_stop: ShouldStop) -> Plan:
-    with ProgressBar() as bar:
+    with showing_progress() as show:
         return plan_schedule(
             case,
             timetable,
             gap=gap_of(args),
             time_limit=args.time_limit,
-            on_progress=lambda progress: _show(bar, progress),
+            on_progress=show,
             should_stop=should_stop,
             with_prices=True,
         )
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[[PlanProgress], None]]:
+    with ProgressBar() as bar:
+        yield lambda progress: _show(bar, progress)
 
 
 def _show(bar: ProgressBar, progress: PlanProgress) -> None:

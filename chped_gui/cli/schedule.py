@@ -41,10 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    _check_outputs(args)
+    if args.at is not None and args.next is None:
+        raise InputError("--at says when --next is taken. Give --next OUT too.")
+    check_outputs(args, [args.case, *args.series])
     request = request_from_arguments(args)
     end = len(request.timetable) if args.at is None else _periods_before(args.at, request.timetable)
-    write_sheet = _sheet_writer() if args.report else None
+    write_sheet = sheet_writer() if args.report else None
     with stop_on_interrupt() as should_stop:
         plan = run_plan(request.case, request.timetable, args, should_stop)
     plan = replace(plan, notes=(*request.warnings, *plan.notes))
@@ -68,13 +70,11 @@ def run(args: argparse.Namespace) -> int:
     return INTERRUPTED if should_stop() else int(plan.ledger is None)
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
-    inputs = [args.case, *args.series]
+def check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
+    """Refuse a file that could not be written, before the work is done."""
     exports.check_exports(args, inputs)
-    if args.at is not None and args.next is None:
-        raise InputError("--at says when --next is taken. Give --next OUT too.")
     for flag, suffixes in _SUFFIXES.items():
-        if (output := getattr(args, flag)) is not None:
+        if (output := getattr(args, flag, None)) is not None:
             if Path(output).suffix.casefold() not in suffixes:
                 raise InputError(
                     f"--{flag} cannot write {output!r}. End the name in {' or '.join(suffixes)}."
@@ -83,7 +83,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
             check_writable(output)
     flags: dict[Path, str] = {}
     for flag in ("csv", "xlsx", *_SUFFIXES):
-        if (output := getattr(args, flag)) and (
+        if (output := getattr(args, flag, None)) and (
             other := flags.setdefault(Path(output).resolve(), flag)
         ) != flag:
             raise InputError(f"--{other} and --{flag} would both write {output}. Give each its own name.")
@@ -115,7 +115,7 @@ def _write_next(path: str, request: Request, plan: Plan, end: int, european: boo
         say(f"Warning: {caveat}")
 
 
-def _sheet_writer() -> Callable[[str, Plan], None]:
+def sheet_writer() -> Callable[[str, Plan], None]:
     """Made before the planning, so that a machine that cannot draw says so at once."""
     try:
         from chped_gui.ui.sheets.day_sheet import day_sheet

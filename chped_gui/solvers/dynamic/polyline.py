@@ -1,6 +1,6 @@
 """Continuous piecewise-linear functions, each the first `count` rows (x, y) of an array, by rising x."""
 
-from chped_gui.model.arrays import Floats, Ints
+from chped_gui.model.arrays import Floats
 from chped_gui.solvers.kernel import inner
 
 STEEP = 1e5
@@ -94,51 +94,59 @@ def lower_of(first: Floats, count: int, second: Floats, others: int, surcharge: 
 
 
 @inner
-def least_ahead(line: Floats, count: int, slope: float, width: float, out: Floats, queue: Ints) -> int:
-    """At each x, the least of line(x + u) + slope·u for u from 0 to `width`. Spoils the line.
+def least_ahead(line: Floats, count: int, slope: float, width: float, out: Floats) -> int:
+    """At each x, the least of line(x + u) + slope·u for u from 0 to `width`. It has up to twice the points.
 
-    Once the slope is added in, that is the minimum over a sliding window: at one of its two ends, or at the
-    lowest point within it, which the queue keeps in front.
+    With the slope added in, the line is a row of valleys. The way down into each moves left by `width`, the
+    way up stays, and a straight floor joins them. Each valley then crosses those before it just once.
     """
-    origin = line[0, 0]
-    for k in range(count):
-        line[k, 1] += slope * (line[k, 0] - origin)
-    x, near, far, head, tail, written = origin, 1, 1, 0, 0, 0
+    rise, written, bottom = slope * width, 0, 0
     while True:
-        while far < count and line[far, 0] - width <= x:
-            while tail > head and line[queue[tail - 1], 1] >= line[far, 1]:
-                tail -= 1
-            queue[tail] = far
-            tail, far = tail + 1, far + 1
-        if far == count:
-            break
-        while line[near, 0] <= x:
-            near += 1
-        while tail > head and queue[head] < near:
-            head += 1
-        end = min(line[near, 0], line[far, 0] - width)
-        left, left_rise = _between(line, near, x), _between(line, near, end)
-        right, right_rise = _between(line, far, x + width), _between(line, far, end + width)
-        left_rise, right_rise = left_rise - left, right_rise - right
-        within = line[queue[head], 1] if tail > head else 1e300
-        if written == 0:
-            written = append(out, 0, x, min(left, right, within))
-        # The least of three straight lines bends only where two of them cross.
-        a, b, c = (
-            (right - left) / (left_rise - right_rise),
-            (within - left) / left_rise,
-            (within - right) / right_rise,
+        first = bottom
+        while bottom + 1 < count and _falls(line, bottom, slope):
+            bottom += 1
+        if written:
+            written, first = _crossed(out, written, line, first, bottom, width, rise)
+        for k in range(first, bottom + 1):
+            written = append(out, written, line[k, 0] - width, line[k, 1] + rise)
+        written = append(out, written, line[bottom, 0], line[bottom, 1])
+        while bottom + 1 < count and not _falls(line, bottom, slope):
+            bottom += 1
+            written = append(out, written, line[bottom, 0], line[bottom, 1])
+        if bottom + 1 >= count:
+            return written
+
+
+@inner
+def _falls(line: Floats, k: int, slope: float) -> bool:
+    return bool(line[k + 1, 1] - line[k, 1] < slope * (line[k, 0] - line[k + 1, 0]))
+
+
+@inner
+def _crossed(
+    out: Floats, written: int, line: Floats, top: int, bottom: int, width: float, rise: float
+) -> tuple[int, int]:
+    """Ends `out` where the next valley's moved side passes below it. Returns its count and the next point."""
+    x, new, i, j = line[top, 0] - width, line[top, 1] + rise, written - 1, top + 1
+    while i > 0 and out[i - 1, 0] > x:
+        i -= 1
+    if i == 0 or out[i, 0] <= x:  # The width is lost in rounding.
+        return written, j
+    old = _between(out, i, x)
+    while True:
+        far_x, far_y = (
+            (line[j, 0] - width, line[j, 1] + rise) if j <= bottom else (line[bottom, 0], line[bottom, 1])
         )
-        a, b, c = a if 0 < a < 1 else 1.0, b if 0 < b < 1 else 1.0, c if 0 < c < 1 else 1.0
-        for share in (min(a, b, c), max(min(a, b), min(max(a, b), c)), max(a, b, c), 1.0):
-            y = min(left + share * left_rise, right + share * right_rise, within)
-            written = append(out, written, x + share * (end - x), y)
-            if share == 1.0:
-                break
-        x = end
-    for k in range(written):
-        out[k, 1] -= slope * (out[k, 0] - origin)
-    return written
+        end = min(out[i, 0], far_x)
+        next_old = out[i, 1] if out[i, 0] <= end else _between(out, i, end)
+        next_new = far_y if far_x <= end else new + (far_y - new) * ((end - x) / (far_x - x))
+        before, after = new - old, next_old - next_new
+        if after >= 0 or (i == written - 1 and out[i, 0] <= end) or (j > bottom and far_x <= end):
+            share = before / (before + max(after, 0.0)) if before > 0 else 0.0
+            y = min(old + share * (next_old - old), new + share * (next_new - new))
+            return append(out, i, x + share * (end - x), y), j
+        i, j = i + (out[i, 0] <= end), j + (far_x <= end)
+        x, old, new = end, next_old, next_new
 
 
 @inner

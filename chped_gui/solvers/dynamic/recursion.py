@@ -11,8 +11,7 @@ from chped_gui.solvers.dynamic.polyline import cut, least_ahead, lower_of, thinn
 from chped_gui.solvers.kernel import inner, kernel
 
 _INNER_SHARE = 0.03
-"""Of the tolerance, for each of the many steps within a period."""
-_WIDER = 1e-7
+"""Of the tolerance, for a step within a period that leaves too many points."""
 
 
 class Chain(NamedTuple):
@@ -27,6 +26,8 @@ class Chain(NamedTuple):
     """For each unit, its states when off and in all, and the periods that it must stay off."""
     costs: Floats
     cost_counts: Ints
+    slack: float
+    """By how much a level may pass its bounds, so that rounding never closes a way that is open."""
 
 
 class Lines(NamedTuple):
@@ -55,9 +56,7 @@ def _switching_cost(chain: Chain, t: int, unit: int, age: int) -> float:
 
 
 @kernel
-def step_back(
-    chain: Chain, tolerance: float, values: Floats, counts: Ints, work: Floats, queue: Ints, kept: Lines
-) -> None:
+def step_back(chain: Chain, tolerance: float, values: Floats, counts: Ints, work: Floats, kept: Lines) -> None:
     """Turns `values[0]`, the cost to go after the chain's periods, into that before them.
 
     `kept` gets the cost to go after each period. A state with no points cannot go on.
@@ -66,7 +65,7 @@ def step_back(
     line, spare, most = work[0], work[1], 2 * values.shape[2]
     for t in range(chain.store.shape[0] - 1, -1, -1):
         share, inflow = chain.store[t, 0], chain.store[t, 1]
-        low, high = chain.store[t, 2] - _WIDER, chain.store[t, 3] + _WIDER
+        low, high = chain.store[t, 2] - chain.slack, chain.store[t, 3] + chain.slack
         for state in range(counts.shape[1]):
             count = counts[0, state]
             kept.places[t, state, 0], kept.places[t, state, 1] = used, count
@@ -85,14 +84,15 @@ def step_back(
                 counts[0, state] = 0
                 continue
             start = inflow + cost[0, 0]
-            reach = share * high + inflow + cost[corners - 1, 0]
-            count = cut(values[0, state], count, share * low + start - 1.0, reach + 1.0, line)
+            source = values[0, state]
             for k in range(1, corners):
                 width = cost[k, 0] - cost[k - 1, 0]
-                count = least_ahead(line, count, (cost[k, 1] - cost[k - 1, 1]) / width, width, spare, queue)
-                count = thinned(spare, count, small, line[:most])
+                slope, target = (cost[k, 1] - cost[k - 1, 1]) / width, work[k % 2]
+                count, source = least_ahead(source, count, slope, width, target), target
+                if count > most:
+                    count = thinned(source, count, small, source[:most])
             for k in range(count):
-                line[k, 0], line[k, 1] = (line[k, 0] - start) / share, line[k, 1] + cost[0, 1]
+                line[k, 0], line[k, 1] = (source[k, 0] - start) / share, source[k, 1] + cost[0, 1]
             counts[0, state] = thinned(spare, cut(line, count, low, high, spare), tolerance, values[0, state])
         side, stride = 0, 1
         for unit in range(chain.ages.shape[0]):
@@ -104,7 +104,9 @@ def step_back(
                 switch, price = state + stride * (changed - age), _switching_cost(chain, t, unit, age)
                 count, others = counts[side, stay], counts[side, switch] if changed >= 0 else 0
                 out = values[1 - side, state]
-                if count > 0 and others > 0:
+                if count > 0 and others > 0 and 2 * (count + others) <= out.shape[0]:
+                    count = lower_of(values[side, stay], count, values[side, switch], others, price, out)
+                elif count > 0 and others > 0:
                     count = lower_of(values[side, stay], count, values[side, switch], others, price, spare)
                     count = thinned(spare, count, small, out)
                 else:
@@ -150,6 +152,6 @@ def follow(chain: Chain, kept: Lines, state: int, level: float, patterns: Ints, 
                     total = paid + value_at(cost, corners, gain) + value_at(line, count, drifted + gain)
                     if total < least:
                         least, chosen, patterns[t] = total, after, pattern
-                        levels[t] = min(max(drifted + gain, line[0, 0] + _WIDER), line[count - 1, 0] - _WIDER)
+                        levels[t] = min(max(drifted + gain, line[0, 0] + chain.slack), line[count - 1, 0] - chain.slack)
         state, level = chosen, levels[t]
     return state

@@ -1,5 +1,6 @@
 """Collects named variables and constraints, each an array over all periods."""
 
+import copy
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -52,6 +53,12 @@ class Builder(Books[Expression]):
         self._entries: list[tuple[Ints, Ints, int, Floats]] = []
         self._readings: list[tuple[Owner, Reading]] = []
         self.one = self.variable("one", 1.0, 1.0)
+
+    def branch(self) -> "Builder":
+        """A builder that holds all that was written so far, and goes on apart from this one."""
+        other = copy.copy(self)
+        vars(other).update((name, _copied(value)) for name, value in vars(self).items())
+        return other
 
     def variable(self, name: str, low: Values, high: Values, *, integer: bool = False) -> Expression:
         variable = Variable(self.owner, name)
@@ -108,7 +115,11 @@ class Builder(Books[Expression]):
         self._readings.append((self.owner, reading))
 
     def _in(self, periods: Ints, values: Values | Ints) -> NDArray[Any]:
-        return values[periods] if isinstance(values, np.ndarray) else np.full(periods.size, values)
+        if isinstance(values, np.ndarray):
+            return values[periods]
+        spread = np.empty(periods.size)
+        spread.fill(values)
+        return spread
 
     def _add_rows(self, name: str, periods: Ints, low: Floats, high: Floats, wording: Wording | None) -> Ints:
         rows = np.arange(self._row_count, self._row_count + periods.size)
@@ -120,12 +131,13 @@ class Builder(Books[Expression]):
 
     def _add_entries(self, rows: Ints, periods: Ints, expression: Expression) -> None:
         for variable, coefficient, lag in expression.terms:
-            values, earlier = (
-                self._in(periods, coefficient),
-                periods - self._in(periods, lag).astype(np.int64),
-            )
-            kept = (earlier >= 0) & (values != 0)
-            self._entries.append((rows[kept], earlier[kept], variable, values[kept]))
+            values = self._in(periods, coefficient)
+            if isinstance(lag, np.ndarray) or lag:
+                earlier = periods - (lag[periods] if isinstance(lag, np.ndarray) else lag)
+                kept = (earlier >= 0) & (values != 0)
+                self._entries.append((rows[kept], earlier[kept], variable, values[kept]))
+            else:
+                self._entries.append((rows, periods, variable, values))
 
     def model(self) -> LinearModel:
         """Balances every network, and makes the money the objective."""
@@ -134,11 +146,10 @@ class Builder(Books[Expression]):
             self.owner, demand = Owner("networks", network), self.demands[network]
             supply, wording = total(flow.amount for flow in flows), _balance_wording(network, demand)
             balances[network] = self.constrain(balance_name(network), supply, demand, demand, wording=wording)
-        lower, upper, integer = (
-            np.stack([self._in(self._every, column[part]) for column in self._columns], axis=1)
-            for part in range(3)
-        )
-        lower, upper, cost = lower.astype(np.float64), upper.astype(np.float64), self._costs()
+        cost, integer = self._costs(), np.array([column[2] for column in self._columns])
+        lower, upper = np.empty_like(cost), np.empty_like(cost)
+        for variable, (low, high, _) in enumerate(self._columns):
+            lower[:, variable], upper[:, variable] = low, high
         matrix = self._matrix()
         in_rows = np.bincount(matrix[3] % len(self._variables), minlength=len(self._variables)) > 0
         money = self._unit_of_money(cost, upper)
@@ -149,7 +160,7 @@ class Builder(Books[Expression]):
                 curve = replace(curve, price=cost[:, curve.value].copy())
                 cost[:, curve.value] = lower[:, curve.value] = upper[:, curve.value] = 0.0
             nonlinear.append(curve)
-        whole = ((integer > 0) & (lower < upper)).ravel()
+        whole = (integer & (lower < upper)).ravel()
         return LinearModel(
             program=Program(cost.ravel(), lower.ravel(), upper.ravel(), whole, *matrix),
             hours=self.hours,
@@ -163,6 +174,7 @@ class Builder(Books[Expression]):
             commitments=self.commitments,
             ramps=self.ramps,
             stores=self.stores,
+            flows=self.flows,
             readings=self._readings,
         )
 
@@ -171,7 +183,7 @@ class Builder(Books[Expression]):
         cost = np.zeros((self.count, len(self._variables)))
         cost[:, self.one.variable] = objective.constant
         for variable, coefficient, lag in objective.terms:
-            assert not np.any(lag), "Money is booked in the period that it is for."
+            assert isinstance(lag, int) and not lag, "Money is booked in the period that it is for."
             cost[:, variable] += coefficient
         return cost
 
@@ -193,9 +205,11 @@ class Builder(Books[Expression]):
         row_lower, row_upper = (
             np.concatenate(part).astype(np.float64) for part in zip(*self._row_bounds, strict=True)
         )
-        places = [(periods * width + variable) * size + rows for rows, periods, variable, _ in self._entries]
-        keys, inverse = np.unique(np.concatenate([*places, np.empty(0, np.int64)]), return_inverse=True)
-        values = np.bincount(inverse, np.concatenate([*(entry[3] for entry in self._entries), []]))
+        none = self._every[:0]
+        rows, earlier, variables, parts = zip((none, none, 0, none), *self._entries, strict=True)
+        columns = np.concatenate(earlier) * width + np.repeat(variables, [part.size for part in parts])
+        keys, inverse = np.unique(columns * size + np.concatenate(rows), return_inverse=True)
+        values = np.bincount(inverse, np.concatenate(parts))
         keys, values = keys[values != 0], values[values != 0]
         empty = np.flatnonzero(np.bincount(keys % size, minlength=size) == 0)
         periods = np.concatenate([constraint.periods for constraint in self._constraints])[empty]
@@ -205,6 +219,16 @@ class Builder(Books[Expression]):
         at = np.searchsorted(keys, added)
         keys = np.insert(keys, at, added)
         return row_lower, row_upper, keys % size, keys // size, np.insert(values.astype(np.float64), at, 1.0)
+
+
+def _copied(value: Any) -> Any:
+    """Only containers are ever changed; what they hold is not."""
+    if not isinstance(value, list | set | dict):
+        return value
+    twin = value.copy()
+    if isinstance(twin, dict):
+        twin.update({key: _copied(each) for key, each in twin.items()})
+    return twin
 
 
 def _balance_wording(network: str, demand: Floats) -> Callable[[str, bool, int], str]:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chped_gui.formulation.accounts import Owner
+from chped_gui.formulation.accounts import Flow, Owner
 from chped_gui.formulation.expression import Expression
 from chped_gui.formulation.ledger import Decisions
 from chped_gui.formulation.program import Program
@@ -88,6 +88,7 @@ class LinearModel:
     commitments: list[Commitment]
     ramps: list[Ramp]
     stores: list[Store]
+    flows: Mapping[str, list[Flow[Expression]]]
     readings: list[tuple[Owner, Reading]]
 
     def __len__(self) -> int:
@@ -130,6 +131,11 @@ class LinearModel:
             if of.price is not None:
                 costs += of.shape.over(of.argument(table)) * table[:, of.switch] * of.price[periods]
         return costs
+
+    @cached_property
+    def entry_variables(self) -> Ints:
+        """The variable of each entry of the matrix."""
+        return self.program.columns % self.width
 
     @cached_property
     def row_periods(self) -> tuple[Ints, Ints]:

@@ -61,6 +61,19 @@ class Program:
             values=self.values[entries],
         )
 
+    def without(self, fixed: NDArray[np.bool_], x: Floats) -> "Program":
+        """As `with_fixed`, but those columns are left out, and so are the rows that have no others."""
+        held, free = self.with_fixed(fixed, x), ~fixed
+        rest = replace(
+            held,
+            cost=self.cost[free],
+            lower=self.lower[free],
+            upper=self.upper[free],
+            integer=self.integer[free],
+            columns=(np.cumsum(free) - 1)[held.columns],
+        )
+        return rest.with_rows(np.bincount(held.rows, minlength=self.row_lower.size) > 0)
+
     def shifted(self, multipliers: Floats) -> "Program":
         """The same program, but for a constant, with duals that are smaller by `multipliers`.
 

@@ -56,7 +56,9 @@ def _switching_cost(chain: Chain, t: int, unit: int, age: int) -> float:
 
 
 @kernel
-def step_back(chain: Chain, tolerance: float, values: Floats, counts: Ints, work: Floats, kept: Lines) -> None:
+def step_back(
+    chain: Chain, tolerance: float, values: Floats, counts: Ints, work: Floats, kept: Lines
+) -> None:
     """Turns `values[0]`, the cost to go after the chain's periods, into that before them.
 
     `kept` gets the cost to go after each period. A state with no points cannot go on.
@@ -152,6 +154,8 @@ def follow(chain: Chain, kept: Lines, state: int, level: float, patterns: Ints, 
                     total = paid + value_at(cost, corners, gain) + value_at(line, count, drifted + gain)
                     if total < least:
                         least, chosen, patterns[t] = total, after, pattern
-                        levels[t] = min(max(drifted + gain, line[0, 0] + chain.slack), line[count - 1, 0] - chain.slack)
+                        levels[t] = min(
+                            max(drifted + gain, line[0, 0] + chain.slack), line[count - 1, 0] - chain.slack
+                        )
         state, level = chosen, levels[t]
     return state

@@ -101,14 +101,7 @@ class DynamicSearch:
 
     def _step_back(self, chain: Chain) -> Lines:
         places: Ints = np.zeros((len(chain.store), self._counts.shape[1], 2), np.int64)
-        step_back(
-            chain,
-            self._tolerance,
-            self._values,
-            self._counts,
-            self._work,
-            Lines(self._points, places)
-        )
+        step_back(chain, self._tolerance, self._values, self._counts, self._work, Lines(self._points, places))
         return Lines(self._points[: places[0, -1].sum()].copy(), places)
 
     def _chains(self, chunks: list[slice]) -> Iterator[Chain | None]:

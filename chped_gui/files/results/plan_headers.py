@@ -1,11 +1,15 @@
 """Which quantity or value of a case each header of an exported or measured table stands for."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
 from chped_gui.files.results.plan_columns import PlanColumn, quantity_columns, value_column
+from chped_gui.files.series.choices import Role
+from chped_gui.files.series.columns.targets import FLAG, NearMatch, Target, Targets, after_name
+from chped_gui.files.series.columns.weather import WEATHER_UNITS
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.formulation.accounts import Owner
 from chped_gui.model.timetable import Timetable
@@ -43,12 +47,21 @@ class Meaning(NamedTuple):
     is_flag: bool = False
 
 
-class Headers:
-    def __init__(self, case: Case) -> None:
-        problem = Problem.of(case, Timetable((datetime(2001, 1, 1),), (1.0,)))
+class Headers(Targets):
+    """A case's values, and the quantities of its plans under their headers in an export."""
+
+    names: Names
+
+    def __init__(self, case: Case, extra: Sequence[Target] = ()) -> None:
+        problem = Problem.of(replace(case, calendar=()), Timetable((datetime(2001, 1, 1),), (1.0,)))
         ledger = replay(problem, {})
-        self.names, self._switched = Names(case), switched(problem, ledger)
+        self._switched = switched(problem, ledger)
         self._columns = {c.quantity: c for c in quantity_columns(problem, ledger) if c.quantity}
+        measured = (
+            Target(column.header, FLAG if key == "on" else column.unit, choices=column.choices)
+            for (_, key), column in self._columns.items()
+        )
+        super().__init__(case, [*measured, *extra], is_history=True)
         self._values = {
             v.name: Meaning(v.name, v.info.unit, is_flag=v.info.kind == "flag") for v in self.names.all
         }
@@ -64,10 +77,18 @@ class Headers:
                 for text in (column.header, column.title)
             },
         }
-        self._loose_values = _unique((normalise(name), meaning) for name, meaning in self._values.items())
-        self._owners: dict[str, dict[Owner, list[PlanColumn]]] = {}
+        self._columns_of: dict[str, dict[Owner, list[PlanColumn]]] = {}
         for (owner, _), column in self._columns.items():
-            self._owners.setdefault(normalise(owner.name), {}).setdefault(owner, []).append(column)
+            self._columns_of.setdefault(normalise(owner.name), {}).setdefault(owner, []).append(column)
+
+    def _claimed_by(self, header: str, unit: str = "") -> Role | NearMatch | None:
+        """Also a quantity, as in `Tank (MWh)`. What flows only one way is not the net flow, and is left."""
+        claim = super()._claimed_by(header)
+        meaning = None if isinstance(claim, str) else self.meaning_of(header, unit)
+        if meaning is None or isinstance(meaning.key, str) or meaning.sign < 0:
+            return claim
+        is_one_way = meaning.key == (MARKET, "bought") and header not in self._exact
+        return claim if is_one_way else self._columns[meaning.key].header
 
     @staticmethod
     def _meaning(column: PlanColumn, stated: str = "", sign: int = 1) -> Meaning:
@@ -84,15 +105,17 @@ class Headers:
             own = parse_header(header).unit
             return exact if not unit or unit == own else exact._replace(stated=unit)
         header, whole = header[:_LONGEST], parse_header(header)
-        if value := self._loose_values.get(whole.name):
-            return value._replace(stated=whole.unit or unit)
+        claim = super()._claimed_by(header)
+        name = claim if isinstance(claim, str) else self.resembled_by(header)
+        if name in self._values and name not in WEATHER_UNITS:
+            return self._values[name]._replace(stated=parse_header(after_name(header, name)).unit or unit)
         if whole.name in _TRADES:
             return Meaning((MARKET, "bought"), "MW", whole.unit or unit, _TRADES[whole.name])
         for end in sorted({0, *(match.start() for match in _BOUNDARY.finditer(header))}, reverse=True):
             rest = parse_header(f"x {header[end:]}")
             found = [
                 meaning
-                for owner, columns in self._owners.get(normalise(header[:end]), {}).items()
+                for owner, columns in self._columns_of.get(normalise(header[:end]), {}).items()
                 for meaning in self._of_owner(owner, columns, rest.name[1:], rest.unit or unit)
             ]
             if len(found) == 1:
@@ -123,10 +146,3 @@ class Headers:
         return (
             "power" if re.search(r"wh?[ _]?(el|e)$", unit) else OUTPUTS[self._switched[owner].record.kind][0]
         )
-
-
-def _unique(pairs: Iterator[tuple[str, Meaning]]) -> dict[str, Meaning | None]:
-    found: dict[str, Meaning | None] = {}
-    for name, meaning in pairs:
-        found[name] = None if name in found else meaning
-    return found

@@ -131,6 +131,10 @@ class SeriesError(InputError):
         return self
 
 
+class NoValuesError(InputError):
+    """A service's reply that it has nothing for the days asked for."""
+
+
 class ChoiceNeededError(SeriesError):
     """The files do not say enough. The command line and the window each name their way to answer.
 
@@ -163,11 +167,17 @@ class ChoiceNeededError(SeriesError):
         request = f"{self.request} {means}".rstrip()
         if self.options:
             # Not cut short like other quoted text: the user has to type one of these.
-            shown = [repr(option[:_LONGEST_OPTION]) for option in self.options[:most]]
+            shown = [_as_typed(option[:_LONGEST_OPTION]) for option in self.options[:most]]
             request += (": " if self.closed else ", for example ") + ", ".join(shown)
             if len(self.options) > len(shown):
                 request += f" and {len(self.options) - len(shown):,} more"
         return f"{self.problem} {request}."
+
+
+def _as_typed(option: str) -> str:
+    """In quotes, but with no escapes, which would not match when typed."""
+    text = "".join(filter(str.isprintable, " ".join(option.split())))
+    return f'"{text}"' if "'" in text else f"'{text}'"
 
 
 @dataclass(frozen=True)

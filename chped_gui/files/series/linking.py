@@ -1,5 +1,6 @@
 """The files behind the document's timetable: reading them, finding them again, and moving on in them."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -198,6 +199,7 @@ def _recorded(imported: ImportedSeries, linked: LinkedFiles, digests: Mapping[st
 
 def _saved_sheet(timetable: Timetable) -> Sheet:
     edges = [timetable.edge(k).isoformat(" ") for k in range(len(timetable) + 1)]
+    columns = [[None if math.isnan(v) else v for v in values] for values in timetable.columns.values()]
     rows: list[list[Cell]] = [["from", "to", *timetable.columns]]
-    rows += map(list, zip(edges, edges[1:], *timetable.columns.values(), strict=False))
+    rows += map(list, zip(edges, edges[1:], *columns, strict=False))
     return sheet_of(Table(SAVED, rows, list(range(1, len(rows) + 1))), SAVED)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from chped_gui.files.series.choices import NO_COLUMN, ChoiceNeededError, Choices, Role
-from chped_gui.files.series.columns.candidates import CandidateColumn
+from chped_gui.files.series.columns.candidates import CandidateColumn, Parts
 from chped_gui.files.series.columns.filters import split_filter
 from chped_gui.files.series.columns.mapping import map_columns
 from chped_gui.files.series.columns.targets import Targets
@@ -17,7 +17,6 @@ from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import free_name
 
-Parts = dict[Role, list[CandidateColumn]]
 Opener = Callable[[], list[Sheet]]
 
 

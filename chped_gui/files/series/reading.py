@@ -1,8 +1,9 @@
 """From files to one series: the chosen columns, over the chosen days, on the finest step among them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,19 +20,19 @@ from chped_gui.files.series.columns.candidates import CandidateColumn
 from chped_gui.files.series.columns.filters import possible_filters, split_filter
 from chped_gui.files.series.columns.mapping import map_columns
 from chped_gui.files.series.columns.measures import exchange_rate, money_name
+from chped_gui.files.series.columns.reserves import rows_for
 from chped_gui.files.series.columns.scale import out_of_scale
 from chped_gui.files.series.columns.sources import ColumnSource
-from chped_gui.files.series.columns.targets import Target, Targets
-from chped_gui.files.series.columns.tracks import Track, values_at
+from chped_gui.files.series.columns.targets import PRICE_FORECAST, Target, Targets
+from chped_gui.files.series.columns.tracks import Track, values_at, with_blanks
 from chped_gui.files.series.formats.opening import open_sheets, pasted_sheets, told_apart
-from chped_gui.files.series.sheet import Sheet, columns_named
+from chped_gui.files.series.sheet import Sheet, SheetColumn, columns_named
 from chped_gui.files.series.times.clock_times import USUAL_STEPS
 from chped_gui.files.series.times.periods import slots_between
 from chped_gui.files.series.times.ranges import Coverage, chosen_range, common_days, on_one_clock
 from chped_gui.files.series.times.stamps import HOUR_SECONDS, YEARS
 from chped_gui.files.series.times.time_columns import time_options
 from chped_gui.files.series.times.timeline import Timeline, timeline_of
-from chped_gui.files.series.times.zones import zone_named
 from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
@@ -98,7 +99,8 @@ class Tracks(NamedTuple):
 def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading: Reading) -> Timetable:
     tracks, lines, clock = tracks_in(sheets, choices, Targets(case), reading)
     series = _timetable(tracks, lines, clock, choices, reading)
-    check_values(tracks, series.columns, choices, case, reading)
+    earlier = case.timetable.columns if case and case.timetable else {}
+    check_values(tracks, earlier, choices, case, reading)
     return series
 
 
@@ -120,55 +122,74 @@ def tracks_in(sheets: Sequence[Sheet], choices: Choices, targets: Targets, readi
         choices, units={targets[role].name: unit for role, unit in choices.units.items() if unit}
     )
     reading.notes += [*(Note(text) for sheet in sheets for text in sheet.notices), *mapping.notes]
-    taken = [candidate for parts in mapping.parts.values() for candidate in parts]
+    # A file may list several reserves, each in rows of its own.
+    rows = {
+        (role, candidate.sheet): (
+            candidate.sheet,
+            rows_for(candidate.sheet, targets.all[role], choices.where),
+        )
+        for role, parts in mapping.parts.items()
+        for candidate in parts
+    }
+    columns: dict[tuple[Sheet, tuple[str, ...]], list[SheetColumn]] = {} if rows else {(sheets[0], ()): []}
+    for role, parts in mapping.parts.items():
+        for candidate in parts:
+            columns.setdefault(rows[role, candidate.sheet], []).append(candidate.column)
     lines = [
         timeline_of(
             sheet,
-            [candidate.column for candidate in taken if candidate.sheet is sheet],
-            choices,
-            plant_zone(targets.case),
+            own,
+            replace(choices, where=(*choices.where, *where)),
+            targets.case.zone if targets.case else None,
         )
-        for sheet in dict.fromkeys(candidate.sheet for candidate in taken) or sheets[:1]
+        for (sheet, where), own in columns.items()
     ]
     for line in lines:
         reading.topics |= line.used
     lines, clock = on_one_clock(lines, choices)
     reading.spans = {line.sheet: line.span for line in lines}
-    line_of = {line.sheet: line for line in lines}
-    sources = [
-        [
-            ColumnSource(candidate, line_of[candidate.sheet], targets.all[role], choices, reading.currency)
-            for candidate in parts
+    line_of = dict(zip(columns, lines, strict=True))
+
+    def sources_of(role: Role, target: Target) -> list[ColumnSource]:
+        unit = choices.units.get(role) or (
+            "" if target.name in mapping.parts else choices.units.get(target.name)
+        )
+        own = replace(choices, units={target.name: unit} if unit else {})
+        return [
+            ColumnSource(candidate, line_of[rows[role, candidate.sheet]], target, own, reading.currency)
+            for candidate in mapping.parts.get(role, ())
         ]
-        for role, parts in mapping.parts.items()
-    ]
-    every = [source for own in sources for source in own]
+
+    sources = {
+        role: sources_of(role, targets.all[role])
+        for role in mapping.parts
+        if targets.is_history or role != PRICE_FORECAST
+    }
+    forecasts = [] if targets.is_history else sources_of(PRICE_FORECAST, targets.all["price"])
+    if forecasts:
+        sources.setdefault("price", [])
+    every = [*forecasts, *(source for own in sources.values() for source in own)]
     holding = {source.candidate.sheet for source in every if source.holds}
     for line in lines:
         reading.notes += [note for note in line.notes if note.topic != "step" or line.sheet not in holding]
     _settle_meters(every, choices, reading)
-    return Tracks([Track(own, clock, choices) for own in sources], lines, clock)
-
-
-def plant_zone(case: Case | None) -> tzinfo | None:
-    name = getattr(case, "timezone", None)
-    return zone_named(name) if name else None
+    tracks = [
+        Track(own, clock, choices, forecasts if role == "price" else ()) for role, own in sources.items()
+    ]
+    return Tracks(tracks, lines, clock)
 
 
 def check_values(
     tracks: Sequence[Track],
-    values: Mapping[Role, Sequence[float]],
+    earlier: Mapping[Role, Sequence[float]],
     choices: Choices,
     case: Case | None,
     reading: Reading,
 ) -> None:
-    """Hold what was read against the exchange rates given and the plant's size."""
+    """Hold what was read against the exchange rates given, the plant, and the values known `earlier`."""
     _check_rates([source for track in tracks for source in track.sources], choices, reading)
     for track in tracks:
-        # A price in another currency has its own warning, and its size says nothing.
-        foreign = any(note.topic == "exchange_rate" for source in track.sources for note in source.notes)
-        if case and not foreign:
-            reading.notes += out_of_scale(track.target, values[track.target.name], case)
+        reading.notes += out_of_scale(track, earlier.get(track.target.name, ()), case)
 
 
 def _timetable(
@@ -181,11 +202,16 @@ def _timetable(
             track.holds,
             track.target.name,
         )
-        for track in tracks
+        for track in [track for track in tracks if not track.target.may_be_blank] or tracks
     ] or [Coverage(clock.sheet.name, *clock.span, False)]
     reading.days = common_days(reaches, clock)
     low, high = chosen_range(reaches, lines, clock, choices, reading.notes)
-    pieces = [track.pieces(low, high) for track in tracks]
+    pieces = [
+        with_blanks(track.pieces(low, high, gaps=True), low, high)
+        if track.target.may_be_blank
+        else track.pieces(low, high)
+        for track in tracks
+    ]
     spans = [piece[:2] for own in pieces for piece in own] or [
         (max(slot.start, low), slot.start + slot.length) for slot in slots_between(clock, low, high)
     ]
@@ -205,8 +231,11 @@ def _timetable(
             ]
         if track.holds:
             reading.notes.append(Note(f"Each {noun} holds until the next."))
-        elif len(own) < len(edges):
-            longest = max(piece.end - piece.start for piece in own) / 60
+        elif not (valued := [piece for piece in own if not math.isnan(piece.value)]):
+            covers = f"no file gives it from {clock.label(low)} to {clock.label(high)}"
+            reading.notes.append(Note(f"The {noun} is open throughout: {covers}.", "warning"))
+        elif len(valued) < sum(not math.isnan(value) for value in columns[name]):
+            longest = max(piece.end - piece.start for piece in valued) / 60
             reading.notes.append(
                 Note(f"Each {longest:g}-minute {noun} holds for all the shorter periods in it.")
             )

@@ -28,10 +28,13 @@ _TOP_ROWS = 100
 _SAMPLE = 40
 _OF_A_PLAN = {"time", "heatdemand", "cost", "bought"}
 _FOOTNOTES = 5
+_LONGEST_PREAMBLE = 20
 
 
 @dataclass(frozen=True)
 class SheetColumn:
+    """A column's place, its header, and the kind of thing that it holds."""
+
     index: int
     written: str
     header: str
@@ -61,7 +64,7 @@ class CodePage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`name` is short, for messages and for telling two files' columns apart."""
+    """A table of a series file, with its header and titles found. `name` is short, for messages."""
 
     name: str
     file: str
@@ -103,6 +106,10 @@ class Sheet:
             islice((cell for cell in dict.fromkeys(self.cells(column)) if not is_missing(cell)), _SAMPLE)
         )
 
+    def first_label(self, column: SheetColumn) -> Cell:
+        cells = (row[column.index] for row in islice(self.table.rows, self.first_row, None))
+        return next((cell for cell in cells if not is_missing(cell)), None)
+
     def cells(self, column: SheetColumn) -> list[Cell]:
         return [row[column.index] for row in self.table.rows[self.first_row :]]
 
@@ -139,6 +146,7 @@ def sheet_of(table: Table, file: str) -> Sheet:
             break
         first_row += 1
     body = table.rows[first_row:]
+    headers = [" ".join(header.split()) for header in headers]  # So that each can be typed as it is shown.
     counts = Counter(headers)
     columns = []
     for index, written in enumerate(headers):
@@ -199,7 +207,21 @@ def _header_row(table: Table, kinds: list[list[Kind]]) -> int | None:
         known = sum(names_time(text) + bool(guess_role(text)) for text in names)
         return filled >= width and "time" not in kinds[row], len(names), known, row
 
-    return max((row for row in range(start) if "text" in kinds[row]), key=merit, default=None)
+    first = max((row for row in range(start) if "text" in kinds[row]), key=merit, default=None)
+    # A few rows about the station or the meter may stand above, as a table with times of its own.
+    for row in range(start + 1, min(start + _LONGEST_PREAMBLE, len(kinds) - 1)):
+        is_apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1
+        heads_times = {"text", "empty"} >= set(kinds[row]) and kinds[row + 1][0] == "time"
+        is_other = first is not None and table.rows[row][0] != table.rows[first][0]
+        if (
+            is_apart
+            and heads_times
+            and is_other
+            and names_time(table.text(row, 0))
+            and len(table.rows) - row > row - start
+        ):
+            return row
+    return first
 
 
 def _headers(table: Table, row: int) -> list[str]:

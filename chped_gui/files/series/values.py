@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from datetime import timedelta, tzinfo
 from pathlib import Path
 
+from chped_gui.files.results.plan_headers import Headers
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note
-from chped_gui.files.series.columns.targets import PRICE_FORECAST, WEATHER_UNITS, Target, Targets
+from chped_gui.files.series.columns.targets import PRICE_FORECAST, Target, Targets
+from chped_gui.files.series.columns.tracks import time_series
 from chped_gui.files.series.formats.opening import in_encoding, open_sheets
 from chped_gui.files.series.origin import headers_digest
 from chped_gui.files.series.reading import Reading, check_values, tracks_in
@@ -16,6 +18,8 @@ from chped_gui.files.series.times.timeline import Timeline
 from chped_gui.files.series.times.zones import zone_with
 from chped_gui.model.timeseries import TimeSeries
 from chped_gui.plant.case import Case
+
+_RECENT = 1000
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class SeriesValues:
     choices: Choices
     columns: dict[str, str]
     """The header that each value was taken from."""
+    unused: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -42,18 +47,21 @@ def read_values(
     files: Sequence[str | Path | Sheet],
     choices: Choices | None = None,
     *,
+    measured: bool = False,
     extra: Mapping[str, str] | None = None,
+    known: Mapping[str, TimeSeries] | None = None,
 ) -> SeriesValues:
-    """Every value in these files: the case's, the weather, `price_forecast` and those of `extra`.
+    """Every value in these files: the case's, the weather and `price_forecast`. Blanks are gaps.
 
-    `extra` gives further names with their units, such as `{"Tank level_mwh": "MWh"}`. A blank or a missing
-    row is a gap, and no fault. Raises `ChoiceNeededError` where the files do not say enough.
+    With `measured`, also the plant's outputs and levels, under their headers in an exported plan. `extra`
+    gives further names with their units. Values far from those `known` are warned of. Raises
+    `ChoiceNeededError` where the files do not say enough.
     """
     choices = choices or Choices()
     sheets = in_encoding([file for file in files if isinstance(file, Sheet)], choices.encoding)
     sheets += open_sheets([file for file in files if not isinstance(file, Sheet)], choices.encoding)
-    units = {**WEATHER_UNITS, PRICE_FORECAST: "¤/MWh", **(extra or {})}
-    targets = Targets(case, [Target(name, unit) for name, unit in units.items()])
+    further = [Target(name, unit) for name, unit in (extra or {}).items()]
+    targets = Headers(case, further) if case and measured else Targets(case, further, is_history=True)
     reading = Reading(currency=case.currency if case else "")
     tracks, lines, clock = tracks_in(sheets, choices, targets, reading)
     days = choices.first_day, choices.last_day and choices.last_day + timedelta(days=1)
@@ -63,11 +71,13 @@ def read_values(
         low, high = track.span
         low, high = max(low, first or low), min(high, last or high)
         pieces = track.pieces(low, high, gaps=True) if low < high else []
-        values[track.target.name] = TimeSeries.of(*([piece[k] for piece in pieces] for k in range(3)))
+        values[track.target.name] = time_series(pieces)
         reading.notes += [*(note for source in track.sources for note in source.notes), *track.notes]
     if any(days) and not any(values.values()):
         raise ChoiceNeededError("days", "The files have no values for those days.", "Choose other days")
-    check_values(tracks, {name: own.values.tolist() for name, own in values.items()}, choices, case, reading)
+    earlier = {name: own.values[-_RECENT:].tolist() for name, own in (known or {}).items()}
+    check_values(tracks, {PRICE_FORECAST: earlier.get("price", [])} | earlier, choices, case, reading)
+    taken = {id(candidate) for parts in reading.parts.values() for candidate in parts}
     return SeriesValues(
         {name: own for name, own in values.items() if len(own)},
         tuple(dict.fromkeys(reading.notes)),
@@ -75,6 +85,7 @@ def read_values(
         {sheet.file: headers_digest(sheets, sheet.file) for sheet in sheets},
         choices,
         {name: candidate.column.header for name, candidate in reading.columns.items()},
+        tuple(dict.fromkeys(c.column.header for c in reading.candidates if id(c) not in taken)),
     )
 
 

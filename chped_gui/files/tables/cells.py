@@ -11,6 +11,8 @@ from chped_gui.model.errors import InputError
 MAX_ROWS = 1_048_576
 MAX_CELLS = 5_000_000
 
+DAY_ZERO = date(1899, 12, 30)
+
 Cell = str | float | bool | datetime | date | time | None
 
 _FORMULA_START = re.compile(r"['\s]*[=+\-@]")
@@ -58,6 +60,10 @@ class Table:
     """Text that a merged cell spreads over further places, which are empty in `rows`."""
     origins: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     """In a table that was rearranged, the row number and column that a cell came from."""
+    notices: tuple[str, ...] = ()
+    """What was assumed in making it."""
+    day_zero: date = DAY_ZERO
+    """The day from which its workbook counts."""
 
     @property
     def width(self) -> int:

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
 
-WESTERN = "cp1252"
+WESTERN, MAC = "cp1252", "mac-roman"
 ENCODINGS = {
     "utf-8": "Unicode",
     WESTERN: "Western European",
+    MAC: "Macintosh Western",
     "cp1250": "Central European",
     "cp1257": "Baltic",
     "cp1251": "Cyrillic",
@@ -63,7 +64,7 @@ def codec_named(name: str) -> str:
 
 def code_page_of(data: bytes, source: str) -> str:
     """Windows-1252 wherever it makes sense; else the only one that does. A toss-up is a question."""
-    lines = (line for line in data.split(b"\n") if not line.isascii())
+    lines = (line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(_cut(line) for line, _ in zip(lines, range(_SAMPLE_LINES), strict=False))
     words = {}
     for name in list(ENCODINGS)[1:]:
@@ -71,6 +72,11 @@ def code_page_of(data: bytes, source: str) -> str:
             words[name] = _words(sample.decode(name))
         except UnicodeDecodeError:
             continue
+    # Few files are in the Macintosh's page, so it needs a sign: that system's line ends or hard spaces.
+    as_mac = words.pop(MAC)
+    has_sign = (b"\r" in data and b"\n" not in data) or re.search(rb"[\d-]\xca[\d-]", sample)
+    if has_sign and _makes_sense(WESTERN, as_mac) and not any(_has_stray_capital(word) for word in as_mac):
+        return MAC
     fitting = [name for name, own in words.items() if _makes_sense(name, own)]
     if WESTERN in fitting and not ("cp1250" in fitting and _ODD_IN_THE_WEST.search(" ".join(words[WESTERN]))):
         return WESTERN
@@ -128,6 +134,10 @@ def _makes_sense(name: str, words: list[str]) -> bool:
     if any(re.search(r"[^\x00-\x7f]{5}|^[^\x00-\x7f]{3,}$", word) for word in words):
         return False
     return any({char.lower() for char in letters} <= set(alphabet) for alphabet in _ALPHABETS[name].split())
+
+
+def _has_stray_capital(word: str) -> bool:
+    return any(letter.isupper() and not letter.isascii() for letter in word[1:]) and not word.isupper()
 
 
 def _own(word: str) -> str:

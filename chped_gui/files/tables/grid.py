@@ -3,10 +3,10 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 
-from chped_gui.files.tables.cells import Cell, Formatted, Table, padded, require_cells
+from chped_gui.files.tables.cells import DAY_ZERO, Cell, Formatted, Table, padded, require_cells
 from chped_gui.files.tables.headers import unit_written
 from chped_gui.model.errors import InputError
 
@@ -20,8 +20,9 @@ _LITERAL = re.compile(
 class Grid:
     """A workbook, sheet by sheet. Only cells that exist are kept, so a sparse sheet costs little."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, day_zero: date = DAY_ZERO) -> None:
         self.tables: list[Table] = []
+        self.day_zero = day_zero
         self._source = source
         self._spent = 0
         self._width = 0
@@ -44,7 +45,17 @@ class Grid:
         source = f"{self._source}, sheet {title!r}"
         rows = padded(source, self._rows)
         self._spent += self._width * len(rows)
-        self.tables.append(Table(source, rows, self._numbers, title, hidden=hidden, merged=self._spread()))
+        self.tables.append(
+            Table(
+                source,
+                rows,
+                self._numbers,
+                title,
+                hidden=hidden,
+                merged=self._spread(),
+                day_zero=self.day_zero,
+            )
+        )
         self._begin()
 
     def _begin(self) -> None:

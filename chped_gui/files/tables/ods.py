@@ -11,6 +11,7 @@ from chped_gui.files.tables.markup import Attributes, local_name, walk
 
 _CELLS = ("table-cell", "covered-table-cell")
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_ERROR = re.compile(r"#[A-ZÄÖÜÅÆØÉ¡¿][A-ZÄÖÜÅÆØÉ/.0]{1,14}[!?]|#N/?[AVDB]|(?:Err|Fehler|Fejl|Fel|Fout):\d{3}")
 _SHOWN_NUMBER = re.compile(r"[-−+(]?\d[\d\s.,'’]*(?:[eE][+-]\d+)?\)?")
 
 
@@ -40,6 +41,8 @@ class _Reader:
         self._open[tag] = found = {local_name(key): value for key, value in attributes.items()}
         if tag == "table-properties" and found.get("display") == "false":
             self._hiding.add(self._open["style"]["name"])
+        elif tag == "null-date" and "date-value" in found:
+            self.grid.day_zero = datetime.fromisoformat(found["date-value"]).date()
         elif tag == "table":
             self._number = 1
         elif tag == "table-row":
@@ -92,7 +95,7 @@ def _count(attributes: Attributes, key: str) -> int:
 
 def _value(cell: Attributes, shown: str) -> Cell:
     kind = cell.get("value-type")
-    if kind == "error":
+    if kind == "error" or _ERROR.fullmatch(shown):  # Some programs store 0 as an error's value.
         return Unreadable(shown or "#VALUE!")
     if kind == "percentage":
         return Formatted(float(cell["value"]), Formatted.SHARE)

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from chped_gui.files.tables.cells import MAX_ROWS, Cell, Table, padded, require_
 from chped_gui.files.tables.foreign import refuse_foreign
 from chped_gui.files.tables.numbers import looks_like_number, split_unit
 from chped_gui.files.tables.reading import code_page_notice, decode, read_bytes, require_size
+from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.files.tables.units import is_unit
 from chped_gui.files.tables.workbook import is_workbook, read_workbook
 from chped_gui.model.errors import InputError
@@ -53,6 +55,8 @@ def tables_from_bytes(
     if all(table.hidden for table in tables):
         raise InputError(f"{source} has nothing but hidden sheets. Unhide the one that is to be read.")
     for table in tables:
+        for notice in table.notices:
+            notify(notice)
         if table.hidden:
             notify(f"{table.source}: skipped the sheet, which is hidden.")
     return [table for table in tables if not table.hidden]
@@ -78,7 +82,42 @@ def table_from_text(text: str, source: str = "pasted text", *, separator: str | 
         if row:
             rows.append(row)
             numbers.append(number)
-    return Table(source, padded(source, rows), numbers, separator=separator.strip(_ONE_COLUMN))
+    notices = _close_up(rows, numbers, source) if separator == "\t" else ()
+    return Table(
+        source, padded(source, rows), numbers, separator=separator.strip(_ONE_COLUMN), notices=notices
+    )
+
+
+def _close_up(rows: list[list[Cell]], numbers: list[int], source: str) -> tuple[str, ...]:
+    """Where tabs only line the columns up for the eye, take each run of them for one. Returns the notice.
+
+    That shows where the header has as many cells as the rows, but they stand in other places.
+    """
+    places = [tuple(k for k, cell in enumerate(row) if cell is not None) for row in rows[:_SAMPLE_ROWS]]
+    counts = Counter(map(len, places))
+    count = max(counts, default=0)
+    full = [k for k, own in enumerate(places) if len(own) == count]
+    if count < 2 or len(full) < max(3, 0.7 * len(places)) or any(map(looks_like_number, rows[full[0]])):
+        return ()
+    header, body = places[full[0]], {places[k] for k in full[1:]}
+    has_gaps = header[-1] - header[0] >= count
+    if body == {header} or not (
+        has_gaps or any(own[-1] - own[0] >= count and own[-1] > header[-1] for own in body)
+    ):
+        return ()
+    for k, row in enumerate(rows):
+        row[:] = [cell for cell in row if cell is not None]
+        if (
+            k > full[0]
+            and 1 < len(row) != count
+            and any(map(looks_like_number, row))
+            and not may_be_summary(str(row[0]))
+        ):
+            raise InputError(
+                f"{source}, row {numbers[k]}: it has {len(row)} cells and the header {count}, and tabs only "
+                "line them up. Write - for a value that is missing, or put one tab between cells."
+            )
+    return (f"{source} is lined up with tabs, so each run of them is read as one.",)
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:

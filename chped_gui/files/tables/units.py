@@ -61,6 +61,7 @@ _SPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"watts?", "w"),
     (r"(?<![a-z])([kmg]?j)oules?", r"\1"),
     (r"de[ck]atherms?", "dth"),
+    (r"(?:(?<=wh)|(?<=gj)|(?<=btu))[ _,-]{0,2}\(?(?:[hl]hv|[gn]cv|h_?[osui]|pc[si])\)?$", ""),
     (r"^(?:million|mm) btu", "mmbtu"),
     (r"/ ?th$", "/therm"),
     (r"(?:(?<=w)|(?<=wh))[ _,-]?\(?(?:thermal|therm|th|el|e|t|p)(?![a-gi-z])\)?|[ _]?co2e?", " "),
@@ -106,6 +107,15 @@ _DIVISOR_AFTER = re.compile(
 _PER_PERIOD = re.compile(r"(?i)period|interval|step|slot|mtu|half|quarter|viertel|kvart|time")
 # These are also names, words and abbreviations, so among other words they count only as the last.
 _WORDS_TOO = {"kr", "rs", "try", "ft", "lei", "ron", "cad", "rub", "ore", "ct", "rp", "fr", "cent", "cal"}
+_HIGHER_HEATING = re.compile(
+    r"(?:(?<![^\W_])|(?<=Wh)|(?<=GJ))(?:(?i:hhv|gcv)|H_?[os]n?|PCS)(?![^\W_])"
+    r"|(?i:(?:higher|upper|gross) (?:heating|calorific)|brennwert|øvre br[æe]n[dn]v|bovenwaarde)"
+)
+_LOWER_HEATING = re.compile(
+    r"(?<![^\W_])(?:(?i:lhv|ncv)|H_?[ui]|PCI)(?![^\W_])|(?i:lower heating|net calorific|heizwert)"
+)
+_GROSS_UNITS = re.compile(r"(?i)(?<![^\W_])(?:(?:de[ck]a)?therms?|thm|dth|mmbtu)(?![^\W_])|/ ?th(?![^\W_])")
+"""Gas is sold in these by its higher heating value."""
 _LONGEST = 300
 _MOST_PIECES = 7
 
@@ -144,6 +154,21 @@ def money_in(unit: str) -> str:
     if atom is None or _ATOMS[atom[1]][1] != _MONEY or atom[1].endswith("¤") or not is_unit(unit):
         return ""
     return atom[1] if atom[1] in CURRENCIES or atom[1] in COINS else atom[1][1:]
+
+
+def higher_heating_value_in(text: str) -> str:
+    """The word that puts a fuel's price on the higher heating value, such as `HHV` or `therm`."""
+    found = _HIGHER_HEATING.search(text[:5000]) or (
+        None if _LOWER_HEATING.search(text[:5000]) else _GROSS_UNITS.search(text[:5000])
+    )
+    return found[0].lstrip("/ ") if found else ""
+
+
+def heating_value_warning(what: str, word: str) -> str:
+    return (
+        f"{what} is on the higher heating value, by {word!r}, but efficiencies are on the lower. "
+        "Give the fuel a price_factor: about 1.11 for gas."
+    )
 
 
 def looks_like_unit(text: str) -> bool:

@@ -24,6 +24,7 @@ def read_xls(data: bytes, source: str) -> list[Table]:
         file_contents=content, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
     ) as book:
         epoch = MAC_EPOCH if book.datemode else WINDOWS_EPOCH
+        grid.day_zero = epoch.date()
         styles = [number_style(book.format_map[xf.format_key].format_str or "", epoch) for xf in book.xf_list]
         for index in range(book.nsheets):
             sheet = book.sheet_by_index(index)

@@ -16,6 +16,7 @@ from chped_gui.files.tables.markup import Attributes, local_name, walk
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _ASIAN_DATES = (*range(27, 37), *range(50, 59))
+_LONGEST_RUN_DAYS = 400
 _TRUE = ("1", "true")
 
 NumberStyle = Callable[[float], Cell]
@@ -32,7 +33,7 @@ def read_xlsx(archive: ZipFile, source: str) -> list[Table]:
     strings = _strings(archive, parts.get("sharedStrings"))
     # Programs that cannot calculate store 0 for each formula and ask for a calculation on opening.
     stale = settings.get("fullCalcOnLoad") in _TRUE
-    grid = Grid(source)
+    grid = Grid(source, epoch.date())
     unread = {path for kind, path in relations.values() if kind == "worksheet"}
     for sheet in [found for tag, found in elements if tag == "sheet"][: 25 * MAX_SHEETS]:
         if (path := relations[sheet["id"]][1]) in unread:
@@ -50,7 +51,11 @@ def number_style(code: str, epoch: datetime) -> NumberStyle:
     if not is_date_format(bare) or re.search(r"[#?]|^[^:s]*0", re.sub(r"\[[^\]]*\]", "", bare.split(";")[0])):
         return number_reader(code)
 
+    is_clock = not re.search("(?i)[dy]", re.sub(r"\[[^\]]*\]", "", bare))
+
     def moment(number: float) -> Cell:
+        if is_clock and 1 <= number < _LONGEST_RUN_DAYS:
+            return duration_text(timedelta(number))  # Times of day that run on past midnight.
         try:
             return _plain(from_excel(number, epoch, timedelta=is_timedelta_format(bare)))
         except (OverflowError, ValueError):

@@ -130,7 +130,7 @@ def test_a_decimal_comma_between_commas_is_not_misread(reading):
 def test_with_both_demands_known_a_strange_column_is_only_warned_of(reading):
     found = reading(table("time,power_demand,heat_demand,DK1", "1,2,3", "4,5,6"))
     assert found.series.columns.get("price") is None
-    assert [(note.kind, "no trade" in note.text) for note in found.notes] == [("warning", True)]
+    assert [(note.kind, note.text) for note in found.notes] == [("warning", "Not used: 'DK1'.")]
 
 
 def test_a_row_index_is_no_demand(series):

@@ -215,7 +215,7 @@ def test_a_morning_ramp_is_no_meter(reading):
         ("heat_demand", 1, 0.012),
         ("price", 90, 0.09),
         ("Gas.price", 30, 3),
-        ("Gas.price", 350, 3500),
+        ("Gas.price", 120, 245),
     ],
 )
 def test_a_value_out_of_scale_is_warned_of(reading, plant, header, usual, odd):

@@ -1,32 +1,28 @@
 """Which columns give the demands, the price and any other value that varies."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, Choices, Note, Role
-from chped_gui.files.series.columns.candidates import CandidateColumn, candidates_in, candidates_named
-from chped_gui.files.series.columns.targets import Target, Targets
+from chped_gui.files.series.columns.candidates import CandidateColumn, Parts, candidates_in, candidates_named
+from chped_gui.files.series.columns.reserves import gives, rows_for
+from chped_gui.files.series.columns.targets import IMBALANCE_PRICE, PRICE_FORECAST, Target, Targets
+from chped_gui.files.series.columns.unused import lookalikes_in, notes_on_columns, notes_on_unused
 from chped_gui.files.series.columns.vocabulary import (
     demand_factor,
-    is_aside,
-    names_cop,
+    names_flow,
     names_power_market,
     names_ratio,
 )
-from chped_gui.files.series.sheet import Sheet
+from chped_gui.files.series.columns.weather import guess_weather
+from chped_gui.files.series.sheet import Sheet, is_missing
 from chped_gui.files.series.times.time_columns import time_options
 from chped_gui.files.tables.currencies import same_currency
-from chped_gui.files.tables.headers import normalise, parse_header
+from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.hints import listed, quoted
 from chped_gui.files.tables.units import money_in
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
-
-_WITHOUT: dict[Role, str] = {
-    "power_demand": "the case's power demand is used",
-    "heat_demand": "the case's heat demand is used",
-    "price": "there is no trade",
-}
 
 
 @dataclass(frozen=True)
@@ -43,13 +39,12 @@ class ColumnMapping:
 
 
 def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> ColumnMapping:
-    case = targets.case
     candidates = candidates_in(sheets, targets)
     questions: list[InputError] = []
     chosen = _chosen(choices, targets, questions)
-    parts: dict[Role, list[CandidateColumn]] = {}
+    parts: Parts = {}
     for role, name in chosen.items():
-        found = _in_currency(candidates_named(name, candidates), case)
+        found = _in_currency(candidates_named(name, candidates), targets.case)
         if _can_join(found):
             parts[role] = found
         elif found:
@@ -59,11 +54,50 @@ def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> 
             questions.append(ask_column(role, problem, candidates))
     # Once the user names a column of a file, its others are taken only on their headers' clear word.
     steered = {candidate.sheet.file for found in parts.values() for candidate in found}
+    questions += _add_recognised(parts, candidates, chosen, steered, targets)
+    questions += _add_reserves(parts, candidates, chosen, choices, targets)
+    given = {*parts, *chosen, *(["price"] if PRICE_FORECAST in parts else [])}
+    open_roles = [role for role in ROLES if role not in given]
+    unused = [c for c in _spare(candidates, parts) if c.column.kind != "empty" or c.miss]
+    questions += filter(None, (_misnamed(candidate, chosen, choices) for candidate in unused))
+    spare = [c for c in unused if (c.column.kind != "text" or c.guess) and not c.sheet.plan_lengths]
+    giving = {candidate.sheet.file for found in parts.values() for candidate in found}
+    idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
+    lookalikes = lookalikes_in(spare, targets, parts)
+    possible = _possible_demands(spare, parts, targets)
+    question = next(iter(questions), None) or _doubt(open_roles, possible, steered)
+    if question is None and not (len(sheets) == 1 and _only_times(sheets[0])):
+        question = next(
+            filter(None, (_unused_file(sheet, unused, chosen, lookalikes) for sheet in idle)), None
+        )
+    ordered = {role: parts[role] for role in dict.fromkeys([*ROLES, *parts]) if role in parts}
+    notes = notes_on_columns(ordered, lookalikes, targets)
+    notes += notes_on_unused(spare, possible, [] if targets.is_history else open_roles)
+    notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
+    return ColumnMapping(candidates, ordered, question, tuple(notes))
+
+
+def _add_recognised(
+    parts: Parts,
+    candidates: Sequence[CandidateColumn],
+    chosen: dict[Role, str],
+    steered: set[str],
+    targets: Targets,
+) -> list[InputError]:
+    """Add the columns that their headers tell. Returns the questions where several could be meant."""
+    questions: list[InputError] = []
     fixed = {candidate.sheet.file for role in ROLES for candidate in parts.get(role, ())}
     guessed = dict.fromkeys([*ROLES, *(candidate.guess.role for candidate in candidates if candidate.guess)])
     for role in (role for role in guessed if role not in chosen):
-        found = _recognised(role, _spare(candidates, parts), steered, case)
-        beside = [] if found else _recognised(role, _spare(candidates, parts), fixed, case)
+        spare = _spare(candidates, parts)
+        if targets.all[role].is_weather:
+            parts |= {role: best} if (best := _best_of_each_file(role, spare)) else {}
+            continue
+        found = _recognised(role, spare, steered, targets.case)
+        beside = [] if found else _recognised(role, spare, fixed, targets.case)
+        is_needless = role == PRICE_FORECAST and not targets.is_history and "price" in {*parts, *chosen}
+        if is_needless and ("price" not in parts or not _can_join(found or beside)):
+            continue
         if role == "price" and not all(
             names_power_market(parse_header(c.column.header).name) for c in beside
         ):
@@ -76,46 +110,92 @@ def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> 
         elif found:
             where = _subject(list(dict.fromkeys(candidate.sheet for candidate in found)))
             problem = f"{where} {len(found)} columns that could be the {targets.all[role].noun}."
-            questions.append(ask_column(role, problem, found))
-    open_roles = [role for role in ROLES if role not in parts and role not in chosen]
-    unused = [
-        candidate
-        for candidate in _spare(candidates, parts)
-        if candidate.column.kind != "empty" or candidate.miss
+            # The headers may mislead, so a column of which nothing is known is an option too.
+            others = [c for c in spare if c.is_unknown and not c.column.unit]
+            topic = "price" if role == PRICE_FORECAST and not targets.is_history else role
+            questions.append(ask_column(topic, problem, [*found, *others]))
+    return questions
+
+
+def _best_of_each_file(role: Role, spare: Sequence[CandidateColumn]) -> list[CandidateColumn]:
+    """A weather service may give several models' values. The first with the most of them will do."""
+
+    def merit(candidate: CandidateColumn) -> tuple[int, int]:
+        assert candidate.guess is not None
+        count = sum(not is_missing(cell) for cell in candidate.sheet.cells(candidate.column))
+        return ("likely", "clear", "exact").index(candidate.guess.certainty), count
+
+    fitting = [c for c in spare if c.guess and c.guess.role == role]
+    files = dict.fromkeys(c.sheet.file for c in fitting)
+    best = [max((c for c in fitting if c.sheet.file == file), key=merit) for file in files]
+    return [
+        c
+        for c in fitting
+        if any(c.sheet.file == b.sheet.file and c.column.header == b.column.header for b in best)
     ]
-    questions += filter(None, (_misnamed(candidate, chosen, choices) for candidate in unused))
-    spare = [candidate for candidate in unused if candidate.column.kind != "text" or candidate.guess]
-    spare = [candidate for candidate in spare if not candidate.sheet.plan_lengths]
-    giving = {candidate.sheet.file for found in parts.values() for candidate in found}
-    idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
-    lookalikes = _lookalikes(spare, [target for role, target in targets.all.items() if role not in parts])
-    question = next(iter(questions), None) or _doubt(open_roles, spare, steered)
-    if question is None and not (len(sheets) == 1 and _only_times(sheets[0])):
-        question = next(
-            filter(None, (_unused_file(sheet, unused, chosen, lookalikes) for sheet in idle)), None
-        )
-    ordered = {role: parts[role] for role in dict.fromkeys([*ROLES, *parts]) if role in parts}
-    notes = [
-        Note(
-            f"The {targets.all[role].noun} is {quoted(candidate.column.header)} of {candidate.sheet.name}.",
-            "column",
-        )
-        for role, found in ordered.items()
-        for candidate in found
-        if not candidate.says(role)
+
+
+def _add_reserves(
+    parts: Parts,
+    candidates: Sequence[CandidateColumn],
+    chosen: dict[Role, str],
+    choices: Choices,
+    targets: Targets,
+) -> list[InputError]:
+    """One column may give several reserves' prices, each in its own rows."""
+    questions: list[InputError] = []
+    reserves = [target for target in targets.all.values() if target.is_reserve]
+    free = _spare(candidates, {role: own for role, own in parts.items() if not targets.all[role].is_reserve})
+
+    def shares(target: Target, other: Target, candidate: CandidateColumn) -> bool:
+        rows = (rows_for(candidate.sheet, each, choices.where) for each in (target, other))
+        return target is not other and len(set(rows)) == 1
+
+    fitting = {
+        target.name: [
+            c
+            for c in free
+            if target.name.endswith(f".{c.reserve_key}") and gives(c.sheet, c.column, target)
+            if not any(c in parts.get(other.name, ()) and shares(target, other, c) for other in reserves)
+        ]
+        for target in reserves
+        if target.name not in chosen and target.name not in parts
+    }
+    for name, own in fitting.items():
+        target, found = targets.all[name], _in_currency(own, targets.case)
+        rivals = [
+            other
+            for other, theirs in fitting.items()
+            if any(c in theirs and shares(target, targets.all[other], c) for c in found)
+        ]
+        if rivals:
+            problem = f"{found[0].place} does not say whether it gives {name} or {rivals[0]}."
+            questions.append(ask_column(name, problem, found, also=rivals[:1]))
+        elif _can_join(found):
+            parts[name] = found
+        elif found:
+            problem = f"{_subject([found[0].sheet])} {len(found)} columns that could be the {target.noun}."
+            questions.append(ask_column(name, problem, found))
+    return questions
+
+
+def _possible_demands(spare: list[CandidateColumn], parts: Parts, targets: Targets) -> list[CandidateColumn]:
+    """The other columns of a weather service's or a market's file are its own figures, and no demand."""
+
+    def files_giving(is_such: Callable[[Target], bool]) -> set[str]:
+        return {c.sheet.file for role, own in parts.items() if is_such(targets.all[role]) for c in own}
+
+    of_markets = files_giving(lambda target: target.is_reserve or target.name == IMBALANCE_PRICE)
+    of_weather = files_giving(lambda target: target.is_weather)
+    return [
+        c
+        for c in spare
+        if c.sheet.file not in of_markets
+        if c.sheet.file not in of_weather
+        or names_flow(c.column.header)
+        or (not c.column.unit and sum(other.sheet is c.sheet for other in spare) == 1)
+        or (c.column.unit and demand_factor(c.column.unit))
     ]
-    notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
-    notes += [
-        Note(
-            f"{quoted(candidate.column.header)} is not taken for {meant}: the case's value is used.",
-            "warning",
-            meant,
-        )
-        for candidate, meant in lookalikes
-    ]
-    return ColumnMapping(
-        candidates, ordered, question, (*notes, *_left_unused(ordered, open_roles, spare, case))
-    )
 
 
 def ask_column(
@@ -222,9 +302,7 @@ def _doubt(open_roles: list[Role], spare: list[CandidateColumn], steered: set[st
             role, header = candidate.guess.role, quoted(candidate.column.header)
             problem = f"{candidate.sheet.table.source}: the column {header} looks like {role!r} misspelt."
             return ask_column(role, problem, [candidate], "Correct the header, or choose")
-    unknown = [
-        c for c in spare if not (c.guess or c.miss or is_aside(c.column.header) or c.sheet.file in steered)
-    ]
+    unknown = [c for c in spare if c.is_unknown and c.sheet.file not in steered]
     # With both demands settled, a warning does for what is left: without a price there is merely no trade.
     if not unknown or open_roles in ([], ["price"]):
         return None
@@ -250,6 +328,10 @@ def _unused_file(
             "price, as in the header time,power_demand,heat_demand,price."
         )
     problem = f"Nothing is taken from {sheet.table.source}."
+    if any(guess_weather(c.column.header, c.column.unit) for c in own) and not any(
+        c.guess or demand_factor(c.column.unit or "1") for c in own
+    ):
+        problem += " No rule of the calendar follows its weather."
     roles = [candidate.guess.role for candidate in own if candidate.guess]
     roles += [meant for candidate, meant in lookalikes if candidate.sheet.file == sheet.file]
     if not roles and all(names_ratio(candidate.column.header) for candidate in own):
@@ -270,44 +352,3 @@ def _only_times(sheet: Sheet) -> bool:
 
 def _subject(sheets: Sequence[Sheet]) -> str:
     return f"{sheets[0].table.source} has" if len(sheets) == 1 else "The files have"
-
-
-def _lookalikes(spare: list[CandidateColumn], targets: list[Target]) -> list[tuple[CandidateColumn, Role]]:
-    """`Gas price` or `COP` is not taken unasked, but the user may well think so."""
-    spellings = {normalise(target.name): target.name for target in reversed(targets) if "." in target.name}
-    # An electric boiler has a COP too, but it is about 1 and does not vary.
-    cops = {t.name: t.varying.value or 0 for t in targets if t.varying and t.name.endswith(".cop")}
-    found = []
-    for candidate in spare:
-        header = candidate.column.header
-        meant = spellings.get(parse_header(header).name)
-        if not meant and cops and names_cop(header):
-            named = [role for role in cops if normalise(role.removesuffix(".cop")) in normalise(header)]
-            meant = max(named, key=len, default=max(cops, key=cops.__getitem__))
-        if meant:
-            found.append((candidate, meant))
-    return found
-
-
-def _left_unused(
-    parts: dict[Role, list[CandidateColumn]],
-    open_roles: list[Role],
-    spare: list[CandidateColumn],
-    case: Case | None,
-) -> list[Note]:
-    if not spare:
-        return []
-    text = f"Not used: {listed(dict.fromkeys(candidate.column.header for candidate in spare), 20)}."
-    # Another area's price is no demand that the user could have meant.
-    possible = [
-        candidate
-        for candidate in spare
-        if not (candidate.guess and candidate.guess.role == "price" and "price" in parts)
-        if not names_ratio(candidate.column.header)
-    ]
-    if not (possible and open_roles):
-        return [Note(text)]
-    own_price = {"price": "the case's price is used"} if case and case.market.price is not None else {}
-    effects = " and ".join((_WITHOUT | own_price)[role] for role in open_roles)
-    doubtful = any(not is_aside(candidate.column.header) for candidate in possible)
-    return [Note(f"{text} So {effects}.", "warning" if doubtful else "note")]

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, unit_topic
 from chped_gui.files.series.columns.candidates import CandidateColumn
-from chped_gui.files.series.columns.targets import Target
-from chped_gui.files.series.columns.vocabulary import demand_factor
+from chped_gui.files.series.columns.targets import PRICE_FORECAST, Target, after_name
+from chped_gui.files.series.columns.vocabulary import demand_factor, names_identifier
+from chped_gui.files.series.columns.weather import USUAL_WEATHER_UNITS, weather_header, weather_unit
 from chped_gui.files.series.sheet import Sheet, SheetColumn, is_missing
 from chped_gui.files.tables.cells import Cell, Formatted, cell_text
 from chped_gui.files.tables.columns import UNIT_HEADER
@@ -17,26 +19,36 @@ from chped_gui.files.tables.headers import normalise, parse_header, unit_written
 from chped_gui.files.tables.hints import quoted
 from chped_gui.files.tables.numbers import split_unit
 from chped_gui.files.tables.stated_units import subject_of, title_units, units_for
-from chped_gui.files.tables.units import conversion_factor, is_unit, money_in, units_in
+from chped_gui.files.tables.units import conversion_factor, foreign_unit_in, is_unit, money_in, units_in
 
 _OTHER_CODE = re.compile(r"[A-Z]{3}(?=/)")
 _UNIT_OF = re.compile(r"(\w{2,})(?:units?|uom|einheit|enhed)|(?:units?(?:of)?|einheit|enhed)(\w{3,})")
+_SUBJECTS = {"power_demand": "power", "price": "power", PRICE_FORECAST: "power", "heat_demand": "heat"}
+_MOST_LABELS = 40
 _PER_ENERGY = re.compile(r"(?i)\b(?:per|pro|pr\.?) [kmg]wh\b")
 
 
 class Measure(NamedTuple):
+    """How a cell's number becomes a value in the case's unit."""
+
     factor: float
     is_energy: bool = False
-    """Whether the values are energy in each period, where power is wanted."""
+    """Whether the values are sums over each period, such as energy where power is wanted."""
     money: str = ""
     """The currency or coin, if one is stated."""
     unit: str = ""
+    offset: float = 0.0
+    """Added after the factor, for a temperature."""
 
 
 def usual_units(target: Target, currency: str) -> list[str]:
+    if target.is_weather:
+        return USUAL_WEATHER_UNITS[target.name]
     if target.is_power:
         return ["MW", "kW", "GW", "MWh", "kWh", "GWh", "GJ", "GJ/h", "Gcal", "Gcal/h", "MMBtu", "MMBtu/h"]
     sign = currency if money_in(currency) else "EUR"
+    if target.is_money and target.is_reserve:
+        return [f"{sign}/MW/h", f"{sign}/MW"]
     if target.unit == "¤/MWh":
         return [f"{sign}/MWh", f"{sign}/kWh", "cent/kWh", f"{sign}/GJ", f"{sign}/MMBtu", "p/therm"]
     if target.is_money:
@@ -46,21 +58,36 @@ def usual_units(target: Target, currency: str) -> list[str]:
 
 def measure_of(unit: str, target: Target) -> Measure | None:
     """None if the unit is not understood, or is not one of this value's."""
+    if target.is_weather:
+        terms = weather_unit(unit, target.name)
+        return terms and Measure(terms[0], terms[1], unit=unit, offset=terms[2])
     if target.is_power:
         found = demand_factor(unit)
         return Measure(*found, unit=unit) if found else None
     code = None if is_unit(unit) else _OTHER_CODE.match(unit)
     known = f"¤{unit[code.end() :]}" if code else unit
     factor = conversion_factor(known, target.unit)
-    if factor is None and target.unit == "¤/MWh" and conversion_factor(known, "¤/MW") == 1:
-        factor = 1.0  # A common slip.
-    return Measure(factor, False, code[0] if code else money_in(unit), unit) if factor else None
+    per_mw = None if factor or not _is_per_mwh(target) else conversion_factor(known, "¤/MW")
+    # A reserve is paid for each period that it stands ready. Of any other price, it is a common slip.
+    if per_mw and (target.is_reserve or per_mw == 1):
+        factor = per_mw
+    return (
+        Measure(factor, bool(per_mw) and target.is_reserve, code[0] if code else money_in(unit), unit)
+        if factor
+        else None
+    )
+
+
+def _is_per_mwh(target: Target) -> bool:
+    return target.is_money and conversion_factor(target.unit, "¤/MWh") == 1
 
 
 class ColumnUnits:
     """Each row's measure: its cell's format and a column of units may make it differ from row to row."""
 
-    def __init__(self, candidate: CandidateColumn, target: Target, choices: Choices, currency: str) -> None:
+    def __init__(
+        self, candidate: CandidateColumn, rows: Sequence[int], target: Target, choices: Choices, currency: str
+    ) -> None:
         self._sheet, self._column, self._target, self._currency = (
             candidate.sheet,
             candidate.column,
@@ -68,9 +95,16 @@ class ColumnUnits:
             currency,
         )
         self._chosen = choices.units.get(target.name, "")
-        self._beside = [] if target.is_flag else _unit_columns(candidate.sheet, candidate.column, target)
-        self._written = _after_name(candidate.column.written, target)
+        self._beside = (
+            []
+            if target.is_flag or target.choices
+            else _unit_columns(candidate.sheet, candidate.column, rows, target)
+        )
+        self._written = after_name(candidate.column.written, target.name)
         self._stated = replace(candidate.column, written=self._written).units
+        if target.is_weather:
+            own = weather_header(self._written, target.name)[1]
+            self._stated = (own,) if own and measure_of(own, target) else self._stated
         self._known: dict[tuple[Cell, ...], Measure] = {}
 
     @property
@@ -88,11 +122,38 @@ class ColumnUnits:
             (text for text in labels if not unit_written(text)), ""
         )
 
+    @property
+    def passed_over(self) -> str:
+        """A unit that would change its values, in a column of units that was taken for another column's."""
+        if self.met != [Measure(1.0)] or not self._target.is_power:
+            return ""
+        labels = (unit_written(self._sheet.first_label(column)) for column in self._sheet.of_kind("text"))
+        return next(
+            (unit for unit in labels if unit and (measure_of(unit, self._target) or (1,))[0] != 1), ""
+        )
+
+    @property
+    def wording(self) -> str:
+        """All that the file says of its unit."""
+        labels = (cell_text(self._sheet.first_label(column)) for column in self._beside)
+        return " ".join(
+            [
+                self._chosen,
+                self._written,
+                *self._column.units,
+                *labels,
+                self._sheet.title,
+                *(m.unit for m in self.met),
+            ]
+        )
+
     def at(self, row: int) -> Measure:
         cells = self._sheet.table.rows[row]
         cell = cells[self._column.index]
-        shown = cell.unit if isinstance(cell, Formatted) else split_unit(cell)[1]
-        key = (shown, *(self._sheet.table.shown(row, column.index) for column in self._beside))
+        shown = cell.unit if isinstance(cell, Formatted) else number_and_unit(cell, self._target)[1]
+        key: tuple[Cell, ...] = (shown,)
+        if self._beside:
+            key += tuple(self._sheet.table.shown(row, column.index) for column in self._beside)
         if key not in self._known:
             self._known[key] = self._measure(key, row)
             scaled = [measure.unit for measure in self.met if measure[:2] != (1, False)]
@@ -103,16 +164,16 @@ class ColumnUnits:
         return self._known[key]
 
     def _measure(self, in_row: Sequence[Cell], row: int) -> Measure:
-        if self._target.is_flag:
+        if self._target.is_flag or self._target.choices:
             return Measure(1.0)
-        own = [cell if cell == Formatted.SHARE else unit_written(cell) for cell in in_row]
+        own = [cell if cell == Formatted.SHARE else unit_in(cell, self._target) for cell in in_row]
         if not own[-1] and self._beside and is_missing(in_row[-1]):
             own += [self._written_above(row)]
         stated = [unit for unit in dict.fromkeys([*self._stated, *map(str, own)]) if unit not in "-"]
         if self._currency and not money_in(self._currency):
             stated = [unit.replace(f"{self._currency}/", "¤/") for unit in stated]  # A currency of its own.
         if not self._chosen:
-            return self._as_stated(stated, row)
+            return self._as_stated([_one_that_suits(unit, self._target) for unit in stated], row)
         measure = measure_of(self._chosen, self._target)
         if measure is None:
             raise self._ask(f"{quoted(self._chosen)} is not a unit of the {self._target.noun}.", None)
@@ -152,7 +213,7 @@ class ColumnUnits:
                 shown = "%" if unit == Formatted.SHARE else unit
                 raise self._ask(f"{self._where}: its unit, {quoted(shown)}, {why}.", row)
         found = [measure for measure in measures if measure]
-        if len({(f"{measure.factor:.9g}", measure.is_energy) for measure in found}) > 1:
+        if len({(f"{measure.factor:.9g}", measure.is_energy, measure.offset) for measure in found}) > 1:
             raise self._ask(f"{self._where}: the file gives its unit as both {' and '.join(whole)}.", row)
         if not found:
             self._require_unmerged(row)
@@ -191,11 +252,11 @@ class ColumnUnits:
 
     def _from_titles(self, row: int) -> list[str]:
         target = self._target
-        if not target.unit:
+        if not target.unit or target.is_weather:
             return []
         lines = self._sheet.title.split("\n")
         titles = title_units(line if target.is_money else _PER_ENERGY.sub("", line) for line in lines)
-        subject = {"power_demand": "power", "price": "power", "heat_demand": "heat"}.get(target.name)
+        subject = _SUBJECTS.get(target.name)
         subject = subject or ("other" if target.is_money else subject_of(target.name))
 
         def fits(unit: str) -> bool:
@@ -228,17 +289,16 @@ def exchange_rate(measure: Measure, target: Target, choices: Choices, currency: 
         return None
     rates = choices.exchange_rates
     named = (rate for name, rate in rates.items() if name and same_currency(name, measure.money))
-    return next(named, rates.get("") if measure.money or target.name == "price" else None)
+    return next(named, rates.get("") if measure.money or target.name in ("price", PRICE_FORECAST) else None)
 
 
 def notes_on(measure: Measure, target: Target, rate: float | None, currency: str) -> list[Note]:
     notes = []
     what = f"The {target.noun}"
-    if measure.factor != 1 or measure.is_energy:
+    if measure.factor != 1 or measure.is_energy or measure.offset:
         to = target.unit.replace("¤/", "a price per ").removesuffix("th") or "a plain number"
-        notes.append(
-            Note(f"{what} is converted from {measure.unit}{' in each period' * measure.is_energy} to {to}.")
-        )
+        per = " in each period" if measure.is_energy else ""
+        notes.append(Note(f"{what} is converted from {measure.unit}{per} to {to}."))
     money = money_name(measure.money)
     if rate is not None:
         notes.append(Note(f"{what} is exchanged at {rate:g} {currency} for 1 {money or 'of its currency'}."))
@@ -256,15 +316,36 @@ def money_name(money: str) -> str:
     return money.upper() if len(money) == 3 and money.isascii() and money.isalpha() else money
 
 
-def _after_name(header: str, target: Target) -> str:
-    """What follows the name in a header such as `Engine 500 kW.max_mw (kW)`: only that can give a unit."""
-    owner, dot, key = target.name.rpartition(".")
-    named = dot and re.fullmatch(rf"(?i)(.*)\. ?{key.replace('_', '[_ ]?')}(.*)", header)
-    return f"value{named[2]}" if named and normalise(named[1]) == normalise(owner) else header
+def number_and_unit(cell: Cell, target: Target) -> tuple[Cell, str]:
+    """Of `800 kW`, and of `-3.5 °C` where a temperature is wanted."""
+    if target.is_weather and type(cell) is str:
+        parts = re.fullmatch(r"(.*\d)\s?(\D+2?)", cell[:60])
+        if parts and measure_of(parts[2], target):
+            return parts[1], parts[2]
+    return split_unit(cell)
 
 
-def _unit_columns(sheet: Sheet, column: SheetColumn, target: Target) -> list[SheetColumn]:
-    """A column of currencies, and the column of units that is this column's: the next one, as a rule."""
+def unit_in(cell: Cell, target: Target) -> str:
+    """That of a cell which is there to state one; else empty."""
+    text = cell_text(cell)
+    return text if text and target.is_weather and measure_of(text, target) else unit_written(cell)
+
+
+def _one_that_suits(unit: str, target: Target) -> str:
+    """Of a list such as `EUR/MWh, EUR/tCO2`, which serves several columns, this column's own."""
+    if is_unit(unit) or not re.search(r"[,;|&] | (?:and|or|und|oder) ", unit):
+        return unit
+    suiting = {found.unit for found in units_in(unit) if measure_of(found.unit, target)}
+    return suiting.pop() if len(suiting) == 1 and len(units_in(unit)) > 1 else unit
+
+
+def _unit_columns(
+    sheet: Sheet, column: SheetColumn, rows: Sequence[int], target: Target
+) -> list[SheetColumn]:
+    """A column of currencies, and the column of units that is this column's: the next one, as a rule.
+
+    Whatever its header, a column is one of units if the labels in the `rows` that are read are units.
+    """
     monies, units, unfit = [], [], []
     numbers = [other.index for other in sheet.of_kind("number")]
     owners = {other: _owners(sheet, other) for other in sheet.of_kind("text")}
@@ -272,15 +353,19 @@ def _unit_columns(sheet: Sheet, column: SheetColumn, target: Target) -> list[She
         (other for other, own in owners.items() if column in own or not own),
         key=lambda c: (not owners[c], c.index < column.index, abs(c.index - column.index)),
     ):
-        written = [unit_written(cell) for cell in sheet.labels(other)]
+        labels = dict.fromkeys(sheet.table.shown(row, other.index) for row in rows)
+        written = [unit_in(cell, target) for cell in islice(labels, _MOST_LABELS) if not is_missing(cell)]
         headed = owners[other] or UNIT_HEADER.fullmatch(normalise(other.written))
-        if not any(written) or not (headed or all(unit and units_in(unit) for unit in written)):
+        sure = [unit for unit in written if units_in(unit) or foreign_unit_in(f" {unit}")]
+        if not any(written) or not (headed or 2 * len(sure) > len(written)):
             continue
         if all(conversion_factor(unit, "¤") for unit in written):
-            monies += [other] * target.is_money
+            if target.is_money:
+                monies.append(other)
         elif any(unit and _suits(unit, target) for unit in written):
             is_next = other.index > column.index and not any(column.index < k < other.index for k in numbers)
-            units += [other] * (not column.units or is_next or target.is_money)
+            if not column.units or is_next or target.is_money:
+                units.append(other)
         elif not column.units and (
             owners[other] or other.index == column.index + 1 or numbers == [column.index]
         ):
@@ -292,7 +377,8 @@ def _owners(sheet: Sheet, units: SheetColumn) -> list[SheetColumn]:
     """The columns that a header such as `Heat unit` or `priceUnit` speaks of."""
     named = _UNIT_OF.fullmatch(normalise(units.written))
     stem = named and (named[1] or named[2])
-    return [column for column in sheet.of_kind("number") if stem and stem in normalise(column.written)]
+    spoken_of = [column for column in sheet.of_kind("number") if stem and stem in normalise(column.written)]
+    return [column for column in spoken_of if not names_identifier(column.written)]
 
 
 def _suits(unit: str, target: Target) -> bool:

@@ -1,14 +1,19 @@
 """One value over time: its columns from successive files joined, and its gaps filled if that is asked for."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from chped_gui.files.series.choices import FILLS, ChoiceNeededError, Choices, Note
 from chped_gui.files.series.columns.mapping import ask_column
 from chped_gui.files.series.columns.sources import ColumnSource, Piece
 from chped_gui.files.series.times.timeline import Timeline
+from chped_gui.model.errors import InputError
+from chped_gui.model.timeseries import NO_VALUES, TimeSeries
 from chped_gui.model.timetable import MAX_PERIODS
 
 _MOST_SHOWN = 6
@@ -23,16 +28,28 @@ class _Turn(NamedTuple):
 
 
 class Track:
-    """`sources` are in the order of the files. `clock` labels times in messages."""
+    """One value's columns, in the order of their files. `clock` labels times in messages.
 
-    def __init__(self, sources: Sequence[ColumnSource], clock: Timeline, choices: Choices) -> None:
-        self.sources, self.target = sources, sources[0].target
+    `forecasts` count only where the sources have nothing.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[ColumnSource],
+        clock: Timeline,
+        choices: Choices,
+        forecasts: Sequence[ColumnSource] = (),
+    ) -> None:
+        self.sources, self._forecasts = [*forecasts, *sources], forecasts
+        self.target = self.sources[-1].target
         self.notes: list[Note] = []
         self.filled: list[Piece] = []
-        self._clock, self._fill = clock, choices.fill
-        self._spans = [source.line.span for source in sources]
+        self.taken: dict[ColumnSource, list[float]] = {}
+        """The values that each source has given."""
+        self._clock, self._fill = clock, None if self.target.may_be_blank else choices.fill
+        self._spans = [s.valued_span() if forecasts and sources else s.line.span for s in self.sources]
         self.span = min(span[0] for span in self._spans), max(span[1] for span in self._spans)
-        self.holds = all(source.holds for source in sources)
+        self.holds = all(source.holds for source in self.sources)
         self._require_successive(named=self.target.name in choices.columns)
 
     def pieces(self, low: int, high: int, *, gaps: bool = False) -> list[Piece]:
@@ -45,11 +62,12 @@ class Track:
                 found.append(Piece(start, end, held.value))
             elif source is None and not gaps:
                 raise self._gap_between_files(start, end)
-            for piece in source.pieces(start, end, gaps=gaps) if source else ():
-                inside = start <= piece.start and piece.end <= end
-                found.append(
-                    piece if inside else Piece(max(piece.start, start), min(piece.end, end), piece.value)
-                )
+            if source and (own := source.pieces(start, end, gaps=gaps)):
+                self.taken.setdefault(source, []).extend(piece.value for piece in own)
+                inside = [piece for piece in own if piece.end > start and piece.start < end]
+                for k in (0, -1) if inside else ():
+                    inside[k] = Piece(max(inside[k].start, start), min(inside[k].end, end), inside[k].value)
+                found += inside
         self._mention_joins(turns)
         return self._with_gaps_filled(found, low, high) if self._fill else found
 
@@ -57,6 +75,8 @@ class Track:
         """Columns for the same time are alternatives, unless a later file revises an earlier."""
         for later, (source, span) in enumerate(zip(self.sources, self._spans, strict=True)):
             for other, (start, end) in zip(self.sources[:later], self._spans, strict=False):
+                if (other in self._forecasts) != (source in self._forecasts):
+                    continue
                 shared = min(end, span[1]) - max(start, span[0])
                 one, two = other.candidate, source.candidate
                 revised = one.sheet.file != two.sheet.file and one.column.header == two.column.header
@@ -84,21 +104,42 @@ class Track:
         return [source for source, (start, end) in spans if start <= instant < end]
 
     def _mention_joins(self, turns: Sequence[_Turn]) -> None:
+        noun = self.target.noun
         names = list(dict.fromkeys(turn.source.candidate.sheet.name for turn in turns if turn.source))
         if len(names) > 1:
             joined = ", ".join(names[:-1]) + " and " + names[-1] if len(names) < 5 else f"{len(names)} tables"
-            self.notes.append(Note(f"The {self.target.noun} is joined from {joined}."))
-        overlaps = [
-            Note(
-                f"{source.candidate.sheet.name} and {other.candidate.sheet.name} overlap from "
-                f"{self._between(max(start, first), min(end, last))}: the {self.target.noun} there is "
-                f"that of the later, {source.candidate.sheet.name}."
-            )
-            for start, end, source in turns
-            for other, (first, last) in zip(self.sources, self._spans, strict=True)
-            if source and other is not source and max(start, first) < min(end, last)
-        ]
-        self.notes += overlaps[:_MOST_SHOWN]
+            self.notes.append(Note(f"The {noun} is joined from {joined}."))
+        notes = []
+        for start, end, source in turns:
+            if source in self._forecasts and len(self._forecasts) < len(self.sources):
+                notes.append(Note(f"From {self._between(start, end)} the {noun} is a forecast."))
+            for other, (first, last) in zip(self.sources, self._spans, strict=True):
+                is_rival = other is not source and (other in self._forecasts) == (source in self._forecasts)
+                if source and is_rival and max(start, first) < min(end, last):
+                    notes.append(self._overlap(source, other, max(start, first), min(end, last)))
+        self.notes += sorted(notes, key=lambda note: note.kind != "warning")[:_MOST_SHOWN]
+
+    def _overlap(self, winner: ColumnSource, loser: ColumnSource, start: int, end: int) -> Note:
+        """A file that ends sooner than the one it overrules may be the older, and must not win unseen."""
+        name, other = winner.candidate.sheet.name, loser.candidate.sheet.name
+        text = (
+            f"{name} and {other} overlap from {self._between(start, end)}: "
+            f"the {self.target.noun} there is that of the later, {name}."
+        )
+        if winner.line.span[1] >= loser.line.span[1]:
+            return Note(text)
+        try:
+            new, old = (time_series(source.pieces(start, end, gaps=True)) for source in (winner, loser))
+        except InputError:
+            return Note(text)
+        changes = np.abs(np.nan_to_num(new.values - old.mean_over(new.starts, new.ends)))
+        if not (count := np.count_nonzero(changes > 1e-9)):
+            return Note(text)
+        return Note(
+            f"{text} It ends sooner, so it may be older. "
+            f"It changes {count:,} of the values, by up to {changes.max():.4g}.",
+            "warning",
+        )
 
     def _between(self, start: int, end: int) -> str:
         return f"{self._clock.label(start)} to {self._clock.label(end)}"
@@ -149,6 +190,20 @@ class Track:
             Piece(edge, min(edge + step, end), round(before.value + slope * (edge - before.start), 12))
             for edge in range(start, end, step)
         ]
+
+
+def time_series(pieces: Sequence[Piece]) -> TimeSeries:
+    return TimeSeries.of(*zip(*pieces, strict=True)) if pieces else NO_VALUES
+
+
+def with_blanks(pieces: Sequence[Piece], low: int, high: int) -> list[Piece]:
+    """The whole range, with NaN where the pieces leave it open."""
+    whole: list[Piece] = []
+    for piece in [*pieces, Piece(high, high, math.nan)]:
+        if (reached := whole[-1].end if whole else low) < piece.start:
+            whole.append(Piece(reached, piece.start, math.nan))
+        whole.append(piece)
+    return whole[:-1]
 
 
 def values_at(pieces: Sequence[Piece], edges: Sequence[int]) -> tuple[float, ...]:

@@ -39,6 +39,15 @@ _PRICE = re.compile(
     r"|^preco|^fiyat|^hind|^kaina|цена|ціна|価格|プライス|价格|电价|가격"
 )
 _AUCTION = re.compile(r"spot|dayahead|intraday")
+_FORECAST = re.compile(r"forecast|predict|prognos|prognoz|vorhersage|prevision|ennuste|verwacht|expected")
+_IMBALANCE = re.compile(r"imbalance|ubalance|ubalanse|obalans|onbalans|ausgleichsenergie|rebap|tasesahko")
+_SOLD = re.compile(
+    r"(?<!un)sold|^(?:net|power)?sales?(?:volume)?$|solgt|verkauft|verkocht|myyty|netposition|(?:cleared|traded)volume"
+)
+_IDENTIFIER = re.compile(
+    r"(?i)meter|z[äa]e?hler|måler|m[åäa]{1,2}(?:le|t)(?:punkt|sted)|\b(?:id|no|nr|ean|gsrn)\b|number|nummer|serial|account"
+)
+_SENT_OUT = re.compile(r"abv(?:æ|ae|e)rk|abwerk|sendout|sentout")
 _DEMAND = re.compile(
     r"demand|load|bedarf|last|verbrauch|consum[op]|consomm|forbrug|forbruk|behov|forecast|vraag|verbruik"
     r"|kulutus|tarve|zapotrzeb|potreba|fabbisogno|нагрузк|потреблен|需要|負荷|负荷|수요"
@@ -79,6 +88,8 @@ DATE_PARTS = (
 
 
 class Guess(NamedTuple):
+    """The value that a header seems to stand for, and how sure that is."""
+
     role: Role
     certainty: Certainty
 
@@ -92,18 +103,55 @@ def names_time(header: str) -> bool:
     """Whether a column of numbers under this header counts time."""
     parsed = parse_header(header)
     measured = parsed.unit and (is_price_unit(parsed.unit) or demand_factor(parsed.unit))
-    if measured or guess_role(header) or any(p.search(parsed.name) for p in (_DEMAND, _HEAT, _POWER)):
+    if measured or guess_role(header) or names_flow(header):
         return False
-    return parsed.name in _SHORT_TIME or bool(_TIME.search(parsed.name))
+    return parsed.name in _SHORT_TIME or names_gas_day(header) or bool(_TIME.search(parsed.name))
 
 
 def names_demand(header: str) -> bool:
     return bool(_DEMAND.search(normalise(header)))
 
 
+def names_identifier(header: str) -> bool:
+    return bool(_IDENTIFIER.search(header))
+
+
+def names_price(header: str) -> bool:
+    return bool(_PRICE.search(normalise(header)))
+
+
+def names_forecast(header: str) -> bool:
+    return bool(_FORECAST.search(normalise(header)))
+
+
+def names_imbalance(header: str) -> bool:
+    return bool(_IMBALANCE.search(normalise(header)))
+
+
+def names_sale(header: str) -> bool:
+    """Whether it is a volume that was sold, and not of heat or fuel."""
+    parsed = parse_header(header)
+    of_others = any(words.search(parsed.name) for words in (_HEAT, _OTHER_GOODS, _PRICE))
+    return bool(_SOLD.search(parsed.name)) and not of_others and not is_price_unit(parsed.unit)
+
+
+def names_flow(header: str) -> bool:
+    """Whether it has any word for a demand, for heat or for power."""
+    return any(words.search(parse_header(header).name) for words in (_DEMAND, _HEAT, _POWER))
+
+
 def names_power_market(text: str) -> bool:
     """Whether it is a word for the power market, as before the dot in `Spot.price`."""
     return bool(re.fullmatch(r"(el)?spot|dayahead|intraday|el|elec\w*|power|strom", normalise(text)))
+
+
+def names_gas_day(header: str) -> bool:
+    return bool(
+        re.search(
+            r"gas(?:day|tag|dag|d[øo]gn|dygn|date)|gaziere|kaasupaiva|(?:dia|giorno)(?:de)?gas",
+            normalise(header),
+        )
+    )
 
 
 def names_hours(header: str) -> bool:
@@ -163,7 +211,8 @@ def is_aside(header: str) -> bool:
     name = parse_header(header).name
     if _OTHER_GOODS.search(name) or "°" in header or names_ratio(header):
         return True
-    return bool(_ASIDE.search(name) and not _DEMAND.search(name)) or names_time(header)
+    is_number = re.search(r"(?i)[ _](?:id|no\.?|nr\.?|number)$|nummer$", header)
+    return bool(is_number or (_ASIDE.search(name) and not _DEMAND.search(name))) or names_time(header)
 
 
 def is_price_unit(unit: str) -> bool:
@@ -195,6 +244,8 @@ def guess_role(header: str, title_unit: str = "") -> Guess | None:
         return None if heat else Guess("price", "clear" if _PRICE.search(name) else "likely")
     if _DEMAND.search(name) and heat != power:
         return Guess("heat_demand" if heat else "power_demand", "clear")
+    if heat and not power and _SENT_OUT.search(name):
+        return Guess("heat_demand", "likely")
     closest = max(ROLES, key=lambda role: likeness(name, normalise(role)))
     if likeness(name, normalise(closest)) >= 0.78:
         return Guess(closest, "misspelt")

@@ -1,26 +1,34 @@
-"""ENTSO-E's XML documents of prices and loads, as a table with a row a period."""
+"""ENTSO-E's XML documents of prices, loads and reserves, as a table with a row a period."""
 
 import io
 import re
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from chped_gui.files.series.choices import NoValuesError
 from chped_gui.files.series.sheet import MAX_SERIES_ROWS
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.hints import quoted
-from chped_gui.files.tables.markup import Attributes, MarkupError, walk
+from chped_gui.files.tables.markup import Attributes, walk
 from chped_gui.model.errors import InputError
 
 _RESOLUTION = re.compile(r"P(?:(\d{1,2})D)?(?:T(?:(\d{1,3})H)?(?:(\d{1,4})M)?)?", re.ASCII)
 _UNITS = {"MAW": "MW", "MWH": "MWh", "KWT": "kW", "KWH": "kWh", "GWH": "GWh"}
+_RESERVE_PRICE, _IMBALANCE_PRICE = "procurement_Price.amount", "imbalance_Price.amount"
+_PRICES = {"price.amount": "Price", _RESERVE_PRICE: "capacity price", _IMBALANCE_PRICE: "Imbalance price"}
+_RESERVES = {"A52": "FCR", "A51": "aFRR", "A47": "mFRR"}
+_DIRECTIONS = {"A01": "up", "A02": "down", "A03": "both"}
 _LOAD = "A65"
 _LEAVES_OUT_REPEATS = "A03"
 _LABELS = {
     "Area": r"(?:in_|out_|outBiddingZone_|inBiddingZone_)Domain\.mRID",
     "Sequence": r"classificationSequence.*",
-    "Contract": r"contract_MarketAgreement\.type",
+    "Contract": r"(?:contract|type)_MarketAgreement\.type",
     "Business": "businessType",
-    "Source": "psrType",
+    "Source": r"(?:mktPSRType\.)?psrType",
+    "Direction": r"flowDirection\.direction",
+    "Category": r"imbalance_Price\.category",
+    "Product": r"\w*_MarketProduct\.marketProductType",
     "Resolution": "resolution",
 }
 """What may tell two series for the same times apart."""
@@ -62,45 +70,59 @@ class _DocumentReader:
                 period.facts = facts | period.facts | {"series": ""}
 
 
-def table_from_xml(data: bytes, source: str) -> Table:
+def table_from_entsoe(data: bytes, source: str) -> Table | None:
+    """None if it is other XML."""
     reader = _DocumentReader()
-    try:
-        walk(io.BytesIO(data), reader.opened, reader.closed)
-    except (MarkupError, ValueError) as error:
-        raise InputError(f"{source} cannot be read as XML: {error}. Download it again.") from None
+    walk(io.BytesIO(data), reader.opened, reader.closed)
     if reader.root.startswith("Acknowledgement"):
         reason = quoted(reader.document.get("text", ""))
-        raise InputError(f"{source} is ENTSO-E's reply that it has no data: {reason}. Download it again.")
+        refusal = NoValuesError if "no matching data" in reason.casefold() else InputError
+        raise refusal(f"{source} is ENTSO-E's reply that it has no data: {reason}. Download it again.")
     periods = [period for period in reader.periods if period.points]
     if not periods:
-        raise InputError(
-            f"{source} is XML or HTML of a kind that CHPED does not read; of XML it reads ENTSO-E's time "
-            "series. Save the table as CSV or XLSX."
-        )
-    is_price = "price.amount" in periods[0].points[0]
-    labels = [{name: _label(period, tag) for name, tag in _LABELS.items()} for period in periods]
-    telling = [name for name in _LABELS if len({own[name] for own in labels}) > 1]
-    what = "Price" if is_price else "Total load" if reader.document.get("type") == _LOAD else "Quantity"
-    rows: list[list[Cell]] = [["From", "To", *telling, what, "Unit"]]
+        return None
+    tag = next(
+        (tag for tag in _PRICES if any(tag in point for p in periods for point in p.points)), "quantity"
+    )
+    labels = [{name: _label(period, pattern) for name, pattern in _LABELS.items()} for period in periods]
+    for own in labels:
+        own["Direction"] = _DIRECTIONS.get(own["Direction"], own["Direction"])
+    shown = [
+        name
+        for name in _LABELS
+        if len({own[name] for own in labels}) > 1 or _always_tells(name, labels[0][name])
+    ]
+    what = _PRICES.get(tag) or ("Total load" if reader.document.get("type") == _LOAD else "Quantity")
+    if tag == _RESERVE_PRICE:
+        what = f"{_RESERVES.get(reader.document.get('process.processType', ''), 'Reserve')} {what}"
+    rows: list[list[Cell]] = [["From", "To", *shown, what, "Unit"]]
     for period, own in zip(periods, labels, strict=True):
-        unit = _unit(period.facts, is_price)
-        for start, end, value in _points(period, is_price, MAX_SERIES_ROWS - len(rows), source):
-            rows.append([start, end, *(own[name] or "none" for name in telling), value, unit])
+        unit = _unit(period.facts, tag)
+        for start, end, value in _points(period, tag, MAX_SERIES_ROWS - len(rows), source):
+            rows.append([start, end, *(own[name] or "none" for name in shown), value, unit])
     rows = list({tuple(row): row for row in rows}.values())  # The service may send a series twice.
     return Table(source, rows, list(range(len(rows))))
 
 
+def _always_tells(name: str, label: str) -> bool:
+    """Whether it must be seen though all series share it: a direction, or an auction other than the first."""
+    return bool(label) and (name == "Direction" or (name == "Sequence" and label != "1"))
+
+
 def _label(period: _Period, tag: str) -> str:
-    return " ".join(dict.fromkeys(text for key, text in period.facts.items() if re.fullmatch(tag, key)))
+    facts = period.facts | period.points[0]
+    return " ".join(dict.fromkeys(text for key, text in facts.items() if re.fullmatch(tag, key)))
 
 
-def _unit(facts: dict[str, str], is_price: bool) -> str | None:
-    measure = facts.get(f"{'price' if is_price else 'quantity'}_Measure_Unit.name", "")
+def _unit(facts: dict[str, str], tag: str) -> str | None:
+    is_price = tag != "quantity"
+    usual = {_RESERVE_PRICE: "MAW", _IMBALANCE_PRICE: "MWH"}.get(tag, "")
+    measure = facts.get(f"{'price' if is_price else 'quantity'}_Measure_Unit.name", usual)
     unit = _UNITS.get(measure, measure)
     return "/".join(filter(None, (facts.get("currency_Unit.name") if is_price else "", unit))) or None
 
 
-def _points(period: _Period, is_price: bool, room: int, source: str) -> list[tuple[datetime, datetime, Cell]]:
+def _points(period: _Period, tag: str, room: int, source: str) -> list[tuple[datetime, datetime, Cell]]:
     """A position that is left out is blank, unless the curve's type says that it repeats the one before."""
     facts = period.facts
     try:
@@ -109,10 +131,7 @@ def _points(period: _Period, is_price: bool, room: int, source: str) -> list[tup
         days, hours, minutes = (int(part or 0) for part in length.groups()) if length else (0, 0, 0)
         step = timedelta(days, hours=hours, minutes=minutes)
         count = round((end - start) / step)
-        values = {
-            int(point["position"]): point.get("price.amount" if is_price else "quantity")
-            for point in period.points
-        }
+        values = {int(point["position"]): point.get(tag) for point in period.points}
     except (KeyError, ValueError, TypeError, ZeroDivisionError):
         raise InputError(
             f"{source}: the period from {quoted(facts.get('start', ''))} lacks a start, an end, a resolution "

@@ -6,14 +6,18 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
 
+from chped_gui.files.series.choices import NoValuesError
 from chped_gui.files.series.times.stamps import stamp_of_number, stamps_in
+from chped_gui.files.series.times.zones import offset_text
 from chped_gui.files.tables.cells import Cell, Table, require_cells
 from chped_gui.files.tables.grid import MAX_SHEETS
 from chped_gui.files.tables.markup import MAX_DEPTH
 from chped_gui.model.errors import InputError
 
 _TEXT = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_INHERITED = re.compile(r"(?i)\w*(?:units?|uom|currency|time_?zone)|tz|unit_?of_?measure\w*|einheit|enhed")
+_INHERITED = re.compile(
+    r"(?i)\w*(?:units?|uom|currency|time_?zone)|tz|unit_?of_?measure\w*|einheit|enhed|dataset"
+)
 _NAME_KEYS = ("name", "label", "title")
 _MOST_KEYS = 1000
 
@@ -25,6 +29,11 @@ def tables_from_json(text: str, source: str) -> list[Table]:
     data = _parsed(text, source)
     if isinstance(data, dict) and "format" in data and ("units" in data or "demand" in data):
         raise InputError(f"{source} is a case, not a series. Open it as the case.")
+    return tables_from_data(data, source)
+
+
+def tables_from_data(data: Any, source: str) -> list[Table]:
+    """From what JSON or XML holds: records, lists, text and floats."""
     tables = []
     for name, records, beside in _lists(data, "", {}):
         keys = list(dict.fromkeys(key for record in records for key in record))
@@ -39,6 +48,10 @@ def tables_from_json(text: str, source: str) -> list[Table]:
         if len(tables) > MAX_SHEETS:
             raise InputError(f"{source} has more than the limit of {MAX_SHEETS} lists. Remove some.")
     if not tables:
+        if isinstance(data, dict) and [] in data.values():
+            raise NoValuesError(
+                f"{source} holds no list of times and values, only an empty one. Ask for other days."
+            )
         example = '[{"time": "2026-01-12T00:00", "price": 61.5}]'
         raise InputError(f"{source} holds no list of times and values. Write one as {example}.")
     return tables
@@ -83,13 +96,17 @@ def _lists(node: Any, name: str, beside: Record) -> Iterator[tuple[str, list[Rec
         about = [part for part in node.values() if isinstance(part, dict) and _is_plain(part)]
         pairs = (pair for part in (*about, node) for pair in part.items())
         beside = beside | {k: v for k, v in pairs if isinstance(v, str) and _INHERITED.fullmatch(k)}
+        if isinstance(offset := node.get("utc_offset_seconds"), float) and abs(offset) < 15 * 3600:
+            # It holds for the whole reply, whatever the clock of the zone that is named beside it does.
+            beside["timezone"] = offset_text(round(offset))
         label = next((node[key] for key in _NAME_KEYS if isinstance(node.get(key), str)), "")
+        meta = meta if isinstance(meta := node.get("meta"), dict) else {}
         if records := _from_columns(node, name):
             yield name, records, beside
             return
         for key, value in node.items():
             # As in `hourly_units` beside `hourly`.
-            units = node.get(f"{key}_units") or node.get("units")
+            units = node.get(f"{key}_units") or node.get("units") or meta.get("units")
             for found, records, own in _lists(
                 value, label[:100] if label and key in ("data", "values") else key, beside
             ):
@@ -181,7 +198,8 @@ def _keyed(keys: list[Any], row: list[Any]) -> Record:
 
 
 def _with_units(record: Record, units: dict[str, Any]) -> Record:
-    return {f"{key} ({units[key]})" if key in units else key: cell for key, cell in record.items()}
+    own = {key: units.get(key) or units.get(key.rpartition(" ")[2]) for key in record}
+    return {f"{key} ({own[key]})" if own[key] else key: cell for key, cell in record.items()}
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> Record:
@@ -190,7 +208,7 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Record:
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key} ")
         elif not isinstance(value, list):
-            flat[prefix + key] = _cell(value)
+            flat[(prefix + key).strip()] = _cell(value)
     return flat
 
 

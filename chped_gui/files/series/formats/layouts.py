@@ -11,11 +11,14 @@ from chped_gui.files.series.sheet import is_missing
 from chped_gui.files.series.times.numbering import numbered
 from chped_gui.files.series.times.stamps import stamps_in
 from chped_gui.files.tables.cells import Cell, Table, cell_text, require_cells
+from chped_gui.files.tables.headers import unit_written
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.stated_units import row_text
 from chped_gui.files.tables.summaries import is_summary, may_be_summary
+from chped_gui.files.tables.units import foreign_unit_in, units_in
 
 _DAY_LENGTHS = {each * hours for each in (1, 2, 4) for hours in (23, 24, 25)}
+_WHOLE_DAYS, _LONGEST_LABEL = (24, 48, 96, 288), 12
 _TOP_ROWS, _LABEL_COLUMNS, _FEWEST_TIMES = 30, 8, 3
 
 Placed = tuple[Cell, int, int]
@@ -35,6 +38,36 @@ class _Ruler(NamedTuple):
         return range(self.first, self.first + len(self.periods))
 
 
+def unstacked(table: Table) -> list[Table]:
+    """Apart, the tables that follow each other after an empty line, each headed by the same word for time."""
+    rows, numbers = table.rows, table.row_numbers
+    tops = [
+        row
+        for row in range(len(rows) - 1)
+        if row == 0 or numbers[row] > numbers[row - 1] + 1
+        if isinstance(word := rows[row][0], str) and names_time(word) and not _is_time(rows[row])
+        if not any(map(looks_like_number, rows[row])) and _is_time(rows[row + 1][:1])
+    ]
+    if len({rows[row][0] for row in tops}) != 1 or len({tuple(rows[row]) for row in tops}) < max(
+        2, len(tops)
+    ):
+        return [table]
+    parts = []
+    for top, end in pairwise([*tops, len(rows)]):
+        kept = [*range(tops[0]), *range(top, end)]
+        name = f"{table.sheet} from row {numbers[top]}".strip()
+        parts.append(
+            replace(
+                table,
+                rows=[rows[k] for k in kept],
+                row_numbers=[numbers[k] for k in kept],
+                sheet=name,
+                merged={},
+            )
+        )
+    return parts
+
+
 def in_rows(table: Table) -> list[Table]:
     """The table as it is, unless its periods run across the page. Each row of periods starts a table."""
     if by_days := _day_per_column(table):
@@ -42,7 +75,7 @@ def in_rows(table: Table) -> list[Table]:
     rulers = (_ruler(table, row) for row in range(min(len(table.rows) - 1, _TOP_ROWS)))
     first = next(filter(None, rulers), None)
     if first is None or (first.row and _has_values(table, first.row - 1, first)):
-        return [_with_date_parts_named(table)]
+        return [_unheaded_days(table) or _with_date_parts_named(table)]
     tables: list[Table] = []
     ruler: _Ruler | None = first
     top = 0
@@ -239,6 +272,45 @@ def _subject(table: Table, titles: range) -> str:
         text for text in (*texts, table.sheet) if 0 < len(text) <= 60 and not re.search(r"\d ?[kMG]W", text)
     ]
     return next((text for text in short if guess_role(text)), "Value")
+
+
+def _unheaded_days(table: Table) -> Table | None:
+    """Rows of a day and a number for each of its periods, under no header, as in a NEM12 meter file.
+
+    A shorter row between them says what those below it are, and may give their unit.
+    """
+    if table.width < min(_WHOLE_DAYS):
+        return None
+    lines: list[list[Placed]] = []
+    titles: list[int] = []
+    label: Placed = (None, 0, 0)
+    unit: Placed = (None, 0, 0)
+    for row, cells in enumerate(table.rows):
+        if run := _day_run(cells):
+            day = cells[run.start - 1], row, run.start - 1
+            lines += [
+                [day, (float(n), row, k), label, unit, (cells[k], row, k)] for n, k in enumerate(run, 1)
+            ]
+        elif sum(cell is not None for cell in cells) > _LONGEST_LABEL or (not lines and row > _TOP_ROWS):
+            return None
+        elif place := next((k for k, cell in enumerate(cells) if _states_unit(cell)), None):
+            words = (cell for cell in cells[1:place] if isinstance(cell, str))
+            label = " ".join(dict.fromkeys(words)) or None, row, 0
+            unit = unit_written(cells[place]) or cells[place], row, place
+        elif not lines and row_text(table, row)[:1].isalpha():
+            titles.append(row)
+    return _rebuilt(table, titles, 0, ["Date", "Period", "Record", "Unit", "Value"], lines) if lines else None
+
+
+def _states_unit(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(units_in(cell) or foreign_unit_in(f" {cell}"))
+
+
+def _day_run(cells: Sequence[Cell]) -> range | None:
+    """The columns of a whole day's numbers, after the day."""
+    first = next((k + 1 for k, cell in enumerate(cells[:3]) if _is_day(cell)), 0)
+    count = len(list(takewhile(looks_like_number, cells[first:]))) if first else 0
+    return range(first, first + count) if count in _WHOLE_DAYS else None
 
 
 def _with_date_parts_named(table: Table) -> Table:

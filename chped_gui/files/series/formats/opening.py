@@ -2,19 +2,29 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from chped_gui.files.series.formats.entsoe import table_from_xml
-from chped_gui.files.series.formats.json_series import tables_from_json
-from chped_gui.files.series.formats.layouts import in_rows
+from chped_gui.files.series.formats.archives import members_of
+from chped_gui.files.series.formats.entsoe import table_from_entsoe
+from chped_gui.files.series.formats.json_series import tables_from_data, tables_from_json
+from chped_gui.files.series.formats.layouts import in_rows, unstacked
+from chped_gui.files.series.formats.weather_files import (
+    is_epw,
+    is_mosmix,
+    table_from_epw,
+    table_from_mosmix,
+    with_dwd_units,
+)
+from chped_gui.files.series.formats.xml_records import data_from_xml
 from chped_gui.files.series.sheet import CodePage, Sheet, sheet_of
 from chped_gui.files.series.times.time_columns import time_options
 from chped_gui.files.series.times.titles import with_days_of_sections
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.files.tables.foreign import refuse_foreign
-from chped_gui.files.tables.hints import listed
+from chped_gui.files.tables.hints import listed, quoted
 from chped_gui.files.tables.reader import table_from_text, tables_from_bytes
 from chped_gui.files.tables.reading import decode, encoding_of, read_bytes, require_size
 from chped_gui.files.tables.stated_units import unit_settings
@@ -23,7 +33,8 @@ from chped_gui.model.errors import InputError
 
 MAX_FILES = 100
 
-_XML = re.compile(rb"<[?!]|<[\w:]+(?:\s+xmlns|>\s*<)")
+_XML = re.compile(rb"<[?!]|<[\w:]+(?:\s+xmlns|>\s*<|\s+[\w:]+=)")
+_DESCRIPTION = re.compile(r"(?i)metadat|readme|licen[cs]e|\.(?:html?|pdf)$")
 _JSON = re.compile(rb'\{\s*["}]|\[\s*[\[{\]]')
 
 
@@ -36,6 +47,12 @@ def open_sheets(paths: Sequence[str | Path], encoding: str | None = None) -> lis
     return told_apart([sheet for file in files for sheet in _decoded(read_bytes(file), file, encoding)])
 
 
+def sheets_from_bytes(data: bytes, name: str, encoding: str | None = None) -> list[Sheet]:
+    """Of a service's reply. Raises `NoValuesError` if it says that there is nothing for those days."""
+    require_size(len(data), name)
+    return told_apart(_decoded(data, name, encoding))
+
+
 def pasted_sheets(text: str, name: str = "pasted text") -> list[Sheet]:
     if any(pattern.match(text[:400].lstrip().encode(errors="replace")) for pattern in (_XML, _JSON)):
         require_size(len(text), name)
@@ -43,7 +60,7 @@ def pasted_sheets(text: str, name: str = "pasted text") -> list[Sheet]:
     table = table_from_text(text, name)
     if not table.rows:
         raise InputError("There is no text to paste. Copy the cells with their header row first.")
-    return _sheets([table], name, [])
+    return _sheets([table], name, list(table.notices))
 
 
 def in_encoding(sheets: Sequence[Sheet], encoding: str | None) -> list[Sheet]:
@@ -75,20 +92,60 @@ def _decoded(data: bytes, file: str, encoding: str | None) -> list[Sheet]:
     except EncodingNeededError as error:
         doubt, tables = error, _tables(data, file, error.options[0], notices)
     sheets = _sheets(tables, file, notices)
-    if is_workbook(data) or encoding_of(data, file, "cp1252").startswith("utf"):
+    if is_workbook(data) or is_epw(data) or encoding_of(data, file, "cp1252").startswith("utf"):
         return sheets
     return [replace(sheet, code_page=CodePage(data, encoding, doubt)) for sheet in sheets]
 
 
 def _tables(data: bytes, file: str, encoding: str | None, notices: list[str]) -> list[Table]:
+    if members := members_of(data, file):
+        return _unpacked(members, file, encoding, notices)
     if not is_workbook(data):
         start = data[:400].translate(None, b"\x00\xef\xbb\xbf\xff\xfe").lstrip()
         if _XML.match(start):
-            return [table_from_xml(data, file)]
+            return _from_xml(data, file)
         if _JSON.match(start) or (file.casefold().endswith(".json") and start.startswith((b"/", b"`"))):
             refuse_foreign(data, file)
             return tables_from_json(decode(data, file, encoding), file)
-    return tables_from_bytes(data, file, encoding=encoding, notify=notices.append)
+        if is_epw(data):
+            table = table_from_epw(data, file)
+            notices += table.notices
+            return [table]
+    return list(map(with_dwd_units, tables_from_bytes(data, file, encoding=encoding, notify=notices.append)))
+
+
+def _from_xml(data: bytes, file: str) -> list[Table]:
+    try:
+        if table := table_from_mosmix(data, file) if is_mosmix(data) else table_from_entsoe(data, file):
+            return [table]
+        records = data_from_xml(data, file)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{file} cannot be read as XML: {error}. Download it again.") from None
+    with suppress(InputError):
+        if tables := [
+            t for t in tables_from_data(records, file) if time_options(sheet_of(t, file))[0].columns
+        ]:
+            return tables
+    raise InputError(
+        f"{file} is XML or HTML of a kind that CHPED does not read; of XML it reads ENTSO-E's time series, "
+        "and records with a time each. Save the table as CSV or XLSX."
+    )
+
+
+def _unpacked(members: dict[str, bytes], file: str, encoding: str | None, notices: list[str]) -> list[Table]:
+    """Each file of an archive is read like a workbook's sheet, but for those that only describe the data."""
+    wanted = [name for name in members if not _DESCRIPTION.search(name)] or list(members)
+    if skipped := [name for name in members if name not in wanted]:
+        notices.append(f"{Path(file).name}: skipped {listed(skipped)}, with only descriptions.")
+    tables = []
+    for name in wanted:
+        if is_workbook(members[name]):
+            raise InputError(f"{file} holds a workbook or an archive, {quoted(name)}. Unpack it first.")
+        own = _tables(members[name], f"{file}, file {quoted(name)}", encoding, notices)
+        tables += [replace(table, sheet=f"{name} {table.sheet}".strip()) for table in own]
+    return tables
 
 
 def _sheet(table: Table, file: str) -> Sheet:
@@ -99,7 +156,9 @@ def _sheet(table: Table, file: str) -> Sheet:
 
 def _sheets(tables: Sequence[Table], file: str, notices: list[str]) -> list[Sheet]:
     """Of a workbook, the sheets with times; a cover sheet or a list of sources is passed over."""
-    every = sheets = [_sheet(turned, file) for table in tables for turned in in_rows(table)]
+    every = sheets = [
+        _sheet(turned, file) for table in tables for part in unstacked(table) for turned in in_rows(part)
+    ]
     if len(sheets) > 1:
         numeric = [sheet for sheet in sheets if sheet.of_kind("number")]
         sheets = [sheet for sheet in numeric if time_options(sheet)[0].columns] or numeric or sheets[:1]

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, DateOrder, Note, Topic
 from chped_gui.files.series.columns.vocabulary import (
     minutes_named,
+    names_end,
+    names_gas_day,
     names_hours,
     names_settlement_period,
     says_times_end,
@@ -16,14 +18,14 @@ from chped_gui.files.series.columns.vocabulary import (
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.times.months import mentions_date
 from chped_gui.files.series.times.period_ends import (
-    begins_a_step_late,
     short_of_the_end,
+    snapped,
     starts_before,
     with_midnight_last,
 )
 from chped_gui.files.series.times.stamps import DAY_SECONDS, HOUR_SECONDS, Day, Stamp
 from chped_gui.files.series.times.time_columns import TimeColumns
-from chped_gui.files.series.times.zones import COMMON_ZONES
+from chped_gui.files.series.times.zones import COMMON_ZONES, zones_skipping_on
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
 
@@ -32,11 +34,12 @@ USUAL_STEPS = ("15", "30", "60")
 _ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
 _YEAR_FIRST = _ORDERS.index("year-first")
 _AHEAD, _SLACK = timedelta(days=60), timedelta(days=400)
+_GAS_DAY = timedelta(hours=6)
 _LONGEST_SPAN = timedelta(days=366 * 200)
 
 
 class ClockTime(NamedTuple):
-    """Naive where the file gives no offset."""
+    """A row's start, and its end where it gives one. Naive where the file gives no offset."""
 
     start: datetime
     end: datetime | None = None
@@ -55,6 +58,26 @@ class ClockReader:
 
     def read(self) -> list[ClockTime | None]:
         """None for a row whose time cannot be read."""
+        times = self._as_written()
+        return (
+            self._on_gas_days(times) if any(names_gas_day(c.header) for c in self._timing.columns) else times
+        )
+
+    def _on_gas_days(self, times: list[ClockTime | None]) -> list[ClockTime | None]:
+        """A gas day runs from 06:00, so its hours count from then, and its night is the next date's."""
+        timing, known = self._timing, [clock for clock in times if clock]
+        is_daily = all(clock.start.time() == time() for clock in known)
+        if not (is_daily or timing.counts or (timing.has_days and len(timing.columns) > 1)):
+            return times
+        self.notes.append(Note(f"Each gas day in {self._sheet.name} starts at 06:00."))
+
+        def moved(clock: ClockTime) -> ClockTime:
+            by = _GAS_DAY if is_daily or timing.counts else timedelta(days=clock.start.hour < 6)
+            return ClockTime(clock.start + by, clock.end and clock.end + by)
+
+        return [moved(clock) if clock else None for clock in times]
+
+    def _as_written(self) -> list[ClockTime | None]:
         timing = self._timing
         stamps = [timing.stamps[row] for row in self._rows] if timing.stamps else None
         counts = [timing.counts[row] for row in self._rows] if timing.counts else None
@@ -70,7 +93,20 @@ class ClockReader:
             _clock_time(stamp, day) if stamp and day else None
             for stamp, day in zip(stamps, days, strict=True)
         ]
-        return times if any(stamp and stamp.end for stamp in stamps) else self._as_starts(times, stamps)
+        if not any(stamp and stamp.end for stamp in stamps):
+            return self._as_starts(times, stamps)
+        starts = self._snapped([clock.start if clock else None for clock in times])
+        ends = [clock.end if clock else None for clock in times]
+        ends = snapped(ends) or ends
+        return [ClockTime(start, end) if start else None for start, end in zip(starts, ends, strict=True)]
+
+    def _snapped(self, times: list[datetime | None]) -> list[datetime | None]:
+        if (regular := snapped(times)) is None:
+            return times
+        self.notes.append(
+            Note(f"The times in {self._sheet.name} are seconds off a regular step, and are put on it.")
+        )
+        return regular
 
     def _step(self, problem: str) -> timedelta:
         self.used.add("step")
@@ -239,6 +275,11 @@ class ClockReader:
                 problem = f"{self._source}: {name} counts to {last[day]} on {day}, which is past 24 hours."
                 request = "If the clocks went back that day, give the time zone"
                 raise ChoiceNeededError("timezone", problem, request, COMMON_ZONES[:2], closed=False)
+            elif length == timedelta(hours=23) and self._zone is None and (zones := zones_skipping_on(day)):
+                problem = (
+                    f"{self._source}: {name} counts only 23 hours on {day}, when the clocks went forward."
+                )
+                raise ChoiceNeededError("timezone", problem, "Give the time zone", zones, closed=False)
             elif (count - first) * step >= timedelta(days=1):
                 times.append(None)
                 continue
@@ -270,52 +311,34 @@ class ClockReader:
         """The times as they are, unless they end their periods."""
         ends = [clock.start if clock else None for clock in times]
         seconds = {stamp.start.seconds for stamp in stamps if stamp}
+        short = short_of_the_end([end for end in ends if end]) if self._choices.mark != "start" else None
+        ends = ends if short else self._snapped(ends)
         wrapped = with_midnight_last(ends) if self._timing.has_days else None
         ends = wrapped or ends
-        ordered = sorted({end.replace(tzinfo=None) for end in ends if end})
-        usual = usual_step(int((later - earlier).total_seconds()) for earlier, later in pairwise(ordered))
-        short = short_of_the_end(ordered) if self._choices.mark != "start" else None
         why = ""
         if short:
             ends, why = [end + short if end else None for end in ends], "each is its period's last moment"
         elif self._timing.marks_end:
-            why = "its header says so"
+            by_header = any(names_end(column.header) for column in self._timing.columns)
+            why = "its header says so" if by_header else "an interval beside it says so"
         elif says_times_end(self._sheet.title):
             why = "a title says so"
         elif wrapped or (DAY_SECONDS in seconds and 0 not in seconds):
             why = "its days run to 24:00"
         if why or self._choices.mark:
             self.used.add("mark")
-        elif usual and begins_a_step_late(ordered, timedelta(seconds=usual)):
-            self._doubt_mark(
-                ordered,
-                min(end for end in ends if end)
-                if len({bool(e.tzinfo) for e in ends if e}) == 1
-                else ordered[0],
-            )
         if why and self._choices.mark is None:
             text = f"Each time in {self._sheet.name} is taken to end its period: {why}."
             self.notes.append(Note(text, "warning", "mark"))
         if self._choices.mark == "start" or not (why or self._choices.mark):
             return [ClockTime(end) if end else None for end in ends]
+        ordered = sorted({end.replace(tzinfo=None) for end in ends if end})
+        usual = usual_step(int((later - earlier).total_seconds()) for earlier, later in pairwise(ordered))
         step = timedelta(seconds=usual) if usual else self._step("has only one time, which ends its period.")
         return [
             ClockTime(start, start + step) if start else None
             for start in starts_before(ends, step, self._zone)
         ]
-
-    def _doubt_mark(self, ordered: Sequence[datetime], first: datetime) -> None:
-        zone = first.tzinfo or self._timing.zone
-        if zone and zone.utcoffset(ordered[0]) == timedelta(hours=first.hour, minutes=first.minute):
-            return  # Whole days of UTC, on a clock that is one step ahead.
-        self.used.add("mark")
-        problem = f"The times in {self._source} run from {ordered[0]:%H:%M} to {ordered[-1]:%H:%M}"
-        if ordered[-1].time() == time():
-            problem += ", as they do where each ends its period."
-            request = "Choose which end of its period a time marks"
-            raise ChoiceNeededError("mark", problem, request, ("start", "end")).at(self._sheet.table)
-        text = f"{problem}. Each is taken to start its period, but a meter's would end it."
-        self.notes.append(Note(text, "warning", "mark"))
 
 
 def _may_be_year_first(days: Sequence[Day], orders: Sequence[int]) -> bool:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from chped_gui.files.series.times.zones import clock_change
 
 _DAY = timedelta(days=1)
+_MOST_SECONDS_OFF = 119
 
 
 def with_midnight_last(times: Sequence[datetime | None]) -> list[datetime | None] | None:
@@ -22,16 +23,34 @@ def with_midnight_last(times: Sequence[datetime | None]) -> list[datetime | None
     return [each + _DAY if each and each.time() == time() else each for each in times]
 
 
-def begins_a_step_late(ends: Sequence[datetime], step: timedelta) -> bool:
-    """Whether the first of these sorted times is one step past midnight, as a first period's end is."""
-    first = ends[0] - step
-    return step <= timedelta(hours=1) and first.time() == time() and ends[-1] - first >= _DAY
+def begins_a_step_late(first: datetime, last: datetime, step: timedelta) -> bool:
+    """Whether a day or more of times begins one step past midnight, as its first period's end does."""
+    return step <= timedelta(hours=1) and (first - step).time() == time() and last - first + step >= _DAY
 
 
 def short_of_the_end(times: Sequence[datetime]) -> timedelta | None:
     """The second or minute by which all fall short of a quarter-hour, as 00:59:59 and 00:14 do."""
     short = {-(each.minute * 60 + each.second) % 900 for each in times}
     return timedelta(seconds=short.pop()) if len(times) > 1 and short in ({1}, {60}) else None
+
+
+def snapped(times: Sequence[datetime | None]) -> list[datetime | None] | None:
+    """On whole minutes of a regular step, if some are seconds off it, as a logger's are; else None."""
+    known = [each for each in times if each]
+    if len(known) < 2 or not any(each.second for each in known):
+        return None
+    steps = sorted(
+        abs(b.replace(tzinfo=None) - a.replace(tzinfo=None)).total_seconds() for a, b in pairwise(known)
+    )
+    grid = next((grid for grid in (900, 300, 60) if steps[len(steps) // 2] > 0.9 * grid), 0)
+    while grid:
+        misses = [
+            (each.minute * 60 + each.second + grid // 2) % grid - grid // 2 if each else 0 for each in times
+        ]
+        if max(map(abs, misses)) <= min(grid / 5, _MOST_SECONDS_OFF):
+            return [each and each - timedelta(seconds=miss) for each, miss in zip(times, misses, strict=True)]
+        grid = 300 if grid == 900 else 0
+    return None
 
 
 def starts_before(

@@ -22,6 +22,8 @@ _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 
 
 class Slot(NamedTuple):
+    """A period, in seconds, and the row that gives it."""
+
     start: int
     length: int
     row: int
@@ -132,6 +134,8 @@ def _duplicate(timeline: Timeline, entry: Entry) -> SeriesError:
     problem = f"{table.source}, {rows}: {timeline.label(entry.start)} is a duplicate."
     if len(set(starts)) <= 0.9 * len(starts) and (filters := filters_telling_apart(timeline.sheet, twins)):
         problem += " Times are listed more than once, told apart by another column."
+        if filters[0].casefold().startswith("sequence="):
+            problem += " Sequence 1 is the main day-ahead auction."
         return ChoiceNeededError("where", problem, "Choose the rows to keep", filters)
     return _daylight_saving(timeline, entry.start, problem, skipped=False) or _avoidable(
         timeline, entry.start, problem, "Remove one of the rows"

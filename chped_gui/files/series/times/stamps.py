@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from chped_gui.files.series.times.months import worded_date
 from chped_gui.files.series.times.zones import fixed_offset
-from chped_gui.files.tables.cells import Cell
+from chped_gui.files.tables.cells import DAY_ZERO, Cell
 from chped_gui.files.tables.summaries import may_be_summary
 
 HOUR_SECONDS, DAY_SECONDS = 3600, 86_400
 YEARS = range(1900, 2200)
 _LONGEST_CELL = 120
-_SPREADSHEET_MIDNIGHT = datetime(1900, 1, 1)  # How a cell that shows 24:00 is stored.
 
 
 class Day(NamedTuple):
@@ -27,6 +26,8 @@ class Day(NamedTuple):
 
 
 class Moment(NamedTuple):
+    """A day, a time of day, or both."""
+
     day: Day | None
     seconds: int | None
     """Since midnight; 24:00 is a whole day."""
@@ -34,6 +35,8 @@ class Moment(NamedTuple):
 
 
 class Stamp(NamedTuple):
+    """What one cell says: a moment, or an interval."""
+
     start: Moment
     end: Moment | None = None
 
@@ -57,6 +60,7 @@ _CLOCK_SPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), plain)
     for pattern, plain in (
         (r"([+-]\d\d:\d\d|Z)\[[\w/+-]+\]$", r"\1"),  # A zone's name after its offset.
+        (r"^(?:[a-z]{2,8}_){1,2}(\d\d)_(\d\d)$", r"\1-\2"),  # A reserve's block, as in POS_00_04.
         (r" ?[~～〜] ?", " - "),
         (
             r"^[a-z]{3} ([a-z]{3}) (\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$",
@@ -74,6 +78,11 @@ _CLOCK_SPELLINGS = [
 ]
 _BETWEEN = re.compile(r" (?:-|to|bis|til) | ?[–—] ?|(?<=[\dZ])/(?=\d{4}-)|(?<=:\d\d)-(?=\d\d?[./]\d\d?[./])")
 _HOUR_RANGE = re.compile(r"(?:(.+?) )??(?:klo?\.? ?)?(\d\d?) ?[-–] ?(\d\d?)", re.IGNORECASE)
+_ISO = re.compile(
+    r"(?:\d{4}-\d\d-\d\d|\d\d[-./]\d\d[-./]\d{4})[ T]\d\d:\d\d(?::\d\d)?(?:Z|\+\d\d:\d\d)?", re.ASCII
+)
+_RUNNING_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+"""A time of day, which may run on past 24:00."""
 _TIGHT_RANGE = re.compile(r"(.* )?(\d\d?):(\d\d)-(\d\d?):(\d\d)")
 
 
@@ -90,10 +99,10 @@ def stamps_in(cells: Sequence[Cell]) -> list[Stamp | None]:
     return [_stamp(cell, ranges) for cell in cells]
 
 
-def stamp_of_number(number: float) -> Stamp | None:
+def stamp_of_number(number: float, day_zero: date = DAY_ZERO) -> Stamp | None:
     """A time kept as a number: a spreadsheet's days, 2026011213(00), or (milli)seconds since 1970."""
     if 30_000 < number < 70_000:
-        return _stamp(datetime(1899, 12, 30) + timedelta(minutes=round(number * 24 * 60)), False)
+        return _stamp(datetime.combine(day_zero, time()) + timedelta(minutes=round(number * 24 * 60)), False)
     if number % 1:
         return None
     digits = f"{number:.0f}"
@@ -110,8 +119,6 @@ def _minutes_spanned(match: re.Match[str]) -> int:
 
 def _stamp(cell: Cell, ranges: bool) -> Stamp | None:
     if isinstance(cell, datetime):
-        if cell == _SPREADSHEET_MIDNIGHT:
-            return Stamp(Moment(None, DAY_SECONDS))
         if cell.year not in YEARS:
             return None
         days, seconds = divmod(_seconds_of(cell.time()), DAY_SECONDS)
@@ -122,12 +129,29 @@ def _stamp(cell: Cell, ranges: bool) -> Stamp | None:
         return Stamp(Moment(None, _seconds_of(cell)))
     if not isinstance(cell, str) or len(cell) > _LONGEST_CELL:
         return None
+    if _ISO.fullmatch(cell) and (stamp := _iso_stamp(cell)):
+        return stamp
+    if running := _RUNNING_CLOCK.fullmatch(cell):
+        hours, minutes, seconds = (int(part or 0) for part in running.groups())
+        return Stamp(Moment(None, hours * HOUR_SECONDS + minutes * 60 + seconds))
     text = " ".join(cell.split()).lstrip("'")
     found = _written_stamp(text, ranges)
     if found is None:
         for pattern, plain in _CLOCK_SPELLINGS:
             text = pattern.sub(plain, text)
     return found or (_written_stamp(text, ranges) if text != cell else None)
+
+
+def _iso_stamp(text: str) -> Stamp | None:
+    """The commonest form, by a quick way."""
+    day, clock = _day(text[:10]), _iso_clock(text[11:])
+    return Stamp(Moment(day, *clock)) if day and clock else None
+
+
+@lru_cache(maxsize=4096)
+def _iso_clock(text: str) -> tuple[int | None, tzinfo | None] | None:
+    moment = _moment(text)
+    return moment[1:] if moment and moment.day is None else None
 
 
 def _written_stamp(text: str, ranges: bool) -> Stamp | None:

@@ -9,18 +9,23 @@ from itertools import groupby, pairwise
 from weakref import WeakKeyDictionary
 
 from chped_gui.files.series.choices import ChoiceNeededError
-from chped_gui.files.series.columns.vocabulary import DATE_PARTS, guess_role, names_end, names_time
+from chped_gui.files.series.columns.vocabulary import (
+    DATE_PARTS,
+    guess_role,
+    names_end,
+    names_identifier,
+    names_time,
+)
 from chped_gui.files.series.sheet import Sheet, SheetColumn, columns_named
 from chped_gui.files.series.times.numbering import numbered
-from chped_gui.files.series.times.stamps import Moment, Stamp, stamp_of_number, stamps_in
-from chped_gui.files.series.times.titles import TitleDay, gives_zone, title_days
+from chped_gui.files.series.times.stamps import DAY_SECONDS, Moment, Stamp, stamp_of_number, stamps_in
+from chped_gui.files.series.times.titles import TitleDay, gives_zone, offsets_above, title_days
 from chped_gui.files.series.times.zones import fixed_offset, is_zone, zone_stated
 from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
 
-_IDENTIFIER = re.compile(r"(?i)meter|z[äa]e?hler|måler|\b(?:id|no|nr)\b|number|nummer|serial|account")
 _LARGEST_COUNT = 10**7
 
 
@@ -75,7 +80,7 @@ def _options(sheet: Sheet) -> list[TimeColumns]:
     for column in sheet.of_kind("number", "text"):
         if _tells_time(sheet, column, alone=not stamped):
             numbers = [_number(cell) for cell in sheet.cells(column)]
-            if stamps := _numbers_as_stamps(numbers):
+            if stamps := _numbers_as_stamps(numbers, sheet.table.day_zero):
                 stamped.append(_alone(column, stamps))
             elif not _is_date_part(column):
                 counters.append(TimeColumns((column,), counts=list(map(_count, numbers))))
@@ -83,6 +88,7 @@ def _options(sheet: Sheet) -> list[TimeColumns]:
     dates = [option for option in stamped if option.dated and not _has_clock(option)]
     clocks = _paired([option for option in stamped if not option.dated])
     whole = _paired([option for option in stamped if option.dated and _has_clock(option)])
+    whole = [_ending(option, clocks) for option in whole]
     if dates and not whole:
         dates[0] = _carried_down(sheet, dates[0])
         if not (clocks or counters):
@@ -111,7 +117,7 @@ def _tells_time(sheet: Sheet, column: SheetColumn, *, alone: bool) -> bool:
         return names_time(column.header) and all(map(numbered, sheet.labels(column)[:20]))
     if names_time(column.header):
         return True
-    if not alone or column.unit or guess_role(column.header) or _IDENTIFIER.search(column.header):
+    if not alone or column.unit or guess_role(column.header) or names_identifier(column.header):
         return False
     texts = [cell_text(cell) for cell in sheet.labels(column)]
     return all(re.fullmatch(r"20\d{6}(\d{4})?", text) for text in texts) and all(stamps_in(texts))
@@ -206,12 +212,12 @@ def _count(number: float | None) -> int | None:
     return int(number) if number is not None and number % 1 == 0 and abs(number) < _LARGEST_COUNT else None
 
 
-def _numbers_as_stamps(numbers: list[float | None]) -> list[Stamp | None] | None:
+def _numbers_as_stamps(numbers: list[float | None], day_zero: date) -> list[Stamp | None] | None:
     known = [number for number in numbers if number is not None]
     counting = len(known) > 1 and all(n % 1 == 0 for n in known) and len(set(known)) == len(known)
     if not known or not stamp_of_number(known[0]) or (counting and known[0] < _LARGEST_COUNT):
         return None
-    return [None if number is None else stamp_of_number(number) for number in numbers]
+    return [None if number is None else stamp_of_number(number, day_zero) for number in numbers]
 
 
 def _has_clock(option: TimeColumns) -> bool:
@@ -236,13 +242,46 @@ def _paired(options: list[TimeColumns]) -> list[TimeColumns]:
     return joined
 
 
+def _ending(option: TimeColumns, clocks: Sequence[TimeColumns]) -> TimeColumns:
+    """Times end their periods if each is the end of an interval that stands beside it."""
+
+    def ends(stamp: Stamp | None, interval: Stamp | None) -> bool:
+        if not (stamp and interval):
+            return stamp is interval
+        end = interval.end.seconds if interval.end and not stamp.end else None
+        return end is not None and (end - (stamp.start.seconds or 0)) % DAY_SECONDS == 0
+
+    is_end = any(all(map(ends, option.stamps or (), clock.stamps or ())) for clock in clocks)
+    return replace(option, marks_end=True) if is_end else option
+
+
+def _within_their_days(days: Sequence[Stamp | None], clocks: list[Stamp | None]) -> list[Stamp | None]:
+    """Times that run on past 24:00, beside dates that move on with them, as times of day."""
+    late = [k for k, clock in enumerate(clocks) if clock and (clock.start.seconds or 0) > DAY_SECONDS]
+    first = next(filter(None, days), None)
+    if (
+        not late
+        or days[late[0]] == first
+        or any(c and (c.start.seconds or 0) < DAY_SECONDS for c in clocks[late[0] :])
+    ):
+        return clocks
+    return [
+        Stamp(clock.start._replace(seconds=(clock.start.seconds or 0) % DAY_SECONDS), clock.end)
+        if clock and day != first
+        else clock
+        for day, clock in zip(days, clocks, strict=True)
+    ]
+
+
 def _on_day(days: TimeColumns, within: TimeColumns) -> TimeColumns:
     columns = days.columns + within.columns
     if within.stamps is None:
         return TimeColumns(columns, days.stamps, within.counts, marks_end=names_end(within.name))
     stamps = [
         Stamp(clock.start._replace(day=day.start.day), clock.end) if day and clock else None
-        for day, clock in zip(days.stamps or (), within.stamps, strict=True)
+        for day, clock in zip(
+            days.stamps or (), _within_their_days(days.stamps or (), within.stamps), strict=True
+        )
     ]
     return TimeColumns(columns, stamps, marks_end=within.marks_end)
 
@@ -299,7 +338,7 @@ def _within_day(sheet: Sheet, counters: Sequence[TimeColumns]) -> TimeColumns:
 def _with_zone(sheet: Sheet, option: TimeColumns) -> TimeColumns:
     """Take the zone from the headers, from a title that is about it, or from a column of its own."""
     titles = [line for line in sheet.title.split("\n") if gives_zone(line)]
-    texts = [f"{column.header} {column.unit}" for column in option.columns] + titles
+    texts = [f"{column.header} {column.unit}" for column in option.columns] + titles + offsets_above(sheet)
     option = replace(option, zone=next(filter(None, map(zone_stated, texts)), None))
     for column in sheet.of_kind("text") if option.stamps else ():
         headed = re.search("timezone|zeitzone|^tz$|offset", parse_header(column.header).name)

@@ -4,15 +4,16 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, SeriesError, Topic
-from chped_gui.files.series.columns.filters import kept_rows
+from chped_gui.files.series.columns.filters import kept_rows, other_auctions
 from chped_gui.files.series.sheet import Sheet, SheetColumn, is_missing
 from chped_gui.files.series.times.clock_times import ClockReader, ClockTime, usual_step
+from chped_gui.files.series.times.period_ends import begins_a_step_late
 from chped_gui.files.series.times.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.times.time_columns import TimeColumns, choose_time, local_beside
 from chped_gui.files.series.times.zones import COMMON_ZONES, clock_change, zone_named
@@ -23,14 +24,16 @@ from chped_gui.files.tables.summaries import may_be_summary
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import time_label
 
+_MOST_NAMED = 5
 _MARKET_STEPS = (300, 600, 900, 1800, 3600)
 _EPOCH = datetime(1970, 1, 1)
+_EPOCH_DAY = _EPOCH.toordinal()
 
 Fault = Literal["", "unreadable", "skipped", "repeated"]
 
 
 class Entry(NamedTuple):
-    """`start` counts seconds from 1970: in UTC, or on the file's own clock if it has no zone."""
+    """A row in time. `start` counts seconds from 1970: in UTC, or on the file's clock if it has no zone."""
 
     start: int
     row: int
@@ -43,7 +46,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """`zone` is the one that times are shown in; without it each row's own offset serves."""
+    """A sheet's rows in time. They are shown in `zone`; without it each row's own offset serves."""
 
     sheet: Sheet
     timing: TimeColumns
@@ -116,7 +119,8 @@ def timeline_of(
     timing = choose_time(sheet, choices.time_columns)
     chosen = zone_named(choices.timezone) if choices.timezone else plant_zone
     zone = timing.zone or chosen
-    rows, notes = _data_rows(sheet, timing, kept_rows(sheet, choices.where))
+    rows, notes = _data_rows(sheet, timing, kept_rows(sheet, choices.where), values)
+    notes += other_auctions(sheet, rows)
     reader = ClockReader(sheet, timing, rows, choices, zone)
     times = reader.read()
     notes += reader.notes
@@ -132,7 +136,11 @@ def timeline_of(
     entries = _entries(sheet, values, rows, times, zone)
     if not entries:
         raise InputError(f"{sheet.table.source} holds only times that the clocks skip. Check the file.")
-    if timing.stated_zone == UTC:
+    local = ""
+    if timing.zone and _contradict(times, timing.zone):
+        zone = None
+        notes.append(Note(f"The offsets in the rows of {sheet.name} count, and not the zone in its header."))
+    elif timing.stated_zone == UTC:
         entries, local = _with_local_offsets(sheet, timing, entries, choices)
         if local and not chosen:
             zone = None
@@ -156,7 +164,7 @@ def timeline_of(
                 )
             )
     entries += _unreadable_entries(rows, times, entries, step)
-    return Timeline(
+    line = Timeline(
         sheet,
         timing,
         sorted(entries, key=lambda e: e[:2]),
@@ -166,6 +174,36 @@ def timeline_of(
         frozenset(used),
         has_ends,
     )
+    return (
+        line
+        if has_ends or timing.counts or not timing.stamps or "mark" in used
+        else _with_doubt(line, bool(local))
+    )
+
+
+def _contradict(times: Sequence[ClockTime | None], zone: tzinfo) -> bool:
+    """Whether rows state local offsets that the zone does not have then."""
+    stated = (clock.start for clock in times if clock and clock.start.utcoffset())
+    return any(start.astimezone(zone).utcoffset() != start.utcoffset() for start in stated)
+
+
+def _with_doubt(line: Timeline, has_local_column: bool) -> Timeline:
+    """Times that begin one step past midnight may end their periods, on the file's clock or the plant's."""
+    step, edges = timedelta(seconds=line.step), (line.entries[0], line.entries[-1])
+    own = [_EPOCH + timedelta(seconds=entry.start + (entry.offset or 0)) for entry in edges]
+    shown = [line.time_at(entry.start).replace(tzinfo=None) for entry in edges]
+    walls = next((walls for walls in (own, shown) if begins_a_step_late(walls[0], walls[1], step)), None)
+    # Whole days of UTC look so too, on a clock that is one step ahead.
+    is_utc_day = line.aware and line.starts[0] % DAY_SECONDS == 0
+    if walls is None or (is_utc_day and not has_local_column):
+        return line
+    problem = f"The times in {line.sheet.table.source} run from {walls[0]:%H:%M} to {walls[1]:%H:%M}"
+    if walls[1].time() == time() and not is_utc_day and (walls is own or line.step < HOUR_SECONDS):
+        problem += ", as they do where each ends its period."
+        request = "Choose which end of its period a time marks"
+        raise ChoiceNeededError("mark", problem, request, ("start", "end")).at(line.sheet.table)
+    text = f"{problem}. Each is taken to start its period, but a meter's would end it."
+    return replace(line, notes=(*line.notes, Note(text, "warning", "mark")), used=line.used | {"mark"})
 
 
 def unreadable_time(sheet: Sheet, timing: TimeColumns, row: int) -> SeriesError:
@@ -180,29 +218,38 @@ def unreadable_time(sheet: Sheet, timing: TimeColumns, row: int) -> SeriesError:
     return SeriesError(f"{place}: {problem} {example}").at(sheet.table, row)
 
 
-def _data_rows(sheet: Sheet, timing: TimeColumns, rows: list[int]) -> tuple[list[int], list[Note]]:
-    """Without footnotes, repeated headers and sums. A row with numbers and no time stays, to be named."""
+def _data_rows(
+    sheet: Sheet, timing: TimeColumns, rows: list[int], values: Sequence[SheetColumn]
+) -> tuple[list[int], list[Note]]:
+    """Without footnotes, repeated headers and sums. A row with values and no time stays, to be named."""
     times = timing.stamps or timing.counts
-    kept, notes = [], []
+    kept, skipped = [], []
     for row in rows:
+        if times and times[row] is not None:
+            kept.append(row)
+            continue
         cells = sheet.table.rows[sheet.first_row + row]
         label: Cell = next(cell for cell in cells if cell is not None)
         if looks_like_number(label):
             label = next((text for c in timing.columns if isinstance(text := cells[c.index], str)), label)
-        if times and times[row] is not None:
-            kept.append(row)
-        elif isinstance(label, str) and may_be_summary(label):
+        has_numbers = any(map(looks_like_number, cells))
+        is_trailer = (
+            times
+            and values
+            and all(cells[column.index] is None for column in (*values, *timing.columns[-1:]))
+        )
+        if (isinstance(label, str) and may_be_summary(label)) or (has_numbers and is_trailer):
             number = sheet.table.row_numbers[sheet.first_row + row]
-            notes.append(Note(f"Row {number} of {sheet.name}, {quoted(label)}, is left out."))
-        elif (
-            any(map(looks_like_number, cells)) or not times or (isinstance(label, str) and label[0].isdigit())
-        ):
+            skipped.append(f"Row {number} of {sheet.name}, {quoted(label)}, is left out.")
+        elif has_numbers or not times or (isinstance(label, str) and label[0].isdigit()):
             kept.append(row)
+    if len(skipped) > _MOST_NAMED:
+        skipped[_MOST_NAMED:] = [f"So are {len(skipped) - _MOST_NAMED:,} more rows of {sheet.name}."]
     if not kept:
         raise InputError(
             f"{sheet.table.source} has no rows of values below its header. Add one for each period."
         )
-    return kept, notes[:5]
+    return kept, [Note(text, "note" if times else "warning") for text in skipped]
 
 
 def _entries(
@@ -248,7 +295,7 @@ def _length(start: datetime, end: datetime, offset: int, zone: tzinfo | None, wh
     on_the_clock = _seconds(end) - _seconds(start)
     end_zone = end.tzinfo or zone
     real = on_the_clock + offset - _offset(end, end_zone) if end_zone else on_the_clock
-    readings = [real] if end.tzinfo or whole_days else [real, on_the_clock]
+    readings = [real] if end.tzinfo or whole_days or on_the_clock > 2 * HOUR_SECONDS else [real, on_the_clock]
     length = min((reading for reading in readings if reading > 0), default=None)
     if length is None:
         return None
@@ -340,15 +387,10 @@ def _unreadable_entries(
     return found
 
 
-def _seconds(time: datetime) -> int:
+def _seconds(wall: datetime) -> int:
     """On the clock, whatever the offset."""
-    return (
-        (time.toordinal() - _EPOCH.toordinal()) * DAY_SECONDS
-        + time.hour * 3600
-        + time.minute * 60
-        + time.second
-    )
+    return (wall.toordinal() - _EPOCH_DAY) * DAY_SECONDS + wall.hour * 3600 + wall.minute * 60 + wall.second
 
 
-def _offset(time: datetime, zone: tzinfo) -> int:
-    return int((zone.utcoffset(time.replace(tzinfo=None)) or timedelta()).total_seconds())
+def _offset(wall: datetime, zone: tzinfo) -> int:
+    return int((zone.utcoffset(wall) or timedelta()).total_seconds())

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.times.stamps import Day, stamps_in
+from chped_gui.files.series.times.zones import offset_text
 from chped_gui.files.tables.cells import Cell, Table, cell_text
 from chped_gui.files.tables.numbers import looks_like_number
 
@@ -21,6 +23,7 @@ _OF_THE_FILE = re.compile(
     r"|\brun\b|emisi|stand\b|erstellt|aktualis|opdater|oppdater|uppdater|mise à jour"
     r"|trad(?:e|ing) da|auction da|handelstag"
 )
+_OFFSET_LABEL = "utc_offset_seconds"
 _DELIVERY = re.compile(r"(?i)deliver|liefer|lever|livraison|entrega|dostaw|operating da|受渡")
 _TIME_AFTER = re.compile(r"(?:T|,? +(?:- )?)(?!00:00)\d\d?:\d\d")
 _RANGE = re.compile(r"(?i)(?: 00:00)? ?(?:[-–—]|to|until|bis|til) ?")
@@ -34,6 +37,8 @@ _NOT_THEIR_ZONE = re.compile(r"(?i)(?<![+\-−\d])\d\d?:\d\d|\b(?:not|nicht)\b|l
 
 
 class TitleDay(NamedTuple):
+    """A day that a title names."""
+
     day: Day
     written: str
 
@@ -42,6 +47,15 @@ def gives_zone(line: str) -> bool:
     """Whether a zone in this line is that of the rows, unlike the one in `Exported 12:00 UTC`."""
     aside = _OF_THE_FILE.search(line) or _NOT_THEIR_ZONE.search(line)
     return bool(_ZONE_LABEL.search(line) or (_OF_TIMES.search(line) and not aside))
+
+
+def offsets_above(sheet: Sheet) -> list[str]:
+    """The offset for the whole file that a small table above gives, as Open-Meteo's does."""
+    rows = sheet.table.rows[: sheet.top]
+    texts = (
+        cell_text(below[row.index(_OFFSET_LABEL)]) for row, below in pairwise(rows) if _OFFSET_LABEL in row
+    )
+    return [offset_text(int(text)) for text in texts if re.fullmatch(r"-?\d{1,5}", text)]
 
 
 def title_days(sheet: Sheet) -> list[TitleDay]:

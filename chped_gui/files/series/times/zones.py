@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from difflib import get_close_matches
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
 from chped_gui.files.series.choices import ChoiceNeededError
 from chped_gui.files.tables.hints import quoted
+from chped_gui.model.zones import find_zone, nearest_zone
+from chped_gui.model.zones import zone_names as zone_names
 
 COMMON_ZONES = (
     "Europe/Berlin",
@@ -42,12 +42,6 @@ _HEADER_OFFSET = re.compile(r"(?:UTC|GMT) ?[+\-−]\d\d?(?::?[0-5]\d)?", re.ASCI
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
 
-@cache
-def zone_names() -> dict[str, str]:
-    """Every zone's name, by its lower-case form."""
-    return {name.casefold(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
-
-
 def fixed_offset(text: str) -> timezone | None:
     """The offset that `+01:00`, `UTC+1` or `CEST` stands for."""
     if text.upper() in _HOURS_AHEAD:
@@ -59,10 +53,16 @@ def fixed_offset(text: str) -> timezone | None:
     return timezone(offset if match[1] == "+" else -offset)
 
 
+def offset_text(seconds: int) -> str:
+    """As `UTC+01:00`."""
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"UTC{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}" if seconds else "UTC"
+
+
 def is_zone(text: str) -> bool:
     """Whether it can be nothing else, unlike `WEST`, which is also a market's area."""
     if "/" in text:
-        return text.casefold() in zone_names()
+        return find_zone(text) is not None
     return (
         len(text) > 2
         and text not in ("WEST", "WET")
@@ -72,18 +72,13 @@ def is_zone(text: str) -> bool:
 
 def zone_named(name: str) -> tzinfo:
     """The zone that a user typed, in any letter case."""
-    key = name.strip().casefold().replace(" ", "_")
-    if key in zone_names():
-        return ZoneInfo(zone_names()[key])
-    if zone := fixed_offset(name.strip()):
+    if zone := find_zone(name) or fixed_offset(name.strip()):
         return zone
-    cities = {lower.rpartition("/")[2]: proper for lower, proper in zone_names().items()}
-    near = [cities[city] for city in get_close_matches(key.rpartition("/")[2][:40], cities, 2, 0.75)]
     raise ChoiceNeededError(
         "timezone",
         f"There is no time zone named {quoted(name)}.",
         "Give a zone's name or an offset",
-        near or (COMMON_ZONES[0], "UTC", "UTC+1"),
+        (nearest_zone(name), "UTC", "UTC+1"),
         closed=False,
     )
 
@@ -91,8 +86,8 @@ def zone_named(name: str) -> tzinfo:
 def zone_stated(header: str) -> tzinfo | None:
     """The zone in a header such as `HourUTC`, `MTU (CET/CEST)` or `Time [Europe/Oslo]`."""
     for name in re.findall(r"[A-Za-z]{3,12}(?:/[A-Za-z_\-]{1,20}){1,2}", header):
-        if name.casefold() in zone_names():
-            return zone_named(name)
+        if zone := find_zone(name):
+            return zone
     if match := _HEADER_OFFSET.search(header):
         return fixed_offset(match[0])
     words = set(_WORD.findall(header))
@@ -115,6 +110,14 @@ def zones_changing_at(wall: datetime, *, skipped: bool) -> list[str]:
     """The common zones in which daylight saving explains why this time is absent, or there twice."""
     sign = 1 if skipped else -1
     return [name for name in COMMON_ZONES if sign * clock_change(wall, ZoneInfo(name)) > 0]
+
+
+def zones_skipping_on(day: date) -> list[str]:
+    """The common zones in which that day has 23 hours."""
+    hours = (datetime(day.year, day.month, day.day, hour) for hour in range(4))
+    return sorted(
+        {name for wall in hours for name in zones_changing_at(wall, skipped=True)}, key=COMMON_ZONES.index
+    )
 
 
 def zone_with(offsets: Mapping[int, int]) -> tzinfo:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.inputs import Call, Inputs
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.errors import Fault
 from chped_gui.model.freezing import Freezing
@@ -35,9 +35,22 @@ class Equipment(Freezing):
         """The networks that it can feed."""
         return ()
 
+    @property
+    def gives_reserve(self) -> bool:
+        """Whether it can give more or less power on a call."""
+        return False
+
     def watches(self, p: Inputs) -> Iterable[str]:
         """The accounts that it limits."""
         return ()
+
+    def calls(self, p: Inputs) -> Iterable[Call]:
+        """What it asks others to stand ready for."""
+        return ()
+
+    def refusal(self, p: Inputs) -> str | None:
+        """A message on why its values by period cannot be planned, with the remedy."""
+        return None
 
     def formulate(self, m: Builder, p: Inputs) -> None:
         raise NotImplementedError
@@ -64,4 +77,8 @@ class Equipment(Freezing):
 
     def warnings(self, p: Inputs) -> Iterable[str]:
         """Sentences on inputs that are seldom meant, and that change the plan."""
+        return ()
+
+    def misses(self, book: Ledger, p: Inputs) -> Iterable[str]:
+        """Sentences on what was promised, and what the plan pays for not delivering."""
         return ()

@@ -13,6 +13,7 @@ from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.expression import Expression
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import LARGER, Lifting, number, record, reference
 from chped_gui.model.networks import MAIN, POWER
@@ -73,6 +74,13 @@ class HeatPump(Producer):
     @property
     def takes(self) -> tuple[str, ...]:
         return (POWER,) if self.source is None else (POWER, self.source)
+
+    @property
+    def gives_reserve(self) -> bool:
+        return True
+
+    def _output_per_mw(self, p: Inputs) -> Floats:
+        return -p["cop"]
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()

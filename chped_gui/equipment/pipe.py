@@ -8,7 +8,7 @@ import numpy as np
 
 from chped_gui.equipment.base import Equipment
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.disjunctions import directions
+from chped_gui.formulation.disjunctions import directions, zero_or_at_least
 from chped_gui.formulation.expression import ZERO
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
@@ -52,6 +52,15 @@ class Pipe(Equipment):
         basic=True,
         relax=Lifting("the direction of the pipe {}", True),
     )
+    min_flow_mw: float = number(
+        "Least flow",
+        "MWth",
+        "The flow is 0 or at least this.",
+        0.0,
+        minimum=0,
+        since=3,
+        relax=Lifting("the least flow of {}", 0.0),
+    )
 
     @property
     def takes(self) -> tuple[str, ...]:
@@ -67,6 +76,8 @@ class Pipe(Equipment):
 
     def formulate(self, m: Builder, p: Inputs) -> None:
         flow = m.variable("flow", -p["capacity_mw"] * self.two_way, p["capacity_mw"])
+        if self.min_flow_mw:
+            zero_or_at_least(m, "flow", flow, self.min_flow_mw)
         forward, back = directions(m, "flow", flow, exclusive=True) if self.loss else (flow, ZERO)
         m.flow(self.from_, -flow - back * self.loss)
         m.flow(self.to, flow - forward * self.loss)
@@ -76,6 +87,10 @@ class Pipe(Equipment):
         flow, most = book.decision("flow"), p["capacity_mw"]
         book.record("flow", Quantity(flow, "Sent", "MWth", "sent_mwth"))
         book.check_within(f"the capacity of {self.name}", flow, -most if self.two_way else 0.0, most)
+        if self.min_flow_mw:
+            book.check(
+                f"the least flow of {self.name}", np.minimum(np.abs(flow), self.min_flow_mw - np.abs(flow))
+            )
         arrives = (1 - self.loss) * np.abs(flow)
         book.flow(self.from_, np.where(flow < 0, arrives, 0.0 - flow))
         book.flow(self.to, np.where(flow < 0, flow, arrives))

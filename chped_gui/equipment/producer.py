@@ -7,6 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from chped_gui.equipment.call_check import replay_calls
+from chped_gui.equipment.called_point import PlannedPoint, formulate_calls
+from chped_gui.equipment.calls import formulate_shares
 from chped_gui.equipment.operation import operate
 from chped_gui.equipment.spells import Spells
 from chped_gui.equipment.switchable import Initial, Switchable
@@ -39,6 +42,14 @@ class Producer(Switchable):
         return 0.0
 
     @property
+    def gives_reserve(self) -> bool:
+        return self.kind != "heat"
+
+    def _output_per_mw(self, p: Inputs) -> Floats:
+        """How its output changes for a MW more to the grid."""
+        return np.ones(len(p))
+
+    @property
     def _initial_h(self) -> float:
         return math.inf if self.initial.hours is None else self.initial.hours
 
@@ -61,6 +72,10 @@ class Producer(Switchable):
     def formulate(self, m: Builder, p: Inputs) -> None:
         available, must_run = p["available"] > 0, (p["must_run"] > 0) | (not self.may_stop)
         if not available.any():
+            if self.gives_reserve:
+                formulate_shares(
+                    m, p, 0.0
+                )  # So that a namesake's share has the name that it has in a replay.
             return
         is_idle_free = self._is_idle_free(p)
         rules = Switching(
@@ -106,6 +121,8 @@ class Producer(Switchable):
         limits = min(part.limits[0] for part in operations), max(part.limits[1] for part in operations)
         self._limit_changes(m, output, limits, switches, available)
         self._connect(m, p, power, heat)
+        if p.calls and self.gives_reserve:
+            formulate_calls(m, p, self, PlannedPoint(switches.on, output, heat, self._output_per_mw(p)))
         if self.kind != "heat" and accounts.RESERVE in p.watched:
             m.book(accounts.RESERVE, switches.on * np.minimum(self.power_range[1], most) - power)
             is_idle_free = False
@@ -154,6 +171,8 @@ class Producer(Switchable):
         book.book(accounts.RUNNING_COST, p.hours * p["extra_cost"] * output)
         self._replay_modes(book, p, on, mode, power, heat)
         self._replay_switching(book, p, on, output)
+        if p.calls and self.gives_reserve:
+            replay_calls(book, p, self, on, output, heat, self._output_per_mw(p))
 
     def _replay_modes(
         self, book: Ledger, p: Inputs, on: Flags, mode: Floats, power: Floats, heat: Floats

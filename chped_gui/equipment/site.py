@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.equipment.calls import formulate_joint_limits, replay_joint_limits
 from chped_gui.equipment.demand import formulate_dump, replay_dump
 from chped_gui.formulation import accounts
 from chped_gui.formulation.builder import Builder
@@ -48,7 +49,7 @@ class Site(Equipment):
     reserve_mw: float = number(
         "Reserve",
         "MW",
-        "Power that the running units must be able to add.",
+        "Spare power of the running units, whatever it does to their heat.",
         0.0,
         minimum=0,
         schedule=True,
@@ -112,6 +113,7 @@ class Site(Equipment):
         m.book(
             accounts.CO2_COST, total(emitted.amount for emitted in m.booked(accounts.CO2)) * p["co2_price"]
         )
+        formulate_joint_limits(m, p)
         needed = p["reserve_mw"]
         m.constrain(
             "reserve",
@@ -127,6 +129,7 @@ class Site(Equipment):
         replay_dump(book, MAIN, self.heat_dump_mw)
         for emitted in book.booked(accounts.CO2):
             book.book(accounts.CO2_COST, p["co2_price"] * emitted.amount, emitted.fuel, emitted.owner)
+        replay_joint_limits(book, p)
         if p["reserve_mw"].any():
             spare = book.per_period(accounts.RESERVE)
             book.record("reserve", Quantity(spare, "Reserve held", "MW", "reserve_held_mw"))

@@ -8,12 +8,15 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from chped_gui.equipment.base import Equipment
+from chped_gui.equipment.calls import ADDED, TAKEN, by_direction, formulate_shares, replay_shares
 from chped_gui.formulation import accounts
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.disjunctions import directions
-from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.disjunctions import directions, zero_or_at_least
+from chped_gui.formulation.expression import Expression, total
+from chped_gui.formulation.inputs import UP, Inputs
 from chped_gui.formulation.ledger import Ledger, Quantity
-from chped_gui.formulation.structure import Store
+from chped_gui.formulation.structure import MissedBy, Store
+from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import LARGER, Lifting, number, reference, shape, text
 from chped_gui.model.networks import MAIN, POWER, balance_name, flow_unit
@@ -118,6 +121,15 @@ class Storage(Equipment):
         (),
         since=3,
     )
+    min_flow_mw: float = number(
+        "Least flow",
+        "MW",
+        "The flow is 0 or at least this.",
+        0.0,
+        minimum=0,
+        since=3,
+        relax=Lifting("the least flow of {}", 0.0),
+    )
 
     @property
     def final_level_mwh(self) -> float:
@@ -131,6 +143,10 @@ class Storage(Equipment):
     def gives(self) -> tuple[str, ...]:
         return (self.network,)
 
+    @property
+    def gives_reserve(self) -> bool:
+        return self.network == POWER
+
     def faults(self) -> Iterator[Fault]:
         if self.final_max_mwh is not None and self.final_max_mwh < self.final_level_mwh:
             problem = f"{self.final_max_mwh:g} is below the least final level, {self.final_level_mwh:g}."
@@ -141,6 +157,8 @@ class Storage(Equipment):
         ample = 2 * (self.capacity_mwh + 1) / (p.hours * self.charge_efficiency)
         flow = m.variable("flow", -np.minimum(self.discharge_mw, ample), np.minimum(self.charge_mw, ample))
         level = m.variable("level", p["min_mwh"], self.capacity_mwh)
+        if self.min_flow_mw:
+            zero_or_at_least(m, "flow", flow, self.min_flow_mw)
         gain, is_lossy = flow, self.charge_efficiency * self.discharge_efficiency < 1
         if is_lossy or self.cost_per_mwh:
             charge, discharge = directions(m, "flow", flow, exclusive=is_lossy or self.cost_per_mwh < 0)
@@ -154,8 +172,29 @@ class Storage(Equipment):
         )
         m.flow(self.network, -flow)
         m.decide(lambda value: {"flow": value(flow)})
+        if p.calls:
+            self._formulate_calls(m, p, flow, level)
 
-    def _final_miss(self, amount: str, is_short: bool, _period: int) -> str:
+    def _formulate_calls(self, m: Builder, p: Inputs, flow: Expression, level: Expression) -> None:
+        room, stored = -level + self.capacity_mwh, level - p["min_mwh"]
+        if not self.gives_reserve:
+            m.book(accounts.heat_buffer(ADDED), room, self.network)
+            m.book(accounts.heat_buffer(TAKEN), stored, self.network)
+            return
+        for direction, shares in by_direction(formulate_shares(m, p, self.charge_mw + self.discharge_mw)):
+            mw, mwh = (
+                total(shares.values()),
+                total(share * call.endurance_h for call, share in shares.items()),
+            )
+            if direction == UP:
+                rate, energy = flow + self.discharge_mw, stored * self.discharge_efficiency
+            else:
+                rate, energy = -flow + self.charge_mw, room * (1 / self.charge_efficiency)
+            m.constrain(f"call {direction}, rate", rate - mw, 0.0)
+            if mwh.terms:
+                m.constrain(f"call {direction}, energy", energy - mwh, 0.0)
+
+    def _final_miss(self, amount: MissedBy, is_short: bool, _period: int) -> str:
         start = f"{balance_name(self.network)} leaves {self.name} {amount} MWh"
         if is_short:
             return f"{start} short of its final level of {amount_text(self.final_level_mwh)} MWh (final_mwh)"
@@ -172,6 +211,10 @@ class Storage(Equipment):
         book.record("flow", Quantity(flow, "Charging", unit, f"flow_{unit.lower()}"))
         book.record("level", Quantity(held, "Level", "MWh", "level_mwh", before=self.initial_mwh))
         book.check_within(f"the flow of {self.name}", flow, -self.discharge_mw, self.charge_mw)
+        if self.min_flow_mw:
+            book.check(
+                f"the least flow of {self.name}", np.minimum(np.abs(flow), self.min_flow_mw - np.abs(flow))
+            )
         book.check_within(f"the level of {self.name}", held, p["min_mwh"], self.capacity_mwh)
         most = np.inf if self.final_max_mwh is None else self.final_max_mwh
         missed = np.maximum(self.final_level_mwh - held, held - most)
@@ -179,6 +222,24 @@ class Storage(Equipment):
         book.flow(self.network, 0.0 - flow)
         if self.cost_per_mwh:
             book.book(accounts.RUNNING_COST, self.cost_per_mwh * p.hours * np.maximum(-flow, 0.0))
+        if p.calls:
+            self._replay_calls(book, p, flow, held)
+
+    def _replay_calls(self, book: Ledger, p: Inputs, flow: Floats, level: Floats) -> None:
+        if not self.gives_reserve:
+            book.book(accounts.heat_buffer(ADDED), self.capacity_mwh - level, self.network)
+            book.book(accounts.heat_buffer(TAKEN), level - p["min_mwh"], self.network)
+            return
+        for direction, shares in by_direction(replay_shares(book, p)):
+            mw = np.sum([*shares.values()], axis=0)
+            mwh = np.sum([call.endurance_h * share for call, share in shares.items()], axis=0)
+            if direction == UP:
+                called, left = flow - mw, level - mwh / self.discharge_efficiency
+            else:
+                called, left = flow + mw, level + mwh * self.charge_efficiency
+            rule = f"of {self.name} on a call {direction}"
+            book.check_within(f"the flow {rule}", called, -self.discharge_mw, self.charge_mw)
+            book.check_within(f"the level {rule}", left, p["min_mwh"], self.capacity_mwh)
 
     def after(self, book: Ledger, p: Inputs, end: int) -> Self:
         level = min(max(round(float(book[book.owner, "level"][end - 1]), 9), 0.0), self.capacity_mwh)

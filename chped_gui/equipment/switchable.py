@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from chped_gui.equipment.base import Equipment
 from chped_gui.equipment.characteristic import Characteristic, UnitKind
+from chped_gui.formulation.inputs import Inputs
+from chped_gui.model.arrays import Flags
 from chped_gui.model.errors import Fault
 from chped_gui.model.fields import Lifting, flag, number, record, reference, text
 from chped_gui.model.freezing import Freezing
@@ -176,6 +180,18 @@ class Switchable(Equipment):
     @property
     def gives(self) -> tuple[str, ...]:
         return {"power": (POWER,), "chp": (POWER, self.network), "heat": (self.network,)}[self.kind]
+
+    def can_idle(self, p: Inputs) -> Flags:
+        """The periods in which it can run with neither power nor heat."""
+        zero = np.zeros(1)
+        has_origin = any(way.outside_mw(zero, zero)[0] <= 0 for way in self.characteristics)
+        return ~(p["min_mw"] > 0) & ~(p["max_mw"] < 0) & has_origin
+
+    def needs_no_start(self, p: Inputs) -> Flags:
+        """The periods in which it can run at no output and has no start cost."""
+        intervals = (part for way in self.characteristics for part in way.allowed_intervals())
+        is_free = any(low <= 0 <= high for low, high in intervals) and not self.cold_start_cost
+        return ~(p["min_mw"] > 0) & ~(p["max_mw"] < 0) & ~(p["start_cost"] > 0) & is_free
 
     def faults(self) -> Iterator[Fault]:
         if (self.cold_start_cost is None) != (self.cold_after_h is None):

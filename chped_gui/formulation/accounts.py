@@ -10,7 +10,7 @@ Amount = TypeVar("Amount")
 
 FUEL_COST, RUNNING_COST, START_COST, CO2_COST = "fuel_cost", "running_cost", "start_cost", "co2_cost"
 POWER_FEES, PURCHASES, SALES, PEAK_COST = "power_fees", "purchases", "sales", "peak_cost"
-TAX = "tax"
+TAX, IMBALANCE_COST, RESERVE_INCOME = "tax", "imbalance_cost", "reserve_income"
 MONEY = {
     FUEL_COST: "Fuel",
     TAX: "Tax",
@@ -20,18 +20,42 @@ MONEY = {
     POWER_FEES: "Power fees",
     PURCHASES: "Purchases",
     PEAK_COST: "Peak",
+    IMBALANCE_COST: "Imbalance",
     SALES: "Sales",
+    RESERVE_INCOME: "Reserves",
 }
 """The headings whose sum is the cost. Income is negative."""
 
 FUEL, CO2, HEAT_MADE, POWER_MADE, HOURS, STARTS = "fuel", "co2", "heat", "power", "hours", "starts"
 BOUGHT, SOLD, DUMPED = "bought", "sold", "dumped"
+IMBALANCE = "imbalance"
+"""The MWh by which the trade misses the sold volume, short and long alike."""
 FUEL_CO2 = "fuel_co2"
 """The part of the CO2 that the fuels emit. The rest is the units' own."""
 TAXABLE_FUEL = "taxable_fuel"
 """The part of the fuel that bears the fuel's tax. The rest bears its unit's."""
 RESERVE = "reserve"
 """In MW. Every other account is in MWh, tonnes, hours or starts for the whole period."""
+
+
+def share_of(reserve: str) -> str:
+    """The account of the MW that each giver holds for a reserve."""
+    return f"share of {reserve}"
+
+
+def trade_room(direction: str) -> str:
+    """The account of the MW by which the trade can still move up or down."""
+    return f"trade room {direction}"
+
+
+def heat_moved(direction: str, side: str) -> str:
+    """The account of the MWh that a call has "added" or "taken". The network stands as the fuel."""
+    return f"heat {side} on a call {direction}"
+
+
+def heat_buffer(side: str) -> str:
+    """The account of the MWh that can be "added" to a network's storages or "taken" from them."""
+    return f"heat that can be {side}"
 
 
 class Owner(NamedTuple):
@@ -66,6 +90,8 @@ class Books(Generic[Amount]):
         self.flows: dict[str, list[Flow[Amount]]] = {network: [] for network in networks}
         self.demands: dict[str, Floats] = {}
         self.bookings: dict[str, list[Booking[Amount]]] = defaultdict(list)
+        self.first_of_name: dict[tuple[str, str], Owner] = {}
+        """By reserve and name, its first giver of that name."""
 
     def flow(self, network: str, amount: Amount) -> None:
         self.flows[network].append(Flow(self.owner, amount))

@@ -48,6 +48,36 @@ class _Direction:
         table[:, self.is_forward] = table[:, self.net] > (-_NEAR_MW if last else _NEAR_MW)
 
 
+@dataclass(frozen=True, eq=False)
+class Threshold:
+    """A binary that is 1 where an expression reaches a level."""
+
+    binary: int
+    expression: Expression
+    level: float
+
+    def settle(self, table: Floats, last: bool) -> None:
+        table[:, self.binary] = self.expression.at(table) >= self.level - _NEAR_MW
+
+
+def zero_or_at_least(m: Builder, name: str, net: Expression, least: float) -> None:
+    """Keeps a variable at 0, or at least so far from it on either side."""
+    m.span(net)
+    low, high = m.bounds(net)
+    sides = []
+    for label, sign, most in (("forward", 1.0, high), ("back", -1.0, -low)):
+        if (most >= least).any():
+            sides.append(m.variable(f"{name}, runs {label}", 0.0, (most >= least) * 1.0, integer=True))
+            m.disjunctions.append(Threshold(sides[-1].variable, net * sign, least / 2))
+        else:
+            sides.append(ZERO)
+    forward, back = sides
+    m.constrain(f"least {name} forward", net - forward * least - back * low, 0.0)
+    m.constrain(f"least {name} back", net + back * least - forward * high, high=0.0)
+    if forward.terms and back.terms:
+        m.constrain(f"{name} one way", forward + back, high=1.0)
+
+
 def one_of(m: Builder, name: str, count: int, switch: Expression) -> list[Expression]:
     """Binaries of which one is 1 while the switch is."""
     if count == 1:

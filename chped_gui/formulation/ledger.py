@@ -8,7 +8,7 @@ import numpy as np
 
 from chped_gui.formulation.accounts import MONEY, Books, Owner
 from chped_gui.model.arrays import Flags, Floats
-from chped_gui.model.networks import FEASIBLE_MW
+from chped_gui.model.networks import FEASIBLE_MW, POWER
 
 Decisions = Mapping[tuple[Owner, str], Floats]
 """All that is chosen, such as each unit's `on` and `power`. Everything else follows from it."""
@@ -80,6 +80,13 @@ class Ledger(Books[Floats]):
     def mismatch(self, network: str) -> Floats:
         """Positive for a surplus."""
         return sum((flow.amount for flow in self.flows[network]), -self.demands[network])
+
+    @property
+    def heat_demand_mwh(self) -> Floats:
+        """Of all heat networks, in each period."""
+        demands = [demand for network, demand in self.demands.items() if network != POWER]
+        mw: Floats = np.sum(demands, axis=0)
+        return self.hours * mw
 
     @property
     def cost(self) -> float:

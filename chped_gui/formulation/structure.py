@@ -10,8 +10,22 @@ from chped_gui.formulation.accounts import Owner
 from chped_gui.model.arrays import Flags, Floats, Ints
 from chped_gui.model.curves import Shape
 from chped_gui.model.geometry import Interval
+from chped_gui.model.words import amount_text
 
-Wording = Callable[[str, bool, int], str]
+
+class MissedBy(str):
+    """The size of a miss as text within a sentence. With `is_least`, it may be larger than `value`."""
+
+    value: float
+    is_least: bool
+
+    def __new__(cls, value: float, is_least: bool = False) -> "MissedBy":
+        text = super().__new__(cls, f"at least {amount_text(value)}" if is_least else amount_text(value))
+        text.value, text.is_least = value, is_least
+        return text
+
+
+Wording = Callable[[MissedBy, bool, int], str]
 """A phrase for a missed constraint, from the amount, whether it falls short, and the period."""
 
 

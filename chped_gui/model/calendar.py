@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chped_gui.model.arrays import Flags
-from chped_gui.model.errors import Fault
+from chped_gui.model.arrays import Flags, Floats
+from chped_gui.model.errors import USABLE, Fault, is_usable
 from chped_gui.model.fields import choice, shape, text
 from chped_gui.model.freezing import Freezing
 from chped_gui.model.remembering import remembered
 from chped_gui.model.timetable import Timetable, time_label
+
+MAX_CURVE_POINTS = 1000
 
 _THURSDAY = 4
 """The weekday of numpy's day 0."""
@@ -23,11 +26,27 @@ _EVERY_KIND_OF_DAY = 400
 
 @dataclass(frozen=True, kw_only=True)
 class Rule(Freezing):
-    """It applies to each period whose start, on the plan's clock, meets all its conditions."""
+    """Sets one value, such as a tariff or an outage, in the periods that match.
+
+    A period matches if its start, on the plant's clock, meets all the conditions. In place of a `value` it
+    may give a curve: `points` of another value, `of`.
+    """
 
     noun: ClassVar[str] = "Calendar rule"
     set: str = text("Set", "The value to replace, such as Gas.price or Engine.available.", most=300)
-    value: float | bool = shape("Value", "What it is in those periods.", "value")
+    value: float | bool | None = shape(
+        "Value", "What it is in those periods.", "value", None, optional_since=3
+    )
+    of: str | None = text(
+        "Follows", "The value that its curve reads, such as temperature.", None, most=300, since=3
+    )
+    points: tuple[tuple[float, ...], ...] = shape(
+        "Curve",
+        "Pairs of what it follows and what it is: linear between them, level beyond.",
+        "curve",
+        (),
+        since=3,
+    )
     from_: datetime | None = shape("From", "The first time at which it applies.", "time", None)
     until: datetime | None = shape("Until", "The first time at which it no longer applies.", "time", None)
     months: tuple[float, ...] = shape("Months", "1 is January. Empty: all.", "vector", ())
@@ -41,7 +60,40 @@ class Rule(Freezing):
         since=3,
     )
 
+    @property
+    def outcomes(self) -> tuple[float, ...]:
+        """Its value, or those of its curve's points."""
+        return tuple(point[-1] for point in self.points if point) if self.value is None else (self.value,)
+
+    def curve_at(self, argument: Floats) -> Floats:
+        arguments, values = zip(*self.points, strict=True)
+        return np.interp(argument, arguments, values)
+
+    def _curve_faults(self) -> Iterator[Fault]:
+        if self.of is None and not self.points:
+            if self.value is None:
+                yield "value", "it is empty.", "Enter it, or give a curve with of and points."
+        elif self.value is not None:
+            yield "value", "the rule has a curve too.", "Keep either value, or of and points."
+        elif self.of is None:
+            yield (
+                "of",
+                "it is empty, but points are given.",
+                "Name what the curve follows, such as temperature.",
+            )
+        elif not 0 < len(self.points) <= MAX_CURVE_POINTS:
+            problem = f"the curve has {len(self.points):,}."
+            yield "points", problem, f"Give from 1 to {MAX_CURVE_POINTS:,}, such as [[-10, 2.4], [10, 3.7]]."
+        elif not all(len(point) == 2 and all(map(is_usable, point)) for point in self.points):
+            yield "points", "not every point is a pair of usable numbers.", USABLE
+        elif falls := [
+            k for k, (first, second) in enumerate(pairwise(self.points), 2) if second[0] <= first[0]
+        ]:
+            problem = f"point {falls[0]} is at no higher a {self.of} than point {falls[0] - 1}."
+            yield "points", problem, f"List the points by rising {self.of}, each once."
+
     def faults(self) -> Iterator[Fault]:
+        yield from self._curve_faults()
         for key, most in (("months", 12), ("weekdays", 7)):
             for value in getattr(self, key):
                 if value not in range(1, most + 1):

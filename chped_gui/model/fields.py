@@ -14,6 +14,7 @@ Shape = Literal[
     "region",
     "zones",
     "load_points",
+    "curve",
     "matrix",
     "vector",
     "time",

@@ -108,6 +108,7 @@ _PLAIN: dict[str, Callable[[Any], Any]] = {
     "region": partial(_each, Corner, partial(_point, Corner)),
     "load_points": partial(_each, LoadPoint, partial(_point, LoadPoint)),
     "zones": partial(_each, tuple, _numbers),
+    "curve": partial(_each, tuple, _numbers),
     "matrix": partial(_each, tuple, _numbers),
     "vector": _numbers,
     "time": lambda time: datetime.fromisoformat(time) if isinstance(time, str) else time,

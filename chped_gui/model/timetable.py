@@ -1,7 +1,8 @@
 """The periods to plan, and the values that change from one to the next."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
@@ -27,6 +28,7 @@ class Timetable:
     """Each time starts a period of `hours` length. The times are all aware or all naive.
 
     A column such as `heat_demand` or `Gas.price` replaces the case's value in each period; a flag is 1 or 0.
+    NaN or None is a blank, which values such as `market.sold_mw` allow.
     """
 
     times: tuple[datetime, ...]
@@ -133,10 +135,13 @@ def _times(given: Iterable[object]) -> tuple[datetime, ...]:
 
 
 def _floats(name: str, values: Iterable[float]) -> tuple[float, ...]:
-    if isinstance(values, tuple) and all(type(value) is float for value in values[:1]):
-        return values
+    """Each blank is the one object `math.nan`, so that equal columns compare equal."""
     try:
-        return tuple(map(float, values))
+        is_plain = isinstance(values, tuple) and set(map(type, values)) <= {float}
+        if is_plain and not math.isnan(sum(values)):
+            return cast("tuple[float, ...]", values)
+        numbers = (math.nan if value is None else float(value) for value in values)
+        return tuple(math.nan if math.isnan(number) else number for number in numbers)
     except (TypeError, ValueError) as error:
         raise InputError(f"Timetable, {name}: {error}. Give a number for each period.") from None
 
@@ -146,13 +151,15 @@ def time_label(time: datetime) -> str:
     return time.isoformat(" ", "seconds" if time.second else "minutes")
 
 
-def require_valid_timetable(timetable: Timetable) -> Timetable:
+def require_valid_timetable(timetable: Timetable, may_be_blank: Container[str] = ()) -> Timetable:
     """Return the timetable, or raise InputError naming the first period that cannot be planned."""
     count = len(timetable)
     if not 0 < count <= MAX_PERIODS:
         raise InputError(f"The series has {count:,} periods. Choose from 1 to {MAX_PERIODS:,}.")
     columns = [("length in hours", timetable.hours, _SHORTEST_H)]
     for name, column in timetable.columns.items():
+        if name in may_be_blank:
+            column = tuple(0.0 if math.isnan(value) else value for value in column)
         columns.append((name if "." in name else name.replace("_", " "), column, -MAX_MAGNITUDE))
     for label, column, lowest in columns:
         if len(column) != count:

@@ -11,9 +11,8 @@ from chped_gui.formulation.highs import SolverLimits, solve_program
 from chped_gui.formulation.ledger import Decisions
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.program import ProgramBuilder
-from chped_gui.formulation.structure import Constraint, Variable
+from chped_gui.formulation.structure import Constraint, MissedBy, Variable
 from chped_gui.model.timetable import time_label
-from chped_gui.model.words import amount_text
 from chped_gui.planning.first_failure import Failure, failures
 from chped_gui.planning.methods.relaxation import Relaxation
 from chped_gui.planning.progress import DIAGNOSING, JobProgress, Report
@@ -126,7 +125,7 @@ def _least_miss(problem: Problem, first: int, elastic: list[Variable], deadline:
 
 def _wording(miss: _Miss, t: int) -> str:
     return " and ".join(
-        constraint.wording("at least " * (miss.first > 0) + amount_text(abs(amount)), amount > 0, t)
+        constraint.wording(MissedBy(abs(amount), miss.first > 0), amount > 0, t)
         for constraint, amount in miss.amounts.items()
         if constraint.wording
     )

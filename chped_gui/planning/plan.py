@@ -36,7 +36,7 @@ class Totals:
     """Sums over the horizon: cost = running_cost + start_cost + co2_cost + purchases − sales.
 
     `sales` and `purchases` are money, and are negative where the price was. `headings` split the same cost
-    more finely, by label, with income below zero.
+    more finely, by label, with income below zero. `running_cost` holds imbalance and reserve income too.
     """
 
     cost: float
@@ -52,6 +52,12 @@ class Totals:
     co2_t: float
     fuels: tuple[FuelTotal, ...] = ()
     headings: Mapping[str, float] = field(default_factory=dict)
+    imbalance_mwh: float = 0.0
+    """Short and long of the sold volumes alike."""
+    imbalance_cost: float = 0.0
+    reserve_income: float = 0.0
+    heat_sales: float = 0.0
+    """At the heat tariff. It is no part of the cost."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +150,10 @@ class Plan:
             dumped_mwh=total(accounts.DUMPED),
             starts=round(total(accounts.STARTS)),
             co2_t=total(accounts.CO2),
+            imbalance_mwh=total(accounts.IMBALANCE),
+            imbalance_cost=total(accounts.IMBALANCE_COST),
+            reserve_income=0.0 - total(accounts.RESERVE_INCOME),
+            heat_sales=self.problem.case.heat_tariff * float(self.ledger.heat_demand_mwh.sum()),
             fuels=tuple(
                 FuelTotal(fuel.name, *(total(account, fuel=fuel.name) for account in by_fuel))
                 for fuel in self.problem.case.fuels
@@ -177,5 +187,5 @@ def plan_of(
         prices={} if prices is None else prices,
         lower_bound=None if lower_bound is None else min(lower_bound, ledger.cost),
         notes=notes,
-    ).with_warnings(problem.warnings())
+    ).with_warnings((*problem.misses(ledger), *problem.warnings()))
     return replace(plan, status="optimal") if plan.proof and plan.proof.is_within(gap) else plan

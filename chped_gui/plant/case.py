@@ -17,6 +17,7 @@ from chped_gui.equipment.losses import Losses
 from chped_gui.equipment.market import Market
 from chped_gui.equipment.pipe import Pipe
 from chped_gui.equipment.quota import Quota
+from chped_gui.equipment.reserve import Reserve
 from chped_gui.equipment.site import WEATHER, Site
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import UNIT_TYPES, Unit
@@ -30,6 +31,7 @@ MAX_UNITS = 2000
 MAX_ITEMS = 200
 """In any other list of equipment."""
 MAX_ALTERNATIVES = 100
+MAX_RESERVES = 20
 MAX_RULES = 20_000
 
 
@@ -91,6 +93,9 @@ class Case(Site):
     )
     pipes: tuple[Pipe, ...] = records("Pipes", "Links between networks.", Pipe, since=2, most=MAX_ITEMS)
     market: Market = record("Market", "The terms for buying and selling power.", Market, Market())
+    reserves: tuple[Reserve, ...] = records(
+        "Reserves", "Capacity that is paid for standing ready.", Reserve, since=3, most=MAX_RESERVES
+    )
     quotas: tuple[Quota, ...] = records(
         "Quotas", "Limits over a day or a plan.", Quota, since=2, most=MAX_ITEMS
     )
@@ -166,7 +171,7 @@ class Case(Site):
     @property
     def weather_in_use(self) -> tuple[str, ...]:
         """Those of `temperature`, `wind` and `sun` that a plan reads."""
-        followed = {getattr(rule, "of", None) for rule in self.calendar}
+        followed = {rule.of for rule in self.calendar}
         return tuple(name for name in WEATHER if name in followed)
 
     def items(self, *, calendar: bool = True) -> Iterator[Item]:

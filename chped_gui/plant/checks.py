@@ -50,6 +50,7 @@ def check_case(case: Case) -> list[Finding]:
     found = [(item, fault) for item, review in zip(items, reviews, strict=True) for fault in review.faults]
     found += _name_faults(items)
     found += _reference_faults(items, reviews)
+    found += _reserve_faults(items)
     found += _calendar_faults(case)
     found = found or list(_supply_faults(case, items))
     if found:
@@ -209,6 +210,21 @@ def _reference_faults(items: list[Item], reviews: list[_Review]) -> Iterator[tup
             yield item, (path, f"no {nouns} is named {name[:60]!r}.", remedy)
 
 
+def _reserve_faults(items: list[Item]) -> Iterator[tuple[Item, Fault]]:
+    reserves = [item for item in items if item.section == "reserves"]
+    others = [item for item in items if reserves and item.name and item.section != "reserves"]
+    others = [item for item in others if isinstance(item.record, Equipment)]
+    givers = {item.name for item in others if item.record.gives_reserve}
+    for item in reserves:
+        for other in others:
+            noun = other.record.noun.lower()
+            if other.name.strip() == item.name.strip():
+                yield item, ("name", f"a {noun} has that name.", "Give the reserve a name of its own.")
+            elif other.name in item.record.names and other.name not in givers:
+                problem = f"the {noun} {other.name!r} has no power to give."
+                yield item, ("names", problem, "Name units with power, heat pumps or batteries.")
+
+
 def _calendar_faults(case: Case) -> Iterator[tuple[Item, Fault]]:
     if not case.calendar:
         return
@@ -219,8 +235,20 @@ def _calendar_faults(case: Case) -> Iterator[tuple[Item, Fault]]:
             fault = "set", *unknown
         elif isinstance(rule.value, bool) and known[rule.set].info.kind != "flag":
             fault = "value", f"{rule.set} is a number, not yes or no.", "Enter a number."
-        elif remedy := known[rule.set].fault(rule.value):
-            fault = "value", f"{rule.set} cannot be {rule.value:g}.", remedy
+        elif rule.of is not None and known[rule.set].info.kind == "flag":
+            fault = (
+                "of",
+                f"{rule.set} is yes or no, so it cannot follow a curve.",
+                "Let the curve set max_mw.",
+            )
+        elif rule.of is not None and rule.of not in names and (unknown := CaseValues(case).fault(rule.of)):
+            fault = "of", *unknown
+        elif bad := [(x, remedy) for x in rule.outcomes if (remedy := known[rule.set].fault(x))]:
+            fault = (
+                "value" if rule.of is None else "points",
+                f"{rule.set} cannot be {bad[0][0]:g}.",
+                bad[0][1],
+            )
         else:
             continue
         yield Item("calendar", position, rule), fault

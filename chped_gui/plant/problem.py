@@ -1,5 +1,6 @@
 """A case over a timetable, with every value that varies resolved to an array."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -11,9 +12,10 @@ from chped_gui.equipment.base import Equipment
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.inputs import Inputs
+from chped_gui.formulation.ledger import Ledger
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.structure import Variable
-from chped_gui.model.arrays import Flags, Floats
+from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.geometry import Interval
 from chped_gui.model.timetable import Timetable, require_valid_timetable, time_label
@@ -32,18 +34,20 @@ class Problem:
     case: Case
     timetable: Timetable
     values: Mapping[str, Floats]
-    ends_day: Flags
     is_whole: bool = True
     """False for the beginning of a plan, at whose end no final level or quota is due."""
 
     @classmethod
     def of(cls, case: Case, timetable: Timetable) -> "Problem":
         """For a valid case. Raises InputError for a timetable that does not suit it."""
-        _require_suitable(Names(case), require_valid_timetable(timetable))
+        names = Names(case)
+        _require_suitable(names, require_valid_timetable(timetable, names.may_be_blank))
         timetable = timetable.on_clock(case.zone)
-        days = timetable.clock.astype("datetime64[D]")
-        ends_day = np.append(days[1:] != days[:-1], False)
-        return cls(case=case, timetable=timetable, values=overrides(case, timetable), ends_day=ends_day)
+        problem = cls(case=case, timetable=timetable, values=overrides(case, timetable, strict=True))
+        for item, p in problem.parts:
+            if refusal := item.record.refusal(p):
+                raise InputError(refusal)
+        return problem
 
     def __len__(self) -> int:
         return len(self.timetable)
@@ -51,17 +55,18 @@ class Problem:
     def beginning(self, end: int) -> "Problem":
         values = {name: array[:end] for name, array in self.values.items()}
         timetable = self.timetable.part(0, end)
-        return replace(self, timetable=timetable, values=values, ends_day=self.ends_day[:end], is_whole=False)
+        return replace(self, timetable=timetable, values=values, is_whole=False)
 
     @cached_property
     def parts(self) -> list[tuple[Item, Inputs]]:
         """Each piece of equipment with its inputs, in the order in which they write."""
         hours, count = self.timetable.lengths, len(self)
+        end = self.timetable.edge(count).replace(tzinfo=None, microsecond=0)
         common = Inputs(
             values={},
             hours=hours,
             elapsed_h=np.cumsum(hours) - hours,
-            ends_day=self.ends_day,
+            clock=np.append(self.timetable.clock, np.datetime64(end, "s")),
             ends_plan=(np.arange(count) == count - 1) & self.is_whole,
             watched=frozenset(),
         )
@@ -69,7 +74,8 @@ class Problem:
         items.sort(key=lambda item: item.record.stage)
         parts = [(item, replace(common, values=self._values_of(item))) for item in items]
         watched = frozenset(account for item, p in parts for account in item.record.watches(p))
-        return [(item, replace(p, watched=watched)) for item, p in parts]
+        calls = tuple(call for item, p in parts for call in item.record.calls(p))
+        return [(item, replace(p, watched=watched, calls=calls)) for item, p in parts]
 
     def _values_of(self, item: Item) -> dict[str, Floats]:
         values = {}
@@ -103,6 +109,12 @@ class Problem:
                 f"The series is in UTC and the plant has no timezone, so the calendar's hours and dates "
                 f"({by_the_clock[0].set}) are taken as UTC. Give the plant a timezone, such as Europe/Berlin."
             )
+
+    def misses(self, book: Ledger) -> Iterator[str]:
+        """What a plan does not deliver of the power and the reserves that were sold."""
+        for item, p in self.parts:
+            book.owner = owner_of(item)
+            yield from item.record.misses(book, p)
 
     def remarks(self) -> Iterator[str]:
         """What the operator may like to know of the inputs."""
@@ -155,7 +167,8 @@ def _require_suitable(names: Names, timetable: Timetable) -> None:
         if fault := names.fault(name):
             raise InputError(f"The series has a column that cannot be used: {' '.join(fault)}")
         varying = names[name]
-        for value in set(column) if varying.info.kind == "flag" else (min(column), max(column)):
+        given = [value for value in column if not math.isnan(value)] if varying.info.may_be_blank else column
+        for value in set(given) if varying.info.kind == "flag" or not given else (min(given), max(given)):
             if remedy := varying.fault(value):
                 time = time_label(timetable.times[column.index(value)])
                 raise InputError(f"In the series, {name} is {value:g} at {time}. {remedy}")

@@ -36,11 +36,11 @@ def scaled(case: Case, item: Item, factor: float) -> Case:
             return 1.0
         return factor ** exponent(value.info.unit)
 
-    names = {name for rule in case.calendar for name in (rule.set,)}
+    names = {name for rule in case.calendar for name in (rule.set, rule.of)}
     growths = {name: growth(name) for name in names}
     return replace(
         case.with_record(item.section, item.position, _scaled_record(item.record, factor)),
-        calendar=tuple(scaled_rule(rule, growths[rule.set]) for rule in case.calendar),
+        calendar=tuple(scaled_rule(rule, growths[rule.set], growths[rule.of]) for rule in case.calendar),
         timetable=case.timetable and scaled_columns(case, case.timetable, item, factor),
     )
 
@@ -58,6 +58,8 @@ def scaled_rule(rule: Rule, growth: float, growth_of_argument: float = 1.0) -> R
     """It gives `growth` times as much, where what it follows has grown by `growth_of_argument`."""
     if growth == growth_of_argument == 1:
         return rule
+    if rule.value is None:
+        return replace(rule, points=tuple((x * growth_of_argument, y * growth) for x, y in rule.points))
     return replace(rule, value=rule.value * growth)
 
 

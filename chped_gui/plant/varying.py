@@ -11,7 +11,7 @@ import numpy as np
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, declared
-from chped_gui.model.timetable import Timetable
+from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.naming import LIST_THEM, CaseValues, ambiguity
 
@@ -94,6 +94,11 @@ class Names:
             raise InputError(" ".join(fault))
         return self.all[self._places[name][0]]
 
+    @cached_property
+    def may_be_blank(self) -> frozenset[str]:
+        """The names whose columns may leave a period open."""
+        return frozenset(name for name, at in self._places.items() if self.all[at[0]].info.may_be_blank)
+
     def usual(self, name: str) -> str:
         """The form of it that plans and exports use. A name that fits no one value stays as it is."""
         places = self._places.get(name, ())
@@ -111,13 +116,31 @@ class Names:
         return problem, f"The nearest is {meant!r}." if meant and meant in self else LIST_THEM
 
 
-def overrides(case: Case, timetable: Timetable, *, calendar: bool = True) -> dict[str, Floats]:
-    """Each value that a column or a rule sets, for every period. Where it is left empty, it is NaN."""
-    names = Names(case)
+def overrides(
+    case: Case, timetable: Timetable, *, calendar: bool = True, strict: bool = False
+) -> dict[str, Floats]:
+    """Each value that a column or a rule sets, for every period. Where it is left empty, it is NaN.
+
+    A curve of a value that is not given sets nothing or, if `strict`, raises InputError.
+    """
+    names, timetable = Names(case), timetable.on_clock(case.zone)
     values = {names.usual(name): timetable.copy_of(name) for name in timetable.columns}
-    for rule in case.calendar if calendar else ():
-        if (periods := rule.periods(timetable)) is not None:
-            if (name := names.usual(rule.set)) not in values:
-                values[name] = np.full(len(timetable), names[name].value, np.float64)
+    for number, rule in enumerate(case.calendar if calendar else (), 1):
+        if (periods := rule.periods(timetable)) is None:
+            continue
+        if (name := names.usual(rule.set)) not in values:
+            values[name] = np.full(len(timetable), names[name].value, np.float64)
+        if rule.of is None:
             values[name][periods] = rule.value
+            continue
+        if (argument := values.get(names.usual(rule.of))) is None:
+            own = names[rule.of].value if rule.of in names else case.get(rule.of)
+            argument = np.full(len(timetable), own, np.float64)
+        is_matched, is_given = rule.matches(timetable), ~np.isnan(argument)
+        for t in np.flatnonzero(is_matched & ~is_given)[:1] if strict else ():
+            raise InputError(
+                f"Calendar rule {number}, of: {rule.set} follows {rule.of}, which no series gives at "
+                f"{time_label(timetable.times[t])}. Add a column {rule.of}, or use --set {rule.of}=VALUE."
+            )
+        values[name][is_matched & is_given] = rule.curve_at(argument[is_matched & is_given])
     return values

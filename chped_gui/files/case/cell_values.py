@@ -45,6 +45,8 @@ def to_cell(info: FieldInfo, value: Any, decimal: str = ".") -> Cell:
         return (" to " if _is_span(info) else " | ").join(format_number(each, decimal) for each in value)
     if info.shape == "zones":
         return shape_text.zones_to_text(value, decimal) or NO_ZONES
+    if info.shape == "curve":
+        return shape_text.curve_to_text(value, decimal)
     if info.shape == "region":
         return shape_text.region_to_text(value, decimal)
     if info.shape == "load_points":
@@ -164,6 +166,8 @@ def _from_text(block: TableBlock, row: int, key: str, info: FieldInfo, named: Na
     read = _piece_reader(block, key)
     if info.shape == "zones":
         return () if text.casefold() == NO_ZONES else shape_text.zones_from_text(text, read)
+    if info.shape == "curve":
+        return shape_text.curve_from_text(text, read)
     if info.shape == "region":
         return shape_text.region_from_text(text, read, block.columns[key].header)
     return shape_text.load_points_from_text(text, read)

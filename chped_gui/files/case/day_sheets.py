@@ -1,6 +1,7 @@
 """The saved day in tables: the timetable, a row for each period, and the texts that only CHPED reads."""
 
 import base64
+import math
 import zlib
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -38,7 +39,8 @@ def timetable_rows(timetable: Timetable) -> list[list[Cell]]:
         changes = pairwise([None, *zones])
         columns[_ZONE.label] = [None if zone == before else zone or _NO_ZONE for before, zone in changes]
     columns[_LENGTH.label] = [*map(float, timetable.hours)]
-    columns |= {keep_edges(name): [*map(float, values)] for name, values in timetable.columns.items()}
+    for name, values in timetable.columns.items():
+        columns[keep_edges(name)] = [None if math.isnan(value) else float(value) for value in values]
     return [[*columns], *map(list, zip(*columns.values(), strict=True))]
 
 
@@ -56,7 +58,8 @@ def timetable_from_sheet(table: Table, case: Case, origin: str, notify: Notify) 
         raise InputError(f"{table.source} has no header row. Head the columns {labels} and such as 'price'.")
     if len(table.rows) - header - 1 > MAX_PERIODS:
         raise InputError(f"{table.source} has more than the limit of {MAX_PERIODS:,} periods. Remove some.")
-    matches = list(_matches(table, header, Names(case), notify))
+    known = Names(case)
+    matches = list(_matches(table, header, known, notify))
     block = TableBlock(table, header, len(table.rows), matches, unit_row=False)
     for row in block.rows:
         block.require_aligned(row)
@@ -64,7 +67,7 @@ def timetable_from_sheet(table: Table, case: Case, origin: str, notify: Notify) 
     timetable = Timetable(
         times=tuple(_times(block)),
         hours=_values(block, _LENGTH.key),
-        columns={key.removeprefix("="): _values(block, key) for key in names},
+        columns={key[1:]: _values(block, key, key[1:] in known.may_be_blank) for key in names},
         origin=origin,
     )
     _check_order(block, timetable, notify)
@@ -129,15 +132,17 @@ def _times(block: TableBlock) -> Iterator[datetime]:
         yield (before := time)
 
 
-def _values(block: TableBlock, key: str) -> tuple[float, ...]:
+def _values(block: TableBlock, key: str, may_be_blank: bool = False) -> tuple[float, ...]:
     index = block.columns[key].index
     return tuple(
-        cell if type(cell := block.table.rows[row][index]) is float else _value(block, row, key)
+        cell if type(cell := block.table.rows[row][index]) is float else _value(block, row, key, may_be_blank)
         for row in block.rows
     )
 
 
-def _value(block: TableBlock, row: int, key: str) -> float:
+def _value(block: TableBlock, row: int, key: str, may_be_blank: bool) -> float:
+    if may_be_blank and not block.has(row, key):
+        return math.nan
     is_word = block.text(row, key).isalpha() and block.columns[key].unit == "1"
     value = block.flag(row, key) if is_word else block.number(row, key)
     if value is None:

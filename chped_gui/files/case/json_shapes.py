@@ -1,6 +1,7 @@
 """The JSON form of each value that is neither a scalar nor a record."""
 
 import json
+import math
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -67,6 +68,12 @@ def _points(noun: str, point_type: Any, required: tuple[str, ...], example: str)
 def _zone(data: Any, place: str) -> tuple[float, ...]:
     if not isinstance(data, list) or len(data) != 2:
         fail(place, "it is not a pair of numbers. Write the zones as [[low, high], ...].")
+    return read_vector(data, place)
+
+
+def _curve_point(data: Any, place: str) -> tuple[float, ...]:
+    if not isinstance(data, list) or len(data) != 2:
+        fail(place, "it is not a pair of numbers. Write the points as [[-10, 2.4], [10, 3.7]].")
     return read_vector(data, place)
 
 
@@ -137,13 +144,20 @@ def _timetable(data: Any, place: str) -> Timetable:
 def _column(data: Any, place: str, count: int) -> tuple[float, ...]:
     if len(read_list(data, place)) != count:
         fail(place, f"it has {len(data):,} values for {count:,} periods. Give one for each period.")
-    return read_vector([float(value) if type(value) is bool else value for value in data], place)
+    numbers = [
+        math.nan if value is None else float(value) if type(value) is bool else value for value in data
+    ]
+    return read_vector(numbers, place)
+
+
+def _column_data(values: tuple[float, ...]) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in plain_list(values)]
 
 
 def _timetable_data(timetable: Timetable) -> dict[str, Any]:
     return {
         "periods": _RUNS.write(runs_of(timetable)),
-        "columns": {name: plain_list(values) for name, values in timetable.columns.items()},
+        "columns": {name: _column_data(values) for name, values in timetable.columns.items()},
     } | ({"origin": timetable.origin} if timetable.origin else {})
 
 
@@ -167,6 +181,7 @@ CODECS: dict[Shape, Codec] = {
     "region": _points("corner", Corner, ("h", "p"), '{"h": heat, "p": power}'),
     "load_points": _points("point", LoadPoint, ("fuel",), '{"p": power, "h": heat, "fuel": fuel}'),
     "zones": _each("zone", _zone, plain_list),
+    "curve": _each("point", _curve_point, plain_list),
     "matrix": _each("row", read_vector, plain_list),
     "vector": Codec(read_vector, plain_list),
     "time": Codec(_time, time_text),

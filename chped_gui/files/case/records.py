@@ -101,6 +101,6 @@ SETTING_FIELDS = {
         flat_fields(Case).items(),
         key=lambda item: (not item[1].required, item[0].startswith("losses."), "." in item[0]),
     )
-    if info.kind in ("number", "flag", "text")
+    if info.kind in ("number", "flag", "text", "choice")
 }
 """The values that a case has one of."""

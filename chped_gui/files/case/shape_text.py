@@ -29,6 +29,15 @@ def zones_to_text(zones: Iterable[Interval], decimal: str = ".") -> str:
     )
 
 
+def curve_to_text(points: Iterable[tuple[float, ...]], decimal: str = ".") -> str:
+    """In brackets, since a spreadsheet takes `-10: 2.4` for a formula and `10: 3` for a time."""
+    return " ".join(f"({': '.join(format_number(x, decimal) for x in point)})" for point in points)
+
+
+def curve_from_text(text: str, read: ReadNumber) -> tuple[Interval, ...]:
+    return tuple(_pairs(text, read, "Write a curve as (-10: 2.4) (10: 3.7)."))
+
+
 def zones_from_text(text: str, read: ReadNumber) -> tuple[Interval, ...]:
     return tuple(_pairs(text, read, "Write zones as 20 to 30 | 50 to 60."))
 

@@ -41,6 +41,7 @@ _UNUSED_IN_WHEELS = (
     *("bin", ".lock", "pyqtgraph/examples", "**/tests", "**/*.pyi", "**/*.lib"),
     "olefile/olefile2.py",  # For Python 2, so it does not compile.
 )
+_QT_LICENCES = HERE / "shipped" / "licences" / "Qt"
 _QT_FOR_PYQTGRAPH = {"QtOpenGL", "QtOpenGLWidgets", "QtSvg", "QtTest"}
 _QT_PLUGINS = (
     *("platforms/qwindows", "platforms/qoffscreen", "iconengines/qsvgicon"),
@@ -92,6 +93,8 @@ def runtime(work: Path) -> Path:
         add_python(draft, conda.fetch(work, f"python={PYTHON}"))
         host.prepare(work, draft)
         bytecode.compile_folders(work, draft, draft / "python" / "Lib")
+        replaceable = (draft / SITE / name for name in bytecode.REPLACEABLE)
+        bytecode.compile_folders(work, draft, *replaceable, checked=True)
         draft.rename(kept)
     return kept
 
@@ -169,6 +172,10 @@ def add_wheel_licence(bundle: Path, wheel: metadata.Distribution) -> None:
     records = [file for file in wheel.files if file.parts[0].endswith(".dist-info")]
     texts = [Path(file.locate()) for file in records if re.search("licen[cs]e|copying", str(file), re.I)]
     terms = wheel.metadata.get("License-Expression") or wheel.metadata.get("License") or ""
+    if wheel.name.lower().startswith(("pyside6", "shiboken6")):
+        # Qt offers several licences, and its wheels hold the text of the one that we do not use.
+        remove(*(path for path in texts if "commercial" in path.name.lower()))
+        terms, texts = "LGPL-3.0-only", sorted(_QT_LICENCES.iterdir(), reverse=True)
     add_licence(bundle, wheel.name, wheel.version, "" if "\n" in terms else terms, texts)
 
 

@@ -5,14 +5,22 @@ from pathlib import Path, PureWindowsPath
 
 import host
 
-# The first three load before the packed file does. Qt's licence lets the user replace the last two.
-_LEFT_LOOSE = ("encodings", "importlib", "sitecustomize", "PySide6", "shiboken6")
+REPLACEABLE = ("PySide6", "shiboken6", "shapely")
+"""The licences of Qt and GEOS let the user replace these, so their bytecode must give way to a new source."""
+_LEFT_LOOSE = ("encodings", "importlib", "sitecustomize", *REPLACEABLE)  # Three load before the packed file.
 _HEADER_BYTES = 8
 
 
-def compile_folders(work: Path, bundle: Path, *folders: Path) -> None:
+def compile_folders(work: Path, bundle: Path, *folders: Path, checked: bool = False) -> None:
     """Not tied to the source's time, which changes when a zip is unpacked in another time zone."""
-    options = ["-q", "-f", "-s", bundle, "--invalidation-mode", "unchecked-hash"]
+    options = [
+        "-q",
+        "-f",
+        "-s",
+        bundle,
+        "--invalidation-mode",
+        "checked-hash" if checked else "unchecked-hash",
+    ]
     host.run(work, bundle / "python" / "python.exe", "-B", "-m", "compileall", *options, *folders)
 
 

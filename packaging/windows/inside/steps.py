@@ -4,6 +4,7 @@ import ctypes
 import json
 import math
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -15,6 +16,7 @@ from pathlib import Path
 
 PYTHON = Path(sys.executable).parent
 BUNDLE = PYTHON.parent
+SITE = PYTHON / "Lib" / "site-packages"
 RESULTS = Path(sys.argv[1])
 COMPILED = RESULTS / "compiled"  # Where any process would keep a kernel that it had to compile.
 SEVEN_UNIT_COST = 10094.204
@@ -56,7 +58,7 @@ def check_the_export() -> None:
 
 
 def plan_a_day() -> None:
-    series = PYTHON / "Lib" / "site-packages" / "chped_resources" / "series" / "district-heating.csv"
+    series = SITE / "chped_resources" / "series" / "district-heating.csv"
     chped("convert", "district-heating", "værk.xlsx")
     plan = answer(
         "schedule", "værk.xlsx", str(series), "--timezone", "Europe/Copenhagen", "--xlsx", "day.xlsx"
@@ -88,6 +90,25 @@ def compare_three_prices() -> None:
     runs = answer("compare", "engine-town", "--day", "2026-01-12", "--vary", "co2_price=0,75,150")["runs"]
     assert [run["status"] for run in runs] == ["optimal"] * 3, runs
     assert runs[0]["cost"] < runs[1]["cost"] < runs[2]["cost"], runs
+
+
+def read_the_licences() -> None:
+    licences = BUNDLE / "licences"
+    for name in ("PySide6_Essentials.txt", "shiboken6.txt", "shapely.txt"):
+        assert b"LESSER GENERAL PUBLIC LICENSE" in (licences / name).read_bytes(), name
+    assert not list(BUNDLE.rglob("*Qt-Commercial*"))
+    assert "geos-3." in (licences / "SOURCES.txt").read_text(encoding="utf-8")
+
+
+def replace_a_file_of_pyside() -> None:
+    """In a copy, since the folder is read-only. Its old bytecode lies beside it."""
+    copy = RESULTS / "replaced" / "PySide6"
+    ignored = shutil.ignore_patterns("*.dll", "*.pyd", "plugins")
+    shutil.copytree(SITE / "PySide6", copy, ignore=ignored, copy_function=shutil.copyfile)
+    assert list(copy.glob("__pycache__/__init__.*.pyc"))
+    (copy / "__init__.py").write_text("raise SystemExit(42)")
+    code = f"import sys; sys.path.insert(0, {str(copy.parent)!r}); import PySide6"
+    assert subprocess.run([sys.executable, "-c", code], input=b"", capture_output=True).returncode == 42
 
 
 def print_a_day_without_the_window() -> None:
@@ -191,6 +212,8 @@ if __name__ == "__main__":
         plan_three_weeks,
         plan_a_day_with_valve_points,
         compare_three_prices,
+        read_the_licences,
+        replace_a_file_of_pyside,
         print_a_day_without_the_window,
         refuse_to_export_into_the_read_only_folder,
         refuse_to_replace_an_open_file,

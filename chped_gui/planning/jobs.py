@@ -6,22 +6,25 @@ from dataclasses import replace
 
 from chped_gui.planning.cost_limits import within_cost
 from chped_gui.planning.diagnosis import explain, explain_failure
+from chped_gui.planning.drafts import Drafts
 from chped_gui.planning.methods.search import Search
+from chped_gui.planning.methods.steadying import steady
 from chped_gui.planning.methods.strategy import prove
 from chped_gui.planning.methods.tuning import TUNING
 from chped_gui.planning.presolve import presolved
 from chped_gui.planning.prices import marginal_prices
-from chped_gui.planning.progress import NUMERICAL_TROUBLE, Incumbent, JobProgress, Report
+from chped_gui.planning.progress import NUMERICAL_TROUBLE, Incumbent, JobProgress, Report, Wishes
 from chped_gui.plant.problem import Problem
 
 __all__ = ["explain_failure", "plan_horizon"]
 
+_DRAFTS = Drafts()
 _BOUND_INTERVAL_S = 0.1
 _SMALL_TABLE = 30_000
 """After Stop, the prices of a plan with no more variables than this are still worked out."""
 
 
-def plan_horizon(problem: Problem, gap: float, with_prices: bool, deadline: float, report: Report) -> None:
+def plan_horizon(problem: Problem, wishes: Wishes, deadline: float, report: Report) -> None:
     last_time, last_best = -math.inf, None
 
     def on_change(search: Search) -> None:
@@ -36,18 +39,20 @@ def plan_horizon(problem: Problem, gap: float, with_prices: bool, deadline: floa
             return
         last_time, last_best = time.monotonic(), best
 
-    plain = presolved(problem)
+    plain = presolved(problem, drafts=_DRAFTS)
     model = within_cost(problem, plain, deadline)
     # Prices on demand are worked out on the plain model, from a table that fits it.
     fits = model.width == plain.width
-    with_prices = with_prices or not fits
-    search = Search(problem, model, gap, deadline, on_change, TUNING)
+    with_prices = wishes.prices or not fits
+    search = Search(problem, model, wishes.gap, deadline, on_change, TUNING)
     del plain
     report(_progress(search))
     prove(search)
     timed_out = search.is_out_of_time
     if search.best and search.model.nonlinear and search.best.table.size <= _SMALL_TABLE:
         search.offer(search.best.table, precision=1e-6)
+    if wishes.steady:
+        steady(search)
     search.close()
     if search.is_infeasible:
         explain(problem, search.passed, deadline, report)

@@ -19,20 +19,23 @@ def plan_many(
     *,
     gap: float = DEFAULT_PLAN_GAP,
     time_limit: float | None = None,
+    steady: bool = True,
     on_done: Callable[[int], object] | None = None,
     should_stop: ShouldStop | None = None,
 ) -> list[Plan | None]:
     """A plan for each case and timetable, in their order; None for those that Stop came before.
 
-    `time_limit` is for each. Both callbacks are called in the calling thread; `on_done` is told how many
-    plans are done.
+    `time_limit` and `steady` are for each, as in `plan_schedule`. Both callbacks are called in the calling
+    thread; `on_done` is told how many plans are done.
     """
     stop = threading.Event()
 
     def plan(case: Case, timetable: Timetable) -> Plan | None:
         if stop.is_set():
             return None
-        return plan_schedule(case, timetable, gap=gap, time_limit=time_limit, should_stop=stop.is_set)
+        return plan_schedule(
+            case, timetable, gap=gap, time_limit=time_limit, steady=steady, should_stop=stop.is_set
+        )
 
     # Threads will do, since each plan is solved in a process of its own.
     with ThreadPoolExecutor(cores()) as pool:

@@ -12,6 +12,7 @@ from chped_gui.formulation.program import Program, ProgramBuilder
 from chped_gui.formulation.structure import Variable
 from chped_gui.model.arrays import Floats
 from chped_gui.model.geometry import Interval
+from chped_gui.planning.drafts import Drafts
 from chped_gui.plant.problem import Problem
 
 _HUGE = 20.0
@@ -19,10 +20,12 @@ _HUGE = 20.0
 _BUILDS, _SWEEPS = 16, 6
 
 
-def presolved(problem: Problem, known: Mapping[Variable, Interval] | None = None) -> LinearModel:
+def presolved(
+    problem: Problem, known: Mapping[Variable, Interval] | None = None, drafts: Drafts | None = None
+) -> LinearModel:
     """The model, built again for as long as its rows prove much tighter bounds than it was built with."""
     bounds = dict(known or {})
-    model = problem.model(bounds)
+    model = drafts.model(problem) if drafts and not bounds else problem.model(bounds)
     for _ in range(_BUILDS):
         if model.largest_limit <= _HUGE * model.highest_demand or not (tighter := _tighter(model)):
             break

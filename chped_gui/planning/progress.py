@@ -42,6 +42,14 @@ class JobProgress:
     timed_out: bool = False
 
 
+class Wishes(NamedTuple):
+    """The gap to reach, and whether the plan is to come with its prices and to be made steady."""
+
+    gap: float
+    prices: bool
+    steady: bool
+
+
 class Order(NamedTuple):
     """A job for a worker: the name of a function in `jobs`, its arguments, and the cores that it may use."""
 

@@ -14,7 +14,7 @@ from chped_gui.planning.methods.separable import is_separable, plan_separately
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Approach, Ending, Plan, PlanProgress, plan_of
 from chped_gui.planning.presolve import presolved
 from chped_gui.planning.prices import PricesOnDemand, marginal_prices
-from chped_gui.planning.progress import DIAGNOSING, Incumbent, JobProgress
+from chped_gui.planning.progress import DIAGNOSING, Incumbent, JobProgress, Wishes
 from chped_gui.planning.workers import JobFailedError, run_job
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
@@ -41,11 +41,13 @@ def plan_schedule(
     on_progress: Callable[[PlanProgress], None] | None = None,
     should_stop: ShouldStop | None = None,
     with_prices: bool = False,
+    steady: bool = True,
 ) -> Plan:
     """The cheapest plan to within the relative `gap`, or the best one found by Stop or the time limit.
 
     Without a `time_limit`, separate periods get as long as they need. Any other search gets two minutes.
     The marginal prices are worked out when first read or, `with_prices`, at once and within the time limit.
+    Among plans that cost the same it is a `steady` one; a plan that nobody runs comes sooner without.
     Both callbacks are called in the calling thread. Raises InputError for a bad case, series or setting.
     """
     check_limits(time_limit, gap)
@@ -72,7 +74,7 @@ def plan_schedule(
             return plan
     if time_limit is None:
         run.deadline = time.monotonic() + DEFAULT_LIMIT_S
-    run.delegate("plan_horizon", problem, gap, with_prices)
+    run.delegate("plan_horizon", problem, Wishes(gap, with_prices, steady))
     return run.plan(problem, gap)
 
 
@@ -128,7 +130,7 @@ class _Run:
         self._began += waited
         self.deadline += waited
 
-    def delegate(self, job: str, problem: Problem, *settings: Any) -> None:
+    def delegate(self, job: str, problem: Problem, setting: Any) -> None:
         # The worker could not load a time zone class that the user's script defines.
         offsets = [(start, start.utcoffset()) for start in problem.timetable.times]
         times = tuple(
@@ -138,7 +140,7 @@ class _Run:
         problem = replace(problem, case=case, timetable=Timetable(times, problem.timetable.hours))
         self.note(self._progress)
         try:
-            run_job(job, (problem, *settings, self.deadline), self.note, self.is_over)
+            run_job(job, (problem, setting, self.deadline), self.note, self.is_over)
         except JobFailedError as error:
             reason = " ".join(filter(None, (self._progress.reason, f"The solver's process failed: {error}.")))
             self._progress = replace(self._progress, reason=reason)

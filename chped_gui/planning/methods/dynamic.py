@@ -5,7 +5,7 @@ for any plant. It is all but exact for one with a single store and few units tha
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,10 +24,16 @@ _LARGEST_LIMIT = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`misjudged` counts, for each unit, the starts and stops at which its age would have mattered."""
+    """`misjudged` counts, for each unit, the starts and stops at which its age would have mattered.
+
+    `too_short` says for each whether that was so after a stop, and after a start. `dispatched` gives the
+    cheapest table with the guide's units on, which may break the rows that were only priced.
+    """
 
     guide: Guide
     misjudged: list[int]
+    too_short: list[tuple[bool, bool]]
+    dispatched: Callable[[], Floats | None]
 
 
 def work_of(search: Search, ages: list[tuple[int, int]] | None = None) -> float:
@@ -38,7 +44,7 @@ def work_of(search: Search, ages: list[tuple[int, int]] | None = None) -> float:
     patterns, width = 2.0 ** len(model.commitments), model.width + 15 * len(model.nonlinear)
     height = program.row_lower.size / len(model) + 2 * len(model.nonlinear)
     states = patterns if ages is None else math.prod(map(sum, ages))
-    return len(model) * (patterns * 4e-10 * width * height**2 + states * 2e-5)
+    return len(model) * (patterns * 1.5e-10 * width * height**2 + states * 8e-6)
 
 
 def ages_of(model: LinearModel) -> list[tuple[int, int]]:
@@ -79,11 +85,11 @@ def solve_dynamically(
     """
     # Importing numba takes longer than planning a day.
     from chped_gui.solvers.dynamic.period_costs import Periods
-    from chped_gui.solvers.dynamic.search import DynamicSearch, Stages
+    from chped_gui.solvers.dynamic.search import DynamicSearch, Stages, best_dispatch
 
     model, count, store = search.model, len(search.model), main_store(search.model)
     program, period_of = search.relaxation.by_period()
-    priced, own = _rows(model, program, period_of, store)
+    priced, own = _rows(model, program, store)
     if hold_others:
         fixed = np.zeros(program.cost.size, bool)
         for other in (each for each in model.stores if each is not store):
@@ -129,7 +135,7 @@ def solve_dynamically(
     table[:, switches] = trajectory.on
     if store:
         table[:, store.level] = trajectory.levels
-    held, misjudged = np.ones(count, bool), []
+    held, misjudged, too_short = np.ones(count, bool), [], []
     for commitment, (too_soon, cold_starts) in zip(
         model.commitments, _awkward_periods(model, table), strict=True
     ):
@@ -137,7 +143,35 @@ def solve_dynamically(
         for t in too_soon.tolist():
             held[max(0, t - reach) : t + reach] = False
         misjudged.append(too_soon.size + cold_starts.size)
-    return Outcome(replace(guide, table=table, held=held, followed=store), misjudged)
+        starts = table[too_soon, commitment.on] > 0.5
+        too_short.append((bool(starts.any() or cold_starts.size), not starts.all()))
+
+    def dispatched() -> Floats | None:
+        found = best_dispatch(stages, trajectory.on, search.tuning.polyline_points, lambda: search.is_over)
+        if found is None:
+            return None
+        own_table: Floats = found[0][stages.periods.starts[:-1, :1] + np.arange(model.width)]
+        if store:
+            own_table[:, store.level] = found[1]
+        _fill_in_switching(model, own_table)
+        return own_table
+
+    return Outcome(replace(guide, table=table, held=held, followed=store), misjudged, too_short, dispatched)
+
+
+def needs_multipliers(model: LinearModel) -> bool:
+    """Whether anything but the main store and the units' starts and stops ties the periods together."""
+    priced, _ = _rows(model, model.program, main_store(model))
+    for commitment in model.commitments:
+        priced[commitment.rows] = False
+    return bool(priced.any())
+
+
+def _fill_in_switching(model: LinearModel, table: Floats) -> None:
+    for commitment in model.commitments:
+        on = table[:, commitment.on]
+        change = on - np.append(commitment.rules.initially_on, on[:-1])
+        table[:, commitment.start], table[:, commitment.stop] = change > 0.5, change < -0.5
 
 
 def _cold_surcharges(model: LinearModel, ages: list[tuple[int, int]], priced: Flags) -> Floats:
@@ -145,7 +179,7 @@ def _cold_surcharges(model: LinearModel, ages: list[tuple[int, int]], priced: Fl
     program, surcharges = model.program, np.zeros((len(ages), len(model)))
     for unit, commitment in enumerate(model.commitments):
         if commitment.cold is not None and ages[unit][0] >= _until_cold(model, commitment.rules):
-            entries = _entries_of(model, commitment.cold) & np.isin(program.rows, commitment.rows)
+            entries = _entries_of(model, commitment.cold) & _entries_in(model, commitment.rows)
             columns = program.columns[entries]
             surcharges[unit, columns // model.width] = np.maximum(program.cost[columns], 0.0)
             priced[program.rows[entries]] = False
@@ -153,14 +187,20 @@ def _cold_surcharges(model: LinearModel, ages: list[tuple[int, int]], priced: Fl
 
 
 def _entries_of(model: LinearModel, variable: int) -> Flags:
-    found: Flags = model.program.columns % model.width == variable
+    found: Flags = model.entry_variables == variable
     return found
+
+
+def _entries_in(model: LinearModel, rows: Ints) -> Flags:
+    chosen = np.zeros(model.program.row_lower.size, bool)
+    chosen[rows] = True
+    return chosen[model.program.rows]
 
 
 def _stands_alone(model: LinearModel, store: Store) -> bool:
     """Whether its level costs nothing, is carried over, and enters only its own rows and plain bounds."""
     program, mine = model.program, _entries_of(model, store.level)
-    others = np.setdiff1d(program.rows[mine], store.rows)
+    others = program.rows[mine & ~_entries_in(model, store.rows)]
     is_carried = mine.sum() - others.size == 2 * len(model) - 1 and np.abs(program.values[mine]).min() > 1e-3
     is_free = not model.table(program.cost)[:, store.level].any()
     is_small = _size(model, store) <= 10 * _LARGEST_LIMIT and _reach(model, store) <= _LARGEST_LIMIT
@@ -173,11 +213,11 @@ def _size(model: LinearModel, store: Store) -> float:
 
 def _reach(model: LinearModel, store: Store) -> float:
     program = model.program
-    moving = program.columns[np.isin(program.rows, store.rows) & ~_entries_of(model, store.level)]
+    moving = program.columns[_entries_in(model, store.rows) & ~_entries_of(model, store.level)]
     return float((program.upper - program.lower)[moving].max(initial=0.0))
 
 
-def _rows(model: LinearModel, program: Program, period_of: Ints, store: Store | None) -> tuple[Flags, Flags]:
+def _rows(model: LinearModel, program: Program, store: Store | None) -> tuple[Flags, Flags]:
     """The rows to price, and those that stay with a period. The recursion itself keeps the rest."""
     size = model.program.row_lower.size
     priced, kept = np.zeros(program.row_lower.size, bool), np.zeros(program.row_lower.size, bool)
@@ -195,7 +235,7 @@ def _rows(model: LinearModel, program: Program, period_of: Ints, store: Store | 
 def _level_bounds(model: LinearModel, store: Store) -> Floats:
     program = model.program
     bounds = np.array([model.table(limit)[:, store.level] for limit in (program.lower, program.upper)])
-    for entry in np.flatnonzero(_entries_of(model, store.level) & ~np.isin(program.rows, store.rows)):
+    for entry in np.flatnonzero(_entries_of(model, store.level) & ~_entries_in(model, store.rows)):
         row, t = program.rows[entry], program.columns[entry] // model.width
         low, high = sorted(
             limit[row] / program.values[entry] for limit in (program.row_lower, program.row_upper)
@@ -207,7 +247,7 @@ def _level_bounds(model: LinearModel, store: Store) -> Floats:
 def _level_rows(model: LinearModel, store: Store, columns: int, levels: Floats) -> tuple[Floats, Floats]:
     """What each column adds to the level, and the rest of each period's row as the kernels take it."""
     program, gain, chain = model.program, np.zeros(columns), np.zeros((len(model), 4))
-    inside, is_level = np.isin(program.rows, store.rows), _entries_of(model, store.level)
+    inside, is_level = _entries_in(model, store.rows), _entries_of(model, store.level)
     gain[program.columns[inside & ~is_level]] = -program.values[inside & ~is_level]
     chain[:, 0] = np.append(1.0, -program.values[inside & is_level & (program.values < 0)])
     chain[:, 1], chain[1:, 2:] = program.row_lower[store.rows], levels[:, :-1].T
@@ -224,7 +264,9 @@ def _end_to_end(
     for periods in (period_of, row_period, row_period[program.rows]):
         orders.append(np.argsort(periods, kind="stable"))
         starts.append(np.searchsorted(periods[orders[-1]], np.arange(count + 1)))
-        places.append(np.argsort(orders[-1]) - starts[-1][periods])
+        ranks = np.empty_like(periods)
+        ranks[orders[-1]] = np.arange(periods.size)
+        places.append(ranks - starts[-1][periods])
     return (
         np.stack(starts, axis=1),
         np.stack([program.lower, program.upper, program.cost, gain], axis=1)[orders[0]],
@@ -239,7 +281,7 @@ def _awkward_periods(model: LinearModel, table: Floats) -> Iterator[tuple[Ints, 
     clock = np.cumsum(model.hours) - model.hours
     for commitment in model.commitments:
         rules, on = commitment.rules, table[:, commitment.on]
-        changes = np.flatnonzero(np.diff(on, prepend=rules.initially_on))
+        changes = np.flatnonzero(on != np.append(rules.initially_on, on[:-1]))
         changes, spells = changes[1:], np.diff(clock[changes])
         starts = on[changes] > 0.5
         least = np.where(starts, rules.min_down_h, rules.min_up_h * rules.available[changes])

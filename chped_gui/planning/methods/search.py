@@ -103,9 +103,10 @@ class Search:
                 self.bound = bound
                 self._on_change(self)
 
-    def keep(self, found: Incumbent | None) -> None:
+    def keep(self, found: Incumbent | None, extra: float = 0.0) -> None:
+        """Make it the best plan if it is cheaper, or dearer by less than `extra`."""
         with self._lock:
-            if found and (self.best is None or found.cost < self.best.cost):
+            if found and (self.best is None or found.cost < self.best.cost + extra):
                 self.best = found
                 self._on_change(self)
 
@@ -156,14 +157,6 @@ class Search:
             self.offer(self.model.table(solution.x), is_relaxed_optimum=True)
         return solution.duals
 
-    def dispatch(self, table: Floats) -> None:
-        """Offer the best plan that has the table's units on."""
-        model, fixed = self.model, np.zeros(self.model.program.cost.size, bool)
-        model.table(fixed)[:, [commitment.on for commitment in model.commitments]] = True
-        program = model.program.with_fixed(fixed, table.ravel()).continuous()
-        if (solution := solve_program(program, self.limits())).x is not None:
-            self.offer(model.table(solution.x), is_relaxed_optimum=True)
-
     def _solve_linear(self, program: Program, guess: Floats | None) -> Solution:
         if self.model.program.cost.size <= self.tuning.whole_columns:
             return solve_program(program, self.limits())
@@ -181,11 +174,15 @@ class Search:
             nonlocal next_offer
             if bound < math.inf:
                 self.raise_bound(bound)
-            if waiting and time.monotonic() > next_offer:
+            if waiting and (time.monotonic() > next_offer or closes_gap(waiting[-1])):
                 self.offer(self.model.table(waiting[-1]))
                 waiting.clear()
                 next_offer = time.monotonic() + 10 * self._polish_s
             return self.is_over
+
+        def closes_gap(x: Floats) -> bool:
+            """With a bound from another method, which HiGHS does not know of."""
+            return bool(program.cost @ x < self.bound + 0.9 * self.allowance) and not self.model.nonlinear
 
         if self.best:
             limits = replace(limits, cutoff=self.best.cost - 0.99 * self.allowance)

@@ -1,26 +1,60 @@
-"""Dynamic programming as the first step on a short horizon, where it often leaves HiGHS nothing to do."""
+"""Dynamic programming as the first step on days and weeks, where it often leaves HiGHS nothing to do."""
 
 import numpy as np
 
-from chped_gui.planning.methods.dynamic import ages_of, solve_dynamically, work_of
+from chped_gui.planning.methods.dynamic import Outcome, ages_of, needs_multipliers, solve_dynamically, work_of
 from chped_gui.planning.methods.guide import Guide
+from chped_gui.planning.methods.rolling import Rolling
 from chped_gui.planning.methods.search import Search
 from chped_gui.solvers.dynamic.loading import are_kernels_ready
 
+_TYPICAL_COST = 20.0
+"""Of an MWh, in the model's money."""
 
-def plan_dynamically(search: Search) -> None:
+
+def suits_dynamic_programming(search: Search) -> bool:
+    """Judged by counts, never by the clock, so that the same input is always planned in the same way."""
+    model = search.model
+    return (
+        bool(model.commitments)
+        and len(model) > search.tuning.short_horizon
+        and not search.relaxation.concavities
+        and _affords(search, [(1, 1)] * len(model.commitments))
+        and are_kernels_ready()
+    )
+
+
+def plan_dynamically(search: Search) -> Guide | None:
+    """Raises the bound and offers a plan. Returns the relaxation's solution, if that was needed."""
+    model, relaxed = search.model, None
+    if needs_multipliers(model):
+        if (found := search.relax()) is None:
+            return None
+        relaxed = Guide(*found)
+    guide = relaxed or Guide(np.zeros((len(model), model.width)), np.zeros(model.program.row_lower.size))
+    if not search.is_over and (outcome := _counting_ages(search, guide)):
+        if outcome.guide.held is not None and not outcome.guide.held.all():
+            Rolling(search, outcome.guide).run(lambda: False)
+        elif (table := outcome.dispatched()) is not None:
+            search.offer(table, is_relaxed_optimum=True)
+    return relaxed
+
+
+def _counting_ages(search: Search, guide: Guide) -> Outcome | None:
+    """Passes that count a unit's periods on or off only once the last pass has shown that they matter."""
     model = search.model
     ages, full = [(1, 1)] * len(model.commitments), ages_of(model)
-    if model.nonlinear or not model.commitments or len(model) <= search.tuning.short_horizon:
-        return
-    if work_of(search, ages) > 0.5 or not are_kernels_ready():
-        return
-    guide = Guide(np.zeros((len(model), model.width)), np.zeros(model.program.row_lower.size))
-    while outcome := solve_dynamically(search, guide, ages, 1e-3):
+    scale = _TYPICAL_COST * model.highest_demand * float(model.hours.sum())
+    while outcome := solve_dynamically(search, guide, ages, search.tuning.short_loss * search.gap * scale):
         wider = [
-            most if wrong else age for age, most, wrong in zip(ages, full, outcome.misjudged, strict=True)
+            (most[0] if after_stop else off, most[1] if after_start else on)
+            for (off, on), most, (after_stop, after_start) in zip(ages, full, outcome.too_short, strict=True)
         ]
-        if wider == ages or work_of(search, wider) > 0.5:
-            search.dispatch(outcome.guide.table)
-            return
+        if wider == ages or not _affords(search, wider):
+            return outcome
         ages = wider
+    return None
+
+
+def _affords(search: Search, ages: list[tuple[int, int]]) -> bool:
+    return work_of(search, ages) < search.tuning.short_pass_s_per_period * len(search.model)

@@ -46,12 +46,20 @@ class Tuning:
     near_gap: float = 0.004
     """Within this relative gap, a plan and a bound are better refined than made anew."""
 
+    dynamic_first: int = 1000
+    """Up to so many periods, dynamic programming comes before all else."""
+    short_pass_s_per_period: float = 0.004
+    short_loss: float = 0.005
     first_loss: float = 0.3
     second_loss: float = 0.1
     rough_loss: float = 0.05
     """As a share of the gap that is still open."""
     polyline_points: int = 600
     longest_pass_s: float = 300.0
+
+    steadying_cost: float = 0.1
+    """The most that a steadier plan may cost more."""
+    steadying_periods: int = 192
 
     def window_of(self, model: LinearModel) -> tuple[int, int]:
         """The periods that a window decides, and those after them that it looks at."""

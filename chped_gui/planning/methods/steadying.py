@@ -78,7 +78,7 @@ class _Steadying:
     def __init__(self, model: LinearModel, table: Floats, spare: float, deadline: float) -> None:
         self._model, self._spare, self._deadline = model, spare, deadline
         self.table, self._activity = table.copy(), model.program.activity(table.ravel())
-        self._held = model.table(model.program.integer).copy()
+        self._held = model.program.integer.reshape(table.shape).copy()
         for commitment in model.commitments:
             self._held[:, [commitment.start, commitment.stop]] = True
         for of in model.nonlinear:
@@ -114,7 +114,7 @@ class _Steadying:
             return
         block, old = model.block(first, end), self.table[first:end].ravel()
         part = block.among(self.table, self._activity).continuous()
-        held = held | model.table(part.lower >= part.upper, count)
+        held = held | (part.lower >= part.upper).reshape(held.shape)
         if held.all():
             return
         builder = ProgramBuilder(replace(part, cost=np.zeros(old.size)))
@@ -168,7 +168,7 @@ def _owners_of(model: LinearModel, name: str) -> set[Owner]:
 
 
 def _within(values: Values, first: int, end: int) -> Floats:
-    return values[first:end] if isinstance(values, np.ndarray) else np.full(end - first, values)
+    return np.full(end - first, values[first:end] if isinstance(values, np.ndarray) else values, np.float64)
 
 
 def _weights(amount: Expression, first: int, end: int) -> dict[int, Floats]:

@@ -57,7 +57,11 @@ class Builder(Books[Expression]):
     def branch(self) -> "Builder":
         """A builder that holds all that was written so far, and goes on apart from this one."""
         other = copy.copy(self)
-        vars(other).update((name, _copied(value)) for name, value in vars(self).items())
+        for name, value in vars(self).items():  # Only containers are ever changed, not what they hold.
+            if isinstance(value, (list, set, dict)):
+                setattr(other, name, value.copy())
+            if isinstance(value, dict):
+                getattr(other, name).update({k: v.copy() for k, v in value.items() if isinstance(v, list)})
         return other
 
     def variable(self, name: str, low: Values, high: Values, *, integer: bool = False) -> Expression:
@@ -219,16 +223,6 @@ class Builder(Books[Expression]):
         at = np.searchsorted(keys, added)
         keys = np.insert(keys, at, added)
         return row_lower, row_upper, keys % size, keys // size, np.insert(values.astype(np.float64), at, 1.0)
-
-
-def _copied(value: Any) -> Any:
-    """Only containers are ever changed; what they hold is not."""
-    if not isinstance(value, list | set | dict):
-        return value
-    twin = value.copy()
-    if isinstance(twin, dict):
-        twin.update({key: _copied(each) for key, each in twin.items()})
-    return twin
 
 
 def _balance_wording(network: str, demand: Floats) -> Callable[[str, bool, int], str]:

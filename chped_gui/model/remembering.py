@@ -27,3 +27,17 @@ def remembered(work_out: Callable[[Record, Context], Answer]) -> Callable[[Recor
         return entry[1]
 
     return recall
+
+
+def remembering_the_last(function: Callable[[Record], Answer]) -> Callable[[Record], Answer]:
+    """Keep one answer, for an argument that is known by identity. That answer may refer to its argument."""
+    last: tuple[Record, Answer] | None = None
+
+    @wraps(function)
+    def remembering(given: Record) -> Answer:
+        nonlocal last
+        if (known := last) is None or known[0] is not given:
+            known = last = given, function(given)
+        return known[1]
+
+    return remembering

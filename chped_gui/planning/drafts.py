@@ -3,7 +3,7 @@
 Plans at many prices differ only in the market, so the units' part is written once for them all.
 """
 
-from collections.abc import Mapping
+from dataclasses import is_dataclass
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Drafts:
         networks, last, drafts = problem.case.network_names, iter(self._last), []
         builder = Builder(networks, problem.timetable.lengths, {})
         for item, p in problem.parts:
-            key: object = (networks, owner_of(item), item.record, _comparable(vars(p)))
+            key: object = (networks, owner_of(item), item.record, _comparable(p))
             if (old := next(last, None)) and old[0] == key:
                 builder = old[1]
             else:
@@ -42,4 +42,8 @@ class Drafts:
 def _comparable(value: object) -> object:
     if isinstance(value, np.ndarray):
         return value.tobytes()
-    return [(key, _comparable(each)) for key, each in value.items()] if isinstance(value, Mapping) else value
+    if isinstance(value, dict):
+        return [(key, _comparable(each)) for key, each in value.items()]
+    if isinstance(value, tuple | list):
+        return [_comparable(each) for each in value]
+    return (type(value), _comparable(vars(value))) if is_dataclass(value) else value

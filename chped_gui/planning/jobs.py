@@ -11,9 +11,10 @@ from chped_gui.planning.methods.search import Search
 from chped_gui.planning.methods.steadying import steady
 from chped_gui.planning.methods.strategy import prove
 from chped_gui.planning.methods.tuning import TUNING
+from chped_gui.planning.orders import Wishes
 from chped_gui.planning.presolve import presolved
 from chped_gui.planning.prices import marginal_prices
-from chped_gui.planning.progress import NUMERICAL_TROUBLE, Incumbent, JobProgress, Report, Wishes
+from chped_gui.planning.progress import NUMERICAL_TROUBLE, Incumbent, JobProgress, Report
 from chped_gui.plant.problem import Problem
 
 __all__ = ["explain_failure", "plan_horizon"]

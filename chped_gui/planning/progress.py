@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 from chped_gui.formulation.ledger import Decisions
 from chped_gui.model.arrays import Floats
@@ -40,28 +39,6 @@ class JobProgress:
     reason: str | None = None
     first_short: int | None = None
     timed_out: bool = False
-
-
-class Wishes(NamedTuple):
-    """The gap to reach, and whether the plan is to come with its prices and to be made steady."""
-
-    gap: float
-    prices: bool
-    steady: bool
-
-
-class Order(NamedTuple):
-    """A job for a worker: the name of a function in `jobs`, its arguments, and the cores that it may use."""
-
-    job: str
-    arguments: tuple[Any, ...]
-    cores: int
-
-
-class Finished(NamedTuple):
-    """A worker's last word on a job, and whether it is fit for another."""
-
-    is_fit: bool
 
 
 Report = Callable[[JobProgress], None]

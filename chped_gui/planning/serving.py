@@ -9,7 +9,8 @@ import threading
 from typing import IO
 
 from chped_gui.model.cores import use_cores
-from chped_gui.planning.progress import Finished, JobProgress, Order
+from chped_gui.planning.orders import Finished, Order
+from chped_gui.planning.progress import JobProgress
 
 _SWITCH_S = 2e-4
 """Each return from HiGHS waits this long for a thread that is compiling."""

@@ -4,17 +4,19 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import timezone
+from datetime import datetime, timezone
 from typing import Any
 
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
+from chped_gui.model.remembering import remembering_the_last
 from chped_gui.model.timetable import Timetable
 from chped_gui.planning.methods.separable import is_separable, plan_separately
+from chped_gui.planning.orders import Wishes
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Approach, Ending, Plan, PlanProgress, plan_of
 from chped_gui.planning.presolve import presolved
 from chped_gui.planning.prices import PricesOnDemand, marginal_prices
-from chped_gui.planning.progress import DIAGNOSING, Incumbent, JobProgress, Wishes
+from chped_gui.planning.progress import DIAGNOSING, Incumbent, JobProgress
 from chped_gui.planning.workers import JobFailedError, run_job
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
@@ -51,7 +53,7 @@ def plan_schedule(
     Both callbacks are called in the calling thread. Raises InputError for a bad case, series or setting.
     """
     check_limits(time_limit, gap)
-    problem = Problem.of(require_valid(case), series)
+    problem = Problem.of(_valid(case), series)
     size = sum(item.position is not None for item, _ in problem.parts)
     if size * len(series) > MAX_UNIT_PERIODS:
         raise InputError(
@@ -76,6 +78,22 @@ def plan_schedule(
         run.deadline = time.monotonic() + DEFAULT_LIMIT_S
     run.delegate("plan_horizon", problem, Wishes(gap, with_prices, steady))
     return run.plan(problem, gap)
+
+
+_valid = remembering_the_last(require_valid)
+
+
+@remembering_the_last
+def _plant_alone(case: Case) -> Case:
+    return replace(case, timetable=None, plan="")
+
+
+@remembering_the_last
+def _with_plain_offsets(times: tuple[datetime, ...]) -> tuple[datetime, ...]:
+    """A worker could not load a time zone class that the user's script defines."""
+    offsets = [start.utcoffset() for start in times]
+    zones = {offset: None if offset is None else timezone(offset) for offset in set(offsets)}
+    return tuple(start.replace(tzinfo=zones[offset]) for start, offset in zip(times, offsets, strict=True))
 
 
 class _Run:
@@ -131,13 +149,8 @@ class _Run:
         self.deadline += waited
 
     def delegate(self, job: str, problem: Problem, setting: Any) -> None:
-        # The worker could not load a time zone class that the user's script defines.
-        offsets = [(start, start.utcoffset()) for start in problem.timetable.times]
-        times = tuple(
-            start if shift is None else start.replace(tzinfo=timezone(shift)) for start, shift in offsets
-        )
-        case = replace(problem.case, timetable=None, plan="")
-        problem = replace(problem, case=case, timetable=Timetable(times, problem.timetable.hours))
+        timetable = Timetable(_with_plain_offsets(problem.timetable.times), problem.timetable.hours)
+        problem = replace(problem, case=_plant_alone(problem.case), timetable=timetable)
         self.note(self._progress)
         try:
             run_job(job, (problem, setting, self.deadline), self.note, self.is_over)

@@ -17,7 +17,8 @@ from collections.abc import Callable
 from typing import IO, Any
 
 from chped_gui.model.cores import cores
-from chped_gui.planning.progress import Finished, JobProgress, Order, Report
+from chped_gui.planning.orders import Finished, Order, packed
+from chped_gui.planning.progress import JobProgress, Report
 
 _POLL_S = 0.02
 _PATIENCE_S = 1.0
@@ -165,7 +166,7 @@ def run_job(job: str, arguments: tuple[Any, ...], report: Report, is_over: Calla
     while (worker := POOL.borrow(is_over)) is not None:
         finished, is_heard = None, False
         try:
-            worker.orders.put(pickle.dumps(Order(job, arguments, cores() // len(POOL.busy)), protocol=5))
+            worker.orders.put(packed(Order(job, arguments, cores() // len(POOL.busy))))
             while finished is None and not is_over():
                 with contextlib.suppress(queue.Empty):
                     answer = worker.answers.get(timeout=_POLL_S)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -17,13 +17,18 @@ from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.structure import Variable
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
+from chped_gui.model.fields import FieldInfo
 from chped_gui.model.geometry import Interval
+from chped_gui.model.remembering import remembering_the_last
 from chped_gui.model.timetable import Timetable, require_valid_timetable, time_label
 from chped_gui.model.words import amount_text, counted
 from chped_gui.plant.case import Case, Item
-from chped_gui.plant.varying import Names, name_of, overrides, varying_fields
+from chped_gui.plant.varying import Names, names_in, overrides, varying_fields
 
 _MOST_RULES_NAMED = 3
+
+_VaryingField = tuple[str, str, str, float | None]
+"""Its key, its usual name, the long one that tells two items of one name apart, and the case's value."""
 _GAP_H = 1 / 60
 
 
@@ -40,7 +45,7 @@ class Problem:
     @classmethod
     def of(cls, case: Case, timetable: Timetable) -> "Problem":
         """For a valid case. Raises InputError for a timetable that does not suit it."""
-        names = Names(case)
+        names = names_in(case)
         _require_suitable(names, require_valid_timetable(timetable, names.may_be_blank))
         timetable = timetable.on_clock(case.zone)
         problem = cls(case=case, timetable=timetable, values=overrides(case, timetable, strict=True))
@@ -70,25 +75,25 @@ class Problem:
             ends_plan=(np.arange(count) == count - 1) & self.is_whole,
             watched=frozenset(),
         )
-        items = [item for item in self.case.items() if isinstance(item.record, Equipment)]
-        items.sort(key=lambda item: item.record.stage)
-        parts = [(item, replace(common, values=self._values_of(item))) for item in items]
+        parts = [(item, replace(common, values=self._values_of(own))) for item, own in _equipment(self.case)]
         watched = frozenset(account for item, p in parts for account in item.record.watches(p))
         calls = tuple(call for item, p in parts for call in item.record.calls(p))
+        if not (watched or calls):
+            return parts
         return [(item, replace(p, watched=watched, calls=calls)) for item, p in parts]
 
-    def _values_of(self, item: Item) -> dict[str, Floats]:
-        values = {}
-        for info in varying_fields(item.record):
-            constant = np.broadcast_to(np.array(getattr(item.record, info.key), np.float64), len(self))
-            values[info.key] = self.values.get(name_of(item, info, self.values), constant)
+    def _values_of(self, fields: list[_VaryingField]) -> dict[str, Floats]:
+        values, given, count = {}, self.values, len(self)
+        for key, usual, long, own in fields:
+            column = given.get(long if long in given else usual)
+            values[key] = _constant(own, count) if column is None else column
         return values
 
     def column(self, name: str) -> Floats:
         """A value such as `price` or `Gas.price` in every period, whether or not anything sets it."""
         if name in self.values:
             return self.values[name]
-        varying = Names(self.case)[name]
+        varying = names_in(self.case)[name]
         return self.values.get(varying.name, np.full(len(self), varying.value, np.float64))
 
     def model(self, bounds: Mapping[Variable, Interval] | None = None) -> LinearModel:
@@ -156,6 +161,24 @@ def _gaps(timetable: Timetable) -> Iterator[str]:
             f"the first before {time_label(timetable.times[min(gaps)])}. That time is not planned or costed: "
             "levels, ramps and minimum times pass straight from one period to the next."
         )
+
+
+@remembering_the_last
+def _equipment(case: Case) -> list[tuple[Item, list[_VaryingField]]]:
+    items = [item for item in case.items() if isinstance(item.record, Equipment)]
+    items.sort(key=lambda item: item.record.stage)
+    return [(item, [_varying_field(item, info) for info in varying_fields(item.record)]) for item in items]
+
+
+def _varying_field(item: Item, info: FieldInfo) -> _VaryingField:
+    forms = item.forms(info)
+    return info.key, forms[0], forms[-1], getattr(item.record, info.key)
+
+
+@lru_cache(maxsize=1024)
+def _constant(value: float | None, count: int) -> Floats:
+    """It takes no memory, and cannot be written to."""
+    return np.broadcast_to(np.array(value, np.float64) + 0.0, count)
 
 
 def owner_of(item: Item) -> Owner:

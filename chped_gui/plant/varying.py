@@ -11,6 +11,7 @@ import numpy as np
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo, declared
+from chped_gui.model.remembering import remembering_the_last
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.naming import LIST_THEM, CaseValues, ambiguity
@@ -116,6 +117,11 @@ class Names:
         return problem, f"The nearest is {meant!r}." if meant and meant in self else LIST_THEM
 
 
+@remembering_the_last
+def names_in(case: Case) -> Names:
+    return Names(case)
+
+
 def overrides(
     case: Case, timetable: Timetable, *, calendar: bool = True, strict: bool = False
 ) -> dict[str, Floats]:
@@ -123,7 +129,7 @@ def overrides(
 
     A curve of a value that is not given sets nothing or, if `strict`, raises InputError.
     """
-    names, timetable = Names(case), timetable.on_clock(case.zone)
+    names, timetable = names_in(case), timetable.on_clock(case.zone)
     values = {names.usual(name): timetable.copy_of(name) for name in timetable.columns}
     for number, rule in enumerate(case.calendar if calendar else (), 1):
         if (periods := rule.periods(timetable)) is None:

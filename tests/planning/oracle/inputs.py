@@ -11,14 +11,17 @@ SHAPE_KEYS = ("region", "p_min", "p_max", "h_min", "h_max")
 FUEL_KEYS = ("efficiency", "fuel_use")
 TIE_KEYS = (
     *("start_cost", "cold_start_cost", "cold_after_h", "min_up_h", "min_down_h"),
-    *("ramp_mw_per_h", "start_mw", "stop_mw", "initial"),
+    *("ramp_mw_per_h", "start_mw", "stop_mw", "stop_cost", "initial"),
 )
 
 
 def read_columns(path):
     with path.open(encoding="utf-8", newline="") as file:
         columns = {name: cells for name, *cells in zip(*csv.reader(file), strict=True)}
-    return {name: cells if name == "time" else [*map(float, cells)] for name, cells in columns.items()}
+    return {
+        name: cells if name == "time" else [float(cell) if cell else None for cell in cells]
+        for name, cells in columns.items()
+    }
 
 
 class Inputs:
@@ -52,13 +55,15 @@ class Inputs:
             for pump in case.get("heat_pumps", ())
         ]
 
-    def values(self, name, default):
+    def values(self, name, default, rule_count=None):
+        """As the first `rule_count` rules leave them. A curve follows a column, or what rules made of one."""
         values = list(self.columns.get(name) or [default] * len(self.times))
-        for rule in self.case.get("calendar", ()):
+        for number, rule in enumerate(self.case.get("calendar", [])[:rule_count]):
             if rule["set"] == name:
+                followed = self.values(rule["of"], None, number) if "of" in rule else None
                 for t, time in enumerate(self.times):
                     if applies(rule, time.replace(tzinfo=None)):
-                        values[t] = rule["value"]
+                        values[t] = on_curve(rule["points"], followed[t]) if followed else rule["value"]
         return values
 
     def of(self, record, key, default=None):
@@ -67,7 +72,8 @@ class Inputs:
     def spans(self, quota):
         spans = {}
         for t, time in enumerate(self.times):
-            spans.setdefault(time.date() if quota.get("per") == "day" else None, []).append(t)
+            keys = {"plan": None, "period": t, "day": time.date(), "month": (time.year, time.month)}
+            spans.setdefault(keys[quota.get("per", "plan")], []).append(t)
         return spans.values()
 
     def loss(self, power):
@@ -91,6 +97,13 @@ def applies(rule, clock):
         and clock.isoweekday() in rule.get("weekdays", range(1, 8))
         and (first <= hour < last if first < last else hour >= first or hour < last)
     )
+
+
+def on_curve(points, x):
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if x0 <= x <= x1:
+            return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    return points[0 if x < points[0][0] else -1][1]
 
 
 def counts(quota, unit, mode):

@@ -60,7 +60,7 @@ class Machine:
         chosen = self._one_of(len(modes), self.on[t])
         return [self._run(mode, pieces, on, t) for (mode, pieces), on in zip(modes, chosen, strict=True)]
 
-    def _point(self, pieces, on):
+    def point(self, pieces, on):
         """Power, heat and datasheet fuel, as a mix of the corners of one piece."""
         model, mix = self.model, []
         for piece, chosen in zip(pieces, self._one_of(len(pieces), on), strict=True):
@@ -90,7 +90,7 @@ class Machine:
 
     def _run(self, mode, pieces, on, t):
         model, inputs, k = self.model, self.inputs, mode.get("cost", {})
-        p, h, fuel = self._point(pieces, on)
+        p, h, fuel = self.point(pieces, on)
         if "efficiency" in mode:
             fuel = (p + h) / mode["efficiency"]
         elif "fuel_use" in mode:
@@ -104,7 +104,9 @@ class Machine:
             cost = cost + ripple
         co2 = mode.get("co2_t_per_mwh", 0) * (p + h)
         if (name := mode.get("fuel")) in inputs.fuels:
-            cost = cost + inputs.fuel_prices[name][t] * fuel
+            tax = inputs.of(self.unit, "fuel_tax")[t]
+            tax = inputs.of(inputs.fuels[name], "tax", 0)[t] if tax is None else tax
+            cost = cost + (inputs.fuel_prices[name][t] * inputs.fuels[name].get("price_factor", 1) + tax) * fuel
             co2 = co2 + inputs.fuels[name].get("co2_t_per_mwh", 0) * fuel
         return Run(mode, on, p, h, fuel, co2, cost + inputs.co2_price[t] * co2)
 
@@ -171,12 +173,13 @@ class Machine:
 
     def _costs(self):
         unit, inputs = self.unit, self.inputs
-        hot = unit.get("start_cost", 0)
-        surcharge = max(unit.get("cold_start_cost", 0) - hot, 0)
+        start_costs = inputs.of(unit, "start_cost", 0)
         warm_h = unit.get("cold_after_h", 0) + 2 * ROUNDING_H
         for t, extra in enumerate(inputs.of(unit, "extra_cost", 0)):
             yield inputs.hours[t] * (scip.quicksum(run.cost for run in self.runs[t]) + extra * self.output[t])
-            yield hot * self.start[t]
+            yield start_costs[t] * self.start[t]
+            yield unit.get("stop_cost", 0) * self.available[t] * self.stop[t]
+            surcharge = max(unit.get("cold_start_cost", 0) - start_costs[t], 0)
             if surcharge and not self._initial_lasts(t, False, warm_h):
                 cold = self.model.addVar()
                 self.model.addCons(

@@ -7,6 +7,7 @@ import pyscipopt as scip
 
 from tests.planning.oracle.inputs import Inputs, counts, highest, idles_free
 from tests.planning.oracle.machines import Machine
+from tests.planning.oracle.reserves import reserve_costs
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class PlantModel:
         }
         self._balance()
         self._reserve()
+        self.costs += reserve_costs(self)
         for quota in case.get("quotas", ()):
             self._quota(quota)
         model.setObjective(scip.quicksum(self.costs))
@@ -97,12 +99,18 @@ class PlantModel:
             if "source" in pump.unit:
                 self.supply[pump.unit["source"]][t].append(drawn - heat)
 
-    def _either_way(self, forth_mw, back_mw, both_could_pay):
+    def _either_way(self, forth_mw, back_mw, both_could_pay, least_mw=0):
         forth, back = self.model.addVar(ub=forth_mw), self.model.addVar(ub=back_mw)
         if both_could_pay and forth_mw and back_mw:
             is_forth = self.model.addVar(vtype="B")
             self.model.addCons(forth <= forth_mw * is_forth)
             self.model.addCons(back <= back_mw * (1 - is_forth))
+        if least_mw:
+            ways = self.model.addVar(vtype="B"), self.model.addVar(vtype="B")
+            self.model.addCons(ways[0] + ways[1] <= 1)
+            for flow, most, flows in zip((forth, back), (forth_mw, back_mw), ways, strict=True):
+                self.model.addCons(flow <= most * flows)
+                self.model.addCons(flow >= least_mw * flows)
         return forth, back
 
     def _storage(self, storage):
@@ -112,7 +120,7 @@ class PlantModel:
         final = storage.get("final_mwh", level)
         for t, (hours, least) in enumerate(zip(inputs.hours, inputs.of(storage, "min_mwh", 0), strict=True)):
             into, out = self._either_way(
-                storage["charge_mw"], storage["discharge_mw"], gain != 1 or keep != 1 or wear < 0
+                storage["charge_mw"], storage["discharge_mw"], gain != 1 or keep != 1 or wear < 0, storage.get("min_flow_mw", 0)
             )
             kept = level * (1 - storage.get("loss_per_h", 0)) ** hours
             level = model.addVar(ub=storage["capacity_mwh"])
@@ -127,7 +135,7 @@ class PlantModel:
     def _pipe(self, pipe):
         arrives = 1 - pipe.get("loss", 0)
         for t, most in enumerate(self.inputs.of(pipe, "capacity_mw")):
-            forth, back = self._either_way(most, most if pipe.get("two_way") else 0, arrives != 1)
+            forth, back = self._either_way(most, most if pipe.get("two_way") else 0, arrives != 1, pipe.get("min_flow_mw", 0))
             self.supply[pipe["from"]][t].append(arrives * back - forth)
             self.supply[pipe["to"]][t].append(arrives * forth - back)
             yield forth - back
@@ -137,8 +145,11 @@ class PlantModel:
         terms = zip(
             *(inputs.of(market, key, 0) for key in ("buy_mw", "sell_mw", "buy_fee", "sell_fee")), strict=True
         )
-        excess = self.model.addVar()
-        self.costs.append(market.get("peak_cost", 0) * excess)
+        peaks = {}
+        for number, span in enumerate(inputs.spans({"per": market.get("peak_per", "plan")})):
+            excess = self.model.addVar()
+            self.costs.append(market.get("peak_cost", 0) * excess)
+            peaks |= dict.fromkeys(span, excess + (0 if number else market.get("peak_paid_mw", 0)))
         for t, (buy_mw, sell_mw, buy_fee, sell_fee) in enumerate(terms):
             if (price := inputs.price[t]) is None:
                 yield 0.0
@@ -146,8 +157,14 @@ class PlantModel:
             buy, sell = self._either_way(buy_mw, sell_mw, buy_fee + sell_fee < 0)
             self.costs.append(inputs.hours[t] * ((price + buy_fee) * buy - (price - sell_fee) * sell))
             self.supply["power"][t].append(buy - sell)
-            if market.get("peak_cost"):
-                self.model.addCons(excess >= buy - market.get("peak_paid_mw", 0))
+            if market.get("peak_cost") and inputs.of(market, "peak_counts", True)[t]:
+                self.model.addCons(peaks[t] >= buy - sell)
+            if (sold := inputs.of(market, "sold_mw")[t]) is not None:
+                short, long = self.model.addVar(), self.model.addVar()
+                self.model.addCons(short - long == buy - sell + sold)
+                settled = inputs.of(market, "imbalance_price")[t]
+                premium, fee = 0 if settled is None else settled - price, inputs.of(market, "imbalance_fee")[t]
+                self.costs.append(inputs.hours[t] * (premium * (short - long) + fee * (short + long)))
             yield buy - sell
 
     def _balance(self):

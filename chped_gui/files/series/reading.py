@@ -240,7 +240,8 @@ def _timetable(
                 Note(f"Each {longest:g}-minute {noun} holds for all the shorter periods in it.")
             )
     hours = tuple((end - start) / HOUR_SECONDS for start, end in pairwise([*edges, high]))
-    return require_valid_timetable(Timetable(tuple(map(clock.time_at, edges)), hours, columns))
+    may_be_blank = {track.target.name for track in tracks if track.target.may_be_blank}
+    return require_valid_timetable(Timetable(tuple(map(clock.time_at, edges)), hours, columns), may_be_blank)
 
 
 def _settle_meters(sources: Sequence[ColumnSource], choices: Choices, reading: Reading) -> None:

@@ -106,7 +106,9 @@ class Machine:
         if (name := mode.get("fuel")) in inputs.fuels:
             tax = inputs.of(self.unit, "fuel_tax")[t]
             tax = inputs.of(inputs.fuels[name], "tax", 0)[t] if tax is None else tax
-            cost = cost + (inputs.fuel_prices[name][t] * inputs.fuels[name].get("price_factor", 1) + tax) * fuel
+            cost = (
+                cost + (inputs.fuel_prices[name][t] * inputs.fuels[name].get("price_factor", 1) + tax) * fuel
+            )
             co2 = co2 + inputs.fuels[name].get("co2_t_per_mwh", 0) * fuel
         return Run(mode, on, p, h, fuel, co2, cost + inputs.co2_price[t] * co2)
 

@@ -120,7 +120,10 @@ class PlantModel:
         final = storage.get("final_mwh", level)
         for t, (hours, least) in enumerate(zip(inputs.hours, inputs.of(storage, "min_mwh", 0), strict=True)):
             into, out = self._either_way(
-                storage["charge_mw"], storage["discharge_mw"], gain != 1 or keep != 1 or wear < 0, storage.get("min_flow_mw", 0)
+                storage["charge_mw"],
+                storage["discharge_mw"],
+                gain != 1 or keep != 1 or wear < 0,
+                storage.get("min_flow_mw", 0),
             )
             kept = level * (1 - storage.get("loss_per_h", 0)) ** hours
             level = model.addVar(ub=storage["capacity_mwh"])
@@ -135,7 +138,9 @@ class PlantModel:
     def _pipe(self, pipe):
         arrives = 1 - pipe.get("loss", 0)
         for t, most in enumerate(self.inputs.of(pipe, "capacity_mw")):
-            forth, back = self._either_way(most, most if pipe.get("two_way") else 0, arrives != 1, pipe.get("min_flow_mw", 0))
+            forth, back = self._either_way(
+                most, most if pipe.get("two_way") else 0, arrives != 1, pipe.get("min_flow_mw", 0)
+            )
             self.supply[pipe["from"]][t].append(arrives * back - forth)
             self.supply[pipe["to"]][t].append(arrives * forth - back)
             yield forth - back
@@ -163,7 +168,10 @@ class PlantModel:
                 short, long = self.model.addVar(), self.model.addVar()
                 self.model.addCons(short - long == buy - sell + sold)
                 settled = inputs.of(market, "imbalance_price")[t]
-                premium, fee = 0 if settled is None else settled - price, inputs.of(market, "imbalance_fee")[t]
+                premium, fee = (
+                    0 if settled is None else settled - price,
+                    inputs.of(market, "imbalance_fee")[t],
+                )
                 self.costs.append(inputs.hours[t] * (premium * (short - long) + fee * (short + long)))
             yield buy - sell
 

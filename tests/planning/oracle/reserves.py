@@ -19,7 +19,9 @@ def reserve_costs(plant):
     block_offers = {}
     for t in inputs.periods if reserves else ():
         shares = {
-            name: [(each, model.addVar(ub=BIG_MW)) for each in reserves if name in (each.get("names") or givers)]
+            name: [
+                (each, model.addVar(ub=BIG_MW)) for each in reserves if name in (each.get("names") or givers)
+            ]
             for name in givers
         }
         for reserve in reserves:
@@ -62,7 +64,10 @@ def _call(plant, machines, batteries, called, sign, t):
         if shares := called[machine.unit["name"]]:
             more, less = model.addVar(), model.addVar()
             model.addCons(more - less == _called_heat(machine, shares, sign, t) - machine.heat[t])
-            hours, network = max(each["endurance_h"] for each, _ in shares), machine.unit.get("network", "main")
+            hours, network = (
+                max(each["endurance_h"] for each, _ in shares),
+                machine.unit.get("network", "main"),
+            )
             added[network].append(hours * more + model.addVar(ub=0))
             taken[network].append(hours * less + model.addVar(ub=0))
     for network in added:

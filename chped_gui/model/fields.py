@@ -28,6 +28,8 @@ Shape = Literal[
 """Values with a codec and an editor of their own."""
 
 LARGER = "larger"
+MAX_ITEMS = 200
+"""In a list that states no other limit."""
 
 
 @dataclass(frozen=True)
@@ -175,6 +177,7 @@ def record(label: str, description: str, of: type, default: Any = MISSING, **opt
 
 
 def records(label: str, description: str, *of: type, default: Any = (), **options: Unpack[Options]) -> Any:
+    options.setdefault("most", MAX_ITEMS)
     return _field("records", label, "", description, default, types=of, **options)
 
 

@@ -74,8 +74,10 @@ def tables():
 
 
 def with_current_tables(page):
-    """The first table under each heading is replaced."""
+    """The first table under each heading is replaced. A new section gets a heading above the calendar's."""
     for title, table in tables().items():
+        if not re.search(rf"^#+ {title}$", page, re.MULTILINE):
+            page = page.replace("### Calendar\n", f"### {title}\n\n{table}\n### Calendar\n")
         found = re.search(rf"^#+ {title}\n(?:(?![#|]).*\n)*((?:\|.*\n)+)", page, re.MULTILINE)
         assert found, f"docs/formats.md has no table under a heading {title!r}."
         page = page[: found.start(1)] + table + page[found.end(1) :]

@@ -15,8 +15,7 @@ from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Notify, TableBlock, V
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import quoted, suggestion
 from chped_gui.model.errors import InputError
-from chped_gui.model.fields import FieldInfo
-from chped_gui.plant.case import MAX_ITEMS
+from chped_gui.model.fields import MAX_ITEMS, FieldInfo
 
 OWNER = "owner"
 

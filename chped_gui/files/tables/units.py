@@ -140,6 +140,8 @@ def conversion_factor(unit: str, target: str) -> float | None:
     if not unit.strip():
         return 1.0
     have, want = _measure(unit), _measure(target or "1")
+    if want is None and _plain(unit).replace("^", "") == _plain(target):
+        return 1.0  # A field's own unit, such as m², needs no entry in the table of units.
     return have[0] / want[0] if have and want and have[1] == want[1] else None
 
 

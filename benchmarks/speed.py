@@ -34,6 +34,11 @@ PUBLISHED = (
     *("48-unit", "96-unit", "192-unit", "district-heating"),
 )
 SEVERAL_FUELS = {"10-unit-fuels": 623.8092, "10-unit-fuels-valve-points": 623.8266}
+STUDIES = (
+    ("7-unit", ["hde-mu"], 200),
+    ("7-unit", ["de-mu"], 50),
+    *((name, ["hde-mu"], 10) for name in ("5-unit", "13-unit-power-only", "24-unit", "40-unit-power-only")),
+)
 WHOLE_PLANTS = ("engine-town", "flensburg-tank", "copenhagen", "paper-mill")
 PENALTY_PER_MW = 1000.0
 PEAK_MEMORY = """
@@ -177,11 +182,19 @@ def evolution_rows() -> list[tuple[str, str]]:
             f"{theirs / ours:.0f}× ({ours:.2f} s against {theirs:.1f} s)",
         )
     ]
-    for method, trials in study(case, trials=50).methods.items():
-        costs = [cost for cost in trials.costs if cost is not None]
-        figures = (trials.best, statistics.median(costs), trials.mean, trials.worst)
-        measured = f"{len(costs)} feasible; " + ", ".join(f"{figure:.4f}" for figure in figures)
-        rows.append((f"`{method}`, 7-unit case, seeds 0 to 49: best, median, mean, worst", measured))
+    return rows
+
+
+def steadiness_table() -> list[list[str]]:
+    rows = []
+    for name, methods, trials in STUDIES:
+        found = study(load_example(name), methods, trials=trials)
+        for method, runs in found.methods.items():
+            excess = (
+                100 * (cost / found.reference.cost - 1) for cost in (runs.best, runs.median, runs.worst)
+            )
+            rows.append([name, f"`{method}`", f"{runs.reached_optimum} of {trials}"])
+            rows[-1] += [f"{share:+z.4f} %" for share in excess]
     return rows
 
 
@@ -218,15 +231,18 @@ def published_tables(limit: float) -> tuple[list[list[str]], list[tuple[str, str
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["plants", "published"], help="one group of tables")
+    parser.add_argument("--only", choices=["plants", "published", "steadiness"], help="one group of tables")
     parser.add_argument("--peer-limit", type=float, default=10, help="seconds for SCIP on each case")
     args, page = parsed(parser)
     solve(load_example("4-unit"))
     header = ("Case", "Optimum per h", "`exact` (ms)", "SCIP (s)", "Times faster")
-    if args.only != "published":
+    if args.only in (None, "steadiness"):
+        columns = ("Case", "Method", "At the optimum", "Best", "Median", "Worst")
+        write_table(page, "steadiness", columns, steadiness_table())
+    if args.only in (None, "plants"):
         more = ("`auto` (ms)", "`hde-mu` over 10 seeds: median; worst")
         write_table(page, "whole-plant", header + more, whole_plant_table(args.peer_limit))
-    if args.only != "plants":
+    if args.only in (None, "published"):
         rows, summary = published_tables(args.peer_limit)
         write_table(page, "exact", (*header, "`hde-mu` in that time", "SciPy in that time"), rows)
         summary += [*scale_rows(), *start_up_rows(), *evolution_rows()]

@@ -50,7 +50,7 @@ _STATED: dict[type, str] = {
 }
 _WITHOUT_EFFECT: dict[type, str] = {
     Case: "name currency notes whole_plant timezone heat_tariff discount_rate temperature wind sun",
-    Market: "auction",
+    Market: "auction imbalance_price imbalance_fee",
 }
 """What enters no period's cost or limits by itself."""
 _SWITCHING = (
@@ -141,10 +141,12 @@ def _open_fields(record_type: type) -> tuple[FieldInfo, ...]:
 def _sections() -> tuple[FieldInfo, ...]:
     """Those of equipment that can act within one period."""
     return tuple(
-        info
-        for info in declared(Case)
-        if any(issubclass(kind, Equipment) for kind in info.types) and info.key not in _intertemporal(Case)
+        info for info in declared(Case) if _is_equipment(info) and info.key not in _intertemporal(Case)
     )
+
+
+def _is_equipment(section: FieldInfo) -> bool:
+    return any(issubclass(kind, Equipment) for kind in section.types)
 
 
 def units_alone(case: Case) -> Case:
@@ -163,6 +165,7 @@ def one_period_case(case: Case) -> Case:
     """The case whose plan for one hour is one period of this one. Its stores are idle."""
     case = case if case.whole_plant else units_alone(case)
     changes: dict[str, Any] = _intertemporal(Case) | {"storages": tuple(map(_idle, case.storages))}
+    changes |= {info.key: () for info in declared(Case) if info.kind == "records" and not _is_equipment(info)}
     for section in _sections():
         held = getattr(case, section.key)
         changes[section.key] = tuple(map(_untied, held)) if section.kind == "records" else _untied(held)

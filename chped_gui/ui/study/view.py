@@ -117,13 +117,18 @@ class StudyView(View):
         columns = [ReportColumn("Method"), ReportColumn("Trials", "", 0), ReportColumn("Feasible", "", 0)]
         columns += [
             ReportColumn(label, f"{currency}/h", decimals)
-            for label in ("Best", "Mean", "Worst", "Standard deviation")
+            for label in ("Best", "Median", "Mean", "Worst", "Standard deviation")
         ]
-        columns += [ReportColumn("Time per trial", "s", 3), ReportColumn("")]
+        columns += [
+            ReportColumn("At the optimum", "", 0),
+            ReportColumn("Time per trial", "s", 3),
+            ReportColumn(""),
+        ]
         rows = [
             [
                 *(METHOD_NAMES[method], len(runs.costs), sum(cost is not None for cost in runs.costs)),
-                *(runs.best, runs.mean, runs.worst, runs.std, runs.seconds / max(1, len(runs.costs)), None),
+                *(runs.best, runs.median, runs.mean, runs.worst, runs.std, runs.reached_optimum),
+                *(runs.seconds / max(1, len(runs.costs)), None),
             ]
             for method, runs in methods.items()
         ]

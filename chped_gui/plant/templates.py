@@ -1,8 +1,8 @@
-"""Equipment as its datasheet gives it. Each template does the arithmetic, and adds no cost of its own."""
+"""Equipment as its datasheet gives it. Each template does the arithmetic, and fills in what is usual."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, NoReturn, Self
 
 from chped_gui.equipment.costs import ChpCost, ChpFuelUse, HeatCost
 from chped_gui.equipment.demand import Network
@@ -11,14 +11,18 @@ from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.equipment.pipe import Pipe
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import ChpUnit, HeatUnit
+from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import Finding, InputError
-from chped_gui.model.fields import flag, number, reference, text
+from chped_gui.model.fields import flag, number, reference, shape, text
 from chped_gui.model.geometry import Corner, LoadPoint, Region
 from chped_gui.model.networks import MAIN, POWER
+from chped_gui.plant.case import Case
+from chped_gui.plant.derived import WATER_MWH_PER_M3_K, tidy
+from chped_gui.plant.edits import copy_name, names_taken, with_added
 
-_WATER_MWH_PER_M3_K = 1.137e-3
-"""At 70 °C."""
 _SMALLEST = 1e-6
+_START_H = 1 / 6
+"""A start is taken to cost the fuel for so long at full load, which holds in any currency."""
 
 
 def _size(label: str, unit: str, description: str, *default: None) -> Any:
@@ -29,8 +33,8 @@ def _share(label: str, description: str, *default: float | None, low: float = 0.
     return number(label, "", description, *default, minimum=low, maximum=high, share=True)
 
 
-def _least_load(*default: float) -> Any:
-    return _share("Least load", "Of full load, while it runs. 100 is full load only.", *default, low=0)
+def _least_load(default: float) -> Any:
+    return _share("Least load", "Of full load, while it runs.", default, low=0)
 
 
 def _upkeep(output: str) -> Any:
@@ -54,13 +58,8 @@ def _refuse(key: str, problem: str, remedy: str) -> NoReturn:
     raise InputError(str(finding), (finding,))
 
 
-def _tidy(value: float) -> float:
-    """Without the last digits that a product leaves, as in 0.3 × 4.6."""
-    return float(f"{value:.12g}")
-
-
 def _region(*corners: tuple[float, float]) -> Region:
-    return tuple(dict.fromkeys(Corner(_tidy(heat), _tidy(power)) for heat, power in corners))
+    return tuple(dict.fromkeys(Corner(tidy(heat), tidy(power)) for heat, power in corners))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +69,14 @@ class _Datasheet:
     def record(self) -> Any:
         raise NotImplementedError
 
+    def rules(self) -> list[Rule]:
+        """The calendar's rules that come with it."""
+        return []
+
+    def completed(self, case: Case) -> Self:
+        """The datasheet with the usual values that depend on the rest of the plant."""
+        return self
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Cogeneration(_Datasheet):
@@ -78,10 +85,18 @@ class _Cogeneration(_Datasheet):
     heat: float = _size("Heat output", "MWth", "At full load.")
     fuel_mw: float | None = _size("Fuel input", "MW", "At full load. Empty: from the efficiency.", None)
     electric: float | None = _share("or electric efficiency", "At full load. Empty: from the fuel.", None)
-    least: float = _least_load()
+    least: float = _least_load(0.5)
     upkeep: float = _upkeep("power")
-    start_cost: float = _start_cost()
+    start_cost: float | None = number(
+        "Start cost", "¤", "Paid at each start. Empty: ten minutes' fuel.", None, minimum=0
+    )
     network: str = _network()
+
+    def completed(self, case: Case) -> Self:
+        if self.start_cost is not None:
+            return self
+        price = next((fuel.cost_per_mwh() for fuel in case.fuels if fuel.name == self.fuel), 0.0)
+        return replace(self, start_cost=float(f"{max(price, 0.0) * self._burnt(self.power) * _START_H:.2g}"))
 
     def _burnt(self, power: float) -> float:
         """The fuel at full load, where it gives this power."""
@@ -93,11 +108,11 @@ class _Cogeneration(_Datasheet):
             _refuse(
                 "electric", f"the fuel input gives {100 * power / self.fuel_mw:.1f} %.", "Keep one of them."
             )
-        return self.fuel_mw or _tidy(power / self.electric)
+        return self.fuel_mw or tidy(power / self.electric)
 
     def _unit(self, **way: Any) -> ChpUnit:
         cost = ChpCost(b=self.upkeep)
-        starts: dict[str, Any] = {"can_stop": True, "start_cost": self.start_cost}
+        starts: dict[str, Any] = {"can_stop": True, "start_cost": self.start_cost or 0.0}
         return ChpUnit(name=self.name, fuel=self.fuel, network=self.network, cost=cost, **starts, **way)
 
 
@@ -105,10 +120,12 @@ class _Cogeneration(_Datasheet):
 class Engine(_Cogeneration):
     """It keeps its efficiency at part load, until you enter other load points in its form."""
 
+    on_off: bool = flag("On/off only", "Whether it runs at full load or not at all.", False, after="electric")
+
     def record(self) -> ChpUnit:
         full = LoadPoint(p=self.power, h=self.heat, fuel=self._burnt(self.power))
-        least = LoadPoint._make(_tidy(self.least * value) for value in full)
-        return self._unit(load_points=(least, full) if self.least < 1 else (full,))
+        least = LoadPoint._make(tidy(self.least * value) for value in full)
+        return self._unit(load_points=(least, full) if self.least < 1 and not self.on_off else (full,))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,9 +137,9 @@ class BackPressureTurbine(_Cogeneration):
     def record(self) -> ChpUnit:
         heat, power, least = self.heat, self.power, self.least
         whole = heat + power
-        bypassed = [(least * whole, 0.0), (whole, 0.0)] * self.bypass
+        bypassed = [(least * whole, 0.0), (whole, 0.0)] if self.bypass else []
         region = _region((least * heat, least * power), *bypassed, (heat, power))
-        return self._unit(region=region, efficiency=_tidy(whole / self._burnt(power)))
+        return self._unit(region=region, efficiency=tidy(whole / self._burnt(power)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,7 +159,7 @@ class ExtractionTurbine(_Cogeneration):
             region=_region(
                 (0, least * self.power), (least * heat, least * back), (heat, back), (0, self.power)
             ),
-            fuel_use=ChpFuelUse(b=_tidy(per_power), r=_tidy(per_power * (self.power - back) / heat)),
+            fuel_use=ChpFuelUse(b=tidy(per_power), r=tidy(per_power * (self.power - back) / heat)),
         )
 
 
@@ -155,7 +172,7 @@ class _HeatSource(_Datasheet):
     network: str = _network()
 
     def _shared(self) -> dict[str, Any]:
-        limits = {"h_min": _tidy(self.least * self.heat), "h_max": self.heat}
+        limits = {"h_min": tidy(self.least * self.heat), "h_max": self.heat}
         costs = {"cost": HeatCost(b=self.upkeep), "start_cost": self.start_cost}
         return {"name": self.name, "network": self.network, **limits, **costs}
 
@@ -182,12 +199,64 @@ class _Electric(_HeatSource):
 
 @dataclass(frozen=True, kw_only=True)
 class Pump(_Electric):
-    """A series can give its COP hour by hour; the figure here serves where none does."""
+    """Paste its datasheet's table by outdoor temperature, or give one heat output and one COP."""
 
-    cop: float = number("COP", "", "Heat over power.", minimum=1, maximum=20, after="heat")
+    heat: float = number(
+        "or heat output",
+        "MWth",
+        "At full load. Empty: from the table.",
+        0.0,
+        minimum=_SMALLEST,
+        hint="Enter more than 0.",
+    )
+    table: tuple[tuple[float, ...], ...] = shape(
+        "Table",
+        "A row for each outdoor temperature: °C, COP and heat output in MWth.",
+        "matrix",
+        (),
+        after="name",
+    )
+    cop: float = number(
+        "and COP", "", "Heat over power. Empty: from the table.", 0.0, minimum=1, maximum=20, after="heat"
+    )
+
+    def completed(self, case: Case) -> Self:
+        """With a table, the pump itself has its largest output and its middle COP."""
+        rows = sorted(self.table)
+        if not rows:
+            for key in ("heat", "cop"):
+                if not getattr(self, key):
+                    _refuse(key, "it is empty.", "Enter it, or the table.")
+            return self
+        if len(rows) < 2 or len({row[0] for row in rows}) < len(rows):
+            _refuse("table", "it needs two or more temperatures.", "Give each of them one row.")
+        if {len(row) for row in rows} not in ({2}, {3}):
+            _refuse("table", "its rows do not fit.", "Give each a temperature, a COP and a heat output.")
+        if odd := [row for row in rows if not (-60 <= row[0] <= 60 and 1 <= row[1] <= 10 and row[-1] > 0)]:
+            problem = f"a COP of {odd[0][1]:g} at {odd[0][0]:g} °C with that output is no heat pump's."
+            _refuse("table", problem, "Put the temperature first, then the COP, then the heat output.")
+        if self.cop or (self.heat and len(rows[0]) == 3):
+            _refuse("cop" if self.cop else "heat", "the table gives it too.", "Keep one of them.")
+        heat = max(row[2] for row in rows) if len(rows[0]) == 3 else self.heat
+        if not heat:
+            _refuse("heat", "it is empty.", "Enter it, or give the table a third column.")
+        if self.least * heat > min(row[2] if row[2:] else heat for row in rows):
+            _refuse("least", "it is above the table's smallest output.", "Lower it.")
+        return replace(self, table=tuple(rows), heat=heat, cop=rows[len(rows) // 2][1])
 
     def record(self) -> HeatPump:
         return HeatPump(cop=self.cop, power_fee=self.power_fee, **self._shared())
+
+    def rules(self) -> list[Rule]:
+        temperatures, *columns = zip(*self.table, strict=True) if self.table else [()]
+        return [
+            Rule(
+                set=f"{self.name}.{key}",
+                of="temperature",
+                points=tuple(zip(temperatures, column, strict=True)),
+            )
+            for key, column in zip(("cop", "max_mw"), columns, strict=False)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -222,28 +291,38 @@ class FreeHeat(_Datasheet):
 class Tank(_Datasheet):
     """A plan leaves it at least as full as it found it."""
 
-    capacity: float | None = _size("Capacity", "MWh", "Most it holds. Empty: from the volume.", None)
-    volume: float | None = _size("or volume", "m³", "Of water.", None)
-    spread: float | None = _size("and temperature spread", "K", "Hot less cold.", None)
+    volume: float | None = _size("Volume", "m³", "Of water. Empty: from the capacity.", None)
+    supply: float = number("Supply temperature", "°C", "Of the hot water.", 90.0, minimum=0, maximum=300)
+    return_: float = number("Return temperature", "°C", "Of the cold water.", 45.0, minimum=0, maximum=300)
+    capacity: float | None = _size("or capacity", "MWh", "Most it holds. Empty: from the volume.", None)
     charge: float | None = _size("Charge", "MW", "Fastest charging. Empty: fills in an hour.", None)
     discharge: float | None = _size("Discharge", "MW", "Fastest discharging. Empty: as it charges.", None)
-    level: float = _share("Level now", "Before the plan.", 0.0, low=0)
+    level: float = _share("Level now", "Before the plan.", 0.5, low=0)
+    least: float = _share("Least level", "What a plan leaves in it for the unforeseen.", 0.1, low=0)
     loss: float = number("Loss", "1/h", "Of the level, each hour.", 0.0, minimum=0, maximum=1, share=True)
     network: str = _network()
 
     def record(self) -> Storage:
         if self.capacity and self.volume:
             _refuse("volume", "the capacity is given too.", "Keep one of them.")
-        capacity = self.capacity or _tidy((self.volume or 0) * (self.spread or 0) * _WATER_MWH_PER_M3_K)
+        if self.volume and self.supply <= self.return_:
+            _refuse("return_", "it is not below the supply temperature.", "Swap the two, or correct one.")
+        if self.level < self.least:
+            _refuse("level", "it is below the least level.", "Raise it, or lower the least level.")
+        capacity = self.capacity or tidy(
+            (self.volume or 0) * (self.supply - self.return_) * WATER_MWH_PER_M3_K
+        )
         if not capacity:
-            _refuse("capacity", "it is empty.", "Enter it, or the volume and the temperature spread.")
+            _refuse("volume", "it is empty.", "Enter it, or the capacity.")
         return Storage(
             name=self.name,
             capacity_mwh=capacity,
             charge_mw=self.charge or capacity,
             discharge_mw=self.discharge or self.charge or capacity,
-            initial_mwh=_tidy(self.level * capacity),
+            initial_mwh=tidy(self.level * capacity),
+            min_mwh=tidy(self.least * capacity),
             loss_per_h=self.loss,
+            temperatures=(self.supply, self.return_) if self.volume else (),
             network=self.network,
         )
 
@@ -259,7 +338,7 @@ class Battery(_Datasheet):
     wear: float = number("Wear", "¤/MWh", "Per MWh discharged.", 0.0)
 
     def record(self) -> Storage:
-        each_way = _tidy(math.sqrt(self.round_trip))
+        each_way = tidy(math.sqrt(self.round_trip))
         return Storage(
             name=self.name,
             network=POWER,
@@ -268,13 +347,13 @@ class Battery(_Datasheet):
             discharge_mw=self.power,
             charge_efficiency=each_way,
             discharge_efficiency=each_way,
-            initial_mwh=_tidy(self.level * self.capacity),
+            initial_mwh=tidy(self.level * self.capacity),
             cost_per_mwh=self.wear,
         )
 
 
 class Template(NamedTuple):
-    """The declared fields of `sheet` are what is asked. It is the record itself, or gives it."""
+    """An entry of the Add menu. It asks for the fields of `sheet`, which is the record or gives it."""
 
     title: str
     stem: str
@@ -283,10 +362,19 @@ class Template(NamedTuple):
     section: str
     sheet: type
 
-    def record(self, values: dict[str, Any]) -> Any:
-        """Raises InputError, with a finding on the field, if the values contradict each other."""
+    def added(self, case: Case, values: dict[str, Any], count: int = 1) -> tuple[Case, Any]:
+        """The case with `count` such items, and their sheet with the usual values filled in.
+
+        Raises InputError, with a finding on the field, if the values contradict each other.
+        """
         sheet = self.sheet(**values)
-        return sheet.record() if isinstance(sheet, _Datasheet) else sheet
+        if not isinstance(sheet, _Datasheet):
+            return with_added(case, self.section, [sheet]), sheet
+        first = sheet = sheet.completed(case)
+        for _ in range(count):
+            case = with_added(with_added(case, self.section, [sheet.record()]), "calendar", sheet.rules())
+            sheet = replace(sheet, name=copy_name(sheet.name, names_taken(case, self.section)))
+        return case, first
 
 
 TEMPLATES = (

@@ -11,6 +11,7 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.checks import check_case
 from chped_gui.plant.templates import TEMPLATES
 
+PLANT = Case(demand=Demand(power=0, heat=0), fuels=[Fuel(name="Gas", price=0)])
 FIRED = {"fuel": "Gas", "power": 10, "heat": 20, "fuel_mw": 40}
 SHEETS = {
     "Gas engine": FIRED,
@@ -24,7 +25,8 @@ SHEETS = {
 
 def made(title, **values):
     template = next(template for template in TEMPLATES if template.title == title)
-    return template.section, template.record({"name": "X", **values})
+    case, _ = template.added(PLANT, {"name": "X", **values})
+    return template.section, getattr(case, template.section)[0]
 
 
 def fuel_at(unit, power, heat):
@@ -33,7 +35,7 @@ def fuel_at(unit, power, heat):
 
 @pytest.mark.parametrize("least", [0, 0.3, 1])
 @pytest.mark.parametrize("title", SHEETS)
-def test_it_is_valid_at_any_least_load_and_costs_nothing_unasked(title, least):
+def test_it_is_valid_at_any_least_load_and_costs_nothing_on_free_fuel(title, least):
     section, record = made(title, least=least, **SHEETS[title])
     case = Case(demand=Demand(power=0, heat=0), fuels=[Fuel(name="Gas", price=1)], **{section: [record]})
     assert check_case(case) == []
@@ -67,6 +69,23 @@ def test_an_efficiency_stands_in_for_the_fuel_input():
 
 
 def test_a_tank_is_sized_by_its_water():
-    _, tank = made("Tank", volume=3000, spread=45, level=0.5)
+    _, tank = made("Tank", volume=3000, supply=85, return_=40, level=0.5)
     assert tank.capacity_mwh == pytest.approx(3000 * 978 * 4.19 * 45 / 3.6e6, rel=0.002)
     assert tank.initial_mwh == pytest.approx(tank.capacity_mwh / 2)
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ({"table": ((0, 3, 4),)}, "two or more"),
+        ({"table": ((0, 3, 4), (0, 2, 4))}, "one row"),
+        ({"table": ((0, 3, 4), (5, 3))}, "do not fit"),
+        ({"table": ((-10, 3200, 2.4), (10, 4400, 3.7))}, "temperature first"),
+        ({"table": ((-10, 2.4), (10, 3.7))}, "heat: it is empty"),
+        ({"table": ((-10, 2.4, 3), (10, 3.7, 4)), "cop": 3}, "Keep one"),
+        ({"table": ((-10, 2.4, 3), (10, 3.7, 4)), "least": 0.9}, "smallest output"),
+    ],
+)
+def test_a_heat_pumps_table_is_checked(values, said):
+    with pytest.raises(InputError, match=said):
+        made("Heat pump", **values)

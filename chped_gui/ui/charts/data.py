@@ -119,6 +119,10 @@ def plan_chart(plan: Plan) -> ChartData:
     for (owner, name), quantity in ledger.quantities.items():
         if name == "level":
             levels.append(Layer(owner.name, hues[owner], np.append(quantity.before or 0.0, quantity.values)))
+        elif name == "mw" and owner.section == "reserves" and quantity.values.any():
+            reserves.append(
+                Layer(owner.name, _RESERVE_HUES[len(reserves) % len(_RESERVE_HUES)], quantity.values)
+            )
         elif name == "flow" and owner not in stores:
             sent.append(Layer(owner.name, hue_of(owner, hues), quantity.values))
     fuels = [
@@ -151,9 +155,8 @@ def _power_panels(plan: Plan, hues: Mapping[Owner, Hue]) -> list[Panel]:
     trades = [figure for figure in figures if figure.owner and figure.owner.section == "market"]
     net_sale = -sum((figure.values for figure in trades), np.zeros(ledger.hours.size))
     lines, bands = [Layer("Net sale", "plain", net_sale)], []
-    sold = PeriodInputs(plan.problem.case, plan.problem.timetable)
-    if is_sold := sold.is_varied(SOLD) and bool(np.isfinite(sold.values(SOLD)).any()):
-        volume = sold.values(SOLD)
+    volume = plan.problem.column(SOLD)
+    if is_sold := bool(np.isfinite(volume).any()):
         lines = [Layer("Sold", "accent", volume), *lines]
         if (is_missed := np.abs(volume - net_sale) > FEASIBLE_MW).any():
             bands.append(Band("Miss", "bad", np.where(is_missed, volume, np.nan), net_sale))

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QWidget
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
-from chped_gui.plant.edits import value_at, with_field
+from chped_gui.plant.derived import Derived, derived_fields
+from chped_gui.plant.edits import value_at, with_field, with_value
 from chped_gui.plant.places import by_path, place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.wording import sentence
@@ -17,7 +18,7 @@ from chped_gui.ui.widgets.text import tooltip
 
 
 class Bound:
-    """Mixed into a widget, which calls `attach`. Lay out `caption` and `reason` with it."""
+    """The part of a control that edits one field. Call `attach`; lay out `caption` and `reason` too."""
 
     is_wide = False
     """Whether it takes a form's whole width, under its caption."""
@@ -45,9 +46,15 @@ class Bound:
         self.follow()
 
     @property
-    def held(self) -> Any:
-        """The case's value."""
+    def case_value(self) -> Any:
+        if derived := self._derived:
+            return derived.value
         return None if self.path is None else value_at(self._document.case, self.path)
+
+    @property
+    def _derived(self) -> Derived | None:
+        key = (self.path or "").rpartition(".")[2]
+        return None if hasattr(self.owner, key) else derived_fields(self.owner).get(key)
 
     @property
     def owner(self) -> Any:
@@ -65,6 +72,8 @@ class Bound:
         return shown_header(self.info, self._document.case.currency) if self.shows_unit else self.info.label
 
     def edited(self, value: Any) -> Case:
+        if self.path and (derived := self._derived):
+            return with_value(self._document.case, self.path.rpartition(".")[0], derived.put(value))
         return with_field(self._document.case, self.path or "", value)
 
     def enter(self, value: Any) -> None:
@@ -75,13 +84,11 @@ class Bound:
                 self.refuse(str(error))
             else:
                 self.refusal = ""
-                place = place_of(self.path)
-                item = (
-                    ""
-                    if place.position is None
-                    else value_at(self._document.case, f"{place.path}.name") or ""
+                name = value_at(self._document.case, f"{place_of(self.path).path}.name")
+                is_named = name and place_of(self.path).position is not None
+                self._document.edit(
+                    f"Edit {self.info.label}" + (f" of {name[:40]}" if is_named else ""), case
                 )
-                self._document.edit(f"Edit {self.info.label}" + f" of {item[:40]}" * bool(item), case)
             self.follow()
 
     def refuse(self, message: str) -> None:
@@ -92,7 +99,7 @@ class Bound:
         if self.path is None:
             return
         self.caption.setText(self.title().replace("&", "&&"))
-        self.show_value(self.held)
+        self.show_value(self.case_value)
         finding = self.finding
         is_mild = not self.refusal and finding is not None and finding.severity == "warning"
         self.reason.say(

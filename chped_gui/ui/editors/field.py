@@ -1,14 +1,17 @@
 """The controls for one number, text, flag or name of the case."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
+from zoneinfo import available_timezones
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimeZone
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QListWidget, QListWidgetItem
 
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
+from chped_gui.model.zones import find_zone
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
@@ -168,15 +171,42 @@ class Choice(Picker, Bound):
     def show_value(self, value: Any) -> None:
         info = self.info
         options: list[tuple[str, Any]] = [
-            (name.capitalize().replace("Co2", "CO2") if info.kind == "choice" else name, name)
+            (
+                name.capitalize().replace("Co2", "CO2").replace("_", " ") if info.kind == "choice" else name,
+                name,
+            )
             for name in options_of(info, self._document.case)
         ]
         if value is not None and all(value != name for _, name in options):
             options.append((f"{value} (not found)", value))
-        self.offer([(self._empty, None)] * (info.default is None and not info.required) + options, value)
+        if info.default is None and not info.required:
+            options.insert(0, (self._empty, None))
+        self.offer(options, value)
 
     def _pick(self) -> None:
         self.enter(self.chosen)
+
+
+class ZoneChoice(Picker, Bound):
+    """The plant's time zone. The computer's own comes first."""
+
+    def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
+        super().__init__()
+        self.activated.connect(self._pick)
+        self.attach(document, path, info)
+
+    def show_value(self, value: Any) -> None:
+        own = bytes(QTimeZone.systemTimeZoneId().data()).decode()
+        names = dict.fromkeys(filter(None, (own if find_zone(own) else "", value, *_zones())))
+        self.offer([("As the series", ""), *((name, name) for name in names)], value)
+
+    def _pick(self) -> None:
+        self.enter(self.chosen)
+
+
+@cache
+def _zones() -> list[str]:
+    return sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc"))
 
 
 class Checklist(QListWidget, Bound):
@@ -209,5 +239,5 @@ class Checklist(QListWidget, Bound):
         self.setFixedHeight(max(self.sizeHintForRow(0), 18) * min(max(len(names), 1), _LISTED_ROWS) + 6)
 
     def _toggle(self, item: QListWidgetItem) -> None:
-        others = tuple(name for name in self.held if name != item.text())
-        self.enter(others + (item.text(),) * (item.checkState() == Qt.CheckState.Checked))
+        others = tuple(name for name in self.case_value if name != item.text())
+        self.enter((*others, item.text()) if item.checkState() == Qt.CheckState.Checked else others)

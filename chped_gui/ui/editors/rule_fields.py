@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, tzinfo
 from typing import Any
 
 from PySide6.QtCore import QDate, QRectF, Qt
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
+from chped_gui.equipment.site import WEATHER
 from chped_gui.files.case.times import time_from_text, time_text
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
@@ -29,7 +30,9 @@ from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
 from chped_gui.ui.editors.field import Field, Picker
 from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets.clipboard import read_rows
 from chped_gui.ui.widgets.icons import icon
+from chped_gui.ui.widgets.text import exact
 
 NAMES = {
     "weekdays": ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"),
@@ -48,7 +51,13 @@ def hours_text(hours: Sequence[float]) -> str:
 
 
 def starting_value(varying: Varying) -> Any:
-    """For a new rule: a number as the case has it, and a flag the other way round."""
+    """A new rule's value: a number as the case has it, and a flag the other way round."""
+    if (
+        varying.info.key == "max_mw"
+        and varying.value is None
+        and hasattr(varying.item.record, "output_range")
+    ):
+        return varying.item.record.output_range[1]
     return not varying.value if varying.info.kind == "flag" else varying.value or 0.0
 
 
@@ -76,12 +85,51 @@ class TargetPicker(Picker, Bound):
             return
         new = names[self.chosen]
         is_alike = not names.fault(rule.set) and names[rule.set].info.key == new.info.key
-        rule = replace(rule, set=new.name, value=rule.value if is_alike else starting_value(new))
+        rule = replace(rule, set=new.name)
+        if not is_alike:
+            rule = replace(rule, value=starting_value(new), of=None, points=())
         self._document.edit("Edit rule", with_value(case, self.path.rpartition(".")[0], rule))
 
 
+class SourcePicker(Picker, Bound):
+    """What a rule's value follows along a curve, such as the temperature; or nothing."""
+
+    def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
+        super().__init__()
+        self.activated.connect(self._pick)
+        self.attach(document, path, info)
+
+    def show_value(self, value: str | None) -> None:
+        numbers = [varying for varying in Names(self._document.case).all if varying.info.kind == "number"]
+        numbers.sort(key=lambda varying: varying.name not in WEATHER)
+        self.offer([("Nothing: one value", None), *((v.label, v.name) for v in numbers)], value or None)
+
+    def edited(self, value: str | None) -> Case:
+        """A new curve is level, at the rule's value; a value takes the curve's first."""
+        rule = self.owner
+        level = rule.points[0][1] if rule.points else rule.value
+        if value is None:
+            rule = replace(rule, of=self.info.default, points=(), value=level)
+        else:
+            rule = replace(rule, of=value, points=rule.points or ((-10.0, level), (10.0, level)), value=None)
+        return with_value(self._document.case, (self.path or "").rpartition(".")[0], rule)
+
+    def _pick(self) -> None:
+        self.enter(self.chosen)
+
+
+class NumbersField(Field):
+    """A few numbers on one line."""
+
+    def read(self, text: str) -> tuple[float, ...]:
+        return tuple(number for row in read_rows(text) for number in row)
+
+    def write(self, value: Sequence[float] | None) -> str:
+        return "; ".join(map(exact, value or ()))
+
+
 class TimeField(Field):
-    """A time of day alone keeps the date."""
+    """A time on the plant's clock. A time of day alone keeps the date."""
 
     def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
         super().__init__(document, path, info)
@@ -101,7 +149,14 @@ class TimeField(Field):
         return time_from_text(re.sub(r" +(\d)(?=:|$)", r" 0\1", text))
 
     def write(self, value: datetime | None) -> str:
-        return time_text(value) if value else ""
+        if value is None:
+            return ""
+        local = value.astimezone(self._zone) if value.tzinfo and self._zone else value
+        return time_text(local.replace(tzinfo=None))
+
+    @property
+    def _zone(self) -> tzinfo | None:
+        return self._document.case.zone
 
     def edited(self, value: datetime | None) -> Case:
         """A start that is moved past the end takes the end along."""
@@ -119,7 +174,7 @@ class TimeField(Field):
         return rule.from_ or rule.until or first_day(self._document.case)
 
     def _offer_days(self) -> None:
-        menu, days, near = QMenu(self), QCalendarWidget(), self.held or self._near
+        menu, days, near = QMenu(self), QCalendarWidget(), self.case_value or self._near
         days.setSelectedDate(QDate(near.year, near.month, near.day))
         days.clicked.connect(self._take_day)
         days.clicked.connect(menu.close)
@@ -130,7 +185,7 @@ class TimeField(Field):
         menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
 
     def _take_day(self, day: QDate) -> None:
-        self.setText(f"{day.toString(Qt.DateFormat.ISODate)} {self.held or time():%H:%M}")
+        self.setText(f"{day.toString(Qt.DateFormat.ISODate)} {self.case_value or time():%H:%M}")
         self.commit()
 
 

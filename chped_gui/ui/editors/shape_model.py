@@ -1,4 +1,4 @@
-"""A unit's or a mode's list of numbers: a region's corners, prohibited zones or load points."""
+"""A list of numbers: a region's corners, prohibited zones, load points or the points of a curve."""
 
 import math
 import re
@@ -12,6 +12,7 @@ from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import as_load_points, value_at, with_value
 from chped_gui.plant.places import by_path, place_of
+from chped_gui.plant.varying import Names
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import Cells, GridModel
 from chped_gui.ui.widgets.text import fixed
@@ -32,11 +33,15 @@ _STORED = {
         _number("low", "Zone from", "MW", "The unit may run at this power, but not just above it."),
         _number("high", "Zone to", "MW", "The unit may run at this power, but not just below it."),
     ),
+    "points": (
+        _number("at", "At", "", "What the curve follows."),
+        _number("is", "Value", "", "The value there."),
+    ),
     "load_points": (_POWER, _HEAT, _number("fuel", "Fuel", "MW", "The fuel that it burns there.")),
 }
 _EFFICIENCY = replace(_number("efficiency", "Efficiency", "%", "Power plus heat, over fuel."), required=False)
 _UNUSED = {"power": _HEAT, "heat": _POWER}
-NOUNS = {"region": "corner", "zones": "zone", "load_points": "point"}
+NOUNS = {"region": "corner", "zones": "zone", "load_points": "point", "points": "point"}
 
 
 class ShapeModel(GridModel):
@@ -80,7 +85,7 @@ class ShapeModel(GridModel):
     def value(self, row: int, column: int) -> float | None:
         values = self.rows[row]
         if self.is_editable(row, column):
-            return values[_STORED[self.key].index(self._columns[column])]
+            return values[self._stored_place(column)]
         return 100 * (values[0] + values[1]) / values[2] if values[2] else None
 
     def shown_text(self, row: int, column: int) -> str:
@@ -95,13 +100,13 @@ class ShapeModel(GridModel):
         return fault
 
     def edited(self, cells: Cells) -> Case:
-        stored = _STORED[self.key]
+        stored, shown = _STORED[self.key], {info.key for info in self._columns}
         rows: list[list[Any]] = [list(row) for row in self.rows]
         for (row, column), value in cells.items():
             while row >= len(rows):
-                rows.append([None if info in self._columns else 0.0 for info in stored])
+                rows.append([None if info.key in shown else 0.0 for info in stored])
             if self.is_editable(row, column):
-                rows[row][stored.index(self._columns[column])] = value
+                rows[row][self._stored_place(column)] = value
         for row, values in enumerate(rows):
             if None in values:
                 raise InputError(f"{self.row_name(row)} lacks a number. Enter it, or remove the {self.noun}.")
@@ -127,7 +132,7 @@ class ShapeModel(GridModel):
         elif self.key == "load_points" and len(rows) == 1:
             place, new = 0, [value / 2 for value in rows[0]]
         elif rows:
-            if self.key == "load_points":  # A line does not close.
+            if self.key != "region":  # A line does not close.
                 place = min(place, len(rows) - 1)
             ends = zip(rows[place - 1], rows[place % len(rows)], strict=True)
             new = [_between(low, high, 0.5) for low, high in ends]
@@ -150,6 +155,9 @@ class ShapeModel(GridModel):
         found = re.search(r"\.modes\.(\d+)", self.path or "")
         return int(found[1]) if found else 0
 
+    def _stored_place(self, column: int) -> int:
+        return [info.key for info in _STORED[self.key]].index(self._columns[column].key)
+
     def _unit(self, case: Case) -> Any:
         return value_at(case, place_of(self.path).path) if self.path else None
 
@@ -157,6 +165,14 @@ class ShapeModel(GridModel):
         return (value_at(case, self.path) if self.path else None) or ()
 
     def _columns_in(self, case: Case) -> tuple[FieldInfo, ...]:
+        if self.key == "points" and (rule := self._unit(case)):
+            names = Names(case)
+            return tuple(
+                info
+                if names.fault(name or "")
+                else replace(info, label=names[name].info.label, unit=names[name].info.unit)
+                for info, name in zip(_STORED[self.key], (rule.of, rule.set), strict=True)
+            )
         if self.key != "load_points":
             return _STORED[self.key]
         unused = _UNUSED.get(getattr(self._unit(case), "kind", ""))

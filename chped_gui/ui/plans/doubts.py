@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from chped_gui.operations.corrections import is_before
-from chped_gui.operations.period_inputs import PeriodInputs
+from chped_gui.operations.period_inputs import PeriodInputs, switched
 from chped_gui.plant.places import Place, joined
 from chped_gui.ui.plans.source import SeriesSource
+from chped_gui.ui.plant.captions import unused_size
 from chped_gui.ui.series.choice_form import caption_of
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.wording import figure, time_name
@@ -36,6 +37,9 @@ def input_notes(source: SeriesSource, inputs: PeriodInputs, show: Callable[[str]
     """The columns left unused, and the figures that stand in for a series. `show` opens a field."""
     notes = [note.text for note in source.imported.reading.notes if note.text.startswith("Not used")]
     found = [Message(text, "accent") for text in notes]
+    found += [
+        Message(text, "accent") for item in switched(inputs.case) if (text := unused_size(inputs, item))
+    ]
     for name, value in inputs.constants.items():
         if value and not inputs.is_varied(name):
             varying = inputs.names[name]

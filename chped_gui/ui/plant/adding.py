@@ -11,6 +11,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
 
 from chped_gui.equipment.quota import Quota
+from chped_gui.equipment.reserve import Reserve
 from chped_gui.files.case.store import DemandMissingError, load_case
 from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.reader import read_tables
@@ -57,14 +58,15 @@ class AddMenu(QMenu):
             if template.section != section and template.section in _BEFORE_A_LINE:
                 self.addSeparator()
             section = template.section
-            self._offer(f"{template.title}…", template.picture, partial(self.ask, template))
+            self._add_entry(f"{template.title}…", template.picture, partial(self.ask, template))
         self.addSeparator()
-        self._offer("Outage", "calendar", self.add_outage)
-        self._offer("Tariff by time of day", "clock", self.add_tariff)
-        self._offer("Quota", "quota", self.add_quota)
+        self._add_entry("Outage", "calendar", self.add_outage)
+        self._add_entry("Tariff by time of day", "clock", self.add_tariff)
+        self._add_entry("Reserve", "market", self.add_reserve)
+        self._add_entry("Quota", "quota", self.add_quota)
         self.addSeparator()
-        self._offer("Paste a datasheet", "table", self.paste)
-        self._offer("Open a datasheet…", "open", self.ask_for_datasheet)
+        self._add_entry("Paste a datasheet", "table", self.paste)
+        self._add_entry("Open a datasheet…", "open", self.ask_for_datasheet)
         self.by_coefficients = self.addMenu("Unit by cost coefficients")
         for kind, text in _BY_COEFFICIENTS.items():
             self.by_coefficients.addAction(text, partial(self.add_unit, kind))
@@ -87,6 +89,11 @@ class AddMenu(QMenu):
         name = free_name("Quota ", names_taken(self._document.case, "quotas"))
         self._add("quota", "quotas", Quota(name=name, of="fuel", per="day"), "max")
 
+    def add_reserve(self) -> None:
+        name = free_name("Reserve ", {item.name for item in self._document.case.items(calendar=False)})
+        reserve = Reserve(name=name, direction="up", endurance_h=1.0, starts=True)
+        self._add("reserve", "reserves", reserve, "name")
+
     def add_outage(self) -> None:
         if varying := self._nearest(lambda varying: varying.info.key == "available"):
             self.add_rule(varying)
@@ -94,8 +101,15 @@ class AddMenu(QMenu):
             self._document.refuse("There is no unit to take out of service. Add one first.")
 
     def add_tariff(self) -> None:
-        fee = self._nearest(lambda varying: varying.info.key.endswith("_fee"))
-        self.add_rule(fee or Names(self._document.case)["market.buy_fee"])
+        """A tariff on the chosen pump's power, or else on all that is bought."""
+        names = Names(self._document.case)
+        own = (v for v in names.all if v.info.key == "power_fee" and v.item[:2] == self.near)
+        self.add_rule(next(own, names["market.buy_fee"]))
+
+    def add_curve(self, varying: Varying) -> None:
+        level = starting_value(varying)
+        rule = Rule(set=varying.name, of="temperature", points=((-10.0, level), (10.0, level)))
+        self._add("curve", "calendar", rule, "points")
 
     def add_rule(self, varying: Varying) -> None:
         """A flag is set for the first day, and a number for the evenings: something to start from."""
@@ -137,7 +151,7 @@ class AddMenu(QMenu):
         if len(self._document.case.units) > count:
             self.added.emit(f"units.{count}")
 
-    def _offer(self, text: str, picture: str, action: Callable[[], object]) -> None:
+    def _add_entry(self, text: str, picture: str, action: Callable[[], object]) -> None:
         self.addAction(icon(picture), text, action)
 
     def _nearest(self, fits: Callable[[Varying], bool]) -> Varying | None:

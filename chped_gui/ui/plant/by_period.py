@@ -1,17 +1,21 @@
 """The button beside a value that can vary: it says what sets it by period, and offers to add to that."""
 
+import math
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QToolButton
 
+from chped_gui.operations.corrections import CAP
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.plant.case import Case
 from chped_gui.plant.places import Place, joined
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.ui.plant.captions import short, what, when
+from chped_gui.ui.plant.captions import short, unused_size, what, when
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.icons import icon
-from chped_gui.ui.widgets.labels import Links
+from chped_gui.ui.widgets.labels import Label, Links
 
 _MOST_RULES = 4
 
@@ -27,28 +31,32 @@ def rule_title(varying: Varying) -> str:
 
 
 class ByPeriod(QToolButton):
-    """Lay out `links` under the field."""
+    """The button of the value at `path`. Lay out `links` and `warning` under its field."""
 
     rule_wanted = Signal(object)
+    curve_wanted = Signal(object)
     column_wanted = Signal(str)
     opened = Signal(str)
 
-    def __init__(self) -> None:
+    def __init__(self, path: str) -> None:
         super().__init__(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self._varying: Varying | None = None
-        self.links = Links()
+        self.path, self.links, self.warning = path, Links(), Label(tone="warning", wrap=True)
+        self.warning.hide()
         self.setStyleSheet("QToolButton::menu-indicator { image: none }")
         self.setToolTip("Let it change by period")
         self.setMenu(menu := QMenu(self))
         self.add_rule = menu.addAction("", self._want_rule)
+        self.add_curve = menu.addAction("Let it follow the temperature", self._want_curve)
         self.take_column = menu.addAction("Take it from a series…", self._want_column)
 
     def show_varying(self, varying: Varying, names: Names, case: Case) -> None:
         self._varying = varying
         self.setAccessibleName(f"{varying.info.label} by period")
         self.add_rule.setText(rule_title(varying))
+        self.add_curve.setVisible(varying.info.kind == "number" and varying.name != "temperature")
         entries = []
-        if case.timetable is not None and (column := case.timetable.columns.get(varying.name)):
+        if case.timetable is not None and (column := _known(case.timetable.columns.get(varying.name, ()))):
             text = f"The series sets it: {short(min(column))} to {short(max(column))}"
             entries.append((text, partial(self.opened.emit, "timetable")))
         rules = [(place, rule) for place, rule in enumerate(case.calendar) if rule.set == varying.name]
@@ -59,11 +67,23 @@ class ByPeriod(QToolButton):
             text = f"and {len(rules) - _MOST_RULES:,} more in the calendar"
             entries.append((text, partial(self.opened.emit, f"calendar.{rules[0][0]}")))
         self.links.offer(entries)
+        is_cap = varying.info.key == CAP and bool(entries)
+        self.warning.say(
+            unused_size(PeriodInputs(case, case.timetable), varying.item) if is_cap and case.timetable else ""
+        )
+        self.warning.setVisible(bool(self.warning.text()))
         self.setIcon(icon("clock", colours.tone("accent") if entries else None))
 
     def _want_rule(self) -> None:
         self.rule_wanted.emit(self._varying)
 
+    def _want_curve(self) -> None:
+        self.curve_wanted.emit(self._varying)
+
     def _want_column(self) -> None:
         if self._varying is not None:
             self.column_wanted.emit(self._varying.name)
+
+
+def _known(values: Sequence[float]) -> list[float]:
+    return [value for value in values if not math.isnan(value)]

@@ -11,14 +11,18 @@ from chped_gui.equipment.market import Market
 from chped_gui.equipment.pipe import Pipe
 from chped_gui.equipment.producer import Producer
 from chped_gui.equipment.quota import QUOTA_UNITS, Quota
+from chped_gui.equipment.reserve import Reserve
 from chped_gui.equipment.storage import Storage
 from chped_gui.model.calendar import Rule
 from chped_gui.model.networks import POWER
-from chped_gui.plant.case import Case
+from chped_gui.operations.corrections import CAP
+from chped_gui.operations.period_inputs import PeriodInputs
+from chped_gui.plant.case import Case, Item
 from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.rule_fields import NAMES, hours_text
 from chped_gui.ui.widgets.clipboard import shown_unit
 
+_NEARLY = 0.75
 LEAST_EFFICIENCY = 0.05
 """Anything lower is a ratio that was typed for per cent."""
 
@@ -57,9 +61,14 @@ def caption(record: Any, case: Case) -> Caption:
             return Caption("Market", "market", trade if record.buy_mw or record.sell_mw else "not connected")
         case Quota():
             return Caption("Quota", "quota", _quota(record))
+        case Reserve():
+            way = {"both": "up and down"}.get(record.direction, record.direction)
+            return Caption("Reserve", "quota", f"{way}, for {short(record.endurance_h)} h")
         case Rule():
             is_outage = record.set.endswith(".available") and not record.value
-            return Caption("Outage" if is_outage else "Calendar rule", "calendar", when(record))
+            return Caption(
+                "Outage" if is_outage else "Curve" if record.of else "Calendar rule", "calendar", when(record)
+            )
     return Caption(record.noun, "plant")
 
 
@@ -74,6 +83,22 @@ def is_free_heat(record: Any) -> bool:
         and record.kind == "heat"
         and not record.takes
         and record.max_mw is not None
+    )
+
+
+def unused_size(inputs: PeriodInputs, item: Item) -> str:
+    """A sentence if a series or a rule holds a unit well below its size throughout; else empty."""
+    name, record = f"{item.name}.{CAP}", item.record
+    if not inputs.is_varied(name) or is_free_heat(record) or not inputs.knows(name):
+        return ""
+    size, top = record.output_range[1], inputs.uncorrected(name).max()
+    if not top < _NEARLY * size:
+        return ""
+    unit = "MWth" if record.kind == "heat" else "MW"
+    source = "The series" if name in inputs.timetable.columns else "Its curve"
+    return (
+        f"{source} holds {item.name} to {short(top)} of its {short(size)} {unit}, so the rest is not used. "
+        "Alternatives, on the Plans tab, resizes both."
     )
 
 
@@ -109,11 +134,15 @@ def _quota(quota: Quota) -> str:
 
 def what(rule: Rule, names: Names, case: Case) -> tuple[str, str]:
     """The value that a rule sets, and what it sets it to."""
+    values = rule.outcomes or (0.0,)
+    amount = " to ".join(f"{value:g}" for value in dict.fromkeys((min(values), max(values))))
     if rule.set not in names or names.fault(rule.set):
-        return rule.set, f"{rule.value:g}"
+        return rule.set, amount
     varying = names[rule.set]
     if varying.info.kind != "flag":
-        return varying.label, f"{rule.value:g} {shown_unit(varying.info, case.currency)}".strip()
+        amount = f"{amount} {shown_unit(varying.info, case.currency)}".strip()
+        by = f" by {names[rule.of].label.lower()}" if rule.of and not names.fault(rule.of) else ""
+        return varying.label, amount + by
     if varying.info.key == "available" and not rule.value:
         return varying.item.name, "out of service"
     return varying.label, "yes" if rule.value else "no"

@@ -14,7 +14,7 @@ from chped_gui.plant.places import Place, path_of
 from chped_gui.plant.problem import owner_of
 from chped_gui.plant.varying import name_of, varying_fields
 from chped_gui.ui.plant.captions import caption, short
-from chped_gui.ui.plant.pages import MAIN_PAGE, POWER_PAGE, page_path
+from chped_gui.ui.plant.pages import MAIN_PAGE, POWER_PAGE, page_path, varied_names
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.hues import hues_of
 
@@ -45,7 +45,7 @@ class Card:
 
 
 def cards_of(case: Case, findings: list[Finding]) -> list[Card]:
-    varied = {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())
+    varied = varied_names(case)
     co2 = (
         f"CO2 at {short(case.co2_price)} {case.currency}/t" if case.co2_price else f"costs in {case.currency}"
     )
@@ -73,7 +73,15 @@ def cards_of(case: Case, findings: list[Finding]) -> list[Card]:
         colour = _network_colour(case, key)
         cards.append(
             Card(
-                path, "network", title, noun, picture, f"demand {demand}", colour, key, varies=name in varied
+                path,
+                "network",
+                title,
+                noun,
+                picture,
+                _demand_text(demand, name in varied),
+                colour,
+                key,
+                varies=name in varied,
             )
         )
     items = [item for item in case.items() if _role(item)]
@@ -81,6 +89,12 @@ def cards_of(case: Case, findings: list[Finding]) -> list[Card]:
     cards += [_card(case, item, hues.get(owner_of(item)), varied) for item in items]
     faults = {page_path(path_of(finding), modes=False): finding for finding in reversed(findings)}
     return [replace(card, finding=faults[card.path]) if card.path in faults else card for card in cards]
+
+
+def _demand_text(demand: str, varies: bool) -> str:
+    if varies:
+        return "demand by period"
+    return "no demand" if demand.startswith("0 ") else f"demand {demand}"
 
 
 def _role(item: Item) -> Role | None:

@@ -12,10 +12,18 @@ from chped_gui.plant.edits import free_name
 from chped_gui.plant.places import place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.bound import Bound
-from chped_gui.ui.editors.field import Checklist, Choice, Field, Tick
+from chped_gui.ui.editors.field import Checklist, Choice, Field, Tick, ZoneChoice
 from chped_gui.ui.editors.notes import NotesEdit
 from chped_gui.ui.editors.region_editor import RegionEditor
-from chped_gui.ui.editors.rule_fields import NAMES, HoursField, TargetPicker, TimeField, Toggles
+from chped_gui.ui.editors.rule_fields import (
+    NAMES,
+    HoursField,
+    NumbersField,
+    SourcePicker,
+    TargetPicker,
+    TimeField,
+    Toggles,
+)
 from chped_gui.ui.editors.shape_model import NOUNS
 from chped_gui.ui.editors.shape_table import ShapeTable
 from chped_gui.ui.widgets import colours
@@ -26,7 +34,7 @@ _MOST_ROWS, _PLOT_LINES = 8, 12
 
 
 class ShapeControl(QWidget, Bound):
-    """Corners, zones or load points. A region has its plot too."""
+    """Corners, zones, load points or a curve's points. A region has its plot too."""
 
     is_wide = True
 
@@ -84,15 +92,24 @@ class ModeList(QWidget, Bound):
 
     def _add(self) -> None:
         """It runs in one of its modes, so the first that is added brings one for the unit as it is."""
-        modes = self.held or (self.info.types[0](name="Normal"),)
+        modes = self.case_value or (self.info.types[0](name="Normal"),)
         new = self.info.types[0](name=free_name("Mode ", {"Mode 1", *(mode.name for mode in modes)}))
         self.enter((*modes, new))
         self.opened.emit(f"{self.path}.{len(modes)}")
 
 
-_BY_KEY: dict[str, Any] = {"notes": NotesEdit, "set": TargetPicker, "hours": HoursField} | dict.fromkeys(
-    NAMES, Toggles
-)
+def _of_control(document: Document, path: str, info: FieldInfo) -> Any:
+    """A quota is of an account, and a curve of any value."""
+    return (Choice if info.kind == "choice" else SourcePicker)(document, path, info)
+
+
+_BY_KEY: dict[str, Any] = {
+    "notes": NotesEdit,
+    "timezone": ZoneChoice,
+    "of": _of_control,
+    "set": TargetPicker,
+    "hours": HoursField,
+} | dict.fromkeys(NAMES, Toggles)
 _BY_TYPE: dict[str, Any] = {
     "flag": Tick,
     "choice": Choice,
@@ -100,7 +117,8 @@ _BY_TYPE: dict[str, Any] = {
     "references": Checklist,
     "records": ModeList,
     "time": TimeField,
-} | dict.fromkeys(NOUNS, ShapeControl)
+    "vector": NumbersField,
+} | dict.fromkeys((*NOUNS, "curve"), ShapeControl)
 
 
 def control_for(document: Document, path: str, info: FieldInfo) -> Any:

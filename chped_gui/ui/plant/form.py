@@ -1,5 +1,6 @@
 """The form of the chosen item: the few fields that matter, and the rest on demand."""
 
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -31,6 +32,7 @@ class ItemForm(QWidget):
     opened = Signal(str)
     """The user asks for another form, by its path."""
     rule_wanted = Signal(object)
+    curve_wanted = Signal(object)
     column_wanted = Signal(str)
 
     def __init__(self, document: Document) -> None:
@@ -96,7 +98,7 @@ class ItemForm(QWidget):
         rows = pages.rows_of(case, page)
         self._kept.update(row.path for row in rows if row.is_first or row.path in faults)
         shown = [row for row in rows if self.more.isChecked() or row.path in self._kept]
-        if (built := [row[:3] for row in shown]) != self._built:
+        if (built := [(*row[:3], row.varied_as) for row in shown]) != self._built:
             self._build(shown)
             self._built = built
         hidden = sum(row.path not in self._kept for row in rows)
@@ -119,12 +121,11 @@ class ItemForm(QWidget):
         if self.by_period:
             names = Names(case)
             varying = varying_by_path(names)
-            for path, button in self.by_period.items():
-                button.show_varying(varying[path], names, case)
+            for button in self.by_period.values():
+                button.show_varying(varying[button.path], names, case)
         for path, links in self._removers.items():
-            links.offer(
-                [("Remove", lambda path=path: self._remove(path))] * (value_at(case, path) is not None)
-            )
+            is_there = value_at(case, path) is not None
+            links.offer([("Remove", partial(self._remove, path))] if is_there else [])
 
     def _show_more(self) -> None:
         commit_pending(self, self._document)
@@ -194,14 +195,16 @@ class ItemForm(QWidget):
         if row.info.kind == "number":
             self._units.append((unit := Label(tone="muted"), row))
             grid.addWidget(unit, line, 2)
-        if row.info.varies:
-            button = self.by_period[row.path] = ByPeriod()
+        if row.info.varies or row.varied_as:
+            button = self.by_period[row.path] = ByPeriod(row.varied_as or row.path)
             button.rule_wanted.connect(self.rule_wanted)
+            button.curve_wanted.connect(self.curve_wanted)
             button.column_wanted.connect(self.column_wanted)
             button.opened.connect(self.opened)
             grid.addWidget(button, line, 3)
             button.links.setContentsMargins(10, 0, 0, 2)
-            grid.addWidget(button.links, grid.rowCount(), 0, 1, _COLUMNS)
+            for part in (button.links, button.warning):
+                grid.addWidget(part, grid.rowCount(), 0, 1, _COLUMNS)
         if isinstance(control, ModeList):
             control.opened.connect(self.opened)
         grid.addWidget(control.reason, grid.rowCount(), 0, 1, _COLUMNS)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from chped_gui.equipment.switchable import Switchable
 from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
+from chped_gui.plant.connection import most_traded
+from chped_gui.ui.plant.pages import varied_names
 
 SERIES = "timetable"
 
@@ -22,7 +24,7 @@ def next_step(case: Case, seen_fuels: Collection[str]) -> Hint | None:
     machines = [item.record for item in case.items(calendar=False) if isinstance(item.record, Switchable)]
     if not machines:
         return None
-    varied = {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())
+    varied = varied_names(case)
     for place, fuel in enumerate(case.fuels):
         if not (fuel.price or fuel.name in seen_fuels or f"{fuel.name}.price" in varied):
             text = f"{fuel.name[:60]} has no price yet, so a plan would burn it for free."
@@ -38,6 +40,10 @@ def next_step(case: Case, seen_fuels: Collection[str]) -> Hint | None:
         return Hint(
             "No power can be bought yet, and no unit makes any.", "Connect the market", "market.buy_mw"
         )
+    made = most_traded(case)[1]
+    if not has_demand and 0 < case.market.sell_mw < made - 0.1 and "market.sell_mw" not in varied:
+        text = f"The units can make {made:g} MW, but the market takes only {case.market.sell_mw:g}."
+        return Hint(text, "Show the limit", "market.sell_mw")
     demands = (case.demand.power, case.demand.heat, *(network.demand for network in case.networks))
     if case.timetable is None and not any(demands):
         text = "There is no demand yet. Open a series to plan a day, or click Heat or Power for one hour."

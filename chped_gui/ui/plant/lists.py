@@ -1,4 +1,4 @@
-"""The calendar's rules and the quotas, each as a list whose rows open their forms."""
+"""The calendar's rules, the reserves and the quotas, each as a list whose rows open their forms."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,10 +15,13 @@ from chped_gui.ui.editors.grid_model import GridModel
 from chped_gui.ui.plant.captions import caption, what, when
 from chped_gui.ui.widgets.table_view import TableView
 
-_COLUMNS = {"calendar": ("What", "Is", "When"), "quotas": ("Quota", "Limit", "Counted")}
+_COLUMNS = {
+    "calendar": ("What", "Is", "When"),
+    "quotas": ("Quota", "Limit", "Counted"),
+    "reserves": ("Reserve", "Call", "Given by"),
+}
 _EMPTY = {
     "calendar": "No outages or tariffs yet.\nAdd one, or press the clock beside a value in an item's form.",
-    "quotas": "No quotas yet.\nA quota limits fuel, CO2, output, hours or starts over a day or a plan.",
 }
 
 
@@ -46,7 +49,7 @@ class _ListModel(GridModel):
 
     def value(self, row: int, column: int) -> str:
         record = getattr(self.case, self._section)[row]
-        if self._section == "quotas":
+        if self._section != "calendar":
             return (record.name, caption(record, self.case).detail, ", ".join(record.names) or "all")[column]
         self._names = self._names or Names(self.case)
         return (*what(record, self._names, self.case), when(record))[column]
@@ -72,7 +75,7 @@ class RecordList(TableView):
 
     def __init__(self, document: Document, section: str) -> None:
         super().__init__(_ListModel(document, section), section.capitalize())
-        self.section, self.empty_text = section, _EMPTY[section]
+        self.section, self.empty_text = section, _EMPTY.get(section, "")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setShowGrid(False)

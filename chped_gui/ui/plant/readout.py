@@ -69,7 +69,11 @@ class Readout(QLabel):
         lines = [escape(line) for line in _sentences(record, case)]
         if self.is_doubtful:
             lines.append("<b>Few units have such an efficiency. Check the figures and their units.</b>")
-        elif isinstance(record, Rule) and case.timetable and not record.matches(case.timetable).any():
+        elif (
+            isinstance(record, Rule)
+            and case.timetable
+            and not record.matches(case.timetable.on_clock(case.zone)).any()
+        ):
             self.is_doubtful = True
             first, last = (f"{time.day} {time:%b %Y}" for time in (case.timetable.times[k] for k in (0, -1)))
             span = f"is of {first}" if first == last else f"runs from {first} to {last}"
@@ -123,5 +127,5 @@ def _sentences(record: Any, case: Case) -> Iterator[str]:
         if case.timetable is None:
             yield "It applies when a series is planned on the Plans tab."
         else:
-            matched = int(record.matches(case.timetable).sum())
+            matched = int(record.matches(case.timetable.on_clock(case.zone)).sum())
             yield f"It applies to {matched:,} of the {counted(len(case.timetable), 'period')} in the series."

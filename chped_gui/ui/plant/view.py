@@ -1,6 +1,7 @@
 """The Plant tab: a diagram and lists of all that describes the plant, beside the chosen item's form."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,8 +11,11 @@ from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from chped_gui.files.case.store import save_case
 from chped_gui.model.errors import InputError
+from chped_gui.operations.corrections import is_correction
 from chped_gui.plant import edits
 from chped_gui.plant.case import Case
+from chped_gui.plant.checks import check_case
+from chped_gui.plant.connection import with_connection
 from chped_gui.plant.places import changes, place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.losses import LossesPanel
@@ -30,11 +34,11 @@ from chped_gui.ui.widgets.pending import commit_pending
 from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
-_NOT_THE_PLANT = ("timetable", "plan")
+_NOT_THE_PLANT = ("timetable", "plan", "alternatives", "discount_rate", "sources")
 
 
 class PlantView(View):
-    """It solves nothing itself: Run takes the user to the tab that does."""
+    """The Plant tab. It solves nothing itself: Run takes the user to the tab that does."""
 
     subject = "units"
     exports = "Plant"
@@ -49,7 +53,9 @@ class PlantView(View):
     def __init__(self, document: Document, writer: Writer) -> None:
         super().__init__(document, writer)
         self.diagram, self.form = Diagram(document), ItemForm(document)
-        self.lists = {section: RecordList(document, section) for section in ("calendar", "quotas")}
+        self.lists = {
+            section: RecordList(document, section) for section in ("calendar", "reserves", "quotas")
+        }
         self.units, self.losses = UnitsPanel(document), LossesPanel(document)
         self.add_menu = AddMenu(document, self)
         self.add_button = QPushButton(icon("add"), "Add")
@@ -63,6 +69,7 @@ class PlantView(View):
         rules = self.lists["calendar"]
         self._pages = {
             "calendar": holder(column(rules, self.week, grow=rules)),
+            "reserves": self.lists["reserves"],
             "quotas": self.lists["quotas"],
         }
         self._pages["calendar"].setFocusProxy(rules)
@@ -113,7 +120,7 @@ class PlantView(View):
         return is_table
 
     def show_change(self, before: Case, after: Case) -> bool:
-        found = [path for path in changes(before, after) if path not in _NOT_THE_PLANT]
+        found = [path for path in changes(before, after) if path.partition(".")[0] not in _NOT_THE_PLANT]
         if not found:
             return False
         # A change of name reaches far; the item that bears it is the one to show.
@@ -147,9 +154,7 @@ class PlantView(View):
         section, position = place_of(self.form.page)
         if self._selects_units:
             self.units.duplicate()
-        elif position is not None and self._edit(
-            "Duplicate", lambda case: edits.with_copy(case, section, position)
-        ):
+        elif position is not None and self._edit("Duplicate", partial(_with_copy, section, position)):
             self.go_to(f"{section}.{position + 1}")
 
     def remove(self) -> None:
@@ -208,6 +213,7 @@ class PlantView(View):
         self.add_menu.added.connect(self._show_added)
         self.form.opened.connect(self._open)
         self.form.rule_wanted.connect(self.add_menu.add_rule)
+        self.form.curve_wanted.connect(self.add_menu.add_curve)
         self.form.column_wanted.connect(self.column_wanted)
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._follow)
@@ -259,7 +265,7 @@ class PlantView(View):
             section, position = place = place_of(page)
             count = len(getattr(case, section)) if section in self.lists else 0
             page = place.path if position is not None and pages.exists(case, place.path) else ""
-            page = page or f"{section}.{count - 1}" * bool(count)
+            page = page or (f"{section}.{count - 1}" if count else "")
         section, position = place = place_of(page)
         self.form.show_page(page)
         if section == "fuels" and position is not None:
@@ -286,11 +292,27 @@ class PlantView(View):
         case = self.document.case
         for section, page in self._pages.items():
             count = len(getattr(case, section))
-            self.tabs.setTabText(
-                self.tabs.indexOf(page), section.capitalize() + f" ({count:,})" * bool(count)
-            )
+            place, title = self.tabs.indexOf(page), section.capitalize()
+            self.tabs.setTabText(place, f"{title} ({count:,})" if count else title)
+            self.tabs.setTabVisible(place, bool(count) or section == "calendar")
         self._show(self.form.page)
         self.tabs.setTabVisible(self.tabs.indexOf(self.losses), _may_have_losses(case))
+
+
+def _with_copy(section: str, position: int, case: Case) -> Case:
+    """A copy of an item follows the same curves and tariffs, but not its outages."""
+    after = edits.with_copy(case, section, position)
+    if section in ("units", "heat_pumps"):
+        old, new = (f"{item.name}." for item in getattr(after, section)[position : position + 2])
+        own = [
+            rule
+            for rule in case.calendar
+            if rule.set.rpartition(".")[0] == old[:-1] and not is_correction(rule)
+        ]
+        after = edits.with_added(
+            after, "calendar", [replace(r, set=new + r.set.removeprefix(old)) for r in own]
+        )
+    return after if check_case(case) else with_connection(case, after)
 
 
 def _may_have_losses(case: Case) -> bool:

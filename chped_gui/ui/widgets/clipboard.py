@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -19,6 +20,8 @@ from chped_gui.ui.widgets.text import exact
 
 _YES = ("yes", "y", "true", "on", "x", "1")
 _NO = ("no", "n", "false", "off", "0")
+_OFTEN_THOUSANDS = ("m³", "¤", "¤/year")
+"""The units in which 2.500 is as likely to be thousands as 2,500 is."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:
             raise InputError(f"{text[:40]!r} is neither yes nor no. Write one of them.")
         return text.lower() in _YES
     if not info.share:
-        return typed_number(text, decimal)
+        return parse_number(text, decimal) if info.unit in _OFTEN_THOUSANDS else typed_number(text, decimal)
     share = float(Decimal(repr(typed_number(text.removesuffix("%"), decimal))) / 100)
     low, high = info.minimum or 0.0, math.inf if info.maximum is None else info.maximum
     if low and share <= low:
@@ -74,6 +77,19 @@ def read_value(text: str, info: FieldInfo, decimal: str | None = None) -> Any:
     if not low <= share <= high:
         raise InputError(f"{text[:40]} is out of range. Enter from {100 * low:g} to {100 * high:g} %.")
     return share
+
+
+def read_rows(text: str) -> tuple[tuple[float, ...], ...]:
+    """A small table of numbers, typed or pasted. Words are its headers, and one that lies is stood up."""
+    lines = [
+        re.split(r"\t|;" if re.search(r"\t|;", line) else r",? +", line.strip()) for line in text.splitlines()
+    ]
+    rows = [[cell.strip() for cell in line if re.match(r"\s*[-−+.,]?\d", cell)] for line in lines]
+    decimal = detect_decimal({cell for row in rows for cell in row})
+    numbers = [tuple(typed_number(cell.removesuffix("°C"), decimal) for cell in row) for row in rows if row]
+    if len({len(row) for row in numbers}) == 1 and len(numbers) <= 3 < len(numbers[0]):
+        return tuple(zip(*numbers, strict=True))
+    return tuple(numbers)
 
 
 def as_shown(value: Any, info: FieldInfo) -> Any:

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QPlainTextEdit
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.ui.document import Document
@@ -19,6 +19,8 @@ class Engineer:
     def __init__(self, view, qtbot):
         self.view, self.qtbot, self.document, self.form = view, qtbot, view.document, view.form
         self.said = []
+        self.actions = 0
+        """Clicks and typed fields. Each row of a table counts as a field."""
         self.document.refused.connect(self.said.append)
         self.document.noted.connect(self.said.append)
 
@@ -45,6 +47,7 @@ class Engineer:
         self.view.tabs.setCurrentWidget(diagram)
         QApplication.processEvents()
         diagram.show_card(path)
+        self.actions += 1
         QTest.mouseClick(diagram.viewport(), LEFT, PLAIN, diagram.area_of(path).center().toPoint())
 
     def press(self, keys):
@@ -58,11 +61,13 @@ class Engineer:
     def fill(self, answers):
         for label, answer in answers.items():
             control = self.control(label)
+            self.actions += 1
             _answer(control, answer)
             if not isinstance(control, QCheckBox | QComboBox):
                 QTest.keyClick(control, Qt.Key.Key_Return)
 
     def choose(self, text):
+        self.actions += 2
         next(action for action in self.view.add_menu.actions() if action.text().rstrip("…") == text).trigger()
 
     def ask(self, template, answers):
@@ -71,12 +76,14 @@ class Engineer:
         controls = {control.accessibleName(): control for control in dialog.controls.values()}
         for label, answer in answers.items():
             assert controls[label].isVisible()
+            self.actions += len(str(answer).splitlines())
             _answer(controls[label], answer)
         return dialog
 
     def add(self, template, answers):
         dialog = self.ask(template, answers)
         QTest.mouseClick(dialog.add_button, LEFT)
+        self.actions += 1
         assert not dialog.isVisible(), dialog.message.text()
         self.view.window().activateWindow()
         self.qtbot.waitUntil(self.view.isActiveWindow)
@@ -89,6 +96,8 @@ def _answer(control, answer):
     elif isinstance(control, QComboBox) and not control.isEditable():
         control.setCurrentIndex([control.itemText(k) for k in range(control.count())].index(answer))
         control.activated.emit(control.currentIndex())
+    elif isinstance(control, QPlainTextEdit):
+        control.setPlainText(answer)
     else:
         box = control.lineEdit() if isinstance(control, QComboBox) else control
         box.setFocus()

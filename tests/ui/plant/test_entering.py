@@ -37,10 +37,9 @@ def test_a_town_is_entered_from_its_datasheets_and_planned(user, newcomer, tmp_p
     newcomer.add("Boiler", chips | {"Heat output": "8", "Efficiency": "105"})
     newcomer.add("Boiler", {"Name": "Gas boiler", "Fuel": "Gas", "Heat output": "20", "Efficiency": "96"})
     newcomer.add("Electric boiler", {"Heat output": "10", "Power fee (tariff)": "25"})
-    newcomer.add("Heat pump", {"Name": "Pump", "Heat output": "5", "COP": "3"})
-    newcomer.add("Tank", {"Capacity": "150"})
-    user.click(user.window.messages.button)  # "Connect the market"
-    newcomer.fill({"Buy at most": "15", "Sell at most": "10"})
+    newcomer.add("Heat pump", {"Name": "Pump", "or heat output": "5", "and COP": "3"})
+    newcomer.add("Tank", {"or capacity": "150"})
+    assert (newcomer.case.market.buy_mw, newcomer.case.market.sell_mw) == (11.8, 8)
     assert "no demand yet" in newcomer.message.text
 
     prices, cops = [-20] * 4 + [200] * 20, [2.5 + hour / 24 for hour in range(24)]
@@ -104,7 +103,8 @@ def test_the_other_templates_make_a_valid_plant(open_plant):
 @pytest.mark.parametrize(
     ("slip", "said"),
     [
-        ({"Least load": ""}, "Least load is still to be entered"),
+        ({"Heat output": ""}, "Heat output is still to be entered"),
+        ({"How many": "1.5"}, "a whole number"),
         ({"Its price": ""}, "Its price is still to be entered"),
         ({"Least load": "150"}, "from 0 to 100 %"),
         ({"Heat output": "4,6 x"}, "Heat output: "),
@@ -203,6 +203,8 @@ def test_an_outage_is_moved_by_its_start(town):
 def test_hints_lead_to_a_plant_that_can_trade(open_plant):
     town = open_plant(EMPTY)
     town.add("Gas engine", NEW_ENGINE)
+    town.click("Market")
+    town.fill({"Sell at most": "0"})
     for hint, answers in (
         ("No power can be sold", {"Buy at most": "5"}),
         ("No power can be sold", {"Sell at most": "5"}),

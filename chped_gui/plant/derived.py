@@ -37,7 +37,7 @@ def derived_fields(record: Any) -> dict[str, Derived]:
     found: list[Derived] = []
     if isinstance(record, Storage) and len(record.temperatures) == 2:
         found = _of_tank(record)
-    elif isinstance(record, ChpUnit) and not record.modes and len(record.load_points or ()) in (1, 2):
+    elif isinstance(record, ChpUnit) and not record.modes and record.load_points:
         found = _of_engine(record)
     return {derived.info.key: derived for derived in found}
 

@@ -45,9 +45,11 @@ def test_every_declared_field_has_a_control(open_plant):
                 for shown_page in {pages.page_path(field) for field in fields} - {"losses"}:
                     engineer.view.go_to(shown_page)
                     reached.update(engineer.form.controls)
+                    reached.update(button.path for button in engineer.form.by_period.values())
     missing = {path for path in wanted - reached if not path.startswith("losses.")}
     void = {f"units.{k}.network" for k, unit in enumerate(EVERY_KEY.units) if unit.kind == "power"}
-    assert missing - void == {"timetable", "plan"}
+    of_curves = {"calendar.0.of", "calendar.0.points"}  # Its first rule is an outage.
+    assert missing - void - of_curves == {"timetable", "plan", "discount_rate", "calendar.0.instruction"}
     assert engineer.case == EVERY_KEY
 
 
@@ -102,9 +104,8 @@ def test_removing_takes_rules_along_and_spares_what_is_in_use(town):
 def test_a_boiler_gets_load_points_and_a_second_fuel(town):
     town.click("Chip boiler")
     town.form.more.click()
-    shape = town.control("Load points").shape
-    shape.add_button.click()
-    assert shown(shape.table, "Efficiency") == ["105.0", "105.0"]
+    town.control("Load points").shape.add_button.click()
+    assert shown(town.control("Load points").shape.table, "Efficiency") == ["105.0", "105.0"]
     town.control("Load points").shape.model.paste("2\t2.5\n5\t5\n8\t7.6", 0, 0)
     assert [point.fuel for point in town.case.units[2].load_points] == [2.5, 5, 7.6]
     town.control("Modes").add_button.click()

@@ -32,9 +32,9 @@ def test_a_new_plant_takes_forty_actions_and_gives_a_plan_that_one_would_run(use
     newcomer.add("Tank", TANK)
     assert "level now 50 %, least level 10 %" in user.message
     newcomer.click("Market")
-    newcomer.fill({"Buy fee": "15"})
+    newcomer.fill({"Buying fee": "15"})
     newcomer.choose("Tariff by time of day")
-    newcomer.fill({"Buy fee": "40"})
+    newcomer.fill({"Buying fee": "40"})
     assert newcomer.actions <= 40 and not user.document.findings
 
     case = user.case
@@ -95,7 +95,7 @@ def test_most_heat_shows_the_series_that_caps_it_and_warns_when_raised_in_vain(t
 def test_a_value_follows_the_temperature_along_a_curve_that_can_be_edited(town):
     town.click("Heat pump")
     next(button for path, button in town.form.by_period.items() if path.endswith("cop")).add_curve.trigger()
-    model = town.control("Points").shape.model
+    model = town.control("Curve").shape.model
     assert [model.column_info(k).label for k in range(2)] == ["Temperature", "COP"]
     model.paste("-10\t2.4\n0\t3\n10\t3.7", 0, 0)
     assert town.case.calendar[-1].points == ((-10, 2.4), (0, 3), (10, 3.7))

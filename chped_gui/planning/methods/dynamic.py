@@ -100,6 +100,8 @@ def solve_dynamically(
     multipliers = np.pad(guide.duals, (0, own.size - guide.duals.size))
     limit = np.where(multipliers > 0, program.row_lower, program.row_upper)
     multipliers[~priced | np.isinf(limit)] = 0.0
+    if store and multipliers[_shared_rows(model, store)].any():
+        multipliers[store.rows] = _passed_to_flows(model, store, program.reduced_cost(multipliers))
     constant = float(multipliers[multipliers != 0] @ limit[multipliers != 0])
     cost, switching = program.reduced_cost(multipliers), np.zeros((count, len(model.commitments), 4))
     lower, upper = program.lower.copy(), program.upper.copy()
@@ -198,13 +200,29 @@ def _entries_in(model: LinearModel, rows: Ints) -> Flags:
 
 
 def _stands_alone(model: LinearModel, store: Store) -> bool:
-    """Whether its level costs nothing, is carried over, and enters only its own rows and plain bounds."""
+    """Whether its level costs nothing, is carried over, and is of a size that the kernels can bear."""
     program, mine = model.program, _entries_of(model, store.level)
     others = program.rows[mine & ~_entries_in(model, store.rows)]
     is_carried = mine.sum() - others.size == 2 * len(model) - 1 and np.abs(program.values[mine]).min() > 1e-3
     is_free = not model.table(program.cost)[:, store.level].any()
     is_small = _size(model, store) <= 10 * _LARGEST_LIMIT and _reach(model, store) <= _LARGEST_LIMIT
-    return bool(is_carried and is_free and is_small and (np.bincount(program.rows)[others] == 1).all())
+    return bool(is_carried and is_free and is_small)
+
+
+def _shared_rows(model: LinearModel, store: Store) -> Ints:
+    """Those besides its own that hold its level and more, such as the room for a call of reserve."""
+    program = model.program
+    others = program.rows[_entries_of(model, store.level) & ~_entries_in(model, store.rows)]
+    return others[np.bincount(program.rows)[others] > 1]
+
+
+def _passed_to_flows(model: LinearModel, store: Store, cost: Floats) -> Floats:
+    """Multipliers for a store's own rows that move the cost of its level onto what fills and empties it."""
+    on_level, program = model.table(cost)[:, store.level].tolist(), model.program
+    is_carry = _entries_in(model, store.rows) & _entries_of(model, store.level) & (program.values < 0)
+    for t, kept in reversed(list(enumerate((-program.values[is_carry]).tolist()))):
+        on_level[t] += kept * on_level[t + 1]
+    return np.array(on_level)
 
 
 def _size(model: LinearModel, store: Store) -> float:
@@ -229,13 +247,16 @@ def _rows(model: LinearModel, program: Program, store: Store | None) -> tuple[Fl
         kept[commitment.rows[: len(model)]] = True
     if store:
         kept[model.program.rows[_entries_of(model, store.level)]] = True
+        shared = _shared_rows(model, store)
+        kept[shared], priced[shared] = False, True
     return priced & ~kept, ~priced & ~kept
 
 
 def _level_bounds(model: LinearModel, store: Store) -> Floats:
     program = model.program
     bounds = np.array([model.table(limit)[:, store.level] for limit in (program.lower, program.upper)])
-    for entry in np.flatnonzero(_entries_of(model, store.level) & ~_entries_in(model, store.rows)):
+    is_bound = ~_entries_in(model, np.concatenate([store.rows, _shared_rows(model, store)]))
+    for entry in np.flatnonzero(_entries_of(model, store.level) & is_bound):
         row, t = program.rows[entry], program.columns[entry] // model.width
         low, high = sorted(
             limit[row] / program.values[entry] for limit in (program.row_lower, program.row_upper)

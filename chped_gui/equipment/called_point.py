@@ -41,12 +41,12 @@ class _Runs:
     may_start: Flags
     may_stop: Flags
 
-    def settle(self, table: Floats, last: bool) -> None:
-        on, output = table[:, self.on] > 0.5, self.output.at(table)
-        fits = (self.low - _NEAR_MW <= output) & (output <= self.high + _NEAR_MW)
+    def settle(self, table: Floats, periods: slice, last: bool) -> None:
+        on, output = table[:, self.on] > 0.5, self.output.at(table, periods)
+        fits = (self.low[periods] - _NEAR_MW <= output) & (output <= self.high[periods] + _NEAR_MW)
         is_idle = np.abs(output) <= _NEAR_MW
         runs = np.where(is_idle, fits & (table[:, self.binary] > 0.5), on | fits)
-        table[:, self.binary] = np.where(on, runs | ~self.may_stop, runs & self.may_start)
+        table[:, self.binary] = np.where(on, runs | ~self.may_stop[periods], runs & self.may_start[periods])
 
 
 def formulate_calls(m: Builder, p: Inputs, giver: Switchable, planned: PlannedPoint) -> None:

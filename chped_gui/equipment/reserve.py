@@ -165,7 +165,7 @@ class Reserve(Equipment):
             offers = m.variable("offers", 0.0, (most >= self.min_mw) * 1.0, integer=True)
             m.constrain("least offer", held - offers * self.min_mw, 0.0, where=is_open)
             m.constrain("most offer", held - offers * most, high=0.0, where=is_open)
-            m.disjunctions.append(Threshold(offers.variable, held * is_open, self.min_mw))
+            m.disjunctions.append(Threshold(offers.variable, held, self.min_mw, most >= self.min_mw))
         else:
             m.constrain("most offer", held, high=most, where=is_open & (most < reach))
         if self.block_h:

@@ -18,7 +18,7 @@ class _OneOf:
     binaries: list[int]
     switch: int
 
-    def settle(self, table: Floats, last: bool) -> None:
+    def settle(self, table: Floats, periods: slice, last: bool) -> None:
         chosen = table[:, self.binaries].argmax(axis=1)
         table[:, self.binaries] = (chosen[:, None] == np.arange(len(self.binaries))) * table[:, [self.switch]]
 
@@ -31,8 +31,8 @@ class _Pieces:
     switch: int
     beyond: list[int]
 
-    def settle(self, table: Floats, last: bool) -> None:
-        heat, power = self.heat.at(table), self.power.at(table)
+    def settle(self, table: Floats, periods: slice, last: bool) -> None:
+        heat, power = self.heat.at(table, periods), self.power.at(table, periods)
         distances = np.array([distances_outside(piece, heat, power) for piece in self.pieces])
         fits = distances <= distances.min(axis=0) + _NEAR_MW
         chosen = len(fits) - 1 - fits[::-1].argmax(axis=0) if last else fits.argmax(axis=0)
@@ -44,7 +44,7 @@ class _Direction:
     net: int
     is_forward: int
 
-    def settle(self, table: Floats, last: bool) -> None:
+    def settle(self, table: Floats, periods: slice, last: bool) -> None:
         table[:, self.is_forward] = table[:, self.net] > (-_NEAR_MW if last else _NEAR_MW)
 
 
@@ -55,9 +55,11 @@ class Threshold:
     binary: int
     expression: Expression
     level: float
+    may_be_on: Flags
 
-    def settle(self, table: Floats, last: bool) -> None:
-        table[:, self.binary] = self.expression.at(table) >= self.level - _NEAR_MW
+    def settle(self, table: Floats, periods: slice, last: bool) -> None:
+        table[:, self.binary] = self.expression.at(table, periods) >= self.level - _NEAR_MW
+        table[:, self.binary] *= self.may_be_on[periods]
 
 
 def zero_or_at_least(m: Builder, name: str, net: Expression, least: float) -> None:
@@ -68,7 +70,7 @@ def zero_or_at_least(m: Builder, name: str, net: Expression, least: float) -> No
     for label, sign, most in (("forward", 1.0, high), ("back", -1.0, -low)):
         if (most >= least).any():
             sides.append(m.variable(f"{name}, runs {label}", 0.0, (most >= least) * 1.0, integer=True))
-            m.disjunctions.append(Threshold(sides[-1].variable, net * sign, least / 2))
+            m.disjunctions.append(Threshold(sides[-1].variable, net * sign, least / 2, most >= least))
         else:
             sides.append(ZERO)
     forward, back = sides

@@ -67,11 +67,15 @@ class Expression:
             weights[variable] = weights.get(variable, 0.0) + float(coefficient)
         return weights
 
-    def at(self, table: Floats) -> Floats:
-        """Its value in a table with a row a period and a column a variable. It must not look back."""
-        values = np.zeros(len(table)) + self.constant
+    def at(self, table: Floats, periods: slice = slice(None)) -> Floats:
+        """Its value in a table with a row for each of `periods`, and a column a variable. It must not lag."""
+
+        def within(values: Values) -> Values:
+            return values[periods] if isinstance(values, np.ndarray) else values
+
+        values = np.zeros(len(table)) + within(self.constant)
         for variable, coefficient, _ in self.terms:
-            values += coefficient * table[:, variable]
+            values += within(coefficient) * table[:, variable]
         return values
 
 

@@ -186,13 +186,13 @@ class LinearModel:
         )
         return Block(first, end, part, rows, earliest[rows] < first, latest[rows] >= end)
 
-    def settled(self, table: Floats, *, last: bool = False) -> Floats:
+    def settled(self, table: Floats, first: int = 0, *, last: bool = False) -> Floats:
         """The table with whole binaries that match its other variables as well as they can."""
-        table = table.copy()
+        table, periods = table.copy(), slice(first, first + len(table))
         for commitment in self.commitments:
             table[:, commitment.on] = np.round(table[:, commitment.on])
         for disjunction in self.disjunctions:
-            disjunction.settle(table, last)
+            disjunction.settle(table, periods, last)
         return table
 
     def decisions(self, table: Floats) -> Decisions:

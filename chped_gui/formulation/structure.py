@@ -68,7 +68,7 @@ class Nonlinear:
 class Disjunction(Protocol):
     """Binaries that say which of several convex parts the other variables are in."""
 
-    def settle(self, table: Floats, last: bool) -> None:
+    def settle(self, table: Floats, periods: slice, last: bool) -> None:
         """Set them to match the other variables: to the `last` part or the first, where several fit."""
 
 

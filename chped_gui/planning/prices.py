@@ -64,7 +64,7 @@ def marginal_prices(model: LinearModel, table: Floats, deadline: float) -> dict[
         block, own = model.block(first, end), table[first:end]
         rows = np.searchsorted(block.rows, balances[:, start : start + size])
         # A point between two pieces of a region may move into either.
-        variants = model.settled(own), model.settled(own, last=True)
+        variants = model.settled(own, first), model.settled(own, first, last=True)
         prices = np.full(rows.shape, np.nan)
         for settled in variants[: 1 if np.array_equal(*variants) else 2]:
             program = local_program(model, block.among(table, activity), first, settled, _STEP)

@@ -82,7 +82,7 @@ def polish_part(
     is_relaxed_optimum: bool = False,
 ) -> Polished | None:
     """`part` begins with `count` periods' columns. It ends when a step gains less than `precision`."""
-    table = model.settled(model.table(x, count))
+    table = model.settled(model.table(x, count), first)
     if is_relaxed_optimum and not model.nonlinear:
         settled = np.append(table, x[table.size :])
         if part.row_violation(part.activity(settled)) < _EXACT:

@@ -13,3 +13,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """Most tests of untidy files are about what is read, not about what is said of it."""
+    config.addinivalue_line("filterwarnings", "ignore::chped_gui.files.case.store.CaseFileWarning")

@@ -16,10 +16,13 @@ INTERRUPTED = 130
 
 _ERROR_ICON = 0x10
 _PLAIN = {"…": "...", "−": "-", "–": "-", "·": "*", "²": "^2", "€": "EUR", "“": '"', "”": '"', "’": "'"}
+_remarks: dict[str, bool] = {}
+"""What the running command has said of its input, and whether each is a warning."""
 
 
 def prepare_streams() -> None:
     """Let a console that is not UTF-8 show a stand-in for what it cannot, instead of raising."""
+    _remarks.clear()
     codecs.register_error("chped", _stand_in)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -39,6 +42,16 @@ def say(text: str) -> None:
             print(text, file=sys.stderr, flush=True)
 
 
+def remark(text: str, *, is_warning: bool = True, shown: str | None = None) -> None:
+    """Something that was skipped or assumed in the input: on stderr as `shown`, and in the answer's JSON."""
+    _remarks[text] = is_warning
+    say(f"{'Warning' if is_warning else 'Note'}: {text}" if shown is None else shown)
+
+
+def warnings_given() -> list[str]:
+    return [text for text, is_warning in _remarks.items() if is_warning]
+
+
 def alert(text: str) -> None:
     """Like `say`, but in a box where Windows has given the program no console."""
     if sys.platform == "win32" and sys.stderr is None:
@@ -55,6 +68,10 @@ def silence_stdout() -> None:
 
 
 def print_json(data: dict[str, Any]) -> None:
+    """The command's remarks on its input come first in `notes`, and the doubtful ones in `warnings` too."""
+    for key, texts in (("notes", list(_remarks)), ("warnings", warnings_given())):
+        if texts:
+            data = data | {key: list(dict.fromkeys([*texts, *data.get(key, ())]))}
     print(json.dumps(data, allow_nan=False))
 
 

@@ -5,7 +5,7 @@ import contextlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from chped_gui.cli.console import say
+from chped_gui.cli.console import remark
 from chped_gui.files.case.store import DemandMissingError, load_case
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
@@ -57,7 +57,13 @@ def add_case(parser: argparse.ArgumentParser, metavar: str = "CASE") -> None:
 
 def case_from_arguments(args: argparse.Namespace) -> Case:
     try:
-        return load_case(args.case, power=args.power, heat=args.heat, encoding=args.encoding, on_notice=say)
+        return load_case(
+            args.case,
+            power=args.power,
+            heat=args.heat,
+            encoding=args.encoding,
+            on_notice=lambda text: remark(text, shown=text),
+        )
     except DemandMissingError as error:
         missing = (("--power MW", error.power), ("--heat MWTH", error.heat))
         flags = " and ".join(flag for flag, value in missing if value is None)

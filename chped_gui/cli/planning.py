@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from chped_gui.cli import options
-from chped_gui.cli.console import say
+from chped_gui.cli.console import remark, warnings_given
 from chped_gui.cli.progress import ProgressBar
 from chped_gui.cli.report import money
 from chped_gui.cli.series_options import add_series_arguments, choices_from_arguments, series_from_arguments
@@ -65,26 +65,24 @@ def saved_timetable(case: Case, source: str) -> Timetable | None:
 def request_from_arguments(args: argparse.Namespace) -> Request:
     own = case = options.case_from_arguments(args)
     if args.series:
-        timetable, warnings = series_from_arguments(args, case)
-        whole = timetable
+        whole = timetable = series_from_arguments(args, case)
     elif saved := saved_timetable(case, args.case):
-        whole, timetable, warnings = saved, _chosen_days(args, saved), []
+        whole, timetable = saved, _chosen_days(args, saved)
         if timetable.times[0] != whole.times[0]:
-            warnings.append(
+            remark(
                 f"The plan starts at {time_label(timetable.times[0])} from the case's initial states and "
                 f"levels, though the case's timetable starts at {time_label(whole.times[0])}."
             )
-            say(f"Warning: {warnings[-1]}")
     else:
         raise InputError(
             f"{args.case} has no timetable. Give a series file after it, or save one with --save."
         )
     for flag, name in overruled_flags(args, timetable, "power", "heat"):
-        say(f"Warning: {flag} has no effect, since the series gives the {name}. Use --set {name}=VALUE.")
+        remark(f"{flag} has no effect, since the series gives the {name}. Use --set {name}=VALUE.")
     for setting in args.set:
         name, value = name_and_value(setting, "--set", "Gas.price=45")
         case, timetable = changed(case, timetable, name, Change.parse(value))
-    return Request(case, timetable, own, whole, warnings)
+    return Request(case, timetable, own, whole, warnings_given())
 
 
 def overruled_flags(args: argparse.Namespace, timetable: Timetable, *flags: str) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from chped_gui.cli import exports, options
-from chped_gui.cli.console import INTERRUPTED, print_json, say, stop_on_interrupt
+from chped_gui.cli.console import INTERRUPTED, print_json, remark, say, stop_on_interrupt
 from chped_gui.cli.plan_report import print_plan
 from chped_gui.cli.planning import Request, add_plan_arguments, request_from_arguments, run_plan
 from chped_gui.files.atomic import check_writable, write_bytes
@@ -49,7 +49,9 @@ def run(args: argparse.Namespace) -> int:
     write_sheet = sheet_writer() if args.report else None
     with stop_on_interrupt() as should_stop:
         plan = run_plan(request.case, request.timetable, args, should_stop)
-    plan = replace(plan, notes=(*request.warnings, *plan.notes))
+    plan = plan.with_warnings(request.warnings)
+    if args.save and plan.ledger:
+        _mention_dropped_periods(args.save, request)
     writers: list[tuple[str | None, exports.Writer]] = [
         (args.csv, partial(write_plan_csv, plan=plan, european=args.european)),
         (args.xlsx, partial(write_plan_xlsx, plan=plan)),
@@ -68,6 +70,15 @@ def run(args: argparse.Namespace) -> int:
         else:
             print_plan(plan, said=request.warnings)
     return INTERRUPTED if should_stop() else int(plan.ledger is None)
+
+
+def _mention_dropped_periods(path: str, request: Request) -> None:
+    if dropped := len(request.whole) - len(request.timetable):
+        remark(
+            f"{path} holds only the periods that were planned, without the other {dropped:,} of the case's "
+            "timetable. Use --next to keep those that follow.",
+            is_warning=False,
+        )
 
 
 def check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:

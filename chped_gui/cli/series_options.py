@@ -2,13 +2,13 @@
 
 import argparse
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
 from typing import TYPE_CHECKING, get_args
 
+from chped_gui.cli.console import remark
 from chped_gui.files.series.choices import (
     DECIMAL_MARKS,
     FILLS,
@@ -97,7 +97,11 @@ def add_table_arguments(group: argparse._ActionsContainer, example: str) -> None
     add("--to", dest="last_day", type=day_argument, metavar="YYYY-MM-DD", help="the last day to take")
     add("--timezone", metavar="TZ", help="the zone of times that carry none, and of the days: Europe/Berlin")
     add(
-        "--where", action="append", default=[], metavar="HEADER=VALUE", help="keep only such rows; repeatable"
+        "--where",
+        action="append",
+        default=[],
+        metavar="HEADER=VALUE",
+        help="keep only such rows; twice on a header is either",
     )
     add(
         "--time-column",
@@ -113,20 +117,21 @@ def add_table_arguments(group: argparse._ActionsContainer, example: str) -> None
     add("--times-mark", choices=get_args(Mark), help="the end of its period that a time stands for")
 
 
-def series_from_arguments(args: argparse.Namespace, case: "Case") -> tuple["Timetable", list[str]]:
-    """The series, and the warnings about it. Whatever was converted, cut or left out is said on stderr."""
+def series_from_arguments(args: argparse.Namespace, case: "Case") -> "Timetable":
     # Every command builds this parser, and only this one needs the readers.
     from chped_gui.files.series.loading import load_series
 
-    warnings = []
-
-    def tell(note: Note) -> None:
-        text = f"{note.text} See {flag_for(note.topic)}." if note.topic else note.text
-        print(f"{'Warning' if note.kind == 'warning' else 'Note'}: {text}", file=sys.stderr)
-        warnings.extend([note.text] * (note.kind == "warning"))
-
     with asking_by_flags():
-        return load_series(case, *args.series, on_note=tell, **vars(choices_from_arguments(args))), warnings
+        return load_series(case, *args.series, on_note=tell, **vars(choices_from_arguments(args)))
+
+
+def tell(note: Note) -> None:
+    """Say how a file was read, on stderr and in the JSON."""
+    is_warning = note.kind == "warning"
+    flag = f" See {flag_for(note.topic)}." if note.topic else ""
+    remark(
+        note.text, is_warning=is_warning, shown=f"{'Warning' if is_warning else 'Note'}: {note.text}{flag}"
+    )
 
 
 @contextmanager

@@ -103,10 +103,7 @@ def test_the_command_forecasts_where_there_is_weather(meter, capsys):
     assert [len(made["periods"]), made["periods"][0]["time"]] == [48, "2026-01-25T00:00:00"]
     assert all(period["low"] < period["heat_demand"] < period["high"] for period in made["periods"])
     assert made["error_percent"] < made["naive_error_percent"]
-    assert (
-        main(["schedule", "engine-town", str(out), "--json", "--price-column=none", "--power-column=none"])
-        == 0
-    )
+    assert main(["schedule", "engine-town", str(out), "--json"]) == 0
     planned = json.loads(capsys.readouterr().out)["periods"]
     assert planned[5]["heat_demand"] == pytest.approx(made["periods"][5]["heat_demand"])
 

@@ -18,6 +18,7 @@ _AGREES = 0.02
 """A datasheet's efficiencies are rounded, and often include tolerances."""
 _LEAST_TOTAL = 0.65
 """No machine turns this much of its fuel into power, and few combined ones into less with their heat."""
+_LARGEST_MW = 1800
 _EFFICIENCIES = (0.03, 2.0)
 
 
@@ -81,6 +82,11 @@ def with_ratings(
         )
     full = points[-1]
     output, letter = (full.p, "p") if full.p else (full.h, "h")
+    if output > _LARGEST_MW:
+        notify(
+            f"{block.table.place(row)}: {name} gives {output:,g} MW, more than any machine does. "
+            "If the figures are in kW, put (kW) in the headers."
+        )
     least = _least_share(block, row, letter, output)
     lowest = points[0].p or points[0].h if rows[1:] else _rounded((least or 0.0) * output)
     values = (

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
 
-from chped_gui.files.case.cell_values import keep_edges, meant, restore_edges, time_in
+from chped_gui.files.case.cell_values import keep_edges, restore_edges, time_in
 from chped_gui.files.case.times import in_zone, time_text, zone_from_name, zone_name
+from chped_gui.files.series.columns.targets import Targets
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Column, Match, Notify, TableBlock
 from chped_gui.files.tables.headers import normalise
@@ -16,7 +17,6 @@ from chped_gui.files.tables.reading import MAX_FILE_BYTES
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import MAX_PERIODS, Timetable, time_label
 from chped_gui.plant.case import Case
-from chped_gui.plant.varying import Names
 
 TIMETABLE = "Timetable"
 SAVED = "Saved plan"
@@ -58,16 +58,17 @@ def timetable_from_sheet(table: Table, case: Case, origin: str, notify: Notify) 
         raise InputError(f"{table.source} has no header row. Head the columns {labels} and such as 'price'.")
     if len(table.rows) - header - 1 > MAX_PERIODS:
         raise InputError(f"{table.source} has more than the limit of {MAX_PERIODS:,} periods. Remove some.")
-    known = Names(case)
-    matches = list(_matches(table, header, known, notify))
+    targets = Targets(case)
+    matches = list(_matches(table, header, targets, notify))
     block = TableBlock(table, header, len(table.rows), matches, unit_row=False)
     for row in block.rows:
         block.require_aligned(row)
     names = [key for key in block.columns if block.columns[key].column not in _OWN.values()]
+    open_ones = {name for name, target in targets.all.items() if target.may_be_blank}
     timetable = Timetable(
         times=tuple(_times(block)),
         hours=_values(block, _LENGTH.key),
-        columns={key[1:]: _values(block, key, key[1:] in known.may_be_blank) for key in names},
+        columns={key[1:]: _values(block, key, key[1:] in open_ones) for key in names},
         origin=origin,
     )
     _check_order(block, timetable, notify)
@@ -97,15 +98,17 @@ def saved_text(table: Table, part: str, notify: Notify) -> str:
     return ""
 
 
-def _matches(table: Table, header: int, names: Names, notify: Notify) -> Iterator[Match]:
+def _matches(table: Table, header: int, targets: Targets, notify: Notify) -> Iterator[Match]:
     """A column of values is keyed `=name`. One that the case does not know is kept, as JSON keeps it."""
-    known = [varying.name for varying in names.all]
+    names = targets.names
+    assert names is not None
     for index in range(table.width):
         text = table.text(header, index)
         if normalise(text) in _OWN and restore_edges(text) not in names:
             yield Match(_OWN[normalise(text)], index, text, "")
         elif text:
-            name = meant(restore_edges(text), known)
+            name = restore_edges(text)
+            name = name if name in names else targets.named(name) or name
             if fault := names.fault(name):
                 notify(f"{table.place(header, index)}: {' '.join(fault)}")
             unit = "" if fault else names[name].info.unit

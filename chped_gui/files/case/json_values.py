@@ -70,7 +70,7 @@ def fail(place: str, problem: str) -> NoReturn:
 def read_text(value: Any, place: str) -> str:
     if not isinstance(value, str):
         fail(place, f"it is {describe(value)}. Write text in double quotes.")
-    return value
+    return value.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def plain(value: float) -> float:

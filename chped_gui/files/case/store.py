@@ -1,6 +1,7 @@
 """Opening and saving a case, whatever the kind of file."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +24,10 @@ from chped_gui.plant.checks import MAX_NAME_LENGTH, require_valid
 __all__ = ["DemandMissingError", "is_example", "load_case", "save_case"]
 
 
+class CaseFileWarning(UserWarning):
+    """Something in a case file was skipped or assumed."""
+
+
 def load_case(
     source: str | Path,
     *,
@@ -33,17 +38,22 @@ def load_case(
 ) -> Case:
     """A valid case from a JSON, XLSX or CSV file, or the example of that name.
 
-    `power` and `heat` replace its demand. `on_notice` is told of columns, rows and sheets that were skipped.
+    `power` and `heat` replace its demand. `on_notice` is told of whatever was skipped or assumed; without
+    it, each such thing is a `UserWarning`.
     `encoding` is that of a text file, where it cannot be told from the content.
     """
     demand = {key: float(value) for key, value in (("power", power), ("heat", heat)) if value is not None}
     label = str(source)
+    notices: list[str] = []
     case = (
         load_example(label)
         if is_example(source)
-        else _read(label, demand, encoding, on_notice or (lambda _: None))
+        else _read(label, demand, encoding, on_notice or notices.append)
     )
-    return require_valid(replace(case, demand=replace(case.demand, **demand)), label)
+    case = require_valid(replace(case, demand=replace(case.demand, **demand)), label)
+    for notice in notices:
+        warnings.warn(notice, CaseFileWarning, stacklevel=2)
+    return case
 
 
 def _read(path: str, demand: dict[str, float], encoding: str | None, notify: Notify) -> Case:

@@ -1,17 +1,22 @@
-"""The files behind the document's timetable: reading them, finding them again, and moving on in them."""
+"""The files behind the document's timetable: reading them, and finding them again."""
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
 from pathlib import Path
 
 from chped_gui.files.case.store import DemandMissingError, load_case
-from chped_gui.files.series.choices import ChoiceNeededError, Choices, choices_from_json, choices_to_json
+from chped_gui.files.series.choices import (
+    NO_COLUMN,
+    ChoiceNeededError,
+    Choices,
+    choices_from_json,
+    choices_to_json,
+)
 from chped_gui.files.series.formats.opening import open_sheets, told_apart
-from chped_gui.files.series.merging import ImportedSeries, read_with, with_files, without_file
+from chped_gui.files.series.merging import ImportedSeries, read_with, with_files
 from chped_gui.files.series.origin import Origin, SourceFile, digest_of, headers_digest
 from chped_gui.files.series.sheet import Sheet, sheet_of
 from chped_gui.files.tables.cells import Cell, Table
@@ -52,7 +57,7 @@ def is_case_file(path: str) -> bool:
             with Path(path).open("rb") as stream:
                 if _CASE_KEYS.search(stream.read(_HEAD_BYTES)):
                     return True
-        load_case(path)
+        load_case(path, on_notice=lambda _: None)
     except (InputError, OSError) as error:
         return isinstance(error, DemandMissingError)
     return True
@@ -77,8 +82,7 @@ def reopened(timetable: Timetable, case: Case) -> LinkedFiles:
 def with_paths(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFiles:
     digests = {path: digest_of(path) for path in paths}  # First, so that a change while reading is noticed.
     imported = with_files(lambda: open_sheets(paths), linked.imported, case)
-    imported = _from_begins(_answered_as_before(imported, linked, case), linked, case)
-    return _recorded(_without_spent(imported, linked.origin.begins, case), linked, digests)
+    return _recorded(_answered_as_before(imported, linked, case), linked, digests)
 
 
 def altered(
@@ -100,22 +104,7 @@ def reloaded(paths: Sequence[str], linked: LinkedFiles, case: Case) -> LinkedFil
         return with_paths(paths, linked, case)
     if isinstance(need := imported.reading.problem, ChoiceNeededError) and need.topic == "days":
         imported = read_with(imported.sheets, replace(imported.choices, first_day=None, last_day=None), case)
-    return _recorded(_from_begins(imported, linked, case), linked, digests)
-
-
-def moved_on(begins: datetime, by: timedelta, linked: LinkedFiles, case: Case) -> LinkedFiles:
-    """As many days as before where the files reach that far. Files that are spent are put away."""
-    choices, linked = linked.imported.choices, replace(linked, origin=replace(linked.origin, begins=begins))
-    days = linked.imported.reading.days
-    if days and begins.date() <= days[1]:
-        last = choices.last_day and min(choices.last_day + by, days[1])
-        choices = replace(choices, first_day=begins.date(), last_day=last)
-        moved = _recorded(read_with(linked.imported.sheets, choices, case), linked, {})
-        if (timetable := moved.timetable) and not is_before(timetable.times[0], begins):
-            return moved
-    if case.timetable is not None:
-        return reopened(case.timetable, case)
-    return LinkedFiles(ImportedSeries(choices=Choices(timezone=choices.timezone)), linked.origin)
+    return _recorded(imported, linked, digests)
 
 
 def _as_saved(origin: Origin, timetable: Timetable, case: Case) -> ImportedSeries:
@@ -129,26 +118,6 @@ def _as_saved(origin: Origin, timetable: Timetable, case: Case) -> ImportedSerie
         if not (isinstance(need, ChoiceNeededError) and need.topic in columns):
             return imported
         del columns[need.topic]  # A file gives it for all the saved periods.
-
-
-def _from_begins(imported: ImportedSeries, linked: LinkedFiles, case: Case) -> ImportedSeries:
-    """An export often starts with days that are past."""
-    begins, days = linked.origin.begins, imported.reading.days
-    if begins and days and days[0] < begins.date() <= days[1] and not imported.choices.first_day:
-        return read_with(imported.sheets, replace(imported.choices, first_day=begins.date()), case)
-    return imported
-
-
-def _without_spent(imported: ImportedSeries, begins: datetime | None, case: Case) -> ImportedSeries:
-    """Each morning's exports are joined to the last. Those that give nothing from `begins` on are dropped."""
-    joined = {candidate.sheet.file for own in imported.reading.parts.values() if own[1:] for candidate in own}
-    for file in (file for file in imported.files if file in joined) if begins else ():
-        rest = without_file(file, imported, case)
-        first, last = imported.choices.first_day, imported.choices.last_day
-        rest = read_with(rest.sheets, replace(rest.choices, first_day=first, last_day=last), case)
-        if rest.series and rest.series == imported.series:
-            imported = rest
-    return imported
 
 
 def _answered_as_before(imported: ImportedSeries, linked: LinkedFiles, case: Case) -> ImportedSeries:
@@ -192,9 +161,17 @@ def _recorded(imported: ImportedSeries, linked: LinkedFiles, digests: Mapping[st
         kinds = {file.headers for file in files.values()}
         hidden = (file for path, file in before.items() if path not in linked.imported.files)
         files = {file.path: file for file in hidden if file.headers not in kinds} | files
-    return LinkedFiles(
-        imported, Origin(tuple(files.values()), choices_to_json(imported.choices), linked.origin.begins)
-    )
+    chosen = {
+        role: candidate.column.header
+        for role, candidate in imported.reading.columns.items()
+        if candidate.sheet.file != SAVED and not candidate.says(role)
+    }
+    # A column that needed its unit given is not taken again unasked.
+    declined = {role for role, name in imported.choices.columns.items() if name == NO_COLUMN}
+    declined |= set(imported.choices.units)
+    headers = {r: h for r, h in (linked.origin.known_headers | chosen).items() if r not in declined}
+    choices = choices_to_json(imported.choices)
+    return LinkedFiles(imported, Origin(tuple(files.values()), choices, linked.origin.begins, headers))
 
 
 def _saved_sheet(timetable: Timetable) -> Sheet:

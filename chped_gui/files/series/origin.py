@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
+from chped_gui.files.series.choices import NO_COLUMN
 from chped_gui.files.series.sheet import Sheet
 
 _MOST_BYTES = 2**30
@@ -15,7 +17,7 @@ _MOST_BYTES = 2**30
 
 @dataclass(frozen=True)
 class SourceFile:
-    """A pasted table has a name for a path, and no digest."""
+    """A file and the digest of its content. A pasted table has a name for a path, and no digest."""
 
     path: str
     digest: str = ""
@@ -30,15 +32,45 @@ class SourceFile:
 
 @dataclass(frozen=True)
 class Origin:
+    """The files that a timetable was read from, and how."""
+
     files: tuple[SourceFile, ...] = ()
     choices: Mapping[str, Any] = field(default_factory=dict)
     """How the files were read, as JSON data."""
     begins: datetime | None = None
     """The time that the plant was rolled on to, at which its initial states and levels hold."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The header that each value has come from, also in files that were put away since."""
+
+    @property
+    def known_headers(self) -> dict[str, str]:
+        """`headers`, and those chosen without a unit, which may have their file's name before them."""
+        chosen, units = self.choices.get("columns"), self.choices.get("units")
+        written = {role: str(name) for role, name in chosen.items()} if isinstance(chosen, dict) else {}
+        named = {
+            role: name
+            for role, name in written.items()
+            if name.rpartition(": ")[2] not in (role, NO_COLUMN)
+            and not (isinstance(units, dict) and role in units)
+        }
+        return named | dict(self.headers)
+
+    def values_known_in(self, sheet: Sheet) -> dict[str, str]:
+        """By header, the values that were taken from such a column. A lone one, as `Value`, could be any."""
+        present = sheet.headers if len(sheet.of_kind("number")) > 1 else []
+        found = [
+            (header, role)
+            for role, name in self.known_headers.items()
+            for header in present
+            if name == header or name.endswith(f": {header}")
+        ]
+        counts = Counter(header for header, _ in found)
+        return {header: role for header, role in found if counts[header] == 1}
 
     @property
     def text(self) -> str:
         record = {"files": [asdict(file) for file in self.files], "choices": dict(self.choices)}
+        record |= {"headers": dict(self.headers)} if self.headers else {}
         return json.dumps(record | ({"begins": self.begins.isoformat()} if self.begins else {}))
 
     @classmethod
@@ -51,7 +83,8 @@ class Origin:
                 for file in record.get("files", ())
             )
             begins = datetime.fromisoformat(record["begins"]) if "begins" in record else None
-            return cls(files, dict(record.get("choices", {})), begins)
+            headers = {role: str(header) for role, header in record.get("headers", {}).items()}
+            return cls(files, dict(record.get("choices", {})), begins, headers)
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             return cls()
 

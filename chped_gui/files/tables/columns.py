@@ -1,6 +1,7 @@
 """Finding known columns under any usual header, and reading their cells in the model's units."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -26,8 +27,13 @@ from chped_gui.files.tables.stated_units import (
     units_for,
     units_in_row,
 )
-from chped_gui.files.tables.summaries import is_summary, may_be_summary
-from chped_gui.files.tables.units import foreign_unit_in, units_in
+from chped_gui.files.tables.summaries import is_summary, may_be_summary, names_mean, names_sum
+from chped_gui.files.tables.units import (
+    foreign_unit_in,
+    heating_value_warning,
+    higher_heating_value_in,
+    units_in,
+)
 from chped_gui.model.errors import InputError
 
 MAX_TITLE_ROWS = 100
@@ -140,6 +146,7 @@ class TableBlock:
         if unit_row:
             self._take_unit_rows()
         self._take_title_units()
+        self._mention_heating_values()
         numeric = [match.index for match in self.columns.values() if match.column.units]
         self.numbers = NumberReader(table, numeric, header_row + 1)
 
@@ -174,11 +181,28 @@ class TableBlock:
         if any(isinstance(cell, Unreadable) for cell in cells[:1]):
             return False
         texts = [cell for cell in cells if isinstance(cell, str) and not looks_like_number(cell)]
-        if texts and (is_summary(texts[0]) or (may_be_summary(texts[0]) and self._sums_up(row))):
+        if texts and (
+            is_summary(texts[0]) or (self._may_sum_up(row, texts) and self._sums_up(row, texts[0]))
+        ):
             return True
         if len(texts) < len(cells):
             return bool(re.match(r"# +\D|//", cell_text(cells[0])))
         return bool(re.search(r"^[#*(`]|^//|:|^[-=_ ]+$", texts[0])) or len(texts[0].split()) > 2
+
+    def is_doubtful_total(self, row: int) -> bool:
+        """Whether it is as full as any item's row, and its label and its figures disagree on what it is."""
+        cells = self.table.rows[row]
+        label = next((cell for cell in cells if isinstance(cell, str) and not looks_like_number(cell)), "")
+        others = [self.table.rows[k] for k in self.rows[:_MOST_SUMMED] if k != row]
+        others = [other for other in others if sum(map(looks_like_number, other)) > 1]
+        needed = [
+            m.index for m in self.columns.values() if not any(is_blank(other[m.index]) for other in others)
+        ]
+        if not (others and may_be_summary(label) and any(map(looks_like_number, cells))):
+            return False
+        if any(is_blank(cells[index]) for index in needed):
+            return False
+        return not (_EXTREME.fullmatch(label) or (names_sum(label) and self._sums_up(row, label)))
 
     def require_aligned(self, row: int) -> None:
         """An unquoted comma within a cell pushes the rest of its row into the wrong columns."""
@@ -210,19 +234,34 @@ class TableBlock:
         name = normalise(match.header)
         return 1 + (spellings.index(name) if name in spellings else len(spellings))
 
-    def _sums_up(self, row: int) -> bool:
-        """Whether its numbers are the sums, means or extremes of those above: more than half of them."""
-        above = range(max(self.rows.start, row - _MOST_SUMMED), row)
+    def _may_sum_up(self, row: int, texts: list[str]) -> bool:
+        """A row is an item's if it is numbered, as `Peak boiler 3` is, or names its fuel or kind."""
+        worded = (key for key, match in self.columns.items() if not match.column.units and key != "name")
+        return (
+            may_be_summary(texts[0])
+            and not texts[0][-1].isdigit()
+            and not any(self.has(row, key) and self.text(row, key) != texts[0] for key in worded)
+        )
+
+    def _sums_up(self, row: int, label: str) -> bool:
+        """Whether most of its numbers are what its label says of the last rows above, or of all others."""
+        others = [other for other in self.rows[:_MOST_SUMMED] if other != row]
         hits = []
         for index, cell in enumerate(self.table.rows[row]):
-            cells = [self.table.rows[other][index] for other in above] if looks_like_number(cell) else []
-            values = [self.numbers.value(each, index) or 0.0 for each in cells if looks_like_number(each)]
-            if len(values) > 1:
-                own = self.numbers.value(cell, index) or 0.0
-                extremes = (
-                    (min(values), max(values)) if _EXTREME.fullmatch(row_label(self.table, row)) else ()
-                )
-                figures = (sum(values), sum(values) / len(values), *extremes)
+            if not looks_like_number(cell):
+                continue
+            own = self.numbers.read(row, index) or 0.0
+            rows = [other for other in others if looks_like_number(self.table.rows[other][index])]
+            values = [self.numbers.read(other, index) or 0.0 for other in rows]
+            above = values[: bisect_left(rows, row)]
+            figures = [sum(values), *list(accumulate(reversed(above)))[1:]]
+            if above and (
+                names_mean(label) or is_summary(label) or (names_sum(label) and len(set(above)) > 1)
+            ):
+                figures.append(sum(above) / len(above))  # A row of totals has the mean of an efficiency.
+            if above and _EXTREME.fullmatch(label):
+                figures += [min(above), max(above)]
+            if len(values) > 1 or (values and is_summary(label)):
                 hits.append(any(abs(own - figure) <= 0.005 * abs(figure) for figure in figures))
         return 2 * sum(hits) > len(hits)
 
@@ -288,6 +327,25 @@ class TableBlock:
                 problem = f"it gives no unit, but the one beside it is in {unit}. Give each column its unit."
                 self.fail(row, beside.column.key, problem)
 
+    def _mention_heating_values(self) -> None:
+        """A fuel's price on the higher heating value makes its fuel a tenth too cheap."""
+        match = self.columns.get("rated.price") or (
+            self.columns.get("price") if "name" in self.columns else None
+        )
+        factor = self.columns.get("price_factor")
+        if match is None:
+            return
+        rows = [
+            row
+            for row in self.rows[:MAX_TITLE_ROWS]
+            if not factor or self.table.text(row, factor.index) in ("", "1")
+        ]
+        titles = (row_text(self.table, row) for row in range(min(self.header_row, MAX_TITLE_ROWS)))
+        texts = [match.header, match.unit, *(self.table.text(row, match.index) for row in rows)]
+        texts += [title for title in titles if re.search("(?i)price|preis|pris", title)]
+        if rows and (word := higher_heating_value_in(" ".join(texts))):
+            self.notices.append(heating_value_warning(f"{self.table.source}: {quoted(match.header)}", word))
+
     def _take_title_units(self) -> None:
         """As in `All capacities in kW`, above the table or below it."""
         table = self.table
@@ -322,10 +380,6 @@ def flag_in(text: str) -> bool | None:
     """None if it says neither yes nor no."""
     plain = re.sub(r"^([01])[.,]0+$", r"\1", text)
     return None if re.search(r"^-|[.,%]\d|\d%", plain) else _FLAGS.get(normalise(plain))
-
-
-def row_label(table: Table, row: int) -> str:
-    return cell_text(next(cell for cell in table.rows[row] if cell is not None))
 
 
 def _is_setting(cells: Sequence[Cell]) -> bool:

@@ -8,7 +8,9 @@ _SUMS = (
     " gesamtleistung samlet sammanlagt ukupno skupaj toplam kokku whole entire combined"
     " ialt totaal totale totaux somme suma razem ogołem celkem spolu yhteensa osszesen"
     " итого всего 合計 合计 总计 합계 σ ∑"
-    " average avg mean median mittel mittelwert durchschnitt gennemsnit gjennomsnitt snitt medel medelvarde"
+)
+_MEANS = (
+    "average avg mean median mittel mittelwert durchschnitt gennemsnit gjennomsnitt snitt medel medelvarde"
     " gemiddelde gemiddeld moyenne media promedio srednia prumer keskiarvo среднее 平均"
 )
 _EXTREMES = "min max minimum maximum minimal maximal maks lowest highest peak offpeak base baseload peakload"
@@ -24,13 +26,23 @@ def _words(text: str) -> set[str]:
     return set(re.findall(r"[^\W_]+|∑", re.sub(r"\bi alt\b", "ialt", plain)))
 
 
-_SUM_WORDS, _EXTREME_WORDS, _FILLER_WORDS = map(_words, (_SUMS, _EXTREMES, _FILLERS))
+_MEAN_WORDS, _EXTREME_WORDS, _FILLER_WORDS = map(_words, (_MEANS, _EXTREMES, _FILLERS))
+_SUM_WORDS = _words(_SUMS) | _MEAN_WORDS
 
 
 def is_summary(label: str) -> bool:
     """Whether the label says so and nothing else, unlike the name `Total Energies 2`."""
     words = _words(label[:100])
     return bool(words & _SUM_WORDS) and words <= _SUM_WORDS | _FILLER_WORDS
+
+
+def names_sum(label: str) -> bool:
+    """Whether it has a word for a sum or a mean."""
+    return bool(_words(label[:100]) & _SUM_WORDS)
+
+
+def names_mean(label: str) -> bool:
+    return bool(_words(label[:100]) & _MEAN_WORDS)
 
 
 def may_be_summary(label: str) -> bool:

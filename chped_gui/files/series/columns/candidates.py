@@ -25,6 +25,7 @@ from chped_gui.files.series.columns.vocabulary import (
     words_of,
 )
 from chped_gui.files.series.columns.weather import guess_weather
+from chped_gui.files.series.origin import Origin
 from chped_gui.files.series.sheet import Sheet, SheetColumn, columns_named, is_missing
 from chped_gui.files.series.times.time_columns import time_options
 from chped_gui.files.tables.cells import cell_text
@@ -63,7 +64,7 @@ class CandidateColumn:
 
     @property
     def says_its_name(self) -> bool:
-        return self.guess is not None and self.guess.certainty == "exact"
+        return self.guess is not None and self.guess.certainty in ("exact", "known")
 
     @property
     def is_unknown(self) -> bool:
@@ -103,13 +104,17 @@ def candidates_named(name: str, candidates: Sequence[CandidateColumn]) -> list[C
 def _of_sheet(sheet: Sheet, targets: Targets) -> list[CandidateColumn]:
     timing = {column for option in time_options(sheet) for column in option.columns}
     has_reserves = any(target.is_reserve for target in targets.all.values())
+    saved = targets.case and targets.case.timetable
+    known = Origin.parse(saved.origin).values_known_in(sheet) if saved and not sheet.plan_lengths else {}
     found = []
     for column in sheet.columns:
         if column in timing or _is_row_index(sheet, column):
             continue
         claim, guess, key = targets.claimed_by(column.written, column.unit), None, None
         miss = claim if isinstance(claim, NearMatch) else None
-        if claim == "price" and has_reserves and reserve_key(sheet, column):
+        if claim is None and targets.is_wanted(role := known.get(column.header, "")):
+            guess = Guess(role, "known")
+        elif claim == "price" and has_reserves and reserve_key(sheet, column):
             key = "price"  # In rows that name a reserve.
         elif isinstance(claim, str):
             guess = _as_claimed(sheet, column, targets.all[claim]) if targets.is_wanted(claim) else None

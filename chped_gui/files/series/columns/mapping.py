@@ -123,7 +123,7 @@ def _best_of_each_file(role: Role, spare: Sequence[CandidateColumn]) -> list[Can
     def merit(candidate: CandidateColumn) -> tuple[int, int]:
         assert candidate.guess is not None
         count = sum(not is_missing(cell) for cell in candidate.sheet.cells(candidate.column))
-        return ("likely", "clear", "exact").index(candidate.guess.certainty), count
+        return ("likely", "clear", "known", "exact").index(candidate.guess.certainty), count
 
     fitting = [c for c in spare if c.guess and c.guess.role == role]
     files = dict.fromkeys(c.sheet.file for c in fitting)
@@ -258,7 +258,7 @@ def _recognised(
         for candidate in candidates
         if candidate.guess and candidate.guess.role == role
     ]
-    if exact := [candidate for candidate, certainty in fitting if certainty == "exact"]:
+    if exact := [candidate for candidate, certainty in fitting if certainty in ("exact", "known")]:
         # A file that has nothing else to give is there to be joined.
         others = [candidate for candidate, certainty in fitting if certainty in ("clear", "likely")]
         given = {

@@ -8,7 +8,8 @@ from chped_gui.files.series.choices import ROLES, Role
 from chped_gui.files.tables.headers import conversion_factor, currency_in, normalise, parse_header
 from chped_gui.files.tables.hints import likeness
 
-Certainty = Literal["exact", "clear", "likely", "misspelt"]
+Certainty = Literal["exact", "known", "clear", "likely", "misspelt"]
+"""A header is `known` if the case's saved series was read from one like it."""
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _TIME = re.compile(

@@ -187,7 +187,9 @@ class Search:
         if self.best:
             limits = replace(limits, cutoff=self.best.cost - 0.99 * self.allowance)
         program = self.relaxation.program()
-        is_plain = not self.relaxation.concavities and program.integer.sum() <= self.tuning.few_binaries
+        # With a plan in hand, the heuristics of HiGHS are worth their time only in a larger model.
+        few = self.tuning.few_binaries * (2 if self.best else 1)
+        is_plain = not self.relaxation.concavities and program.integer.sum() <= few
         limits = replace(limits, lean=is_plain or len(self.model) <= self.tuning.short_horizon)
         solution = solve_program(program, limits, on_solution=waiting.append, is_enough=is_enough)
         table = None if solution.x is None else self.model.table(solution.x)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chped_gui.formulation.highs import solve_program
 from chped_gui.planning.methods.dynamic import Outcome, ages_of, needs_multipliers, solve_dynamically, work_of
 from chped_gui.planning.methods.guide import Guide
 from chped_gui.planning.methods.rolling import Rolling
@@ -37,7 +38,20 @@ def plan_dynamically(search: Search) -> Guide | None:
             Rolling(search, outcome.guide).run(lambda: False)
         elif (table := outcome.dispatched()) is not None:
             search.offer(table, is_relaxed_optimum=True)
+            if search.best is None and not search.is_over:
+                _choose_the_rest(search, outcome.guide)
     return relaxed
+
+
+def _choose_the_rest(search: Search, guide: Guide) -> None:
+    """With the guide's units on, the binaries that the pass only relaxed, such as a start on a call."""
+    model, program = search.model, search.relaxation.program()
+    fixed = np.zeros(program.cost.size, bool)
+    model.table(fixed)[:, [commitment.on for commitment in model.commitments]] = True
+    held = program.with_fixed(fixed, np.pad(guide.table.ravel(), (0, fixed.size - guide.table.size)))
+    limits = search.limits(0.3 * search.allowance, search.tuning.repair_nodes, lean=True)
+    if (x := solve_program(held, limits).x) is not None:
+        search.offer(model.table(x))
 
 
 def _counting_ages(search: Search, guide: Guide) -> Outcome | None:

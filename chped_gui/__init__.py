@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from chped_gui.files.case.store import load_case as load_case
     from chped_gui.files.case.store import save_case as save_case
     from chped_gui.files.forecasts import forecast as forecast
+    from chped_gui.files.logbook.book import Logbook as Logbook
     from chped_gui.files.results.dispatch_table import read_dispatch as read_dispatch
     from chped_gui.files.series.loading import load_series as load_series
     from chped_gui.model.calendar import Rule as Rule
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from chped_gui.planning.plan import Plan as Plan
     from chped_gui.plant.alternative import Alternative as Alternative
     from chped_gui.plant.case import Case as Case
+    from chped_gui.plant.sources import Source as Source
     from chped_gui.solvers.dispatch import Dispatch as Dispatch
     from chped_gui.solvers.dispatch import evaluate as evaluate
     from chped_gui.solvers.interface import HdeSettings as HdeSettings

@@ -21,6 +21,10 @@ COMMANDS = {
     "schedule": "Plan a run of periods from series of demand and price.",
     "compare": "Plan the case's alternatives, or several values of any number, and compare them.",
     "names": "List the numbers of a case under the names that --set and --vary take.",
+    "log": "Add files to a plant's logbook, or list, correct or export it.",
+    "fetch": "Add what the case's sources hold to its logbook.",
+    "plan": "Plan from the present period, on what the logbook knows.",
+    "review": "Set what was planned against what happened, by day and month.",
     "forecast": "Forecast the heat demand from a meter and the weather, or test that on past days.",
 }
 BAD_INPUT = 2

@@ -20,6 +20,7 @@ Shape = Literal[
     "time",
     "value",
     "timetable",
+    "json object",
     "json text",
     "settings",
     "additions",

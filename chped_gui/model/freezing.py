@@ -1,5 +1,6 @@
 """Lets a program state a record in plain lists and dictionaries, as a case file does."""
 
+import json
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from functools import cache, partial
@@ -103,6 +104,20 @@ def records_of(info: FieldInfo, given: Any) -> tuple[Any, ...]:
     return tuple(_record(info, item) for item in given)
 
 
+def _json_object(given: Any) -> str:
+    """One text for a dictionary and for any spelling of it in JSON. Other text is left for the checks."""
+    try:
+        text = given if isinstance(given, str) else json.dumps(dict(given), default=str)
+        data = json.loads(text, parse_float=lambda digits: _whole_if_so(float(digits)))
+    except (json.JSONDecodeError, RecursionError):
+        return str(given)
+    return json.dumps(data, ensure_ascii=False) if data else ""
+
+
+def _whole_if_so(number: float) -> float:
+    return int(number) if number.is_integer() else number
+
+
 _PLAIN: dict[str, Callable[[Any], Any]] = {
     "references": lambda names: (names,) if isinstance(names, str) else tuple(names),
     "region": partial(_each, Corner, partial(_point, Corner)),
@@ -111,6 +126,7 @@ _PLAIN: dict[str, Callable[[Any], Any]] = {
     "curve": partial(_each, tuple, _numbers),
     "matrix": partial(_each, tuple, _numbers),
     "vector": _numbers,
+    "json object": _json_object,
     "time": lambda time: datetime.fromisoformat(time) if isinstance(time, str) else time,
 }
 

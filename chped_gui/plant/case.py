@@ -26,6 +26,7 @@ from chped_gui.model.fields import FieldInfo, declared, flag, format_of, number,
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.model.timetable import Timetable
 from chped_gui.plant.alternative import Alternative
+from chped_gui.plant.sources import MAX_SOURCES, Source
 
 MAX_UNITS = 2000
 MAX_ITEMS = 200
@@ -115,6 +116,13 @@ class Case(Site):
         hint="Enter a share: 0.05 is 5 %.",
         share=True,
         since=3,
+    )
+    sources: tuple[Source, ...] = records(
+        "Sources",
+        "Folders and web addresses that the logbook is filled from.",
+        Source,
+        since=3,
+        most=MAX_SOURCES,
     )
     whole_plant: bool = flag(
         "Whole plant",

@@ -16,6 +16,7 @@ from chped_gui.plant.alternative import Alternative
 from chped_gui.plant.case import MAX_UNITS, Case, Item
 from chped_gui.plant.naming import CaseValues
 from chped_gui.plant.rebuilding import rebuilt
+from chped_gui.plant.sources import Source
 from chped_gui.plant.varying import Names
 
 MAX_NAME_LENGTH = 200
@@ -180,7 +181,7 @@ def _name_faults(items: list[Item]) -> Iterator[tuple[Item, Fault]]:
     """A unit's `fuel` names a fuel or a network, so those two share their names."""
     groups: dict[str, list[Item]] = {}
     for item in items:
-        if item.position is not None and isinstance(item.record, Equipment | Alternative):
+        if item.position is not None and isinstance(item.record, Equipment | Alternative | Source):
             groups.setdefault("networks" if item.section == "fuels" else item.section, []).append(item)
     for group in groups.values():
         for position, fault in _repeated_names(item.name for item in group):

@@ -144,6 +144,8 @@ def _from_text(block: TableBlock, row: int, key: str, info: FieldInfo, named: Na
     text = block.text(row, key)
     if info.kind == "references":
         return tuple(meant(name, names_for(info, named)) for name in shape_text.names_from_text(text))
+    if info.shape == "json object":
+        return text
     if info.shape == "names":
         return tuple(shape_text.names_from_text(text))
     if info.shape == "settings":

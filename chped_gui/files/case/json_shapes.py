@@ -101,6 +101,14 @@ def _opaque(data: Any, _place: str) -> str:
     return data if isinstance(data, str) else "" if data is None else json.dumps(data)
 
 
+def _object_data(text: str) -> Any:
+    """Text that is no JSON, which only an unchecked case can hold, is kept as it is."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
 def _run(data: Any, place: str) -> PeriodRun:
     check_keys(data, place, ("start", "zone", "hours", "count"), ("start", "hours", "count"))
     start = _time(data["start"], f"{place}, start")
@@ -189,5 +197,6 @@ CODECS: dict[Shape, Codec] = {
     "timetable": Codec(_timetable, _timetable_data),
     "settings": Codec(_settings, _settings_data),
     "names": _each("name", read_text, str),
+    "json object": Codec(_opaque, _object_data),
     "json text": Codec(_opaque, str),
 }

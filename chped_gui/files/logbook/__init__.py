@@ -1,0 +1,1 @@
+"""The logbook as files meet it: reading them in, and writing it out."""

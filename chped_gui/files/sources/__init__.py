@@ -1,0 +1,1 @@
+"""Folders and web addresses that a logbook is filled from."""

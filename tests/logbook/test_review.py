@@ -1,0 +1,93 @@
+"""Planned against actual, against figures worked out by hand."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from chped_gui import Fuel, InputError, Rule
+from tests.logbook.plant import plant
+
+MIDNIGHT, NEXT_DAY = "2026-01-31 00:00", "2026-02-01 08:00"
+PLANNED = 24 * 4 * 20 - 12 * 60
+
+
+@pytest.fixture
+def planned(book_of, log):
+    book = book_of(plant(tank=False, heat_tariff=50))
+    log(book, MIDNIGHT, {"heat_demand": [4] * 48}, forecast=True)
+    log(book, MIDNIGHT, {"price": ([10] * 12 + [60] * 12) * 2})
+    book.plan(2, issue=True, now=MIDNIGHT)
+    return book
+
+
+def meters(heat, engine):
+    return {
+        "heat_demand": [heat] * 24,
+        "Engine power_mw": engine,
+        "Boiler heat_mwth": [heat - mw for mw in engine],
+    }
+
+
+def split(stretch):
+    return pytest.approx(
+        (stretch.difference, stretch.forecast_error, stretch.outages, stretch.rest), abs=1e-4
+    )
+
+
+def test_the_difference_is_split_into_forecast_error_outages_and_the_rest(planned, book_of, log):
+    """1 MW more heat costs 20 an hour, and an hour without the engine 60. Three of five are an outage."""
+    log(planned, MIDNIGHT, meters(5, [0] * 17 + [2] * 7), now=NEXT_DAY)
+    outage = Rule(set="Engine.available", value=False, from_="2026-01-31 12:00", until="2026-01-31 15:00")
+    (day,) = book_of(replace(planned.case, calendar=[outage])).review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY).days
+    assert split(day) == (780, 480, 180, 120)
+    assert (day.planned.cost, day.actual.cost) == pytest.approx((PLANNED, PLANNED + 780))
+    assert (day.planned.heat_mwh, day.actual.heat_mwh, day.measured_hours) == (96, 120, 24)
+    assert (day.planned.outputs["Engine heat"], day.actual.outputs["Engine heat"]) == pytest.approx((24, 14))
+    assert day.actual.result == pytest.approx(120 * 50 - PLANNED - 780)
+
+
+def test_a_run_for_half_an_hour_burns_half_the_fuel(planned, log):
+    log(planned, MIDNIGHT, meters(4, [0] * 12 + [1] + [2] * 11), now=NEXT_DAY)
+    assert split(planned.review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY).total) == (30, 0, 0, 30)
+
+
+def test_a_miss_is_settled_at_the_real_imbalance_price(planned, log):
+    log(planned, MIDNIGHT, {"market.sold_mw": [0] * 12 + [2] * 12})
+    log(planned, MIDNIGHT, meters(4, [0] * 14 + [2] * 10), now=NEXT_DAY)
+    log(planned, "2026-01-31 12:00", {"market.imbalance_price": [100]}, step_minutes=60, now=NEXT_DAY)
+    total = planned.review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY).total
+    assert total.actual.imbalance_mwh == 4
+    assert total.difference == pytest.approx(2 * 60 + 2 * (100 - 60) + 2 * 10)
+
+
+def test_a_new_gas_price_in_the_case_does_not_rewrite_the_past(planned, book_of):
+    dearer = book_of(replace(planned.case, fuels=[Fuel(name="Gas", price=90)]))
+    results = dearer.review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY)
+    assert split(results.total) == (0, 0, 0, 0)
+    assert "In 24 of 24 h not every unit was measured" in results.notes[0]
+
+
+def test_the_tank_is_set_against_its_plan(book, log):
+    log(book, MIDNIGHT, {"heat_demand": [4] * 24, "price": [10] * 24}, forecast=True)
+    book.plan(1, issue=True, now=MIDNIGHT)
+    log(book, "2026-01-31 22:00", {"Tank level_mwh": [13, 12]}, now=NEXT_DAY)
+    total = book.review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY).total
+    assert (total.planned.levels["Tank"], total.actual.levels["Tank"]) == pytest.approx((20, 12))
+
+
+def test_the_command_sums_days_and_months_as_far_as_they_are_past(planned, chped):
+    command = "review", "plant.json", "--from", "2026-01-30", "--to", "2026-02-05", "--now", NEXT_DAY
+    status, data, _ = chped(*command, "--json", "--csv", "out.csv")
+    assert status == 0
+    assert [(month["month"], month["hours"]) for month in data["months"]] == [("2026-01", 24), ("2026-02", 8)]
+    assert data["totals"]["actual"]["cost"] == pytest.approx(PLANNED + 8 * 80)
+    rows = list(csv.DictReader(Path("out.csv").read_text().splitlines()))
+    assert [row["Actual: Cost (EUR)"] for row in rows] == ["1200", "640"] * 2
+    assert "1,840" in chped(*command)[1]
+
+
+def test_days_of_which_nothing_is_known_are_refused(planned):
+    with pytest.raises(InputError, match="no issued plan and no measured output"):
+        planned.review("2025-01-01", "2025-01-03")

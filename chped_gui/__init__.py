@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from chped_gui.api.planning import compare as compare
+    from chped_gui.api.planning import schedule as schedule
     from chped_gui.equipment.costs import ChpCost as ChpCost
     from chped_gui.equipment.costs import ChpFuelUse as ChpFuelUse
     from chped_gui.equipment.costs import HeatCost as HeatCost
@@ -42,10 +44,10 @@ if TYPE_CHECKING:
     from chped_gui.model.geometry import Corner as Corner
     from chped_gui.model.geometry import LoadPoint as LoadPoint
     from chped_gui.model.timetable import Timetable as Timetable
+    from chped_gui.operations.appraising import Appraisal as Appraisal
     from chped_gui.operations.keeping import keep_plan as keep_plan
     from chped_gui.operations.one_period import solve as solve
     from chped_gui.operations.rolling import roll_on as roll_on
-    from chped_gui.operations.scheduling import schedule as schedule
     from chped_gui.planning.plan import Plan as Plan
     from chped_gui.plant.alternative import Alternative as Alternative
     from chped_gui.plant.case import Case as Case
@@ -68,7 +70,9 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    from chped_gui.api.publishing import published
+
+    return globals().setdefault(name, published(getattr(import_module(_HOMES[name]), name)))
 
 
 def __dir__() -> list[str]:

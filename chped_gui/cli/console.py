@@ -8,9 +8,10 @@ import os
 import signal
 import sys
 import threading
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
+
+from chped_gui.model.words import aligned
 
 INTERRUPTED = 130
 
@@ -77,16 +78,7 @@ def print_json(data: dict[str, Any]) -> None:
 
 def print_table(rows: Sequence[Sequence[str]], alignment: str) -> None:
     """`alignment` has `<` or `>` for each column."""
-    widths = [max(_width(row[column]) for row in rows) for column in range(len(alignment))]
-    for row in rows:
-        gaps = [" " * (width - _width(text)) for text, width in zip(row, widths, strict=True)]
-        cells = zip(row, gaps, alignment, strict=True)
-        print("  ".join(text + gap if side == "<" else gap + text for text, gap, side in cells).rstrip())
-
-
-def _width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
-    return len(text) + wide - sum(bool(unicodedata.combining(char)) for char in text)
+    print(*aligned(rows, alignment), sep="\n")
 
 
 @contextlib.contextmanager

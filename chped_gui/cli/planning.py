@@ -16,19 +16,26 @@ from chped_gui.files.case.store import is_example
 from chped_gui.files.series.choices import Choices
 from chped_gui.files.series.loading import load_series
 from chped_gui.files.tables.hints import quoted
+from chped_gui.model.change import Change
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable, time_label
+from chped_gui.operations.cancelling import cancelled_settings
 from chped_gui.operations.rolling import periods_of
-from chped_gui.operations.what_if import Change, changed
+from chped_gui.operations.what_if import lasting, with_lasting, with_settings
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Plan, PlanProgress
 from chped_gui.planning.solve import COMPILING, plan_schedule
 from chped_gui.plant.case import Case
+from chped_gui.plant.changing import changes_of
+from chped_gui.plant.rebuilding import own_columns
 from chped_gui.solvers.interface import ShouldStop
 
 
 @dataclass(frozen=True)
 class Request:
-    """`whole` is the timetable that the periods were chosen from, and `own` the case, both before --set."""
+    """`whole` is the timetable that the periods were chosen from, and `own` the case.
+
+    Of --set, both have only what changes the plant itself, such as a size, and no value by period.
+    """
 
     case: Case
     timetable: Timetable
@@ -45,7 +52,7 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="another value for every period: Gas.price=45 or Gas.price=+10%%; repeatable",
+        help="another value for any number: Gas.price=45, Gas.price=+10%% or Tank.scale=2; repeatable",
     )
     options.add_plan_limits(parser)
 
@@ -62,7 +69,8 @@ def saved_timetable(case: Case, source: str) -> Timetable | None:
     return load_series(case, series) if series else case.timetable
 
 
-def request_from_arguments(args: argparse.Namespace) -> Request:
+def request_from_arguments(args: argparse.Namespace, *, with_alternatives: bool = False) -> Request:
+    """Columns for what only an alternative adds are left out, unless it is wanted `with_alternatives`."""
     own = case = options.case_from_arguments(args)
     if args.series:
         whole = timetable = series_from_arguments(args, case)
@@ -79,10 +87,26 @@ def request_from_arguments(args: argparse.Namespace) -> Request:
         )
     for flag, name in overruled_flags(args, timetable, "power", "heat"):
         remark(f"{flag} has no effect, since the series gives the {name}. Use --set {name}=VALUE.")
-    for setting in args.set:
-        name, value = name_and_value(setting, "--set", "Gas.price=45")
-        case, timetable = changed(case, timetable, name, Change.parse(value))
+    if not with_alternatives:
+        timetable, whole = own_columns(case, case, timetable), own_columns(case, case, whole)
+    for settings in _rounds(args.set):
+        planned = own_columns(case, case, timetable)
+        for warning in cancelled_settings(case, planned, settings).values():
+            remark(warning)
+        own, whole = with_lasting(own, whole, lasting(own, changes_of(own, settings)))
+        case, timetable = with_settings(case, timetable, settings)
     return Request(case, timetable, own, whole, warnings_given())
+
+
+def _rounds(texts: list[str]) -> list[dict[str, Change]]:
+    """They are made together, so that limits may pass each other. A name given again changes it again."""
+    rounds: list[dict[str, Change]] = []
+    for text in texts:
+        name, value = name_and_value(text, "--set", "Gas.price=45")
+        if not rounds or name in rounds[-1]:
+            rounds.append({})
+        rounds[-1][name] = Change.parse(value)
+    return rounds
 
 
 def overruled_flags(args: argparse.Namespace, timetable: Timetable, *flags: str) -> list[tuple[str, str]]:

@@ -20,6 +20,7 @@ from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.operations.keeping import keep_plan
 from chped_gui.operations.rolling import caveats, edge_at, roll_on, shift_of, with_periods_after
 from chped_gui.planning.plan import Plan
+from chped_gui.plant.problem import Problem
 
 _CASES = (".json", ".xlsx", ".csv")
 _SUFFIXES = {"save": _CASES, "next": _CASES, "report": (".pdf",)}
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--csv", metavar="OUT", help="the plan as CSV, one row a period")
     files.add_argument("--xlsx", metavar="OUT", help="the plan and its totals as XLSX")
     files.add_argument("--report", metavar="OUT.pdf", help="the control room's sheet for the first day")
+    files.add_argument("--mps", metavar="OUT.mps", help="a linear plant's whole model, for another solver")
     files.add_argument("--save", metavar="OUT", help="the case with its timetable and this plan")
     files.add_argument("--next", metavar="OUT", help="the case as the plan leaves it, to plan on from")
     files.add_argument(
@@ -47,6 +49,10 @@ def run(args: argparse.Namespace) -> int:
     request = request_from_arguments(args)
     end = len(request.timetable) if args.at is None else _periods_before(args.at, request.timetable)
     write_sheet = sheet_writer() if args.report else None
+    if args.mps is not None:
+        from chped_gui.files.results.mps import write_mps
+
+        write_mps(args.mps, Problem.of(request.case, request.timetable))
     with stop_on_interrupt() as should_stop:
         plan = run_plan(request.case, request.timetable, args, should_stop)
     plan = plan.with_warnings(request.warnings)
@@ -92,8 +98,10 @@ def check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
                 )
             options.require_other_file(output, inputs)
             check_writable(output)
+    if (model := getattr(args, "mps", None)) is not None:
+        options.require_other_file(model, inputs)
     flags: dict[Path, str] = {}
-    for flag in ("csv", "xlsx", *_SUFFIXES):
+    for flag in ("csv", "xlsx", "mps", *_SUFFIXES):
         if (output := getattr(args, flag, None)) and (
             other := flags.setdefault(Path(output).resolve(), flag)
         ) != flag:
@@ -117,7 +125,7 @@ def _periods_before(text: str, timetable: Timetable) -> int:
 
 
 def _write_next(path: str, request: Request, plan: Plan, end: int, european: bool) -> None:
-    """It keeps the calendar and all the periods that are left, planned or not, but nothing of --set."""
+    """It keeps the calendar and all the periods that are left, planned or not, and --set's sizes."""
     whole, timetable = request.whole, request.timetable
     whole = replace(whole, origin=replace(Origin.parse(whole.origin), begins=timetable.edge(end)).text)
     case = with_periods_after(roll_on(plan, end), whole, edge_at(whole, timetable.times[0]) + end)

@@ -1,8 +1,11 @@
-"""How many digits money is shown with, whatever its unit."""
+"""How money is written, whatever its unit: the one format of the terminal, the window and the sheets."""
 
 import math
 
+from chped_gui.model.words import fixed
+
 _MOST_DECIMALS = 15
+_WHOLE_FROM = 10_000
 
 
 def money_decimals(size: float, least: int = 2) -> int:
@@ -10,3 +13,13 @@ def money_decimals(size: float, least: int = 2) -> int:
     if not 0 < abs(size) < 1:
         return least
     return min(least + 1 - math.floor(math.log10(abs(size))), _MOST_DECIMALS)
+
+
+def sum_decimals(size: float) -> int:
+    """For a headline figure, such as a year's saving: a large one needs no cents."""
+    return 0 if abs(size) >= _WHOLE_FROM else money_decimals(size)
+
+
+def money_text(amount: float, unit: str = "", decimals: int | None = None) -> str:
+    """Such as `-1,234.50 €`. By default it has the decimals that suit its own size."""
+    return f"{fixed(amount, money_decimals(amount) if decimals is None else decimals)} {unit}".rstrip()

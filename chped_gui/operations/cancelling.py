@@ -181,6 +181,8 @@ def _reasons(after: Problem, value: NamedValue) -> Iterator[str]:
     if isinstance(record, Switchable):
         if not after.column(available := _beside(after, value, "available")).any():
             yield f"{_source(after, available)} keeps it off"
+        if key in ("min_mw", "max_mw"):
+            yield f"{_range_name(after, value, key == 'max_mw')} limits it already"
         for mode in getattr(record, "modes", ()):
             if getattr(mode, key, None) not in (None, ()):
                 yield f"each mode has its own, such as {value.item.prefixes[0]}modes.{mode.name}.{key}"

@@ -1,23 +1,15 @@
-"""Two plans side by side, and a plan for each of several values."""
+"""Two plans side by side."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from chped_gui.formulation import accounts
-from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.sums import cost_decimals, ledger_of
-from chped_gui.operations.what_if import Change, changed
-from chped_gui.planning.many import plan_many
-from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Plan
-from chped_gui.plant.case import Case
-from chped_gui.solvers.interface import ShouldStop
+from chped_gui.planning.plan import Plan
 
-MAX_RUNS = 200
 _ROUNDING = 1e-9
 
 
@@ -45,11 +37,6 @@ class Comparison:
     @property
     def cost_change(self) -> float:
         return self.rows[0].change
-
-
-class SweepRun(NamedTuple):
-    change: Change
-    plan: Plan
 
 
 def compare(first: Plan, second: Plan) -> Comparison:
@@ -92,27 +79,3 @@ def compare(first: Plan, second: Plan) -> Comparison:
 
 def _same_periods(first: Timetable, second: Timetable) -> bool:
     return np.array_equal(first.clock, second.clock) and np.allclose(first.lengths, second.lengths)
-
-
-def sweep(
-    case: Case,
-    timetable: Timetable,
-    name: str,
-    changes: Sequence[Change],
-    *,
-    gap: float = DEFAULT_PLAN_GAP,
-    time_limit: float | None = None,
-    on_run: Callable[[int], object] | None = None,
-    should_stop: ShouldStop | None = None,
-) -> list[SweepRun]:
-    """A run for each change, in their order, but for those that Stop came before. `time_limit` is for each.
-
-    Both callbacks are called in the calling thread; `on_run` is told how many runs are done.
-    """
-    if len(changes) > MAX_RUNS:
-        raise InputError(f"There are {len(changes):,} values, and the limit is {MAX_RUNS}. Give fewer.")
-    inputs = [changed(case, timetable, name, change) for change in changes]
-    plans = plan_many(inputs, gap=gap, time_limit=time_limit, on_done=on_run, should_stop=should_stop)
-    return [
-        SweepRun(change, found) for change, found in zip(changes, plans, strict=True) if found is not None
-    ]

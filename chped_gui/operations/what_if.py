@@ -13,18 +13,8 @@ from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.plant.case import Case
 from chped_gui.plant.changing import Changes, changes_of, require_valid_with, with_changes, without_overrides
 from chped_gui.plant.naming import CaseValues
+from chped_gui.plant.scaling import scaled_rule
 from chped_gui.plant.varying import Names, Varying
-
-__all__ = ["Change"]
-
-
-def steps(low: float, high: float, count: int) -> list[Change]:
-    """Evenly spaced values, both ends among them."""
-    return [Change(float(f"{value:.12g}")) for value in np.linspace(low, high, count)]
-
-
-def changed(case: Case, timetable: Timetable, name: str, change: Change) -> tuple[Case, Timetable]:
-    return with_settings(case, timetable, {name: change})
 
 
 def with_settings(case: Case, timetable: Timetable, settings: Mapping[str, object]) -> tuple[Case, Timetable]:
@@ -67,7 +57,13 @@ def _by_period(case: Case, timetable: Timetable, varying: Varying, change: Chang
             calendar.append(rule)
             continue
         is_ruled = True
-        calendar += [rule, _twin(rule, on_clock, varying, change)]
+        if change.is_relative and rule.of is not None:
+            growth = change.new_value(1.0)
+            calendar.append(scaled_rule(rule, growth, growth if names.usual(rule.of) == name else 1.0))
+            for outcome in calendar[-1].outcomes:
+                _require_allowed(varying, outcome, None)
+        else:
+            calendar += [rule, _twin(rule, on_clock, varying, change)]
     columns = {names.usual(key): column for key, column in timetable.columns.items()}
     own = np.broadcast_to(np.array(columns.get(name, varying.value), np.float64), len(timetable))
     column = change.applied_to(own)
@@ -86,7 +82,7 @@ def _twin(rule: Rule, timetable: Timetable, varying: Varying, change: Change) ->
     value = change.new_value(float(rule.value or 0.0))
     _require_allowed(varying, value, None)
     start, end = timetable.edge(first), timetable.edge(last + 1)
-    return replace(rule, value=value, from_=start, until=end)
+    return replace(rule, value=value, of=None, points=(), from_=start, until=end)
 
 
 def _require_allowed(varying: Varying, value: float, time: datetime | None) -> None:

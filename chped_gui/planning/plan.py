@@ -3,16 +3,21 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from chped_gui.formulation import accounts
 from chped_gui.formulation.ledger import Decisions, Ledger
 from chped_gui.model.arrays import Floats
+from chped_gui.model.money import money_text
 from chped_gui.model.proof import Proof, Status, verdict
+from chped_gui.model.words import counted
 from chped_gui.planning.periods import Period, periods_of
 from chped_gui.planning.progress import NUMERICAL_TROUBLE
 from chped_gui.plant.problem import Problem
 from chped_gui.plant.replay import replay
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEFAULT_PLAN_GAP = 1e-3
 
@@ -71,11 +76,14 @@ class PlanProgress:
     text: str = ""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan:
-    """A checked schedule, or no `ledger` and a `reason`. `notes` are sentences to show beside it.
+    """A checked schedule, as `schedule` returns it, or the `reason` why there is none.
 
-    `warnings` are those of the notes that put the answer in doubt, however well it is proved.
+    `status` is optimal, feasible, infeasible or unknown, and `verdict` says it in words. `cost` and its
+    proved `lower_bound` are in the case's currency, and `gap` is a share of the cost. `periods` and `totals`
+    are named as in the JSON. `notes` are sentences to show beside it; `warnings` are those of them that put
+    the answer in doubt, however well it is proved.
     """
 
     status: Status
@@ -92,6 +100,26 @@ class Plan:
     warnings: tuple[str, ...] = ()
     ended: Ending = "finished"
     seconds: float = 0.0
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f"{money_text(self.cost, self.currency)}, "
+        warned = f", {counted(len(self.warnings), 'warning')}" if self.warnings else ""
+        return f"<Plan of {counted(len(self.problem), 'period')}: {cost}{self.verdict}{warned}>"
+
+    def _repr_html_(self) -> str:
+        from chped_gui.api.notebook import plan_html
+
+        return plan_html(self)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The columns of the plan's CSV, on an index of times in the plan's zone.
+
+        >>> schedule(load_case("engine-town")).to_pandas()["Tank level_mwh"].size
+        72
+        """
+        from chped_gui.api.frames import plan_frame
+
+        return plan_frame(self)
 
     def with_warnings(self, warnings: Iterable[str]) -> "Plan":
         """The plan with these among its warnings, and first among its notes."""

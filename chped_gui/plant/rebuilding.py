@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from chped_gui.model.errors import InputError
 from chped_gui.model.spelling import misspelt
+from chped_gui.model.timetable import Timetable
 from chped_gui.plant.alternative import Alternative, addable_sections
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.edits import with_added, without
 from chped_gui.plant.naming import ambiguity
+from chped_gui.plant.varying import Names
 
 
 def rebuilt(case: Case, alternative: Alternative) -> Case:
@@ -41,6 +43,15 @@ def with_all_additions(case: Case) -> Case:
             new = [record for record in records if getattr(record, "name", "") not in taken]
             case = replace(case, **{section: (*getattr(case, section), *new)})  # type: ignore[arg-type]
     return case
+
+
+def own_columns(planned: Case, case: Case, timetable: Timetable) -> Timetable:
+    """Without the columns of items that only the alternatives of `case` have, and `planned` has not."""
+    if not any(alternative.add for alternative in case.alternatives):
+        return timetable
+    own, every = Names(planned), Names(with_all_additions(case))
+    columns = {name: column for name, column in timetable.columns.items() if name in own or name not in every}
+    return timetable if len(columns) == len(timetable.columns) else replace(timetable, columns=columns)
 
 
 def _item(case: Case, name: str) -> Item:

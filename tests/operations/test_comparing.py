@@ -5,10 +5,10 @@ import pytest
 from chped_gui.equipment.heat_pump import HeatPump
 from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import InputError
-from chped_gui.operations.comparing import compare, sweep
+from chped_gui.operations.comparing import compare
 from chped_gui.operations.heat_costs import break_evens, heat_costs
 from chped_gui.operations.sums import duration_curve, duties, sums, switches
-from chped_gui.operations.what_if import Change, changed
+from chped_gui.operations.what_if import with_settings
 from chped_gui.plant.problem import Problem
 from tests.operations.town import BEST, DAY, town
 from tests.planning.plants import planned, series
@@ -16,13 +16,13 @@ from tests.planning.plants import planned, series
 
 @pytest.fixture(scope="module")
 def plans():
-    return planned(town(), DAY), planned(*changed(town(), DAY, "Gas.price", Change.parse("+10%")))
+    return planned(town(), DAY), planned(*with_settings(town(), DAY, {"Gas.price": "+10%"}))
 
 
 def test_a_change_reaches_the_periods_that_a_rule_sets():
     case = town(calendar=[Rule(set="Gas.price", value=50, hours=[1, 2])])
     for text, expected in (("+10%", [33, 55, 33, 33]), ("45", [45] * 4)):
-        problem = Problem.of(*changed(case, DAY, "Gas.price", Change.parse(text)))
+        problem = Problem.of(*with_settings(case, DAY, {"Gas.price": text}))
         assert problem.column("Gas.price").tolist() == expected
 
 
@@ -32,7 +32,7 @@ def test_a_change_reaches_the_periods_that_a_rule_sets():
 )
 def test_a_doubtful_change_is_refused(name, text):
     with pytest.raises(InputError):
-        changed(town(), DAY, name, Change.parse(text))
+        with_settings(town(), DAY, {name: text})
 
 
 def test_two_plans_differ_in_cost_fuel_co2_and_starts(plans):
@@ -49,11 +49,6 @@ def test_a_difference_within_the_gaps_is_called_so(plans, bounds, words):
     comparison = compare(*(replace(plan, lower_bound=b) for plan, b in zip(plans, bounds, strict=True)))
     assert comparison.is_within_gaps and "smaller than the gaps" in comparison.text
     assert words in comparison.text
-
-
-def test_a_stopped_sweep_begins_no_more_plans():
-    runs = sweep(town(), DAY, "co2_price", [Change(price) for price in range(200)], should_stop=lambda: True)
-    assert len(runs) < 200
 
 
 def test_net_heat_costs_cross_at_the_break_even_prices():

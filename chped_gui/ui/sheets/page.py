@@ -50,6 +50,19 @@ class PrintedPage:
             text = self.painter.fontMetrics().elidedText(text, mode, int(area.width()))
         self.painter.drawText(area, (_RIGHT if right else _LEFT) | Qt.TextFlag.TextDontClip, text)
 
+    def paragraph(
+        self, text: str, pixels: float, colour: QColor, *, bold: bool = False, last: bool = False
+    ) -> None:
+        """Wrapped, on at most three lines, at the top of the room or `last` at its foot."""
+        self.use_font(pixels, bold)
+        self.painter.setPen(colour)
+        wrapped = Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextWordWrap
+        text = self.painter.fontMetrics().elidedText(
+            text, Qt.TextElideMode.ElideRight, int(2.8 * self.room.width())
+        )
+        height = self.painter.boundingRect(self.room, wrapped, text).height() + 3
+        self.painter.drawText(self.take_last(height) if last else self.take(height), wrapped, text)
+
     def section(self, title: str, remark: str) -> None:
         self.take(10)
         strip = self.take(22)
@@ -61,6 +74,10 @@ class PrintedPage:
 
 
 def one_page_pdf(title: str, draw: Callable[[PrintedPage], None]) -> bytes:
+    return pdf_of_pages(title, 1, lambda page, _: draw(page))
+
+
+def pdf_of_pages(title: str, count: int, draw: Callable[[PrintedPage, int], None]) -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     pdf = QPdfWriter(buffer)
@@ -70,5 +87,9 @@ def one_page_pdf(title: str, draw: Callable[[PrintedPage], None]) -> bytes:
     pdf.setTitle(title)
     pdf.setCreator("CHPED")
     with QPainter(pdf) as painter:
-        draw(PrintedPage(painter, QRectF(0, 0, pdf.width(), pdf.height()).adjusted(48, 44, -48, -40)))
+        for number in range(count):
+            if number:
+                pdf.newPage()
+            room = QRectF(0, 0, pdf.width(), pdf.height()).adjusted(48, 44, -48, -40)
+            draw(PrintedPage(painter, room), number)
     return bytes(buffer.data().data())

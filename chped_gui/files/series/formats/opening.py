@@ -8,6 +8,7 @@ from pathlib import Path
 
 from chped_gui.files.series.formats.archives import members_of
 from chped_gui.files.series.formats.entsoe import table_from_entsoe
+from chped_gui.files.series.formats.frames import FRAME, is_frame, table_of_frame
 from chped_gui.files.series.formats.json_series import tables_from_data, tables_from_json
 from chped_gui.files.series.formats.layouts import in_rows, unstacked
 from chped_gui.files.series.formats.weather_files import (
@@ -43,8 +44,13 @@ def open_sheets(paths: Sequence[str | Path], encoding: str | None = None) -> lis
         raise InputError(
             f"There are {len(paths):,} series files, and the limit is {MAX_FILES}. Leave some out."
         )
-    files = dict.fromkeys(map(str, paths))
-    return told_apart([sheet for file in files for sheet in _decoded(read_bytes(file), file, encoding)])
+    frames = [given for given in paths if is_frame(given)]
+    files = dict.fromkeys(str(given) for given in paths if not is_frame(given))
+    sheets = [sheet for file in files for sheet in _decoded(read_bytes(file), file, encoding)]
+    for number, frame in enumerate(frames, 1):
+        name = f"DataFrame {number}" if frames[1:] else FRAME
+        sheets += _sheets([table_of_frame(frame, name)], name, [])
+    return told_apart(sheets)
 
 
 def sheets_from_bytes(data: bytes, name: str, encoding: str | None = None) -> list[Sheet]:

@@ -1,0 +1,1 @@
+"""The public functions that need files or pandas, and what makes every public name fit to call."""

@@ -70,8 +70,7 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from chped_gui.api.publishing import published
-
+    published = import_module("chped_gui.api.publishing").published
     return globals().setdefault(name, published(getattr(import_module(_HOMES[name]), name)))
 
 

@@ -22,6 +22,8 @@ class Operation:
     cost: Expression
     fuel: Expression
     limits: Interval
+    corners: tuple[tuple[float, Expression], ...] = ()
+    """Of a load line: the output at each corner, and its weight."""
 
 
 def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most: Floats) -> Operation:
@@ -37,6 +39,7 @@ def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most
         heat = _switched(m, f"{prefix}heat", way.heat_range, on, least - np.inf, most + np.inf, is_plain)
         domain = way.corners
     fuel = ZERO
+    corners: tuple[tuple[float, Expression], ...] = ()
     if way.load_points:
         points = way.load_points
         segments = [points[k : k + 2] for k in range(max(1, len(points) - 1))]
@@ -44,6 +47,8 @@ def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most
         weights = in_pieces(m, f"{prefix}load points", pieces, heat, power, on)
         fuels = [point.fuel for segment in segments for point in segment]
         fuel = total(weight * mw for weight, mw in zip(weights, fuels, strict=True))
+        outputs = [point.h if way.kind == "heat" else point.p for segment in segments for point in segment]
+        corners = tuple(zip(outputs, weights, strict=True))
     elif way.kind == "chp":
         whole = convex_pieces(way.region)
         pieces = [part for piece in whole if (part := clipped(piece, m.span(heat), m.span(power)))] or [
@@ -57,7 +62,12 @@ def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most
     if way.fuel_use is not None:
         fuel = polynomial(m, f"{prefix}fuel", way.fuel_use, (heat, power), domain, on)
     return Operation(
-        power, heat, polynomial(m, f"{prefix}cost", way.cost, (heat, power), domain, on), fuel, limits
+        power,
+        heat,
+        polynomial(m, f"{prefix}cost", way.cost, (heat, power), domain, on),
+        fuel,
+        limits,
+        corners,
     )
 
 

@@ -15,7 +15,7 @@ from chped_gui.equipment.spells import Spells
 from chped_gui.equipment.switchable import Initial, Switchable
 from chped_gui.formulation import accounts
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.commitment import Switches, commit, limit_ramp, limit_start, limit_stop
+from chped_gui.formulation.commitment import RunEnds, Switches, commit, limit_ends, limit_ramp
 from chped_gui.formulation.disjunctions import one_of
 from chped_gui.formulation.expression import Expression, total
 from chped_gui.formulation.inputs import Inputs
@@ -119,7 +119,8 @@ class Producer(Switchable):
         output = heat if self.kind == "heat" else power
         m.book(accounts.RUNNING_COST, output * (p.hours * p["extra_cost"]))
         limits = min(part.limits[0] for part in operations), max(part.limits[1] for part in operations)
-        self._limit_changes(m, output, limits, switches, available)
+        corners = operations[0].corners if len(operations) == 1 else ()
+        self._limit_changes(m, output, limits, switches, available, corners)
         self._connect(m, p, power, heat)
         if p.calls and self.gives_reserve:
             formulate_calls(m, p, self, PlannedPoint(switches.on, output, heat, self._output_per_mw(p)))
@@ -137,14 +138,19 @@ class Producer(Switchable):
         m.decide(decisions)
 
     def _limit_changes(
-        self, m: Builder, output: Expression, limits: Interval, switches: Switches, available: Flags
+        self,
+        m: Builder,
+        output: Expression,
+        limits: Interval,
+        switches: Switches,
+        available: Flags,
+        corners: tuple[tuple[float, Expression], ...],
     ) -> None:
+        start_mw, stop_mw = (math.inf if mw is None else mw for mw in (self.start_mw, self.stop_mw))
+        ends = RunEnds(start_mw=start_mw, stop_mw=stop_mw, is_chosen=available, min_up_h=self.min_up_h)
         if self.ramp_mw_per_h is not None:
-            limit_ramp(m, output, limits, switches, self.ramp_mw_per_h, self.initial_output)
-        if self.start_mw is not None:
-            limit_start(m, output, limits[1], switches, self.start_mw)
-        if self.stop_mw is not None:
-            limit_stop(m, output, limits[1], switches, self.stop_mw, self.initial_output, available)
+            limit_ramp(m, output, limits, switches, ends, self.ramp_mw_per_h, self.initial_output)
+        limit_ends(m, output, limits[1], switches, ends, self.initial_output, corners)
 
     def _connect(self, m: Builder, p: Inputs, power: Expression, heat: Expression) -> None:
         if self.kind != "heat":

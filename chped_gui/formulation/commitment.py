@@ -1,11 +1,12 @@
 """On and off: outages, starts, minimum times and ramps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.expression import ZERO, Expression, Term
+from chped_gui.formulation.expression import ZERO, Expression, Term, total
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.structure import Commitment, Ramp, Switching
 from chped_gui.model.arrays import Flags, Ints
@@ -25,6 +26,17 @@ class Switches:
     start: Expression
     stop: Expression
     cold_start: Expression
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RunEnds:
+    """The most output in the first and the last period of a run; infinite for no limit."""
+
+    start_mw: float
+    stop_mw: float
+    is_chosen: Flags
+    """Where a stop is not forced by an outage. Only such a stop has to be gentle."""
+    min_up_h: float
 
 
 def commit(m: Builder, p: Inputs, rules: Switching) -> Switches:
@@ -116,6 +128,7 @@ def limit_ramp(
     output: Expression,
     limits: Interval,
     switches: Switches,
+    ends: RunEnds,
     mw_per_h: float,
     before: float | None,
 ) -> None:
@@ -133,29 +146,55 @@ def limit_ramp(
         m.constrain("ramp", rise, -step, step, where=binding & runs & np.roll(runs, 1))
         return
     staying = (on - switches.start) * step
-    for name, move, on_start, on_stop in (("ramp up", rise, high, -low), ("ramp down", -rise, -low, high)):
+    first, last = min(high, ends.start_mw), np.where(ends.is_chosen, min(high, ends.stop_mw), high)
+    for name, move, on_start, on_stop in (("ramp up", rise, first, -low), ("ramp down", -rise, -low, last)):
         allowed = staying + switches.start * on_start + switches.stop * on_stop
         m.constrain(name, move - allowed, high=0.0, where=binding)
 
 
-def limit_start(m: Builder, output: Expression, high: float, switches: Switches, most: float) -> None:
-    if most < high:
-        m.constrain("start output", output - switches.on * high + switches.start * (high - most), high=0.0)
-
-
-def limit_stop(
+def limit_ends(
     m: Builder,
     output: Expression,
     high: float,
     switches: Switches,
-    most: float,
+    ends: RunEnds,
     before: float | None,
-    chosen: Flags,
+    corners: Sequence[tuple[float, Expression]],
 ) -> None:
-    """Only a stop that is `chosen`, not forced by an outage, has to be gentle."""
-    is_first = np.arange(m.count) == 0
-    if most < high:
-        room = (switches.on * high - output).previous(m.count)
-        m.constrain("stop output", switches.stop * (high - most) - room, high=0.0, where=chosen & ~is_first)
-    if before is not None and before > most + FEASIBLE_MW / 2:
-        m.constrain("first stop output", switches.stop, high=0.0, where=chosen & is_first)
+    """The output in the first and the last period of a run.
+
+    `corners` are the outputs and the weights of a load line, if it runs on one. Saying that a start or a stop
+    leaves the upper ones no weight tightens the relaxation: a fraction of a start cannot have them cheaply.
+    """
+    start_mw, stop_mw = min(ends.start_mw, high), min(ends.stop_mw, high)
+    limited = [mw for mw in (start_mw, stop_mw) if mw < high]
+    if before is not None and before > ends.stop_mw + FEASIBLE_MW / 2:
+        is_first = np.arange(m.count) == 0
+        m.constrain("first stop output", switches.stop, high=0.0, where=ends.is_chosen & is_first)
+    if not limited:
+        return
+    top = min((mw for mw, _ in corners if mw >= max(limited)), default=high)
+    if is_cut := any(mw > top for mw, _ in corners):
+        room = switches.on - total(weight for mw, weight in corners if mw > top)
+        _leave_room(m, "load", room, 1.0 * (start_mw < high), 1.0 * (stop_mw < high), switches, ends)
+    if not is_cut or min(limited) < top:
+        _leave_room(m, "output", switches.on * high - output, high - start_mw, high - stop_mw, switches, ends)
+
+
+def _leave_room(
+    m: Builder,
+    name: str,
+    room: Expression,
+    at_start: float,
+    at_stop: float,
+    switches: Switches,
+    ends: RunEnds,
+) -> None:
+    """Where no run can begin and end in one period, one row does for both, and is tighter than two."""
+    stops = ends.is_chosen & (np.arange(m.count) > 0) & (at_stop > 0)
+    is_joint = np.append(stops[1:], False) & (m.hours < ends.min_up_h - ROUNDING_H)
+    if at_start:
+        m.constrain(f"start {name}", switches.start * at_start - room, high=0.0, where=~is_joint)
+    if at_stop:
+        left = (room - switches.start * (at_start * is_joint)).previous(m.count)
+        m.constrain(f"stop {name}", switches.stop * at_stop - left, high=0.0, where=stops)

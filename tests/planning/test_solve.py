@@ -154,6 +154,7 @@ from chped_gui.planning.solve import plan_schedule
 
 class Zone(tzinfo):
     def utcoffset(self, _): return timedelta(hours=1)
+    def dst(self, _): return timedelta(0)
 
 case = load_example("7-unit")
 case = replace(case, units=tuple(replace(unit, ramp_mw_per_h=30) for unit in case.units))

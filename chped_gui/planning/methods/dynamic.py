@@ -16,6 +16,8 @@ from chped_gui.formulation.structure import Store, Switching
 from chped_gui.model.arrays import Flags, Floats, Ints
 from chped_gui.model.timetable import ROUNDING_H
 from chped_gui.planning.methods.guide import Guide
+from chped_gui.planning.methods.polish import EXACT
+from chped_gui.planning.methods.rolling import Rolling
 from chped_gui.planning.methods.search import Search
 
 _LARGEST_LIMIT = 1e6
@@ -159,6 +161,21 @@ def solve_dynamically(
         return own_table
 
     return Outcome(replace(guide, table=table, held=held, followed=store), misjudged, too_short, dispatched)
+
+
+def follow_trajectory(search: Search, outcome: Outcome) -> None:
+    """Offers the plan with the trajectory's units on: as it is if it keeps every rule, else by windows."""
+    model, held = search.model, outcome.guide.held
+    if held is not None and held.all() and (table := outcome.dispatched()) is not None:
+        program = model.program
+        if (
+            not model.nonlinear
+            and program.row_violation(program.activity(model.settled(table).ravel())) < EXACT
+        ):
+            search.offer(table, is_relaxed_optimum=True)
+            if search.best:
+                return
+    Rolling(search, outcome.guide).run(lambda: False)
 
 
 def needs_multipliers(model: LinearModel) -> bool:

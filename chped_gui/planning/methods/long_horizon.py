@@ -11,7 +11,13 @@ from typing import TypeVar
 import numpy as np
 
 from chped_gui.model.arrays import Floats
-from chped_gui.planning.methods.dynamic import ages_of, main_store, solve_dynamically, work_of
+from chped_gui.planning.methods.dynamic import (
+    ages_of,
+    follow_trajectory,
+    main_store,
+    solve_dynamically,
+    work_of,
+)
 from chped_gui.planning.methods.guide import Guide, coarse_guide, long_linking_rows
 from chped_gui.planning.methods.lagrangian import Blocks, Multipliers, Span
 from chped_gui.planning.methods.rolling import Rolling
@@ -159,7 +165,7 @@ class LongHorizon:
             return []
         if follow or search.best is None:
             self._is_following = True
-            Rolling(search, outcome.guide).run(lambda: False)
+            follow_trajectory(search, outcome)
         return outcome.misjudged
 
     def _work_on_blocks(self, duals: Floats) -> None:

@@ -24,7 +24,7 @@ _SHRINK = 12.0
 _MOST_STEPS = 9
 _SHORT_STEP = 3
 _SAMPLES = np.array([0.0, 0.02, 0.1, 0.3, 0.6, 1.0])
-_EXACT = 1e-9
+EXACT = 1e-9
 _ON_CURVE = 1e-7
 _ACCEPTED_MW = FEASIBLE_MW / 2
 """A margin for the rounding of whoever checks the plan again."""
@@ -85,7 +85,7 @@ def polish_part(
     table = model.settled(model.table(x, count), first)
     if is_relaxed_optimum and not model.nonlinear:
         settled = np.append(table, x[table.size :])
-        if part.row_violation(part.activity(settled)) < _EXACT:
+        if part.row_violation(part.activity(settled)) < EXACT:
             return Polished(table, float(part.cost @ settled))
     best = _descend(model, part, first, table, precision, deadline, 0)
     cost = part.cost @ x[: part.cost.size] + model.curve_costs(table, first).sum()

@@ -52,7 +52,7 @@ def groups():
 def row(title, key, info):
     setting = next((name for name, own in SETTING_FIELDS.items() if own is info), None)
     label = column_for(setting or key, info).label if setting or title != "The case" else ""
-    default = json.dumps(info.default).removesuffix(".0")
+    default = json.dumps(info.default, default=dict).removesuffix(".0")
     default = "required" if info.required else "" if info.default is None else f"`{default}`"
     name = info.varies if isinstance(info.varies, str) else f"NAME.{info.key}"
     meaning = info.description + f" By period: `{name}`." * bool(info.varies)

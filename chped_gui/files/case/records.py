@@ -75,8 +75,10 @@ def flat_values(record: object) -> dict[str, Any]:
     record_type: type = type(record)
     values = {}
     for path, info in flat_fields(record_type).items():
-        group, dot, _ = path.partition(".")
-        if (holder := getattr(record, group) if dot else record) is not None:
+        holder = record
+        for key in path.split(".")[:-1]:
+            holder = holder and getattr(holder, key)
+        if holder is not None:
             values[path] = getattr(holder, info.key)
     return values
 

@@ -37,8 +37,9 @@ class Settings:
         return int(self.values["format"]) if "format" in self.values else None
 
     def group(self, prefix: str) -> dict[str, Any]:
-        items = self.values.items()
-        return {SETTING_FIELDS[key].key: value for key, value in items if key.startswith(f"{prefix}.")}
+        """The values of one record, by their paths within it."""
+        start = f"{prefix}."
+        return {key.removeprefix(start): value for key, value in self.values.items() if key.startswith(start)}
 
     def take_sheet(self, table: Table) -> None:
         """A label that is not known is an error here."""

@@ -9,7 +9,6 @@ from typing import Any
 
 from chped_gui.equipment.demand import Demand
 from chped_gui.equipment.losses import Losses
-from chped_gui.equipment.market import Market
 from chped_gui.files.case.day_sheets import (
     SAVED,
     TIMETABLE,
@@ -20,7 +19,7 @@ from chped_gui.files.case.day_sheets import (
 from chped_gui.files.case.list_sheets import LIST_SHEETS, ListSheet
 from chped_gui.files.case.loss_table import losses_beside_units, losses_from_sheet
 from chped_gui.files.case.migrate import FORMAT, migrate
-from chped_gui.files.case.records import SECTIONS, TABLE_SECTIONS, by_section
+from chped_gui.files.case.records import SECTIONS, TABLE_SECTIONS, built, by_section
 from chped_gui.files.case.row_kinds import is_whole_in_format_1
 from chped_gui.files.case.settings import Settings
 from chped_gui.files.case.times import WITHOUT_THE_DAY
@@ -31,6 +30,7 @@ from chped_gui.files.tables.columns import Notify, TableBlock, cell_error
 from chped_gui.files.tables.headers import currency_in, normalise, same_currency
 from chped_gui.files.tables.hints import listed, quoted, suggestion
 from chped_gui.model.errors import InputError
+from chped_gui.model.fields import declared
 from chped_gui.plant.case import Case
 
 _CASE_SHEETS = ("case", "settings", "demand")
@@ -77,8 +77,10 @@ def case_from_tables(
     values |= {
         "demand": _demand(settings.group("demand") | demand, source),
         "losses": _one_matrix(found_losses, settings.group("losses"), source),
-        "market": Market(**settings.group("market")),
     }
+    for info in declared(Case):
+        if info.kind == "record" and info.key not in values and (stated := settings.group(info.key)):
+            values[info.key] = built(info.types[0], stated)
     values = migrate(values | settings.group("case"), settings.format)
     return _with_day(Case(**values), timetables, saved, notify)
 

@@ -7,11 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from chped_gui.formulation.ledger import Decisions
 from chped_gui.model.networks import MAIN, POWER
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
-from chped_gui.solvers.dispatch import dispatch_of, evaluate_hour
+from chped_gui.solvers.dispatch import Dispatch, dispatch_of, evaluate_hour
 from chped_gui.solvers.hour import ANY_HOUR, Hour
 from chped_gui.solvers.interface import (
     DEFAULT_GAP,
@@ -63,8 +62,8 @@ def solve(
     from chped_gui.solvers.linear_hour import solve_linear_hour
 
     is_stopped = should_stop is not None and should_stop()
-    if not is_stopped and (found := solve_linear_hour(hour.problem, began + time_limit)):
-        result = _checked(hour, replace(blank, lower_bound=found.lower_bound), found.decisions, found.prices)
+    if not is_stopped and (found := solve_linear_hour(hour, began + time_limit)):
+        result = _checked(hour, replace(blank, lower_bound=found.lower_bound), found.dispatch, found.prices)
         if result.proof and abs(result.proof.cost - found.lower_bound) <= _ROUNDING * result.proof.turnover:
             return replace(result, lower_bound=result.cost, seconds=time.monotonic() - began)
 
@@ -98,12 +97,12 @@ def solve(
     if plan.ledger is None:
         return result
     prices = {name: float(each[0]) for name, each in plan.prices.items()} if plan.status == "optimal" else {}
-    return _checked(hour, result, plan.ledger.decisions, prices)
+    return _checked(hour, result, dispatch_of(hour, plan.ledger.decisions), prices)
 
 
-def _checked(hour: Hour, result: Result, decisions: Decisions, prices: Mapping[str, float]) -> Result:
-    """The result with the general model's decisions, if they pass the check of a dispatch."""
-    evaluation = evaluate_hour(hour, dispatch_of(hour, decisions))
+def _checked(hour: Hour, result: Result, dispatch: Dispatch, prices: Mapping[str, float]) -> Result:
+    """The result with this dispatch, if it passes the check."""
+    evaluation = evaluate_hour(hour, dispatch)
     if not evaluation.feasible:
         reason = f"The solver's dispatch was rejected. {evaluation.violations[0].text}"
         return replace(result, status="unknown", reason=reason)

@@ -96,7 +96,7 @@ def _machine_offer(hour: Hour, machine: Machine) -> Resource:
         way = Way(_cost_of(hour, machine, first, first.fuel_use), intervals, first.region)
         if not machine.may_stop or _idles_for_nothing(way):
             return Resource(kind, (way,), first.power_range, first.heat_range, True)
-    ways = [way for mode in modes for way in _ways(hour, machine, mode, bounds)]
+    ways = [way for mode in modes for way in ways_of_mode(hour, machine, mode, bounds)]
     if drawn := machine.drawn:
         kind = "chp"
         ways = [Way(way.cost, region=tuple(Corner(h, -drawn * h) for h in way.intervals[0])) for way in ways]
@@ -112,7 +112,8 @@ def _idles_for_nothing(way: Way) -> bool:
     return way.cost.at(0.0, 0.0) <= 0 and any(low <= 0 <= high for low, high in way.intervals)
 
 
-def _ways(hour: Hour, machine: Machine, mode: Characteristic, bounds: Interval) -> Iterator[Way]:
+def ways_of_mode(hour: Hour, machine: Machine, mode: Characteristic, bounds: Interval) -> Iterator[Way]:
+    """One for each stretch between load points, or else one, cut to the bounds on its output."""
     if not mode.load_points:
         yield from _within(mode, _cost_of(hour, machine, mode, mode.fuel_use), mode.region, bounds)
         return

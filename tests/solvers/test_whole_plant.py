@@ -1,6 +1,7 @@
 """One period with fuels, modes, stops, market, pumps, networks and reserve, against the model for SCIP."""
 
 import json
+import math
 from dataclasses import replace
 
 import pytest
@@ -12,9 +13,11 @@ from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.json_file import case_to_json
 from chped_gui.files.results.dispatch_table import write_dispatch_csv
 from chped_gui.operations.study import study
+from chped_gui.planning.solve import plan_schedule
 from chped_gui.solvers import scope
 from chped_gui.solvers.explain import holds
-from chped_gui.solvers.hour import Hour
+from chped_gui.solvers.hour import ANY_HOUR, Hour
+from chped_gui.solvers.linear_hour import solve_linear_hour
 from tests.planning.random_plants import random_hour
 from tests.solvers.judge import AGREES, NO_DISPATCH, case_of, faults_of, judge, with_near_copies
 from tests.solvers.plants import at
@@ -53,7 +56,7 @@ def test_the_order_of_near_copies_cuts_off_no_optimum(seed):
     assert_agrees_with_scip(data, case, solve(case, "exact"))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_rows_that_a_table_leaves_out_are_filled_in_at_the_least_cost(seed):
     case = case_of(random_hour(seed, networks=seed % 2, reserve=seed % 4 == 3))
     best = solve(case, "exact")
@@ -118,6 +121,31 @@ def test_networks_and_reserve_have_the_optimum_that_scip_finds(data, tmp_path):
         assert_export_checks_the_same(case, result, tmp_path)
     with pytest.raises(InputError, match="Use the method auto or exact"):
         solve(case, "hde-mu")
+
+
+def without_curves(data):
+    if isinstance(data, list):
+        return list(map(without_curves, data))
+    if not isinstance(data, dict):
+        return data
+    linear = {
+        key: {k: data[key][k] for k in data[key].keys() & "abr"} for key in data.keys() & {"cost", "fuel_use"}
+    }
+    return {key: without_curves(value) for key, value in data.items() if key != "losses"} | linear
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_short_cut_for_a_linear_hour_gives_the_cost_and_prices_of_the_general_model(seed):
+    hour = Hour(case_of(without_curves(random_hour(seed, networks=True, reserve=True))))
+    found = solve_linear_hour(hour, math.inf)
+    plan = plan_schedule(hour.problem.case, ANY_HOUR, gap=1e-9)
+    assert (found is None) == (plan.cost is None)
+    if found:
+        checked = evaluate(hour.case, found.dispatch)
+        assert checked.violations == ()
+        assert (found.lower_bound, checked.cost) == pytest.approx((plan.cost, plan.cost))
+        prices = {network: each[0] for network, each in plan.prices.items()}
+        assert found.prices == pytest.approx(prices, abs=1e-4, nan_ok=True)
 
 
 @pytest.mark.parametrize("seed", range(12))

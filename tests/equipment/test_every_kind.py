@@ -237,7 +237,7 @@ def test_periods_are_planned_apart_only_where_that_gives_the_same_cost(case):
 @every_kind
 def test_the_fingerprint_changes_with_each_value_in_each_period(kind):
     case = next(iter(SAMPLES[kind].values()))
-    case = replace(case, calendar=())
+    case = replace(case, calendar=(), market=replace(case.market, imbalance_fee=5))
     names = [each for each in Names(case).all if isinstance(each.item.record, kind)]
     for name in {each.info.key: each for each in names if each.info.key not in WEATHER}.values():
         usual = TIMETABLE.columns.get(name.name, (float(name.value or 0),) * len(TIMETABLE))

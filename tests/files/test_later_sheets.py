@@ -83,7 +83,7 @@ FAULTS = {
     "'03/04/2026 01:00' can be read as more than one date": ("no,2026-10-25 01:00", "no,03/04/2026 01:00"),
     r"\(price\): it is empty": ("43,80", "43,"),
     "is before the last period ends": ("2026-10-25 03:15", "2026-10-25 03:05"),
-    "saved by a newer version": ("Format,2", "Format,3", "[Pipes]", "[Pipes]\nanything"),
+    "saved by a newer version": ("Format,2", "Format,99", "[Pipes]", "[Pipes]\nanything"),
 }
 
 

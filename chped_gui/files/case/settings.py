@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
-from chped_gui.files.case.cell_values import restore_edges
+from chped_gui.files.case.cell_values import meant, restore_edges
 from chped_gui.files.case.columns import CASE_SHEET, FORMAT_COLUMN, settings_of
 from chped_gui.files.case.migrate import require_known_format
 from chped_gui.files.case.records import SETTING_FIELDS
@@ -97,6 +97,8 @@ class Settings:
         value: object
         if kind == "text":
             value = restore_edges(read_text(table, row, match))
+        elif kind == "choice":
+            value = meant(read_text(table, row, match), SETTING_FIELDS[key].choices)
         else:
             value = (
                 read_flag(table, row, match) if kind == "flag" else read_number(table, numbers, row, match)

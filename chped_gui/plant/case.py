@@ -29,8 +29,6 @@ from chped_gui.plant.alternative import Alternative
 from chped_gui.plant.sources import MAX_SOURCES, Source
 
 MAX_UNITS = 2000
-MAX_ITEMS = 200
-"""In any other list of equipment."""
 MAX_ALTERNATIVES = 100
 MAX_RESERVES = 20
 MAX_RULES = 20_000
@@ -80,26 +78,22 @@ class Case(Site):
     """
 
     demand: Demand = record("Demand", "What the plant must deliver.", Demand)
-    fuels: tuple[Fuel, ...] = records("Fuels", "What the units burn.", Fuel, since=2, most=MAX_ITEMS)
+    fuels: tuple[Fuel, ...] = records("Fuels", "What the units burn.", Fuel, since=2)
     networks: tuple[Network, ...] = records(
-        "Networks", "Heat networks and steam headers besides main.", Network, since=2, most=MAX_ITEMS
+        "Networks", "Heat networks and steam headers besides main.", Network, since=2
     )
     units: tuple[Unit, ...] = records(
         "Units", "What generates.", *UNIT_TYPES.values(), most=MAX_UNITS, optional_since=2
     )
     losses: Losses | None = record("Losses", "Transmission losses.", Losses, None)
-    storages: tuple[Storage, ...] = records("Storages", "Heat stores and batteries.", Storage, most=MAX_ITEMS)
-    heat_pumps: tuple[HeatPump, ...] = records(
-        "Heat pumps", "Heat pumps and electric boilers.", HeatPump, most=MAX_ITEMS
-    )
-    pipes: tuple[Pipe, ...] = records("Pipes", "Links between networks.", Pipe, since=2, most=MAX_ITEMS)
+    storages: tuple[Storage, ...] = records("Storages", "Heat stores and batteries.", Storage)
+    heat_pumps: tuple[HeatPump, ...] = records("Heat pumps", "Heat pumps and electric boilers.", HeatPump)
+    pipes: tuple[Pipe, ...] = records("Pipes", "Links between networks.", Pipe, since=2)
     market: Market = record("Market", "The terms for buying and selling power.", Market, Market())
     reserves: tuple[Reserve, ...] = records(
         "Reserves", "Capacity that is paid for standing ready.", Reserve, since=3, most=MAX_RESERVES
     )
-    quotas: tuple[Quota, ...] = records(
-        "Quotas", "Limits over a day or a plan.", Quota, since=2, most=MAX_ITEMS
-    )
+    quotas: tuple[Quota, ...] = records("Quotas", "Limits over a day or a plan.", Quota, since=2)
     calendar: tuple[Rule, ...] = records(
         "Calendar", "Outages, tariffs and corrections. Later rules win.", Rule, since=2, most=MAX_RULES
     )

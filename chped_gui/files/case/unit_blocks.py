@@ -12,7 +12,8 @@ from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.files.tables.hints import likeness, listed, quoted
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.model.errors import InputError
-from chped_gui.plant.case import MAX_ITEMS, MAX_UNITS
+from chped_gui.model.fields import MAX_ITEMS
+from chped_gui.plant.case import MAX_UNITS
 
 MAX_TABLE_ROWS = 2 * (MAX_UNITS + 2 * MAX_ITEMS)
 MAX_TABLE_COLUMNS = 16_384

@@ -11,7 +11,7 @@ from chped_gui.formulation import accounts
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.timetable import time_label
 from chped_gui.operations import set_points
-from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, headings, sums
+from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, headings, statement, sums
 from chped_gui.planning.plan import Plan
 
 _MOST_UNITS_SHOWN = 12
@@ -50,7 +50,7 @@ def print_plan(plan: Plan, said: Collection[str] = ()) -> None:
 def print_figures(heading: str, labels: Sequence[str], figures: Sequence[Figure]) -> None:
     columns = [[heading, "", *labels]]
     for figure in figures:
-        blank = "off" if figure.owner else "-"
+        blank = "off" if figure.owner and figure.owner.name else "-"
         texts = (blank if math.isnan(value) else fixed(value, figure.decimals) for value in figure.values)
         columns.append([figure.label, figure.unit, *texts])
     print()
@@ -81,6 +81,7 @@ def _facts(plan: Plan, ledger: Ledger) -> list[tuple[str, str]]:
     money, flows = cost_decimals(ledger), flow_decimals(ledger)
     costs = [("Cost", ledger.cost), *((f"  {label}", cost) for label, cost in headings(ledger).items())]
     costs += [] if plan.lower_bound is None else [("Lower bound", plan.lower_bound)]
+    costs += statement(plan)[len(headings(ledger)) + 1 :]
     width = max(len(fixed(cost, money)) for _, cost in costs)
     amounts = [
         *(
@@ -89,6 +90,7 @@ def _facts(plan: Plan, ledger: Ledger) -> list[tuple[str, str]]:
         ),
         ("Sold", ledger.total(accounts.SOLD), flows, "MWh"),
         ("Bought", ledger.total(accounts.BOUGHT), flows, "MWh"),
+        ("Imbalance", ledger.total(accounts.IMBALANCE), flows, "MWh"),
         ("Dumped", ledger.total(accounts.DUMPED), flows, "MWh"),
         ("CO2", ledger.total(accounts.CO2), flows, "t"),
         ("Starts", ledger.total(accounts.STARTS), 0, ""),

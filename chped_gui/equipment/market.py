@@ -189,6 +189,8 @@ class Market(Equipment):
         book.book(accounts.SOLD, given)
         book.book(accounts.PURCHASES, taken * (price + p["buy_fee"]))
         book.book(accounts.SALES, given * (p["sell_fee"] - price))
+        book.book(accounts.BUYING_FEES, taken * p["buy_fee"])
+        book.book(accounts.SELLING_FEES, given * p["sell_fee"])
         if self.peak_cost:
             book.book(accounts.PEAK_COST, self.peak_cost * self._peaks(bought, p)[0])
         if (is_sold := np.isfinite(p["sold_mw"])).any():

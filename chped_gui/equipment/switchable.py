@@ -203,14 +203,23 @@ class Switchable(Equipment):
             yield "cold_start_cost", problem, "Enter the whole cost of a cold start."
 
     def doubts(self) -> Iterator[Fault]:
+        lowest = self.output_range[0] if self.min_mw is None else max(self.output_range[0], self.min_mw)
         for key, verb in (("start_mw", "start"), ("stop_mw", "stop"), ("max_mw", "run")):
-            if (most := getattr(self, key)) is not None and most < self.output_range[0]:
+            if (most := getattr(self, key)) is not None and most < lowest:
                 problem = f"{most:g} is below its lowest output, so it cannot {verb}."
                 yield (
                     key,
                     problem,
-                    f"Enter {self.output_range[0]:g} or more.",
+                    f"Enter {lowest:g} or more.",
                 )
+        if self.kind == "power" and self.network != MAIN:
+            problem = "a power unit gives no heat, so it has no effect."
+            yield "network", problem, "Remove it, or make the unit's kind chp."
+
+    def warnings(self, p: Inputs) -> Iterator[str]:
+        """Its own doubts, in the words of the case's check: each leaves a plan other than was meant."""
+        for key, problem, remedy in Switchable.doubts(self) if p["available"].any() else ():
+            yield f"{self.noun} {self.name.strip()[:60]!r}, {key}: {problem} {remedy}"
 
 
 def _span(ranges: list[Interval]) -> Interval:

@@ -28,6 +28,8 @@ MONEY = {
 
 FUEL, CO2, HEAT_MADE, POWER_MADE, HOURS, STARTS = "fuel", "co2", "heat", "power", "hours", "starts"
 BOUGHT, SOLD, DUMPED = "bought", "sold", "dumped"
+BUYING_FEES, SELLING_FEES = "buying_fees", "selling_fees"
+"""The parts of the purchases and of the sales that are fees."""
 IMBALANCE = "imbalance"
 """The MWh by which the trade misses the sold volume, short and long alike."""
 FUEL_CO2 = "fuel_co2"

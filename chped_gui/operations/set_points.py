@@ -4,6 +4,7 @@ import numpy as np
 
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger, Quantity
+from chped_gui.model.arrays import Floats
 from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER, flow_unit
 from chped_gui.operations.sums import Figure, demand_label, flow_decimals, price_decimals
 from chped_gui.planning.plan import Plan
@@ -12,6 +13,7 @@ from chped_gui.plant.problem import Problem, owner_of
 
 OUTPUTS = {"power": ("power",), "chp": ("power", "heat"), "heat": ("heat",)}
 """What is set, for each kind of all that is switched."""
+_MARKET, _RESERVES = Owner("market"), "reserves"
 
 
 def switched(problem: Problem, ledger: Ledger) -> dict[Owner, Item]:
@@ -47,14 +49,46 @@ def outputs(problem: Problem, ledger: Ledger) -> list[Figure]:
 
 
 def exchanges(ledger: Ledger) -> list[Figure]:
-    """Trades, flows and levels: every quantity of what is not switched, unless it is always 0."""
+    """Flows and levels, the trade, and the reserves: all that is not switched, unless it is always 0."""
     decimals = flow_decimals(ledger)
     figures = [
         Figure(quantity_label(owner, quantity), quantity.unit, quantity.values, owner, decimals)
         for (owner, _), quantity in ledger.quantities.items()
-        if (owner, "on") not in ledger.quantities and np.abs(quantity.values).max() > FEASIBLE_MW
+        if (owner, "on") not in ledger.quantities and owner.section not in (_MARKET.section, _RESERVES)
+        if _is_used(quantity.values)
     ]
-    return sorted(figures, key=lambda figure: not (figure.owner and figure.owner.name))
+    figures.sort(key=lambda figure: not (figure.owner and figure.owner.name))
+    return [*figures, *trades(ledger), *reserves(ledger)]
+
+
+def trades(ledger: Ledger) -> list[Figure]:
+    """Sales and purchases, each above 0. With sold volumes: those, and beside them the planned net sale."""
+    bought, decimals = ledger[_MARKET, "bought"], flow_decimals(ledger)
+    if (_MARKET, "sold_mw") in ledger.quantities:
+        columns = {"Sold ahead": ledger[_MARKET, "sold_mw"], "Planned sale": 0.0 - bought}
+    else:
+        columns = {"Sale": np.maximum(0.0 - bought, 0.0), "Purchase": np.maximum(bought, 0.0)}
+        columns = {label: values for label, values in columns.items() if _is_used(values)}
+    return [Figure(label, "MW", values, _MARKET, decimals) for label, values in columns.items()]
+
+
+def reserves(ledger: Ledger) -> list[Figure]:
+    """For each reserve, what is held, and then what each giver keeps free for it."""
+    return [
+        Figure(
+            f"{owner.name} held" if key == "mw" else f"{key.partition('.')[2]} free for {owner.name}",
+            quantity.unit,
+            quantity.values,
+            owner,
+            flow_decimals(ledger),
+        )
+        for (owner, key), quantity in ledger.quantities.items()
+        if owner.section == _RESERVES and _is_used(quantity.values)
+    ]
+
+
+def _is_used(values: Floats) -> bool:
+    return bool((np.abs(values) > FEASIBLE_MW).any())
 
 
 def price_label(network: str) -> str:

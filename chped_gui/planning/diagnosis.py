@@ -153,7 +153,12 @@ def _causes(problem: Problem, least: _Miss, deadline: float) -> str:
             alone = [(left, easing.limit) for easing in tried if (left := left_without([easing])) < helpful]
             if together < min((left for left, _ in alone), default=math.inf) - _NOTICEABLE * miss:
                 others = f", with the same limit of {len(easings) - 1:,} more" if len(easings) > 1 else ""
-                alone = [(together, easings[0].limit + others), *alone]
+                named = (
+                    easings[0].limit + others
+                    if len(easings) != 2
+                    else " with ".join(e.limit for e in easings)
+                )
+                alone = [(together, named)]
             causes += alone
     cures = [limit for left, limit in causes if left <= _NOTICEABLE * miss][:_MOST_NAMED]
     helps = [limit for left, limit in sorted(causes) if left > _NOTICEABLE * miss][: _MOST_NAMED - len(cures)]

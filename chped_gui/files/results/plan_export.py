@@ -18,7 +18,15 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.networks import POWER
 from chped_gui.model.timetable import time_label
 from chped_gui.operations.set_points import switched
-from chped_gui.operations.sums import by_owner, cost_decimals, flow_decimals, supplies, switches
+from chped_gui.operations.sums import (
+    by_owner,
+    cost_decimals,
+    flow_decimals,
+    headings,
+    power_costs,
+    supplies,
+    switches,
+)
 from chped_gui.planning.plan import Plan
 
 _AMOUNTS = {
@@ -125,6 +133,7 @@ def _units(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
         f"Start cost ({plan.currency})": (by_owner(ledger, accounts.START_COST), money),
         f"Power fees ({plan.currency})": (by_owner(ledger, accounts.POWER_FEES), money),
         f"Cost without trade ({plan.currency})": (by_owner(ledger, *accounts.MONEY), money),
+        f"Cost of power drawn ({plan.currency})": (power_costs(plan), money),
     }
     yield ["Unit", "Kind", *columns]
     for owner, item in switched(plan.problem, ledger).items():
@@ -152,5 +161,14 @@ def _summary(plan: Plan, ledger: Ledger) -> Iterator[list[Cell]]:
         yield [f"{fuel.name} (MWh)", _shown(ledger.total(accounts.FUEL, fuel=fuel.name), digits)]
         yield [f"{fuel.name}: cost", _shown(ledger.total(accounts.FUEL_COST, fuel=fuel.name), money)]
         yield [f"{fuel.name}: CO2 (t)", _shown(ledger.total(accounts.FUEL_CO2, fuel=fuel.name), digits)]
+    for booking in ledger.booked(accounts.RESERVE_INCOME):
+        yield [f"{booking.owner.name}: income", _shown(0.0 - float(booking.amount.sum()), money)]
+    later = {
+        "Tariffs within the cost": headings(ledger).get("Tariffs", 0.0),
+        "Heat sales": plan.problem.case.heat_tariff * float(ledger.heat_demand_mwh.sum()),
+    }
+    yield from ([label, _shown(amount, money)] for label, amount in later.items() if amount)
+    if missed := ledger.total(accounts.IMBALANCE):
+        yield ["Imbalance (MWh)", _shown(missed, digits)]
     for note in plan.notes:
         yield ["Note", note]

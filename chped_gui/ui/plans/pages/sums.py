@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox
 
 from chped_gui.formulation import accounts
 from chped_gui.model.networks import MAIN
-from chped_gui.operations.sums import duration_curve, duties, ledger_of, sums
+from chped_gui.operations.sums import duration_curve, duties, ledger_of, statement, sums
 from chped_gui.ui.charts.data import layers_of, mean_between
 from chped_gui.ui.charts.single import SinglePlot
 from chped_gui.ui.plans.pages.page import Page
@@ -100,9 +100,8 @@ class SumsPage(Page):
 
     def _show_accounts(self, planned: Planned, cost: ReportColumn) -> None:
         ledger, stale = ledger_of(planned.plan), self.shown.is_stale
-        rows = [(label, amount) for name, label in accounts.MONEY.items() if (amount := ledger.total(name))]
         columns = ReportColumn("Heading"), ReportColumn(cost.header, "", cost.decimals)
-        self.headings.show_rows(columns, [*rows, ("Net cost", ledger.cost)], stale=stale)
+        self.headings.show_rows(columns, statement(planned.plan), stale=stale)
         kinds = accounts.FUEL, accounts.FUEL_COST, accounts.CO2
         fuels = [(f.name, *(ledger.total(kind, fuel=f.name) for kind in kinds)) for f in planned.case.fuels]
         self.fuels.table.empty_text = "The plant names no fuels."
@@ -133,7 +132,9 @@ class SumsPage(Page):
         is_long = planned.timetable.lengths.sum() > _MOST_DAYS_H
         labels, (*figures, total) = sums(planned.plan, "month" if is_long else "day")
         self.spans.title.say("By month" if is_long else "By day")
-        columns = [ReportColumn(f.label, f.unit, 0 if is_long else f.decimals) for f in figures]
+        columns = [
+            ReportColumn(f.label, f.unit, 0 if is_long and "/" not in f.unit else f.decimals) for f in figures
+        ]
         rows = list(zip(labels, *(figure.values.tolist() for figure in (total, *figures)), strict=True))
         head = ReportColumn("Month" if is_long else "Day")
         self.spans.show_rows([head, cost, *columns], rows, stale=self.shown.is_stale)

@@ -22,10 +22,12 @@ from benchmarks.tables import DOCS, write_table
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.model.timetable import Timetable
-from chped_gui.operations.corrections import OUTAGE, ordered
+from chped_gui.operations.corrections import instructed
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.solvers.interface import HdeSettings
+from chped_gui.ui.preferences import PlanLimits, keep_plan_limits
 from chped_gui.ui.shell.app import create_application, keep_responsive
+from chped_gui.ui.shell.opening import Opened, open_case
 from chped_gui.ui.shell.window import MainWindow
 
 STEPS = 20
@@ -182,7 +184,7 @@ def schedule_steps(window):
     def mark_outage(number):
         case, first = window.document.case, number * periods // STEPS
         window.document.edit(
-            "Outage", ordered(case, case.units[0].name, range(first, first + 2), {OUTAGE: False})
+            "Outage", instructed(case, case.units[0].name, range(first, first + 2), "outage")
         )
 
     return {
@@ -204,7 +206,7 @@ def measure_schedule(window, watch, case, folder):
     view = window.plans
 
     def busy():
-        workers = (window.files.reader, view.planning.restorer, view.trials.free_worker)
+        workers = (window.files.reader, view.planning.restorer, view.instruction_cost.worker)
         return view.is_running or view.source.is_reading or any(worker.is_running for worker in workers)
 
     def opening():
@@ -212,23 +214,39 @@ def measure_schedule(window, watch, case, folder):
         return watch.longest_stall(partial(window.files.open, str(folder / "days.json")), busy)
 
     def run_to_a_first_plan():
-        window.run()
-        wait_while(lambda: view.is_running and all(step.cost is None for step in view.closing.history[-1:]))
+        window.document.undo_stack.setClean()
+        window.files.show(Opened(case, "days", folder / "days.json"))
+        search = view.headline.proof.search
+        search.show_history((), "")
+        wait_while(lambda: view.current is None and all(step.cost is None for step in search.history[-1:]))
         window.stop()
 
-    save_case(case, folder / "days.json")
-    opening()
-    view.series_panel.time_limit.setValue(PATIENCE_S)
-    times = {}
-    if view.current is None:
-        times["run to a first plan, and stop"] = watch.longest_stall(run_to_a_first_plan, busy)
+    keep_plan_limits(PlanLimits(time_limit=PATIENCE_S))
+    times = {"plan until there is a first plan, and stop": watch.longest_stall(run_to_a_first_plan, busy)}
     times["save with the plan"] = watch.longest_stall(window.files.save, lambda: window.writer.is_busy)
     times["open it and check the plan"] = opening()
     assert view.current and view.current.chart, "No plan was found in time."
     for name, step in schedule_steps(window).items():
         window.tabs.turn_to(view)
-        times[name] = watch.longest_stall(partial(stepwise, step), busy)
+        times[name] = watch.longest_stall(partial(stepwise, step))
+        window.stop()
+        wait_while(busy)
     return times
+
+
+def edit_to_plan(window):
+    """The median seconds from an edit of the town's three days to its new plan on the screen."""
+    window.document.undo_stack.setClean()
+    window.files.show(open_case("engine-town"))
+    waits = []
+    for number in range(STEPS):
+        wait_while(lambda: window.plans.current is None)
+        began = time.perf_counter()
+        window.document.edit("Edit", replace(window.document.case, co2_price=60 + number))
+        wait_while(lambda: window.plans.current is None)
+        window.repaint()
+        waits.append(time.perf_counter() - began)
+    return float(np.median(waits))
 
 
 def compared(small, large):
@@ -287,8 +305,9 @@ def main():
             load_example("engine-town"),
             load_case(asked.schedule) if asked.schedule else made_up_year(),
         )
-        header = ["longest wait on Schedule", "three days (ms)", "a year (ms)", "ratio"]
+        header = ["longest wait on Plans", "three days (ms)", "a year (ms)", "ratio"]
         rows = compared(*(measure_schedule(window, watch, case, Path(folder)) for case in plants))
+        rows.append(["from an edit to its plan (median)", f"{1000 * edit_to_plan(window):.0f}", "", ""])
         tables["window-schedule"] = header, rows
         window.document.undo_stack.setClean()
         window.close()

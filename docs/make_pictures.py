@@ -4,7 +4,6 @@ import os
 import re
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from PySide6.QtCore import QEventLoop, QLocale, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from chped_gui import Market
+from chped_gui.plant.alternative import Alternative
 from chped_gui.ui.shell.app import create_application
 from chped_gui.ui.shell.opening import open_case
 from chped_gui.ui.shell.window import MainWindow
@@ -99,9 +98,9 @@ def audit_and_study_pictures(window):
 def plan(window, period):
     view = window.plans
     window.tabs.turn_to(view)
-    wait_until(lambda: not view.source.is_reading)
-    run(window)
-    wait_until(lambda: view.current and not view.trials.free_worker.is_running)
+    wait_until(
+        lambda: view.current and not (view.source.is_reading or view.instruction_cost.worker.is_running)
+    )
     view.charts.period_chosen.emit(period)
 
 
@@ -111,9 +110,10 @@ def town_pictures(window):
     save(window, "schedule")
 
     view = window.plans
-    menu = view.commands.what_if.menu()
-    menu.aboutToShow.emit()
-    menu.actions()[0].trigger()
+    view.tabs.setCurrentWidget(view.alternatives)
+    for name, investment in (("Heat pump", 3e6), ("Tank", 4e5)):
+        larger = Alternative(name=f"{name} × 2", set={f"{name}.scale": 2}, investment=investment, years=20)
+        view.alternatives.new_menu.made.emit(larger)
     wait_until(lambda: not view.is_running)
     save(window, "compare")
     view.tabs.setCurrentWidget(view.charts_page)
@@ -149,7 +149,6 @@ def first_plan_pictures(window):
         if title == "Gas engine":
             save(dialog, "add-engine")
         dialog.accept()
-    window.document.edit("Connect", replace(window.document.case, market=Market(sell_mw=4)))
     window.plans.source.paste(page.split("```")[1].removeprefix("csv\n"))
     plan(window, 9)
     save(window, "first-plan")

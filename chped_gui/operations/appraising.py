@@ -137,22 +137,33 @@ def appraise(
     time_limit: float | None = None,
     on_done: Callable[[int, int], object] | None = None,
     should_stop: ShouldStop | None = None,
+    earlier: Appraisal | None = None,
 ) -> Appraisal:
     """Plans the case as it is and each alternative or, with `vary`, each combination of values, on all cores.
 
     `time_limit` is for each plan. Both callbacks are called in the calling thread; `on_done` is told how many
-    plans are done, and of how many. Bad input is refused before any is begun.
+    plans are done, and of how many. Bad input is refused before any is begun. `earlier` is a comparison of
+    the same plant and periods, whose plans serve again for alternatives that build the same.
     """
     check_limits(time_limit, gap)
     require_valid(case)
     variants = _grid(case, timetable, vary, should_stop) if vary else _alternatives(case, timetable)
-    plans = plan_many(
-        [(variant.case, variant.timetable) for variant in variants],
-        gap=gap,
-        time_limit=time_limit,
-        on_done=(lambda done: on_done(done, len(variants))) if on_done else None,
-        should_stop=should_stop,
+    known = {
+        _building(run.alternative): run.plan
+        for run in (earlier.runs if earlier and not (vary or earlier.varied) else ())
+        if run.plan.ended != "stopped"
+    }
+    due = [variant for variant in variants if _building(variant.alternative) not in known]
+    made = iter(
+        plan_many(
+            [(variant.case, variant.timetable) for variant in due],
+            gap=gap,
+            time_limit=time_limit,
+            on_done=(lambda done: on_done(done, len(due))) if on_done else None,
+            should_stop=should_stop,
+        )
     )
+    plans = [known.get(_building(variant.alternative)) or next(made) for variant in variants]
     first = next((plan for plan in (plans if vary else plans[:1]) if plan and plan.ledger), None)
     runs = [_run(variant, plan, first) for variant, plan in zip(variants, plans, strict=True) if plan]
     if not vary:
@@ -169,6 +180,11 @@ def appraise(
         warnings=(*warnings, *_said_once(runs)),
         cancelled=tuple(dict.fromkeys(text for variant in variants for text in variant.warnings)),
     )
+
+
+def _building(alternative: Alternative | None) -> Alternative | None:
+    """The alternative without its name and its terms, which change no plan."""
+    return alternative and replace(alternative, name="", investment=0.0, years=None, upkeep=0.0)
 
 
 def _alternatives(case: Case, timetable: Timetable) -> list[_Variant]:

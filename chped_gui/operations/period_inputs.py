@@ -73,7 +73,7 @@ class PeriodInputs:
         return {name: value for name in names if (value := self.names[name].value) is not None}
 
     def values(self, name: str) -> Floats:
-        """NaN where it is left empty."""
+        """A value in each period; NaN where it is left empty."""
         return self._values[name] if name in self._values else self._own(name)
 
     def uncorrected(self, name: str) -> Floats:

@@ -15,13 +15,17 @@ EMPTY_CASE = Case(name="New plant", demand=Demand(power=0.0, heat=0.0), units=()
 
 
 class Document(QObject):
-    """`path` is where Save writes; `origin` is the file or example that the case came from."""
+    """The open case and its undo history.
+
+    `path` is where Save writes; `origin` is the file or example that the case came from.
+    """
 
     changed = Signal()
     replaced = Signal()
     """Another case was opened. Sent just before `changed`."""
     saved = Signal()
     plan_kept = Signal()
+    doubts_changed = Signal()
     refused = Signal(str)
     """Typed or pasted text could not become an edit; the case is as it was."""
     noted = Signal(str)
@@ -38,6 +42,8 @@ class Document(QObject):
         """Counts the cases opened, so that a late answer about an earlier one can be told."""
         self.gesture: object = None
         """The drag that the last change belongs to, if any."""
+        self.doubts: tuple[str, ...] = ()
+        """What reading the case's file skipped or assumed. They stand beside every answer until accepted."""
         self.refusals = 0
         self.undo_stack = QUndoStack(self)
 
@@ -82,13 +88,19 @@ class Document(QObject):
             self.undo_stack.resetClean()
         self.plan_kept.emit()
 
+    def accept_doubts(self) -> None:
+        self.doubts = ()
+        self.doubts_changed.emit()
+
     def refuse(self, message: str) -> None:
         self.refusals += 1
         self.refused.emit(message)
 
-    def replace(self, case: Case, path: Path | None = None, origin: str = "") -> None:
+    def replace(
+        self, case: Case, path: Path | None = None, origin: str = "", doubts: tuple[str, ...] = ()
+    ) -> None:
         """Start afresh, with no history."""
-        self.path, self.origin = path, origin
+        self.path, self.origin, self.doubts = path, origin, doubts
         self.opening += 1
         self.case, self.findings = case, check_case(case)
         self.undo_stack.clear()
@@ -96,7 +108,7 @@ class Document(QObject):
         self.changed.emit()
 
     def mark_saved(self, case: Case, path: Path) -> None:
-        """`case` is what was written, which may be some edits behind."""
+        """Note that `case` was written, which may be some edits behind."""
         self.path, self.origin = path, str(path)
         if case is self.case or replace(case, plan=self.case.plan) == self.case:
             self.undo_stack.setClean()

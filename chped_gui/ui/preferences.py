@@ -35,7 +35,7 @@ class PlanLimits(NamedTuple):
 
 
 def plan_limits() -> PlanLimits:
-    """As chosen in Settings."""
+    """The limits that were chosen in Settings."""
     settings = preferences()
     try:
         gap, seconds = (float(str(settings.value(f"plans/{key}"))) for key in PlanLimits._fields)

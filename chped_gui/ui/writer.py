@@ -35,7 +35,10 @@ class Writer(QObject):
     def write(
         self, path: Path, write: Callable[[Path], object], then: Callable[[], object] | None = None
     ) -> None:
-        """`write(path)` runs in the thread; `then()` runs in the window's, and only if that succeeded."""
+        """Queue a file to be written.
+
+        `write(path)` runs in the thread; `then()` runs in the window's, and only if that succeeded.
+        """
         self._tasks.append(_Task(path, write, then))
         if len(self._tasks) == 1:
             self._begin()

@@ -121,7 +121,7 @@ def test_the_report_is_one_page_with_the_days_orders_and_set_points(day, qapp, c
     assert day("schedule", "c.json", "--report", "day.pdf")[0] == 0
     (page,) = PdfReader("day.pdf").pages
     text = " ".join(page.extract_text().split())
-    assert "proved optimal" in text and "<b>0" in text
+    assert "<b>0" in text and not {"optimal", "Marginal"} & set(text.split())
     assert "06:00 Start Engine" in text and "09:00 Stop Engine" in text
     assert ("23:45" if count == 96 else "23:00") in text
     assert ("No room for" in text) == (units > 1)

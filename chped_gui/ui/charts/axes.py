@@ -51,7 +51,7 @@ def edges_on_round_times(data: ChartData, minutes: int) -> NDArray[np.intp]:
 
 
 class TimeAxis(Axis):
-    """In hours from the start, but labelled by the series' own clock: a 25-hour day is drawn that long."""
+    """The time axis: hours from the start, labelled by the clock, so a 25-hour day is drawn that long."""
 
     def __init__(self) -> None:
         super().__init__("bottom")
@@ -91,7 +91,7 @@ def _label(time: datetime, minutes: float) -> str:
 
 
 class ValueAxis(Axis):
-    """Its caption is level, since a panel may be lower than the caption is long."""
+    """A panel's left axis. Its caption is level, as the panel may be lower than the caption is long."""
 
     def __init__(self) -> None:
         super().__init__("left")

@@ -149,7 +149,7 @@ def _network_panel(ledger: Ledger, network: str, hues: Mapping[Owner, Hue]) -> P
 
 
 def _power_panels(plan: Plan, hues: Mapping[Owner, Hue]) -> list[Panel]:
-    """Where the plant serves no power demand, its trade is the outline of its units, and no layer."""
+    """The panels of power and its sale. Without a power demand, the trade is an outline and no layer."""
     ledger = ledger_of(plan)
     figures = supplies(ledger, POWER)
     trades = [figure for figure in figures if figure.owner and figure.owner.section == "market"]

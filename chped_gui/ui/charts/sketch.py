@@ -86,7 +86,7 @@ class Sketch(pg.GraphicsObject):
                     base = top
 
     def boxes(self, spans: Floats, low: float, high: float, fill: QBrush | None, line: QPen | None) -> None:
-        """`spans` has a start and an end in each row."""
+        """Add a box for each row of `spans`, which holds a start and an end."""
         path = QPainterPath()
         for start, end in spans.tolist():
             path.addRect(QRectF(start, low, end - start, high - low))

@@ -18,7 +18,7 @@ FILLED_SHARE = 0.3
 
 
 class Strip:
-    """It draws whichever of the data's panels it is given."""
+    """A panel on the screen, which draws whichever of the data's panels it is given."""
 
     def __init__(self, plot: Plot) -> None:
         self.panel = panel = plot.add_panel(axisItems={"bottom": TimeAxis(), "left": ValueAxis()})

@@ -72,7 +72,10 @@ class Timeline(Plot):
         return titles | ({ON_OFF: self.rows.count > 0} if self.rows.items else {})
 
     def show_chart(self, data: ChartData | None, inputs: PeriodInputs | None, *, faded: bool = False) -> None:
-        """`inputs` give the rows and their outages. The zoom stays as long as the periods do."""
+        """Draw this data.
+
+        `inputs` give the rows and their outages. The zoom stays as long as the periods do.
+        """
         if (data, inputs, faded) == (self.chart, self.rows.inputs, self.faded):
             return
         same_periods = data and self.chart and np.array_equal(data.clock, self.chart.clock)

@@ -110,9 +110,11 @@ class ConvergencePlot(GenerationPlot):
             marks.setData(events, np.interp(events, trace.generation, violations) if len(events) else [])
         self.frame(self._currency, end, [member, best, final], [violations], self.bound is not None)
         entries = [(self.cost_curve, "Best feasible"), (self.answer, "Answer")]
-        entries += [(self.floor, "Bound")] * (self.bound is not None)
+        if self.bound is not None:
+            entries.append((self.floor, "Bound"))
         entries += [(self.member_curve, "Best member")]
-        entries += [(self.migrations, "Migration")] * bool(len(trace.migrations))
+        if len(trace.migrations):
+            entries.append((self.migrations, "Migration"))
         self.legend.fill([*entries, (self.updates, "Multiplier update")])
 
     def _draw_answer(self, end: float, best: Floats) -> Floats:

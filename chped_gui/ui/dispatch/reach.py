@@ -15,7 +15,7 @@ from chped_gui.ui.widgets.layouts import column
 
 
 class ReachPanel(QWidget):
-    """Works only while it is in view."""
+    """The plot of the demands that the plant can meet. It works only while it is in view."""
 
     def __init__(self, reaching: Reaching) -> None:
         super().__init__()

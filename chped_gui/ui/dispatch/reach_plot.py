@@ -29,7 +29,7 @@ class ReachPlot(HandlePlot):
             self.panel.addItem(item)
 
     def show_reach(self, area: Reach | None, demand: Demand, nearest: Demand | None) -> None:
-        """`nearest` is given only when the demand is out of reach."""
+        """Draw the reach and the demand. `nearest` is given only when the demand is out of reach."""
         self.area = area
         self.handles = (Corner(demand.heat, demand.power),) if area else ()
         self.nearest = Corner(nearest.heat, nearest.power) if nearest else None

@@ -29,7 +29,10 @@ class SolveOptions:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`holds` has one entry for each set point, or none if there is no dispatch."""
+    """A result with the case that it is for.
+
+    `holds` has one entry for each set point, or none if there is no dispatch.
+    """
 
     case: Case
     result: Result

@@ -45,7 +45,7 @@ class Priced:
 
     @property
     def chp_cost(self) -> ChpCost:
-        """Of a unit with a region."""
+        """The cost function of a unit with a region."""
         fuel = vars(self.way.fuel_use) if self.way.fuel_use else {}
         extras = {"b": self.per_output + self.per_energy, "r": self.per_energy}
         terms = {
@@ -73,7 +73,7 @@ class CostCurve(Plot):
         self.panel.addItem(self._running)
 
     def show_unit(self, unit: Priced | None, colour: QColor, point: Corner | None, currency: str) -> None:
-        """`unit` must be valid; None stands for one that is not."""
+        """Draw a valid unit's cost. None stands for a unit that is not valid."""
         is_new = (self._unit, self._colour, self._point, self._currency) != (unit, colour, point, currency)
         self._unit, self._colour, self._point, self._currency = unit, colour, point, currency
         self.show_note("" if unit else "Correct the marked value to see the cost curve.")

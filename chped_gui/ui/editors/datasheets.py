@@ -8,7 +8,7 @@ from chped_gui.ui.document import Document
 
 
 def enter_datasheets(document: Document, tables: Sequence[Table], verb: str) -> bool:
-    """One undo step. False if none is a datasheet; InputError if one cannot be read."""
+    """Add their units as one undo step. False if none is a datasheet; InputError if one cannot be read."""
     notices: list[str] = []
     sheets, case = list(filter(is_equipment_table, tables)), document.case
     for table in sheets:

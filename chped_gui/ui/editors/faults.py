@@ -10,7 +10,7 @@ from chped_gui.ui.widgets.messages import Message
 
 
 def fault_message(findings: Sequence[Finding], show: Callable[[str], object]) -> Message:
-    """`show` brings the field at a path into view."""
+    """The message for the first fault. `show` brings the field at a path into view."""
     first = next((finding for finding in findings if finding.severity == "error"), findings[0])
     more = f" (and\u00a0{len(findings) - 1:,}\u00a0more)" if len(findings) > 1 else ""
     action = "Show", partial(show, path_of(first))

@@ -148,7 +148,7 @@ class Picker(QComboBox):
     def chosen(self) -> Any:
         return self.options[self.currentIndex()][1] if self.currentIndex() >= 0 else None
 
-    def offer(self, options: Sequence[tuple[str, Any]], chosen: Any) -> None:
+    def show_options(self, options: Sequence[tuple[str, Any]], chosen: Any) -> None:
         if options != self.options:
             self.options = options
             self.clear()
@@ -160,7 +160,7 @@ class Picker(QComboBox):
 
 
 class Choice(Picker, Bound):
-    """One of a choice's words, or of the names that a reference may take."""
+    """A drop-down list of a choice's words, or of the names that a reference may take."""
 
     def __init__(self, document: Document, path: str | None, info: FieldInfo, empty: str = "None") -> None:
         super().__init__()
@@ -181,7 +181,7 @@ class Choice(Picker, Bound):
             options.append((f"{value} (not found)", value))
         if info.default is None and not info.required:
             options.insert(0, (self._empty, None))
-        self.offer(options, value)
+        self.show_options(options, value)
 
     def _pick(self) -> None:
         self.enter(self.chosen)
@@ -198,7 +198,7 @@ class ZoneChoice(Picker, Bound):
     def show_value(self, value: Any) -> None:
         own = bytes(QTimeZone.systemTimeZoneId().data()).decode()
         names = dict.fromkeys(filter(None, (own if find_zone(own) else "", value, *_zones())))
-        self.offer([("As the series", ""), *((name, name) for name in names)], value)
+        self.show_options([("As the series", ""), *((name, name) for name in names)], value)
 
     def _pick(self) -> None:
         self.enter(self.chosen)
@@ -210,7 +210,7 @@ def _zones() -> list[str]:
 
 
 class Checklist(QListWidget, Bound):
-    """Any number of the names that a list of references may hold."""
+    """A list to tick the names that a field of references holds."""
 
     is_wide = True
 

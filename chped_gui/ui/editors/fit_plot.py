@@ -34,7 +34,7 @@ class FitPlot(Plot):
     def show_fit(
         self, unit: Unit, power: Sequence[float], heat: Sequence[float], cost: Sequence[float], currency: str
     ) -> None:
-        """`unit` carries the fitted cost."""
+        """Draw the measured points beside the fitted cost, which `unit` carries."""
         self._shown = unit, power, heat, cost, currency
         self.show_note("")
         self.refresh()

@@ -83,7 +83,8 @@ class LossModel(GridModel):
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         row, column = index.row(), index.column()
-        cells = [(row, column)] + [(column, row)] * (self.mirrors and column < len(self.losses.units))
+        is_mirrored = self.mirrors and column < len(self.losses.units)
+        cells = [(row, column), (column, row)] if is_mirrored else [(row, column)]
         return self.enter("Edit losses", dict.fromkeys(cells, str(value)))
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:

@@ -12,7 +12,10 @@ from chped_gui.ui.editors.field import is_history_key
 
 
 class NotesEdit(QPlainTextEdit, Bound):
-    """Every key stroke goes to the document, and one stay in the box is one undo step."""
+    """The box for the plant's notes.
+
+    Every key stroke goes to the document, and one stay in the box is one undo step.
+    """
 
     is_wide = True
 

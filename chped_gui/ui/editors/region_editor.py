@@ -38,7 +38,7 @@ class RegionEditor(HandlePlot):
     def show_region(
         self, region: Region, cost: ChpCost | None, colour: QColor, point: Corner | None, faulty: bool
     ) -> None:
-        """With a `cost`, it shows lines of equal cost."""
+        """Draw a region and, with a `cost`, its lines of equal cost."""
         self._cost, self._colour, self._running, self._faulty = cost, colour, point, faulty
         self.handles = region if is_drawable(region) else ()
         self.refresh()

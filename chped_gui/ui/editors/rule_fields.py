@@ -62,7 +62,7 @@ def starting_value(varying: Varying) -> Any:
 
 
 class TargetPicker(Picker, Bound):
-    """Any value of the case that can vary."""
+    """A drop-down list of the values that a rule can set."""
 
     def __init__(self, document: Document, path: str | None, info: FieldInfo) -> None:
         super().__init__()
@@ -72,7 +72,7 @@ class TargetPicker(Picker, Bound):
     def show_value(self, value: str) -> None:
         names = Names(self._document.case)
         options = [(varying.label, varying.name) for varying in names.all]
-        self.offer(options if value in names else [(f"{value} (not found)", value), *options], value)
+        self.show_options(options if value in names else [(f"{value} (not found)", value), *options], value)
 
     def _pick(self) -> None:
         case, rule = self._document.case, self.owner
@@ -102,7 +102,9 @@ class SourcePicker(Picker, Bound):
     def show_value(self, value: str | None) -> None:
         numbers = [varying for varying in Names(self._document.case).all if varying.info.kind == "number"]
         numbers.sort(key=lambda varying: varying.name not in WEATHER)
-        self.offer([("Nothing: one value", None), *((v.label, v.name) for v in numbers)], value or None)
+        self.show_options(
+            [("Nothing: one value", None), *((v.label, v.name) for v in numbers)], value or None
+        )
 
     def edited(self, value: str | None) -> Case:
         """A new curve is level, at the rule's value; a value takes the curve's first."""
@@ -137,7 +139,7 @@ class TimeField(Field):
         self.setPlaceholderText("always" if info.key == "from_" else "no end")
         pick = self.addAction(icon("calendar"), QLineEdit.ActionPosition.TrailingPosition)
         pick.setToolTip("Choose the day")
-        pick.triggered.connect(self._offer_days)
+        pick.triggered.connect(self._pick_day)
 
     def read(self, text: str) -> datetime | None:
         if not (text := text.strip()):
@@ -173,7 +175,7 @@ class TimeField(Field):
         rule = self.owner
         return rule.from_ or rule.until or first_day(self._document.case)
 
-    def _offer_days(self) -> None:
+    def _pick_day(self) -> None:
         menu, days, near = QMenu(self), QCalendarWidget(), self.case_value or self._near
         days.setSelectedDate(QDate(near.year, near.month, near.day))
         days.clicked.connect(self._take_day)

@@ -62,7 +62,7 @@ class ShapeModel(GridModel):
         return NOUNS[self.key]
 
     def select(self, path: str | None) -> None:
-        """`path` ends in one of `NOUNS`."""
+        """Turn to the shape at `path`, which ends in one of `NOUNS`."""
         self.path, self.key = path, path.rpartition(".")[2] if path else self.key
         self.reload()
 

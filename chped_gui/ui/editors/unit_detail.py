@@ -49,7 +49,7 @@ class UnitDetail(QWidget):
     def select(self, place: int | None) -> None:
         self.table.commit()
         self.place = place
-        self.mode.offer((), None)
+        self.mode.show_options((), None)
         self._draw(to_running_mode=True)
 
     def show_dispatch(self, dispatch: Dispatch | None) -> None:
@@ -80,7 +80,7 @@ class UnitDetail(QWidget):
             number = modes.index(running)
         way = unit.characteristics[number]
         self.title.setText(f"{unit.name}  ·  {_KINDS[unit.kind]}")
-        self.mode.offer([(unit.modes[k].name, k) for k in range(len(unit.modes))], number)
+        self.mode.show_options([(unit.modes[k].name, k) for k in range(len(unit.modes))], number)
         self.mode.setVisible(bool(unit.modes))
         # A fit gives the whole cost, which would then count the fuel twice.
         self.fit_button.setVisible(not (unit.takes or unit.modes))

@@ -34,7 +34,9 @@ _READERS: dict[str, Callable[..., Any]] = {key: getattr(shape_text, f"{key}_from
 
 
 class UnitModel(GridModel):
-    """It has every column if it is `complete`, else those that the case uses and one period heeds.
+    """The unit table.
+
+    It has every column if it is `complete`, else those that the case uses and one period heeds.
 
     A column stays until another case is opened, so that none vanishes under the user's hands.
     """
@@ -83,7 +85,8 @@ class UnitModel(GridModel):
     def choices(self, column: int) -> Sequence[str]:
         info = self.column_info(column)
         if info.kind == "reference":
-            return [""] * (info.default is None) + options_of(info, self.case)
+            options = options_of(info, self.case)
+            return ["", *options] if info.default is None else options
         return list(KIND_NAMES.values()) if info is KIND else ()
 
     def value(self, row: int, column: int) -> Any:

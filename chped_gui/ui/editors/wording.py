@@ -24,13 +24,13 @@ def label_of(info: FieldInfo) -> str:
 
 
 def sentence(finding: Finding) -> str:
-    """For the place where it stands, which needs no naming."""
+    """A finding's problem and remedy, for the place where it stands."""
     text = _advice(finding)
     return text[:1].upper() + text[1:]
 
 
 def spelt_out(finding: Finding) -> str:
-    """With its item and field."""
+    """A finding with its item and field."""
     field = _labels(finding.section).get(finding.field, finding.field)
     return f"{', '.join(filter(None, (finding.owner, field)))}: {_advice(finding)}"
 
@@ -55,13 +55,13 @@ def in_plain_words(text: str) -> str:
 
 @cache
 def _all_labels() -> Mapping[str, str]:
-    """By key, and by the names under which a series gives the plant's own values."""
+    """The labels by key, and by the names under which a series gives the plant's own values."""
     named = {info.varies: info.label for _, info in fields_in(Case) if isinstance(info.varies, str)}
     return ChainMap(_labels(""), *(_labels(info.key) for info in declared(Case)), named)
 
 
 def _advice(finding: Finding) -> str:
-    return _with_labels(f"{finding.problem} {finding.remedy}", _labels(finding.section))
+    return in_plain_words(_with_labels(f"{finding.problem} {finding.remedy}", _labels(finding.section)))
 
 
 def _with_labels(text: str, labels: Mapping[str, str]) -> str:

@@ -5,18 +5,27 @@ from functools import partial
 from pathlib import Path
 
 from chped_gui.operations.corrections import is_before
-from chped_gui.operations.period_inputs import PeriodInputs, switched
+from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.plant.places import Place, joined
+from chped_gui.ui.editors.faults import fault_message
 from chped_gui.ui.plans.source import SeriesSource
-from chped_gui.ui.plant.captions import unused_size
 from chped_gui.ui.series.choice_form import caption_of
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.wording import figure, time_name
 
 
-def doubts(source: SeriesSource, inputs: PeriodInputs, unfold: Callable[[], object]) -> list[Message]:
-    """What may make the plan wrong, however well it is proved. `unfold` shows the series' choices."""
-    reading, found = source.imported.reading, []
+def doubts(
+    source: SeriesSource, inputs: PeriodInputs, unfold: Callable[[], object], show: Callable[[str], object]
+) -> list[Message]:
+    """What may make the plan wrong, however well it is proved.
+
+    `unfold` shows the series' choices, and `show` the field at a path.
+    """
+    reading, document = source.imported.reading, source.document
+    found = [Message(text, "warning", ("That is right", document.accept_doubts)) for text in document.doubts]
+    found += [
+        fault_message([finding], show) for finding in document.findings[:3] if finding.severity == "warning"
+    ]
     for note in reading.notes:
         if note.kind == "warning":
             topic = f" See “{caption_of(note.topic, reading)}”." if note.topic else ""
@@ -37,9 +46,6 @@ def input_notes(source: SeriesSource, inputs: PeriodInputs, show: Callable[[str]
     """The columns left unused, and the figures that stand in for a series. `show` opens a field."""
     notes = [note.text for note in source.imported.reading.notes if note.text.startswith("Not used")]
     found = [Message(text, "accent") for text in notes]
-    found += [
-        Message(text, "accent") for item in switched(inputs.case) if (text := unused_size(inputs, item))
-    ]
     for name, value in inputs.constants.items():
         if value and not inputs.is_varied(name):
             varying = inputs.names[name]

@@ -44,7 +44,7 @@ class Planned:
         return self.plan.problem.timetable
 
     def answers(self, question: Case) -> bool:
-        """`question` comes from `question_of`."""
+        """Whether it is the plan for this `question_of` a case."""
         return self.is_exact and self._question == question
 
     @cached_property
@@ -175,4 +175,13 @@ def _restored(case: Case, report: Report, should_stop: ShouldStop) -> tuple[Plan
 def question_of(case: Case) -> Case:
     """The case without what no plan depends on."""
     timetable = case.timetable and replace(case.timetable, origin="")
-    return replace(case, name="", notes="", whole_plant=True, plan="", timetable=timetable)
+    return replace(
+        case,
+        name="",
+        notes="",
+        whole_plant=True,
+        plan="",
+        timetable=timetable,
+        alternatives=(),
+        discount_rate=0.0,
+    )

@@ -10,14 +10,17 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEven
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabWidget, QToolButton
 
 from chped_gui.files.atomic import write_bytes
+from chped_gui.files.results.appraisal_table import write_appraisal_csv, write_appraisal_xlsx
 from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
 from chped_gui.files.results.plan_names import days_text
 from chped_gui.files.series.choices import ChoiceNeededError
+from chped_gui.operations.appraising import Appraisal
 from chped_gui.operations.corrections import first_difference
 from chped_gui.operations.period_inputs import PeriodInputs, have_same_periods
 from chped_gui.operations.rolling import shift_of
-from chped_gui.planning.plan import PlanProgress
+from chped_gui.planning.plan import Plan, PlanProgress
 from chped_gui.plant.case import Case
+from chped_gui.ui.alternatives.page import AlternativesPage
 from chped_gui.ui.charts.headline import Headline
 from chped_gui.ui.charts.instructing import DRAG_HINT
 from chped_gui.ui.document import Document
@@ -28,19 +31,20 @@ from chped_gui.ui.plans.pages.heat_costs import HeatCostPage
 from chped_gui.ui.plans.pages.page import Page, PageContent
 from chped_gui.ui.plans.pages.sums import SumsPage
 from chped_gui.ui.plans.pages.table import TablePage
-from chped_gui.ui.plans.planning import Planned, Planning
+from chped_gui.ui.plans.planning import Planned, Planning, question_of
 from chped_gui.ui.plans.series_panel import SeriesPanel
 from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.plans.welcome import Welcome
 from chped_gui.ui.series.day_picker import DayPicker
 from chped_gui.ui.series.question import FileQuestion
+from chped_gui.ui.sheets.board_sheet import board_sheet
 from chped_gui.ui.sheets.day_sheet import day_sheet
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.icons import icon
 from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
 from chped_gui.ui.widgets.menus import menu_button
 from chped_gui.ui.widgets.messages import Message
-from chped_gui.ui.widgets.tab import CSV, XLSX, View
+from chped_gui.ui.widgets.tab import CSV, PDF, XLSX, View
 from chped_gui.ui.widgets.wording import days_name, periods_name
 from chped_gui.ui.writer import Writer
 
@@ -51,6 +55,7 @@ _BLINK_MS = 300
 
 class PlansView(View):
     subject = "plan"
+    shows_doubts = True
     opens = "*.xls *.ods *.tsv *.xml"
 
     def __init__(self, document: Document, writer: Writer) -> None:
@@ -64,16 +69,18 @@ class PlansView(View):
         self.headline, self.welcome, self.question = Headline(), Welcome(), FileQuestion(self.source)
         self.charts_page, self.table_page = ChartsPage(document), TablePage(document)
         self.heat_page, self.sums_page = HeatCostPage(), SumsPage()
+        self.alternatives = AlternativesPage(document)
         self.charts = self.charts_page.charts
         self.pages: dict[str, Page] = {
             "Charts": self.charts_page,
             "Table": self.table_page,
             "Sums": self.sums_page,
             "Heat cost": self.heat_page,
+            "Alternatives": self.alternatives,
         }
         self.tabs = QTabWidget(documentMode=True)
         self.panels_button = menu_button("Show", "Choose the charts to show", self.charts.list_panels)
-        self.print_button = button("Sheet…", self._want_sheet, "The chosen day on one page, as PDF (Ctrl+P)")
+        self.print_button = button("Sheet…", self._want_report)
         self.shown = PageContent()
         self._imported = self.source.imported
         self._period = 0
@@ -87,11 +94,16 @@ class PlansView(View):
 
     @property
     def is_running(self) -> bool:
-        return self.planning.worker.is_running
+        return self.planning.worker.is_running or (self._compares and self.alternatives.worker.is_running)
 
     @property
     def report(self) -> str:
-        return "The day's sheet"
+        return "The board's page" if self._compares else "The day's sheet"
+
+    @property
+    def _compares(self) -> bool:
+        """Whether the answer in view is a comparison, and not the plan."""
+        return self.tabs.currentWidget() is self.alternatives and bool(self.document.case.alternatives)
 
     @property
     def current(self) -> Planned | None:
@@ -104,7 +116,7 @@ class PlansView(View):
 
     def messages(self) -> list[Message]:
         inputs, planned = self.shown.inputs, self.current
-        if inputs is None:
+        if inputs is None or self._compares:
             return []
         found = [Message(self.planning.note, "warning")] if self.planning.note and not planned else []
         if cost := self.instruction_cost.message():
@@ -122,7 +134,11 @@ class PlansView(View):
             return
         if self.source.series is not None:
             self.source.check_files()
-            self._plan()
+            if self._compares:
+                self.alternatives.run()
+            else:
+                self._plan()
+            self._show_answer()
         elif isinstance(need := self.source.imported.reading.problem, ChoiceNeededError):
             self.series_panel.form.controls.get(need.topic, self.days).setFocus()
         elif need is None:
@@ -131,10 +147,17 @@ class PlansView(View):
     def stop(self) -> None:
         self._when_planned = None
         self.planning.worker.stop()
+        self.alternatives.worker.stop()
 
     def shutdown(self) -> None:
         self.hide()  # It plans only while it is in view.
-        for part in (self.source, self.planning, self.instruction_cost.worker, self.heat_page.worker):
+        for part in (
+            self.source,
+            self.planning,
+            self.instruction_cost.worker,
+            self.heat_page.worker,
+            self.alternatives.worker,
+        ):
             part.shutdown()
         self._blink.stop()
 
@@ -163,6 +186,9 @@ class PlansView(View):
     def show_change(self, before: Case, after: Case) -> bool:
         if before.timetable is not after.timetable:
             return True
+        if (before.alternatives, before.discount_rate) != (after.alternatives, after.discount_rate):
+            self.tabs.setCurrentWidget(self.alternatives)
+            return question_of(before) == question_of(after)
         inputs, change = self.shown.inputs, first_difference(before, after)
         if inputs is None or change is None or not inputs.knows(change[0].set):
             return False
@@ -176,22 +202,44 @@ class PlansView(View):
         return True
 
     def export_csv(self, european: bool = False) -> None:
-        self._with_plan(partial(self._export, CSV, partial(write_plan_csv, european=european)))
+        if self._compares:
+            self._export_comparison(CSV, partial(write_appraisal_csv, european=european))
+        else:
+            self._with_plan(partial(self._export, CSV, partial(write_plan_csv, european=european)))
 
     def export_xlsx(self) -> None:
-        self._with_plan(partial(self._export, XLSX, write_plan_xlsx))
+        if self._compares:
+            self._export_comparison(XLSX, write_appraisal_xlsx)
+        else:
+            self._with_plan(partial(self._export, XLSX, write_plan_xlsx))
 
     def export_report(self) -> None:
-        self._with_plan(self._export_sheet)
+        if self._compares:
+            self._export_comparison(PDF, _write_board_page)
+        else:
+            self._with_plan(self._export_sheet)
+
+    def _export_comparison(self, kinds: dict[str, str], write: Callable[..., object]) -> None:
+        if self.alternatives.worker.is_running or self.source.is_changing:
+            self._when_planned = partial(self._export_comparison, kinds, write)
+        elif appraisal := self.alternatives.appraisal:
+            self.export(kinds, partial(write, appraisal=appraisal), "alternatives")
+        else:
+            self.failed.emit("There is no comparison to export. Run (F5) makes one.")
 
     def _export_sheet(self, planned: Planned) -> None:
         """Export the sheet of the day that the chosen period lies in."""
         timetable = planned.timetable
         is_one_shift = shift_of(timetable).stop == len(timetable)
         periods = shift_of(timetable, None if is_one_shift else timetable.times[self._period].date())
-        sheet = day_sheet(planned.plan, periods, datetime.now())
+        sheet = day_sheet(self._with_doubts(planned), periods, datetime.now().astimezone())
         days = days_text(timetable.part(periods.start, periods.stop))
-        self.export({".pdf": "PDF"}, partial(write_bytes, data=sheet), f"sheet {days}")
+        self.export(PDF, partial(write_bytes, data=sheet), f"sheet {days}")
+
+    def _with_doubts(self, planned: Planned) -> Plan:
+        """A doubtful reading goes with the plan onto paper and into files."""
+        read = [note.text for note in self.source.imported.reading.notes if note.kind == "warning"]
+        return planned.plan.with_warnings([*self.document.doubts, *read])
 
     def showEvent(self, event: QShowEvent) -> None:
         self.source.check_files()  # A network drive may not tell of its changes.
@@ -237,11 +285,20 @@ class PlansView(View):
     def _connect(self) -> None:
         worker = self.planning.worker
         self.document.replaced.connect(self._forget)
-        for signal in (self.planning.changed, self.source.changed, self._blink.timeout):
+        for signal in (
+            self.planning.changed,
+            self.source.changed,
+            self.document.doubts_changed,
+            self._blink.timeout,
+        ):
             signal.connect(self._follow)
         for part in (self.source, worker, self.instruction_cost.worker, self.planning.restorer):
             part.failed.connect(self._fail)
         worker.running_changed.connect(self.running_changed)
+        self.alternatives.worker.running_changed.connect(self.running_changed)
+        self.alternatives.changed.connect(self._show_answer)
+        for signal in (self.alternatives.worker.finished, self.alternatives.worker.failed):
+            signal.connect(self._resume)
         worker.progressed.connect(self._show_progress)
         self.instruction_cost.changed.connect(self.messages_changed)
         for page in self.pages.values():
@@ -252,7 +309,7 @@ class PlansView(View):
             buttons.open_button.clicked.connect(self.ask_for_series)
             buttons.paste_button.clicked.connect(self.paste_series)
 
-    def _want_sheet(self) -> None:
+    def _want_report(self) -> None:
         self.command_wanted.emit(self.export_report)
 
     def _unfold(self) -> None:
@@ -262,7 +319,6 @@ class PlansView(View):
         self._history = ()
         self._blink.start()
         self.planning.run()
-        self._show_answer()
 
     def _take_data(self, data: QMimeData | None) -> None:
         paths = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
@@ -272,7 +328,9 @@ class PlansView(View):
             self.source.paste(data.text() if data else "")
 
     def _export(self, kinds: dict[str, str], write: Callable[..., object], planned: Planned) -> None:
-        self.export(kinds, partial(write, plan=planned.plan), f"plan {days_text(planned.timetable)}")
+        self.export(
+            kinds, partial(write, plan=self._with_doubts(planned)), f"plan {days_text(planned.timetable)}"
+        )
 
     def _with_plan(self, command: Callable[[Planned], object]) -> None:
         """Call it with the current plan, as soon as one that is under way has come."""
@@ -310,9 +368,9 @@ class PlansView(View):
         if not source.is_in_step:
             return
         can_plan = source.series is not None and not (source.is_changing or self.document.errors)
-        if can_plan and planning.is_due and self.isVisible():
+        if can_plan and planning.is_due and self.isVisible() and not self._compares:
             self._plan()
-        elif not self.is_running:
+        elif not planning.worker.is_running:
             self._blink.stop()
         self._show()
         has_pages = self.shown.inputs is not None
@@ -321,8 +379,14 @@ class PlansView(View):
         )
         self.series_panel.setVisible(source.is_in_question or self.series_button.isChecked())
         self.panels_button.setVisible(self.tabs.currentWidget() is self.charts_page)
+        self.print_button.setText("Board's page…" if self._compares else "Sheet…")
+        self.print_button.setToolTip(f"{self.report}, as PDF (Ctrl+P)")
         self._show_answer()
-        self.messages_changed.emit()
+        self.running_changed.emit(self.is_running)
+        self._resume()
+
+    def _resume(self) -> None:
+        """Go on with an export that has waited for its answer."""
         if command := self._when_planned:
             self._when_planned = None
             command()
@@ -333,10 +397,12 @@ class PlansView(View):
         if inputs is None:
             headline.say("Series", "Reading…", "accent")
             return
-        warnings = doubts(source, inputs, self._unfold)
+        warnings = doubts(source, inputs, self._unfold, self.field_wanted.emit)
         span = f"{days_name(inputs.timetable)}, {periods_name(inputs.timetable)}"
         is_busy = self.is_running or source.is_changing or self.planning.restorer.is_running
-        if self.is_running and self._history and not self._blink.isActive():
+        if self._compares and not self.document.errors:
+            self.alternatives.show_answer(headline, warnings)
+        elif self.is_running and self._history and not self._blink.isActive():
             headline.show_progress(self._history, inputs.case.currency)
         elif self.document.errors:
             headline.say(span, "No plan", "bad")
@@ -374,3 +440,7 @@ class PlansView(View):
         self.shown = PageContent(inputs, planned, is_stale, self._period, first_short)
         for page in self.pages.values():
             page.follow(self.shown)
+
+
+def _write_board_page(path: Path, appraisal: Appraisal) -> None:
+    write_bytes(path, board_sheet(appraisal, datetime.now()))

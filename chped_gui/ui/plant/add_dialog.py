@@ -135,7 +135,7 @@ class AddDialog(QDialog):
                 control.setEditable(True)
                 control.setCompleter(None)  # It would turn a new "Gas" into a known "Gas oil".
                 control.lineEdit().setPlaceholderText("choose, or type a new one")
-            control.offer([(name, name) for name in options], info.default)
+            control.show_options([(name, name) for name in options], info.default)
             if "fuels" in info.refers_to:
                 usual = _USUAL_FUEL.get(self._template.title, "")
                 control.setEditText(

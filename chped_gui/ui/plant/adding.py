@@ -170,11 +170,11 @@ class AddMenu(QMenu):
 
 
 def _datasheets_in(path: Path, unless_case: bool) -> list[Table] | None:
-    """None for a file that is to be opened as a case: any but one that lacks a demand."""
+    """A file's tables; None if it is to be opened as a case, as any is that has a demand."""
     if not unless_case:
         return read_tables(path)
     try:
-        load_case(str(path))
+        load_case(str(path), on_notice=lambda _: None)
     except DemandMissingError:
         return read_tables(path)
     except InputError:

@@ -66,7 +66,7 @@ class _Grid(NamedTuple):
 def arrange(
     cards: Sequence[Card], width_px: float, height_px: float, line: float, name_px: float
 ) -> Arrangement:
-    """To fit this room if it can. `name_px` is the width of a typical producer's name."""
+    """Lay the cards out, within this room if they fit. `name_px` is the width of a typical name."""
     return _Arranger(cards, width_px / line, height_px / line, line, name_px / line).result
 
 
@@ -113,7 +113,9 @@ class _Arranger:
         self._place_fuels(x, tall[len(self._fuels)], span)
         self._place_bars()
         self.result.cards.insert(0, (cards[0], self._rect(x - 0.3, _MARGIN - 0.3, min(used, 30), 1.9)))
-        titles = [("FUELS", x)] * bool(left) + [("UNITS", middle_x), ("NETWORKS AND STORES", side_x)]
+        titles = [("UNITS", middle_x), ("NETWORKS AND STORES", side_x)]
+        if left:
+            titles.append(("FUELS", x))
         self.result.headings = [
             (text, self._rect(at, self._top - 1.3, _SIDE_WIDTH, 1)) for text, at in titles
         ]
@@ -121,7 +123,7 @@ class _Arranger:
         self.result.height = line * (self._top + span + _MARGIN)
 
     def _groups(self, cards: Sequence[Card]) -> list[list[Card]]:
-        """In the order of their fuels, so that few lines cross."""
+        """The producers' groups in the order of their fuels, so that few lines cross."""
         groups: dict[object, list[Card]] = {}
         for card in cards:
             if card.role == "producer":
@@ -188,7 +190,7 @@ class _Arranger:
         return [round(y + shift) for y in heights]
 
     def _place_fuels(self, x: float, height: float, span: float) -> None:
-        """Each as near as it can be to the middle of what burns it."""
+        """Put each fuel as near as it can be to the middle of what burns it."""
         lowest = self._top
         for place, fuel in enumerate(self._fuels):
             feeds = [feed for feed in self._feeds if feed[0] == fuel.key]

@@ -7,15 +7,13 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from chped_gui.operations.corrections import CAP
-from chped_gui.operations.period_inputs import PeriodInputs
 from chped_gui.plant.case import Case
 from chped_gui.plant.places import Place, joined
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.ui.plant.captions import short, unused_size, what, when
+from chped_gui.ui.plant.captions import short, what, when
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.icons import icon
-from chped_gui.ui.widgets.labels import Label, Links
+from chped_gui.ui.widgets.labels import Links
 
 _MOST_RULES = 4
 
@@ -31,7 +29,7 @@ def rule_title(varying: Varying) -> str:
 
 
 class ByPeriod(QToolButton):
-    """The button of the value at `path`. Lay out `links` and `warning` under its field."""
+    """The button of the value at `path`. Lay out `links` under its field."""
 
     rule_wanted = Signal(object)
     curve_wanted = Signal(object)
@@ -41,8 +39,7 @@ class ByPeriod(QToolButton):
     def __init__(self, path: str) -> None:
         super().__init__(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self._varying: Varying | None = None
-        self.path, self.links, self.warning = path, Links(), Label(tone="warning", wrap=True)
-        self.warning.hide()
+        self.path, self.links = path, Links()
         self.setStyleSheet("QToolButton::menu-indicator { image: none }")
         self.setToolTip("Let it change by period")
         self.setMenu(menu := QMenu(self))
@@ -66,12 +63,7 @@ class ByPeriod(QToolButton):
         if len(rules) > _MOST_RULES:
             text = f"and {len(rules) - _MOST_RULES:,} more in the calendar"
             entries.append((text, partial(self.opened.emit, f"calendar.{rules[0][0]}")))
-        self.links.offer(entries)
-        is_cap = varying.info.key == CAP and bool(entries)
-        self.warning.say(
-            unused_size(PeriodInputs(case, case.timetable), varying.item) if is_cap and case.timetable else ""
-        )
-        self.warning.setVisible(bool(self.warning.text()))
+        self.links.show_links(entries)
         self.setIcon(icon("clock", colours.tone("accent") if entries else None))
 
     def _want_rule(self) -> None:

@@ -15,14 +15,11 @@ from chped_gui.equipment.reserve import Reserve
 from chped_gui.equipment.storage import Storage
 from chped_gui.model.calendar import Rule
 from chped_gui.model.networks import POWER
-from chped_gui.operations.corrections import CAP
-from chped_gui.operations.period_inputs import PeriodInputs
-from chped_gui.plant.case import Case, Item
+from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.rule_fields import NAMES, hours_text
 from chped_gui.ui.widgets.clipboard import shown_unit
 
-_NEARLY = 0.75
 LEAST_EFFICIENCY = 0.05
 """Anything lower is a ratio that was typed for per cent."""
 
@@ -73,7 +70,7 @@ def caption(record: Any, case: Case) -> Caption:
 
 
 def is_electric_boiler(record: Any) -> bool:
-    """Its COP goes by the name of efficiency, in per cent."""
+    """Whether it is a pump whose COP is shown as an efficiency, in per cent."""
     return LEAST_EFFICIENCY < getattr(record, "cop", 0.0) <= 1
 
 
@@ -83,22 +80,6 @@ def is_free_heat(record: Any) -> bool:
         and record.kind == "heat"
         and not record.takes
         and record.max_mw is not None
-    )
-
-
-def unused_size(inputs: PeriodInputs, item: Item) -> str:
-    """A sentence if a series or a rule holds a unit well below its size throughout; else empty."""
-    name, record = f"{item.name}.{CAP}", item.record
-    if not inputs.is_varied(name) or is_free_heat(record) or not inputs.knows(name):
-        return ""
-    size, top = record.output_range[1], inputs.uncorrected(name).max()
-    if not top < _NEARLY * size:
-        return ""
-    unit = "MWth" if record.kind == "heat" else "MW"
-    source = "The series" if name in inputs.timetable.columns else "Its curve"
-    return (
-        f"{source} holds {item.name} to {short(top)} of its {short(size)} {unit}, so the rest is not used. "
-        "Alternatives, on the Plans tab, resizes both."
     )
 
 

@@ -26,7 +26,7 @@ _FUEL_HUE, _PLAIN_HUE = "#9a7b4f", "#7f8892"
 
 @dataclass(frozen=True)
 class Card:
-    """`path` is that of its form. A fuel or a network is known to the others by `key`."""
+    """An item in the diagram. `path` is that of its form; others know a fuel or a network by `key`."""
 
     path: str
     role: Role

@@ -69,7 +69,7 @@ class ShapeControl(QWidget, Bound):
 
 
 class ModeList(QWidget, Bound):
-    """Each mode has a form of its own."""
+    """The links to a unit's modes, each of which has a form of its own."""
 
     is_wide = is_titled = True
     opened = Signal(str)
@@ -85,13 +85,13 @@ class ModeList(QWidget, Bound):
     def show_value(self, value: Any) -> None:
         modes = value or ()
         texts = [f"{mode.name} ({mode.fuel})" if mode.fuel else mode.name for mode in modes]
-        self.links.offer(
+        self.links.show_links(
             [(text, partial(self.opened.emit, f"{self.path}.{k}")) for k, text in enumerate(texts)]
         )
         self.add_button.setEnabled(len(modes) < (self.info.most or 0))
 
     def _add(self) -> None:
-        """It runs in one of its modes, so the first that is added brings one for the unit as it is."""
+        """Add a mode. A unit runs in one of its modes, so the first brings one for the unit as it is."""
         modes = self.case_value or (self.info.types[0](name="Normal"),)
         new = self.info.types[0](name=free_name("Mode ", {"Mode 1", *(mode.name for mode in modes)}))
         self.enter((*modes, new))

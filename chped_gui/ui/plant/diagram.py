@@ -44,7 +44,7 @@ class Diagram(QAbstractScrollArea):
 
     @property
     def cards(self) -> list[Card]:
-        """Made when they are needed, so that an edit on another tab pays nothing for them."""
+        """The cards, made when they are needed, so that an edit on another tab pays nothing for them."""
         if self._cards is None:
             self._cards = cards_of(self._document.case, self._document.findings)
         return self._cards
@@ -67,7 +67,7 @@ class Diagram(QAbstractScrollArea):
         return self._arrangement
 
     def area_of(self, path: str | None) -> QRectF | None:
-        """In the viewport."""
+        """A card's place in the viewport."""
         areas = (area for card, area in self.arrangement.cards if card.path == path)
         return next((area.translated(-self._offset) for area in areas), None)
 
@@ -160,7 +160,7 @@ class Diagram(QAbstractScrollArea):
             self.viewport().update()
 
     def _step(self, across: int, down: int) -> None:
-        """To the nearest card that way, sooner straight ahead than aside."""
+        """Move to the nearest card that way, sooner straight ahead than aside."""
         cards = self.arrangement.cards
         here = next((area for card, area in cards if card.path == self.current), cards[0][1])
         distances = {}
@@ -175,7 +175,7 @@ class Diagram(QAbstractScrollArea):
 
 
 def _described(card: Card) -> str:
-    varies = "The series or the calendar changes it by period." * card.varies
+    varies = "The series or the calendar changes it by period." if card.varies else ""
     return "\n".join(
         filter(None, (card.title, f"{card.noun}: {card.detail}", varies, str(card.finding or "")))
     )

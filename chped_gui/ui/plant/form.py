@@ -125,7 +125,7 @@ class ItemForm(QWidget):
                 button.show_varying(varying[button.path], names, case)
         for path, links in self._removers.items():
             is_there = value_at(case, path) is not None
-            links.offer([("Remove", partial(self._remove, path))] if is_there else [])
+            links.show_links([("Remove", partial(self._remove, path))] if is_there else [])
 
     def _show_more(self) -> None:
         commit_pending(self, self._document)
@@ -166,7 +166,7 @@ class ItemForm(QWidget):
             self.controls[focused].setFocus()
 
     def _remover(self, row: Row) -> Links | None:
-        """For a record that may be left out, such as a fuel use."""
+        """The link that removes a record which may be left out, such as a fuel use."""
         path = row.path.rpartition(".")[0]
         owner, _, key = path.rpartition(".")
         owner_type: type = type(value_at(self._document.case, owner))
@@ -203,8 +203,7 @@ class ItemForm(QWidget):
             button.opened.connect(self.opened)
             grid.addWidget(button, line, 3)
             button.links.setContentsMargins(10, 0, 0, 2)
-            for part in (button.links, button.warning):
-                grid.addWidget(part, grid.rowCount(), 0, 1, _COLUMNS)
+            grid.addWidget(button.links, grid.rowCount(), 0, 1, _COLUMNS)
         if isinstance(control, ModeList):
             control.opened.connect(self.opened)
         grid.addWidget(control.reason, grid.rowCount(), 0, 1, _COLUMNS)

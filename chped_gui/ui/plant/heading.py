@@ -74,7 +74,7 @@ class FormHeading(QWidget):
         self.title.setText(title)
         self.noun.setText("Buying and selling power" if page == "market" else noun)
         back = [] if owner == page else [f"‹ {value_at(case, owner).name[:16]}"]
-        self.back.offer([(text, partial(self.opened.emit, owner)) for text in back])
+        self.back.show_links([(text, partial(self.opened.emit, owner)) for text in back])
 
 
 def section_heading(text: str, links: Links | None) -> QWidget:

@@ -40,7 +40,7 @@ class Load(NamedTuple):
 
 
 def loads(way: Characteristic) -> list[Load]:
-    """Its fullest and its least load and, where that is another corner, its most power."""
+    """A unit's fullest and least load and, where that is another corner, its most power."""
     heat, power = np.array(way.corners, np.float64).reshape(-1, 2).T
     points = [p for p in zip(power, heat, way.fuel_mw(power, heat), strict=True) if p[2] > 0]
     if not points:
@@ -62,7 +62,7 @@ class Readout(QLabel):
         self.is_doubtful = False
 
     def show_record(self, record: Any, case: Case) -> None:
-        """`record` must be valid; None shows nothing."""
+        """Show what follows from a valid record, or with None nothing."""
         ways = record.characteristics if isinstance(record, Producer) else ()
         found = [(way.mode, load) for way in ways if way.fuel is not None for load in loads(way)]
         self.is_doubtful = not all(load.is_likely for _, load in found)

@@ -207,7 +207,7 @@ class PlantView(View):
         _add_action(self.lists["calendar"], "Move up", "Ctrl+Up", partial(self._move_rule, -1))
         _add_action(self.lists["calendar"], "Move down", "Ctrl+Down", partial(self._move_rule, 1))
         self.diagram.entered.connect(self.form.reveal)
-        self.diagram.vacancy_clicked.connect(self._offer_to_add)
+        self.diagram.vacancy_clicked.connect(self._open_add_menu)
         self.units.selected.connect(self._choose_unit)
         self.tabs.currentChanged.connect(self._follow_tab)
         self.add_menu.added.connect(self._show_added)
@@ -218,7 +218,7 @@ class PlantView(View):
         self.document.replaced.connect(self._start)
         self.document.changed.connect(self._follow)
 
-    def _offer_to_add(self, where: QPoint) -> None:
+    def _open_add_menu(self, where: QPoint) -> None:
         self.add_menu.popup(where)
 
     def _open(self, path: str) -> None:

@@ -144,7 +144,7 @@ class ChoiceForm(QWidget):
         return True
 
     def _typed(self) -> dict[str, Any]:
-        """By the fields of the choices."""
+        """What is typed in the boxes, by the fields of the choices."""
         step, start = self.step.currentText().strip(), self.start.text().strip()
         try:
             time = datetime.fromisoformat(start) if start else None

@@ -116,13 +116,13 @@ def _beside(plan: Plan, network: str, periods: slice) -> Figure | None:
     if not owners:
         return None
     levels = [ledger.quantities[owner, "level"] for owner in owners]
-    held = np.sum([np.append(level.before or 0.0, level.values) for level in levels], axis=0)
+    stored = np.sum([np.append(level.before or 0.0, level.values) for level in levels], axis=0)
     label = "stored" if owners[1:] else f"{owners[0].name[:40]} level"
-    return Figure(label, levels[0].unit, held[periods.start : periods.stop + 1])
+    return Figure(label, levels[0].unit, stored[periods.start : periods.stop + 1])
 
 
 def _legend(page: PrintedPage, keys: dict[str, QColor]) -> None:
-    """Among many, the colours come round again, so only the greys are named."""
+    """Draw the keys. Among many, the colours come round again, so only the greys are named."""
     if len(keys) > _MOST_KEYS:
         keys = {name: colour for name, colour in keys.items() if not colour.saturation()}
     strip = QRectF()

@@ -1,6 +1,7 @@
-"""The control room's page for a day: the verdict, the starts and stops, the chart and the set points."""
+"""The night shift's page for a day: the starts and stops, the chart and the set points."""
 
 import math
+import textwrap
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
@@ -15,8 +16,9 @@ from chped_gui.model.networks import FEASIBLE_MW
 from chped_gui.model.words import counted
 from chped_gui.operations import set_points
 from chped_gui.operations.period_inputs import PeriodInputs, switched
-from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, ledger_of, switches
+from chped_gui.operations.sums import Figure, Switch, cost_decimals, flow_decimals, ledger_of, switches
 from chped_gui.planning.plan import Plan
+from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.sheets.day_chart import draw_chart
 from chped_gui.ui.sheets.day_table import TableColumn, draw_table
 from chped_gui.ui.sheets.page import PrintedPage, one_page_pdf
@@ -24,8 +26,9 @@ from chped_gui.ui.widgets.hues import hue_colour, hues_of
 from chped_gui.ui.widgets.text import fixed
 
 _MOST_FIGURES = 12
-_MOST_NOTES = 2
-_MOST_ORDER_LINES = 12
+_MOST_WARNINGS = 4
+_MOST_SWITCH_LINES = 12
+_LINE_CHARACTERS = 110
 _ELSEWHERE = "the workbook has them all"
 
 
@@ -39,9 +42,9 @@ def day_sheet(plan: Plan, periods: slice, now: datetime) -> bytes:
     def draw(page: PrintedPage) -> None:
         _heading(page, plan, periods, now)
         _figures(page, plan, ledger, periods)
-        _orders(page, plan, periods, times)
-        if held := _held(plan, periods):
-            page.write(page.take(17).adjusted(0, 4, 0, 0), held, 9.5)
+        _starts_and_stops(page, plan, periods, times)
+        if restrictions := _restrictions(plan, periods):
+            page.write(page.take(17).adjusted(0, 4, 0, 0), restrictions, 9.5)
         draw_chart(page, plan, periods, 150 if len(times) > 60 else 240)
         _set_points(page, plan, ledger, periods, times)
 
@@ -49,7 +52,7 @@ def day_sheet(plan: Plan, periods: slice, now: datetime) -> bytes:
 
 
 def _clock_times(plan: Plan, periods: slice) -> list[str]:
-    """A star marks the second time round, when the clocks go back."""
+    """The periods' times. A star marks the second time round, when the clocks go back."""
     times = [f"{time:%H:%M}" for time in plan.problem.timetable.times[periods]]
     clock = plan.problem.timetable.clock[periods]
     return [f"{time}*" if clock[t] in clock[:t] else time for t, time in enumerate(times)]
@@ -62,19 +65,39 @@ def _heading(page: PrintedPage, plan: Plan, periods: slice, now: datetime) -> No
     page.write(strip.adjusted(0, 0, -250, 0), plan.problem.case.name or "Plan", 19, bold=True)
     page.write(strip, f"{start:%A %Y-%m-%d}", 17, bold=True, right=True)
     strip = page.take(16)
-    span = f"{start:%H:%M} until {end:%A %H:%M}" + (f" (UTC{start:%z})" if start.tzinfo else "")
+    if now.tzinfo and start.tzinfo:
+        now = now.astimezone(plan.problem.case.zone or start.tzinfo)
+    is_utc = start.tzinfo is not None and not plan.problem.case.zone and start.tzname() == "UTC"
+    span = f"{start:%H:%M} until {end:%A %H:%M}{' UTC' if is_utc else ''}"
     page.write(strip, f"From {span}. Made {now:%Y-%m-%d %H:%M}", 10, grey=True, right=True)
-    ledger, count = ledger_of(plan), periods.stop - periods.start
-    cost = fixed(float(ledger.per_period(*accounts.MONEY)[periods].sum()), cost_decimals(ledger))
-    if count == len(timetable):
-        page.write(page.take(20), f"{cost} {plan.currency}, {plan.verdict}", 14, bold=True)
-    else:
-        page.write(page.take(20), f"{cost} {plan.currency} on this day", 14, bold=True)
-        whole = f"{timetable.times[0]:%Y-%m-%d} to {timetable.times[-1]:%Y-%m-%d}"
-        total = f"{fixed(ledger.cost, cost_decimals(ledger))} {plan.currency}"
-        page.write(page.take(15), f"Part of the plan for {whole}: {total}, {plan.verdict}.", 10.5)
-    for note in plan.notes[:_MOST_NOTES]:
-        page.write(page.take(13), note, 9, grey=True)
+    ledger = ledger_of(plan)
+    cost = float(ledger.per_period(*accounts.MONEY)[periods].sum())
+    amount = f"{fixed(abs(cost), cost_decimals(ledger))} {plan.currency}"
+    page.write(strip, f"{'Profit' if cost < 0 else 'Net cost'} {amount}", 11, bold=True)
+    for warning in plan.warnings[:_MOST_WARNINGS]:
+        for line in textwrap.wrap(in_plain_words(warning), _LINE_CHARACTERS, max_lines=4, placeholder=" …"):
+            page.write(page.take(15), line, 10.5, bold=True)
+
+
+def _switches_to_make(plan: Plan) -> list[Switch]:
+    """The starts and stops, but for the stop of a unit that gave nothing or was only assumed to be on."""
+    ledger, found = ledger_of(plan), switches(plan)
+    records = {owner: item.record for owner, item in set_points.switched(plan.problem, ledger).items()}
+    began: dict[Owner, Switch] = {}
+    needless = set()
+    for switch in found:
+        if switch.what == "start":
+            began[switch.owner] = switch
+        elif switch.what == "stop":
+            record, start = records[switch.owner], began.pop(switch.owner, None)
+            run = slice(start.period if start else 0, switch.period)
+            gave = any(ledger[switch.owner, name][run].any() for name in set_points.OUTPUTS[record.kind])
+            state = record.initial
+            outputs = [output for output in (state.power, state.heat) if output is not None]
+            ran_before = start is None and (any(outputs) if outputs else state.hours is not None)
+            if not (gave or ran_before):
+                needless |= {switch, start}
+    return [switch for switch in found if switch not in needless]
 
 
 def _figures(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice) -> None:
@@ -101,12 +124,12 @@ def _figures(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice) -> N
         page.write(cell.translated(0, 13), f"{fixed(amount, flow_decimals(ledger))} {unit}", 11)
 
 
-def _orders(page: PrintedPage, plan: Plan, periods: slice, times: list[str]) -> None:
-    orders = [switch for switch in switches(plan) if periods.start <= switch.period < periods.stop]
-    across, pixels = (3, 11.0) if len(orders) <= 18 else (4, 9.0) if len(orders) <= 40 else (5, 7.5)
-    shown = orders[: across * _MOST_ORDER_LINES]
-    cut = f"The first {len(shown)} of {len(orders):,}; {_ELSEWHERE}"
-    page.section("Starts and stops", cut if len(shown) < len(orders) else "In order, down each column")
+def _starts_and_stops(page: PrintedPage, plan: Plan, periods: slice, times: list[str]) -> None:
+    due = [switch for switch in _switches_to_make(plan) if periods.start <= switch.period < periods.stop]
+    across, pixels = (3, 11.0) if len(due) <= 18 else (4, 9.0) if len(due) <= 40 else (5, 7.5)
+    shown = due[: across * _MOST_SWITCH_LINES]
+    cut = f"The first {len(shown)} of {len(due):,}; {_ELSEWHERE}"
+    page.section("Starts and stops", cut if len(shown) < len(due) else "In order, down each column")
     lines = max(1, math.ceil(len(shown) / across))
     block = page.take(1.3 * pixels * lines)
     if not shown:
@@ -119,7 +142,7 @@ def _orders(page: PrintedPage, plan: Plan, periods: slice, times: list[str]) -> 
         page.write(cell.adjusted(3.9 * pixels, 0, 0, 0), switch.text, pixels)
 
 
-def _held(plan: Plan, periods: slice) -> str:
+def _restrictions(plan: Plan, periods: slice) -> str:
     """What the plan was not free to choose, so that the control room does not take it for advice."""
     case, timetable = plan.problem.case, plan.problem.timetable
     inputs, found = PeriodInputs(case, timetable), []
@@ -132,7 +155,8 @@ def _held(plan: Plan, periods: slice) -> str:
                 else f"{timetable.edge(first):%H:%M}–{timetable.edge(end):%H:%M}"
                 for first, end in edges.reshape(-1, 2).tolist()
             ]
-            found += [f"{kind}: {item.name}, {', '.join(spans)}."] * bool(spans)
+            if spans:
+                found.append(f"{kind}: {item.name}, {', '.join(spans)}.")
     return "  ".join(found)
 
 
@@ -161,9 +185,8 @@ def _set_points(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice, t
             if figure.owner in busy
         ),
         *(column(figure, 2) for figure in of_day(set_points.exchanges(ledger)) if figure.values.any()),
-        *(column(figure, 0) for figure in of_day(set_points.prices(plan))),
     ]
-    page.section("Set points", "A level is that at the period's end. Negative: discharging, or sold")
+    page.section("Set points", "A level is that at the period's end. Negative: discharging, or bought")
     idle = list(dict.fromkeys(figure.label for figure in outputs if figure.owner not in busy))
     footer = page.take_last(14)
     left_out = draw_table(page, times, columns)

@@ -25,7 +25,7 @@ _MEASURED_AT = 20.0
 
 @dataclass(frozen=True)
 class TableColumn:
-    """Where there is no room for all, the lowest `rank` goes first."""
+    """A column of the sheet. Where there is no room for all, the lowest `rank` goes first."""
 
     label: str
     unit: str
@@ -35,7 +35,10 @@ class TableColumn:
 
 
 class _TableLayout(NamedTuple):
-    """`blocks` part the periods and stand side by side; `bands` part the columns, one under another."""
+    """A way to fit the table on the page.
+
+    `blocks` part the periods and stand side by side; `bands` part the columns, one under another.
+    """
 
     pixels: float
     blocks: int

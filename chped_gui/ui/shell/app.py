@@ -25,7 +25,10 @@ _SWITCH_INTERVAL_S = 2e-4
 
 
 def create_application(cannot_start: Callable[[list[str]], NoReturn]) -> QApplication:
-    """Where Qt would abort for want of a display or a library, `cannot_start` gets its complaints."""
+    """Create Qt's application.
+
+    Where Qt would abort for want of a display or a library, `cannot_start` gets its complaints.
+    """
     complaints: list[str] = []
 
     def listen(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:

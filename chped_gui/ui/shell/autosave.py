@@ -32,7 +32,10 @@ class Orphan:
 
 
 class Autosave(QObject):
-    """Each window has a file of its own, and a lock beside it which shows that it is still alive."""
+    """Keeps unsaved work on disk, against a crash.
+
+    Each window has a file of its own, and a lock beside it which shows that it is still alive.
+    """
 
     failed = Signal(str)
 
@@ -68,7 +71,7 @@ class Autosave(QObject):
             orphan.file.replace(self.file)
 
     def shutdown(self) -> None:
-        """For a proper close, when the user has saved the work or given it up."""
+        """Remove the autosave at a proper close, when the user has saved the work or given it up."""
         self._document.changed.disconnect(self._schedule)
         self._document.plan_kept.disconnect(self._schedule)
         self._document.undo_stack.cleanChanged.disconnect(self._schedule)

@@ -54,7 +54,7 @@ class CaseFiles(QObject):
         self.reader.failed.connect(self.failed)
 
     def new(self) -> None:
-        self.offer(Opened(replace(EMPTY_CASE, whole_plant=True, currency=_local_currency()), ""))
+        self.replace_with(Opened(replace(EMPTY_CASE, whole_plant=True, currency=_local_currency()), ""))
 
     def open(self, source: str, encoding: str | None = None) -> None:
         """The current case stays until the other has been read whole."""
@@ -74,7 +74,7 @@ class CaseFiles(QObject):
 
     def _take(self, result: Opened | Path | tuple[str, EncodingNeededError]) -> None:
         if isinstance(result, Opened):
-            self.offer(result)
+            self.replace_with(result)
         elif isinstance(result, Path):
             self.series_found.emit([result])
         elif encoding := dialogs.ask_encoding(self._window, result[1]):
@@ -83,11 +83,11 @@ class CaseFiles(QObject):
     def open_example(self, name: str) -> None:
         self.reader.start(lambda report, should_stop: open_example(name))
 
-    def offer(self, opened: Opened) -> None:
+    def replace_with(self, opened: Opened) -> None:
         self.when_safe(partial(self.show, opened))
 
     def show(self, opened: Opened) -> None:
-        self._document.replace(opened.case, opened.path, opened.origin)
+        self._document.replace(opened.case, opened.path, opened.origin, opened.notices)
         self._remember(opened.origin)
         self.opened.emit(opened)
 

@@ -35,7 +35,7 @@ def manual_folder() -> Path:
 
 
 def page_titles() -> dict[str, str]:
-    """By file name: the first page, those that it links to in that order, then the rest."""
+    """The titles by file name: the first page, those that it links to in that order, then the rest."""
     texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(manual_folder().glob("*.md"))}
     linked = re.findall(r"\]\(([\w-]+\.md)", texts.get(FIRST_PAGE, ""))
     order = [name for name in dict.fromkeys([FIRST_PAGE, *linked, *texts]) if name in texts]

@@ -15,7 +15,10 @@ from chped_gui.plant.case import Case
 
 @dataclass(frozen=True)
 class Opened:
-    """`origin` is a whole path or an example's name. Save may write to `path` without asking."""
+    """A case as it was read.
+
+    `origin` is a whole path or an example's name. Save may write to `path` without asking.
+    """
 
     case: Case
     origin: str

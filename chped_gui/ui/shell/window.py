@@ -95,13 +95,15 @@ class MainWindow(QMainWindow):
         if orphan is not None and opened is None:
             self._recover(orphan)
             return
-        is_own_choice = opened is not None
+        is_own_choice, problem = opened is not None, ""
         if opened is None:
             try:
                 opened = open_case(str(preferences().value("last_case", FIRST_EXAMPLE)))
             except InputError as error:
-                opened = Opened(load_example(FIRST_EXAMPLE), FIRST_EXAMPLE, notices=(str(error),))
+                opened, problem = Opened(load_example(FIRST_EXAMPLE), FIRST_EXAMPLE), str(error)
         self.files.show(opened)
+        if problem:
+            self._show_note(problem)
         if opened.origin == FIRST_EXAMPLE and not is_own_choice:
             self.first_steps.show_once()
         if orphan is not None:
@@ -322,12 +324,11 @@ class MainWindow(QMainWindow):
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
         if not opened.origin:
             self._show_on_plant("")
-        notices = list(opened.notices)
         if opened.lacks_demand:
-            notices.insert(0, "The table gives no demand. Enter it at the top left, then press Run (F5).")
+            text = "The table gives no demand. Enter it at the top left, then press Run (F5)."
+            self.messages.tell(Message(text, "warning"))
             self.dispatch.plant.power.setFocus()
             self.dispatch.plant.power.selectAll()
-        self.messages.tell(Message(" ".join(notices), "warning"))
 
     def _show_written(self, path: Path) -> None:
         if not self._has_closed:
@@ -351,7 +352,8 @@ class MainWindow(QMainWindow):
         self._follow_messages()
 
     def _follow_messages(self) -> None:
-        findings, messages = self.document.findings, self.view.messages()
+        findings = self.document.errors if self.view.shows_doubts else self.document.findings
+        messages = self.view.messages()
         if findings:
             place = 0 if self.document.errors else sum(message.tone == "bad" for message in messages)
             messages.insert(place, fault_message(findings, self._go_to))

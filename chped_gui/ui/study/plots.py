@@ -72,7 +72,7 @@ class MedianPlot(_StudyPlot, GenerationPlot):
             entries.append((cost_curve, f"{METHOD_NAMES[method]}, median best feasible"))
             end = max(end, runs.generation[-1])
         self.frame(currency, end, heights, violations, bool(name))
-        self.legend.fill(entries + [(self.floor, name)] * bool(name))
+        self.legend.fill([*entries, (self.floor, name)] if name else entries)
 
 
 class SpreadPlot(_StudyPlot):
@@ -101,10 +101,11 @@ class SpreadPlot(_StudyPlot):
             heights.append(self._axis.heights(sorted(cost for cost in costs if cost is not None)))
             dots.setBrush(method_colour(method))
             dots.setData(list(range(1, len(heights[-1]) + 1)), heights[-1])
-            entries += [(dots, METHOD_NAMES[method])] * bool(costs)
+            if costs:
+                entries.append((dots, METHOD_NAMES[method]))
         end = max(map(len, heights)) + 1
-        self._floor.setData([0, end] * bool(name), [0, 0] * bool(name), pen=pen(colours.tone("good"), 2))
+        self._floor.setData(*(([0, end], [0, 0]) if name else ([], [])), pen=pen(colours.tone("good"), 2))
         self.panel.setRange(xRange=(0, end), yRange=finite_range(heights, -0.3, 2), padding=0.04)
         step = next(step for step in (1, 5, 10, 25, 100) if end <= 12 * step)
         self.panel.getAxis("bottom").setTickSpacing(step, step)
-        self.legend.fill(entries + [(self._floor, name)] * bool(name))
+        self.legend.fill([*entries, (self._floor, name)] if name else entries)

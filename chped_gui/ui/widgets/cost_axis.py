@@ -59,7 +59,7 @@ class CostAxis(pg.AxisItem):
 
 
 class DecadeAxis(pg.AxisItem):
-    """For values that are given as their logarithm."""
+    """An axis for values that are given as their logarithm."""
 
     def __init__(self) -> None:
         super().__init__("left")

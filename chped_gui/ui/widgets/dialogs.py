@@ -14,7 +14,10 @@ Button = QMessageBox.StandardButton
 
 
 def ask_open_paths(parent: QWidget, title: str, patterns: str, *, many: bool = False) -> list[Path]:
-    """`patterns` is a Qt name filter such as "Tables (*.csv *.xlsx)". Empty if the user cancels."""
+    """Ask for files to open.
+
+    `patterns` is a Qt name filter such as "Tables (*.csv *.xlsx)". Empty if the user cancels.
+    """
     settings = preferences()
     arguments = (parent, title, _folder(settings), f"{patterns};;All files (*)")
     names = (
@@ -27,7 +30,10 @@ def ask_open_paths(parent: QWidget, title: str, patterns: str, *, many: bool = F
 
 
 def ask_save_path(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
-    """`kinds` maps suffixes to descriptions, {".csv": "CSV table"}. The answer ends in one of them."""
+    """Ask where to save.
+
+    `kinds` maps suffixes to descriptions, {".csv": "CSV table"}. The answer ends in one of them.
+    """
     settings = preferences()
     filters = {f"{description} (*{suffix})": suffix for suffix, description in kinds.items()}
     first = next(iter(kinds))

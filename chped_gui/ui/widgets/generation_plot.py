@@ -54,7 +54,7 @@ class GenerationPlot(Plot):
         for panel in self.panels:
             panel.getAxis("left").setWidth(width)
         for item in (self.floor, self._beneath):
-            item.setData([0, generations] * has_floor, [0, 0] * has_floor)
+            item.setData(*(([0, generations], [0, 0]) if has_floor else ([], [])))
         self._beneath.setFillBrush(colours.faded(colours.tone("good"), 0.07))
         self.floor.setPen(pen(colours.tone("good"), 2))
         self._feasible.setPen(pen(colours.tone("muted"), 1, Qt.PenStyle.DotLine))

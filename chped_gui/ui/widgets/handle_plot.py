@@ -30,7 +30,7 @@ class HandlePlot(Plot):
         self.panel = self.add_panel("Power (MW)", "Heat (MWth)")
 
     def fit_view(self, corners: Region, padding: float) -> None:
-        """Not during a drag, or the point would run away from the pointer."""
+        """Fit the view to the data, but not during a drag: the point would run away from the pointer."""
         if corners and self._held is None:
             heats, powers = zip(*corners, strict=True)
             self.panel.setRange(xRange=_span(heats), yRange=_span(powers), padding=padding)

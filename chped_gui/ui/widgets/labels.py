@@ -72,7 +72,7 @@ class Links(QLabel):
         self.linkActivated.connect(self._follow)
         self.hide()
 
-    def offer(self, entries: Sequence[tuple[str, Callable[[], object]]]) -> None:
+    def show_links(self, entries: Sequence[tuple[str, Callable[[], object]]]) -> None:
         self.entries = entries
         style = f"color: {colours.tone('accent').name()}; text-decoration: none"
         links = (f'<a href="{k}" style="{style}">{escape(text)}</a>' for k, (text, _) in enumerate(entries))
@@ -82,7 +82,7 @@ class Links(QLabel):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self.entries:
-            self.offer(self.entries)
+            self.show_links(self.entries)
 
     def _follow(self, link: str) -> None:
         self.entries[int(link)][1]()
@@ -125,7 +125,10 @@ class Notice(QWidget):
     def say(
         self, text: str, tone: Tone = "bad", action: tuple[str, Callable[[], object]] | None = None
     ) -> None:
-        """`action` is a button's text and what it does. A long text is cut, and whole in the tooltip."""
+        """Show a text, or with "" nothing.
+
+        `action` is a button's text and what it does. A long text is cut, and whole in the tooltip.
+        """
         shown = "\n".join(text.splitlines()[:_NOTICE_LINES])[:_NOTICE_CHARACTERS]
         self.label.say(shown if shown == text else shown + " …")
         self.setToolTip("" if shown == text else tooltip(text))

@@ -35,7 +35,7 @@ def holder(layout: QLayout) -> QWidget:
 
 
 def splitter(name: str, parts: Sequence[tuple[QWidget, int]], *, stacked: bool = False) -> QSplitter:
-    """`parts` come with their shares of the room. The window remembers the user's own by `name`."""
+    """A splitter of `parts` with their shares of the room. The window remembers the user's by `name`."""
     split = QSplitter(Qt.Orientation.Vertical if stacked else Qt.Orientation.Horizontal)
     split.setObjectName(name)
     split.setChildrenCollapsible(False)

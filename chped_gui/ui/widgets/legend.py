@@ -23,7 +23,7 @@ class Key(NamedTuple):
 
 
 class Legend(pg.GraphicsWidget):
-    """Painted by hand, as pyqtgraph's own reads names as HTML and is slow to refill during a run."""
+    """A legend painted by hand, as pyqtgraph's reads names as HTML and is slow to refill during a run."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,7 +41,7 @@ class Legend(pg.GraphicsWidget):
         self.update()
 
     def fill(self, entries: Sequence[tuple[Any, str]]) -> None:
-        """`entries` are curves, scatters or bars, with their names."""
+        """Show keys for curves, scatters or bars, each given with its name."""
         self.show_keys([Key(name, item) for item, name in entries])
 
     def paint(self, painter: QPainter, *_: Any) -> None:

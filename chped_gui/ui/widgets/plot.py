@@ -69,7 +69,7 @@ class Plot(pg.GraphicsLayoutWidget):
         self.ci.setSpacing(4)
 
     def add_panel(self, left: str = "", bottom: str = "", *, stretch: int = 1, **options: Any) -> pg.PlotItem:
-        """`options` go to pyqtgraph's PlotItem, for instance `axisItems`."""
+        """Add a panel below the others. `options` go to pyqtgraph's PlotItem, for instance `axisItems`."""
         row = len(self.ci.rows)
         axes = options.setdefault("axisItems", {})
         axes.update({side: NumberAxis(side) for side in ("left", "bottom") if side not in axes})
@@ -97,7 +97,7 @@ class Plot(pg.GraphicsLayoutWidget):
             axis.setLabel(html.escape(text), color=colours.tone("muted").name())
 
     def add_legend_row(self) -> Legend:
-        """Above the next panel."""
+        """Add a legend above the next panel."""
         legend = Legend()
         self.ci.addItem(legend, row=len(self.ci.rows), col=0)
         return legend

@@ -24,7 +24,10 @@ _Align = Qt.AlignmentFlag
 
 @dataclass(frozen=True)
 class Tile:
-    """`point` is ours, `other` an audited one, and `trail` the way that the point has come."""
+    """One unit's region with its operating point.
+
+    `point` is ours, `other` an audited one, and `trail` the way that the point has come.
+    """
 
     unit: ChpUnit
     colour: QColor

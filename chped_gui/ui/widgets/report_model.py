@@ -72,7 +72,10 @@ class ReportModel(QAbstractTableModel):
         swatches: Sequence[QColor] | None = None,
         flagged: frozenset[int] = frozenset(),
     ) -> None:
-        """`swatches` are the rows' colours, by default the units'. `flagged` rows are tinted."""
+        """Replace the table's content.
+
+        `swatches` are the rows' colours, by default the units'. `flagged` rows are tinted.
+        """
         same_shape = columns == self.columns and len(rows) == len(self.rows)
         if not same_shape:
             self.beginResetModel()

@@ -16,6 +16,7 @@ from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.writer import Writer
 
 CSV = {".csv": "CSV table"}
+PDF = {".pdf": "PDF"}
 XLSX = {".xlsx": "Excel workbook"}
 
 
@@ -36,6 +37,8 @@ class View(QWidget):
     """Names exported files."""
     exports = "Result"
     """What Ctrl+E writes, as the menu names it."""
+    shows_doubts = False
+    """Whether it puts the case's warnings beside its answer, so that the message line need not."""
     opens = ""
     """The files besides cases that Open offers here, such as "*.tsv *.xml". Several may then be chosen."""
 
@@ -86,7 +89,7 @@ class View(QWidget):
         return False
 
     def table(self) -> Sequence[Sequence[Cell]]:
-        """Raises InputError if there is nothing to export."""
+        """The rows to export. Raises InputError if there are none."""
         raise NotImplementedError
 
     def export_csv(self, european: bool) -> None:

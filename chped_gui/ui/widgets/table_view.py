@@ -139,7 +139,7 @@ class TableView(QTableView, Pending):
             super().keyPressEvent(event)
 
     def columns_to_measure(self) -> range:
-        """Those that may have outgrown their width since they were last asked for."""
+        """The columns that may have outgrown their width since they were last asked for."""
         return range(self.source.columnCount())
 
     def paint_cells(self, event: QPaintEvent) -> None:

@@ -10,15 +10,15 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer, QUrl
 from PySide6.QtGui import QAction, QKeySequence, QTextDocument
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTabWidget, QToolButton, QWidget
 
 from chped_gui.cli import desktop
-from chped_gui.ui.plans.pages.sweep import SweepPage
+from chped_gui.ui.alternatives.page import AlternativesPage
 from chped_gui.ui.shell import app
 from chped_gui.ui.shell.manual import Manual
 
 PATIENCE_S = 150
-_PROVED = r"proved optimal|within .+ of optimal"
+_PROVED = r"^proved|within .+ of optimal"
 _DOCS = Path(__file__).parents[3] / "docs"
 _WM_GETICON = 0x7F
 
@@ -46,7 +46,8 @@ def visible(kind: type[QWidget]) -> list:
 
 
 def says(pattern: str) -> bool:
-    return any(re.search(pattern, label.text(), re.IGNORECASE) for label in visible(QLabel))
+    texts = [widget.text() for kind in (QLabel, QToolButton) for widget in visible(kind)]
+    return any(re.search(pattern, text, re.IGNORECASE) for text in texts)
 
 
 def screenshot(name: str) -> None:
@@ -94,16 +95,19 @@ def save(keys: str, name: str) -> None:
     until(path.exists, name)
 
 
-def sweep() -> None:
+def compare() -> None:
     (window,) = visible(QMainWindow)
-    page = window.findChild(SweepPage)
+    page = window.findChild(AlternativesPage)
     next(tabs for tabs in visible(QTabWidget) if tabs.indexOf(page) >= 0).setCurrentWidget(page)
-    page.count.setValue(3)
-    until(page.low.text, "a range to sweep")
-    page.start_button.click()
-    until(lambda: page.swept, "the sweep")
-    assert [bool(re.search(_PROVED, point.verdict)) for point in page.swept.points] == [True] * 3, page.swept
-    screenshot("sweep")
+    page.new_menu.aboutToShow.emit()
+    for action in page.new_menu.actions()[:2]:
+        action.trigger()
+    until(lambda: page.appraisal, "the alternatives")
+    assert [bool(re.search(_PROVED, run.plan.verdict)) for run in page.appraisal.runs] == [True] * 3
+    screenshot("alternatives")
+    save("Ctrl+P", "board.pdf")
+    choose("Ctrl+S")
+    until(lambda: not window.isWindowModified(), "the case to be saved")
 
 
 def read_the_manual() -> None:
@@ -136,7 +140,7 @@ def work() -> None:
         save("Ctrl+E", "plan.csv")
         save("Ctrl+P", "day.pdf")
         save("Ctrl+Shift+S", "planned ø.json")
-        sweep()
+        compare()
         read_the_manual()
         assert not says("unexpected"), "The window reports a fault of its own."
         QApplication.closeAllWindows()

@@ -40,7 +40,7 @@ def test_a_new_plant_takes_forty_actions_and_gives_a_plan_that_one_would_run(use
     case = user.case
     assert [unit.name for unit in case.units] == ["Engine 1", "Engine 2", "Boiler 1"]
     assert (case.market.buy_mw, case.market.sell_mw) == (7.9, 6.6)
-    series = hours(heat_demand=[30] * 4, price=[5, 5, 200, 200], temperature=[-20, 5, 5, 5])
+    series = hours(heat_demand=[20] * 4, price=[5, 5, 200, 200], temperature=[-20, 5, 5, 5])
     plan = plan_schedule(case, series)
     assert plan.problem.column("Heat pump 1.cop").tolist() == pytest.approx([2.4, 3.35, 3.35, 3.35])
     assert plan.problem.column("market.buy_fee").tolist() == [15, 15, 40, 40]
@@ -87,9 +87,9 @@ def test_most_heat_shows_the_series_that_caps_it_and_warns_when_raised_in_vain(t
     town.form.more.click()
     (button,) = (button for path, button in town.form.by_period.items() if path.endswith("h_max"))
     assert "Most output" not in town.labels and "3.9 to 4.1" in button.links.text()
-    assert not button.warning.isVisible()
-    town.fill({"Most heat": "8"})
-    assert button.warning.isVisible() and "to 4.1 of its 8 MWth" in button.warning.text()
+    assert not town.control("Most heat").reason.isVisible()
+    town.fill({"Most heat": "10"})
+    assert "more than 4.1 of 10" in town.control("Most heat").reason.text()
 
 
 def test_a_value_follows_the_temperature_along_a_curve_that_can_be_edited(town):

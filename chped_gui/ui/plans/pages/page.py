@@ -12,7 +12,7 @@ from chped_gui.ui.plans.planning import Planned
 
 @dataclass(frozen=True)
 class PageContent:
-    """`planned` is a plan for the periods of `inputs`, if there is one."""
+    """What the pages show. `planned` is a plan for the periods of `inputs`, if there is one."""
 
     inputs: PeriodInputs | None = None
     planned: Planned | None = None

@@ -1,0 +1,1 @@
+"""The Alternatives page of Plans: would another plant, or other prices, pay?"""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from chped_gui.model.timeseries import TimeSeries, instant, spans_of
 from chped_gui.model.words import amount_text
 
 _USUAL_FROM_S = 30 * DAY
+_PUBLISHED = timedelta(days=2)
+"""Tomorrow's last period ends on the day after."""
 _BEYOND_NOISE = 1.25
 
 
@@ -114,6 +116,8 @@ def _doubts(memory: Memory, addition: Addition, series: TimeSeries) -> Iterator[
             f"{amount_text(addition.largest_change)} {addition.unit}. If the file is an older one or a "
             "forecast, take it back."
         )
+    if addition.kind == "actual" and name == "price" and addition.last.date() > memory.now.date() + _PUBLISHED:
+        yield "price: values beyond tomorrow cannot have been published. If they are a forecast, say so."
     is_metered = name in memory.measures or name.endswith("demand") or name in WEATHER
     if (
         addition.kind == "actual"

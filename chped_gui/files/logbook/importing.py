@@ -1,7 +1,8 @@
 """Files on their way into the logbook: read with the choices of last time, and held against what is known."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from chped_gui.files.series.origin import headers_digest
 from chped_gui.files.series.sheet import Sheet, columns_named
 from chped_gui.files.series.values import SeriesValues, read_values
 from chped_gui.logbook.additions import Addition, addition_of, latest_values
-from chped_gui.logbook.clock import Clock
+from chped_gui.logbook.clock import DAY, Clock
 from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.spans import as_readings
 from chped_gui.logbook.store import Draft, Kind
@@ -28,6 +29,7 @@ from chped_gui.model.timeseries import TimeSeries
 ChoiceData = dict[str, Any]
 """Reading choices as JSON has them."""
 
+_NEAR_S = 10 * DAY
 _FOR_ONE_FILE = ("first_day", "last_day", "start", "partial")
 _KEY_OF_TOPIC = {
     "where": "where",
@@ -166,19 +168,37 @@ def _read(
     data["columns"] = kept | given.get("columns", {})
     data["units"] = remembered.get("units", {}) | given.get("units", {})
     known = latest_values(memory)
+
+    def read(chosen: ChoiceData) -> SeriesValues:
+        return read_values(memory.case, sheets, choices_from_json(chosen), measured=True, known=known)
+
     while True:
         zone = {"timezone": clock.name} if "/" in clock.name and clock.is_local else {}
         try:
-            return read_values(
-                memory.case, sheets, choices_from_json(zone | data), measured=True, known=known
-            ), data
+            return read(zone | data), data
         except ChoiceNeededError as need:
+            if need.topic == "date_order" and (near := _near_now(memory, need.options, zone | data, read)):
+                return near, data
             key = _KEY_OF_TOPIC.get(need.topic)
             if key not in data or (key in given and refusals is None):
                 raise
             if key in given and refusals is not None:
                 refusals.setdefault(key, []).append(need)
             del data[key]
+
+
+def _near_now(
+    memory: Memory, orders: Sequence[str], data: ChoiceData, read: Callable[[ChoiceData], SeriesValues]
+) -> SeriesValues | None:
+    """A day's file dated 09-02 is of February if it is February now."""
+    near = []
+    for order in orders:
+        with suppress(InputError):
+            found = read(data | {"date_order": order})
+            if any(abs(int(series.starts[0]) - memory.now_s) < _NEAR_S for series in found.values.values()):
+                note = Note(f"The dates are read {order}: only so are they of these days.")
+                near.append(replace(found, notes=(*found.notes, note)))
+    return near[0] if len(near) == 1 else None
 
 
 def _import(

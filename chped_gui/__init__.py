@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from chped_gui.api.logbook import Logbook as Logbook
     from chped_gui.api.planning import compare as compare
     from chped_gui.api.planning import schedule as schedule
     from chped_gui.equipment.costs import ChpCost as ChpCost
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
     from chped_gui.files.case.store import load_case as load_case
     from chped_gui.files.case.store import save_case as save_case
     from chped_gui.files.forecasts import forecast as forecast
-    from chped_gui.files.logbook.book import Logbook as Logbook
     from chped_gui.files.results.dispatch_table import read_dispatch as read_dispatch
     from chped_gui.files.series.loading import load_series as load_series
     from chped_gui.model.calendar import Rule as Rule

@@ -117,9 +117,13 @@ def _print(proposal: Proposal) -> None:
     if proposal.plan.ledger is None:
         return
     situation = proposal.outset.situation
+    since: dict[int, list[str]] = {}
     for name, flags in situation.forecast.items():
         if flags.any():
-            print(f"{name} is a forecast from {situation.timetable.times[int(flags.argmax())]:%a %H:%M}.")
-    if proposal.changes:
-        print("", *(change.text for change in proposal.changes), sep="\n")
+            since.setdefault(int(flags.argmax()), []).append(name)
+    for first in sorted(since):
+        print(f"Forecast from {situation.timetable.times[first]:%a %H:%M}: {', '.join(since[first])}.")
+    # The plan's own notes have said what is short or long.
+    if changes := [change.text for change in proposal.changes if change.kind not in ("short", "long")]:
+        print("", *changes, sep="\n")
     print("\nNot issued." if proposal.entry is None else f"\nIssued as entry {proposal.entry}.")

@@ -59,6 +59,8 @@ def _print(results: Results) -> None:
     print_table(rows, "<" + ">" * 8)
     print()
     print_table([[results.total.label, "Planned", "Actual"], *_totals(results.total, money)], "<>>")
+    if round(known := results.total.known_outages):
+        print(f"\nOf the planned cost, {_text(known)} {money} is due to outages that were planned around.")
     if results.notes:
         print("", *results.notes, sep="\n")
 

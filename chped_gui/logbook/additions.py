@@ -116,7 +116,11 @@ def _doubts(memory: Memory, addition: Addition, series: TimeSeries) -> Iterator[
             f"{amount_text(addition.largest_change)} {addition.unit}. If the file is an older one or a "
             "forecast, take it back."
         )
-    if addition.kind == "actual" and name == "price" and addition.last.date() > memory.now.date() + _PUBLISHED:
+    if (
+        addition.kind == "actual"
+        and name == "price"
+        and addition.last.date() > memory.now.date() + _PUBLISHED
+    ):
         yield "price: values beyond tomorrow cannot have been published. If they are a forecast, say so."
     is_metered = name in memory.measures or name.endswith("demand") or name in WEATHER
     if (

@@ -21,6 +21,7 @@ from chped_gui.operations.set_points import OUTPUTS
 from chped_gui.plant.case import Case
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay
+from chped_gui.trading.situation import without_gaps
 
 IMBALANCE_PRICE, IMBALANCE_FEE = "market.imbalance_price", "market.imbalance_fee"
 
@@ -136,12 +137,9 @@ def timetable_columns(
     for name in (name for name in memory.logged if name in memory.names):
         varying, series = memory.names[name], series_of(name)
         values = series.mean_over(starts, ends, _ENOUGH)
-        if (missing := np.isnan(values)).all():
+        if np.isnan(values).all():
             continue
-        if varying.value is not None:
-            values[missing] = varying.value
-        elif missing.any() and not varying.info.may_be_blank:
-            values = np.interp(starts, starts[~missing], values[~missing])
+        values = without_gaps(varying, values)
         if varying.info.kind == "flag":
             values = values.round()
         if (values != varying.value).any():

@@ -21,7 +21,7 @@ from chped_gui.operations.operating import operating_plan
 from chped_gui.operations.rolling import Measured, state_of, with_state
 from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case
-from chped_gui.trading.situation import Situation, situation_at
+from chped_gui.trading.situation import Situation, situation_at, without_gaps
 
 DEFAULT_DAYS = 3
 MOST_DAYS = 366
@@ -87,7 +87,8 @@ def outset_of(
     case, bases, typed = _with_typed(memory, found, state or {}, start)
     for override in overrides:
         situation, series = _overridden(memory, situation, override)
-        typed[override.name] = overlaid([typed.get(override.name, NO_VALUES), series])
+        name = memory.names.usual(override.name)
+        typed[name] = overlaid([typed.get(name, NO_VALUES), series])
     situation = replace(
         situation,
         case=replace(case, timetable=None, plan=""),
@@ -158,7 +159,8 @@ def _with_typed(
 
 
 def _overridden(memory: Memory, situation: Situation, override: Override) -> tuple[Situation, TimeSeries]:
-    varying, timetable, name = memory.names[override.name], situation.timetable, override.name
+    varying, timetable = memory.names[override.name], situation.timetable
+    name = varying.name
     if remedy := varying.fault(override.value):
         raise InputError(f"{name} cannot be {override.value:g}. {remedy}")
     starts, ends = spans_of(timetable)
@@ -172,8 +174,7 @@ def _overridden(memory: Memory, situation: Situation, override: Override) -> tup
         )
     begin, end = begin - (begin - first) % step, end + (first - end) % step
     touched = (starts >= begin) & (ends <= end)
-    own = np.nan if varying.value is None else varying.value
-    values = np.where(touched, override.value, timetable.columns.get(name, own))
+    values = without_gaps(varying, np.where(touched, override.value, timetable.columns.get(name, np.nan)))
     forecast = {key: flags & ~touched if key == name else flags for key, flags in situation.forecast.items()}
     timetable = replace(timetable, columns={**timetable.columns, name: tuple(values.tolist())})
     series = TimeSeries.of([begin], [end], [override.value])

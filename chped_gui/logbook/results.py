@@ -28,6 +28,7 @@ from chped_gui.solvers.interface import ShouldStop
 from chped_gui.trading.bids import SOLD
 
 MOST_DAYS = 3660
+_CAUSES = ("known_outages", "forecast_error", "outages")
 _GAP = 1e-4
 _TIME_LIMIT_S = 20.0
 
@@ -67,7 +68,7 @@ class Amounts:
 
 @dataclass(frozen=True)
 class Stretch:
-    """A day, a month or all of a review. The last three figures add up to `difference`.
+    """A day, a month or all of a review. `forecast_error`, `outages` and `rest` add up to `difference`.
 
     `planned` and `difference` cover the `planned_hours` in which a plan was in force, and `actual` all
     `hours`. Outside the `measured_hours` the plan is taken to have been followed.
@@ -83,6 +84,8 @@ class Stretch:
     forecast_error: float = 0.0
     outages: float = 0.0
     rest: float = 0.0
+    known_outages: float = 0.0
+    """The part of the planned cost that is due to outages which the plan in force knew of."""
 
 
 @dataclass(frozen=True)
@@ -205,7 +208,7 @@ def _day(memory: Memory, day: date, course: Course) -> Stretch:
 
 
 def _trials(memory: Memory, course: Course) -> list[Inputs]:
-    """The day's planned periods three times: as foreseen, with the real values, and with the outages too.
+    """The day's planned periods with no outage, as foreseen, with the real values, and with all outages.
 
     All start from the real state, and leave each store at the lower of its planned and its real level.
     """
@@ -221,6 +224,7 @@ def _trials(memory: Memory, course: Course) -> list[Inputs]:
         if name == SOLD or (np.isfinite(values).any() and (values != varying.value).any()):
             real[name] = tuple(values.tolist())
     before = {name: foreseen[name] for name in foreseen if name.endswith(".available")}
+    whole = {name: foreseen[name] for name in foreseen if name not in before}
     between = {name: real[name] for name in real if not name.endswith(".available")} | before
     case = course.problem.case if not has_plan[0] else state_at(memory, span[0]).case
     levels = {m.owner.name: m for m in memory.measures.values() if m.is_level}
@@ -234,7 +238,7 @@ def _trials(memory: Memory, course: Course) -> list[Inputs]:
     quotas = tuple(quota for quota in case.quotas if quota.per in ("day", "period"))
     case = replace(case, storages=tuple(stores), quotas=quotas, calendar=(), timetable=None, plan="")
     timetable = memory.clock.timetable(starts, ends)
-    return [(case, replace(timetable, columns=columns)) for columns in (foreseen, between, real)]
+    return [(case, replace(timetable, columns=columns)) for columns in (whole, foreseen, between, real)]
 
 
 def _differ(first: Inputs, second: Inputs) -> bool:
@@ -250,7 +254,9 @@ def _split(
     should_stop: ShouldStop | None,
 ) -> tuple[list[Stretch], list[str]]:
     """A cause's share is what it adds to the best plan's cost. Also gives the days for which that failed."""
-    steps = [(d, k) for d, own in enumerate(trials) for k in (0, 1) if own and _differ(own[k], own[k + 1])]
+    steps = [
+        (d, k) for d, own in enumerate(trials) for k in range(len(own) - 1) if _differ(own[k], own[k + 1])
+    ]
     wanted = list(dict.fromkeys((d, k + side) for d, k in steps for side in (0, 1)))
     plans = plan_many(
         [operating_inputs(*trials[d][k]) for d, k in wanted],
@@ -266,8 +272,9 @@ def _split(
         if before is None or after is None:
             unsplit.append(days[d].label)
         else:
-            share: dict[str, Any] = {("forecast_error", "outages")[k]: after - before}
-            days[d] = replace(days[d], rest=days[d].rest - (after - before), **share)
+            share: dict[str, Any] = {_CAUSES[k]: after - before}
+            day = replace(days[d], **share)
+            days[d] = replace(day, rest=day.difference - day.forecast_error - day.outages)
     return days, list(dict.fromkeys(unsplit))
 
 

@@ -96,6 +96,19 @@ def situation_at(
     )
 
 
+def without_gaps(varying: Varying, values: Floats) -> Floats:
+    """With the case's own value for NaN. Where the case has none, no limit holds, or the nearest value."""
+    missing, key = np.isnan(values), varying.info.key
+    if varying.value is not None:
+        return np.where(missing, varying.value, values)
+    if varying.info.may_be_blank or missing.all():
+        return values
+    if key in ("min_mw", "max_mw") and (limits := getattr(varying.item.record, "output_range", None)):
+        return np.where(missing, limits[key == "max_mw"], values)
+    places = np.arange(values.size)
+    return np.where(missing, np.interp(places, places[~missing], values[~missing]), values)
+
+
 def step_of(known: Known, used: list[Varying], now: int) -> int:
     """The finest step that prices, sales and demands have at present, and at most an hour."""
     steps = [HOUR]
@@ -133,7 +146,7 @@ class _Outlook:
         if (missing := np.isnan(values)).any():
             filled = self._filled(varying, actual if len(actual) else best, values, missing)
             if filled is None:  # The case's own value, or an open period, is no forecast.
-                values[missing] = np.nan if varying.value is None else varying.value
+                values = without_gaps(varying, values)
                 is_guess &= ~missing
             else:
                 values[missing] = filled

@@ -136,6 +136,13 @@ def test_a_final_level_out_of_reach_leaves_a_plan_and_a_warning(book, monday):
     assert "Tank cannot reach its final level of 20 MWh" in plan.warnings[0]
 
 
+def test_a_limit_that_is_known_for_some_periods_binds_only_those(book, monday, log):
+    log(monday(book), "2026-01-12 12:00", {"Engine.max_mw": [1, 1]})
+    plan = book.plan(1, now="2026-01-12 12:00", issue=True)
+    assert [period.units[0].on for period in plan.periods[:3]] == [False, False, True]
+    assert book.review(MIDNIGHT, MIDNIGHT).total.difference == pytest.approx(0)
+
+
 def test_the_days_quota_and_the_months_peak_count_what_was_measured(book_of, monday, log):
     quota = Quota(name="Permit", of="hours", names=["Engine"], max=5, per="day")
     market = Market(sell_mw=5, buy_mw=5, peak_cost=100, peak_per="month")

@@ -48,6 +48,13 @@ def test_the_difference_is_split_into_forecast_error_outages_and_the_rest(planne
     assert day.actual.result == pytest.approx(120 * 50 - PLANNED - 780)
 
 
+def test_an_outage_that_was_planned_around_is_shown_within_the_planned_cost(planned):
+    planned.plan(1, issue=True, now="2026-01-31 13:00", outages={"Engine": "2026-01-31 15:00"})
+    total = planned.review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY).total
+    assert split(total) == (0, 0, 0, 0)
+    assert (total.planned.cost, total.known_outages) == pytest.approx((PLANNED + 120, 120))
+
+
 def test_a_run_for_half_an_hour_burns_half_the_fuel(planned, log):
     log(planned, MIDNIGHT, meters(4, [0] * 12 + [1] + [2] * 11), now=NEXT_DAY)
     assert split(planned.review(MIDNIGHT, MIDNIGHT, now=NEXT_DAY).total) == (30, 0, 0, 30)

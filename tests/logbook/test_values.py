@@ -98,7 +98,7 @@ def test_files_without_a_zone_fall_into_place_once_the_plant_has_one(book_of, lo
 
 def test_a_scada_export_is_asked_about_once(book, log):
     scada = {"TT401 (MWh)": [19, 18], "JT12 (kW)": [1990, 3]}
-    log(book, "2026-01-11 00:00", scada, columns={"Tank level_mwh": "TT401", "Engine power_mw": "JT12"})
+    log(book, "2026-01-11 00:00", scada, columns={"Tank level_mwh": "TT401", "engine power": "JT12"})
     log(book, "2026-01-12 00:00", scada, now=LATER)
     assert actual(book, "Engine power_mw") == [1.99, 0.003]
     levels = book.values("Tank level_mwh", *DAY).actual
@@ -122,6 +122,18 @@ def test_each_of_several_files_takes_the_choices_that_fit_it(book):
     files = write("a.csv", DAY[0], {"X": [3, 4]}), write("b.csv", DAY[0], {"Price (DKK/MWh)": [400, 800]})
     book.log(*files, columns={"heat_demand": "X"}, exchange_rates={"DKK": 0.125})
     assert (actual(book, "heat_demand"), actual(book)) == ([3, 4], [50, 100])
+
+
+def test_a_date_that_reads_two_ways_is_settled_only_by_being_of_these_days(book):
+    Path("day.csv").write_text("time,price\n12/01/2026 00:00,40\n12/01/2026 01:00,50\n")
+    with pytest.raises(InputError, match="ambiguous"):
+        book.log("day.csv", now="2026-06-01 12:00")
+    book.log("day.csv", now="2026-01-11 14:00")
+    assert actual(book) == [40, 50]
+
+
+def test_what_cannot_have_been_measured_or_published_yet_is_warned_of(book, log):
+    assert len(log(book, "2026-01-14 00:00", {"price": [40, 50], "heat_demand": [3, 4]}).warnings) == 2
 
 
 def test_one_bad_file_adds_nothing(book):

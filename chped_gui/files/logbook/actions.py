@@ -17,7 +17,7 @@ from chped_gui.formulation.accounts import Owner
 from chped_gui.logbook import database
 from chped_gui.logbook.clock import Clock
 from chped_gui.logbook.memory import Memory
-from chped_gui.logbook.names import new_names
+from chped_gui.logbook.names import new_names, roster_of
 from chped_gui.logbook.replanning import Proposal, drafts_of
 from chped_gui.logbook.store import Draft, Entry
 from chped_gui.model.errors import InputError
@@ -128,6 +128,16 @@ def rename(memory: Memory, names: Mapping[str, str]) -> None:
     renamed = {old: new for old, new in new_names(memory.case, old_names).items() if old != new}
     if memory.snapshot.all_entries and renamed:
         memory.add([], renamed)
+
+
+def after_saving(case: Case, old_path: Path | None, path: Path) -> None:
+    """Take the logbook along to where a case was just saved, and note its items, to know them if renamed."""
+    if old_path is not None:
+        take_along(old_path, path)
+    if logbook_path(path).exists():
+        memory = open_memory(path, case)
+        if memory.snapshot.settings.get("roster") != roster_of(case):
+            memory.add([])
 
 
 def take_along(case_path: str | Path, new_path: str | Path) -> None:

@@ -24,14 +24,16 @@ def write_results_csv(path: str | Path, results: Results, *, european: bool = Fa
     """A row for each day, and then for each month."""
     money, total = results.currency, results.total
     planned, actual = (list(own.figures(money)) if own else [] for own in (total.planned, total.actual))
-    causes = (f"{label} ({money})" for label in ("Difference", "Forecast error", "Outages", "Rest"))
+    causes = (
+        f"{label} ({money})" for label in ("Difference", "Forecast error", "Outages", "Rest", "Known outages")
+    )
     header = ["Day or month", "Hours", "Planned hours", "Measured hours", *causes]
     rows: list[list[Cell]] = [
         [*header, *(f"Planned: {x}" for x in planned), *(f"Actual: {x}" for x in actual)]
     ]
     for each in (*results.days, *results.months):
         figures = [own.figures(money) if own else {} for own in (each.planned, each.actual)]
-        split = each.difference, each.forecast_error, each.outages, each.rest
+        split = each.difference, each.forecast_error, each.outages, each.rest, each.known_outages
         numbers = [each.hours, each.planned_hours, each.measured_hours, *split]
         amounts = [*map(figures[0].get, planned), *(figures[1].get(label, 0.0) for label in actual)]
         rows.append([each.label, *(None if n is None else round(n, 6) + 0.0 for n in (*numbers, *amounts))])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from chped_gui.files.results.plan_headers import Headers
 from chped_gui.files.series.choices import (
     NO_COLUMN,
     ChoiceNeededError,
@@ -25,6 +26,7 @@ from chped_gui.logbook.spans import as_readings
 from chped_gui.logbook.store import Draft, Kind
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import TimeSeries
+from chped_gui.operations.set_points import OUTPUTS
 
 ChoiceData = dict[str, Any]
 """Reading choices as JSON has them."""
@@ -92,6 +94,9 @@ def imports_of(
 ) -> list[Import]:
     """An import for each file's sheets. Of several files, each takes those of the choices that fit it."""
     given = choices_to_json(choices)
+    known = Headers(memory.case)
+    for key in given.keys() & {"columns", "units"}:
+        given[key] = {_usual(known, name): text for name, text in given[key].items()}
     headers = [column for sheets in files for sheet in sheets for column in sheet.columns]
     clock, imports, refusals = memory.clock, list[Import](), dict[str, list[InputError]]()
     for sheets in files:
@@ -111,6 +116,12 @@ def imports_of(
         if len(errors) == len(files):
             raise errors[0]
     return imports
+
+
+def _usual(known: Headers, name: str) -> str:
+    """The logbook's name for one such as `Engine power` or `gas.price`."""
+    claim = known.claimed_by(name)
+    return claim if isinstance(claim, str) else name
 
 
 def _bare(header: str) -> str:
@@ -179,6 +190,9 @@ def _read(
         except ChoiceNeededError as need:
             if need.topic == "date_order" and (near := _near_now(memory, need.options, zone | data, read)):
                 return near, data
+            if need.topic == "power_demand" and (unit := next(iter(memory.case.units), None)):
+                example = f"{unit.name} {OUTPUTS[unit.kind][0]}=HEADER"
+                need.problem += f" If they are meters, name each, as in '{example}'."
             key = _KEY_OF_TOPIC.get(need.topic)
             if key not in data or (key in given and refusals is None):
                 raise

@@ -26,6 +26,8 @@ COMMANDS = {
     "plan": "Plan from the present period, on what the logbook knows.",
     "review": "Set what was planned against what happened, by day and month.",
     "forecast": "Forecast the heat demand from a meter and the weather, or test that on past days.",
+    "bid": "Make a day's reserve offers and day-ahead bid, without knowing its prices.",
+    "backtest": "Live through past days, bidding each morning, and show what that earns.",
 }
 BAD_INPUT = 2
 OWN_FAULT = 70

@@ -30,6 +30,9 @@ class Auction(Freezing):
     max_groups: float = _setting(
         "Exclusive groups", "", "Most groups in a day's bid; 0 for curves alone.", 5.0, minimum=0, maximum=24
     )
+    period_minutes: float | None = _setting(
+        "Period", "min", "Length of a bid's periods. Empty: that of the prices.", None, minimum=1, maximum=60
+    )
     gate_h: float = _setting(
         "Gate closure", "h", "Hour of the day before at which bids close.", 12.0, minimum=0, maximum=24
     )

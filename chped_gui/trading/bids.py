@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chped_gui.model.arrays import Floats, Ints
 from chped_gui.model.timeseries import Instants, TimeSeries, spans_of
@@ -67,6 +68,7 @@ class Bid:
     exposures: tuple[Exposure, ...] = ()
     lines: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         blocks = sum(map(len, self.groups))
@@ -85,7 +87,7 @@ class Bid:
         """The most that any of the hard cases needs."""
         return max((each.imbalance_mwh or 0.0 for each in self.exposures), default=None)
 
-    def sold_at(self, prices: Floats) -> Floats:
+    def sold_at(self, prices: ArrayLike) -> Floats:
         """The MW sold in each period at these clearing prices. Several days may be given as rows."""
         return cleared_orders(self.curves, self.groups, np.asarray(prices, np.float64))
 
@@ -107,6 +109,7 @@ class Bid:
             "exposures": [asdict(each) for each in self.exposures],
             "lines": list(self.lines),
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
     @classmethod
@@ -130,6 +133,7 @@ class Bid:
             exposures=tuple(Exposure(**each) for each in data.get("exposures", ())),
             lines=tuple(data.get("lines", ())),
             notes=tuple(data.get("notes", ())),
+            warnings=tuple(data.get("warnings", ())),
         )
 
 

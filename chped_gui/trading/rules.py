@@ -19,6 +19,10 @@ def on_tick(values: ArrayLike, tick: float) -> Floats:
     return rounded
 
 
+def down_to_tick(values: ArrayLike, tick: float) -> Floats:
+    return on_tick(np.floor(np.asarray(values, np.float64) / tick + 1e-4) * tick, tick)
+
+
 def most_steps(auction: Auction) -> int:
     """In one curve. On the exchange a step is two points."""
     return int(auction.max_points) // 2

@@ -1,0 +1,1 @@
+"""What bids are made from, and the files that they are sent in."""

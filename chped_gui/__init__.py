@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from chped_gui.api.logbook import Logbook as Logbook
     from chped_gui.api.planning import compare as compare
     from chped_gui.api.planning import schedule as schedule
+    from chped_gui.api.trading import backtest as backtest
+    from chped_gui.api.trading import bid as bid
+    from chped_gui.equipment.auction import Auction as Auction
     from chped_gui.equipment.costs import ChpCost as ChpCost
     from chped_gui.equipment.costs import ChpFuelUse as ChpFuelUse
     from chped_gui.equipment.costs import HeatCost as HeatCost

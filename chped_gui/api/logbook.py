@@ -6,6 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from chped_gui.files.bids.inputs import morning_from_logbook
 from chped_gui.files.case.store import load_case
 from chped_gui.files.case.times import time_from_text
 from chped_gui.files.logbook import actions
@@ -22,6 +23,9 @@ from chped_gui.operations.rolling import Measured
 from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
+from chped_gui.trading.bidding import bid_for
+from chped_gui.trading.bids import Bid
+from chped_gui.trading.orders import Form
 
 Time = datetime | str
 Day = date | str
@@ -107,6 +111,21 @@ class Logbook:
         if issue and proposal.plan.ledger:
             actions.issue_plan(memory, proposal)
         return proposal.plan
+
+    def bid(
+        self,
+        day: Day | None = None,
+        *,
+        form: Form | None = None,
+        issue: bool = False,
+        now: Time | None = None,
+    ) -> Bid:
+        """The bid for a day, by default tomorrow. Once issued, it is cleared when its prices are logged."""
+        memory = self._at(now)
+        made = bid_for(morning_from_logbook(memory, None if day is None else _time(day).date()), form)
+        if issue:
+            actions.issue_bid(memory, made)
+        return made
 
     def plan_in_force(self, time: Time | None = None, *, now: Time | None = None) -> Plan | None:
         """The last issued plan that covers this time, by default now, for the plant as it was then."""

@@ -46,13 +46,17 @@ class Dated:
             # The second of two like times is in the hour that the clock repeats.
             seen: dict[datetime, int] = {}
             folds = (int(seen.setdefault(time, k) != k) for k, time in enumerate(times))
-            times = tuple(time.replace(tzinfo=case.zone, fold=k) for time, k in zip(times, folds, strict=True))
+            times = tuple(
+                time.replace(tzinfo=case.zone, fold=k) for time, k in zip(times, folds, strict=True)
+            )
         (starts, ends), zone = spans_of(Timetable(times, timetable.hours)), times[0].tzinfo
         if not case.zone and len({time.tzinfo for time in times}) > 1:
             offsets = (round((time.utcoffset() or timedelta()).total_seconds()) for time in times)
             zone = zone_with(dict(zip(starts.tolist(), offsets, strict=True)))
         columns = timetable.columns.items()
-        return cls.of(case, {names.usual(name): TimeSeries.of(starts, ends, own) for name, own in columns}, zone)
+        return cls.of(
+            case, {names.usual(name): TimeSeries.of(starts, ends, own) for name, own in columns}, zone
+        )
 
     @classmethod
     def read(cls, case: Case, read: SeriesValues) -> "Dated":

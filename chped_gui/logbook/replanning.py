@@ -12,7 +12,7 @@ from chped_gui.logbook.changes import PlanChange, changes_against
 from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.names import COST, measures_in
 from chped_gui.logbook.spans import overlaid
-from chped_gui.logbook.state import State, StateBasis, describe, state_at
+from chped_gui.logbook.state import GAUGE_NOISE, State, StateBasis, describe, state_at
 from chped_gui.logbook.store import Draft
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import NO_VALUES, TimeSeries, spans_of
@@ -25,6 +25,8 @@ from chped_gui.trading.situation import Situation, situation_at, without_gaps
 
 DEFAULT_DAYS = 3
 MOST_DAYS = 366
+_REFILL_SHARE = 0.25
+"""Of a store's fastest charging: the least at which it returns to its least level."""
 _HALVINGS = 4
 """Of the way between a final level that cannot be reached and one that can."""
 
@@ -95,7 +97,7 @@ def outset_of(
         notes=(*describe(bases), *situation.notes),
         warnings=(*warnings, *found.warnings, *situation.warnings),
     )
-    return Outset(situation=situation, bases=tuple(bases), typed=typed)
+    return Outset(situation=_refilling(memory, situation), bases=tuple(bases), typed=typed)
 
 
 def _doubts(memory: Memory, situation: Situation) -> list[str]:
@@ -179,6 +181,25 @@ def _overridden(memory: Memory, situation: Situation, override: Override) -> tup
     timetable = replace(timetable, columns={**timetable.columns, name: tuple(values.tolist())})
     series = TimeSeries.of([begin], [end], [override.value])
     return replace(situation, timetable=timetable, forecast=forecast), series
+
+
+def _refilling(memory: Memory, situation: Situation) -> Situation:
+    """A store that is found below its least level cannot jump back: that level climbs from where it is."""
+    timetable = situation.timetable
+    elapsed_h = np.cumsum(timetable.lengths) - timetable.lengths
+    columns, warnings = dict(timetable.columns), list(situation.warnings)
+    for store in situation.case.storages:
+        name = memory.names.usual(f"storages.{store.name}.min_mwh")
+        least = np.broadcast_to(columns.get(name, store.min_mwh), len(timetable))
+        if store.initial_mwh < least[0]:
+            climb = store.initial_mwh + _REFILL_SHARE * store.charge_mw * store.charge_efficiency * elapsed_h
+            columns[name] = tuple(np.minimum(least, climb).tolist())
+            if least[0] - store.initial_mwh > GAUGE_NOISE * store.capacity_mwh:
+                warnings.append(
+                    f"{store.name} holds {amount_text(store.initial_mwh)} MWh, below its least level of "
+                    f"{amount_text(least[0])}, and is filled up to that first."
+                )
+    return replace(situation, timetable=replace(timetable, columns=columns), warnings=tuple(warnings))
 
 
 def propose(memory: Memory, outset: Outset, **options: Any) -> Proposal:

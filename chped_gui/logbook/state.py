@@ -25,7 +25,7 @@ Basis = Literal["measured", "plan", "case", "typed"]
 _LOOK_BACK_S = 35 * DAY
 """Longer than any minimum time or cooling."""
 _FRESH_S = HOUR
-_NOISE = 0.02
+GAUGE_NOISE = 0.02
 """The share of its capacity by which a store's gauge may read beyond full or empty without a word."""
 
 
@@ -145,7 +145,7 @@ def _stored(
         # One from within the present period is newer, unless there is one from its very start.
         last = readings.until(time)[-1:] if time in readings.ends else readings[-1:]
         since, mwh, basis = int(last.ends[0]), float(last.values[0]), "measured"
-        if not -_NOISE <= mwh / (store.capacity_mwh or 1) <= 1 + _NOISE:
+        if not -GAUGE_NOISE <= mwh / (store.capacity_mwh or 1) <= 1 + GAUGE_NOISE:
             warnings.append(
                 f"{store.name} reads {amount_text(mwh)} MWh at {memory.clock.label(since)}, but holds from 0 "
                 f"to {amount_text(store.capacity_mwh)}. Check the reading's unit, or the capacity."

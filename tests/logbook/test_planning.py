@@ -136,6 +136,13 @@ def test_a_final_level_out_of_reach_leaves_a_plan_and_a_warning(book, monday):
     assert "Tank cannot reach its final level of 20 MWh" in plan.warnings[0]
 
 
+def test_a_tank_found_below_its_least_level_is_filled_up_to_it(book_of, monday):
+    book = monday(book_of(plant(storages=[replace(plant().storages[0], min_mwh=10)])))
+    plan = book.plan(1, now=MIDNIGHT, state={"Tank.initial_mwh": 1})
+    assert "below its least level of 10" in plan.warnings[0]
+    assert min(level(plan, hour) for hour in range(10, 25)) >= 10 - 1e-6
+
+
 def test_a_limit_that_is_known_for_some_periods_binds_only_those(book, monday, log):
     log(monday(book), "2026-01-12 12:00", {"Engine.max_mw": [1, 1]})
     plan = book.plan(1, now="2026-01-12 12:00", issue=True)

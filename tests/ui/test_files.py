@@ -12,6 +12,7 @@ from pypdf import PdfReader
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox, QSplitter
 
+from chped_gui import Logbook
 from chped_gui.files.case.examples import example_names, load_example
 from chped_gui.files.case.store import load_case, save_case
 from chped_gui.files.results.dispatch_table import read_dispatch
@@ -72,6 +73,16 @@ def test_save_as_then_save_then_open(user, tmp_path, suffix):
     user.open(path)
     assert user.case == saved
     assert user.answers.asked == []
+
+
+def test_save_as_takes_the_logbook_along(user, tmp_path):
+    user.choose_file(user.menus.save_as, tmp_path / "old.json")
+    (tmp_path / "prices.csv").write_text("time,price\n2026-01-12 00:00,40\n2026-01-12 01:00,50\n")
+    Logbook(tmp_path / "old.json").log(tmp_path / "prices.csv")
+    user.choose_file(user.menus.save_as, tmp_path / "new.json")
+    user.until(lambda: not user.window.isWindowModified() and (tmp_path / "new.logbook").exists())
+    prices = Logbook(tmp_path / "new.json").values("price", "2026-01-12", "2026-01-13").actual
+    assert prices.values.tolist() == [40, 50]
 
 
 def test_a_dropped_unit_table_asks_for_demand_and_is_never_saved_over(user, tmp_path):

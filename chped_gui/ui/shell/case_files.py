@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from chped_gui.files.case.store import save_case
 from chped_gui.files.case.unit_table import NoUnitTableError
 from chped_gui.files.tables.encodings import EncodingNeededError
+from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import EMPTY_CASE, Document
 from chped_gui.ui.editors.wording import spelt_out
@@ -127,13 +128,16 @@ class CaseFiles(QObject):
 
     def _write(self, path: Path, then: Then | None) -> None:
         document = self._document
-        saved = partial(self._saved, document.case, document.opening, path, then)
-        self._writer.write(path, partial(save_case, document.case), saved)
+        troubles: list[str] = []
+        saved = partial(self._saved, document.case, document.opening, path, troubles, then)
+        self._writer.write(path, partial(_save, document.case, document.path, troubles), saved)
 
-    def _saved(self, case: Case, opening: int, path: Path, then: Then | None) -> None:
+    def _saved(self, case: Case, opening: int, path: Path, troubles: list[str], then: Then | None) -> None:
         if opening == self._document.opening:
             self._document.mark_saved(case, path)
         self._remember(str(path))
+        for trouble in troubles:
+            self.failed.emit(trouble)
         if then is not None:
             then()
 
@@ -144,3 +148,15 @@ class CaseFiles(QObject):
         if Path(origin).is_absolute():
             others = [name for name in recent_files() if name != origin]
             settings.setValue("recent", [origin, *others][:_MOST_RECENT])
+
+
+def _save(case: Case, old_path: Path | None, troubles: list[str], path: Path) -> None:
+    """Trouble with the logbook is told, but does not undo the saving."""
+    save_case(case, path)
+    if any(each and each.with_suffix(".logbook").exists() for each in (old_path, path)):
+        from chped_gui.files.logbook.actions import after_saving  # It loads the planners.
+
+        try:
+            after_saving(case, old_path, path)
+        except InputError as error:
+            troubles.append(f"The case is saved. {error}")

@@ -18,7 +18,7 @@ from chped_gui.files.series.origin import Origin
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable, time_label
 from chped_gui.operations.keeping import keep_plan
-from chped_gui.operations.rolling import caveats, edge_at, roll_on, shift_of, with_periods_after
+from chped_gui.operations.rolling import edge_at, roll_on, shift_of, with_periods_after
 from chped_gui.planning.plan import Plan
 from chped_gui.plant.problem import Problem
 
@@ -130,8 +130,6 @@ def _write_next(path: str, request: Request, plan: Plan, end: int, european: boo
     whole = replace(whole, origin=replace(Origin.parse(whole.origin), begins=timetable.edge(end)).text)
     case = with_periods_after(roll_on(plan, end), whole, edge_at(whole, timetable.times[0]) + end)
     save_case(replace(case, calendar=request.own.calendar), path, european=european)
-    for caveat in caveats(case, timetable, end):
-        say(f"Warning: {caveat}")
 
 
 def sheet_writer() -> Callable[[str, Plan], None]:

@@ -2,14 +2,12 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import dataclass
 from typing import Any
 
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger, Quantity
 from chped_gui.model.fields import stated
-from chped_gui.model.timetable import Timetable
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay
@@ -49,7 +47,7 @@ def measures_in(case: Case, ledger: Ledger) -> dict[str, Measure]:
 
 
 def measures_of(case: Case) -> dict[str, Measure]:
-    problem = Problem.of(replace(case, calendar=()), Timetable((datetime(2001, 1, 1),), (1.0,)))
+    problem = Problem.of_any_hour(case)
     return measures_in(case, replay(problem, {}))
 
 

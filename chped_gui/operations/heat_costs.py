@@ -1,7 +1,6 @@
 """The planner's chart: what a MWh of heat costs from each unit at full heat, against the power price."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
 from itertools import combinations
 from typing import NamedTuple
 
@@ -18,7 +17,6 @@ from chped_gui.plant.problem import Problem, owner_of
 from chped_gui.plant.replay import replay
 
 _RUNNING = [account for account in accounts.MONEY if account != accounts.START_COST]
-_ANY_HOUR = Timetable((datetime(2001, 1, 1),), (1.0,))
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def heat_costs(
 
 def _one_hour(case: Case, timetable: Timetable | None, period: int | None) -> Problem:
     values = {} if timetable is None else Problem.of(case, timetable).values
-    hour = Problem.of(replace(case, calendar=()), _ANY_HOUR)
+    hour = Problem.of_any_hour(case)
     if timetable is None:
         return hour
     chosen = slice(None) if period is None else slice(period, period + 1)

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from chped_gui.formulation.ledger import Ledger
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.structure import Variable
 from chped_gui.model.arrays import Floats
+from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.model.geometry import Interval
@@ -26,6 +28,7 @@ from chped_gui.plant.case import Case, Item
 from chped_gui.plant.varying import Names, names_in, overrides, varying_fields
 
 _MOST_RULES_NAMED = 3
+_JUST_OVER = timedelta(days=2)
 
 _VaryingField = tuple[str, str, str, float | None]
 """Its key, its usual name, the long one that tells two items of one name apart, and the case's value."""
@@ -53,6 +56,13 @@ class Problem:
             if refusal := item.record.refusal(p):
                 raise InputError(refusal)
         return problem
+
+    @classmethod
+    def of_any_hour(cls, case: Case) -> "Problem":
+        """With the case's own values, which need not be enough for a plan: it shows what one would hold."""
+        return cls(
+            case=replace(case, calendar=()), timetable=Timetable((datetime(2001, 1, 1),), (1.0,)), values={}
+        )
 
     def __len__(self) -> int:
         return len(self.timetable)
@@ -109,7 +119,7 @@ class Problem:
             yield from item.record.warnings(p)
         by_the_clock = [rule for rule in self.case.calendar if rule.reads_the_clock]
         times = self.timetable.times
-        if by_the_clock and not self.case.timezone and all(t.utcoffset() == timedelta(0) for t in times):
+        if by_the_clock and not self.case.timezone and all(map(_is_in_utc, times)):
             yield (
                 f"The series is in UTC and the plant has no timezone, so the calendar's hours and dates "
                 f"({by_the_clock[0].set}) are taken as UTC. Give the plant a timezone, such as Europe/Berlin."
@@ -129,7 +139,7 @@ class Problem:
         idle = [
             f"{number} ({rule.set})"
             for number, rule in enumerate(self.case.calendar, 1)
-            if rule.periods(self.timetable) is None
+            if rule.periods(self.timetable) is None and not _is_just_over(rule, self.timetable.times[0])
         ]
         if idle:
             more = f" and {len(idle) - _MOST_RULES_NAMED:,} more" if len(idle) > _MOST_RULES_NAMED else ""
@@ -142,6 +152,22 @@ class Problem:
                 f"Calendar {subject} no period of this plan. If that is not meant, check from, until, "
                 "months, weekdays and hours."
             )
+
+
+def _is_in_utc(time: datetime) -> bool:
+    """Not so for London in winter, whose zone is known."""
+    return time.utcoffset() == timedelta(0) and (
+        time.tzname() == "UTC" or not isinstance(time.tzinfo, ZoneInfo)
+    )
+
+
+def _is_just_over(rule: Rule, start: datetime) -> bool:
+    """Such as the part of an instruction that a replan has left behind."""
+    if rule.until is None:
+        return False
+    return abs(start.replace(tzinfo=None) - rule.until.replace(tzinfo=None)) <= _JUST_OVER and (
+        rule.from_ is None or rule.from_.replace(tzinfo=None) < start.replace(tzinfo=None)
+    )
 
 
 def _gaps(timetable: Timetable) -> Iterator[str]:

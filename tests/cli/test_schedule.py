@@ -56,7 +56,7 @@ def test_the_table(capsys):
     assert schedule(*shipped("min-up-in-quarter-hours")) == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert lines[0][-2:] == ["proved", "optimal"]
-    assert ["2026-01-12", "00:00", "100.00", "20.0", "-20.0", "-400.00"] in lines
+    assert ["2026-01-12", "00:00", "100.00", "20.0", "20.0", "-400.00"] in lines
     assert ["2026-01-12", "01:00", "10.00", "off", "0.0", "0.00"] in lines
     assert ["Cost", "-325.00", "$"] in lines
 
@@ -66,7 +66,7 @@ def test_a_long_plan_is_shown_by_day(tmp_path, capsys):
     (tmp_path / "s.csv").write_text("\n".join(["time,power_demand,heat_demand", *rows]))
     assert schedule(PLANS / "short-in-second-hour.json", tmp_path / "s.csv") == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["2026-01-10", "120.0", "3,600.00"] in lines
+    assert ["2026-01-10", "120.0", "30.00", "3,600.00"] in lines
 
 
 def test_no_plan_exits_with_1_and_writes_no_file(tmp_path, capsys):

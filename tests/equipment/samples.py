@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from chped_gui.equipment.auction import Auction
 from chped_gui.equipment.costs import ChpCost, ChpFuelUse, HeatCost, HeatFuelUse, PowerCost, PowerFuelUse
 from chped_gui.equipment.demand import Demand, Network
 from chped_gui.equipment.fuel import Fuel
@@ -12,6 +13,7 @@ from chped_gui.equipment.market import Market
 from chped_gui.equipment.modes import ChpMode, HeatMode, PowerMode
 from chped_gui.equipment.pipe import Pipe
 from chped_gui.equipment.quota import Quota
+from chped_gui.equipment.reserve import Reserve
 from chped_gui.equipment.site import Site
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.switchable import Initial
@@ -57,6 +59,7 @@ PLANT = Case(
 
 SWITCHED = {
     "start_cost": 25,
+    "stop_cost": 15,
     "min_up_h": 2,
     "min_down_h": 2,
     "ramp_mw_per_h": 4,
@@ -86,7 +89,7 @@ def unit_samples(kind, limits, cost, curve, fuel_use, points, modes):
 
     gas = {"fuel": "Gas", "efficiency": 0.8}
     return {
-        "switched": with_units(unit(**limits, **gas, **SWITCHED, co2_t_per_mwh=0.1)),
+        "switched": with_units(unit(**limits, **gas, **SWITCHED, co2_t_per_mwh=0.1, fuel_tax=3)),
         "bound to run": with_units(unit(**limits, **BOUNDED, min_down_h=2), calendar=OUTAGE),
         "by datasheet": with_units(
             unit(fuel="Waste", load_points=points), replace(unit(**limits, available=False), name="Old")
@@ -105,6 +108,23 @@ def store(**keys):
     return (Storage(name="Sample", **sizes, **keys),)
 
 
+def reserve(name, direction, **keys):
+    return Reserve(name=name, direction=direction, names=("Engine", "Turbine", "Pump", "Battery"), **keys)
+
+
+GIVERS = (
+    ChpUnit(
+        name="Engine",
+        fuel="Gas",
+        load_points=(LoadPoint(4, 6, 12), LoadPoint(8, 11, 22), LoadPoint(12, 14, 31)),
+        can_stop=True,
+        start_cost=20,
+    ),
+    ChpUnit(name="Turbine", cost=ChpCost(b=40), region=NOTCHED, ramp_mw_per_h=12),
+)
+TANK = Storage(name="Tank", capacity_mwh=16, charge_mw=9, discharge_mw=9, initial_mwh=8, min_mwh=2)
+BATTERY = replace(TANK, name="Battery", network="power", capacity_mwh=9, charge_efficiency=0.9)
+
 SAMPLES = {
     Site: {
         "with reserve": with_units(
@@ -113,10 +133,23 @@ SAMPLES = {
             currency="kr",
             notes="A note.",
             reserve_mw=12,
-        )
+        ),
+        "by the weather": plant_with(
+            timezone="Europe/Berlin",
+            heat_tariff=70,
+            temperature=-2,
+            wind=6,
+            sun=120,
+            calendar=(Rule(set="Hill.demand", of="temperature", points=((-10, 20), (15, 2))),),
+        ),
     },
     Demand: {"plain": PLANT},
-    Fuel: {"by the hour": plant_with(calendar=(Rule(set="Gas.price", value=-35, hours=(23, 1)),))},
+    Fuel: {
+        "by the hour": plant_with(
+            fuels=(replace(PLANT.fuels[0], price_factor=1.11, tax=4), PLANT.fuels[1]),
+            calendar=(Rule(set="Gas.price", value=-35, hours=(23, 1)),),
+        )
+    },
     Network: {"by the hour": plant_with(calendar=(Rule(set="Hill.demand", value=-4, hours=(23, 1)),))},
     PowerUnit: unit_samples(
         PowerUnit,
@@ -170,6 +203,7 @@ SAMPLES = {
         "tank": plant_with(
             storages=store(loss_per_h=0.03, min_mwh=4, final_mwh=8, final_max_mwh=15, temperatures=(90, 45))
         ),
+        "least flow": plant_with(storages=store(min_flow_mw=5)),
         "battery": plant_with(
             storages=store(network="power", charge_efficiency=0.8, discharge_efficiency=0.9, cost_per_mwh=2),
             market=Market(buy_mw=60, sell_mw=40),
@@ -177,7 +211,17 @@ SAMPLES = {
     },
     Pipe: {
         "two-way": plant_with(
-            pipes=(Pipe(name="Sample", from_="main", to="Hill", capacity_mw=7, loss=0.1, two_way=True),),
+            pipes=(
+                Pipe(
+                    name="Sample",
+                    from_="main",
+                    to="Hill",
+                    capacity_mw=7,
+                    loss=0.1,
+                    two_way=True,
+                    min_flow_mw=5,
+                ),
+            ),
             calendar=(Rule(set="Gas.price", value=-35, hours=(23, 1)),),
         )
     },
@@ -186,12 +230,60 @@ SAMPLES = {
             market=Market(
                 buy_mw=900, sell_mw=40, price=50, buy_fee=6, sell_fee=-15, peak_cost=60, peak_paid_mw=4
             )
-        )
+        ),
+        "sold": plant_with(
+            market=Market(
+                buy_mw=15,
+                sell_mw=40,
+                sold_mw=-6,
+                imbalance_fee=25,
+                imbalance_price=70,
+                peak_cost=60,
+                peak_per="month",
+                peak_counts=False,
+                auction=Auction(price_cap=3000),
+            ),
+            calendar=(Rule(set="market.peak_counts", value=True, hours=(22, 2)),),
+        ),
+    },
+    Reserve: {
+        "offered": with_units(
+            *GIVERS,
+            heat_pumps=(HeatPump(name="Pump", h_min=4, h_max=20, cop=2.5),),
+            storages=(TANK, BATTERY),
+            reserves=(
+                reserve("Quick", "both", endurance_h=0.5, price=30, max_mw=6, minutes=15),
+                reserve("Slow", "up", endurance_h=1, price=20, min_mw=5, starts=True),
+                reserve("Down", "down", endurance_h=1, price=15, block_h=1, starts=True),
+            ),
+        ),
+        "sold": with_units(
+            *GIVERS,
+            storages=(TANK,),
+            reserves=(
+                Reserve(name="Firm", direction="up", endurance_h=0, sold_mw=3),
+                Reserve(name="Dear", direction="down", endurance_h=1, price=9, sold_mw=7, shortfall_cost=40),
+            ),
+        ),
     },
     Quota: {
         "take or pay": plant_with(
             quotas=(Quota(name="Sample", of="fuel", names=("Gas",), min=500, max=700),)
         ),
         "by day": plant_with(quotas=(Quota(name="Sample", of="heat", names=("Boiler",), max=70, per="day"),)),
+        "by month": plant_with(
+            quotas=(
+                Quota(
+                    name="Sample",
+                    of="fuel",
+                    names=("Gas",),
+                    max=900,
+                    per="month",
+                    used=300,
+                    used_until=TIMETABLE.times[0],
+                ),
+                Quota(name="Cable", of="power", max=30, per="period"),
+            )
+        ),
     },
 }

@@ -142,8 +142,10 @@ def test_a_released_file_opens_whole(suffix):
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "csv"])
-def test_the_frozen_files_of_format_2_hold_one_case(suffix):
-    assert load_case(DATA / f"format-2/every-key.{suffix}", on_notice=pytest.fail) == EVERY_LATER_KEY
+@pytest.mark.parametrize("file_format", range(2, FORMAT + 1))
+def test_the_frozen_files_of_a_later_format_hold_one_case(file_format, suffix):
+    stem = DATA / f"format-{file_format}/every-key"
+    assert load_case(f"{stem}.{suffix}", on_notice=pytest.fail) == load_case(f"{stem}.json")
 
 
 def declared_keys(record_type, file_format):

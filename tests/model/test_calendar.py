@@ -90,16 +90,16 @@ def test_rules_win_over_the_series_and_later_rules_over_earlier_ones():
 
 
 def test_the_values_that_vary_are_those_of_the_format():
-    of_a_unit = "available must_run min_mw max_mw extra_cost"
+    of_a_unit = "available must_run min_mw max_mw extra_cost start_cost"
     keys = {
-        "": "power_demand heat_demand price co2_price reserve_mw",
-        "market.": "buy_mw sell_mw buy_fee sell_fee",
-        "Gas.": "price",
+        "": "power_demand heat_demand price co2_price reserve_mw temperature wind sun",
+        "market.": "buy_mw sell_mw buy_fee sell_fee peak_counts sold_mw imbalance_fee imbalance_price",
+        "Gas.": "price tax",
         "Hill.": "demand",
         "Link.": "capacity_mw",
         "Tank.": "min_mwh",
-        "Engine.": of_a_unit,
-        "Boiler.": of_a_unit,
+        "Engine.": f"{of_a_unit} fuel_tax",
+        "Boiler.": f"{of_a_unit} fuel_tax",
         "Pump.": f"{of_a_unit} cop power_fee",
     }
     expected = {owner + key for owner, words in keys.items() for key in words.split()}

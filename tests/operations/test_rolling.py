@@ -8,9 +8,9 @@ from chped_gui.equipment.quota import Quota
 from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable
-from chped_gui.operations.rolling import caveats, edge_at, roll_on, shift_of
+from chped_gui.operations.rolling import edge_at, roll_on, shift_of
 from chped_gui.plant.replay import replay
-from tests.operations.town import BOILER, DAY, ENGINE, town, town_with_tank
+from tests.operations.town import BOILER, DAY, ENGINE, town_with_tank
 from tests.planning.plants import planned, series
 
 
@@ -59,11 +59,6 @@ def test_a_time_must_be_one_edge_of_the_plan():
     for time, words in (("02:00", "comes twice"), ("02:30", "No period begins"), ("09:00", "outside")):
         with pytest.raises(InputError, match=words):
             edge_at(autumn, datetime.fromisoformat(f"2026-10-25 {time}"))
-
-
-def test_a_daily_quota_is_mentioned_only_when_a_day_is_cut():
-    case, days = town(quotas=[Quota(name="Once", of="starts", max=1, per="day")]), series(heat=[1] * 48)
-    assert (caveats(case, days, 24), len(caveats(case, days, 6))) == ([], 1)
 
 
 def test_a_sheet_holds_one_day_or_a_shift_across_midnight():

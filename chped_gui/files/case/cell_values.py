@@ -20,6 +20,7 @@ from chped_gui.model.fields import FieldInfo
 
 LONGEST_CELL = 32_767
 """Of a spreadsheet, in characters."""
+_CALENDAR_LISTS = ("months", "weekdays")
 NO_ZONES = "no zones"
 """A mode that leaves the cell empty has its unit's."""
 
@@ -162,7 +163,12 @@ def _from_text(block: TableBlock, row: int, key: str, info: FieldInfo, named: Na
     if info.shape == "time":
         return time_in(block.table.rows[row][block.columns[key].index])
     if info.shape == "vector":
-        return _span(text, _piece_reader(block, key)) if _is_span(info) else _whole_numbers(text)
+        if info.key in _CALENDAR_LISTS:
+            return _whole_numbers(text)
+        read = _piece_reader(block, key)
+        return (
+            _span(text, read) if _is_span(info) else tuple(read(x.strip()) for x in re.split("[|/;]", text))
+        )
     if not is_set(block, row, key):
         return None
     read = _piece_reader(block, key)

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from datetime import datetime
 from typing import NamedTuple
 
 from chped_gui.files.results.plan_columns import PlanColumn, quantity_columns, value_column
@@ -12,7 +10,6 @@ from chped_gui.files.series.columns.targets import FLAG, NearMatch, Target, Targ
 from chped_gui.files.series.columns.weather import WEATHER_UNITS
 from chped_gui.files.tables.headers import normalise, parse_header
 from chped_gui.formulation.accounts import Owner
-from chped_gui.model.timetable import Timetable
 from chped_gui.operations.measured import MARKET
 from chped_gui.operations.set_points import OUTPUTS, switched
 from chped_gui.plant.case import Case
@@ -53,7 +50,7 @@ class Headers(Targets):
     names: Names
 
     def __init__(self, case: Case, extra: Sequence[Target] = ()) -> None:
-        problem = Problem.of(replace(case, calendar=()), Timetable((datetime(2001, 1, 1),), (1.0,)))
+        problem = Problem.of_any_hour(case)
         ledger = replay(problem, {})
         self._switched = switched(problem, ledger)
         self._columns = {c.quantity: c for c in quantity_columns(problem, ledger) if c.quantity}

@@ -11,6 +11,7 @@ from chped_gui.formulation import accounts
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.model.timetable import time_label
 from chped_gui.operations import set_points
+from chped_gui.operations.result_tables import period_results
 from chped_gui.operations.sums import Figure, cost_decimals, flow_decimals, headings, statement, sums
 from chped_gui.planning.plan import Plan
 
@@ -58,7 +59,7 @@ def print_figures(heading: str, labels: Sequence[str], figures: Sequence[Figure]
 
 
 def _by_period(plan: Plan, ledger: Ledger, is_large: bool) -> list[Figure]:
-    outputs = set_points.outputs(plan.problem, ledger)
+    outputs = None
     if is_large:
         running = np.sum(
             [quantity.values for (_, name), quantity in ledger.quantities.items() if name == "on"], axis=0
@@ -68,13 +69,7 @@ def _by_period(plan: Plan, ledger: Ledger, is_large: bool) -> list[Figure]:
             Figure("Units", "MW", ledger.per_period(accounts.POWER_MADE) / ledger.hours),
             Figure("Units", "MWth", ledger.per_period(accounts.HEAT_MADE) / ledger.hours),
         ]
-    return [
-        *set_points.conditions(plan.problem, ledger),
-        *outputs,
-        *set_points.exchanges(ledger),
-        *set_points.prices(plan),
-        Figure("Cost", plan.currency, ledger.per_period(*accounts.MONEY), None, cost_decimals(ledger)),
-    ]
+    return [*set_points.conditions(plan.problem, ledger), *period_results(plan, outputs)]
 
 
 def _facts(plan: Plan, ledger: Ledger) -> list[tuple[str, str]]:

@@ -1,41 +1,38 @@
 """A dispatch and its totals as the readable table that `solve` and `check` print."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from chped_gui.cli.console import print_table
-from chped_gui.model.money import money_decimals
+from chped_gui.model import words
+from chped_gui.model.money import money_decimals, money_text
+from chped_gui.operations.result_tables import dispatch_columns
 from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.hour import Hour, beyond_the_units, left_out
 
+DECIMALS = 4
+"""Of one period's figures, which are held against published ones."""
+money = partial(money_text, least=DECIMALS)
 
-def fixed(value: float, decimals: int = 4) -> str:
-    return f"{value:z,.{decimals}f}"
+
+def fixed(value: float, decimals: int = DECIMALS) -> str:
+    return words.fixed(value, decimals)
 
 
 def print_heading(case: Case, verdict: str) -> None:
     print(f"{case.name}: {verdict}" if case.name else verdict[0].upper() + verdict[1:])
 
 
-def money(value: float, least: int = 4) -> str:
-    return fixed(value, money_decimals(value, least))
-
-
 def print_dispatch(case: Case, evaluation: Evaluation, holds: Sequence[str] = ()) -> None:
-    points, decimals = evaluation.set_points, money_decimals(evaluation.turnover)
-    columns = [
-        ("Unit", "<", [point.name for point in points]),
-        ("Kind", "<", [point.kind for point in points]),
-        ("Power (MW)", ">", [fixed(point.power) if point.has_power else "-" for point in points]),
-        ("Heat (MWth)", ">", [fixed(point.heat) if point.has_heat else "-" for point in points]),
-        (f"Cost ({case.currency}/h)", ">", [fixed(point.cost, decimals) for point in points]),
-    ]
-    further = [
-        ("Fuel (MW)", ">", [fixed(point.fuel_mw) if point.fuel else "" for point in points]),
-        ("Mode", "<", [point.mode or "" for point in points]),
-        ("Held by", "<", list(holds)),
-    ]
-    columns += [column for column in further if any(column[2])]
+    points, figures = evaluation.set_points, dispatch_columns(evaluation, case.currency, DECIMALS)
+    decimals, columns = money_decimals(evaluation.turnover), []
+    for key, (label, unit, values, digits) in figures.items():
+        blank = "-" if key in ("power", "heat") else ""
+        cells = [blank if v is None else v if isinstance(v, str) else fixed(v, digits or 0) for v in values]
+        columns.append((f"{label} ({unit})" if unit else label, "<" if digits is None else ">", cells))
+    if any(holds):
+        columns.append(("Held by", "<", list(holds)))
     rows = [*map(list, zip(*([title, *cells] for title, _, cells in columns), strict=True))]
     # Heat that passes from one network to another has no meaningful sum.
     heat = "" if Hour(case).moves_heat else fixed(sum(point.heat for point in points))

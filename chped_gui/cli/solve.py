@@ -77,7 +77,7 @@ def _show(bar: ProgressBar, progress: Progress) -> None:
     if progress.phase == "compiling":
         bar.compiling()
     else:
-        best = "" if progress.best_cost is None else f"best {money(progress.best_cost, 2)}"
+        best = "" if progress.best_cost is None else f"best {money(progress.best_cost, least=2)}"
         bar.update(progress.fraction, _PHASES[progress.phase], best)
 
 

@@ -9,7 +9,7 @@ from chped_gui.model.polynomial import Polynomial
 
 @dataclass(frozen=True, kw_only=True)
 class PowerCost(Freezing):
-    """a + b·P + c·P² + cubic·P³ + |e·sin(f·(p_min − P))|"""
+    """A power unit's cost an hour, besides fuel: a + b·P + c·P² + cubic·P³ + |e·sin(f·(p_min − P))|"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
     b: float = number("b", "¤/MWh", "Cost per MWh of power.", 0.0, basic=True)
@@ -24,7 +24,7 @@ class PowerCost(Freezing):
 
 @dataclass(frozen=True, kw_only=True)
 class ChpCost(Freezing):
-    """a + b·P + c·P² + r·H + d·H² + w·P·H"""
+    """A CHP unit's cost an hour, besides fuel: a + b·P + c·P² + r·H + d·H² + w·P·H"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
     b: float = number("b", "¤/MWh", "Cost per MWh of power.", 0.0, basic=True)
@@ -39,7 +39,7 @@ class ChpCost(Freezing):
 
 @dataclass(frozen=True, kw_only=True)
 class HeatCost(Freezing):
-    """a + b·H + c·H²"""
+    """A boiler's or heat pump's cost an hour, besides fuel and power: a + b·H + c·H²"""
 
     a: float = number("a", "¤/h", "Fixed cost while running.", 0.0)
     b: float = number("b", "¤/MWh", "Cost per MWh of heat.", 0.0, basic=True)
@@ -51,7 +51,7 @@ class HeatCost(Freezing):
 
 @dataclass(frozen=True, kw_only=True)
 class PowerFuelUse(Freezing):
-    """a + b·P + c·P² + cubic·P³"""
+    """A power unit's fuel in MW: a + b·P + c·P² + cubic·P³"""
 
     a: float = number("a", "MW", "Fuel at no load.", 0.0)
     b: float = number("b", "", "Fuel per MW of power.", 0.0)
@@ -64,7 +64,7 @@ class PowerFuelUse(Freezing):
 
 @dataclass(frozen=True, kw_only=True)
 class ChpFuelUse(Freezing):
-    """a + b·P + c·P² + r·H + d·H² + w·P·H"""
+    """A CHP unit's fuel in MW: a + b·P + c·P² + r·H + d·H² + w·P·H"""
 
     a: float = number("a", "MW", "Fuel at no load.", 0.0)
     b: float = number("b", "", "Fuel per MW of power.", 0.0)
@@ -79,7 +79,7 @@ class ChpFuelUse(Freezing):
 
 @dataclass(frozen=True, kw_only=True)
 class HeatFuelUse(Freezing):
-    """a + b·H + c·H²"""
+    """A boiler's fuel in MW: a + b·H + c·H²"""
 
     a: float = number("a", "MW", "Fuel at no load.", 0.0)
     b: float = number("b", "", "Fuel per MWth of heat.", 0.0)

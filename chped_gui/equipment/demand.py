@@ -14,7 +14,7 @@ from chped_gui.model.networks import MAIN, POWER
 
 @dataclass(frozen=True, kw_only=True)
 class Demand(Equipment):
-    """That of the two networks that every plant has. In a series it may be negative."""
+    """The power and heat that the plant must deliver. In a series either may be negative."""
 
     noun: ClassVar[str] = "Demand"
     power: float = number(

@@ -13,7 +13,7 @@ from chped_gui.model.fields import number, text
 
 @dataclass(frozen=True, kw_only=True)
 class Fuel(Equipment):
-    """What units burn, counted in MWh."""
+    """A fuel that units burn, counted in MWh, with its price, tax and CO2."""
 
     noun: ClassVar[str] = "Fuel"
     stage: ClassVar[int] = 1

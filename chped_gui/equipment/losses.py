@@ -22,7 +22,7 @@ from chped_gui.model.networks import POWER
 
 @dataclass(frozen=True, kw_only=True)
 class Losses(Equipment):
-    """Kron's formula, PᵀBP + B0·P + B00, over the named units."""
+    """Transmission losses in MW by Kron's formula, PᵀBP + B0·P + B00, over the named units."""
 
     noun: ClassVar[str] = "Losses"
     stage: ClassVar[int] = 1

@@ -57,6 +57,8 @@ class _Named:
 
 @dataclass(frozen=True, kw_only=True)
 class PowerMode(Fired, _Named):
+    """One way in which a power unit can run, such as on another fuel. What it leaves empty is the unit's."""
+
     cost: PowerCost | None = record("Cost", COST, PowerCost, None)
     fuel_use: PowerFuelUse | None = record("Fuel use", FUEL_USE, PowerFuelUse, None)
     p_min: float | None = number("P min", "MW", "Lowest power.", None, basic=True)
@@ -66,6 +68,8 @@ class PowerMode(Fired, _Named):
 
 @dataclass(frozen=True, kw_only=True)
 class ChpMode(Fired, _Named):
+    """One way in which a CHP unit can run, such as in bypass. What it leaves empty is the unit's."""
+
     cost: ChpCost | None = record("Cost", COST, ChpCost, None)
     fuel_use: ChpFuelUse | None = record("Fuel use", FUEL_USE, ChpFuelUse, None)
     region: Region = shape("Region", REGION, "region", (), basic=True)
@@ -73,6 +77,8 @@ class ChpMode(Fired, _Named):
 
 @dataclass(frozen=True, kw_only=True)
 class HeatMode(Fired, _Named):
+    """One way in which a boiler can run, such as on another fuel. What it leaves empty is the unit's."""
+
     cost: HeatCost | None = record("Cost", COST, HeatCost, None)
     fuel_use: HeatFuelUse | None = record("Fuel use", FUEL_USE, HeatFuelUse, None)
     h_min: float | None = number("H min", "MWth", "Lowest heat.", None, basic=True)

@@ -19,7 +19,7 @@ from chped_gui.model.networks import MAIN
 
 @dataclass(frozen=True, kw_only=True)
 class Pipe(Equipment):
-    """It carries heat one way in a period."""
+    """A link that carries heat from one network to another, one way in a period."""
 
     noun: ClassVar[str] = "Pipe"
     name: str = text("Name", "A name that no other pipe has.", basic=True)

@@ -12,12 +12,14 @@ from chped_gui.model.arrays import Floats
 
 
 class Corner(NamedTuple):
+    """A corner of a CHP unit's region: heat `h` in MWth and power `p` in MW."""
+
     h: float
     p: float
 
 
 class LoadPoint(NamedTuple):
-    """A line of a datasheet, in MW."""
+    """One load of a datasheet: power `p` in MW, heat `h` in MWth and `fuel` in MW."""
 
     p: float = 0.0
     h: float = 0.0

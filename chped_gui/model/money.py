@@ -20,6 +20,7 @@ def sum_decimals(size: float) -> int:
     return 0 if abs(size) >= _WHOLE_FROM else money_decimals(size)
 
 
-def money_text(amount: float, unit: str = "", decimals: int | None = None) -> str:
-    """Such as `-1,234.50 €`. By default it has the decimals that suit its own size."""
-    return f"{fixed(amount, money_decimals(amount) if decimals is None else decimals)} {unit}".rstrip()
+def money_text(amount: float, unit: str = "", decimals: int | None = None, *, least: int = 2) -> str:
+    """Such as `-1,234.50 €`. Without `decimals`, it has those that suit its size, and at `least` so many."""
+    digits = money_decimals(amount, least) if decimals is None else decimals
+    return f"{fixed(amount, digits)} {unit}".rstrip()

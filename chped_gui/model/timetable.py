@@ -23,9 +23,11 @@ _SLACK_H = 1 / 60
 _EPOCH = datetime(1970, 1, 1).toordinal()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Timetable:
-    """Each time starts a period of `hours` length. The times are all aware or all naive.
+    """The periods to plan, and the values that change from one to the next.
+
+    Each of `times` starts a period of `hours` length. They are all aware or all naive.
 
     A column such as `heat_demand` or `Gas.price` replaces the case's value in each period; a flag is 1 or 0.
     NaN or None is a blank, which values such as `market.sold_mw` allow.
@@ -42,11 +44,18 @@ class Timetable:
         object.__setattr__(self, "times", _times(self.times))
         hours = self.hours if isinstance(self.hours, Iterable) else [self.hours] * len(self)
         object.__setattr__(self, "hours", _floats("hours", hours))
+        if not hasattr(self.columns, "items"):
+            raise InputError("Timetable, columns: give a dictionary such as {'price': [20, 100]}.")
         columns = {name: _floats(name, values) for name, values in self.columns.items()}
         object.__setattr__(self, "columns", columns)
 
     def __len__(self) -> int:
         return len(self.times)
+
+    def __repr__(self) -> str:
+        start = f" from {time_label(self.times[0])}" if self.times else ""
+        names = ", ".join(map(str, self.columns)) or "no columns"
+        return f"<Timetable of {len(self):,} periods{start}: {names}>"
 
     def part(self, first: int, end: int) -> "Timetable":
         columns = {name: values[first:end] for name, values in self.columns.items()}
@@ -125,6 +134,8 @@ class Timetable:
 
 
 def _times(given: Iterable[object]) -> tuple[datetime, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError("Timetable, times: give a list of each period's start.")
     times = tuple(given)
     if set(map(type, times)) <= {datetime}:
         return cast("tuple[datetime, ...]", times)

@@ -40,7 +40,11 @@ class Restored(NamedTuple):
 
 
 def keep_plan(case: Case, plan: Plan) -> Case:
-    """The case with the plan's timetable and, if one was found, the plan."""
+    """The case with the plan's timetable and, if one was found, the plan, ready for `save_case`.
+
+    >>> case = load_case("engine-town")
+    >>> save_case(keep_plan(case, schedule(case)), "monday.json")
+    """
     return replace(case, timetable=plan.problem.timetable, plan=plan_text(plan))
 
 

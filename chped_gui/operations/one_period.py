@@ -49,6 +49,10 @@ def solve(
 
     Without a `time_limit` (seconds), `auto` and `exact` get a minute and the others their whole budget.
     Both callbacks are called in the solving thread. Raises InputError for a bad case or option.
+
+    >>> result = solve(load_case("7-unit"))
+    >>> result.verdict, round(result.cost, 2)
+    ('proved optimal', 10094.2)
     """
     check_options(method, seed)
     check_limits(time_limit, gap)

@@ -34,7 +34,14 @@ class StateValue:
 
 
 def roll_on(plan: Plan, at: int | date | str | None = None, measured: Measured | None = None) -> Case:
-    """The case as the plan leaves it at its end, at a time or after `at` periods, with the periods left."""
+    """The case as the plan leaves it at its end, at a time or after `at` periods, with the periods left.
+
+    `measured` replaces states by name, such as `Tank.initial_mwh` or `Engine 1.initial.on`.
+
+    >>> later = roll_on(schedule(load_case("engine-town")), "2026-01-13 00:00", {"Tank.initial_mwh": 41})
+    >>> later.get("Tank.initial_mwh"), len(later.timetable)
+    (41, 48)
+    """
     ledger, timetable = ledger_of(plan), plan.problem.timetable
     if not isinstance(at, int | np.integer | datetime | None):
         try:

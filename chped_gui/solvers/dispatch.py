@@ -111,7 +111,14 @@ class Evaluation:
 
 
 def evaluate(case: Case, dispatch: Dispatch, tolerance: float = FEASIBLE_MW) -> Evaluation:
-    """Cost and check a dispatch of a valid case, for the whole plant if the case says so."""
+    """Cost and check a dispatch, as `chped check` does; for the whole plant if the case says so.
+
+    The answer has `feasible`, `cost` per hour and `violations`: what is missed by over `tolerance` MW.
+
+    >>> case = load_case("7-unit")
+    >>> evaluate(case, solve(case).dispatch).feasible
+    True
+    """
     return evaluate_hour(Hour(case), dispatch, tolerance)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -24,7 +25,10 @@ ShouldStop = Callable[[], bool]
 
 @dataclass(frozen=True, kw_only=True)
 class HdeSettings:
-    """The defaults are the published values; the crossover rate, which is not published, is our own."""
+    """The settings of HDE-MU, for `solve`.
+
+    The defaults are the published values; the crossover rate, which is not published, is our own.
+    """
 
     population: int = number("Population", "", "Members of the population.", default=5, minimum=4)
     outer_loops: int = number("Outer loops", "", "Multiplier updates.", default=20, minimum=1)
@@ -42,7 +46,7 @@ class HdeSettings:
             ("crossover rate", self.crossover, 0, 1),
             ("stagnation limit", self.stagnation, 1, 10**9),
         ):
-            if not low <= value <= high:
+            if not (isinstance(value, Real) and low <= float(value) <= high):
                 raise InputError(f"The {label} is {value}. Choose a value from {low} to {high:,}.")
 
 
@@ -120,8 +124,10 @@ class Price:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """An answer. `evaluation` is the plain model's check of a feasible dispatch, or None with a `reason`.
+    """The answer of `solve`: a checked `dispatch`, or None and the `reason` why there is none.
 
+    `cost` and its proved `lower_bound` are per hour, and `verdict` says in words how far it can be trusted.
+    `evaluation` is the plain model's check. `power_price` and `heat_price` are the cost of one more MWh;
     `network_prices` are those of the further heat networks, by name.
     """
 

@@ -41,6 +41,9 @@ def load_case(
     `power` and `heat` replace its demand. `on_notice` is told of whatever was skipped or assumed; without
     it, each such thing is a `UserWarning`.
     `encoding` is that of a text file, where it cannot be told from the content.
+
+    >>> load_case("7-unit", heat=160).demand.heat
+    160.0
     """
     demand = {key: float(value) for key, value in (("power", power), ("heat", heat)) if value is not None}
     label = str(source)
@@ -76,7 +79,12 @@ def is_example(source: str | Path) -> bool:
 
 
 def save_case(case: Case, path: str | Path, *, european: bool = False) -> None:
-    """Write the whole case as the suffix says. JSON takes a case with bad values; the tables do not."""
+    """Write the whole case, atomically, as its suffix says: .json, .xlsx or .csv.
+
+    JSON takes a case with bad values; the tables do not. `european` is for a CSV with decimal commas.
+
+    >>> save_case(load_case("7-unit"), "plant.xlsx")
+    """
     suffix = Path(path).suffix.casefold()
     target = f"Cannot write {path}: it"
     if suffix == ".json":

@@ -45,7 +45,7 @@ _SUMMARY = re.compile(r"(total|sum|power|heat|transmission)?(loss|losses|cost|de
 
 
 def read_dispatch(path: str | Path, case: Case, *, encoding: str | None = None) -> Dispatch:
-    """From a CSV or XLSX file with the columns unit, power_mw and heat_mwth, under any usual header."""
+    """A dispatch from a CSV or XLSX table of unit, power_mw and heat_mwth, under any usual headers."""
     return _from_tables(read_tables(path, encoding=encoding), str(path), case)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -27,13 +28,13 @@ from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.audit.day_plot import DayPlot
 from chped_gui.ui.editors.wording import in_plain_words
-from chped_gui.ui.widgets import colours
+from chped_gui.ui.widgets import colours, text
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder, splitter
 from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.table_view import ReportView
-from chped_gui.ui.widgets.text import fixed, signed
+from chped_gui.ui.widgets.text import signed
 from chped_gui.ui.worker import Report, Worker
 
 _CAPTIONS = ("Its true cost", "Its power balance", "Periods", "Best cost", "Its heat balance", "Best is")
@@ -150,10 +151,7 @@ class DayAudit(QWidget):
 
     def _show_card(self, done: review.Review, best: Plan | None) -> None:
         card, timetable, decimals = self.card, done.problem.timetable, cost_decimals(done.ledger)
-
-        def money(amount: float) -> str:
-            return f"{fixed(amount, decimals)} {done.problem.case.currency}"
-
+        money = partial(text.money, unit=done.problem.case.currency, decimals=decimals)
         headline, remark = NOTHING, ""
         if best is None or best.ledger is None:
             note = (

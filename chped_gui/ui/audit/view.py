@@ -25,7 +25,7 @@ from chped_gui.ui.audit.day import DayAudit
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.wording import some_of
 from chped_gui.ui.editors.wording import spelt_out
-from chped_gui.ui.widgets import dialogs
+from chped_gui.ui.widgets import dialogs, text
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
@@ -236,7 +236,7 @@ class AuditView(View):
         card, case = self.card, self.document.plant
 
         def per_hour(value: float) -> str:
-            return f"{fixed(value, money_decimals(theirs.turnover))} {case.currency}/h"
+            return text.money(value, f"{case.currency}/h", money_decimals(theirs.turnover))
 
         saving = None if best is None or best.cost is None else theirs.cost - best.cost
         if saving is None:

@@ -1,8 +1,9 @@
 """What each piece of equipment does and costs, what holds it there, and how that differs from last time."""
 
+from dataclasses import replace
 from typing import Any
 
-from chped_gui.model.money import money_decimals
+from chped_gui.operations.result_tables import dispatch_columns
 from chped_gui.solvers.dispatch import SetPoint
 from chped_gui.solvers.hour import Hour, Machine
 from chped_gui.ui.dispatch.solving import Answer, Solving
@@ -40,30 +41,29 @@ def _table(
     earlier = previous.result.evaluation if previous else None
     before = {point[:2]: point for point in earlier.set_points} if earlier else {}
     producers = [member.producer if isinstance(member, Machine) else None for member in members]
-    power = [point.power if point.has_power else None for point in points]
-    heat = [point.heat if point.has_heat else None for point in points]
-    power_shares = list(map(_share, power, (each.power_range[1] if each else None for each in producers)))
-    heat_shares = list(map(_share, heat, (each.heat_range[1] if each else None for each in producers)))
-    cost = ReportColumn("Cost", f"{answer.case.currency}/h", money_decimals(evaluation.turnover))
-    figures: list[tuple[str, ReportColumn, list[Any]]] = [
-        ("power", ReportColumn("Power", "MW", 2, shares=power_shares), power),
-        ("heat", ReportColumn("Heat", "MWth", 2, shares=heat_shares), heat),
-        ("cost", cost, [point.cost for point in points]),
-    ]
+    shared = dispatch_columns(evaluation, answer.case.currency, 2)
+    shown: dict[str, tuple[ReportColumn, list[Any]]] = {
+        key: (ReportColumn(column.label, column.unit, column.decimals), list(column.values))
+        for key, column in shared.items()
+    }
+    for key in ("power", "heat"):
+        column, values = shown[key]
+        highest = (getattr(each, f"{key}_range")[1] if each else None for each in producers)
+        shown[key] = replace(column, shares=list(map(_share, values, highest))), values
+    figures = [(key, *shown[key]) for key in ("power", "heat", "cost")]
     figures = [figure for figure in figures if any(value is not None for value in figure[2])]
-    columns: list[tuple[ReportColumn, list[Any]]] = [(ReportColumn("Unit"), [point.name for point in points])]
+    columns = [shown["name"]]
     for key, column, values in figures:
         columns.append((column, values))
         changes = [_change(point, before.get(point[:2]), key) for point in points]
         if any(round(change or 0, column.decimals) for change in changes):
             columns.append((ReportColumn("Change", column.unit, column.decimals, change=True), changes))
     has_changed = len(columns) > 1 + len(figures)
-    if any(point.mode for point in points):
-        columns.append((ReportColumn("Mode"), [point.mode for point in points]))
+    if "mode" in shown:
+        columns.append(shown["mode"])
     columns.append((ReportColumn("What holds it there"), [hold.text for hold in answer.holds]))
-    if any(point.fuel for point in points):
-        fuel = ReportColumn("Fuel", "MW", 2), [point.fuel_mw if point.fuel else None for point in points]
-        columns.insert(len(columns) if has_changed else 1 + len(figures), fuel)  # Keeps the reasons in view.
+    if "fuel_mw" in shown:  # Its place keeps the reasons in view.
+        columns.insert(len(columns) if has_changed else 1 + len(figures), shown["fuel_mw"])
     if answer.case.networks:
         fed = [each.network if each and each.kind != "power" else None for each in producers]
         columns.insert(len(columns) - (not has_changed), (ReportColumn("Heat to"), fed))

@@ -13,12 +13,12 @@ from chped_gui.model.words import counted
 from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.hour import UNITS, left_out
 from chped_gui.ui.dispatch.solving import Answer
-from chped_gui.ui.dispatch.wording import money, price_text, run_text, some_of
+from chped_gui.ui.dispatch.wording import price_text, run_text, some_of
 from chped_gui.ui.sheets.page import INK, PAPER, STRIPE, PrintedPage, one_page_pdf
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.region_tile import Tile, draw_tile
 from chped_gui.ui.widgets.regions import best_columns
-from chped_gui.ui.widgets.text import fixed
+from chped_gui.ui.widgets.text import fixed, money
 
 MOST_UNITS = 200
 MOST_REGIONS = 48

@@ -6,10 +6,10 @@ from chped_gui.solvers.dispatch import Evaluation
 from chped_gui.solvers.hour import MARKET, beyond_the_units, idle_in_one_period
 from chped_gui.solvers.interface import Progress
 from chped_gui.ui.dispatch.solving import Answer, Solving
-from chped_gui.ui.dispatch.wording import money, price_meaning, price_text, run_text, some_of, verdict_text
+from chped_gui.ui.dispatch.wording import price_meaning, price_text, run_text, some_of, verdict_text
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
-from chped_gui.ui.widgets.text import fixed, signed
+from chped_gui.ui.widgets.text import fixed, money, signed
 
 _CAPTIONS = (
     "Lower bound",

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from chped_gui.model.money import money_decimals
 from chped_gui.solvers.interface import Price, Result
 from chped_gui.ui.dispatch.solving import METHOD_NAMES
-from chped_gui.ui.widgets.text import fixed
+from chped_gui.ui.widgets.text import fixed, money
 
 _MOST_NAMES = 7
 _ENDINGS = {
@@ -14,10 +13,6 @@ _ENDINGS = {
     "time limit": ", ended at the time limit",
     "memory limit": ", ended at the memory limit",
 }
-
-
-def money(value: float, least: int = 2) -> str:
-    return fixed(value, money_decimals(value, least))
 
 
 def some_of(names: Sequence[str]) -> str:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHeaderView, QSizePolicy, QWidget
 from chped_gui.formulation import accounts
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger
+from chped_gui.model.money import sum_decimals
 from chped_gui.model.networks import FEASIBLE_MW, flow_unit
 from chped_gui.operations.set_points import quantity_label
 from chped_gui.operations.sums import demand_label, ledger_of
@@ -25,7 +26,7 @@ from chped_gui.ui.widgets.regions import RegionGrid, units_with_regions
 from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.table_view import TableView
 from chped_gui.ui.widgets.text import fixed, tooltip
-from chped_gui.ui.widgets.wording import decimals_for, money, span_name
+from chped_gui.ui.widgets.wording import money, span_name
 
 _UNITS = ("MW", "MWth")
 _OPPOSITES = {"Charging": "Discharging", "Bought": "Sold"}
@@ -136,7 +137,7 @@ def _facts(planned: Planned, index: int) -> str:
     facts = [f"{name}: {money(price, f'{currency}/MWh')}" for name, price in known[:_MOST_PRICES]]
     cost = ledger_of(plan).per_period(*accounts.MONEY)[index]
     peak = float(ledger_of(plan).per_period(accounts.PEAK_COST)[index])
-    if round(peak, decimals_for(cost)):
+    if round(peak, sum_decimals(cost)):
         facts.insert(0, f"of which a new peak: {money(peak, currency, cost)}")
     return "\n".join([f"Cost: {money(cost, currency)}", *facts])
 

@@ -12,13 +12,13 @@ from chped_gui.operations.study import MAX_TRIALS, Study, study
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.dispatch.solving import METHOD_NAMES, SolveOptions, Solving
-from chped_gui.ui.dispatch.wording import money
 from chped_gui.ui.study.plots import MedianPlot, SpreadPlot, method_colour
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, row, splitter, tick_box
 from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.tab import View
 from chped_gui.ui.widgets.table_view import ReportView
+from chped_gui.ui.widgets.text import money
 from chped_gui.ui.worker import Report, Worker
 from chped_gui.ui.writer import Writer
 
@@ -152,7 +152,7 @@ class StudyView(View):
             if exact.cost is None:
                 self.verdict.say(f"{stopped}{exact.reason}", "bad")
             else:
-                cost = f"{money(exact.cost, 4)} {self._case.currency}/h"
+                cost = f"{money(exact.cost, least=4)} {self._case.currency}/h"
                 text = f"{stopped}The exact method gives {cost}, {exact.verdict}."
                 self.verdict.say(text, "warning" if stopped else "good")
 

@@ -1,11 +1,20 @@
 """Numbers and users' text as the window shows them."""
 
 import html
+import re
+
+from chped_gui.model import words
+from chped_gui.model.money import money_text
 
 
 def fixed(value: float, decimals: int = 2) -> str:
     """With thousands separators and a real minus sign, and never −0."""
-    return f"{value:z,.{decimals}f}".replace("-", "−")
+    return words.fixed(value, decimals).replace("-", "−")
+
+
+def money(amount: float, unit: str = "", decimals: int | None = None, *, least: int = 2) -> str:
+    """As the terminal writes it, but for the minus sign."""
+    return re.sub("^-", "−", money_text(amount, unit, decimals, least=least))
 
 
 def signed(value: float, decimals: int = 2) -> str:

@@ -3,10 +3,11 @@
 from datetime import datetime, timedelta
 
 from chped_gui.model.fields import FieldInfo
-from chped_gui.model.money import money_decimals
+from chped_gui.model.money import sum_decimals
 from chped_gui.model.timetable import Timetable
 from chped_gui.model.words import counted
 from chped_gui.operations.comparing import Comparison
+from chped_gui.ui.widgets import text
 from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.text import fixed
 
@@ -55,15 +56,14 @@ def figure(value: float, info: FieldInfo, currency: str) -> str:
 
 
 def money(amount: float | None, unit: str, like: float | None = None) -> str:
-    """An amount with the decimals that suit `like`, or else the amount itself."""
+    """A headline figure, with the decimals that suit `like`, or else the amount itself."""
     if amount is None:
         return NOTHING
-    return f"{fixed(amount, decimals_for(amount if like is None else like))} {unit}"
+    return text.money(amount, unit, sum_decimals(amount if like is None else like))
 
 
 def decimals_for(largest: float) -> int:
-    """About five digits, whatever the unit of money."""
-    return 0 if abs(largest) >= 1e4 else money_decimals(largest)
+    return sum_decimals(largest)
 
 
 def difference(comparison: Comparison, currency: str, other: str) -> str:

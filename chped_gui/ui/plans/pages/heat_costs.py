@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox
 
+from chped_gui.model.money import sum_decimals
 from chped_gui.model.networks import POWER
 from chped_gui.operations.heat_costs import BreakEven, NetHeatCost, break_evens, heat_costs
 from chped_gui.operations.period_inputs import PRICE, PeriodInputs
@@ -24,7 +25,7 @@ from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.plot import pen
 from chped_gui.ui.widgets.report_model import ReportColumn
 from chped_gui.ui.widgets.reports import Report
-from chped_gui.ui.widgets.wording import decimals_for, period_name
+from chped_gui.ui.widgets.wording import period_name
 from chped_gui.ui.worker import Worker
 
 _MOST_LINES = 30
@@ -121,7 +122,7 @@ class HeatCostPage(Page):
         self.plot.show_note("" if diagram.lines else "Nothing gives heat to this network.")
         self.plot.refresh()
         points, hues = diagram.points, dict(diagram.lines)
-        decimals = decimals_for(max(map(abs, diagram.prices)))
+        decimals = sum_decimals(max(map(abs, diagram.prices)))
         columns = (
             ReportColumn("Cheaper above"),
             ReportColumn("Price", f"{diagram.currency}/MWh", decimals),

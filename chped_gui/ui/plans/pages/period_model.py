@@ -4,21 +4,20 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics
 
-from chped_gui.formulation import accounts
 from chped_gui.model.arrays import Flags, Floats
 from chped_gui.model.errors import USABLE, InputError, is_usable
 from chped_gui.model.fields import FieldInfo
-from chped_gui.model.money import money_decimals
-from chped_gui.model.networks import FEASIBLE_MW, MAIN, POWER
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.corrections import Value, corrected
 from chped_gui.operations.period_inputs import PRICE, PeriodInputs
+from chped_gui.operations.result_tables import period_results
 from chped_gui.operations.sums import ledger_of
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Varying
@@ -71,37 +70,30 @@ class _Result:
     values: Floats
     decimals: int = 1
     choices: tuple[str, ...] = ()
-    on: Floats | None = None
 
     def at(self, period: int) -> float | str | None:
         value = float(self.values[period])
-        if value != value or (self.on is not None and not self.on[period]):
+        if value != value:
             return None
         return self.choices[int(value)] if self.choices else value
 
 
 def _results(planned: Planned) -> list[_Result]:
-    """The ledger's quantities in its own words and signs, then the prices and the cost."""
-    assert planned.chart is not None
-    plan, ledger, running = planned.plan, ledger_of(planned.plan), planned.chart.running
-    results = [
-        _Result(owner.name, q.label, q.unit, q.values, 1, q.choices, running.get(owner))
-        for (owner, name), q in ledger.quantities.items()
-        if name not in ("on", "fuel_mw") and (owner in running or np.abs(q.values).max() > FEASIBLE_MW)
-    ]
-    results += [
-        _Result(
-            "Marginal",
-            _price_label(network),
-            f"{plan.currency}/MWh",
-            values,
-            money_decimals(np.nanmax(abs(values))),
+    """The terminal's columns, and each unit's mode after its outputs."""
+    quantities, results = ledger_of(planned.plan).quantities, []
+    for figure, following in pairwise([*period_results(planned.plan), None]):
+        assert figure is not None
+        name = figure.owner.name if figure.owner else ""
+        label = figure.label.removeprefix(name).strip() or {"MW": "power"}.get(figure.unit, "heat")
+        if label.startswith("Marginal "):
+            name, _, label = label.partition(" ")
+        results.append(
+            _Result(name, label[0].upper() + label[1:], figure.unit, figure.values, figure.decimals)
         )
-        for network, values in plan.prices.items()
-        if not np.isnan(values).all()
-    ]
-    cost = ledger.per_period(*accounts.MONEY)
-    return [*results, _Result("", "Cost", plan.currency, cost, money_decimals(abs(cost).max()))]
+        is_last = following is None or following.owner != figure.owner
+        if figure.owner and is_last and (mode := quantities.get((figure.owner, "mode"))):
+            results.append(_Result(name, mode.label, mode.unit, mode.values, 0, mode.choices))
+    return results
 
 
 def _head_size(timetable: Timetable) -> QSize:
@@ -112,10 +104,6 @@ def _head_size(timetable: Timetable) -> QSize:
         for row in (*back, *range(0, len(timetable), len(timetable) // 12 + 1))
     ]
     return QSize(max(QFontMetrics(QFont()).horizontalAdvance(f" {name} 00") for name in names), 1)
-
-
-def _price_label(network: str) -> str:
-    return {POWER: "power price", MAIN: "heat price"}.get(network, f"{network} price")
 
 
 class PeriodModel(GridModel):

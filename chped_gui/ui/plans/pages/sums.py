@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QComboBox
 
 from chped_gui.formulation import accounts
+from chped_gui.model.money import sum_decimals
 from chped_gui.model.networks import MAIN
 from chped_gui.operations.sums import duration_curve, duties, ledger_of, statement, sums
 from chped_gui.ui.charts.data import layers_of, mean_between
@@ -19,7 +20,6 @@ from chped_gui.ui.widgets.layouts import column, row
 from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.report_model import ReportColumn
 from chped_gui.ui.widgets.reports import NO_PLAN, Report
-from chped_gui.ui.widgets.wording import decimals_for
 
 _MOST_KEYS = 9
 """More would crowd out the curve. The table of units has the same colours."""
@@ -89,7 +89,7 @@ class SumsPage(Page):
             for report in (self.headings, self.fuels, self.units, self.spans):
                 report.show_rows()
         else:
-            cost = ReportColumn("Cost", planned.case.currency, decimals_for(ledger_of(planned.plan).turnover))
+            cost = ReportColumn("Cost", planned.case.currency, sum_decimals(ledger_of(planned.plan).turnover))
             self._show_accounts(planned, cost)
             self._show_units(planned, cost)
             self._show_spans(planned, cost)

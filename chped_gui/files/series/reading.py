@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from chped_gui.files.series.choices import (
     FILLS,
     MAX_STEP_MINUTES,
     ChoiceNeededError,
     Choices,
+    DateOrder,
     Note,
     Role,
     Topic,
@@ -40,6 +41,7 @@ from chped_gui.model.timetable import MAX_PERIODS, Timetable, require_valid_time
 from chped_gui.plant.case import Case
 
 __all__ = ["Reading", "open_sheets", "pasted_sheets", "read_series", "told_apart"]
+_NEAR = 24 * HOUR_SECONDS
 
 
 @dataclass
@@ -135,15 +137,7 @@ def tracks_in(sheets: Sequence[Sheet], choices: Choices, targets: Targets, readi
     for role, parts in mapping.parts.items():
         for candidate in parts:
             columns.setdefault(rows[role, candidate.sheet], []).append(candidate.column)
-    lines = [
-        timeline_of(
-            sheet,
-            own,
-            replace(choices, where=(*choices.where, *where)),
-            targets.case.zone if targets.case else None,
-        )
-        for (sheet, where), own in columns.items()
-    ]
+    lines = _timelines(columns, choices, targets.case.zone if targets.case else None)
     for line in lines:
         reading.topics |= line.used
     lines, clock = on_one_clock(lines, choices)
@@ -177,6 +171,43 @@ def tracks_in(sheets: Sequence[Sheet], choices: Choices, targets: Targets, readi
         Track(own, clock, choices, forecasts if role == "price" else ()) for role, own in sources.items()
     ]
     return Tracks(tracks, lines, clock)
+
+
+def _timelines(
+    columns: Mapping[tuple[Sheet, tuple[str, ...]], Sequence[SheetColumn]],
+    choices: Choices,
+    zone: tzinfo | None,
+) -> list[Timeline]:
+    """Of each sheet with its further filters. The other files' days may settle the order of day and month."""
+
+    def timeline(key: tuple[Sheet, tuple[str, ...]], order: DateOrder | None) -> Timeline:
+        own = replace(choices, where=(*choices.where, *key[1]), date_order=order)
+        return timeline_of(key[0], columns[key], own, zone)
+
+    lines, doubts = {}, {}
+    for key in columns:
+        try:
+            lines[key] = timeline(key, choices.date_order)
+        except ChoiceNeededError as need:
+            if need.topic != "date_order":
+                raise
+            doubts[key] = need
+    spans = [line.span for line in lines.values()]
+    for key, doubt in doubts.items():
+        readings = {
+            order: timeline(key, order) for order in get_args(DateOrder) if spans and order in doubt.options
+        }
+        meeting = [
+            order
+            for order, line in readings.items()
+            if any(line.span[0] < end + _NEAR and start - _NEAR < line.span[1] for start, end in spans)
+        ]
+        if len(meeting) != 1:
+            raise doubt
+        line = readings[meeting[0]]
+        text = f"The dates in {line.sheet.name} are read {meeting[0]}: only so do they meet the other files'."
+        lines[key] = replace(line, notes=(*line.notes, Note(text)))
+    return [lines[key] for key in columns]
 
 
 def check_values(

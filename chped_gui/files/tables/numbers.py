@@ -20,6 +20,8 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+_PLAIN = re.compile(r"-?(?:\d{1,15}(?:[.,](?:\d\d?|\d{4,17}))?|0[.,]\d{3})", re.ASCII)
+"""Most cells are such numbers, which read only one way."""
 _POWER_OF_TEN = re.compile(r" ?[×x*·] ?10\^?\(?([+-]?\d+)\)?$")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SIGN_FIRST = re.compile(r"([-−+(]?)([€$£])\s?([-−]?[\d.,]{1,30}\)?)")
@@ -66,7 +68,7 @@ def format_number(value: float, decimal: str = ".") -> str:
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:
     """The number and unit of `800 kW` or `€80`, as a formatted cell is saved in CSV. It may be unknown."""
-    if type(cell) is not str:
+    if type(cell) is not str or (cell[:1].isdigit() and cell[-1].isdigit()):
         return cell, ""
     if match := _SIGN_FIRST.fullmatch(cell):
         return match[1] + match[3], match[2]
@@ -108,6 +110,8 @@ class NumberReader:
 
     def value(self, cell: Cell, column: int) -> float | None:
         """As `read`, for a cell or a piece of one; the message does not say where it stands."""
+        if type(cell) is str and _PLAIN.fullmatch(cell):
+            return float(cell.replace(",", "."))
         if cell is None or (isinstance(cell, float) and math.isfinite(cell)):
             return cell and float(cell)
         if isinstance(cell, Unreadable):
@@ -139,7 +143,7 @@ class NumberReader:
 
 def _proved_marks(cells: Iterable[Cell]) -> set[str]:
     marks: set[str] = set()
-    for cell in cells:
+    for cell in set(cells):
         if (
             isinstance(cell, str)
             and len(readings := _readings(cell) or _readings(str(split_unit(cell)[0]))) == 1

@@ -74,9 +74,11 @@ def table_from_text(text: str, source: str = "pasted text", *, separator: str | 
         text = _unwrapped(text)
         separator = _best_separator(text[:_SAMPLE_CHARACTERS])
     require_cells(text.count(separator), source)
-    rows, numbers = [], []
+    rows, numbers, has_guards = [], [], "'" in text
     for number, fields in _records(text, separator, source):
-        row: list[Cell] = [unguard(field.strip()).strip() or None for field in fields]
+        row: list[Cell] = [field.strip() or None for field in fields]
+        if has_guards:
+            row = [cell and (unguard(str(cell)).strip() or None) for cell in row]
         while row and row[-1] is None:
             row.pop()
         if row:

@@ -112,6 +112,10 @@ class ColumnUnits:
         return list(dict.fromkeys(self._known.values()))
 
     @property
+    def vary_by_row(self) -> bool:
+        return bool(self._beside)
+
+    @property
     def remark(self) -> str:
         """What stands where a unit would, if it is none and nothing else gives one."""
         if self.met != [Measure(1.0)] or not self._target.unit:

@@ -29,10 +29,10 @@ from chped_gui.files.series.columns.meters import running_total
 from chped_gui.files.series.columns.targets import Target
 from chped_gui.files.series.columns.weather import POSSIBLE, looks_back, stands_for_missing
 from chped_gui.files.series.sheet import is_missing
-from chped_gui.files.series.times.periods import Slot, blank_error, number_error, slots_between
+from chped_gui.files.series.times.periods import blank_error, number_error, slots_between
 from chped_gui.files.series.times.stamps import DAY_SECONDS, HOUR_SECONDS
-from chped_gui.files.series.times.timeline import Timeline
-from chped_gui.files.tables.cells import cell_text
+from chped_gui.files.series.times.timeline import Slot, Timeline
+from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.columns import flag_in
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, name_finder, quoted
@@ -143,8 +143,17 @@ class ColumnSource:
     def pieces(self, low: int, high: int, *, gaps: bool) -> list[Piece]:
         """Those that reach into the range. Gaps and blanks are left out with `gaps`, and else refused."""
         found = []
+        rows, index = self.candidate.sheet.table.rows, self.candidate.column.index
+        # Most columns repeat their values, and the same text is the same value unless other cells have a say.
+        stands_alone = not (self.units.vary_by_row or self._readings is not None or self._next_row)
+        known: dict[tuple[Cell, int], float | None] = {}
         for slot in slots_between(self.line, low, high, gaps=gaps):
-            if (value := self._value(slot)) is not None:
+            key = rows[slot.row][index], slot.length
+            if (value := known.get(key)) is None:
+                value = self._value(slot)
+                if stands_alone and type(key[0]) is str:
+                    known[key] = value
+            if value is not None:
                 found.append(Piece(slot.start, slot.start + slot.length, value))
                 continue
             need = blank_error(self.line, slot, self.candidate.column, self.target.noun)

@@ -5,7 +5,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import timedelta
 from itertools import pairwise
-from typing import NamedTuple
 
 from chped_gui.files.series.choices import DECIMAL_MARKS, ChoiceNeededError, SeriesError
 from chped_gui.files.series.columns.filters import filters_telling_apart
@@ -13,6 +12,7 @@ from chped_gui.files.series.sheet import Sheet, SheetColumn
 from chped_gui.files.series.times.clock_times import usual_step
 from chped_gui.files.series.times.stamps import HOUR_SECONDS
 from chped_gui.files.series.times.timeline import Entry, Timeline, unreadable_time
+from chped_gui.files.series.times.timeline import Slot as Slot
 from chped_gui.files.series.times.zones import zones_changing_at
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.hints import quoted
@@ -21,19 +21,18 @@ from chped_gui.files.tables.numbers import looks_like_number
 _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 
 
-class Slot(NamedTuple):
-    """A period, in seconds, and the row that gives it."""
-
-    start: int
-    length: int
-    row: int
-
-
 def slots_between(timeline: Timeline, low: int, high: int, *, gaps: bool = False) -> list[Slot]:
     """The periods that cover `low` to `high`, which must lie within the timeline's span.
 
     With `gaps`, only a gap that daylight saving explains is a fault.
     """
+    if (low, high, gaps) not in timeline.slots:  # Each column of the sheet asks for the same.
+        timeline.slots.clear()
+        timeline.slots[low, high, gaps] = _slots(timeline, low, high, gaps)
+    return timeline.slots[low, high, gaps]
+
+
+def _slots(timeline: Timeline, low: int, high: int, gaps: bool) -> list[Slot]:
     starts = timeline.starts
     first, stop = bisect_left(starts, low), bisect_left(starts, high)
     # A file's step may change, as exchanges went from hours to quarter-hours, so the range's own counts.

@@ -44,6 +44,14 @@ class Entry(NamedTuple):
     """It counts only if the row is among those chosen."""
 
 
+class Slot(NamedTuple):
+    """A period, in seconds, and the row that gives it."""
+
+    start: int
+    length: int
+    row: int
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """A sheet's rows in time. They are shown in `zone`; without it each row's own offset serves."""
@@ -72,6 +80,11 @@ class Timeline:
             length = entry.length and other.instant_of(self.time_at(entry.start + entry.length)) - start
             entries.append(entry._replace(start=start, length=length, offset=entry.start - start))
         return replace(self, entries=entries, zone=other.zone)
+
+    @cached_property
+    def slots(self) -> dict[tuple[int, int, bool], list[Slot]]:
+        """Kept by `slots_between`."""
+        return {}
 
     @cached_property
     def starts(self) -> list[int]:

@@ -208,20 +208,22 @@ def _header_row(table: Table, kinds: list[list[Kind]]) -> int | None:
         return filled >= width and "time" not in kinds[row], len(names), known, row
 
     first = max((row for row in range(start) if "text" in kinds[row]), key=merit, default=None)
-    # A few rows about the station or the meter may stand above, as a table with times of its own.
-    for row in range(start + 1, min(start + _LONGEST_PREAMBLE, len(kinds) - 1)):
+    if first is None:
+        return None
+    # A few rows about the station or the meter may stand above, as a table of their own.
+    for row in range(first + 1, min(start + _LONGEST_PREAMBLE, len(kinds) - 1)):
         is_apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1
         heads_times = {"text", "empty"} >= set(kinds[row]) and kinds[row + 1][0] == "time"
-        is_other = first is not None and table.rows[row][0] != table.rows[first][0]
-        if (
-            is_apart
-            and heads_times
-            and is_other
-            and names_time(table.text(row, 0))
-            and len(table.rows) - row > row - start
-        ):
+        is_other = table.rows[row][0] != table.rows[first][0] and names_time(table.text(row, 0))
+        if is_apart and heads_times and is_other and merit(row)[0] and len(table.rows) - row > row - start:
             return row
-    return first
+    # A record such as `HDR,Market data`, which stands over no time and no number, is no header.
+    below = (
+        [kind for kind, own in zip(kinds[start], kinds[first], strict=True) if own != "empty"]
+        if kinds[start:]
+        else []
+    )
+    return None if len(below) > 1 and set(below) == {"text"} and not merit(first)[2] else first
 
 
 def _headers(table: Table, row: int) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from chped_gui.files.series.choices import Choices, choices_from_json, choices_to_json
+from chped_gui.files.series.loading import choices_of
 from chped_gui.files.series.values import SeriesValues, read_values
 from chped_gui.files.tables.cells import Cell
 from chped_gui.forecasting.heat import forecast_heat
@@ -73,9 +73,7 @@ def forecast(*series: Any, test: date | str | None = None, **choices: Any) -> Fo
         day = None if test is None else date.fromisoformat(str(test)[:10])
     except ValueError:
         raise InputError(f"test={test!r} is not a day. Write it as '2026-01-12'.") from None
-    return forecast_from(
-        read_values(None, series, choices_from_json(choices_to_json(Choices(**choices)))), day
-    )
+    return forecast_from(read_values(None, series, choices_of("forecast", choices)), day)
 
 
 def forecast_from(

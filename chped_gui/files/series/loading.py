@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -38,16 +38,7 @@ def load_series(
             raise InputError(
                 f"A series cannot be read from a {type(path).__name__}. Give paths or DataFrames."
             )
-    known = [field.name for field in fields(Choices)]
-    for unknown in choices.keys() - known:
-        raise InputError(f"load_series has no choice {unknown!r}. Use {', '.join(known)}.")
-    choices["timezone"] = choices.get("timezone") or zone_name_of(paths)
-    try:  # By way of JSON, so that a day may be given as text, and a wrong value is refused.
-        chosen = choices_from_json(choices_to_json(Choices(**choices)))
-    except (InputError, TypeError, AttributeError):
-        raise InputError(
-            f"load_series cannot use {choices}. Check each value; a day is '2026-01-12'."
-        ) from None
+    chosen = choices_of("load_series", choices | {"timezone": choices.get("timezone") or zone_name_of(paths)})
     # First, so that a change meanwhile is noticed.
     digests = {str(path): digest_of(path) for path in paths if not is_frame(path)}
     sheets = open_sheets(paths, chosen.encoding)
@@ -67,6 +58,19 @@ def load_series(
         for path, digest in digests.items()
     )
     return replace(series, origin=Origin(files, choices_to_json(chosen)).text)
+
+
+def choices_of(function: str, keywords: Mapping[str, Any]) -> Choices:
+    """The choices that a program gave to this function. A day may be text."""
+    known = [field.name for field in fields(Choices)]
+    for unknown in keywords.keys() - known:
+        raise InputError(f"{function} has no choice {unknown!r}. Use {', '.join(known)}.")
+    try:  # By way of JSON, so that a wrong value is refused.
+        return choices_from_json(choices_to_json(Choices(**keywords)))
+    except (InputError, TypeError, AttributeError):
+        raise InputError(
+            f"{function} cannot use {keywords}. Check each value; a day is '2026-01-12'."
+        ) from None
 
 
 def _for_alternatives(own: Reading, wider: Reading) -> Reading:

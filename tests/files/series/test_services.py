@@ -89,7 +89,7 @@ def test_weather_in_its_units(header, cell, name, value):
 
 
 def test_other_temperatures_and_winds_are_no_weather():
-    header = "time;heat_demand;Supply temp (°C);Return temperature;Wind (MW);Max air temperature;Wind direction (°)"
+    header = "time;heat_demand;Supply temp (°C);Return temperature;Wind (MW);Max air temp;Wind direction"
     assert list(values(table(header, *["5;80;40;7;9;180"] * 2))) == ["heat_demand"]
 
 
@@ -301,14 +301,16 @@ def test_a_reserves_price_is_never_that_of_power(question, plant):
 
 
 def entsoe(process, tag, prices):
-    period = "<timeInterval><start>2026-01-12T23:00Z</start><end>2026-01-13T01:00Z</end></timeInterval><resolution>PT60M</resolution>"
+    period = "<timeInterval><start>2026-01-12T23:00Z</start><end>2026-01-13T01:00Z</end></timeInterval>"
+    period += "<resolution>PT60M</resolution>"
     series = (
         f"<TimeSeries>{way and f'<flowDirection.direction>{way}</flowDirection.direction>'}"
         f"<currency_Unit.name>EUR</currency_Unit.name><curveType>A03</curveType><Period>{period}"
         f"<Point><position>1</position><quantity>99</quantity><{tag}>{price}</{tag}></Point></Period></TimeSeries>"
         for way, price in prices.items()
     )
-    return f"<Balancing_MarketDocument><process.processType>{process}</process.processType>{''.join(series)}</Balancing_MarketDocument>"
+    head = f"<process.processType>{process}</process.processType>"
+    return f"<Balancing_MarketDocument>{head}{''.join(series)}</Balancing_MarketDocument>"
 
 
 def test_the_balancing_documents_of_entsoe(trader):
@@ -318,5 +320,6 @@ def test_the_balancing_documents_of_entsoe(trader):
     assert values(imbalance, trader) == {"market.imbalance_price": [80, 80]}
     with pytest.raises(NoValuesError):
         read(
-            "<Acknowledgement_MarketDocument><Reason><text>No matching data found</text></Reason></Acknowledgement_MarketDocument>"
+            "<Acknowledgement_MarketDocument><Reason><text>No matching data found</text></Reason>"
+            "</Acknowledgement_MarketDocument>"
         )

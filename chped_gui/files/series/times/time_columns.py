@@ -338,7 +338,7 @@ def _within_day(sheet: Sheet, counters: Sequence[TimeColumns]) -> TimeColumns:
 def _with_zone(sheet: Sheet, option: TimeColumns) -> TimeColumns:
     """Take the zone from the headers, from a title that is about it, or from a column of its own."""
     titles = [line for line in sheet.title.split("\n") if gives_zone(line)]
-    texts = [f"{column.header} {column.unit}" for column in option.columns] + titles + offsets_above(sheet)
+    texts = [f"{column.header} {column.unit}" for column in option.columns] + offsets_above(sheet) + titles
     option = replace(option, zone=next(filter(None, map(zone_stated, texts)), None))
     for column in sheet.of_kind("text") if option.stamps else ():
         headed = re.search("timezone|zeitzone|^tz$|offset", parse_header(column.header).name)

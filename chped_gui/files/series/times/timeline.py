@@ -14,17 +14,15 @@ from chped_gui.files.series.columns.filters import kept_rows, other_auctions
 from chped_gui.files.series.sheet import Sheet, SheetColumn, is_missing
 from chped_gui.files.series.times.clock_times import ClockReader, ClockTime, usual_step
 from chped_gui.files.series.times.period_ends import begins_a_step_late
+from chped_gui.files.series.times.rows import data_rows
 from chped_gui.files.series.times.stamps import DAY_SECONDS, HOUR_SECONDS
 from chped_gui.files.series.times.time_columns import TimeColumns, choose_time, local_beside
 from chped_gui.files.series.times.zones import COMMON_ZONES, clock_change, zone_named
-from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.hints import quoted
-from chped_gui.files.tables.numbers import NumberReader, looks_like_number
-from chped_gui.files.tables.summaries import may_be_summary
+from chped_gui.files.tables.numbers import NumberReader
 from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import time_label
 
-_MOST_NAMED = 5
 _MARKET_STEPS = (300, 600, 900, 1800, 3600)
 _EPOCH = datetime(1970, 1, 1)
 _EPOCH_DAY = _EPOCH.toordinal()
@@ -132,7 +130,7 @@ def timeline_of(
     timing = choose_time(sheet, choices.time_columns)
     chosen = zone_named(choices.timezone) if choices.timezone else plant_zone
     zone = timing.zone or chosen
-    rows, notes = _data_rows(sheet, timing, kept_rows(sheet, choices.where), values)
+    rows, notes = data_rows(sheet, timing, kept_rows(sheet, choices.where), values)
     notes += other_auctions(sheet, rows)
     reader = ClockReader(sheet, timing, rows, choices, zone)
     times = reader.read()
@@ -229,40 +227,6 @@ def unreadable_time(sheet: Sheet, timing: TimeColumns, row: int) -> SeriesError:
     example = "Write it like the other rows, or as 2026-01-12 13:00."
     place = sheet.table.place(row, timing.columns[0].index)
     return SeriesError(f"{place}: {problem} {example}").at(sheet.table, row)
-
-
-def _data_rows(
-    sheet: Sheet, timing: TimeColumns, rows: list[int], values: Sequence[SheetColumn]
-) -> tuple[list[int], list[Note]]:
-    """Without footnotes, repeated headers and sums. A row with values and no time stays, to be named."""
-    times = timing.stamps or timing.counts
-    kept, skipped = [], []
-    for row in rows:
-        if times and times[row] is not None:
-            kept.append(row)
-            continue
-        cells = sheet.table.rows[sheet.first_row + row]
-        label: Cell = next(cell for cell in cells if cell is not None)
-        if looks_like_number(label):
-            label = next((text for c in timing.columns if isinstance(text := cells[c.index], str)), label)
-        has_numbers = any(map(looks_like_number, cells))
-        is_trailer = (
-            times
-            and values
-            and all(cells[column.index] is None for column in (*values, *timing.columns[-1:]))
-        )
-        if (isinstance(label, str) and may_be_summary(label)) or (has_numbers and is_trailer):
-            number = sheet.table.row_numbers[sheet.first_row + row]
-            skipped.append(f"Row {number} of {sheet.name}, {quoted(label)}, is left out.")
-        elif has_numbers or not times or (isinstance(label, str) and label[0].isdigit()):
-            kept.append(row)
-    if len(skipped) > _MOST_NAMED:
-        skipped[_MOST_NAMED:] = [f"So are {len(skipped) - _MOST_NAMED:,} more rows of {sheet.name}."]
-    if not kept:
-        raise InputError(
-            f"{sheet.table.source} has no rows of values below its header. Add one for each period."
-        )
-    return kept, [Note(text, "note" if times else "warning") for text in skipped]
 
 
 def _entries(

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 AS_IT_IS = "As it is"
 MAX_RUNS = 200
 _CLOCK_CHANGE_H = 1
+_ROUNDING = 1e-11
+"""Costs that differ by less than this share of the turnover are the same."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -278,7 +280,8 @@ def _valued(run: Run, first: Plan | None, rate: float) -> Run:
             return None
         return saving * present_value_factor(rate, terms.years) - terms.investment
 
-    saving = (first.ledger.cost - plan.ledger.cost) * to_year - terms.upkeep
+    change = first.ledger.cost - plan.ledger.cost
+    saving = (change if abs(change) > _ROUNDING * first.ledger.turnover else 0.0) * to_year - terms.upkeep
     low, high = saved(first.lower_bound, plan.cost), saved(first.cost, plan.lower_bound)
     return replace(
         run,

@@ -1,13 +1,21 @@
 import re
+import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QLocale, QPoint, QUrl
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QLineEdit, QWidget
 
+from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.ui.shell.about import LIBRARIES
 from chped_gui.ui.shell.case_files import CaseFiles
+from chped_gui.ui.shell.opening import Opened
+from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.theme import apply_theme
 from chped_gui.ui.writer import Writer
+
+PROJECT = Path(__file__).parents[2] / "pyproject.toml"
 
 
 def test_the_first_start_offers_two_ways_in_until_it_is_dismissed(open_window):
@@ -136,3 +144,59 @@ def test_regions_take_room_only_where_there_are_some(user):
     assert not user.view.regions.isVisible()
     user.open_example("4-unit")
     assert user.view.regions.isVisible()
+
+
+def test_tabs_and_ticks_that_mean_nothing_for_the_case_are_hidden(user):
+    tabs = user.window.tabs
+    assert [tabs.tabText(k) for k in tabs.visible_places][:3] == ["Plant", "Dispatch", "Plans"]
+    assert user.card.values["Loss"].isVisible() and not user.plant.whole_plant.isVisible()
+    user.open_example("4-unit")
+    assert not user.card.values["Loss"].isVisible()
+
+
+def test_messages_take_turns_in_one_line_and_a_reply_comes_first(user):
+    line = user.window.messages
+    line.stand([Message("First.", "warning"), Message("Second.", "accent")])
+    line.tell(Message("Saved.", "muted"))
+    assert (line.text(), line.next_button.text()) == ("First.", "1 of 2 ›")
+    line.tell(Message("Refused."))
+    assert line.text() == "Refused."
+    seen = []
+    for button in (line.close_button, line.next_button, line.close_button, line.close_button):
+        user.click(button)
+        seen.append(line.text())
+    assert seen == ["First.", "Second.", "First.", ""]
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("Heat pump 1.max_mw is above market.sell_mw.", "Heat pump 1: Most output is above Sell at most."),
+        ("The case's heat_demand is used.", "The plant's Heat demand is used."),
+        (
+            "From 2026-01-12 03:00+01:00 to 2026-01-12T05:00+00:00.",
+            "From 2026-01-12 03:00 to 2026-01-12 05:00 UTC.",
+        ),
+        ("heat_demand.csv, in /a/heat_demand/: 'heat_demand' at '2026-01-12 03:00+01:00'.", None),
+        ("gas.price.csv is out from 08:00-09:00.", None),
+    ],
+)
+def test_messages_have_no_keys_and_no_offsets_but_keep_the_users_own_text(text, plain):
+    assert in_plain_words(text) == (plain or text)
+
+
+def test_a_doubt_about_the_file_stands_beside_the_answer_until_it_is_accepted(open_window, document):
+    user = open_window(Opened(document.case, "table.csv", notices=("Row 9 was skipped.",)))
+    user.run()
+    assert (user.card.verdict.tone, user.view.scope.text()) == ("warning", "Row 9 was skipped.")
+    user.click(user.view.scope.button)
+    assert user.card.verdict.tone == "good" and not user.view.scope.isVisible()
+
+
+def test_about_names_every_library_that_is_needed():
+    needed = [
+        re.match(r"[\w-]+", line)[0]
+        for line in tomllib.loads(PROJECT.read_text("utf-8"))["project"]["dependencies"]
+    ]
+    named = " ".join(LIBRARIES).lower()
+    assert [name for name in needed if name.lower().removesuffix("-essentials") not in named] == []

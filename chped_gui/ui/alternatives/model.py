@@ -123,7 +123,8 @@ class AlternativesModel(GridModel):
         alternative, key = self.case.alternatives[row], _COLUMNS[column].key
         if key in _RESULTS:
             place = self._places.get(alternative)
-            return None if place is None else self._results[key].shown[place]
+            is_moot = key == "payback_years" and not alternative.investment
+            return None if place is None or is_moot else self._results[key].shown[place]
         value = self._changed_value(row)
         if key == "to":
             return setting_text(value, alternative.set[value.name]) if value else ""

@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton
 
+from chped_gui.files.results.appraisal_table import yearly_decimals
 from chped_gui.model.errors import InputError
 from chped_gui.operations.appraising import Appraisal, Run, appraise
 from chped_gui.plant.alternative import Alternative
@@ -31,7 +32,6 @@ from chped_gui.ui.widgets.legend import Key
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.table_view import TableView
 from chped_gui.ui.widgets.text import fixed
-from chped_gui.ui.widgets.wording import money
 from chped_gui.ui.worker import Report, Worker
 
 _HOW = "Would a larger heat pump or a second tank pay? What if gas were dearer?\nChoose one under New."
@@ -146,9 +146,12 @@ class AlternativesPage(Page):
                 *doubts,
                 *(Message(text, "warning") for text in (*appraisal.warnings, *_too_close(run))),
             ]
-            amount = partial(money, unit=appraisal.case.currency, like=run.saving)
+            amount = partial(fixed, decimals=yearly_decimals(appraisal))
+            currency = appraisal.case.currency
             caption = f"{'Saving' if run.saving >= 0 else 'Extra cost'} a year, {name}"
-            headline.say(caption, amount(abs(run.saving)), "warning" if warnings else "good", warnings)
+            headline.say(
+                caption, f"{amount(abs(run.saving))} {currency}", "warning" if warnings else "good", warnings
+            )
             figures = {}
             if chosen.investment > 0:
                 figures["Payback"] = (
@@ -158,7 +161,7 @@ class AlternativesPage(Page):
                 low, high = sorted(
                     np.sign(run.saving or 1) * end for end in (run.saving_low, run.saving_high)
                 )
-                figures["Proved to lie from"] = f"{amount(low, unit='').strip()} to {amount(high)}"
+                figures["Proved to lie from"] = f"{amount(low)} to {amount(high)}"
             headline.show_figures(figures)
 
     def _is_due(self, case: Case) -> bool:
@@ -211,7 +214,7 @@ def _plants(case: Case) -> tuple[object, ...]:
 
 
 def _too_close(run: Run) -> list[str]:
-    if run.within_gaps and run.difference:
+    if run.within_gaps and run.saving:
         return ["The difference is within the two plans' gaps. A smaller gap in Settings would tell."]
     return []
 

@@ -13,6 +13,9 @@ from chped_gui.ui.series.choice_form import caption_of
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.wording import figure, time_name
 
+_FIELDS_TO_FILL = {"timezone": "timezone", "imbalance_fee": "market.imbalance_fee"}
+"""The path of each field that a message of the planner may ask for, by its key."""
+
 
 def doubts(
     source: SeriesSource, inputs: PeriodInputs, unfold: Callable[[], object], show: Callable[[str], object]
@@ -44,8 +47,8 @@ def doubts(
 
 def input_notes(source: SeriesSource, inputs: PeriodInputs, show: Callable[[str], object]) -> list[Message]:
     """The columns left unused, and the figures that stand in for a series. `show` opens a field."""
-    notes = [note.text for note in source.imported.reading.notes if note.text.startswith("Not used")]
-    found = [Message(text, "accent") for text in notes]
+    notes = (note for note in source.imported.reading.notes if note.kind == "note")
+    found = [Message(note.text, "accent") for note in notes if note.text.startswith("Not used")]
     for name, value in inputs.constants.items():
         if value and not inputs.is_varied(name):
             varying = inputs.names[name]
@@ -59,3 +62,9 @@ def input_notes(source: SeriesSource, inputs: PeriodInputs, show: Callable[[str]
                 )
             )
     return found
+
+
+def with_remedy(message: Message, show: Callable[[str], object]) -> Message:
+    """The message with a button to the field that it asks for, if it does."""
+    path = next((path for key, path in _FIELDS_TO_FILL.items() if key in message.text), None)
+    return message._replace(action=("Enter it", partial(show, path))) if path else message

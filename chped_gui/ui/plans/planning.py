@@ -66,11 +66,14 @@ class Planning(QObject):
         """The answer to the case as it is: the plan, or a run that found none."""
         self.note = ""
         """What is the matter with the saved plan."""
+        self.problem = ""
+        """Why the case as it is cannot be planned, such as a curve whose series is missing."""
         self._remembered: deque[Planned] = deque(maxlen=_MOST_REMEMBERED)
         self._asked: Case | None = None
         self.worker, self.restorer = Worker(self), Worker(self)
         self.worker.finished.connect(self._take)
         self.worker.cancelled.connect(self._take)
+        self.worker.failed.connect(self._fail)
         self.restorer.finished.connect(self._take_restored)
         document.replaced.connect(self._start_afresh)
         document.changed.connect(self._follow)
@@ -83,7 +86,7 @@ class Planning(QObject):
     def run(self) -> None:
         """Plan the case. Each report holds all progress so far, as the worker passes on only the latest."""
         case = self._document.case
-        self._asked = question_of(case)
+        self._asked, self.problem = question_of(case), ""
         self.worker.start(partial(_watched, case, plan_limits()), _SETTLING_S)
 
     def known(self, case: Case) -> Planned | None:
@@ -96,7 +99,8 @@ class Planning(QObject):
 
     def _start_afresh(self) -> None:
         self._remembered.clear()
-        self.planned, self.current, self._asked, self.note = None, None, None, ""
+        self.planned, self.current, self._asked = None, None, None
+        self.note = self.problem = ""
         if self._document.case.plan:
             self.restorer.start(partial(_restored, self._document.case))
         else:
@@ -111,7 +115,7 @@ class Planning(QObject):
             if self.current.text != case.plan:
                 self._document.keep_plan(self.current.text)
         if self._asked is not None and self._asked != question_of(case):
-            self._asked = None
+            self._asked, self.problem = None, ""
             self.worker.discard()
         self.changed.emit()
 
@@ -123,6 +127,10 @@ class Planning(QObject):
             if planned.text:
                 self._document.keep_plan(planned.text, is_work=planned.plan.seconds > QUICK_S)
         self._follow()
+
+    def _fail(self, problem: str) -> None:
+        self.problem = problem
+        self.changed.emit()
 
     def _take_restored(self, answer: tuple[Planned | None, str]) -> None:
         planned, self.note = answer

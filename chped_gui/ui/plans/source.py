@@ -1,5 +1,6 @@
 """Keeps the series files and the document's timetable in step, and notices when a file changes on disk."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -22,10 +23,12 @@ from chped_gui.files.series.origin import Origin
 from chped_gui.model.timetable import Timetable
 from chped_gui.model.zones import find_zone
 from chped_gui.plant.case import Case
+from chped_gui.plant.edits import with_value
 from chped_gui.ui.document import Document
 from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.worker import Worker
 
+_FEE = "market.imbalance_fee"
 _MOST_REMEMBERED = 8
 _SETTLING_S = 0.2
 """A file is often written in several goes."""
@@ -195,7 +198,13 @@ class SeriesSource(SeriesReader):
             self._hold(linked, case.timetable if timetable == case.timetable else timetable)
             case = replace(case, timetable=self._timetable, timezone=self._plants_zone(linked))
             self._terms = _terms_of(case)
-            self.document.edit(change.verb, case)
+            fee = _usual_imbalance_fee(case)
+            self.document.edit(change.verb, with_value(case, _FEE, fee) if fee else case)
+            if fee:
+                self.document.noted.emit(
+                    f"Assumed, until you change it under Market: "
+                    f"a miss of what is sold costs {fee:g} {case.currency}/MWh."
+                )
         del self._changes[0]
         self._read_next()
 
@@ -233,6 +242,17 @@ class SeriesSource(SeriesReader):
         if changed != self.changed_on_disk:
             self.changed_on_disk = changed
             self.changed.emit()
+
+
+def _usual_imbalance_fee(case: Case) -> float:
+    """For a sale that comes to a plant without a fee: the highest price, so that no miss pays. Else 0."""
+    columns = case.timetable.columns if case.timetable else {}
+    has_fee = case.market.imbalance_fee is not None or _FEE in (*columns, *(r.set for r in case.calendar))
+    if has_fee or "market.sold_mw" not in columns:
+        return 0.0
+    return float(
+        math.ceil(max((abs(price) for price in columns.get("price", ()) if price == price), default=0))
+    )
 
 
 def _terms_of(case: Case) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ from chped_gui.ui.alternatives.page import AlternativesPage
 from chped_gui.ui.charts.headline import Headline
 from chped_gui.ui.charts.instructing import DRAG_HINT
 from chped_gui.ui.document import Document
-from chped_gui.ui.plans.doubts import doubts, input_notes
+from chped_gui.ui.plans.doubts import doubts, input_notes, with_remedy
 from chped_gui.ui.plans.instruction_cost import InstructionCost
 from chped_gui.ui.plans.pages.charts import ChartsPage
 from chped_gui.ui.plans.pages.heat_costs import HeatCostPage
@@ -292,7 +292,7 @@ class PlansView(View):
             self._blink.timeout,
         ):
             signal.connect(self._follow)
-        for part in (self.source, worker, self.instruction_cost.worker, self.planning.restorer):
+        for part in (self.source, self.instruction_cost.worker, self.planning.restorer):
             part.failed.connect(self._fail)
         worker.running_changed.connect(self.running_changed)
         self.alternatives.worker.running_changed.connect(self.running_changed)
@@ -406,8 +406,11 @@ class PlansView(View):
             headline.show_progress(self._history, inputs.case.currency)
         elif self.document.errors:
             headline.say(span, "No plan", "bad")
+        elif problem := self.planning.problem:
+            headline.say(span, "No plan", "bad", [with_remedy(Message(problem), self.field_wanted.emit)])
         elif planned := current or (self.shown.planned if is_busy else None):
-            warnings += [self._with_remedy(text) for text in planned.plan.warnings]
+            own = (Message(text, "warning") for text in planned.plan.warnings)
+            warnings += [with_remedy(warning, self.field_wanted.emit) for warning in own]
             headline.show_plan(planned.plan, warnings, history=planned.history)
             if is_busy:
                 headline.outdate("planning…")
@@ -415,11 +418,6 @@ class PlansView(View):
             headline.say(
                 span, "Planning…" if is_busy or self.planning.is_due else "Stopped", "muted", warnings
             )
-
-    def _with_remedy(self, warning: str) -> Message:
-        if "timezone" in warning and not self.document.case.timezone:
-            return Message(warning, "warning", ("Choose it", partial(self.field_wanted.emit, "timezone")))
-        return Message(warning, "warning")
 
     def _show(self) -> None:
         case, series, planned = self.document.case, self.source.series, self.planning.planned

@@ -91,7 +91,7 @@ class AddDialog(QDialog):
         words.setSpacing(0)
         outcome = column(self.readout, self.message, None)
         strut = QWidget()  # The outcome comes and goes without moving the buttons.
-        strut.setFixedSize(0, 8 * self.fontMetrics().height())
+        strut.setFixedSize(0, 7 * self.fontMetrics().height())
         below = row(outcome, strut, grow=outcome)
         heading = row(Badge(template.picture), words, grow=words)
         self.setLayout(layout := column(heading, grid, below, self.buttons, grow=below, margin=14))
@@ -99,7 +99,7 @@ class AddDialog(QDialog):
         layout.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.resize(31 * self.fontMetrics().height(), self.sizeHint().height())
+        self.resize(31 * self.fontMetrics().height(), layout.heightForWidth(31 * self.fontMetrics().height()))
         for control in self.controls.values():
             is_box, is_list = isinstance(control, QCheckBox), isinstance(control, Picker)
             signal = (

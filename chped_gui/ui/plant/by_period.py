@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 from chped_gui.plant.case import Case
 from chped_gui.plant.places import Place, joined
 from chped_gui.plant.varying import Names, Varying
-from chped_gui.ui.plant.captions import short, what, when
+from chped_gui.ui.plant.captions import ALWAYS, short, what, when
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.icons import icon
 from chped_gui.ui.widgets.labels import Links
@@ -58,7 +58,9 @@ class ByPeriod(QToolButton):
             entries.append((text, partial(self.opened.emit, "timetable")))
         rules = [(place, rule) for place, rule in enumerate(case.calendar) if rule.set == varying.name]
         for place, rule in rules[-_MOST_RULES:]:
-            text = f"{what(rule, names, case)[1].replace('out of service', 'Out')}: {when(rule)}"
+            text = what(rule, names, case)[1].replace("out of service", "Out")
+            if not rule.of or when(rule) != ALWAYS:
+                text += f": {when(rule)}"
             entries.append((text, partial(self.opened.emit, f"calendar.{place}")))
         if len(rules) > _MOST_RULES:
             text = f"and {len(rules) - _MOST_RULES:,} more in the calendar"

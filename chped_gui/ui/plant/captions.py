@@ -20,6 +20,7 @@ from chped_gui.plant.varying import Names
 from chped_gui.ui.editors.rule_fields import NAMES, hours_text
 from chped_gui.ui.widgets.clipboard import shown_unit
 
+ALWAYS = "always"
 LEAST_EFFICIENCY = 0.05
 """Anything lower is a ratio that was typed for per cent."""
 
@@ -134,7 +135,7 @@ def when(rule: Rule) -> str:
         _dates(rule.from_, rule.until),
         *(_runs(getattr(rule, key), NAMES[key]) for key in ("months", "weekdays")),
     ]
-    return ", ".join(filter(None, [*parts, hours_text(rule.hours)])) or "always"
+    return ", ".join(filter(None, [*parts, hours_text(rule.hours)])) or ALWAYS
 
 
 def _dates(start: datetime | None, end: datetime | None) -> str:

@@ -151,7 +151,9 @@ def _rank(record: Any, info: FieldInfo) -> int:
 
 
 def _is_void(record: Any, info: FieldInfo, value: Any) -> bool:
-    """A unit that gives no heat feeds no heat network."""
+    """Whether a form has no use for the field: a unit that gives no heat feeds no heat network."""
+    if record.noun in ("Alternative", "Source") and info.kind == "shape":
+        return True  # Their own pages edit them.
     return info.key == "network" and getattr(record, "kind", "") == "power" and value == info.default
 
 

@@ -30,7 +30,7 @@ from chped_gui.files.tables.encodings import ENCODINGS
 from chped_gui.files.tables.numbers import parse_number
 from chped_gui.model.errors import InputError
 from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
-from chped_gui.ui.series.column_rows import ColumnRows, short_caption
+from chped_gui.ui.series.column_rows import ColumnRows, short_caption, target_label
 from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label
@@ -67,8 +67,8 @@ def caption_of(topic: Topic, reading: Reading) -> str:
         return f"{caption_of(role, reading)}, in"
     if topic in ROLES:
         return ROLES[topic].capitalize()
-    if (target := reading.targets.get(topic)) and target.varying:
-        return target.varying.label
+    if target := reading.targets.get(topic):
+        return target_label(target)
     return (CAPTIONS | {"column": "Other value", "days": "Days", "partial": "Days"}).get(topic, topic)
 
 

@@ -79,9 +79,7 @@ class ColumnRows(QObject):
             if role in roles and target:
                 self._fill_unit(target)
         spare: list[Item] = [
-            (target.varying.label if target.varying else name, name)
-            for name, target in reading.targets.items()
-            if name not in roles
+            (target_label(target), name) for name, target in reading.targets.items() if name not in roles
         ]
         fill_box(self.other, spare, None, asked=True)
         self._form.setRowVisible(self.other, bool(spare))
@@ -93,8 +91,8 @@ class ColumnRows(QObject):
 
     def _add(self, role: Role) -> None:
         caption = Label()
-        self.boxes[role] = box = choice_box(ROLES.get(role, role).capitalize())
-        self.units[role] = unit = typed_box(f"Unit of {ROLES.get(role, role)}", ())
+        self.boxes[role] = box = choice_box(in_plain_words(ROLES.get(role, role)))
+        self.units[role] = unit = typed_box(f"Unit of {in_plain_words(ROLES.get(role, role))}", ())
         self.captions |= {role: caption, unit_topic(role): Label()}
         for place, (topic, control) in enumerate(((role, box), (unit_topic(role), unit))):
             self.captions[topic].setBuddy(control)
@@ -152,10 +150,20 @@ class ColumnRows(QObject):
         self._wanted = None
 
 
+def target_label(target: Target) -> str:
+    if target.varying:
+        return target.varying.label
+    return (
+        in_plain_words(target.name).replace("_", " ")
+        if " " in target.name
+        else target.name.replace("_", " ").capitalize()
+    )
+
+
 def _saved_name(name: str, reading: Reading) -> str:
     """A column that is saved in the case is headed by its value's key."""
     target = reading.targets.get(name.removeprefix(f"{SAVED}: "))
-    return f"Saved: {target.varying.label if target and target.varying else in_plain_words(name)}"
+    return f"Saved: {target_label(target) if target else in_plain_words(name)}"
 
 
 def short_caption(caption: str) -> str:

@@ -15,7 +15,10 @@ LIBRARIES = {
     "openpyxl": "MIT",
     "xlrd, olefile": "BSD",
     "python-dateutil": "BSD 3-Clause",
-    "platformdirs": "MIT",
+    "httpx, httpcore, idna": "BSD 3-Clause",
+    "anyio, h11": "MIT",
+    "certifi": "MPL 2.0",
+    "platformdirs, truststore": "MIT",
     "tqdm": "MPL 2.0 and MIT",
     "tzdata": "Apache 2.0",
 }

@@ -44,7 +44,7 @@ _SPARE = ReportColumn("")
 
 @dataclass(frozen=True)
 class _Outcome:
-    """`inputs` is the fingerprint of what `best` was planned for."""
+    """A day's review beside the best plan. `inputs` is the fingerprint of what `best` was planned for."""
 
     done: review.Review
     inputs: str
@@ -53,7 +53,10 @@ class _Outcome:
 
 
 class DayAudit(QWidget):
-    """The table is read afresh for each case, so that the audit stays right while the plant is edited."""
+    """The audit of many periods.
+
+    The table is read afresh for each case, so that the audit stays right while the plant is edited.
+    """
 
     def __init__(self) -> None:
         super().__init__()

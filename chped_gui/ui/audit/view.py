@@ -47,14 +47,17 @@ _HOW = (
 
 @dataclass(frozen=True)
 class _Audited:
-    """Kept by name, so that it stays right while the case is edited."""
+    """An audited dispatch, by its units' names.
+
+    Kept by name, so that it stays right while the case is edited.
+    """
 
     source: str
     outputs: dict[str, tuple[float, float]]
     settings: tuple[Setting, ...]
 
     def evaluated(self, case: Case, tolerance: float) -> Evaluation:
-        """Raises InputError if it no longer fits the case."""
+        """Its cost and violations under this case. Raises InputError if it no longer fits the case."""
         if {unit.name for unit in case.units} != self.outputs.keys():
             raise InputError("Its units are no longer those of the case.")
         pairs = [self.outputs[unit.name] for unit in case.units]
@@ -220,7 +223,7 @@ class AuditView(View):
             solving.run_exact()
 
     def _evaluation(self) -> tuple[Evaluation | None, str]:
-        """Or why there is none."""
+        """The audited dispatch's evaluation, or why there is none."""
         if self._audited is None:
             return None, _HOW
         if self.document.errors:

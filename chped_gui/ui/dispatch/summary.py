@@ -33,6 +33,7 @@ class SummaryCard(FigureCard):
         super().__init__(_CAPTIONS, 3)
         self._solving = solving
         solving.changed.connect(self._follow)
+        solving.document.doubts_changed.connect(self._follow)
         solving.progressed.connect(self._show_progress)
         self._follow()
 
@@ -81,8 +82,9 @@ class SummaryCard(FigureCard):
     def _show_answer(self, answer: Answer) -> None:
         result, currency = answer.result, answer.case.currency
         tone, evaluation = _TONES[result.status], result.evaluation
-        if tone == "good" and not answer.case.whole_plant and beyond_the_units(answer.case):
-            tone = "warning"  # The line under the card says what is left out.
+        is_partial = not answer.case.whole_plant and beyond_the_units(answer.case)
+        if evaluation and (is_partial or self._solving.document.doubts):
+            tone = "warning"  # The line under the card says why.
         if evaluation is None:
             self.announce(verdict_text(result), tone, "No dispatch", run_text(result))
             self.note.say(" ".join([result.reason or "", *_idle(answer)]), "plain")

@@ -33,7 +33,7 @@ def run_text(result: Result) -> str:
 
 
 def price_text(price: Price, currency: str) -> str:
-    """Both sides at a kink, the lesser demand's first. Empty if there is no price."""
+    """A marginal price, with both sides at a kink, the lesser demand's first. Empty if there is none."""
     if not price.exists:
         return ""
     sides = (price.down, price.up) if price.is_kink else (price.up,)

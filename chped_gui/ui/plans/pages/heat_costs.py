@@ -34,7 +34,10 @@ _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.
 
 
 class HeatCostLines(NamedTuple):
-    """`seen` is the range of the power prices that it is drawn for, if there are any."""
+    """Each unit's cost of heat against the power price.
+
+    `seen` is the range of the power prices that it is drawn for, if there are any.
+    """
 
     lines: Sequence[tuple[NetHeatCost, int]]
     points: Sequence[BreakEven]
@@ -79,9 +82,12 @@ class HeatCostPlot(SinglePlot):
             pen=pen(colours.ink(), 1.5),
         )
         self.panel.addItem(marks)
-        keys += [Key("Break-even", marks)] * bool(points)
-        keys += [Key("Power prices planned for", colours.tint("plain", 0.12))] * bool(diagram.seen)
-        keys += [Key(f"{diagram.left_out:,} dearer ones are left out", None)] * bool(diagram.left_out)
+        if points:
+            keys.append(Key("Break-even", marks))
+        if diagram.seen:
+            keys.append(Key("Power prices planned for", colours.tint("plain", 0.12)))
+        if diagram.left_out:
+            keys.append(Key(f"{diagram.left_out:,} dearer ones are left out", None))
         self.legend.show_keys(keys)
         unit = f"{diagram.currency}/MWh"
         self.label_axes(self.panel, f"Net cost of heat at full load ({unit})", f"Power price ({unit})")

@@ -159,7 +159,7 @@ class PeriodModel(GridModel):
         self.commit("Scale", {cell: float(f"{self.value(*cell) * factor + offset:.10g}") for cell in numbers})
 
     def fill_down(self, cells: Sequence[tuple[int, int]]) -> None:
-        """Each column's first cell goes to the rest of it."""
+        """Copy each column's first cell to the rest of it."""
         firsts: dict[int, Any] = {}
         own = [cell for cell in sorted(cells) if self.is_editable(*cell)]
         self.commit("Fill down", {cell: firsts.setdefault(cell[1], self.value(*cell)) for cell in own})

@@ -46,7 +46,9 @@ class DurationPlot(SinglePlot):
         self.sketch.stack(edges, cuts, layers)
         self.sketch.steps(edges[cuts], mean_between(demand.values, edges, cuts), colours.ink())
         keys = [Key(layer.name, hue_colour(layer.hue)) for layer in layers]
-        self.legend.show_keys([Key("Demand", colours.ink(), line=True), *keys * (len(keys) <= _MOST_KEYS)])
+        self.legend.show_keys(
+            [Key("Demand", colours.ink(), line=True), *(keys if len(keys) <= _MOST_KEYS else ())]
+        )
         self.label_axes(self.panel, demand.unit, "Hours, by falling demand")
         self.panel.setRange(xRange=(0, edges[-1]), yRange=(self.sketch.low, self.sketch.high), padding=0.02)
 

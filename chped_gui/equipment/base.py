@@ -41,7 +41,7 @@ class Equipment(Freezing):
         return False
 
     def watches(self, p: Inputs) -> Iterable[str]:
-        """The accounts that it limits."""
+        """The accounts that it limits, or of which it makes more worth having."""
         return ()
 
     def calls(self, p: Inputs) -> Iterable[Call]:

@@ -1,5 +1,6 @@
 """Fuels turn what the units burn into money and CO2."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -35,6 +36,10 @@ class Fuel(Equipment):
     def cost_per_mwh(self, fuel_tax: float | None = None) -> float:
         """At the case's own price, CO2 aside. `fuel_tax` is that of a unit which has its own."""
         return self.price * self.price_factor + (self.tax if fuel_tax is None else fuel_tax)
+
+    def watches(self, p: Inputs) -> Iterator[str]:
+        if min(p["price"].min(), p["tax"].min(), self.co2_t_per_mwh) < 0:
+            yield accounts.FUEL
 
     def formulate(self, m: Builder, p: Inputs) -> None:
         for burnt in m.booked(accounts.FUEL):

@@ -1,11 +1,13 @@
 """A characteristic in the model: the variables for one way of running, and its cost and fuel."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from chped_gui.equipment.characteristic import Characteristic
 from chped_gui.formulation.builder import Builder
+from chped_gui.formulation.commitment import Segment
 from chped_gui.formulation.disjunctions import in_pieces
 from chped_gui.formulation.expression import ZERO, Expression, total
 from chped_gui.formulation.piecewise import polynomial
@@ -22,12 +24,17 @@ class Operation:
     cost: Expression
     fuel: Expression
     limits: Interval
-    corners: tuple[tuple[float, Expression], ...] = ()
-    """Of a load line: the output at each corner, and its weight."""
+    segments: tuple[Segment, ...] = ()
+    """Those of a convex load line, each of which the caller must pass to `limit_segment`."""
 
 
-def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most: Floats) -> Operation:
-    """`least` and `most` are further bounds on the output in each period."""
+def operate(
+    m: Builder, way: Characteristic, on: Expression, least: Floats, most: Floats, wants_least_fuel: bool
+) -> Operation:
+    """`least` and `most` are further bounds on the output in each period.
+
+    `wants_least_fuel` says that burning more for the same output can never pay.
+    """
     prefix = f"{way.mode}: " if way.mode else ""
     is_plain = way.kind != "chp" and not way.load_points
     output = _switched(m, f"{prefix}output", way.limits, on, least, most, is_plain)
@@ -39,16 +46,16 @@ def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most
         heat = _switched(m, f"{prefix}heat", way.heat_range, on, least - np.inf, most + np.inf, is_plain)
         domain = way.corners
     fuel = ZERO
-    corners: tuple[tuple[float, Expression], ...] = ()
-    if way.load_points:
+    filling: tuple[Segment, ...] = ()
+    if wants_least_fuel and _is_convex_line(way):
+        filling, fuel = _fill_segments(m, way, on, heat, power)
+    elif way.load_points:
         points = way.load_points
         segments = [points[k : k + 2] for k in range(max(1, len(points) - 1))]
         pieces = [tuple(Corner(point.h, point.p) for point in segment) for segment in segments]
         weights = in_pieces(m, f"{prefix}load points", pieces, heat, power, on)
         fuels = [point.fuel for segment in segments for point in segment]
         fuel = total(weight * mw for weight, mw in zip(weights, fuels, strict=True))
-        outputs = [point.h if way.kind == "heat" else point.p for segment in segments for point in segment]
-        corners = tuple(zip(outputs, weights, strict=True))
     elif way.kind == "chp":
         whole = convex_pieces(way.region)
         pieces = [part for piece in whole if (part := clipped(piece, m.span(heat), m.span(power)))] or [
@@ -67,8 +74,31 @@ def operate(m: Builder, way: Characteristic, on: Expression, least: Floats, most
         polynomial(m, f"{prefix}cost", way.cost, (heat, power), domain, on),
         fuel,
         limits,
-        corners,
+        filling,
     )
+
+
+def _is_convex_line(way: Characteristic) -> bool:
+    """Whether it has one output, and each further MW takes no less fuel than the last."""
+    if way.kind == "chp" or len(way.load_points) < 3:
+        return False
+    steps = np.diff([(point.p + point.h, point.fuel) for point in way.load_points], axis=0)
+    return bool((np.diff(steps[:, 1] / steps[:, 0]) >= 0).all())
+
+
+def _fill_segments(
+    m: Builder, way: Characteristic, on: Expression, heat: Expression, power: Expression
+) -> tuple[tuple[Segment, ...], Expression]:
+    """The segments and the fuel. The cheapest fills first by itself, so no binary keeps their order."""
+    first, segments = way.load_points[0], []
+    fuel = on * first.fuel
+    for number, (start, end) in enumerate(pairwise(way.load_points), 1):
+        name, low, high = f"load segment {number}", start.p + start.h, end.p + end.h
+        segments.append(Segment(name, low, high, m.variable(name, 0.0, high - low)))
+        fuel += segments[-1].filled * ((end.fuel - start.fuel) / (high - low))
+    filled = total(segment.filled for segment in segments)
+    m.constrain("load line", on * (first.p + first.h) + filled - heat - power, 0.0, 0.0)
+    return tuple(segments), fuel
 
 
 def _switched(

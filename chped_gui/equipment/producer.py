@@ -15,7 +15,16 @@ from chped_gui.equipment.spells import Spells
 from chped_gui.equipment.switchable import Initial, Switchable
 from chped_gui.formulation import accounts
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.commitment import RunEnds, Switches, commit, limit_ends, limit_ramp
+from chped_gui.formulation.commitment import (
+    RunEnds,
+    Segment,
+    Switches,
+    commit,
+    limit_ends,
+    limit_first_stop,
+    limit_ramp,
+    limit_segment,
+)
 from chped_gui.formulation.disjunctions import one_of
 from chped_gui.formulation.expression import Expression, total
 from chped_gui.formulation.inputs import Inputs
@@ -98,7 +107,7 @@ class Producer(Switchable):
         least, most = np.fmax(p["min_mw"], -np.inf), np.fmin(p["max_mw"], np.inf)
         operations = []
         for way, on in zip(self.characteristics, modes, strict=True):
-            operation = operate(m, way, on, least, most)
+            operation = operate(m, way, on, least, most, self._wants_least_fuel(m, p))
             operations.append(operation)
             m.book(accounts.RUNNING_COST, operation.cost * p.hours)
             for account, rate in (
@@ -119,8 +128,7 @@ class Producer(Switchable):
         output = heat if self.kind == "heat" else power
         m.book(accounts.RUNNING_COST, output * (p.hours * p["extra_cost"]))
         limits = min(part.limits[0] for part in operations), max(part.limits[1] for part in operations)
-        corners = operations[0].corners if len(operations) == 1 else ()
-        self._limit_changes(m, output, limits, switches, available, corners)
+        self._limit_changes(m, output, limits, switches, available, operations[0].segments)
         self._connect(m, p, power, heat)
         if p.calls and self.gives_reserve:
             formulate_calls(m, p, self, PlannedPoint(switches.on, output, heat, self._output_per_mw(p)))
@@ -137,6 +145,13 @@ class Producer(Switchable):
 
         m.decide(decisions)
 
+    def _wants_least_fuel(self, m: Builder, p: Inputs) -> bool:
+        """Whether it has one way of running, whose fuel can only ever be a cost."""
+        way, *others = self.characteristics
+        if others or not way.load_points or way.fuel in m.flows:
+            return False
+        return not (p.watched & {accounts.FUEL, accounts.CO2} or (p["fuel_tax"] < 0).any())
+
     def _limit_changes(
         self,
         m: Builder,
@@ -144,13 +159,17 @@ class Producer(Switchable):
         limits: Interval,
         switches: Switches,
         available: Flags,
-        corners: tuple[tuple[float, Expression], ...],
+        segments: tuple[Segment, ...],
     ) -> None:
         start_mw, stop_mw = (math.inf if mw is None else mw for mw in (self.start_mw, self.stop_mw))
         ends = RunEnds(start_mw=start_mw, stop_mw=stop_mw, is_chosen=available, min_up_h=self.min_up_h)
         if self.ramp_mw_per_h is not None:
             limit_ramp(m, output, limits, switches, ends, self.ramp_mw_per_h, self.initial_output)
-        limit_ends(m, output, limits[1], switches, ends, self.initial_output, corners)
+        limit_first_stop(m, switches, ends, self.initial_output)
+        for segment in segments:
+            limit_segment(m, segment, switches, ends)
+        if not segments or min(start_mw, stop_mw) < segments[0].low:
+            limit_ends(m, output, limits[1], switches, ends)
 
     def _connect(self, m: Builder, p: Inputs, power: Expression, heat: Expression) -> None:
         if self.kind != "heat":

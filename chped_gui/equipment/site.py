@@ -107,6 +107,8 @@ class Site(Equipment):
     def watches(self, p: Inputs) -> Iterator[str]:
         if p["reserve_mw"].any():
             yield accounts.RESERVE
+        if (p["co2_price"] < 0).any():
+            yield accounts.CO2
 
     def formulate(self, m: Builder, p: Inputs) -> None:
         formulate_dump(m, MAIN, self.heat_dump_mw)

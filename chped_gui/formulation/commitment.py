@@ -1,12 +1,11 @@
 """On and off: outages, starts, minimum times and ramps."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from chped_gui.formulation.builder import Builder
-from chped_gui.formulation.expression import ZERO, Expression, Term, total
+from chped_gui.formulation.expression import ZERO, Expression, Term
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.formulation.structure import Commitment, Ramp, Switching
 from chped_gui.model.arrays import Flags, Ints
@@ -37,6 +36,16 @@ class RunEnds:
     is_chosen: Flags
     """Where a stop is not forced by an outage. Only such a stop has to be gentle."""
     min_up_h: float
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A straight part of a load line, from `low` to `high` MW, and the MW of it that are `filled`."""
+
+    name: str
+    low: float
+    high: float
+    filled: Expression
 
 
 def commit(m: Builder, p: Inputs, rules: Switching) -> Switches:
@@ -152,33 +161,30 @@ def limit_ramp(
         m.constrain(name, move - allowed, high=0.0, where=binding)
 
 
-def limit_ends(
-    m: Builder,
-    output: Expression,
-    high: float,
-    switches: Switches,
-    ends: RunEnds,
-    before: float | None,
-    corners: Sequence[tuple[float, Expression]],
-) -> None:
-    """The output in the first and the last period of a run.
-
-    `corners` are the outputs and the weights of a load line, if it runs on one. Saying that a start or a stop
-    leaves the upper ones no weight tightens the relaxation: a fraction of a start cannot have them cheaply.
-    """
-    start_mw, stop_mw = min(ends.start_mw, high), min(ends.stop_mw, high)
-    limited = [mw for mw in (start_mw, stop_mw) if mw < high]
+def limit_first_stop(m: Builder, switches: Switches, ends: RunEnds, before: float | None) -> None:
+    """`before` is the output before the first period."""
     if before is not None and before > ends.stop_mw + FEASIBLE_MW / 2:
         is_first = np.arange(m.count) == 0
         m.constrain("first stop output", switches.stop, high=0.0, where=ends.is_chosen & is_first)
-    if not limited:
-        return
-    top = min((mw for mw, _ in corners if mw >= max(limited)), default=high)
-    if is_cut := any(mw > top for mw, _ in corners):
-        room = switches.on - total(weight for mw, weight in corners if mw > top)
-        _leave_room(m, "load", room, 1.0 * (start_mw < high), 1.0 * (stop_mw < high), switches, ends)
-    if not is_cut or min(limited) < top:
-        _leave_room(m, "output", switches.on * high - output, high - start_mw, high - stop_mw, switches, ends)
+
+
+def limit_ends(m: Builder, output: Expression, high: float, switches: Switches, ends: RunEnds) -> None:
+    """The output in the first and the last period of a run."""
+    at_start, at_stop = max(0.0, high - ends.start_mw), max(0.0, high - ends.stop_mw)
+    _leave_room(m, "output", switches.on * high - output, at_start, at_stop, switches, ends)
+
+
+def limit_segment(m: Builder, segment: Segment, switches: Switches, ends: RunEnds) -> None:
+    """It is empty while the unit is off, and so is its part above the limit of a start or a stop.
+
+    That tightens the relaxation, in which a fraction of a start could else have the cheap segments whole.
+    """
+    name, width = segment.name, segment.high - segment.low
+    at_start, at_stop = (min(width, max(0.0, segment.high - mw)) for mw in (ends.start_mw, ends.stop_mw))
+    room = switches.on * width - segment.filled
+    if not at_start:
+        m.constrain(f"most {name}", room, 0.0)
+    _leave_room(m, name, room, at_start, at_stop, switches, ends)
 
 
 def _leave_room(

@@ -2,6 +2,7 @@
 
 import time
 
+from chped_gui.planning.methods.fleet import is_fleet, plan_fleet
 from chped_gui.planning.methods.guide import Guide
 from chped_gui.planning.methods.long_horizon import LongHorizon
 from chped_gui.planning.methods.search import Search
@@ -22,6 +23,8 @@ def prove(search: Search) -> None:
             # Starts and stops are settled here, since the later steps change them only locally.
             gap = max(2 * search.allowance, tuning.commitment_gap * abs(search.bound))
             search.solve_once(search.limits(gap, nodes=50))
+        elif relaxed and is_fleet(search) and not is_long:
+            plan_fleet(search, relaxed.table)
         elif relaxed and not search.relaxation.concavities:
             search.solve_whole(time.monotonic() + tuning.first_search_s * (1 if is_long else 3))
     duals = relaxed.duals if relaxed else None

@@ -43,8 +43,8 @@ def derived_fields(record: Any) -> dict[str, Derived]:
 
 
 def _info(key: str, label: str, unit: str, description: str, **options: Any) -> FieldInfo:
-    options = {"kind": "number", "required": True, "default": None} | options
-    return FieldInfo(key=key, label=label, unit=unit, description=description, **options)
+    usual: dict[str, Any] = {"kind": "number", "required": True, "default": None}
+    return FieldInfo(key=key, label=label, unit=unit, description=description, **usual | options)
 
 
 def _of_tank(tank: Storage) -> list[Derived]:

@@ -3,9 +3,17 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QGridLayout, QMenu, QSizePolicy, QToolButton, QWidget, QWidgetAction
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QActionEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QGridLayout,
+    QMenu,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+    QWidgetAction,
+)
 
 from chped_gui.formulation import accounts
 from chped_gui.operations.sums import headings
@@ -33,10 +41,12 @@ class ProofButton(QToolButton):
         super().__init__(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.setToolTip("How far this plan can be trusted")
         self.details, self.search = Label(wrap=True), ClosingPlot()
-        self.search.setMinimumWidth(24 * self.fontMetrics().height())
+        self.details.setFixedWidth(28 * self.fontMetrics().height())
         self.setMenu(menu := QMenu(self))
-        menu.addAction(action := QWidgetAction(menu))
+        action = QWidgetAction(menu)
         action.setDefaultWidget(holder(column(self.details, self.search, margin=10)))
+        menu.addAction(action)
+        menu.aboutToShow.connect(self._fit)
 
     def show_plan(self, plan: Plan, history: Sequence[PlanProgress]) -> None:
         lines = [f"{plan.verdict[0].upper()}{plan.verdict[1:]}. Every balance and limit has been checked."]
@@ -49,6 +59,11 @@ class ProofButton(QToolButton):
         self.show_search("proved" if plan.status == "optimal" else "checked", (*history, end), plan.currency)
         self.details.say("\n".join(lines))
         self.search.setVisible(self.search.has_moved)
+
+    def _fit(self) -> None:
+        """A menu measures its entries again only when one of them changes."""
+        menu = self.menu()
+        QApplication.sendEvent(menu, QActionEvent(QEvent.Type.ActionChanged, menu.actions()[0]))
 
     def show_search(self, word: str, history: Sequence[PlanProgress], currency: str) -> None:
         self.setText(f"{word}  ")

@@ -43,8 +43,8 @@ def day_sheet(plan: Plan, periods: slice, now: datetime) -> bytes:
         _heading(page, plan, periods, now)
         _figures(page, plan, ledger, periods)
         _starts_and_stops(page, plan, periods, times)
-        if restrictions := _restrictions(plan, periods):
-            page.write(page.take(17).adjusted(0, 4, 0, 0), restrictions, 9.5)
+        for line in textwrap.wrap(_restrictions(plan, periods), _LINE_CHARACTERS + 15, max_lines=3):
+            page.write(page.take(14).adjusted(0, 3, 0, 0), line, 9.5)
         draw_chart(page, plan, periods, 150 if len(times) > 60 else 240)
         _set_points(page, plan, ledger, periods, times)
 
@@ -80,24 +80,29 @@ def _heading(page: PrintedPage, plan: Plan, periods: slice, now: datetime) -> No
 
 
 def _switches_to_make(plan: Plan) -> list[Switch]:
-    """The starts and stops, but for the stop of a unit that gave nothing or was only assumed to be on."""
+    """The starts and stops, but for those of a unit that gives nothing or was only assumed to be on."""
     ledger, found = ledger_of(plan), switches(plan)
-    records = {owner: item.record for owner, item in set_points.switched(plan.problem, ledger).items()}
-    began: dict[Owner, Switch] = {}
-    needless = set()
-    for switch in found:
-        if switch.what == "start":
-            began[switch.owner] = switch
-        elif switch.what == "stop":
-            record, start = records[switch.owner], began.pop(switch.owner, None)
-            run = slice(start.period if start else 0, switch.period)
-            gave = any(ledger[switch.owner, name][run].any() for name in set_points.OUTPUTS[record.kind])
-            state = record.initial
-            outputs = [output for output in (state.power, state.heat) if output is not None]
-            ran_before = start is None and (any(outputs) if outputs else state.hours is not None)
-            if not (gave or ran_before):
-                needless |= {switch, start}
+    needless: set[Switch | None] = set()
+    for owner, item in set_points.switched(plan.problem, ledger).items():
+        state, start = item.record.initial, None
+        gives = np.sum(
+            [ledger[owner, name] for name in set_points.OUTPUTS[item.record.kind]], axis=0
+        ) > _unseen_mw(ledger)
+        outputs = [output for output in (state.power, state.heat) if output is not None]
+        has_run = any(outputs) if outputs else state.hours is not None
+        for switch in (*(own for own in found if own.owner == owner and own.what != "mode"), None):
+            if switch and switch.what == "start":
+                start, has_run = switch, False
+                continue
+            if not (has_run or gives[start.period if start else 0 : switch.period if switch else None].any()):
+                needless |= {start, switch}
+            start = None
     return [switch for switch in found if switch not in needless]
+
+
+def _unseen_mw(ledger: Ledger) -> float:
+    """An output up to this reads as 0 on the sheet."""
+    return 0.5 * 10.0 ** -flow_decimals(ledger)
 
 
 def _figures(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice) -> None:
@@ -175,7 +180,7 @@ def _set_points(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice, t
     sizes: defaultdict[Owner | None, float] = defaultdict(float)
     for figure in outputs:
         sizes[figure.owner] += float(np.abs(np.nan_to_num(figure.values)).max())
-    busy = {owner for owner, size in sizes.items() if size > FEASIBLE_MW}
+    busy = {owner for owner, size in sizes.items() if size > _unseen_mw(ledger)}
     # What is set and what is traded or stored outranks the conditions; among the units, the large come first.
     columns = [
         *(column(figure, 0.5) for figure in of_day(set_points.conditions(plan.problem, ledger))),
@@ -184,7 +189,11 @@ def _set_points(page: PrintedPage, plan: Plan, ledger: Ledger, periods: slice, t
             for figure in outputs
             if figure.owner in busy
         ),
-        *(column(figure, 2) for figure in of_day(set_points.exchanges(ledger)) if figure.values.any()),
+        *(
+            column(figure, 2)
+            for figure in of_day(set_points.exchanges(ledger))
+            if (np.abs(figure.values) > _unseen_mw(ledger)).any()
+        ),
     ]
     page.section("Set points", "A level is that at the period's end. Negative: discharging, or bought")
     idle = list(dict.fromkeys(figure.label for figure in outputs if figure.owner not in busy))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Clock:
             return cls(time.fromisoformat(f"00:00{name}").tzinfo)
         return cls(find_zone(name) if name else None)
 
-    @property
+    @cached_property
     def name(self) -> str:
         """Such as Europe/Berlin, +01:00 or UTC; empty without a zone."""
         if self.zone is None:
@@ -33,7 +34,7 @@ class Clock:
         offset = time(tzinfo=self.zone).isoformat()[8:]
         return getattr(self.zone, "key", None) or ("UTC" if offset == "+00:00" else offset)
 
-    @property
+    @cached_property
     def is_local(self) -> bool:
         """Whether it can be a plant's own. UTC is what services deliver in, wherever the plant is."""
         return self.name not in ("", "UTC", "Etc/UTC")

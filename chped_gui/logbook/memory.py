@@ -12,7 +12,7 @@ from chped_gui.logbook.database import damaged
 from chped_gui.logbook.names import Measure, measures_of, new_names, renamed_items, roster_of
 from chped_gui.logbook.spans import EVER, overlaid, within
 from chped_gui.logbook.store import Draft, Entry, Kind, Snapshot, append
-from chped_gui.model.timeseries import TimeSeries
+from chped_gui.model.timeseries import NO_VALUES, TimeSeries
 from chped_gui.plant.case import Case
 from chped_gui.plant.varying import Names
 from chped_gui.trading.bids import Bid, clear
@@ -20,6 +20,7 @@ from chped_gui.trading.situation import Known
 
 _SOLD = ".sold_mw"
 _LEARNT_FROM_S = 3 * 366 * DAY
+_PRICES_FROM_S = 430 * DAY
 _RECENT_S = 2 * DAY
 
 
@@ -128,11 +129,16 @@ class Memory:
         """What a plan or a bid can use: years of what is forecast, and the latest of all else."""
         actual, forecast = {}, {}
         for name in (name for name in self.logged if name in self.names):
-            is_learnt = name in WEATHER or name.endswith(("demand", "price"))
+            varying = self.names[name]
+            is_traded = varying.info.key == "price" and varying.item.section in ("market", "reserves")
+            is_learnt = name in WEATHER or name.endswith("demand")
             reaches = (self.snapshot.reach(name, kind, self.now_s) for kind in ("actual", "forecast"))
             latest = min(max((reach[1] for reach in reaches if reach), default=self.now_s), self.now_s)
-            start = latest - (_LEARNT_FROM_S if is_learnt else _RECENT_S)
-            actual[name], forecast[name] = self.actual(name, start), self.forecast(name, start)
+            start = latest - (_LEARNT_FROM_S if is_learnt else _PRICES_FROM_S if is_traded else _RECENT_S)
+            actual[name] = self.actual(name, start)
+            # Past forecasts of a price tell a bid how far to trust the next. Those of the weather are spent.
+            spent = actual[name].until(latest) if is_learnt else NO_VALUES
+            forecast[name] = self.snapshot.series(name, "forecast", start, hidden_by=spent)
         return Known(*({name: own for name, own in kind.items() if len(own)} for kind in (actual, forecast)))
 
     def updates(self) -> list[Update]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from chped_gui.model.timeseries import NO_VALUES, Instants, TimeSeries
+from chped_gui.model.timeseries import NO_VALUES, Instants, TimeSeries, merged
 
 EVER = 2**62
 """Later than any time, in seconds."""
@@ -28,7 +28,7 @@ def unpacked(data: bytes) -> TimeSeries:
     steps, lengths, values = np.frombuffer(stream.decompress(data, 24 * _CHUNK + 1), "<i8").reshape(3, -1)
     if not stream.eof:
         raise ValueError("cut short")
-    starts = np.cumsum(steps)
+    starts = steps.cumsum()
     return TimeSeries(starts, starts + lengths, values.view("<f8"))
 
 
@@ -42,7 +42,7 @@ def overlaid(layers: Sequence[TimeSeries]) -> TimeSeries:
     )
     if (starts[1:] >= ends[:-1]).all():
         return TimeSeries(starts, ends, values)
-    edges = np.unique(np.concatenate([starts, ends]))
+    edges = merged(starts, ends)
     firsts = np.searchsorted(edges, starts)
     counts = np.searchsorted(edges, ends) - firsts
     pieces = np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())

@@ -8,13 +8,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Any, Literal
+
+import numpy as np
 
 from chped_gui.logbook.clock import DAY, Clock
 from chped_gui.logbook.database import damaged, reading, writing
 from chped_gui.logbook.spans import EVER, chunks_of, overlaid, unpacked, within
-from chped_gui.model.timeseries import TimeSeries, instant
+from chped_gui.model.timeseries import NO_VALUES, Instants, TimeSeries, instant
 
 Kind = Literal["actual", "forecast", "plan"]
 """What a stored value is. A plan's are those that it chose or assumed."""
@@ -74,6 +77,7 @@ class Snapshot:
         """How many entries were added after `now`."""
         self.entries = [entry for entry in known if entry.id not in self.taken_back]
         """Those that count, the last added last."""
+        self._spans: dict[EntryKind, tuple[list[Entry], Instants]] = {}
         self._rank = {entry.id: rank for rank, entry in enumerate(self.entries)}
 
     def _lacks_zone(self, entry: Entry) -> bool:
@@ -107,27 +111,43 @@ class Snapshot:
     def names(self) -> list[str]:
         return list(self._ids)
 
-    def series(self, name: str, kind: Kind, start: int = -EVER, end: int = EVER) -> TimeSeries:
-        """The values that reach into this time. Of two for one moment, the later added wins."""
-        return within(overlaid([part for _, part in self.layers(name, kind, start, end)]), start, end)
+    def series(
+        self, name: str, kind: Kind, start: int = -EVER, end: int = EVER, *, hidden_by: TimeSeries = NO_VALUES
+    ) -> TimeSeries:
+        """The values that reach into this time. Of two for one moment, the later added wins.
+
+        Those that lie wholly under `hidden_by` may be left out.
+        """
+        layers = self.layers(name, kind, start, end, hidden_by=hidden_by)
+        return within(overlaid([part for _, part in layers]), start, end)
 
     def layers(
-        self, name: str, kind: Kind, start: int, end: int, *, taken_back: bool = False
+        self,
+        name: str,
+        kind: Kind,
+        start: int,
+        end: int,
+        *,
+        taken_back: bool = False,
+        hidden_by: TimeSeries = NO_VALUES,
     ) -> list[tuple[Entry, TimeSeries]]:
         """The chunks near this time of every entry that counts, in the order in which they were added."""
         if name not in self._ids:
             return []
         entries = self.all_entries if taken_back else self.entries
         ranks = {entry.id: rank for rank, entry in enumerate(entries)} if taken_back else self._rank
-        query = "SELECT entry, first, data FROM chunks WHERE name = ? AND kind = ? AND last > ? AND first < ?"
+        query = "SELECT entry, first, last, data FROM chunks WHERE name = ? AND kind = ? AND last > ? AND first < ?"
         with self._reading() as db:
             rows = sorted(
-                (ranks[entry], first, data)
+                (ranks[entry], first, last, data)
                 for number in self._ids[name]
-                for entry, first, data in db.execute(query, (number, kind, start - DAY, end + DAY))
+                for entry, first, last, data in db.execute(query, (number, kind, start - DAY, end + DAY))
                 if entry in ranks
             )
-            found = [(entries[rank], unpacked(data)) for rank, _, data in rows]
+            # A day's margin, since an entry without a zone is yet to be placed.
+            firsts, lasts = (np.array([row[k] for row in rows], np.int64) for k in (1, 2))
+            shows = np.isnan(hidden_by.mean_over(firsts - DAY, lasts + DAY)).tolist()
+            found = [(entries[row[0]], unpacked(row[3])) for row in compress(rows, shows)]
         return [
             (entry, self.clock.placed(part) if self._lacks_zone(entry) else part) for entry, part in found
         ]
@@ -160,7 +180,15 @@ class Snapshot:
         return next(reversed(self.reaching(kind, start, end)), None)
 
     def reaching(self, kind: EntryKind, start: int, end: int) -> list[Entry]:
-        return [e for e in self.entries if e.kind == kind and (e.first or 0) < end and start < (e.last or 0)]
+        """The entries of a kind that reach into this time, the last added last."""
+        if kind not in self._spans:
+            own = [entry for entry in self.entries if entry.kind == kind]
+            self._spans[kind] = (
+                own,
+                np.array([[e.first or 0 for e in own], [e.last or 0 for e in own]], np.int64),
+            )
+        own, (firsts, lasts) = self._spans[kind]
+        return [own[k] for k in np.flatnonzero((firsts < end) & (start < lasts)).tolist()]
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:

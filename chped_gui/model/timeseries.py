@@ -25,6 +25,12 @@ def spans_of(timetable: Timetable) -> tuple[Instants, Instants]:
     return starts, starts + np.rint(timetable.lengths * 3600).astype(np.int64)
 
 
+def merged(*times: Instants) -> Instants:
+    """All these times, in order and each once. On ordered runs, `np.unique` is far slower."""
+    every = np.sort(np.concatenate(times), kind="stable")
+    return every[np.append(True, every[1:] != every[:-1])]
+
+
 @dataclass(frozen=True, eq=False)
 class TimeSeries:
     """A value from each start until its end. The spans are in order and do not overlap; none holds NaN."""
@@ -73,7 +79,7 @@ class TimeSeries:
         """These values, and the other's wherever there are none of these."""
         if not (len(self) and len(other)):
             return self if len(self) else other
-        edges = np.unique(np.concatenate([self.starts, self.ends, other.starts, other.ends]))
+        edges = merged(self.starts, self.ends, other.starts, other.ends)
         starts, ends = edges[:-1], edges[1:]
         own = self.mean_over(starts, ends)
         return TimeSeries.of(starts, ends, np.where(np.isnan(own), other.mean_over(starts, ends), own))

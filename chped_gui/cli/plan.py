@@ -20,6 +20,8 @@ from chped_gui.files.tables.numbers import parse_number
 from chped_gui.logbook.replanning import DEFAULT_DAYS, MOST_DAYS, Override, Proposal, outset_of, propose
 from chped_gui.operations.keeping import keep_plan
 
+_SWITCHES_SHOWN = 8
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_logbook_arguments(parser)
@@ -124,6 +126,10 @@ def _print(proposal: Proposal) -> None:
     for first in sorted(since):
         print(f"Forecast from {situation.timetable.times[first]:%a %H:%M}: {', '.join(since[first])}.")
     # The plan's own notes have said what is short or long.
-    if changes := [change.text for change in proposal.changes if change.kind not in ("short", "long")]:
-        print("", *changes, sep="\n")
+    switches = sorted((c for c in proposal.changes if c.kind in ("runs", "off")), key=lambda c: c.start)
+    lines = [change.text for change in switches[:_SWITCHES_SHOWN]]
+    if len(switches) > len(lines):
+        lines.append(f"--json has all {len(switches)} changes to the units' runs.")
+    if lines := lines + [change.text for change in proposal.changes if change.kind == "cost"]:
+        print("", *lines, sep="\n")
     print("\nNot issued." if proposal.entry is None else f"\nIssued as entry {proposal.entry}.")

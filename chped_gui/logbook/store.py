@@ -136,7 +136,10 @@ class Snapshot:
             return []
         entries = self.all_entries if taken_back else self.entries
         ranks = {entry.id: rank for rank, entry in enumerate(entries)} if taken_back else self._rank
-        query = "SELECT entry, first, last, data FROM chunks WHERE name = ? AND kind = ? AND last > ? AND first < ?"
+        query = (
+            "SELECT entry, first, last, data FROM chunks "
+            "WHERE name = ? AND kind = ? AND last > ? AND first < ?"
+        )
         with self._reading() as db:
             rows = sorted(
                 (ranks[entry], first, last, data)

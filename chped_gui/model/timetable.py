@@ -38,6 +38,10 @@ class Timetable:
     columns: Mapping[str, tuple[float, ...]] = field(default_factory=dict, hash=False)
     origin: str = ""
     """The files that it was read from and the choices about them, as JSON text."""
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """What was picked, converted, skipped or assumed in reading it. They are not saved."""
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """Those of the notes that put it in doubt. A plan of it has them too."""
 
     def __post_init__(self) -> None:
         """A program may give lists or arrays, times as ISO text, and one length for all periods."""

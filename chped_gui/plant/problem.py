@@ -115,6 +115,7 @@ class Problem:
 
     def warnings(self) -> Iterator[str]:
         """What the operator may not have meant, and that changes the plan."""
+        yield from self.timetable.warnings
         for item, p in self.parts:
             yield from item.record.warnings(p)
         by_the_clock = [rule for rule in self.case.calendar if rule.reads_the_clock]

@@ -14,6 +14,7 @@ from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Notify, TableBlock, Vocabulary, is_blank
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import quoted, suggestion
+from chped_gui.files.tables.remarks import is_remark
 from chped_gui.model.errors import InputError
 from chped_gui.model.fields import MAX_ITEMS, FieldInfo
 
@@ -84,7 +85,7 @@ class ListSheet:
                 f"{table.source} has {len(block.rows):,} rows, and the limit is {most:,}. Remove some."
             )
         for row in block.rows:
-            if table.width - table.rows[row].count(None) == 1 and block.is_remark(row):
+            if table.width - table.rows[row].count(None) == 1 and is_remark(block, row):
                 notify(f"{table.place(row)}: skipped a remark.")
             elif table.rows[row] != table.rows[block.header_row]:
                 block.require_aligned(row)

@@ -9,6 +9,7 @@ from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Column, Match, TableB
 from chped_gui.files.tables.headers import currency_in, is_unit, normalise, parse_header
 from chped_gui.files.tables.numbers import looks_like_number
 from chped_gui.files.tables.reader import table_from_text
+from chped_gui.files.tables.remarks import is_remark
 from chped_gui.model.errors import InputError
 
 MAX_POINTS = 100_000
@@ -59,7 +60,7 @@ def measurements_from_text(text: str, kind: str) -> Measurements:
     block.columns["value"] = replace(value, unit=value.unit if is_cost else "")
     series: dict[str, list[float]] = {"power": [], "heat": [], "value": []}
     for row in block.rows:
-        if not block.is_remark(row):
+        if not is_remark(block, row):
             for key, values in series.items():
                 number = block.number(row, key) if key in block.columns else 0.0
                 if number is None:

@@ -13,6 +13,7 @@ from chped_gui.files.tables.cells import Table
 from chped_gui.files.tables.columns import Notify, TableBlock
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, quoted, suggestion
+from chped_gui.files.tables.remarks import is_doubtful_total, is_remark
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import POWER
 
@@ -39,8 +40,8 @@ def is_record(block: TableBlock, row: int, notify: Notify) -> bool:
     is_setting = len(filled) <= 3 and settings_of(FORMAT).match(first)
     if not own or (len(filled) == 1 and _stated_kind(first)) or is_setting:
         return False  # Only a note or a setting, or a heading such as "Boilers".
-    if block.is_remark(row):
-        if block.is_doubtful_total(row):
+    if is_remark(block, row):
+        if is_doubtful_total(block, row):
             raise InputError(
                 f"{block.table.place(row)}: {quoted(first)} could be a unit or a row of totals. If it is a "
                 "unit, give it another name, such as one with a number; if not, remove the row."

@@ -11,6 +11,7 @@ from chped_gui.files.tables.headers import parse_header
 from chped_gui.files.tables.hints import listed, name_finder, quoted, suggestion
 from chped_gui.files.tables.numbers import NumberReader, looks_like_number
 from chped_gui.files.tables.reader import read_tables, table_from_text
+from chped_gui.files.tables.remarks import is_remark
 from chped_gui.files.tables.writing import write_csv
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
@@ -179,7 +180,7 @@ def _require_no_unit(block: TableBlock, row: int, text: str, case: Case, names: 
     absent = why_absent(case)
     if text and (name := name_finder(absent)(text)):
         block.fail(row, "name", f"{quoted(name)} has no part in this period. {absent[name]}")
-    if block.is_remark(row) or _SUMMARY.fullmatch(parse_header(text).name):
+    if is_remark(block, row) or _SUMMARY.fullmatch(parse_header(text).name):
         return
     if not text:
         block.fail(row, "name", "the name is empty. Name the unit, or remove the row.")

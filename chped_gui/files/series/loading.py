@@ -45,7 +45,8 @@ def load_series(
     reading = read_series(sheets, chosen, case)
     if any(alternative.add for alternative in case.alternatives):
         reading = _for_alternatives(reading, read_series(sheets, chosen, with_all_additions(case)))
-    series = reading.required()
+    doubts = tuple(note.text for note in reading.notes if note.kind == "warning")
+    series = replace(reading.required(), notes=tuple(note.text for note in reading.notes), warnings=doubts)
     for note in reading.notes:
         if on_note:
             on_note(note)

@@ -212,9 +212,12 @@ def _header_row(table: Table, kinds: list[list[Kind]]) -> int | None:
         return None
     # A few rows about the station or the meter may stand above, as a table of their own.
     for row in range(first + 1, min(start + _LONGEST_PREAMBLE, len(kinds) - 1)):
-        is_apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1
-        heads_times = {"text", "empty"} >= set(kinds[row]) and kinds[row + 1][0] == "time"
-        is_other = table.rows[row][0] != table.rows[first][0] and names_time(table.text(row, 0))
+        is_apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1 or "number" in kinds[row - 1]
+        heads_times = {"text", "empty"} >= set(kinds[row]) and any(
+            kind in ("time", "number") and names_time(table.text(row, k))
+            for k, kind in enumerate(kinds[row + 1])
+        )
+        is_other = not set(table.rows[row]) & set(table.rows[first]) - {None}
         if is_apart and heads_times and is_other and merit(row)[0] and len(table.rows) - row > row - start:
             return row
     # A record such as `HDR,Market data`, which stands over no time and no number, is no header.

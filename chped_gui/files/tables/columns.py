@@ -1,7 +1,6 @@
 """Finding known columns under any usual header, and reading their cells in the model's units."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -27,7 +26,6 @@ from chped_gui.files.tables.stated_units import (
     units_for,
     units_in_row,
 )
-from chped_gui.files.tables.summaries import is_summary, may_be_summary, names_mean, names_sum
 from chped_gui.files.tables.units import (
     foreign_unit_in,
     heating_value_warning,
@@ -48,9 +46,9 @@ _NO = (
 )
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _WITH_UNIT = re.compile(r"([$€£¥]?)\s*(.*\d)\s*([^\d\s.,].*)?", re.DOTALL)
-UNIT_HEADER = re.compile(r"units?(?:ofmeasure\w*)?|uom|(?:mass)?einheit|enhed|enhet|unite|unidad|\w+unit")
-_EXTREME = re.compile(r"(?i)m(?:in|ax|aks)(?:imum)?\W*")
-_MOST_SUMMED = 500
+UNIT_HEADER = re.compile(
+    r"units?(?:ofmeasure\w*)?|uom|(?:mass|male|matt)?(?:einheit|enhe[dt])|eenheid|unite|unidad|\w+unit"
+)
 _LONGEST_HEADER = 60
 _normalised_letter = lru_cache(maxsize=1024)(normalise)
 
@@ -175,35 +173,6 @@ class TableBlock:
             raise cell_error(self.table, row, self.columns[key], problem)
         raise InputError(f"{self.table.place(row)}: {problem}")
 
-    def is_remark(self, row: int) -> bool:
-        """Whether the row is a comment, a footnote or a line of totals."""
-        cells = [cell for cell in self.table.rows[row] if cell is not None]
-        if any(isinstance(cell, Unreadable) for cell in cells[:1]):
-            return False
-        texts = [cell for cell in cells if isinstance(cell, str) and not looks_like_number(cell)]
-        if texts and (
-            is_summary(texts[0]) or (self._may_sum_up(row, texts) and self._sums_up(row, texts[0]))
-        ):
-            return True
-        if len(texts) < len(cells):
-            return bool(re.match(r"# +\D|//", cell_text(cells[0])))
-        return bool(re.search(r"^[#*(`]|^//|:|^[-=_ ]+$", texts[0])) or len(texts[0].split()) > 2
-
-    def is_doubtful_total(self, row: int) -> bool:
-        """Whether it is as full as any item's row, and its label and its figures disagree on what it is."""
-        cells = self.table.rows[row]
-        label = next((cell for cell in cells if isinstance(cell, str) and not looks_like_number(cell)), "")
-        others = [self.table.rows[k] for k in self.rows[:_MOST_SUMMED] if k != row]
-        others = [other for other in others if sum(map(looks_like_number, other)) > 1]
-        needed = [
-            m.index for m in self.columns.values() if not any(is_blank(other[m.index]) for other in others)
-        ]
-        if not (others and may_be_summary(label) and any(map(looks_like_number, cells))):
-            return False
-        if any(is_blank(cells[index]) for index in needed):
-            return False
-        return not (_EXTREME.fullmatch(label) or (names_sum(label) and self._sums_up(row, label)))
-
     def require_aligned(self, row: int) -> None:
         """An unquoted comma within a cell pushes the rest of its row into the wrong columns."""
         cells, header = self.table.rows[row], self.table.rows[self.header_row]
@@ -233,37 +202,6 @@ class TableBlock:
         spellings = [normalise(spelling) for spelling in match.column.weak]
         name = normalise(match.header)
         return 1 + (spellings.index(name) if name in spellings else len(spellings))
-
-    def _may_sum_up(self, row: int, texts: list[str]) -> bool:
-        """A row is an item's if it is numbered, as `Peak boiler 3` is, or names its fuel or kind."""
-        worded = (key for key, match in self.columns.items() if not match.column.units and key != "name")
-        return (
-            may_be_summary(texts[0])
-            and not texts[0][-1].isdigit()
-            and not any(self.has(row, key) and self.text(row, key) != texts[0] for key in worded)
-        )
-
-    def _sums_up(self, row: int, label: str) -> bool:
-        """Whether most of its numbers are what its label says of the last rows above, or of all others."""
-        others = [other for other in self.rows[:_MOST_SUMMED] if other != row]
-        hits = []
-        for index, cell in enumerate(self.table.rows[row]):
-            if not looks_like_number(cell):
-                continue
-            own = self.numbers.read(row, index) or 0.0
-            rows = [other for other in others if looks_like_number(self.table.rows[other][index])]
-            values = [self.numbers.read(other, index) or 0.0 for other in rows]
-            above = values[: bisect_left(rows, row)]
-            figures = [sum(values), *list(accumulate(reversed(above)))[1:]]
-            if above and (
-                names_mean(label) or is_summary(label) or (names_sum(label) and len(set(above)) > 1)
-            ):
-                figures.append(sum(above) / len(above))  # A row of totals has the mean of an efficiency.
-            if above and _EXTREME.fullmatch(label):
-                figures += [min(above), max(above)]
-            if len(values) > 1 or (values and is_summary(label)):
-                hits.append(any(abs(own - figure) <= 0.005 * abs(figure) for figure in figures))
-        return 2 * sum(hits) > len(hits)
 
     def _unit_column(self) -> int | None:
         """A column that gives each row's unit, which may well be headed `Unit`."""

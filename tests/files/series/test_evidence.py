@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
 
+from chped_gui import schedule
 from chped_gui.cli import command_parser, main
 from chped_gui.cli.series_options import series_from_arguments
 from chped_gui.files.case.store import CaseFileWarning, load_case
@@ -131,6 +132,14 @@ def test_what_a_case_file_skips_reaches_a_program_and_the_json(tmp_path, capsys)
     data = json.loads(capsys.readouterr().out)
     assert "skipped 'Total'" in data["warnings"][0]
     assert all(any(part in note for note in data["notes"]) for part in ("skipped", "from kW", "is left out"))
+
+
+def test_a_doubtful_reading_reaches_a_programs_plan(tmp_path, plant):
+    (tmp_path / "s.csv").write_text(rows("time,heat_demand (kW),price", "{t},5000,900"))
+    with pytest.warns(UserWarning, match="Check its unit"):
+        series = load_series(plant, tmp_path / "s.csv")
+    assert "from kW" in series.notes[0]
+    assert series.warnings[0] in schedule(plant, series).warnings
 
 
 def test_saving_one_day_of_several_is_said(tmp_path, capsys):

@@ -72,7 +72,9 @@ def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> 
         )
     ordered = {role: parts[role] for role in dict.fromkeys([*ROLES, *parts]) if role in parts}
     notes = notes_on_columns(ordered, lookalikes, targets)
-    notes += notes_on_unused(spare, possible, [] if targets.is_history else open_roles)
+    # A column that bears its value's name, and gives way to another, is no news.
+    left = [c for c in spare if not (c.guess and c.column.header == c.guess.role and c.guess.role in chosen)]
+    notes += notes_on_unused(left, possible, [] if targets.is_history else open_roles)
     notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
     return ColumnMapping(candidates, ordered, question, tuple(notes))
 

@@ -1,9 +1,9 @@
 """A column's unit, wherever the file states it, and the factor to the case's unit and currency."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note, unit_topic
@@ -357,11 +357,12 @@ def _unit_columns(
         (other for other, own in owners.items() if column in own or not own),
         key=lambda c: (not owners[c], c.index < column.index, abs(c.index - column.index)),
     ):
-        labels = dict.fromkeys(sheet.table.shown(row, other.index) for row in rows)
-        written = [unit_in(cell, target) for cell in islice(labels, _MOST_LABELS) if not is_missing(cell)]
+        labels = Counter(sheet.table.shown(row, other.index) for row in rows).most_common(_MOST_LABELS)
+        counts = [(unit_in(cell, target), count) for cell, count in labels if not is_missing(cell)]
+        written = [unit for unit, _ in counts]
         headed = owners[other] or UNIT_HEADER.fullmatch(normalise(other.written))
-        sure = [unit for unit in written if units_in(unit) or foreign_unit_in(f" {unit}")]
-        if not any(written) or not (headed or 2 * len(sure) > len(written)):
+        sure = sum(count for unit, count in counts if units_in(unit) or foreign_unit_in(f" {unit}"))
+        if not any(written) or not (headed or 2 * sure >= sum(count for _, count in counts)):
             continue
         if all(conversion_factor(unit, "¤") for unit in written):
             if target.is_money:

@@ -78,10 +78,11 @@ def weather_unit(unit: str, name: str) -> tuple[float, bool, float] | None:
 
 def weather_header(header: str, name: str) -> tuple[str, str]:
     """Its words and its unit, which may be the last of them: `temp_f`, `Wind km/h`."""
-    bracketed = re.fullmatch(r"(.*?)[(\[]([^()\[\]]*)[)\]](.*)", header[:300])
+    header = unicodedata.normalize("NFKC", header[:300].replace("º", "°")).replace("m2", "m²")
+    bracketed = re.fullmatch(r"(.*?)[(\[]([^()\[\]]*)[)\]](.*)", header)
     if bracketed and weather_unit(bracketed[2], name):
         return bracketed[1] + bracketed[3], bracketed[2]
-    last = _LAST_UNIT.fullmatch(header[:300])
+    last = _LAST_UNIT.fullmatch(header)
     if last and weather_unit(last[2], name):
         return last[1], last[2]
     return (bracketed[1] + bracketed[3], parse_header(header).unit) if bracketed else (header, "")

@@ -309,7 +309,10 @@ def _states_unit(cell: Cell) -> bool:
 def _day_run(cells: Sequence[Cell]) -> range | None:
     """The columns of a whole day's numbers, after the day."""
     first = next((k + 1 for k, cell in enumerate(cells[:3]) if _is_day(cell)), 0)
-    count = len(list(takewhile(looks_like_number, cells[first:]))) if first else 0
+    run = list(
+        takewhile(lambda cell: looks_like_number(cell) or is_missing(cell), cells[first:] if first else ())
+    )
+    count = max((k for k, cell in enumerate(run, 1) if cell is not None), default=0)
     return range(first, first + count) if count in _WHOLE_DAYS else None
 
 

@@ -119,8 +119,12 @@ def _tells_time(sheet: Sheet, column: SheetColumn, *, alone: bool) -> bool:
         return True
     if not alone or column.unit or guess_role(column.header) or names_identifier(column.header):
         return False
-    texts = [cell_text(cell) for cell in sheet.labels(column)]
-    return all(re.fullmatch(r"20\d{6}(\d{4})?", text) for text in texts) and all(stamps_in(texts))
+    texts = [cell_text(cell) for cell in sheet.cells(column)[:20] if cell is not None]
+    return (
+        bool(texts)
+        and all(re.fullmatch(r"20\d{6}(\d{4})?", text) for text in texts)
+        and all(stamps_in(texts))
+    )
 
 
 def _dated_on(stamps: list[Stamp | None]) -> list[Stamp | None]:
@@ -226,9 +230,16 @@ def _has_clock(option: TimeColumns) -> bool:
     return any(stamp.start.seconds or stamp.end or stamp.start.offset for stamp in stamps)
 
 
+def _meet(ends: TimeColumns, starts: TimeColumns) -> bool:
+    """Whether each end is the start in the row below, as they are where "to" stands before "from"."""
+    return bool(ends.stamps and starts.stamps and ends.stamps[:-1][:10] == starts.stamps[1:11] != [])
+
+
 def _paired(options: list[TimeColumns]) -> list[TimeColumns]:
     """Join each "to" column to the "from" column before it."""
     joined: list[TimeColumns] = []
+    if [option.marks_end for option in options] == [True, False] and _meet(*options):
+        options = options[::-1]
     for option in options:
         if joined and option.marks_end and not joined[-1].marks_end and len(joined[-1].columns) == 1:
             first = joined[-1]

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.times.stamps import Day, stamps_in
 from chped_gui.files.series.times.zones import offset_text
 from chped_gui.files.tables.cells import Cell, Table, cell_text
-from chped_gui.files.tables.numbers import looks_like_number
+from chped_gui.files.tables.headers import normalise
+from chped_gui.files.tables.numbers import looks_like_number, parse_number
 
 _DATE = re.compile(
     r"(?<![\d.])(?:\d{1,4}([-./]) ?\d\d?\1 ?\d{1,4}|20\d{6}|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일]"
@@ -23,7 +23,6 @@ _OF_THE_FILE = re.compile(
     r"|\brun\b|emisi|stand\b|erstellt|aktualis|opdater|oppdater|uppdater|mise à jour"
     r"|trad(?:e|ing) da|auction da|handelstag"
 )
-_OFFSET_LABEL = "utc_offset_seconds"
 _DELIVERY = re.compile(r"(?i)deliver|liefer|lever|livraison|entrega|dostaw|operating da|受渡")
 _TIME_AFTER = re.compile(r"(?:T|,? +(?:- )?)(?!00:00)\d\d?:\d\d")
 _RANGE = re.compile(r"(?i)(?: 00:00)? ?(?:[-–—]|to|until|bis|til) ?")
@@ -52,10 +51,15 @@ def gives_zone(line: str) -> bool:
 def offsets_above(sheet: Sheet) -> list[str]:
     """The offset for the whole file that a small table above gives, as Open-Meteo's does."""
     rows = sheet.table.rows[: sheet.top]
-    texts = (
-        cell_text(below[row.index(_OFFSET_LABEL)]) for row, below in pairwise(rows) if _OFFSET_LABEL in row
+    cells = (
+        cell_text(below[k])
+        for place, row in enumerate(rows)
+        for k, label in enumerate(row[:50])
+        if normalise(cell_text(label)) == "utcoffsetseconds"
+        for below in rows[place + 1 : place + 3]
     )
-    return [offset_text(int(text)) for text in texts if re.fullmatch(r"-?\d{1,5}", text)]
+    seconds = (parse_number(text, mark) for text in cells if looks_like_number(text) for mark in ".,")
+    return [offset_text(round(each)) for each in seconds if abs(each) <= 14 * 3600 and each % 900 == 0][:1]
 
 
 def title_days(sheet: Sheet) -> list[TitleDay]:

@@ -1,4 +1,7 @@
-"""Many units over a day or two: a first plan beside the relaxation, before the search of the whole."""
+"""Many units over a day or two: a first plan near the relaxation, and then the search of the whole.
+
+Windows and blocks, which serve a long horizon, only delay a fleet's proof.
+"""
 
 import numpy as np
 
@@ -14,13 +17,14 @@ def is_fleet(search: Search) -> bool:
 
 
 def plan_fleet(search: Search, relaxed: Floats) -> None:
-    program, x = search.model.program, relaxed.ravel()
-    _search_rest(search, program.integer & (np.abs(x - np.round(x)) < WHOLE), np.round(x))
+    """Units stay on and off where the relaxation is sure of it. If that leaves no plan, more may start."""
+    model, rounded = search.model, np.round(relaxed)
+    switches, is_sure = [commitment.on for commitment in model.commitments], np.zeros(relaxed.shape, bool)
+    is_sure[:, switches] = np.abs(relaxed - rounded)[:, switches] < WHOLE
+    for fixed in (is_sure, is_sure & (rounded > 0)):
+        if search.best is None and not search.is_over:
+            limits = search.limits(0.3 * search.allowance, search.tuning.fleet_nodes, lean=True)
+            program = model.program.with_fixed(fixed.ravel(), rounded.ravel())
+            if (found := solve_program(program, limits).x) is not None:
+                search.offer(model.table(found), is_relaxed_optimum=True)
     search.solve_whole()
-
-
-def _search_rest(search: Search, fixed: np.ndarray, x: Floats) -> None:
-    """A short search with some switches fixed."""
-    limits = search.limits(0.3 * search.allowance, search.tuning.fleet_nodes, lean=True)
-    if (found := solve_program(search.model.program.with_fixed(fixed, x), limits).x) is not None:
-        search.offer(search.model.table(found), is_relaxed_optimum=True)

@@ -6,6 +6,8 @@ given a token cost, and a change is kept only if the true cost stays within the 
 
 import math
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +17,13 @@ from chped_gui.formulation.expression import Expression, Values
 from chped_gui.formulation.highs import LinearSolver
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.program import ProgramBuilder
-from chped_gui.model.arrays import Flags, Floats
+from chped_gui.model.arrays import Floats
+from chped_gui.model.cores import cores
 from chped_gui.planning.methods.polish import checked
 from chped_gui.planning.methods.search import Search
 from chped_gui.planning.methods.short_horizon import plan_dynamically, suits_dynamic_programming
+
+Span = tuple[int, int]
 
 _START = 0.1
 """The token cost of a start, in the model's money, in which an MWh costs about 20."""
@@ -94,29 +99,51 @@ class _Steadying:
         """Each unit's heat or, if it has none, its power."""
 
     def run(self, size: int) -> None:
+        """Every other window at once, and then those between, which overlap them."""
         count = len(self._model)
-        for first in range(0, max(1, count - size // 8), size - size // 8):
-            self._solve(first, min(count, first + size), self._held[first : first + size])
-        if self._is_feeding() and count <= size:
-            self._solve(0, count, self._held, against_feeding=True)
-        elif self._is_feeding():
-            # A window's ends would tie the stores' levels, so all periods are taken, with the rest held.
-            owners = np.array([variable.owner in self._levels for variable in self._model.variables])
-            self._solve(0, count, self._held | ~owners, against_feeding=True)
+        firsts = range(0, max(1, count - size // 8), size - size // 8)
+        spans = [(first, min(count, first + size)) for first in firsts]
+        share = self._spare / len(spans)
+        for apart in (spans[::2], spans[1::2]):
+            for span, table in zip(apart, _each(lambda span: self._solved(span, share), apart), strict=True):
+                if not self._adopt(span, table):  # Another has used what a quota had to spare.
+                    self._adopt(span, self._solved(span, share))
+        if self._is_feeding():
+            if len(spans) > 1:
+                # A window's ends would tie the stores' levels, so all periods are taken, with the rest held.
+                self._held |= np.array(
+                    [variable.owner not in self._levels for variable in self._model.variables]
+                )
+            self._adopt((0, count), self._solved((0, count), self._spare, against_feeding=True))
+
+    def _adopt(self, span: Span, table: Floats | None) -> bool:
+        """False if it no longer fits the rest of the plan."""
+        if table is None:
+            return True
+        block, change = self._model.block(*span), (table - self.table[slice(*span)]).ravel()
+        before = self._activity[block.rows]
+        after = before + block.program.activity(change)
+        if block.program.row_violation(after) > block.program.row_violation(before) + _NOISE_MW:
+            return False
+        self._activity[block.rows], self.table[slice(*span)] = after, table
+        self._spare -= max(0.0, float(block.program.cost @ change))
+        return True
 
     def _is_feeding(self) -> bool:
         flows = (np.array([flow.at(self.table) for flow in each]) for each in self._neighbours)
         return any((np.minimum(mw.max(axis=0), -mw.min(axis=0)) > _NOISE_MW).any() for mw in flows)
 
-    def _solve(self, first: int, end: int, held: Flags, *, against_feeding: bool = False) -> None:
-        model, count = self._model, end - first
+    def _solved(self, span: Span, spare: float, *, against_feeding: bool = False) -> Floats | None:
+        """The steadiest table of these periods that was found to cost less than `spare` more."""
+        model, (first, end) = self._model, span
+        count, held = end - first, self._held[first:end]
         if time.monotonic() > self._deadline:
-            return
+            return None
         block, old = model.block(first, end), self.table[first:end].ravel()
         part = block.among(self.table, self._activity).continuous()
         held = held | (part.lower >= part.upper).reshape(held.shape)
         if held.all():
-            return
+            return None
         builder = ProgramBuilder(replace(part, cost=np.zeros(old.size)))
         for output in self._outputs.values():
             if not held[:, [term.variable for term in output.terms]].all():
@@ -131,26 +158,27 @@ class _Steadying:
         for change in _CHANGES:
             solver.set_costs(np.arange(is_free.sum()), (tokens + money / change)[is_free])
             if (found := solver.solve(self._deadline, is_sure_to_exist=False).x) is None:
-                return
+                return None
             x[is_free] = found
-            extra = float(part.cost @ (x[: old.size] - old))
-            if extra < self._spare * count / (len(model) - first):
-                self._activity[block.rows] += part.activity(x[: old.size] - old)
-                self._spare -= max(extra, 0.0)
-                self.table[first:end] = model.table(x, count)
-                return
+            if part.cost @ (x[: old.size] - old) < spare:
+                return model.table(x, count)
+        return None
 
     def _charge_changes(self, builder: ProgramBuilder, amount: Expression, first: int, end: int) -> None:
         """From each period to the next, and to and from the periods on either side."""
-        model, count, planned = self._model, end - first, amount.at(self.table)
-        sides = planned[first - 1], planned[end % len(model)]
-        changes = np.diff(np.concatenate(([sides[0]], _within(amount.constant, first, end), [sides[1]])))
+        model, count = self._model, end - first
+        before, after = (self._value_in(amount, t % len(model)) for t in (first - 1, end))
+        changes = np.diff(np.concatenate(([before], _within(amount.constant, first, end), [after])))
         rows, cost = builder.add_rows(-changes, -changes), np.ones((2, count + 1))
         cost[:, 0], cost[:, -1] = first > 0, end < len(model)
         builder.add_entries(rows, builder.add_columns(cost, 0.0, math.inf), [[-1.0], [1.0]])
         for variable, weights in _weights(amount, first, end).items():
             columns = variable + model.width * np.arange(count)
             builder.add_entries([rows[:-1], rows[1:]], columns, [weights, -weights])
+
+    def _value_in(self, amount: Expression, t: int) -> float:
+        parts = (weights[0] * self.table[t, k] for k, weights in _weights(amount, t, t + 1).items())
+        return float(_within(amount.constant, t, t + 1)[0] + sum(parts))
 
     def _charge_feeding(self, builder: ProgramBuilder, flows: list[Expression]) -> None:
         """Each store's flow against the way in which they go together."""
@@ -161,6 +189,13 @@ class _Steadying:
             builder.add_entries(rows, builder.add_columns(np.full(count, _FEEDING), 0.0, math.inf), 1.0)
             for variable, weights in _weights(flow, 0, count).items():
                 builder.add_entries(rows, variable + width * np.arange(count), way * weights)
+
+
+def _each(work: Callable[[Span], Floats | None], spans: list[Span]) -> list[Floats | None]:
+    if len(spans) < 2:
+        return list(map(work, spans))
+    with ThreadPoolExecutor(cores()) as pool:
+        return list(pool.map(work, spans))
 
 
 def _owners_of(model: LinearModel, name: str) -> set[Owner]:

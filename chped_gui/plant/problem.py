@@ -172,15 +172,14 @@ def _is_just_over(rule: Rule, start: datetime) -> bool:
 
 
 def _gaps(timetable: Timetable) -> Iterator[str]:
-    apart_h = np.diff(timetable.clock) / np.timedelta64(1, "h")
-    gaps = {}
-    for t in np.flatnonzero(np.abs(apart_h - timetable.lengths[:-1]) > _GAP_H).tolist():
-        first, second = timetable.times[t : t + 2]
-        hours = (second.timestamp() - first.timestamp()) / 3600 if first.tzinfo else apart_h[t]
-        missing = hours - timetable.hours[t]
+    is_aware, gaps = timetable.times[0].tzinfo is not None, {}
+    starts = [time.timestamp() for time in timetable.times] if is_aware else timetable.clock.astype(np.int64)
+    missing_h = np.diff(starts) / 3600 - timetable.lengths[:-1]
+    for t in np.flatnonzero(missing_h > _GAP_H).tolist():
+        second, missing = timetable.times[t + 1], float(missing_h[t])
         # Times without an offset skip an hour on the Sunday night on which the clocks go forward.
-        is_spring = not first.tzinfo and abs(missing - 1) < _GAP_H and second.isoweekday() == 7
-        if missing > _GAP_H and not (is_spring and second.hour <= 4 and second.month in (3, 4, 9, 10)):
+        is_spring = not is_aware and abs(missing - 1) < _GAP_H and second.isoweekday() == 7
+        if not (is_spring and second.hour <= 4 and second.month in (3, 4, 9, 10)):
             gaps[t + 1] = missing
     if gaps:
         yield (

@@ -54,7 +54,7 @@ def test_the_next_case_keeps_the_days_that_were_not_planned_and_nothing_of_set(d
         ("schedule town.json --save a.json --next a.json", "both write"),
         ("schedule town.json --report a.txt", ".pdf"),
         ("schedule town.json --set Gas.prize=4", "Gas.price"),
-        ("schedule town.json --set market.price=4", "nearest is 'price'"),
+        ("schedule town.json --set prise=4", "nearest is 'price'"),
         ("schedule town.json --set Gas.price", "not understood"),
         ("schedule town.json --day 2027-01-01", "2026-01-12"),
         ("schedule town.json --timezone UTC", "--timezone"),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from chped_gui.files.series.choices import Choices, Note, choices_from_json, choices_to_json
-from chped_gui.files.series.formats.frames import is_frame, zone_name_of
+from chped_gui.files.series.formats.frames import is_frame, zone_among
 from chped_gui.files.series.formats.opening import open_sheets
 from chped_gui.files.series.origin import Origin, SourceFile, digest_of, headers_digest
 from chped_gui.files.series.reading import Reading, read_series
@@ -38,7 +38,7 @@ def load_series(
             raise InputError(
                 f"A series cannot be read from a {type(path).__name__}. Give paths or DataFrames."
             )
-    chosen = choices_of("load_series", choices | {"timezone": choices.get("timezone") or zone_name_of(paths)})
+    chosen = choices_of("load_series", choices)
     # First, so that a change meanwhile is noticed.
     digests = {str(path): digest_of(path) for path in paths if not is_frame(path)}
     sheets = open_sheets(paths, chosen.encoding)
@@ -53,7 +53,11 @@ def load_series(
         elif note.kind == "warning":
             warnings.warn(note.text, stacklevel=3)
     if any(map(is_frame, paths)):
-        return series  # There is no file to read again.
+        # It has no origin, since there is no file to read again.
+        zone = None if case.zone or chosen.timezone or not series.times[0].tzinfo else zone_among(paths)
+        return (
+            replace(series, times=tuple(time.astimezone(zone) for time in series.times)) if zone else series
+        )
     files = tuple(
         SourceFile(str(Path(path).absolute()), digest, headers_digest(sheets, path))
         for path, digest in digests.items()

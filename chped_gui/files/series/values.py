@@ -1,7 +1,7 @@
 """Series files as dated values, each with its own range, steps and gaps: for the logbook and forecasts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta, tzinfo
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from chped_gui.files.results.plan_headers import Headers
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note
 from chped_gui.files.series.columns.targets import PRICE_FORECAST, Target, Targets
 from chped_gui.files.series.columns.tracks import time_series
-from chped_gui.files.series.formats.frames import zone_name_of
+from chped_gui.files.series.formats.frames import zone_among
 from chped_gui.files.series.formats.opening import in_encoding, open_sheets
 from chped_gui.files.series.origin import headers_digest
 from chped_gui.files.series.reading import Reading, check_values, tracks_in
@@ -59,7 +59,6 @@ def read_values(
     `ChoiceNeededError` where the files do not say enough.
     """
     choices = choices or Choices()
-    choices = replace(choices, timezone=choices.timezone or zone_name_of(files))
     sheets = in_encoding([file for file in files if isinstance(file, Sheet)], choices.encoding)
     sheets += open_sheets([file for file in files if not isinstance(file, Sheet)], choices.encoding)
     further = [Target(name, unit) for name, unit in (extra or {}).items()]
@@ -83,7 +82,7 @@ def read_values(
     return SeriesValues(
         {name: own for name, own in values.items() if len(own)},
         tuple(dict.fromkeys(reading.notes)),
-        _zone_of(clock),
+        clock.zone or zone_among(files) or _zone_of(clock),
         {sheet.file: headers_digest(sheets, sheet.file) for sheet in sheets},
         choices,
         {name: candidate.column.header for name, candidate in reading.columns.items()},

@@ -39,10 +39,9 @@ def zone_of(frame: Any) -> tzinfo | None:
     return ZoneInfo(name) if name else zone
 
 
-def zone_name_of(given: Iterable[object]) -> str | None:
-    """That of the first DataFrame among these that has a zone with a name."""
-    zones = (zone_of(on_time_index(each)) for each in given if is_frame(each))
-    return next((zone.key for zone in zones if isinstance(zone, ZoneInfo)), None)
+def zone_among(given: Iterable[object]) -> tzinfo | None:
+    """That of the first DataFrame among these that has one."""
+    return next(filter(None, (zone_of(on_time_index(each)) for each in given if is_frame(each))), None)
 
 
 def times_of(frame: Any) -> list[datetime] | None:

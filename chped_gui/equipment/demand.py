@@ -18,11 +18,9 @@ class Demand(Equipment):
 
     noun: ClassVar[str] = "Demand"
     power: float = number(
-        "Power demand", "MW", "Power to deliver, losses aside.", minimum=0, varies="power_demand", basic=True
+        "Power demand", "MW", "Power to deliver, losses aside.", varies="power_demand", basic=True
     )
-    heat: float = number(
-        "Heat demand", "MWth", "Heat to deliver.", minimum=0, varies="heat_demand", basic=True
-    )
+    heat: float = number("Heat demand", "MWth", "Heat to deliver.", varies="heat_demand", basic=True)
 
     def formulate(self, m: Builder, p: Inputs) -> None:
         m.demand(POWER, p["power"])
@@ -39,7 +37,7 @@ class Network(Equipment):
 
     noun: ClassVar[str] = "Network"
     name: str = text("Name", "A name that no other network or fuel has.", basic=True)
-    demand: float = number("Demand", "MWth", "Heat to deliver.", 0.0, minimum=0, varies=True, basic=True)
+    demand: float = number("Demand", "MWth", "Heat to deliver.", 0.0, varies=True, basic=True)
     dump_mw: float = number(
         "Heat dump",
         "MWth",

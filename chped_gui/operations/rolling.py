@@ -118,17 +118,6 @@ def shift_of(timetable: Timetable, day: date | None = None) -> slice:
     return periods_of(timetable, day or timetable.times[0].date())
 
 
-def caveats(case: Case, timetable: Timetable, end: int) -> list[str]:
-    """What a case cannot carry over after `end` periods."""
-    if not end or timetable.times[end - 1].date() != timetable.edge(end).date():
-        return []
-    return [
-        f"The daily quota {quota.name} starts afresh: it does not count what today has used so far."
-        for quota in case.quotas
-        if quota.per == "day"
-    ]
-
-
 def state_of(case: Case) -> list[StateValue]:
     values = CaseValues(case).within(*(item for item in case.items(calendar=False) if item.name))
     return [StateValue(v.name, v.item.name, v.info, v.value) for v in values if _is_state(v)]

@@ -277,7 +277,28 @@ _NO_SUPPLY = "nothing can supply it.", "Set a unit's network to it, or add a pip
 
 
 def _supply_faults(case: Case, items: list[Item]) -> Iterator[tuple[Item, Fault]]:
-    return ((item, ("demand", *_NO_SUPPLY)) for item in _unsupplied(case, items) if item.record.demand)
+    yield from (
+        (item, ("demand", *_NO_SUPPLY)) for item in _unsupplied(case, items) if item.record.demand > 0
+    )
+    demand = Item("demand", None, case.demand)
+    places = [(demand, "power", POWER, 0.0), (demand, "heat", MAIN, case.heat_dump_mw)]
+    places += [
+        (item, "demand", item.name, item.record.dump_mw) for item in items if item.section == "networks"
+    ]
+    for item, key, network, dump_mw in places:
+        if (mw := getattr(item.record, key)) < 0 and not dump_mw and not _can_take(case, items, network):
+            way_out = "let the market sell" if network == POWER else "allow a heat dump"
+            problem = f"{mw:g} is too low, since nothing can take what is fed in."
+            yield item, (key, problem, f"Enter 0 or more, or {way_out}.")
+
+
+def _can_take(case: Case, items: list[Item], network: str) -> bool:
+    lowest = (unit.power_range[0] if network == POWER else unit.heat_range[0] for unit in case.units)
+    return (
+        any(network in item.record.takes for item in items if isinstance(item.record, Equipment))
+        or any(mw < 0 for mw in lowest)
+        or (network == POWER and _is_set(case, "market.sell_mw"))
+    )
 
 
 def _is_set(case: Case, name: str) -> bool:

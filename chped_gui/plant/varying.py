@@ -34,17 +34,12 @@ class Varying:
     def label(self) -> str:
         return f"{self.item.name}: {self.info.label}" if self.item.name else self.info.label
 
-    @cached_property
-    def minimum(self) -> float | None:
-        """A demand may be negative in a period, where more is fed in than drawn."""
-        return None if self.name.endswith("demand") else self.info.minimum
-
     def fault(self, value: float) -> str | None:
         """The remedy, if it cannot take this value."""
         if self.info.kind == "flag":
             return None if value in (0, 1) else "Enter yes or no (1 or 0)."
-        if self.minimum is not None and value < self.minimum:
-            return self.info.hint or f"Enter {self.minimum:g} or more."
+        if self.info.minimum is not None and value < self.info.minimum:
+            return self.info.hint or f"Enter {self.info.minimum:g} or more."
         if self.info.at_most and (most := getattr(self.item.record, self.info.at_most)) is not None:
             is_fixed = all(info.key != self.info.at_most for info in varying_fields(self.item.record))
             if is_fixed and value > most:

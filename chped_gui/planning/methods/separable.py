@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from chped_gui.equipment.producer import Producer
-from chped_gui.equipment.units import HeatUnit, PowerUnit, Unit
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.inputs import Inputs
 from chped_gui.model.arrays import Floats
@@ -84,7 +83,7 @@ def plan_separately(
             )
             try:
                 result = results[t] = solve_hour(
-                    Hour(require_valid(_with_demands_fed_in(case))),
+                    Hour(require_valid(case)),
                     "exact",
                     gap=min(gap, DEFAULT_GAP),
                     time_limit=min(_PERIOD_LIMIT_S, max(0.05, fair_share)),
@@ -125,17 +124,6 @@ def _case_at(case: Case, values: list[tuple[Varying, float]]) -> Case:
         record = record if position is None else record[position]
         case = case.with_record(section, position, replace(record, **change))
     return case
-
-
-def _with_demands_fed_in(case: Case) -> Case:
-    """A case's demand cannot be negative, but a unit can feed in the same amount."""
-    power, heat, name = case.demand.power, case.demand.heat, "Fed in"
-    while any(unit.name.startswith(name) for unit in case.units):
-        name += "+"
-    extras: list[Unit] = [PowerUnit(name=f"{name} P", p_min=-power, p_max=-power)] if power < 0 else []
-    extras += [HeatUnit(name=f"{name} H", h_min=-heat, h_max=-heat)] if heat < 0 else []
-    demand = replace(case.demand, power=max(0.0, power), heat=max(0.0, heat))
-    return replace(case, demand=demand, units=(*case.units, *extras)) if extras else case
 
 
 def _outcome(problem: Problem, results: list[Result]) -> JobProgress:

@@ -11,7 +11,7 @@ from chped_gui.formulation.builder import Builder
 from chped_gui.formulation.expression import Expression, total
 from chped_gui.formulation.inputs import DOWN, UP, Call, Inputs
 from chped_gui.formulation.ledger import Ledger
-from chped_gui.model.arrays import Floats
+from chped_gui.model.arrays import Flags, Floats
 
 ADDED, TAKEN = "added", "taken"
 
@@ -49,14 +49,14 @@ def formulate_shares(m: Builder, p: Inputs, most: Floats | float) -> dict[Call, 
     return shares
 
 
-def _is_of_use(call: Call, p: Inputs) -> Floats:
+def _is_of_use(call: Call, p: Inputs) -> Flags:
     """A reserve that earns nothing can still take the rest of a start that another one pays for."""
     others = [
         other for other in p.calls if other is not call and set(other.directions) & set(call.directions)
     ]
     if others:
-        return np.full(len(p), 1.0 * any(each.is_wanted.any() for each in p.calls))
-    return 1.0 * call.is_wanted
+        return np.full(len(p), any(each.is_wanted.any() for each in p.calls))
+    return call.is_wanted
 
 
 def replay_shares(book: Ledger, p: Inputs) -> dict[Call, Floats]:

@@ -67,7 +67,8 @@ class Rule(Freezing):
 
     def curve_at(self, argument: Floats) -> Floats:
         arguments, values = zip(*self.points, strict=True)
-        return np.interp(argument, arguments, values)
+        found: Floats = np.interp(argument, arguments, values)
+        return found
 
     def _curve_faults(self) -> Iterator[Fault]:
         if self.of is None and not self.points:

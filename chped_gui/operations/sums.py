@@ -147,7 +147,7 @@ def headings(ledger: Ledger, periods: slice = slice(None)) -> dict[str, float]:
     Trade stands at the bare price, since its fees are tariffs, as those of the pumps are.
     """
     fees = {accounts.PURCHASES: accounts.BUYING_FEES, accounts.SALES: accounts.SELLING_FEES}
-    costs = {}
+    costs: dict[str, Floats] = {}
     for account, label in accounts.MONEY.items():
         if account == accounts.RESERVE_INCOME:
             costs |= {f"Reserve: {each.owner.name}": each.amount for each in ledger.booked(account)}

@@ -127,13 +127,15 @@ def periods_of(problem: Problem, ledger: Ledger, prices: Mapping[str, Floats]) -
             if owner.section not in _SHOWN_SECTIONS and (owner, key) not in _SHOWN:
                 columns.setdefault(owner, {})[key] = list(column(owner, key))
         for t in range(len(problem)):
-            period: dict[str, Any] = {}
+            period: dict[str, Any] = {"sold_mw": None, "reserves": []}
             for owner, own in columns.items():
                 values = nested({key: each[t] for key, each in own.items()})
                 if owner.name:
                     period.setdefault(owner.section, []).append({"name": owner.name} | values)
                 else:
                     period |= values
+            for reserve in period["reserves"]:
+                reserve.setdefault("from", {})
             yield period
 
     return tuple(

@@ -60,7 +60,7 @@ def dynamic_bounds(seed):
     return solve_program(search.model.program, search.limits(1e-6)).bound, bounds
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [14, 25, 70])
 def test_a_dynamic_pass_gives_a_true_bound_where_calls_need_room_in_a_store(seed):
     best, bounds = dynamic_bounds(seed)
     assert -math.inf < min(bounds) <= max(bounds) <= best + 1e-6 * abs(best)

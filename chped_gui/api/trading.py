@@ -80,7 +80,7 @@ def _day(name: str, given: date | str) -> date:
 def _dated(case: Case, series: Any) -> Dated:
     if isinstance(series := case.timetable if series is None else series, Timetable):
         return Dated.of_timetable(case, series)
-    parts = list(series) if isinstance(series, list | tuple) else [series]
+    parts: list[Any] = list(series) if isinstance(series, list | tuple) else [series]
     if not parts or not all(isinstance(part, str | os.PathLike) or is_frame(part) for part in parts):
         raise InputError("The series must be a Timetable, a DataFrame or a file, or a list of the last two.")
     return Dated.read(case, read_values(case, parts))

@@ -16,8 +16,8 @@ from chped_gui.model.networks import POWER
 from chped_gui.trading.scenario_plans import ScenarioPlan, ScenarioSolver
 
 _MOST_POINTS = 12
-_WHOLE = 0.02
-"""How far from 0 or 1 a unit's `on` may be at a point."""
+_MOSTLY_PARTLY_ON = 0.2
+"""A plan with units on in part in this share of its periods is rounded, so that it still gives points."""
 _LONGEST_SPELL_H = 4.0
 """Minimum times are followed this far."""
 
@@ -90,7 +90,6 @@ class CostModel:
         self._solver, self.cuts, self.miss_fee = solver, cuts, miss_fee
         model, program, count = solver.model, solver.program, solver.periods
         self.hours = solver.hours
-        self._x = np.array([plan.x for plan in (*cuts, *others)])
         self._owners = list(dict.fromkeys(variable.owner for variable in model.variables))
         self._owner_of = self._column_owners()
         in_balance = np.isin(program.rows, model.balances[POWER][:count])
@@ -105,6 +104,7 @@ class CostModel:
         self._is_counted = np.zeros(program.cost.size, np.bool_)
         for unit in self._units:
             self._is_counted[unit.start + every] = self._is_counted[unit.stop + every] = True
+        self._x, self._is_whole = self._solutions(others)
         self._reduced = self._reduced_costs()
         self._constants = self._cut_constants()
         self._givers = [k for k in own if self._power[self._owner_of == k].any()]
@@ -146,6 +146,17 @@ class CostModel:
         trading = members.pop(POWER)
         return sorted(trading.union(*(owners for owners in members.values() if not owners & stores)))
 
+    def _solutions(self, others: Sequence[ScenarioPlan]) -> tuple[Floats, Flags]:
+        """By plan, the cuts' first: its columns, and the periods in which no unit is on in part."""
+        solver, plans = self._solver, [*self.cuts, *others]
+        partly = [solver.partly_on(plan, self._units).any(axis=1) for plan in plans]
+        for place, plan in enumerate(tuple(plans)):
+            is_wanted = partly[place].mean() > (_MOSTLY_PARTLY_ON if place < len(self.cuts) else 0.0)
+            if is_wanted and (rounded := solver.rounded_up(plan, self._units)):
+                plans.append(rounded)
+                partly.append(solver.partly_on(rounded, self._units).any(axis=1))
+        return np.array([plan.x for plan in plans]), ~np.array(partly)
+
     def _reduced_costs(self) -> Floats:
         """By cut and column, with each row priced that the points and their starts do not keep."""
         solver, program = self._solver, self._solver.program
@@ -177,7 +188,7 @@ class CostModel:
         x, sold = self._x[:, columns], -self._x[:, solver.bought[period]]
         on = self._x[:, [period * solver.model.width + unit.on for unit in self._units]]
         mw = solver.on_tick(sold, period)
-        is_whole = (np.abs(on - np.round(on)) < _WHOLE).all(axis=1)
+        is_whole = self._is_whole[:, period]
         found: dict[tuple[float, bytes], list[int]] = {}
         for plan in np.flatnonzero(is_whole | ~is_whole.any()).tolist():
             found.setdefault((float(mw[plan]), (on[plan] > 0.5).tobytes()), []).append(plan)

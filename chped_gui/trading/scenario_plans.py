@@ -4,15 +4,15 @@ Starts and stops may come out as fractions, so these plans guide a bid and are n
 """
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.highs import LinearSolver
-from chped_gui.formulation.structure import Variable
-from chped_gui.model.arrays import Floats, Ints
+from chped_gui.formulation.structure import Commitment, Variable
+from chped_gui.model.arrays import Flags, Floats, Ints
 from chped_gui.planning.methods.relaxation import Relaxation
 from chped_gui.planning.presolve import presolved
 from chped_gui.plant.problem import Problem
@@ -20,6 +20,9 @@ from chped_gui.trading.rules import down_to_tick, on_tick
 
 _BOUGHT = Variable(Owner("market"), "bought")
 _LONGEST_SOLVE_S = 120.0
+_WHOLE = 0.02
+"""How far from 0 or 1 a unit's `on` may be."""
+_ROUNDINGS = 2
 _TIE_BREAK = 1e-6
 """In the model's money: of two like units, the first is the one that runs."""
 
@@ -101,6 +104,36 @@ class ScenarioSolver:
         return ScenarioPlan(
             prices, extra_demand, found.x, found.duals, float(self.costs @ found.x) * self.model.money
         )
+
+    def partly_on(self, plan: ScenarioPlan, units: Sequence[Commitment]) -> Flags:
+        """By period of the day and unit: whether it is on in part, and could not do the same if wholly on."""
+        program, columns = self.program, self._on_columns(units)
+        on, lift = plan.x[columns], np.zeros(plan.x.size)
+        lift[columns] = np.where(np.abs(on - np.round(on)) > _WHOLE, 1 - on, 0.0)
+        entries = np.flatnonzero(lift[program.columns])
+        if not entries.size:
+            return np.zeros(columns.shape, np.bool_)
+        rows, lifted = program.rows[entries], program.columns[entries]
+        activity = program.activity(plan.x)[rows] + program.values[entries] * lift[lifted]
+        is_broken = np.maximum(program.row_lower[rows] - activity, activity - program.row_upper[rows]) > 1e-6
+        return np.isin(columns, lifted[is_broken])
+
+    def rounded_up(self, plan: ScenarioPlan, units: Sequence[Commitment]) -> ScenarioPlan | None:
+        """The plan again with these units wholly on where they were in part. Its duals hold only for that."""
+        columns, found = self._on_columns(units), None
+        for _ in range(_ROUNDINGS):
+            if not (forced := columns[self.partly_on(found or plan, units)]).size:
+                break
+            self._solver.set_bounds(forced, np.ones(forced.size), np.ones(forced.size))
+            if (again := self.plan(plan.prices, plan.extra_demand)) is None:
+                break
+            found = again
+        columns = columns.ravel()
+        self._solver.set_bounds(columns, self.program.lower[columns], self.program.upper[columns])
+        return found
+
+    def _on_columns(self, units: Sequence[Commitment]) -> Ints:
+        return self.model.width * np.arange(self.periods)[:, None] + np.array([u.on for u in units], np.int64)
 
     def _shift_demand(self, extra_demand: Mapping[str, Floats], share: float) -> None:
         for network, extra in extra_demand.items():

@@ -73,11 +73,11 @@ def trades(ledger: Ledger) -> list[Figure]:
 
 
 def reserves(ledger: Ledger) -> list[Figure]:
-    """For each reserve, what is held, and then what each giver keeps free for it."""
+    """For each reserve, what is held, and then what each giver keeps free for it. Their unit names it."""
     return [
         Figure(
-            f"{owner.name} held" if key == "mw" else f"{key.partition('.')[2]} free for {owner.name}",
-            quantity.unit,
+            f"{owner.name} held" if key == "mw" else f"{key.partition('.')[2]} free",
+            quantity.unit if key == "mw" else f"{quantity.unit} {owner.name}",
             quantity.values,
             owner,
             flow_decimals(ledger),

@@ -76,7 +76,7 @@ def test_after_a_trip_all_the_sold_reserve_that_can_be_is_held_whatever_it_costs
     words = "From 2026-01-12 01:00 to 02:00 the plan is 1.5 MW short of the mFRR that was sold: 1.5 MWh."
     assert plan.warnings == holdable(case, timetable).warnings == (words,)
     figures = {figure.label: figure.values.tolist() for figure in set_points.reserves(plan.ledger)}
-    assert figures == {"mFRR held": [2, 0.5], "Engine free for mFRR": [2, 0], "Dear free for mFRR": [0, 0.5]}
+    assert figures == {"mFRR held": [2, 0.5], "Engine free": [2, 0], "Dear free": [0, 0.5]}
 
 
 def test_a_plant_that_cannot_meet_its_demand_is_still_told_why():

@@ -36,6 +36,7 @@ class Solution:
     bound: float
     x: Floats | None = None
     duals: Floats | None = None
+    is_out_of_nodes: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,9 +88,8 @@ def solve_program(
     if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt):
         return Solution(-math.inf)
     found = highs.getSolution()
-    return Solution(
-        min(info.mip_dual_bound, cutoff), np.array(found.col_value) if found.value_valid else None
-    )
+    x = np.array(found.col_value) if found.value_valid else None
+    return Solution(min(info.mip_dual_bound, cutoff), x, is_out_of_nodes=status == _STATUS.kSolutionLimit)
 
 
 def solve_from_parts(program: Program, parts: Ints, guess: Floats, limits: SolverLimits) -> Solution:

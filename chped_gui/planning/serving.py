@@ -6,6 +6,7 @@ import pickle
 import queue
 import sys
 import threading
+import time
 from typing import IO
 
 from chped_gui.model.cores import use_cores
@@ -14,6 +15,7 @@ from chped_gui.planning.progress import JobProgress
 
 _SWITCH_S = 2e-4
 """Each return from HiGHS waits this long for a thread that is compiling."""
+_FIRST_ORDER_S, _LONG_JOB_S = 0.005, 1.0
 _YOUNG_OBJECTS = 50_000
 """Collecting garbage more often than this finds next to nothing."""
 
@@ -26,7 +28,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.set_threshold(_YOUNG_OBJECTS)
     from chped_gui.planning import jobs  # The parent has no need of the methods.
-    from chped_gui.solvers.dynamic.loading import LOADER_NAME
+    from chped_gui.solvers.dynamic.loading import LOADER_NAME, start_loading
 
     def report(message: JobProgress | Finished) -> None:
         outbox.write(pickle.dumps(message, protocol=5))
@@ -36,14 +38,21 @@ def serve() -> None:
     orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox, orders), daemon=True).start()
     own_threads = {LOADER_NAME, *(thread.name for thread in threading.enumerate())}
+    gc.freeze()
+    time.sleep(_FIRST_ORDER_S)
+    if orders.empty():  # It was started ahead of need.
+        start_loading()
     try:
         while True:
             order: Order = pickle.loads(orders.get())
+            began = time.monotonic()
             use_cores(order.cores)
             getattr(jobs, order.job)(*order.arguments, report)
             del order
             # A thread that the job left inside HiGHS would slow the next one.
             report(Finished(is_fit=all(thread.name in own_threads for thread in threading.enumerate())))
+            if time.monotonic() > began + _LONG_JOB_S:
+                gc.collect()  # An idle worker must not hold on to a year's model.
     except BaseException:
         sys.excepthook(*sys.exc_info())
         sys.stderr.flush()

@@ -20,6 +20,8 @@ from chped_gui.plant.problem import Problem
 
 _SMALLEST_GAP = 1e-9
 _SMALLEST_ERROR = 1e-10
+_ENTRY_POLLS = 5e6
+"""Divided by a program's entries, about how often HiGHS asks in a second whether to go on."""
 _SOLVER_ROUNDING = 1e-7
 """In the model's money: a bound this near to the cost has reached it."""
 
@@ -47,9 +49,9 @@ class Search:
         """So many periods from the start are known to have a plan."""
         self._lock = threading.RLock()
         self._on_change = on_change
-        self._polish_s = 0.0
         self._reserve_s = min(0.1 * (deadline - time.monotonic()), 0.3 + 4e-5 * model.program.cost.size)
         self._offered: Floats | None = None
+        self._is_out_of_nodes = False
 
     @property
     def is_infeasible(self) -> bool:
@@ -118,11 +120,10 @@ class Search:
     def offer(self, table: Floats, precision: float = 0.01, *, is_relaxed_optimum: bool = False) -> None:
         """Polish a table to this share of the allowance, and keep the plan if it is the best yet."""
         if self._offered is None or not np.array_equal(table, self._offered):
-            self._offered, began = table.copy(), time.monotonic()
+            self._offered = table.copy()
             found = polish(
                 self.problem, self.model, table, precision * self.allowance, self.deadline, is_relaxed_optimum
             )
-            self._polish_s = time.monotonic() - began
             self.keep(found)
 
     def relax(self, guess: Floats | None = None) -> tuple[Floats, Floats] | None:
@@ -167,17 +168,21 @@ class Search:
 
     def solve_once(self, limits: SolverLimits) -> Floats | None:
         """One search of the whole model, its plans and bound passed on as they come."""
+        program = self.relaxation.program()
         waiting: list[Floats] = []
-        next_offer = time.monotonic() + 1.0
+        # Polls are counted rather than seconds, so that the same input ends with the same plan.
+        polls, first_offer = 0, _ENTRY_POLLS / max(1, program.values.size)
+        next_offer = first_offer
 
         def is_enough(bound: float) -> bool:
-            nonlocal next_offer
+            nonlocal polls, next_offer
+            polls += 1
             if bound < math.inf:
                 self.raise_bound(bound)
-            if waiting and (time.monotonic() > next_offer or closes_gap(waiting[-1])):
+            if waiting and (self.best is None or polls > next_offer or closes_gap(waiting[-1])):
                 self.offer(self.model.table(waiting[-1]))
                 waiting.clear()
-                next_offer = time.monotonic() + 10 * self._polish_s
+                next_offer = 1.1 * polls + first_offer
             return self.is_over
 
         def closes_gap(x: Floats) -> bool:
@@ -186,7 +191,6 @@ class Search:
 
         if self.best:
             limits = replace(limits, cutoff=self.best.cost - 0.99 * self.allowance)
-        program = self.relaxation.program()
         # With a plan in hand, the heuristics of HiGHS are worth their time only in a larger model.
         few = self.tuning.few_binaries * (2 if self.best else 1)
         is_plain = not self.relaxation.concavities and program.integer.sum() <= few
@@ -196,15 +200,17 @@ class Search:
         if table is not None:
             self.offer(table)
         self.raise_bound(solution.bound)
+        self._is_out_of_nodes = solution.is_out_of_nodes
         return table
 
-    def solve_whole(self, until: float = math.inf, *, until_any_plan: bool = False) -> None:
-        """Solve, refine where the solution lies, and solve again."""
+    def solve_whole(self, nodes: int | None = None, *, until_any_plan: bool = False) -> None:
+        """Solve, refine where the solution lies, and solve again, unless a search runs out of `nodes`."""
         share, error = 0.5 if self.model.nonlinear else 0.95, self.allowed_error
-        while not (self.is_over or time.monotonic() > until or (until_any_plan and self.best)):
+        while not (self.is_over or (until_any_plan and self.best)):
             before = self.best
-            limits = self.limits(share * self.allowance)
-            table = self.solve_once(replace(limits, deadline=min(limits.deadline, until)))
+            table = self.solve_once(self.limits(share * self.allowance, nodes))
+            if self._is_out_of_nodes:
+                return
             if self.best and self.best is not before:
                 self.relaxation.refine(self.best.table, 0, error)
             elif table is None:

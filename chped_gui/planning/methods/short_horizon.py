@@ -1,5 +1,7 @@
 """Dynamic programming as the first step on days and weeks, where it often leaves HiGHS nothing to do."""
 
+import time
+
 import numpy as np
 
 from chped_gui.formulation.highs import solve_program
@@ -14,14 +16,14 @@ _TYPICAL_COST = 20.0
 
 
 def suits_dynamic_programming(search: Search) -> bool:
-    """Judged by counts, never by the clock, so that the same input is always planned in the same way."""
+    """Judged by counts, so that the same input is planned in the same way unless time is very short."""
     model = search.model
     return (
         bool(model.commitments)
         and len(model) > search.tuning.short_horizon
         and not search.relaxation.concavities
         and _affords(search, [(1, 1)] * len(model.commitments))
-        and are_kernels_ready()
+        and are_kernels_ready((2 * time.monotonic() + search.deadline) / 3)
     )
 
 
@@ -57,17 +59,26 @@ def _choose_the_rest(search: Search, guide: Guide) -> None:
 def _counting_ages(search: Search, guide: Guide) -> Outcome | None:
     """Passes that count a unit's periods on or off only once the last pass has shown that they matter."""
     model = search.model
-    ages, full = [(1, 1)] * len(model.commitments), ages_of(model)
+    ages = [(1, 1)] * len(model.commitments)
     scale = _TYPICAL_COST * model.highest_demand * float(model.hours.sum())
     while outcome := solve_dynamically(search, guide, ages, search.tuning.short_loss * search.gap * scale):
-        wider = [
-            (most[0] if after_stop else off, most[1] if after_start else on)
-            for (off, on), most, (after_stop, after_start) in zip(ages, full, outcome.too_short, strict=True)
-        ]
-        if wider == ages or not _affords(search, wider):
+        if (wider := _wider(search, ages, outcome)) == ages:
             return outcome
         ages = wider
     return None
+
+
+def _wider(search: Search, ages: list[tuple[int, int]], outcome: Outcome) -> list[tuple[int, int]]:
+    """The ages that the last pass lacked, as far as there is time to count them."""
+    model = search.model
+    for unit, (commitment, full) in enumerate(zip(model.commitments, ages_of(model), strict=True)):
+        (off, on), (after_stop, after_start) = ages[unit], outcome.too_short[unit]
+        runs = np.append(commitment.rules.initially_on, outcome.guide.table[:, commitment.on])
+        may_start_cold = commitment.cold is not None and (runs[1:] > runs[:-1]).any()
+        own = (full[0] if after_stop or may_start_cold else off, full[1] if after_start else on)
+        if own != ages[unit] and _affords(search, wider := [*ages[:unit], own, *ages[unit + 1 :]]):
+            ages = wider
+    return ages
 
 
 def _affords(search: Search, ages: list[tuple[int, int]]) -> bool:

@@ -1,7 +1,5 @@
 """The order of work on one horizon: the cheap steps first, each dearer one only while the gap is open."""
 
-import time
-
 from chped_gui.planning.methods.fleet import is_fleet, plan_fleet
 from chped_gui.planning.methods.guide import Guide
 from chped_gui.planning.methods.long_horizon import LongHorizon
@@ -26,7 +24,7 @@ def prove(search: Search) -> None:
         elif relaxed and is_fleet(search) and not is_long:
             plan_fleet(search, relaxed.table)
         elif relaxed and not search.relaxation.concavities:
-            search.solve_whole(time.monotonic() + tuning.first_search_s * (1 if is_long else 3))
+            search.solve_whole(1 if is_long else tuning.first_nodes)
     duals = relaxed.duals if relaxed else None
     if not search.is_over and (
         is_long or (len(model) > tuning.short_horizon and not search.relaxation.concavities)

@@ -31,8 +31,9 @@ class Tuning:
     one_day: int = 100
     """The periods of the longest day in quarter-hours."""
     whole_columns: int = 40_000
-    """A model up to this size is relaxed whole, and searched whole for `first_search_s` before all else."""
-    first_search_s: float = 1.5
+    """A model up to this size is relaxed whole, and searched whole before any blocks."""
+    first_nodes: int = 1000
+    """That search's limit for up to a day. A longer horizon gets only the root."""
     coarse_columns: int = 20_000
     part_columns: int = 8000
     relaxed_columns: int = 2_000_000

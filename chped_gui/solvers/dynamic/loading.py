@@ -1,6 +1,8 @@
 """Loads these kernels from the cache, or has them compiled in a thread that nobody waits for."""
 
+import math
 import threading
+import time
 
 from chped_gui.solvers.cache_miss import CACHE_MISS
 
@@ -11,13 +13,17 @@ _lock = threading.Lock()
 _started, _ended, _loaded = threading.Event(), threading.Event(), threading.Event()
 
 
-def are_kernels_ready() -> bool:
-    """Waits for the cache, so that the same input gets the same method, but never for the compiler."""
+def start_loading() -> None:
     with _lock:
         if not _started.is_set():
             _started.set()
             threading.Thread(target=_load, name=LOADER_NAME, daemon=True).start()
-    while not (_ended.is_set() or CACHE_MISS.is_set()):
+
+
+def are_kernels_ready(deadline: float = math.inf) -> bool:
+    """Waits for the cache, so that the same input gets the same method, but never for the compiler."""
+    start_loading()
+    while not (_ended.is_set() or CACHE_MISS.is_set() or time.monotonic() > deadline):
         _ended.wait(_POLL_S)
     return _loaded.is_set()
 

@@ -111,7 +111,7 @@ def _to_dict(done: Review, best: Plan) -> dict[str, Any]:
 
 def _print(done: Review, best: Plan) -> None:
     verdict = "feasible" if done.feasible else "not feasible"
-    periods = f"{len(done.problem):,} period{'s' * (len(done.problem) > 1)}"
+    periods = f"{len(done.problem):,} period{'s' if len(done.problem) > 1 else ''}"
     print_heading(done.problem.case, f"{periods}, {verdict} within {done.tolerance:g} MW")
     for miss in done.misses:
         print(f"  {miss.text}")

@@ -16,6 +16,6 @@ def run(args: argparse.Namespace) -> int:
     options.require_other_file(args.output, [args.case])
     case = options.case_from_arguments(args)
     save_case(case, args.output, european=args.european)
-    count = f"{len(case.units):,} unit{'s' * (len(case.units) != 1)}"
+    count = f"{len(case.units):,} unit{'s' if len(case.units) != 1 else ''}"
     print(f"Wrote {args.output}: {count}, demand {case.demand.power:g} MW and {case.demand.heat:g} MWth.")
     return 0

@@ -83,7 +83,7 @@ def _to_dict(found: Study, trials: int, seed: int) -> dict[str, Any]:
 def _print_study(case: Case, found: Study, trials: int, seed: int) -> None:
     ending = " (stopped early)" if found.stopped else ""
     print_heading(
-        case, f"{trials:,} trial{'s' * (trials != 1)} from seed {seed}, in {case.currency}/h{ending}"
+        case, f"{trials:,} trial{'s' if trials != 1 else ''} from seed {seed}, in {case.currency}/h{ending}"
     )
     rows = [["Method", "Feasible", "Best", "Median", "Mean", "Worst", "Std", "At the optimum", "Seconds"]]
     decimals = money_decimals(found.reference.cost or 0.0, 4)

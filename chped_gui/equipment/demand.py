@@ -67,6 +67,8 @@ def formulate_dump(m: Builder, network: str, most: float) -> None:
 def replay_dump(book: Ledger, network: str, most: float) -> None:
     dumped = book.decision("dumped")
     book.record("dumped", Quantity(dumped, "Dumped", "MWth", "dumped_mwth"))
-    book.check_within("the heat dump's limit" + f" of {network}" * (network != MAIN), dumped, 0.0, most)
+    book.check_within(
+        "the heat dump's limit" + (f" of {network}" if network != MAIN else ""), dumped, 0.0, most
+    )
     book.flow(network, 0.0 - dumped)
     book.book(accounts.DUMPED, book.hours * dumped)

@@ -73,9 +73,11 @@ class _UnitBase(Fired, Producer):
         own = _given(mode, keys)
         if getattr(mode, "zones", None) == ():
             own["zones"] = ()
-        replaced: list[str] = ["efficiency", "fuel_use"] * any(key in own for key in _FUEL_KEYS)
-        replaced += self.limit_keys * ("load_points" in own)
-        replaced += ["load_points"] * any(key in own for key in self.limit_keys)
+        replaced: list[str] = ["efficiency", "fuel_use"] if any(key in own for key in _FUEL_KEYS) else []
+        if "load_points" in own:
+            replaced += self.limit_keys
+        if any(key in own for key in self.limit_keys):
+            replaced.append("load_points")
         return {key: value for key, value in values.items() if key not in replaced} | own
 
     def _characteristic(self, mode: Mode | None) -> Characteristic:
@@ -89,7 +91,9 @@ class _UnitBase(Fired, Producer):
         fuel_use = values["fuel_use"].polynomial() if "fuel_use" in values else None
         if values.get("efficiency"):
             share = 1 / values["efficiency"]
-            fuel_use = Polynomial(b=share * (self.kind != "heat"), r=share * (self.kind != "power"))
+            fuel_use = Polynomial(
+                b=0.0 if self.kind == "heat" else share, r=0.0 if self.kind == "power" else share
+            )
         cost = values["cost"].polynomial()
         return Characteristic(
             kind=self.kind,

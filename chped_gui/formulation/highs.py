@@ -75,7 +75,7 @@ def solve_program(
     _run(highs, limits.deadline, is_mixed)
     cutoff = limits.cutoff if is_mixed else math.inf
     doubtful = [_STATUS.kSolveError, _STATUS.kUnknown, _STATUS.kUnboundedOrInfeasible, _STATUS.kNotset]
-    if highs.getModelStatus() in doubtful + [_STATUS.kInfeasible] * math.isinf(cutoff):
+    if highs.getModelStatus() in doubtful + ([_STATUS.kInfeasible] if math.isinf(cutoff) else []):
         # Presolve can misjudge a program that is only just feasible, so its word alone is no proof.
         highs.clearSolver()
         _set(highs, presolve="off")

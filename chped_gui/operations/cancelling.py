@@ -142,7 +142,7 @@ def _beside(problem: Problem, value: NamedValue, key: str) -> str:
 def _limits(after: Problem, value: NamedValue, old: NamedValue) -> Iterator[str]:
     """Of two limits on one quantity, only the tighter counts."""
     record, name, key = value.item.record, value.name, value.steps[0]
-    if isinstance(record, Storage) and key in ("charge_mw", "discharge_mw"):
+    if isinstance(record, Storage) and key in ("charge_mw", "discharge_mw") and not after.case.reserves:
         share = record.charge_efficiency if key == "charge_mw" else 1.0
         if min(value.value, old.value) * share * after.timetable.lengths.min() >= record.capacity_mwh:
             capacity = f"{_beside(after, value, 'capacity_mwh')}, {amount_text(record.capacity_mwh)} MWh,"

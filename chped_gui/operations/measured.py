@@ -195,8 +195,7 @@ def _running(
             raise InputError(
                 f"{readings.source} has no column for the {name} of {owner.name}. "
                 f"Head one '{owner.name} {name} (MW)', or mark it unavailable."
-                + f" These columns name nothing in the case: {readings.unused}."
-                * bool(readings.unused)
+                + (f" These columns name nothing in the case: {readings.unused}." if readings.unused else "")
             )
         own[name] = given.get((owner, name), np.zeros(available.size))
         least, most = getattr(record, f"{name}_range")

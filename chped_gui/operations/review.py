@@ -113,7 +113,7 @@ def _miss(problem: Problem, violation: Violation, tolerance: float) -> BrokenRul
         if violation.is_amount
         else f"breaks {violation.rule}"
     )
-    more = f", and in {count - 1:,} other period{'s' * (count > 2)}" if count > 1 else ""
+    more = f", and in {count - 1:,} other period{'s' if count > 2 else ''}" if count > 1 else ""
     text = f"It {what} at {time_label(time)}{more}."
     return BrokenRule(violation.owner, time, count, amount, text)
 

@@ -89,7 +89,7 @@ def _misses(failure: Problem, first: int, deadline: float) -> list[_Miss]:
     # A quota or a final level says more than the balance that could be missed in its place.
     balances = [] if failure.is_whole and rules else [key for key in every if key not in rules]
     alone = [[key] for key in (*rules, *balances)][:_MOST_TRIED_ALONE]
-    for options in (alone, [rules] * (len(rules) > 1), [every]):
+    for options in (alone, ([rules] if len(rules) > 1 else []), [every]):
         misses = (_least_miss(failure, first, keys, deadline) for keys in options)
         if found := [miss for miss in misses if miss and miss.total > 0]:
             return sorted(found, key=lambda miss: (miss.elastic[0] not in rules, miss.total))

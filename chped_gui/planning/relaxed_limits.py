@@ -53,7 +53,10 @@ def _easings(problem: Problem, item: Item, room: float) -> Iterator[RelaxedLimit
                 else ""
             )
             yield RelaxedLimit(
-                item, info, eased, info.relax.limit.format(item.name) + f" ({info.key} {shown})" * bool(shown)
+                item,
+                info,
+                eased,
+                info.relax.limit.format(item.name) + (f" ({info.key} {shown})" if shown else ""),
             )
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from chped_gui.equipment.base import Equipment
@@ -12,6 +11,7 @@ from chped_gui.model.calendar import Rule
 from chped_gui.model.errors import USABLE, Fault, Finding, InputError, is_usable
 from chped_gui.model.fields import FieldInfo, declared, stated
 from chped_gui.model.networks import MAIN, POWER
+from chped_gui.model.spelling import misspelt
 from chped_gui.plant.alternative import Alternative
 from chped_gui.plant.case import MAX_UNITS, Case, Item
 from chped_gui.plant.naming import CaseValues
@@ -81,7 +81,7 @@ def _items_to_review(case: Case) -> list[Item]:
 def _finding(item: Item, fault: Fault, severity: Any = "error") -> Finding:
     key, problem, remedy = fault
     if item.section in ("case", "demand"):
-        prefix = "demand." * (item.section == "demand")
+        prefix = "demand." if item.section == "demand" else ""
         return Finding("case", None, "", prefix + key, problem, remedy, severity)
     owner = item.record.noun
     if item.position is not None:
@@ -204,10 +204,8 @@ def _reference_faults(items: list[Item], reviews: list[_Review]) -> Iterator[tup
                 continue
             nouns = " or ".join(_SECTIONS[section].types[0].noun.lower() for section in info.refers_to)  # type: ignore[attr-defined]
             known = sorted({*info.choices}.union(*(names[section] for section in info.refers_to)))
-            nearest = get_close_matches(name[:MAX_NAME_LENGTH], known[:MAX_UNITS], 1, 0.0)
-            remedy = (
-                f"Add it, or correct the name; the nearest is {nearest[0]!r}." if nearest else "Add it first."
-            )
+            meant = misspelt(name[:MAX_NAME_LENGTH], known[:MAX_UNITS])
+            remedy = f"Add it, or correct the name{f'; the nearest is {meant!r}' if meant else ''}."
             yield item, (path, f"no {nouns} is named {name[:60]!r}.", remedy)
 
 

@@ -94,7 +94,7 @@ def without(case: Case, section: str, places: Collection[int]) -> Case:
     }
     case = with_value(case, section, kept)
     if needy := [item.name[:40] for item in dependants(case, section, names)]:
-        users = ", ".join(needy[:3]) + f" and {len(needy) - 3:,} more" * (len(needy) > 3)
+        users = ", ".join(needy[:3]) + (f" and {len(needy) - 3:,} more" if len(needy) > 3 else "")
         raise InputError(f"{min(names)[:40]!r} is in use by {users}. Change or remove those first.")
     if section == "units" and case.losses:
         case = replace(

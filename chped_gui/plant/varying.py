@@ -108,8 +108,12 @@ class Names:
         problem, values = f"{name[:300]!r} is not a value that can vary.", CaseValues(self._case)
         if values.fault(name) is None:
             return problem, "It is the same in every period: change it in the case, or with --set."
-        meant = values.meant_by(name, by_period=True)
-        return problem, f"The nearest is {meant!r}." if meant and meant in self else LIST_THEM
+        return problem, f"The nearest is {meant!r}." if (meant := self.meant_by(name)) else LIST_THEM
+
+    def meant_by(self, name: str) -> str | None:
+        """The one value that varies of whose name this is a misspelling, if there is such."""
+        meant = CaseValues(self._case).meant_by(name, by_period=True)
+        return meant if meant and not self._places.get(meant, [])[1:] else None
 
 
 @remembering_the_last

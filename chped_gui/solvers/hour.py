@@ -190,7 +190,8 @@ def idle_in_one_period(case: Case) -> list[str]:
     """The equipment that even a dispatch of the whole plant cannot use."""
     market = case.market
     has_no_price = case.whole_plant and market.price is None and bool(market.buy_mw or market.sell_mw)
-    return ["the market (it has no price)"] * has_no_price + [storage.name for storage in case.storages]
+    storages = [storage.name for storage in case.storages]
+    return ["the market (it has no price)", *storages] if has_no_price else storages
 
 
 def left_out(case: Case) -> list[str]:

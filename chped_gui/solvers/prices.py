@@ -126,8 +126,10 @@ def _region_directions(region: Region, point: Corner) -> list[tuple[float, float
         length = math.dist(start, end)
         dp, dh = (end.p - start.p) / length, (end.h - start.h) / length
         inward_p, inward_h = inward_p + dh, inward_h - dp
-        directions += [(dp, dh)] * (math.dist(point, end) > NEAR_MW)
-        directions += [(-dp, -dh)] * (math.dist(point, start) > NEAR_MW)
+        if math.dist(point, end) > NEAR_MW:
+            directions.append((dp, dh))
+        if math.dist(point, start) > NEAR_MW:
+            directions.append((-dp, -dh))
     return directions if len(corners) == 2 else [*directions, (inward_p, inward_h)]
 
 

@@ -44,7 +44,7 @@ def explain_infeasible(hour: Hour, offers: Sequence[Resource], should_stop: Shou
         each_can_be_met &= nearest is not None
         if nearest is None or abs(nearest - demand) <= FEASIBLE_MW / 2:
             continue
-        ending = after_losses * (product == "power")
+        ending = after_losses if product == "power" else ""
         if not probe.reaches_past(product, nearest, alone=True):
             return f"{_beyond(hour, product, demand, nearest)}{ending}."
         wanted, found = _figures(demand, nearest)

@@ -81,7 +81,8 @@ def _link_offer(link: Link) -> Resource:
     for most, price, gives in (link.backward, link.forward):
         (sign,) = gives.values()
         cost = Polynomial(b=sign * price) if kind == "power" else Polynomial(r=sign * price)
-        ways += [Way(cost, ((min(0.0, sign * most), max(0.0, sign * most)),))] * (most > 0)
+        if most > 0:
+            ways.append(Way(cost, ((min(0.0, sign * most), max(0.0, sign * most)),)))
     return _offer(kind, ways)
 
 
@@ -152,7 +153,7 @@ def _cost_of(hour: Hour, machine: Machine, mode: Characteristic, fuel_use: Polyn
         return cost
     if mode.kind == "heat":
         return replace(cost, r=cost.r + extra + co2 + machine.fee * machine.drawn)
-    return replace(cost, b=cost.b + extra + co2, r=cost.r + co2 * (mode.kind == "chp"))
+    return replace(cost, b=cost.b + extra + co2, r=cost.r + co2 if mode.kind == "chp" else cost.r)
 
 
 def _fuel_between(start: LoadPoint, end: LoadPoint) -> Polynomial:

@@ -31,7 +31,7 @@ def case_from_json(
     With `notify` to tell of it, a plant opens without a saved plan whose timetable is damaged.
     """
     require_size(len(text), source or "The case")
-    prefix = f"{source}: " * bool(source)
+    prefix = f"{source}: " if source else ""
     try:
         data = parse_json(text)
         try:

@@ -174,7 +174,7 @@ class _Layout:
             name: [*map(float, losses.B[k]), *map(float, losses.B0[k : k + 1])]
             for k, name in enumerate(losses.units)
         }
-        return header + [header_of(COLUMNS.columns["loss_b0"])] * bool(losses.B0), rows
+        return header + ([header_of(COLUMNS.columns["loss_b0"])] if losses.B0 else []), rows
 
 
 def _in_order(keys: list[str]) -> list[str]:

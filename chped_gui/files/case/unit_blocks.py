@@ -145,7 +145,7 @@ def check_unknown_columns(block: TableBlock, rows: Collection[int], file_format:
         if not is_note(header) and (header or numeric):
             skipped.append(header or column_letters(index))
     if skipped:
-        notify(f"{table.source}: skipped the column{'s' * (len(skipped) > 1)} {listed(skipped)}.")
+        notify(f"{table.source}: skipped the column{'s' if len(skipped) > 1 else ''} {listed(skipped)}.")
 
 
 def _are_places(cells: list[Cell]) -> bool:

@@ -311,7 +311,7 @@ def _check_rates(sources: Sequence[ColumnSource], choices: Choices, reading: Rea
             raise ChoiceNeededError("exchange_rate", problem, "Drop the rate given")
     if any(money and not same_currency(money, unnamed[0]) for money in unnamed):
         foreign = list(dict.fromkeys(money_name(money) for money in unnamed if money))
-        kinds = [*foreign, *["no stated currency"] * ("" in unnamed)]
+        kinds = [*foreign, *(["no stated currency"] if "" in unnamed else [])]
         problem = f"One rate cannot serve prices in {' and in '.join(kinds)}."
         raise ChoiceNeededError(
             "exchange_rate", problem, "Give each its own", [f"{foreign[0]}=0.5"], closed=False

@@ -47,7 +47,9 @@ class SheetColumn:
     def units(self) -> tuple[str, ...]:
         """The header's too, understood or not."""
         own = parse_header(self.written).unit
-        return tuple(dict.fromkeys([own] * bool(own and looks_like_unit(own)) + [*self.units_beside]))
+        return tuple(
+            dict.fromkeys([own, *self.units_beside] if own and looks_like_unit(own) else self.units_beside)
+        )
 
     @property
     def unit(self) -> str:

@@ -306,7 +306,7 @@ class TableBlock:
                 self.fail(self.header_row, key, f"{problem} Put the unit in its header.")
             if units and certain:
                 self.columns[key] = replace(match, unit=units[0])
-                taken.setdefault(units[0], []).extend([match.header] * (factors != {1}))
+                taken.setdefault(units[0], []).extend([match.header] if factors != {1} else [])
         self.notices += [
             f"{table.source}: read {listed(headers)} in {unit}, as a title says."
             for unit, headers in taken.items()

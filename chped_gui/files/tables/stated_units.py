@@ -78,7 +78,7 @@ def title_units(lines: Iterable[str]) -> list[TitleUnit]:
         foreign = foreign_unit_in(clause)
         if not units and foreign and _LEADS_TO_UNIT.search(clause, 0, foreign.start):
             of_all = _OF_ALL_VALUES.match(clause)
-            units = [foreign.unit] * bool(of_all or not re.search("(?i)[%°]|percent|co2", clause))
+            units = [foreign.unit] if of_all or not re.search("(?i)[%°]|percent|co2", clause) else []
         found += [TitleUnit(unit, subject_of(clause)) for unit in units if unit and unit != "W"]
     return list(dict.fromkeys(found))
 

@@ -140,7 +140,7 @@ class Rolling:
         x = None if search.relaxation.concavities else dive(solver, program, relaxed.x, limits.deadline)
         if x is not None and (dived := polished(x, True)):
             return _Attempt(dived, duals)
-        programs = [self._with_switches(program, np.where(is_whole, np.round(on), np.nan))] * may_fix
+        programs = [self._with_switches(program, np.where(is_whole, np.round(on), np.nan))] if may_fix else []
         for tried, most in (*((fixed, nodes) for fixed in programs), (program, nodes), (program, None)):
             solution = solve_program(
                 tried, search.limits(gap if most else math.inf, most, lean=most is not None)

@@ -63,7 +63,8 @@ def is_for_one_period(path: str, whole_plant: bool) -> bool:
 
 def used_by(unit: Unit) -> set[str]:
     """The paths that it states, its limits, and the cost terms to start from if it has no cost at all."""
-    used = {"name", "kind", "available", *LIMITS[2 * (unit.kind == "heat") : 4 - 2 * (unit.kind == "power")]}
+    limits = {"power": LIMITS[:2], "heat": LIMITS[2:4]}.get(unit.kind, LIMITS[:4])
+    used = {"name", "kind", "available", *limits}
     for info, value in stated(unit):
         is_record = info.kind == "record"
         used.update((f"{info.key}.{inner.key}" for inner, _ in stated(value)) if is_record else [info.key])

@@ -102,7 +102,9 @@ class UnitModel(GridModel):
 
     def finding(self, row: int, column: int) -> Finding | None:
         findings, path = by_path(self.document.findings), self.paths[column]
-        shapes = ("region", "load_points") * (path in LIMITS) + ("zones",) * (path in LIMITS[:2])
+        shapes = ["region", "load_points"] if path in LIMITS else []
+        if path in LIMITS[:2]:
+            shapes.append("zones")
         return next(filter(None, (findings.get(f"units.{row}.{key}") for key in (path, *shapes))), None)
 
     def edited(self, cells: Cells) -> Case:

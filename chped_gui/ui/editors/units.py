@@ -47,7 +47,7 @@ class UnitsPanel(QWidget):
             action.triggered.connect(slot)
             self.table.addAction(action)
         self.buttons = row(self.add_button, self.duplicate_button, self.remove_button, None, self._count)
-        self._column = column(self.table, self.buttons, grow=self.table, margin=4 * (add_menu is None))
+        self._column = column(self.table, self.buttons, grow=self.table, margin=4 if add_menu is None else 0)
         self.setLayout(self._column)
         if add_menu is None:
             for control in (self.add_button, self.duplicate_button, self.remove_button):

@@ -153,7 +153,7 @@ class AddDialog(QDialog):
             )
         caption, unit = Label(info.label), Label(shown_unit(info, case.currency)[:14], "muted")
         caption.setBuddy(control)
-        caption.setIndent(12 * (info in _NEW_FUEL))
+        caption.setIndent(12 if info in _NEW_FUEL else 0)
         control.setAccessibleName(info.label)
         self.controls[info.key], self._infos[info.key] = control, info
         self._lines[info.key] = [caption, control, unit]

@@ -84,10 +84,10 @@ class _Arranger:
         grid = _fitting(groups, free, room, name)
         middle = min(free, _WIDEST * grid.columns)
         spare = max(0.0, width - 2 * _MARGIN - left - middle - right)
-        curve, lead = (_CURVE + min(spare / 4, 3)) * bool(left), _LEAD + min(spare / 6, 2)
-        used = _FUEL_WIDTH * bool(left) + curve + middle + right + 2 * (lead - _LEAD)
+        curve, lead = (_CURVE + min(spare / 4, 3) if left else 0), _LEAD + min(spare / 6, 2)
+        used = (_FUEL_WIDTH if left else 0) + curve + middle + right + 2 * (lead - _LEAD)
         x = max(_MARGIN, (width - used) / 2)
-        middle_x = x + _FUEL_WIDTH * bool(left) + curve
+        middle_x = x + (_FUEL_WIDTH if left else 0) + curve
         self._bar_x = {key: middle_x + middle + lead + k * _BAR_STEP for k, key in enumerate(self._networks)}
         side_x = x + used - _SIDE_WIDTH
 
@@ -154,7 +154,7 @@ class _Arranger:
 
     def _place_group(self, group: list[Card], grid: _Grid, x: float, y: float, width: float) -> None:
         frame = self._rect(x, y, width, grid.height_of(group))
-        pad, columns = _PAD * (len(group) > 1), min(grid.columns, len(group))
+        pad, columns = _PAD if len(group) > 1 else 0, min(grid.columns, len(group))
         step = (width - 2 * pad + _PAD) / columns
         for place, card in enumerate(group):
             row, column = divmod(place, columns)

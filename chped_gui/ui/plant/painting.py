@@ -93,7 +93,7 @@ def _paint_card(painter: QPainter, card: Card, area: QRectF, is_chosen: bool, is
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colours.faded(colour, 0.18))
         painter.drawRoundedRect(badge, 5, 5)
-    inset = 0.14 * size * is_tall
+    inset = 0.14 * size if is_tall else 0.0
     draw_picture(
         painter, card.picture, badge.adjusted(inset, inset, -inset, -inset), colours.readable(colour)
     )

@@ -226,7 +226,7 @@ class ReportView(TableView):
 
     def _extra_width(self, column: int) -> int:
         spec = self.source.columns[column]
-        indent = self.fontMetrics().horizontalAdvance("\u2003") * (spec.decimals is None)
+        indent = self.fontMetrics().horizontalAdvance("\u2003") if spec.decimals is None else 0
         return 38 if column == 0 else BAR_PX + 14 if spec.shares else 18 + int(indent)
 
     def _announce(self, index: Index) -> None:

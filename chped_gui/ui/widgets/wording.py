@@ -62,16 +62,12 @@ def money(amount: float | None, unit: str, like: float | None = None) -> str:
     return text.money(amount, unit, sum_decimals(amount if like is None else like))
 
 
-def decimals_for(largest: float) -> int:
-    return sum_decimals(largest)
-
-
 def difference(comparison: Comparison, currency: str, other: str) -> str:
     """Such as "312 € more than the free plan". Only a small difference has more digits than the costs."""
-    change, decimals = comparison.cost_change, decimals_for(comparison.rows[0].first)
+    change, decimals = comparison.cost_change, sum_decimals(comparison.rows[0].first)
     if not round(change, decimals + 2):
         return f"the same as {other}"
     is_small = abs(change) < (10.0**-decimals if decimals else 10)
-    amount = f"{fixed(abs(change), decimals + 2 * is_small)} {currency}"
+    amount = f"{fixed(abs(change), decimals + 2 if is_small else decimals)} {currency}"
     doubt = ", which is within the gaps" if comparison.is_within_gaps else ""
     return f"{amount} {'more' if change > 0 else 'less'} than {other}{doubt}"

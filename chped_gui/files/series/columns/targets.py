@@ -166,8 +166,7 @@ class Targets:
         if name in self.names:
             return NearMatch(name, *fault, None)
         own = [known for known in self.all if known.casefold().startswith(f"{owner.casefold()}.")]
-        alike = own or [known for known in self.all if known.endswith(f".{key}")]
-        nearest = max(alike or self.all, key=lambda known: likeness(name, known))
+        nearest = self.names.meant_by(name)
         if own:
             keys = ", ".join(known.rpartition(".")[2] for known in own)
             return NearMatch(
@@ -176,8 +175,10 @@ class Targets:
         problem = (
             f"The case has nothing named {owner[:100]!r} whose {key[:60]} can vary." if owner else fault[0]
         )
-        remedy = f"The nearest is {nearest!r}." if alike or not owner else "Add it to the case first."
-        return NearMatch(name, problem, remedy, nearest if alike else None)
+        remedy = (
+            f"The nearest is {nearest!r}." if nearest else "Correct the name, or add it to the case first."
+        )
+        return NearMatch(name, problem, remedy, nearest)
 
 
 def after_name(header: str, name: Role) -> str:

@@ -167,8 +167,8 @@ class Track:
                 whole += made
             whole += [piece] if piece else []
         if gaps:
-            count = f"{len(self.filled):,} period{'s' * (len(self.filled) > 1)}"
-            more = f"; and {len(gaps) - _MOST_SHOWN:,} more gaps" * (len(gaps) > _MOST_SHOWN)
+            count = f"{len(self.filled):,} period{'s' if len(self.filled) > 1 else ''}"
+            more = f"; and {len(gaps) - _MOST_SHOWN:,} more gaps" if len(gaps) > _MOST_SHOWN else ""
             text = f"The {self.target.noun} is filled in {count}: {'; '.join(gaps[:_MOST_SHOWN])}{more}."
             self.notes.append(Note(text, "warning"))
         return whole

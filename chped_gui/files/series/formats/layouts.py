@@ -170,7 +170,7 @@ def _day_per_column(table: Table) -> Table | None:
     corner = table.text(top, 0)
     header: list[Cell] = ["Date", corner if names_time(corner) else "Time", _subject(table, range(top + 1))]
     return _rebuilt(
-        table, [*range(top), *([top] * bool(corner and not names_time(corner)))], top, header, lines
+        table, [*range(top), *([top] if corner and not names_time(corner) else [])], top, header, lines
     )
 
 

@@ -99,8 +99,10 @@ def _avoidable(
     timeline: Timeline, instant: int, problem: str, remedy: str, *, fillable: bool = False
 ) -> ChoiceNeededError:
     day_before = timeline.time_at(instant).date() - timedelta(days=1)
-    request = f"{remedy}, or choose days that leave it out{' or how to fill it' * fillable}"
-    return ChoiceNeededError("days", problem, request, also=["fill"] * fillable, day_before=day_before)
+    request = f"{remedy}, or choose days that leave it out{' or how to fill it' if fillable else ''}"
+    return ChoiceNeededError(
+        "days", problem, request, also=(["fill"] if fillable else []), day_before=day_before
+    )
 
 
 def _fault(timeline: Timeline, entry: Entry) -> SeriesError:

@@ -88,8 +88,8 @@ def chosen_range(
                 raise ChoiceNeededError("partial", problem, request, also=["timezone"])
             raise ChoiceNeededError("partial", problem, f"Choose other days, or plan only {kept}")
         limits = [reach for reach in reaches if reach.start == first > low or reach.end == last < high]
-        values = ", ".join(reach.value for reach in limits[:4]) + ", …" * (len(limits) > 4)
-        lack = f", for want of more {values}" * bool(values)
+        values = ", ".join(reach.value for reach in limits[:4]) + (", …" if len(limits) > 4 else "")
+        lack = f", for want of more {values}" if values else ""
         notes.append(Note(f"Only {kept} is planned{lack}: {_covers(limits, clock)}.", "warning"))
     return max(low, first), min(high, last)
 

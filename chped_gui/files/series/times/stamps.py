@@ -106,7 +106,7 @@ def stamp_of_number(number: float, day_zero: date = DAY_ZERO) -> Stamp | None:
     if number % 1:
         return None
     digits = f"{number:.0f}"
-    if stamp := _stamp(digits + "00" * (len(digits) == 10 and digits.startswith("20")), False):
+    if stamp := _stamp(digits + ("00" if len(digits) == 10 and digits.startswith("20") else ""), False):
         return stamp
     seconds = number / 1000 if number >= 1e12 else number
     return _stamp(datetime.fromtimestamp(seconds, UTC), False) if 1e9 <= seconds < 4e9 else None

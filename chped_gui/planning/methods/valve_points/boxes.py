@@ -122,7 +122,9 @@ def _refine(search: Search, boxes: "BoxSearch", variables: list[int], *, is_true
         if path.outputs is None or (search.is_over and not is_fruitful):
             return
         lacking = search.best.cost - search.allowance - path.bound
-        work, spare = work + boxes.size, spare - boxes.size * (search.is_over or lacking <= 0)
+        work += boxes.size
+        if search.is_over or lacking <= 0:
+            spare -= boxes.size
         is_done = path.flaws < 3 * error or spare < 0 or boxes.size * len(variables) > _MOST_OUTPUTS
         if number >= _FIRST_REVIEW and work > 2 * reviewed_work:
             is_done |= path.bound - reviewed_bound < _LEAST_GAIN * max(lacking, search.allowance)

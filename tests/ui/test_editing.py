@@ -27,7 +27,7 @@ def test_a_bad_value_is_marked_where_it_stands_and_blocks_run(user):
     assert not user.window.solving.is_running
     assert (user.units.currentIndex().row(), user.units.currentIndex().column()) == (1, 3)
     user.press("Ctrl+Z")
-    assert not user.message
+    assert user.message == "Undone: Edit P min"
 
 
 def test_text_that_is_no_number_changes_nothing(user):

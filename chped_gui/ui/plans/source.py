@@ -88,10 +88,6 @@ class SeriesSource(SeriesReader):
         return self.document.case.timetable is self._timetable
 
     @property
-    def is_checking(self) -> bool:
-        return self._checker.is_running
-
-    @property
     def is_in_question(self) -> bool:
         """Whether files are loaded that give no series yet. The document keeps its timetable meanwhile."""
         return self.imported.reading.problem is not None

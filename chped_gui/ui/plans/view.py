@@ -1,7 +1,7 @@
 """The Plans tab. It hands the document's timetable and plan to its pages, and passes commands on."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,22 +9,17 @@ from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabWidget, QToolButton
 
-from chped_gui.files.atomic import write_bytes
-from chped_gui.files.results.appraisal_table import write_appraisal_csv, write_appraisal_xlsx
-from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
-from chped_gui.files.results.plan_names import days_text
 from chped_gui.files.series.choices import ChoiceNeededError
-from chped_gui.operations.appraising import Appraisal
 from chped_gui.operations.corrections import first_difference
 from chped_gui.operations.period_inputs import PeriodInputs, have_same_periods
-from chped_gui.operations.rolling import shift_of
-from chped_gui.planning.plan import Plan, PlanProgress
+from chped_gui.planning.plan import PlanProgress
 from chped_gui.plant.case import Case
 from chped_gui.ui.alternatives.page import AlternativesPage
 from chped_gui.ui.charts.headline import Headline
 from chped_gui.ui.charts.instructing import DRAG_HINT
 from chped_gui.ui.document import Document
 from chped_gui.ui.plans.doubts import doubts, input_notes, with_remedy
+from chped_gui.ui.plans.exporting import comparison_export, plan_export
 from chped_gui.ui.plans.instruction_cost import InstructionCost
 from chped_gui.ui.plans.pages.charts import ChartsPage
 from chped_gui.ui.plans.pages.heat_costs import HeatCostPage
@@ -37,8 +32,6 @@ from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.plans.welcome import Welcome
 from chped_gui.ui.series.day_picker import DayPicker
 from chped_gui.ui.series.question import FileQuestion
-from chped_gui.ui.sheets.board_sheet import board_sheet
-from chped_gui.ui.sheets.day_sheet import day_sheet
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.icons import icon
 from chped_gui.ui.widgets.layouts import button, column, holder, row, splitter
@@ -202,44 +195,33 @@ class PlansView(View):
         return True
 
     def export_csv(self, european: bool = False) -> None:
-        if self._compares:
-            self._export_comparison(CSV, partial(write_appraisal_csv, european=european))
-        else:
-            self._with_plan(partial(self._export, CSV, partial(write_plan_csv, european=european)))
+        self._export(CSV, european)
 
     def export_xlsx(self) -> None:
-        if self._compares:
-            self._export_comparison(XLSX, write_appraisal_xlsx)
-        else:
-            self._with_plan(partial(self._export, XLSX, write_plan_xlsx))
+        self._export(XLSX)
 
     def export_report(self) -> None:
-        if self._compares:
-            self._export_comparison(PDF, _write_board_page)
+        self._export(PDF)
+
+    def _export(self, kind: dict[str, str], european: bool = False) -> None:
+        """Export the answer in view, as soon as one that is under way has come. Its doubts go with it."""
+        planned, appraisal = self.current, self.alternatives.appraisal
+        read = (note.text for note in self.source.imported.reading.notes if note.kind == "warning")
+        warnings = (*self.document.doubts, *read)
+        workers = (
+            [self.alternatives.worker] if self._compares else [self.planning.worker, self.planning.restorer]
+        )
+        if self.source.is_changing or any(worker.is_running for worker in workers):
+            self._when_planned = partial(self._export, kind, european)
+        elif self._compares and appraisal:
+            appraisal = replace(appraisal, warnings=(*warnings, *appraisal.warnings))
+            self.export(kind, *comparison_export(kind, appraisal, european))
+        elif not self._compares and planned and planned.chart:
+            self.export(
+                kind, *plan_export(kind, planned.plan.with_warnings(warnings), self._period, european)
+            )
         else:
-            self._with_plan(self._export_sheet)
-
-    def _export_comparison(self, kinds: dict[str, str], write: Callable[..., object]) -> None:
-        if self.alternatives.worker.is_running or self.source.is_changing:
-            self._when_planned = partial(self._export_comparison, kinds, write)
-        elif appraisal := self.alternatives.appraisal:
-            self.export(kinds, partial(write, appraisal=appraisal), "alternatives")
-        else:
-            self.failed.emit("There is no comparison to export. Run (F5) makes one.")
-
-    def _export_sheet(self, planned: Planned) -> None:
-        """Export the sheet of the day that the chosen period lies in."""
-        timetable = planned.timetable
-        is_one_shift = shift_of(timetable).stop == len(timetable)
-        periods = shift_of(timetable, None if is_one_shift else timetable.times[self._period].date())
-        sheet = day_sheet(self._with_doubts(planned), periods, datetime.now().astimezone())
-        days = days_text(timetable.part(periods.start, periods.stop))
-        self.export(PDF, partial(write_bytes, data=sheet), f"sheet {days}")
-
-    def _with_doubts(self, planned: Planned) -> Plan:
-        """A doubtful reading goes with the plan onto paper and into files."""
-        read = [note.text for note in self.source.imported.reading.notes if note.kind == "warning"]
-        return planned.plan.with_warnings([*self.document.doubts, *read])
+            self.failed.emit(f"There is no {'comparison' if self._compares else 'plan'} to export.")
 
     def showEvent(self, event: QShowEvent) -> None:
         self.source.check_files()  # A network drive may not tell of its changes.
@@ -297,8 +279,7 @@ class PlansView(View):
         worker.running_changed.connect(self.running_changed)
         self.alternatives.worker.running_changed.connect(self.running_changed)
         self.alternatives.changed.connect(self._show_answer)
-        for signal in (self.alternatives.worker.finished, self.alternatives.worker.failed):
-            signal.connect(self._resume)
+        self.alternatives.changed.connect(self._resume)
         worker.progressed.connect(self._show_progress)
         self.instruction_cost.changed.connect(self.messages_changed)
         for page in self.pages.values():
@@ -326,23 +307,6 @@ class PlansView(View):
             self.load_series(paths)
         else:
             self.source.paste(data.text() if data else "")
-
-    def _export(self, kinds: dict[str, str], write: Callable[..., object], planned: Planned) -> None:
-        self.export(
-            kinds, partial(write, plan=self._with_doubts(planned)), f"plan {days_text(planned.timetable)}"
-        )
-
-    def _with_plan(self, command: Callable[[Planned], object]) -> None:
-        """Call it with the current plan, as soon as one that is under way has come."""
-        planned = self.current
-        if self.source.is_changing or (
-            planned is None and (self.is_running or self.planning.restorer.is_running)
-        ):
-            self._when_planned = partial(self._with_plan, command)
-        elif planned is None or planned.chart is None:
-            self.failed.emit("There is no plan to export.")
-        else:
-            command(planned)
 
     def _forget(self) -> None:
         self._when_planned, self._period = None, 0
@@ -438,7 +402,3 @@ class PlansView(View):
         self.shown = PageContent(inputs, planned, is_stale, self._period, first_short)
         for page in self.pages.values():
             page.follow(self.shown)
-
-
-def _write_board_page(path: Path, appraisal: Appraisal) -> None:
-    write_bytes(path, board_sheet(appraisal, datetime.now()))

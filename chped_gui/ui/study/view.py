@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QSpinBox
 
 from chped_gui.files.tables.cells import Cell
@@ -43,7 +44,6 @@ class StudyView(View):
         self.verdict = Label(scale=1.2, bold=True, wrap=True)
         self.statistics = ReportView(ReportModel(), "Costs by method")
         self.statistics.empty_text = "The best, mean and worst cost of each method will appear here."
-        self.medians, self.spread = MedianPlot(), SpreadPlot()
         controls = row(
             Label("Compare"),
             *self.methods.values(),
@@ -53,8 +53,8 @@ class StudyView(View):
             None,
             self.bar,
         )
-        plots = splitter("study plots", [(self.medians, 55), (self.spread, 45)])
-        body = splitter("study", [(self.statistics, 22), (plots, 78)], stacked=True)
+        self._plots = splitter("study plots", [])
+        body = splitter("study", [(self.statistics, 22), (self._plots, 78)], stacked=True)
         self.setLayout(column(controls, self.verdict, body, grow=body, margin=6))
         self.worker = Worker(self)
         self.worker.progressed.connect(self._show_progress)
@@ -96,6 +96,15 @@ class StudyView(View):
             rows += [[method, float(trial), cost] for trial, cost in enumerate(runs.costs, 1)]
         return rows
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """The plots are made when they are first seen, so that the window opens sooner."""
+        if not self._plots.count():
+            self.medians, self.spread = MedianPlot(), SpreadPlot()
+            for plot in (self.medians, self.spread):
+                self._plots.addWidget(plot)
+            self._plots.setSizes([5500, 4500])
+            self._show(self._case, self.study)
+
     def _show_progress(self, done: int) -> None:
         self.bar.setValue(done)
 
@@ -110,8 +119,9 @@ class StudyView(View):
     def _show(self, case: Case | None, result: Study | None) -> None:
         self._case, self.study = case, result
         currency = case.currency if case else ""
-        self.medians.show_study(result, currency)
-        self.spread.show_study(result, currency)
+        if self._plots.count():
+            self.medians.show_study(result, currency)
+            self.spread.show_study(result, currency)
         methods = result.methods if result else {}
         decimals = money_decimals(result.reference.cost or 0.0, 4) if result else 4
         columns = [ReportColumn("Method"), ReportColumn("Trials", "", 0), ReportColumn("Feasible", "", 0)]

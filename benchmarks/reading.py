@@ -1,6 +1,6 @@
 """Reading a year of plain CSV, beside a bare parse of the same file that checks nothing.
 
-python -m benchmarks.reading
+It makes its own files, of six columns each.
 """
 
 import csv

@@ -175,9 +175,7 @@ class Targets:
         problem = (
             f"The case has nothing named {owner[:100]!r} whose {key[:60]} can vary." if owner else fault[0]
         )
-        remedy = (
-            f"The nearest is {nearest!r}." if nearest else "Correct the name, or add it to the case first."
-        )
+        remedy = f"The nearest is {nearest!r}." if nearest else "Add it to the case, or correct the name."
         return NearMatch(name, problem, remedy, nearest)
 
 

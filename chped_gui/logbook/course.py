@@ -117,6 +117,7 @@ def course_of(memory: Memory, case: Case, start: int, end: int) -> Course | None
         key: ledger[key] * shares[key[0]] for key in measures if key[1] == "power" and key not in quantities
     }
     money = {heading: _booked(ledger, heading, shares) for heading in accounts.MONEY}
+    money[accounts.RESERVE_INCOME] = -_reserve_income(problem, meters, planned, starts, ends)
     return Course(starts, ends, problem, ledger, money, quantities, is_measured, estimated)
 
 
@@ -228,6 +229,24 @@ def _storing(
         level = level_after(store, read.get(start, level), float(flows[t]), hours)
         level = levels[t] = read.get(end, level if is_read or np.isnan(levels[t]) else levels[t])
     return {(owner, "flow"): flows, (owner, "level"): levels}
+
+
+def _reserve_income(
+    problem: Problem,
+    meters: Mapping[Key, Floats],
+    planned: Mapping[Key, TimeSeries],
+    starts: Instants,
+    ends: Instants,
+) -> Floats:
+    """Only what was sold earns, as far as it was held. What a plan merely meant to offer does not."""
+    income = np.zeros(starts.size)
+    for item, p in problem.parts:
+        if item.section == "reserves":
+            key = owner_of(item), "mw"
+            held = _first_known(meters[key], planned[key].mean_over(starts, ends, _ENOUGH))
+            paid = np.where(np.isnan(p["sold_mw"]), 0.0, np.fmin(p["sold_mw"], held))
+            income += p.hours * np.nan_to_num(p["price"]) * paid
+    return income
 
 
 def _at_load(quantities: Mapping[Key, Floats], shares: Mapping[Owner, Floats]) -> dict[Key, Floats]:

@@ -178,9 +178,9 @@ def _stored(
 
 
 def _with_month_so_far(memory: Memory, time: int) -> Case:
-    """With the peak that is paid for, and what the day's and the month's quotas have used."""
+    """With the month's peak so far as paid for, and what the day's and the month's quotas have used."""
     case, clock = memory.case, memory.clock
-    has_peak = case.market.peak_cost and case.market.peak_per == "month"
+    has_peak = case.market.peak_cost > 0
     spans = {quota.per for quota in case.quotas} & {"day", "month"}
     if not (has_peak or spans):
         return case

@@ -28,7 +28,8 @@ def spans_of(timetable: Timetable) -> tuple[Instants, Instants]:
 def merged(*times: Instants) -> Instants:
     """All these times, in order and each once. On ordered runs, `np.unique` is far slower."""
     every = np.sort(np.concatenate(times), kind="stable")
-    return every[np.append(True, every[1:] != every[:-1])]
+    edges: Instants = every[np.append(True, every[1:] != every[:-1])]
+    return edges
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,23 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from chped_gui import Fuel, InputError, Rule
+from chped_gui.equipment.reserve import Reserve
+from chped_gui.files.logbook.actions import open_memory
+from chped_gui.logbook.store import Draft
+from chped_gui.model.timeseries import TimeSeries
+from tests.equipment.samples import SAMPLES, TIMETABLE
 from tests.logbook.plant import plant
 
 MIDNIGHT, NEXT_DAY = "2026-01-31 00:00", "2026-02-01 08:00"
+SAMPLE_PLANTS = [
+    pytest.param(case, id=f"{kind.__name__}, {name}")
+    for kind, samples in SAMPLES.items()
+    for name, case in samples.items()
+]
 PLANNED = 24 * 4 * 20 - 12 * 60
 
 
@@ -93,6 +104,33 @@ def test_the_command_sums_days_and_months_as_far_as_they_are_past(planned, chped
     rows = list(csv.DictReader(Path("out.csv").read_text().splitlines()))
     assert [row["Actual: Cost (EUR)"] for row in rows] == ["1200", "640"] * 2
     assert "1,840" in chped(*command)[1]
+
+
+def test_only_reserve_that_was_sold_earns(book_of, log):
+    book = book_of(plant(tank=False, reserves=[Reserve(name="Up", direction="up", endurance_h=0, price=7)]))
+    log(book, MIDNIGHT, {"heat_demand": [4] * 24, "price": [10] * 24, "Up.sold_mw": [0] * 24})
+    log(book, MIDNIGHT, {"Up.sold_mw": [2] * 3})
+    book = book_of(replace(book.case, reserves=[replace(book.case.reserves[0], starts=True)]))
+    book.plan(1, issue=True, now=MIDNIGHT)
+    total = book.review(MIDNIGHT, MIDNIGHT).total
+    assert (total.actual.cost, total.difference) == pytest.approx((24 * 80 - 3 * 2 * 7, 0))
+
+
+@pytest.mark.parametrize("case", SAMPLE_PLANTS)
+def test_any_plant_that_follows_its_plan_shows_no_difference(book_of, case):
+    book, times = book_of(case), TIMETABLE.times
+    now = times[0].replace(minute=0)
+    memory = open_memory("plant.json", case, now)
+    starts = memory.now_s + 3600 * np.arange(24)
+    values = {
+        name: TimeSeries.of(starts, starts + 3600, np.resize(own, 24))
+        for name, own in TIMETABLE.columns.items()
+    }
+    memory.add([Draft("import", values={"actual": values})])
+    plan = book.plan(1, issue=True, now=now, gap=0.05)
+    total = book.review(now, now).total
+    assert (total.planned.cost, total.difference) == pytest.approx((plan.cost, 0), abs=1e-4)
+    assert total.actual.outputs == pytest.approx(total.planned.outputs)
 
 
 def test_days_of_which_nothing_is_known_are_refused(planned):

@@ -245,7 +245,8 @@ def _reserve_income(
             key = owner_of(item), "mw"
             held = _first_known(meters[key], planned[key].mean_over(starts, ends, _ENOUGH))
             paid = np.where(np.isnan(p["sold_mw"]), 0.0, np.fmin(p["sold_mw"], held))
-            income += p.hours * np.nan_to_num(p["price"]) * paid
+            fine = (item.record.shortfall_cost or 0.0) * (np.nan_to_num(p["sold_mw"]) - paid)
+            income += p.hours * (np.nan_to_num(p["price"]) * paid - fine)
     return income
 
 

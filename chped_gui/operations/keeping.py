@@ -6,6 +6,7 @@ import json
 import math
 import zlib
 from dataclasses import is_dataclass, replace
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -168,6 +169,8 @@ def _plain(value: Any) -> Any:
     """The same for 5 and 5.0, as a file does not tell them apart."""
     if value is None or isinstance(value, str):
         return value
+    if isinstance(value, datetime):
+        return value.isoformat()
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     if is_dataclass(value):

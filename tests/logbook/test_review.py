@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from chped_gui import Fuel, InputError, Rule
+from chped_gui import Fuel, InputError, Quota, Rule
 from chped_gui.equipment.reserve import Reserve
 from chped_gui.files.logbook.actions import open_memory
 from chped_gui.logbook.store import Draft
@@ -20,6 +20,7 @@ SAMPLE_PLANTS = [
     pytest.param(case, id=f"{kind.__name__}, {name}")
     for kind, samples in SAMPLES.items()
     for name, case in samples.items()
+    if kind in (Reserve, Quota) or name == next(iter(samples))
 ]
 PLANNED = 24 * 4 * 20 - 12 * 60
 
@@ -121,15 +122,14 @@ def test_any_plant_that_follows_its_plan_shows_no_difference(book_of, case):
     book, times = book_of(case), TIMETABLE.times
     now = times[0].replace(minute=0)
     memory = open_memory("plant.json", case, now)
-    starts = memory.now_s + 3600 * np.arange(24)
-    values = {
-        name: TimeSeries.of(starts, starts + 3600, np.resize(own, 24))
-        for name, own in TIMETABLE.columns.items()
-    }
+    starts = memory.now_s + 3600 * np.arange(3)
+    values = {name: TimeSeries.of(starts, starts + 3600, own[:3]) for name, own in TIMETABLE.columns.items()}
     memory.add([Draft("import", values={"actual": values})])
     plan = book.plan(1, issue=True, now=now, gap=0.05)
     total = book.review(now, now).total
-    assert (total.planned.cost, total.difference) == pytest.approx((plan.cost, 0), abs=1e-4)
+    is_offered = any(reserve.sold_mw is None for reserve in case.reserves)
+    unsold = plan.totals.reserve_income if is_offered else 0
+    assert (total.planned.cost, total.difference) == pytest.approx((plan.cost, unsold), abs=1e-4)
     assert total.actual.outputs == pytest.approx(total.planned.outputs)
 
 

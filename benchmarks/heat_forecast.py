@@ -36,7 +36,8 @@ def main():
     baselines = json.loads((args.folder / "baselines.json").read_text(encoding="utf-8"))
     header = ["network", "days", "two days ago, %", "baseline, %", "ours, %", "ratio", "in band, %", "s"]
     rows = [row(args.folder / f"{name}.csv", baseline) for name, baseline in baselines.items()]
-    write_table(DOCS / "benchmarks.md" if args.write else None, "heat-forecast", header, rows)
+    page = DOCS / "benchmarks.md" if args.write else None
+    write_table(page, "heat-forecast", header, rows)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -61,7 +60,7 @@ def situation_at(
 
     The clock is the plant's, else that of `now`. Names that the case does not have are left out.
     """
-    zone = ZoneInfo(case.timezone) if case.timezone else now.tzinfo
+    zone = case.zone or now.tzinfo
     now, until = (time if time.tzinfo else time.replace(tzinfo=zone) for time in (now, until))
     names = Names(case)
     used = [names[name] for name in known.names if name in names]
@@ -185,8 +184,8 @@ class _Outlook:
         """Mark what follows a forecast by a curve, and say where a constant stands in for the heat."""
         everywhere = np.ones(self.starts.size, np.bool_)
         for rule in self.case.calendar:
-            if (of := getattr(rule, "of", None)) in self.forecast:
-                self.forecast[rule.set] = self.forecast.get(rule.set, ~everywhere) | self.forecast[of]
+            if rule.of and rule.of in self.forecast:
+                self.forecast[rule.set] = self.forecast.get(rule.set, ~everywhere) | self.forecast[rule.of]
         is_set = "heat_demand" in self.columns or any(r.set == "heat_demand" for r in self.case.calendar)
         if not is_set and self.case.demand.heat:
             self.forecast["heat_demand"] = everywhere

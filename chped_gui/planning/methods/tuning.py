@@ -18,7 +18,6 @@ class Tuning:
     short_horizon: int = 4
     few_binaries: int = 600
     fleet_units: int = 12
-    fleet_nodes: int = 20
 
     block_gap: float = 0.05
     block_nodes: int = 3000

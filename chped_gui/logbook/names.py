@@ -1,8 +1,9 @@
 """The names under which the logbook keeps a plant's outputs and levels, and how they follow a renaming."""
 
 import hashlib
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 from chped_gui.formulation.accounts import Owner
@@ -67,6 +68,12 @@ def _digest(item: Item) -> str:
         if info.kind in ("number", "shape", "choice") and not info.key.startswith(("initial", "final"))
     ]
     return hashlib.sha256(repr(data).encode()).hexdigest()[:12]
+
+
+def plant_digest(case: Case) -> str:
+    """Of all in a case that bears on a plan from the logbook, to tell whether it has changed since one."""
+    bare = replace(case, name="", notes="", timetable=None, plan="", sources=(), alternatives=())
+    return hashlib.sha256(re.sub(r"\.0\b", "", repr(astuple(bare))).encode()).hexdigest()[:12]
 
 
 def renamed_items(before: Roster, now: Roster) -> dict[Owner, str]:

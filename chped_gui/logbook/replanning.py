@@ -10,7 +10,7 @@ import numpy as np
 from chped_gui.formulation import accounts
 from chped_gui.logbook.changes import PlanChange, changes_against
 from chped_gui.logbook.memory import Memory
-from chped_gui.logbook.names import COST, measures_in
+from chped_gui.logbook.names import COST, measures_in, plant_digest
 from chped_gui.logbook.spans import overlaid
 from chped_gui.logbook.state import GAUGE_NOISE, State, StateBasis, describe, state_at
 from chped_gui.logbook.store import Draft
@@ -241,8 +241,13 @@ def _aiming(case: Case, share: float) -> Case:
 
 
 def drafts_of(memory: Memory, proposal: Proposal, document: str) -> list[Draft]:
-    """What was typed, and then the plan: all that it chose and assumed, and `document` to restore it from."""
-    plan = proposal.plan
+    """What was typed, and then the plan."""
+    issued, typed = plan_draft(memory, proposal.plan, document), proposal.outset.typed
+    return [Draft("import", "typed", {"actual": typed}), issued] if typed else [issued]
+
+
+def plan_draft(memory: Memory, plan: Plan, document: str) -> Draft:
+    """All that a plan chose and assumed, and `document` to restore it from."""
     if (ledger := plan.ledger) is None:
         raise InputError(f"There is no plan to issue. {plan.reason}")
     spans, measures = spans_of(plan.problem.timetable), measures_in(plan.problem.case, ledger)
@@ -251,9 +256,8 @@ def drafts_of(memory: Memory, proposal: Proposal, document: str) -> list[Draft]:
     columns[COST] = ledger.per_period(*accounts.MONEY) / ledger.hours
     details = {
         "cost": plan.cost,
+        "plant": plant_digest(memory.case),
         "levels": {name: measure.quantity.before for name, measure in measures.items() if measure.is_level},
     }
     values = {name: TimeSeries.of(*spans, column) for name, column in columns.items()}
-    issued = Draft("plan", values={"plan": values}, details=details, document=document)
-    typed = proposal.outset.typed
-    return [Draft("import", "typed", {"actual": typed}), issued] if typed else [issued]
+    return Draft("plan", values={"plan": values}, details=details, document=document)

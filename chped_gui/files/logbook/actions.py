@@ -17,7 +17,7 @@ from chped_gui.formulation.accounts import Owner
 from chped_gui.logbook import database
 from chped_gui.logbook.clock import Clock
 from chped_gui.logbook.memory import Memory
-from chped_gui.logbook.names import new_names, roster_of
+from chped_gui.logbook.names import new_names, plant_digest, roster_of
 from chped_gui.logbook.replanning import Proposal, drafts_of
 from chped_gui.logbook.store import Draft, Entry
 from chped_gui.model.errors import InputError
@@ -95,9 +95,13 @@ def take_back(memory: Memory, number: int) -> Entry:
 
 
 def issue_plan(memory: Memory, proposal: Proposal) -> Proposal:
-    """Make it the plan in force. The case that is kept with it has no sources, which may hold secrets."""
-    document = case_to_json(keep_plan(replace(proposal.plan.problem.case, sources=()), proposal.plan))
-    return replace(proposal, entry=memory.add(drafts_of(memory, proposal, document))[-1])
+    """Make it the plan in force."""
+    return replace(proposal, entry=memory.add(drafts_of(memory, proposal, plan_document(proposal.plan)))[-1])
+
+
+def plan_document(plan: Plan) -> str:
+    """A plan with its case, but without the sources, which may hold secrets."""
+    return case_to_json(keep_plan(replace(plan.problem.case, sources=()), plan))
 
 
 def plan_in_force(memory: Memory, time: datetime | None = None) -> Plan | None:
@@ -113,9 +117,14 @@ def plan_in_force(memory: Memory, time: datetime | None = None) -> Plan | None:
 
 def issue_bid(memory: Memory, bid: Bid) -> int:
     """Keep a bid, to be cleared when its prices arrive, and return its entry's number."""
+    return memory.add([bid_draft(memory, bid)])[0]
+
+
+def bid_draft(memory: Memory, bid: Bid) -> Draft:
     starts, ends = replace(bid, times=tuple(map(memory.clock.local, bid.times))).spans
     span = int(starts[0]), int(ends[-1])
-    return memory.add([Draft("bid", document=json.dumps(bid.to_dict()), span=span)])[0]
+    details = {"plant": plant_digest(memory.case)}
+    return Draft("bid", details=details, document=json.dumps(bid.to_dict()), span=span)
 
 
 def rename(memory: Memory, names: Mapping[str, str]) -> None:

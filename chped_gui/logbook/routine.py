@@ -20,6 +20,7 @@ StepName = Literal["Data", "Forecast", "Reserve", "Bids", "Sold", "Plan"]
 Standing = Literal["done", "stale", "open", "waiting"]
 
 _FRESH_S = 6 * HOUR
+_AUCTION_S = 45 * 60
 _METER_AGE_S = 36 * HOUR
 _ASTRAY = 0.15
 """The share of its capacity by which a store may be off its plan before that is stale."""
@@ -78,6 +79,12 @@ def open_day(memory: Memory, *, reserve: bool = False) -> date:
     return day if memory.now_s <= gate(memory, day, reserve=reserve) else day + timedelta(days=1)
 
 
+def require_open(now: datetime, memory: Memory, day: date, *, reserve: bool = False) -> None:
+    """A bid that is issued too late would count as sold, though no auction has seen it."""
+    if memory.clock.seconds(now) > (closed := gate(memory, day, reserve=reserve)):
+        raise InputError(f"The gate for {day} closed on {memory.clock.label(closed)}. Nothing was issued.")
+
+
 def issued_bid(memory: Memory, day: date, *, reserve: bool = False) -> tuple[Entry, Bid] | None:
     """The day's last, or its last with reserve offers."""
     entries = reversed(memory.snapshot.reaching("bid", *memory.clock.day(day)))
@@ -95,9 +102,9 @@ def _data(memory: Memory, fetched_s: int) -> Step:
     if not added:
         return Step("open", "The logbook is empty. Add meter readings, prices and weather.")
     last, tomorrow = max(*added, fetched_s), memory.now.date() + timedelta(days=1)
-    if "price" in memory.logged and memory.now_s > gate(memory, tomorrow) + HOUR * 3 // 4:
-        if not is_published(memory, tomorrow):
-            return Step("stale", "Tomorrow's prices should be out, and are not here yet.")
+    are_prices_due = "price" in memory.logged and memory.now_s >= gate(memory, tomorrow) + _AUCTION_S
+    if are_prices_due and not is_published(memory, tomorrow):
+        return Step("stale", "Tomorrow's prices should be out, and are not here yet.")
     if memory.now_s - last > _FRESH_S:
         return Step("stale", f"Nothing has come since {memory.clock.time(last):%a %H:%M}.")
     return Step("done", "", memory.clock.time(last))
@@ -163,7 +170,7 @@ def _astray(memory: Memory, entry: Entry) -> str:
         value, planned = float(read.values[0]), memory.planned(name, entry.added, memory.now_s)
         aim = float(planned.mean_over(read.starts, read.ends)[0])
         if measure.is_level and abs(value - aim) > _ASTRAY * measure.record.capacity_mwh:
-            return f"{measure.owner.name} holds {amount_text(value)} MWh, and not the planned {amount_text(aim)}."
+            return f"{measure.owner.name} holds {amount_text(value)} MWh, against {amount_text(aim)} planned."
         if measure.key == "power" and aim > 0 and np.isclose(value, 0, atol=0.05 * aim):
             return f"{measure.owner.name} is not running as planned."
     return ""

@@ -124,11 +124,11 @@ class Town:
             columns = {name: tuple(own.tolist()) for name, own in values.items()}
             inputs.append((self.case, replace(self._clock.timetable(starts, starts + HOUR), columns=columns)))
         drafts = []
-        for day, plan in zip(days, plan_many(inputs, gap=0.02), strict=True):
+        for day, plan in zip(days, plan_many(inputs, gap=0.02, steady=False), strict=True):
             assert plan is not None
             drafts.append(actions.bid_draft(memory, _as_planned(plan)))
             if day <= today:
-                drafts.append(plan_draft(memory, plan, actions.plan_document(plan)))
+                drafts.append(plan_draft(memory, plan, actions.plan_document(replace(plan, prices={}))))
         earliest = self._metered - _LEARNT_DAYS * DAY
         before, priced = (np.arange(earliest, end, HOUR) for end in (self._metered, self._priced))
         ahead = self._hours(today, _WEATHER_DAYS)
@@ -156,7 +156,9 @@ class Town:
 
         values = self._world(starts, ("heat_demand", *_WEATHER))
         units = {
-            m.name: m for m in memory.measures.values() if m.key in OUTPUTS.get(getattr(m.record, "kind", ""), ())
+            m.name: m
+            for m in memory.measures.values()
+            if m.key in OUTPUTS.get(getattr(m.record, "kind", ""), ())
         }
         values |= {name: np.nan_to_num(planned(name)) for name in units}
         if with_trips:
@@ -204,7 +206,9 @@ def _as_planned(plan: Plan) -> Bid:
         times=timetable.times,
         hours=timetable.hours,
         curves=tuple(((floor, round(-mw, 1) + 0.0),) for mw in ledger[MARKET, "bought"].tolist()),
-        reserves=(ReserveOffer(RESERVE, tuple((np.floor(held * 10 + 1e-6) / 10).tolist()), (0.0,) * held.size),),
+        reserves=(
+            ReserveOffer(RESERVE, tuple((np.floor(held * 10 + 1e-6) / 10).tolist()), (0.0,) * held.size),
+        ),
         expected_cost=plan.cost,
         currency=plan.currency,
         price_forecast=tuple(plan.problem.column("price").tolist()),

@@ -1,0 +1,79 @@
+"""The running day: what was measured since yesterday, the plan from now on, and where each step stands."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from chped_gui.files.logbook import actions
+from chped_gui.logbook.changes import PlanChange, changes_against
+from chped_gui.logbook.course import Course, course_of
+from chped_gui.logbook.memory import Memory
+from chped_gui.logbook.replanning import Outset, Proposal, outset_of, propose
+from chped_gui.logbook.routine import Step, StepName, steps_of
+from chped_gui.logbook.state import state_at
+from chped_gui.model.errors import InputError
+from chped_gui.model.timeseries import spans_of
+from chped_gui.planning.plan import Plan
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RunningDay:
+    """`plan` is the one in force or, while that is stale or missing, that of the `draft`.
+
+    Without an `outset`, `problem` says what is lacking.
+    """
+
+    memory: Memory
+    steps: Mapping[StepName, Step]
+    outset: Outset | None = None
+    plan: Plan | None = None
+    draft: Proposal | None = None
+    past: Course | None = None
+    misses: tuple[PlanChange, ...] = ()
+    """What is still to be bought back or sold."""
+    problem: str = ""
+
+    @property
+    def next_step(self) -> StepName | None:
+        return next((name for name, step in self.steps.items() if step.is_due), None)
+
+    @property
+    def start(self) -> int:
+        """Of yesterday."""
+        return self.memory.clock.seconds(self.memory.now.date() - timedelta(days=1))
+
+    def periods(self, start: int, end: int) -> slice:
+        """Those of the plan that reach into this time."""
+        assert self.plan is not None
+        starts, ends = spans_of(self.plan.problem.timetable)
+        return slice(int(np.searchsorted(ends, start, "right")), int(np.searchsorted(starts, end)))
+
+
+def running_day(memory: Memory, fetched_s: int = 0, **options: Any) -> RunningDay:
+    """`options` are those of `plan_schedule`, for a draft."""
+    day = RunningDay(memory=memory, steps=steps_of(memory, fetched_s))
+    try:
+        outset = outset_of(memory)
+    except InputError as error:
+        return replace(day, problem=str(error) if memory.snapshot.names else day.steps["Data"].reason)
+    plan, draft = None, None
+    if day.steps["Plan"].standing == "done":
+        with suppress(InputError):  # One that cannot be read back is planned anew.
+            plan = actions.plan_in_force(memory)
+        if plan is None:
+            stale = Step("stale", "The plan in force cannot be read back.")
+            day = replace(day, steps={**day.steps, "Plan": stale})
+    if plan is None:
+        draft = propose(memory, outset, **options)
+        plan = draft.plan
+    changes = draft.changes if draft else changes_against(memory, plan)
+    misses = (
+        c for c in changes if c.kind in ("short", "long") and memory.clock.seconds(c.end) > memory.now_s
+    )
+    present = memory.clock.seconds(outset.situation.timetable.times[0])
+    past = course_of(memory, state_at(memory, day.start).case, day.start, present)
+    return replace(day, outset=outset, plan=plan, draft=draft, past=past, misses=tuple(misses))

@@ -1,0 +1,1 @@
+"""The Today tab: the running day, from the logbook."""

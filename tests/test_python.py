@@ -113,6 +113,8 @@ def test_a_plan_shows_itself_briefly_and_text_stays_text(plan):
         ("load_series(case, 5)", "paths"),
         ("load_series(case, frame, zone='UTC')", "timezone"),
         ("HdeSettings(population='many')", "population"),
+        ("Logbook('a.json', plan)", "Logbook: case"),
+        ("Logbook(case)", "Case"),
         ("Timetable(5, 1)", "times"),
         ("Fuel(name=5, price=1)", "name"),
         ("Alternative(name='A', set=['x'])", "set"),

@@ -36,7 +36,13 @@ class ArgumentError(InputError, TypeError):
 
 def published(thing: Any) -> Any:
     if inspect.isfunction(thing):
-        return _checked(thing)
+        checked = _checked(thing, thing.__name__)
+        checked.__module__ = "chped_gui"  # Where pickle finds it again.
+        return checked
+    if not dataclasses.is_dataclass(thing) and thing.__bases__ == (object,):
+        for key, member in list(vars(thing).items()):
+            if inspect.isfunction(member) and (key == "__init__" or not key.startswith("_")):
+                setattr(thing, key, _checked(member, member.__qualname__.removesuffix(".__init__")))
     if dataclasses.is_dataclass(thing) and isinstance(thing, type) and (fields := declared(thing)):
         own = inspect.cleandoc(thing.__doc__ or "").partition("\n\nFields")[0]
         thing.__doc__ = "\n".join([own, "", "Fields, with ¤ for the currency:", *map(_described, fields)])
@@ -56,7 +62,7 @@ def _described(info: FieldInfo) -> str:
     return textwrap.fill(line, 100, initial_indent="    ", subsequent_indent="        ")
 
 
-def _checked(function: Callable[..., Any]) -> Callable[..., Any]:
+def _checked(function: Callable[..., Any], label: str) -> Callable[..., Any]:
     """Records and callbacks are checked before the call.
 
     Other values are blamed only once it has failed, so whatever served in place of a number still does.
@@ -64,28 +70,32 @@ def _checked(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Any:
-        _require_types(function, args, kwargs, only_records=True)
+        _require_types(function, label, args, kwargs, only_records=True)
         try:
             return function(*args, **kwargs)
         except InputError:
             raise
         except (TypeError, ValueError, AttributeError):
-            _require_types(function, args, kwargs, only_records=False)
+            _require_types(function, label, args, kwargs, only_records=False)
             raise
 
-    checked.__module__ = "chped_gui"  # Where pickle finds it again.
     return checked
 
 
 def _require_types(
-    function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any], *, only_records: bool
+    function: Callable[..., Any],
+    label: str,
+    args: tuple[Any, ...],
+    kwargs: dict[str, Any],
+    *,
+    only_records: bool,
 ) -> None:
     signature = inspect.signature(function)
     try:
         given = signature.bind(*args, **kwargs).arguments
     except TypeError as error:
-        known = ", ".join(signature.parameters)
-        raise ArgumentError(f"{function.__name__}: {error}. Its arguments are {known}.") from None
+        known = ", ".join(name for name in signature.parameters if name != "self")
+        raise ArgumentError(f"{label}: {error}. Its arguments are {known}.") from None
     for name, value in given.items():
         parameter = signature.parameters[name]
         kinds = _kinds(parameter.annotation)
@@ -95,7 +105,7 @@ def _require_types(
             continue
         for each in value if parameter.kind is parameter.VAR_POSITIONAL else (value,):
             if not any(isinstance(each, _LIKE.get(kind, kind)) for kind in kinds):
-                raise ArgumentError(_complaint(function.__name__, name, each, kinds)) from None
+                raise ArgumentError(_complaint(label, name, each, kinds)) from None
 
 
 def _kinds(annotation: Any) -> list[Any]:

@@ -53,6 +53,14 @@ def test_frames_are_read_like_files():
     assert (series.columns["heat_demand"], str(series.times[0].tzinfo)) == ((5,) * 4, "Europe/Berlin")
 
 
+def test_a_frame_is_logged_like_a_file(tmp_path):
+    save_case(town(timezone="Europe/Berlin"), tmp_path / "town.json")
+    book = chped_gui.Logbook(tmp_path / "town.json")
+    book.log(FRAME, now="2026-10-26 00:00")
+    found = book.values("price", "2026-10-25", "2026-10-26", now="2026-10-26 01:00")
+    assert found.actual.values.tolist() == FRAME["price"].tolist()
+
+
 def test_a_gap_is_not_planned_and_gets_a_note():
     for series in (FRAME.drop(AUTUMN[2]), Timetable([DAY.times[0], DAY.times[3]], 1)):
         plan = schedule(town(), series)

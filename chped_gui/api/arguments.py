@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,7 +18,7 @@ from chped_gui.operations.rolling import seconds_between
 from chped_gui.plant.case import Case
 from chped_gui.plant.naming import SCALE, CaseValues
 from chped_gui.plant.rebuilding import own_columns, with_all_additions
-from chped_gui.plant.scaling import scaled_columns
+from chped_gui.plant.scaling import exponent
 from chped_gui.plant.varying import Names
 
 if TYPE_CHECKING:
@@ -98,21 +99,31 @@ def _lengths(times: list[datetime], index: Any) -> tuple[float, ...]:
     return (*lengths, lengths[-1] if lengths else usual)
 
 
-def _scaled_as_the_case(case: Case, series: Timetable) -> Timetable:
+def series_factors(case: Case) -> dict[str, float]:
+    """By how much each value of a series must grow, for what `Case.with_values` has scaled."""
     values = CaseValues(case)
-    for name, _, factor in case.edits:
-        if not values.fault(name) and values[name].info is SCALE:
-            scaled = scaled_columns(case, series, values[name].item, factor)
-            changed = [key for key, column in scaled.columns.items() if column is not series.columns[key]]
-            if not _is_saved(case.timetable, series, changed):
-                series = scaled
-    return series
+    scales = [(values[name], factor) for name, _, factor in case.edits if not values.fault(name)]
+    return {
+        value.name: factor ** exponent(value.info.unit)
+        for scale, factor in scales
+        if scale.info is SCALE
+        for value in values.within(scale.item)
+        if value.varies and exponent(value.info.unit) > 0
+    }
 
 
-def _is_saved(saved: Timetable | None, series: Timetable, names: list[str]) -> bool:
-    """Whether these columns are taken from the case's own timetable, which is scaled already."""
-    if saved is None or not len(series) or not saved.columns.keys() >= set(names):
+def _scaled_as_the_case(case: Case, series: Timetable) -> Timetable:
+    names, factors, columns = Names(case), series_factors(case), {}
+    for key, column in series.columns.items():
+        if (name := names.usual(key)) in factors and not _is_saved(case.timetable, series, key):
+            columns[key] = tuple(value * factors[name] for value in column)
+    return replace(series, columns={**series.columns, **columns}) if columns else series
+
+
+def _is_saved(saved: Timetable | None, series: Timetable, name: str) -> bool:
+    """Whether the column is taken from the case's own timetable, which is scaled already."""
+    if saved is None or not len(series) or name not in saved.columns:
         return False
     first = saved.first_from(series.times[0]) or 0
-    parts = [(saved.columns[name][first : first + len(series)], series.columns[name]) for name in names]
-    return all(len(own) == len(given) and np.allclose(own, given, 1e-9, 0) for own, given in parts)
+    own, given = saved.columns[name][first : first + len(series)], series.columns[name]
+    return len(own) == len(given) and np.allclose(own, given, 1e-9, 0)

@@ -12,12 +12,15 @@ from chped_gui.files.case.times import time_from_text
 from chped_gui.files.logbook import actions
 from chped_gui.files.logbook.exporting import export_csv
 from chped_gui.files.logbook.importing import Import
-from chped_gui.files.series.choices import Choices, choices_from_json, choices_to_json
+from chped_gui.files.series.formats.frames import is_frame
+from chped_gui.files.series.formats.opening import open_sheets
+from chped_gui.files.series.loading import choices_of
 from chped_gui.files.sources.fetching import Fetched, fetch
 from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.names import COST
 from chped_gui.logbook.replanning import DEFAULT_DAYS, Override, outset_of, propose
 from chped_gui.logbook.results import Results, results_of
+from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import TimeSeries
 from chped_gui.operations.rolling import Measured
 from chped_gui.planning.plan import Plan
@@ -59,19 +62,22 @@ class Logbook:
 
     def log(
         self,
-        *files: str | Path,
+        *files: Any,
         forecast: bool = False,
         readings: bool | None = None,
         now: Time | None = None,
         **choices: Any,
     ) -> list[Import]:
-        """Add files, all or none, and say what was new and what changed. `choices` are `load_series`'s.
+        """Add files or DataFrames, all or none, and say what changed. `choices` are `load_series`'s.
 
         With `readings`, a level holds at its row's stamp, not at the end of the row's period.
         """
-        memory, chosen = self._at(now), choices_from_json(choices_to_json(Choices(**choices)))
+        memory, chosen = self._at(now), choices_of("Logbook.log", choices)
+        if not all(isinstance(file, str | Path) or is_frame(file) for file in files):
+            raise InputError("Logbook.log takes paths and DataFrames. Give each as an argument of its own.")
+        given = [open_sheets([file]) if is_frame(file) else file for file in files]
         return actions.add(
-            memory, actions.preview(memory, files, chosen, forecast=forecast, readings=readings)
+            memory, actions.preview(memory, given, chosen, forecast=forecast, readings=readings)
         )
 
     def take_back(self, entry: int, *, now: Time | None = None) -> None:

@@ -125,7 +125,7 @@ def _is_strict(kind: Any) -> bool:
 
 
 def _complaint(function: str, name: str, value: Any, kinds: list[Any]) -> str:
-    given = f"the text {value[:60]!r}" if isinstance(value, str) else f"a {type(value).__name__}"
+    given = f"the text {value[:60]!r}" if isinstance(value, str) else f"of the type {type(value).__name__}"
     wanted = " or ".join(_NOUNS.get(kind, f"a {kind.__name__}") for kind in kinds if kind is not type(None))
     source = _SOURCES.get(kinds[0].__name__)
     remedy = f"Give {wanted}" + (f", such as {source} returns." if source else ".")

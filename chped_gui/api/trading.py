@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
+from chped_gui.api.arguments import series_factors, timetable_of
 from chped_gui.files.bids.inputs import Dated, morning_from_series
 from chped_gui.files.series.formats.frames import is_frame
 from chped_gui.files.series.values import read_values
@@ -79,8 +81,12 @@ def _day(name: str, given: date | str) -> date:
 
 def _dated(case: Case, series: Any) -> Dated:
     if isinstance(series := case.timetable if series is None else series, Timetable):
-        return Dated.of_timetable(case, series)
+        return Dated.of_timetable(case, timetable_of(case, series))
     parts: list[Any] = list(series) if isinstance(series, list | tuple) else [series]
     if not parts or not all(isinstance(part, str | os.PathLike) or is_frame(part) for part in parts):
         raise InputError("The series must be a Timetable, a DataFrame or a file, or a list of the last two.")
-    return Dated.read(case, read_values(case, parts))
+    read, factors = read_values(case, parts), series_factors(case)
+    values = {
+        name: replace(own, values=own.values * factors.get(name, 1.0)) for name, own in read.values.items()
+    }
+    return Dated.read(case, replace(read, values=values))

@@ -97,10 +97,6 @@ def edge_at(timetable: Timetable, time: datetime) -> int:
     raise InputError(f"No period begins at {time_label(time)}. Give {nearest}.")
 
 
-def end_of_first_day(timetable: Timetable) -> int:
-    return int(periods_of(timetable, timetable.times[0].date()).stop)
-
-
 def periods_of(timetable: Timetable, first: date | None, last: date | None = None) -> slice:
     """Those that begin from the day `first` to the day `last`, which is the same unless it is given."""
     days = timetable.clock.astype("datetime64[D]")

@@ -4,8 +4,10 @@ The history is laid out as days of 24 hours on the market's clock, the last of w
 A ridge regression for each hour and each day ahead corrects a plain mix of the last day and the last weeks.
 """
 
+import threading
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,15 +21,17 @@ TRUSTED_DAYS = 21
 
 _HOUR, _DAY, _QUARTERS = 3600, 86_400, 4
 _MOST_DAYS = 400
-_LONGEST_LEAD = 7
+_USUAL_LEADS, _LONGEST_LEAD = 3, 7
 _HALF_LIFE_DAYS = 120.0
 _RIDGE = 20.0
 _NEIGHBOUR_HOURS = 2.0
 """An hour's regression learns from those around it too, with a bell of this width."""
 _UNSEEN = 1.08
 """Errors on days that a regression has not seen are so much larger than on those that it was fitted to."""
+_BELOW_LOWEST = 0.2
 _RECENT_DAYS = 14
 _RANGE_DAYS = 45
+_LEARNING = threading.Lock()
 
 
 def forecast_prices(prices: TimeSeries, starts: Instants, ends: Instants, zone: tzinfo) -> Prediction:
@@ -60,20 +64,22 @@ class PriceModel:
         known = prices.until(int(starts[0]))
         if not len(known):
             raise InputError("There are no earlier prices to forecast from. Add past prices, or a forecast.")
-        quarterly, end = _by_quarter(known.since(int(known.ends[-1]) - _MOST_DAYS * _DAY), zone)
-        history = quarterly.reshape(-1, 24, _QUARTERS).mean(axis=2)
-        within = quarterly - history.repeat(_QUARTERS, axis=1)
+        known = known.since(int(known.ends[-1]) - _MOST_DAYS * _DAY)
+        end = _end_on_clock(known, zone)
         first = np.maximum(_on_clock(starts, zone) - end, 0) // 900
         last = first + np.maximum(-((starts - ends) // 900), 1)
         leads = -(-int(last.max()) // (24 * _QUARTERS))
-        fitted = _regress(history, end, leads)
+        packed = np.stack([known.starts, known.ends, known.values]).tobytes()
+        with _LEARNING:
+            history, within, fitted = _learnt(packed, zone, max(leads, _USUAL_LEADS))
+        fitted = fitted[:, :leads]
         # What the latest days forecast for further ahead has not come yet, and counts as right.
         forecasts, targets = fitted[:-1], np.arange(len(history) - 1)[:, None] + np.arange(1, leads + 1)
         has_come = (targets < len(history))[:, :, None]
         outcomes = np.where(has_come, history[np.minimum(targets, len(history) - 1)], forecasts)
         return cls(
             history,
-            within[np.abs(within).max(axis=1) > 1e-6],
+            within,
             fitted[-1].ravel(),
             forecasts.reshape(len(targets), 24 * leads),
             outcomes.reshape(len(targets), 24 * leads),
@@ -117,6 +123,8 @@ class PriceModel:
         sizes = np.array([1.0, -0.8, 0.6, 1.3, -0.5, -1.1])[rounds // past % 6, None]
         within = self.within_hours[::-1][: 2 * _RECENT_DAYS]
         hourly = _extended(expected + sizes * errors, scores, levels)
+        # Prices fall below the lowest seen far less readily than they rise above the highest.
+        hourly = np.maximum(hourly, levels[0] + _BELOW_LOWEST * (hourly - levels[0]))
         return self._in_periods(hourly, within[rounds % len(within)] if len(within) else None)
 
     def _in_periods(self, hourly: Floats, within_hours: Floats | None) -> Floats:
@@ -132,20 +140,41 @@ def _on_clock(instants: Instants, zone: tzinfo) -> Instants:
     """Seconds since 1970 on the zone's clock. The offset is looked up by the day, but where it changes."""
 
     def offsets(times: Instants) -> Instants:
-        found = (datetime.fromtimestamp(time, zone).utcoffset() for time in times.tolist())
-        return np.array([round(offset.total_seconds()) if offset else 0 for offset in found], np.int64)
+        return np.array([_offset(time, zone) for time in times.tolist()], np.int64)
 
-    days, day_of = np.unique(instants // _DAY * _DAY, return_inverse=True)
-    shifts, changing = offsets(days)[day_of], (offsets(days) != offsets(days + _DAY))[day_of]
+    day_of = instants // _DAY - instants[0] // _DAY
+    daily = offsets((instants[0] // _DAY + np.arange(day_of[-1] + 2)) * _DAY)
+    shifts, changing = daily[day_of], np.diff(daily)[day_of] != 0
     shifts[changing] = offsets(instants[changing])
     return instants + shifts
 
 
-def _by_quarter(prices: TimeSeries, zone: tzinfo) -> tuple[Floats, int]:
-    """Whole days of quarter-hours with their gaps filled, and the time on the clock at which they end."""
+def _offset(time: int, zone: tzinfo) -> int:
+    offset = datetime.fromtimestamp(time, zone).utcoffset()
+    return round(offset.total_seconds()) if offset else 0
+
+
+@lru_cache(maxsize=8)
+def _learnt(packed: bytes, zone: tzinfo, leads: int) -> tuple[Floats, Floats, Floats]:
+    """The history, its patterns within hours, and the regression. One morning asks for these several times."""
+    prices = TimeSeries.of(*np.frombuffer(packed).reshape(3, -1))
+    end = _end_on_clock(prices, zone)
+    quarterly = _by_quarter(prices, zone, end)
+    history = quarterly.reshape(-1, 24, _QUARTERS).mean(axis=2)
+    within = quarterly - history.repeat(_QUARTERS, axis=1)
+    return history, within[np.abs(within).max(axis=1) > 1e-6], _regress(history, end, leads)
+
+
+def _end_on_clock(prices: TimeSeries, zone: tzinfo) -> int:
+    """That of the last hour that has a price."""
+    last = int(prices.ends[-1]) - 1
+    return ((last + _offset(last, zone)) // _HOUR + 1) * _HOUR
+
+
+def _by_quarter(prices: TimeSeries, zone: tzinfo, end: int) -> Floats:
+    """Whole days of quarter-hours up to `end`, with their gaps filled."""
     starts = np.arange(prices.starts[0] // 900 * 900, prices.ends[-1], 900)
     clock, values = _on_clock(starts, zone), prices.mean_over(starts, starts + 900, coverage=0.0)
-    end = -(-int(clock.max() + 900) // _HOUR) * _HOUR
     days = -(-(end - int(clock.min())) // _DAY)
     table = np.full(days * 24 * _QUARTERS, np.nan)
     table[(clock - end) // 900 + table.size] = values
@@ -153,7 +182,7 @@ def _by_quarter(prices: TimeSeries, zone: tzinfo) -> tuple[Floats, int]:
     for order in (by_day, by_day[::-1]):  # From the day before, or else from the day after.
         for day in np.flatnonzero(np.isnan(order[1:]).any(axis=1)) + 1:
             order[day] = np.where(np.isnan(order[day]), order[day - 1], order[day])
-    return np.where(np.isnan(by_day), np.nanmean(values), by_day), end
+    return np.where(np.isnan(by_day), np.nanmean(values), by_day)
 
 
 def _regress(history: Floats, end: int, leads: int) -> Floats:

@@ -124,6 +124,14 @@ class CostModel:
             constants += extra @ worth.T - (own * worth).sum(axis=1)
         return constants
 
+    def cost_as_planned(self, sold: Floats, prices: Floats) -> Floats:
+        """By scenario, the least cost of running one of the plans as it is and missing the sale."""
+        planned = -self._x[: len(self.cuts), self._solver.bought]
+        misses = np.abs(sold[:, None] - planned) @ self.hours
+        costs = [plan.cost for plan in self.cuts] - prices @ (planned * self.hours).T + self.miss_fee * misses
+        least: Floats = costs.min(axis=1)
+        return least
+
     def _column_owners(self) -> Ints:
         """A curve's own columns belong to whoever shares its rows."""
         model, program = self._solver.model, self._solver.program

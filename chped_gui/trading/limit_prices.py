@@ -15,7 +15,8 @@ from chped_gui.trading.scenarios import Scenarios
 
 _BANDWIDTH = 0.15
 """As a share of the prices' spread, how far from a limit a scenario still tells much about it."""
-_DAMPING, _CURVE_ROUNDS, _GROUP_ROUNDS = 0.7, 3, 2
+_STEPS = np.array([0.7, 0.25, 0.0])
+_CURVE_ROUNDS, _GROUP_ROUNDS = 3, 2
 _CANDIDATES = 120
 _FAINT = 1e-7
 _REJECTED = 0.003
@@ -53,6 +54,7 @@ class Clearing:
     def __init__(self, model: CostModel, menus: list[Menu], scenarios: Scenarios) -> None:
         self.model, self.menus, self.prices = model, menus, scenarios.prices
         self._cuts = model.constants(scenarios.extra_demand, len(scenarios))
+        self._heat_cost = (self._cuts - model.constants({}, 1)).max(axis=1)
         self._sold = np.zeros(self.prices.shape)
         before = model.switching.before[:, None].repeat(len(scenarios), axis=1)
         self._on = np.pad(before, ((0, model.hours.size), (0, 0), (0, 0)))
@@ -72,8 +74,12 @@ class Clearing:
 
     def mean_cost(self) -> float:
         """Over the scenarios, with the days ahead."""
-        income = (self._sold * self.prices) @ self.model.hours
-        return float(np.mean(self._cuts.max(axis=1) + self.model.switching.cost(self._on) - income))
+        model = self.model
+        income = (self._sold * self.prices) @ model.hours
+        costs = self._cuts.max(axis=1) + model.switching.cost(self._on) - income
+        return float(
+            np.minimum(costs, model.cost_as_planned(self._sold, self.prices) + self._heat_cost).mean()
+        )
 
     def delivery_costs(self, menu: Menu) -> Floats:
         """By scenario and delivery, but for a constant. The menu's periods must be withdrawn."""
@@ -99,9 +105,15 @@ class Clearing:
         return asks
 
     def tune(self, rounds: int) -> None:
+        """Move each menu's asks towards those fitted, as far as that lowers the scenarios' mean cost."""
         for menu in [menu for menu in self.menus if len(menu.mw) > 1] * rounds:
             self.withdraw(menu)
-            menu.asks = menu.asks + _DAMPING * (self.fitted_asks(menu, self.delivery_costs(menu)) - menu.asks)
+            costs, income = self.delivery_costs(menu), self.prices[:, menu.periods] @ menu.mwh.T
+            trials = menu.asks + _STEPS[:, None] * (self.fitted_asks(menu, costs) - menu.asks)
+            taken = (income - trials[:, None]).argmax(axis=2)
+            # Whichever delivery is taken, the plant may run another and pay the fee for the miss.
+            fees = self.model.miss_fee * np.abs(menu.mwh[:, None] - menu.mwh).sum(axis=2)
+            menu.asks = trials[(costs - income + fees[taken]).min(axis=2).mean(axis=1).argmin()]
             self.clear(menu)
 
 

@@ -1,5 +1,6 @@
 """One day as it can be foreseen, with the days after it: what a bid and a day's plan are made on."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
@@ -206,7 +207,7 @@ class Outlook:
 
 def period_at(timetable: Timetable, moment: datetime) -> int:
     """How many periods start before it."""
-    return int(np.searchsorted(spans_of(timetable)[0], instant(moment)))
+    return bisect_left(timetable.times, instant(moment), key=instant)
 
 
 def covers(series: TimeSeries, start: int, end: int) -> bool:

@@ -156,7 +156,7 @@ def _offset(time: int, zone: tzinfo) -> int:
 
 @lru_cache(maxsize=8)
 def _learnt(packed: bytes, zone: tzinfo, leads: int) -> tuple[Floats, Floats, Floats]:
-    """The history, its patterns within hours, and the regression. One morning asks for these several times."""
+    """The history, its patterns within hours, and the regression. A morning asks for these several times."""
     prices = TimeSeries.of(*np.frombuffer(packed).reshape(3, -1))
     end = _end_on_clock(prices, zone)
     quarterly = _by_quarter(prices, zone, end)

@@ -26,7 +26,6 @@ from chped_gui.plant.varying import Names
 
 _MOST_ITEM_PERIODS = 500_000
 """Past this, two more models would take too long to build."""
-_MOST_DIFFERENCES = 10
 _OUTSIDE_THE_PLAN = ("discount_rate", "heat_tariff")
 _SWITCHING = ("start_", "stop_", "cold_", "min_up_h", "min_down_h", "must_run")
 _NEEDS = {
@@ -76,20 +75,6 @@ def cancelled_edits(after: Problem, old_values: Mapping[str, Any]) -> list[str]:
             continue
         found.append(cancellation(before, after, name))
     return list(dict.fromkeys(filter(None, found)))
-
-
-def cancelled_between(before: Problem, after: Problem) -> list[str]:
-    """The same for the few numbers in which two cases differ."""
-    old, new = CaseValues(before.case), CaseValues(after.case)
-    records = {id(item.record) for item in before.case.items()}
-    items = [i for i in after.case.items(calendar=False) if i.name and id(i.record) not in records]
-    differing = {
-        value.name: old[value.name].value
-        for value in new.within(*items)
-        if not old.fault(value.name) and old[value.name].value != value.value
-        if not value.steps[0].startswith("initial")
-    }
-    return cancelled_edits(after, differing) if len(differing) <= _MOST_DIFFERENCES else []
 
 
 def cancellation(before: Problem, after: Problem, name: str, reaches_model: bool = False) -> str | None:

@@ -59,7 +59,7 @@ def test_the_next_case_keeps_the_size_that_its_level_belongs_to(day):
     assert load_case("next.json").get("Tank.capacity_mwh") == 80
 
 
-@pytest.mark.parametrize("case", ["tank.json", "engine-town --day 2026-01-12"])
+@pytest.mark.parametrize("case", ["tank.json", "town.json --set Engine.min_up_h=3"])
 def test_the_model_in_mps_has_the_plans_cost(day, case):
     cost = day("schedule", *case.split(), "--mps", "model.mps", "--gap", "0", "--json")[1]["cost"]
     highs = highspy.Highs()

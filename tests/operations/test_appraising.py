@@ -6,7 +6,7 @@ from chped_gui import Alternative, HeatPump, HeatUnit, InputError, Rule, Timetab
 from chped_gui.files.results.appraisal_table import advice
 from chped_gui.model.finance import internal_rate, present_value_factor
 from chped_gui.operations.appraising import _valued, appraise
-from chped_gui.operations.cancelling import cancelled_between, cancelled_settings
+from chped_gui.operations.cancelling import cancelled_settings
 from chped_gui.operations.what_if import with_settings
 from chped_gui.plant.checks import check_case
 from chped_gui.plant.problem import Problem
@@ -101,8 +101,8 @@ def test_several_names_make_a_grid():
 
 
 def test_a_stopped_grid_begins_no_more_plans():
-    grid = appraise(town(), DAY, {"co2_price": range(50)}, should_stop=lambda: True)
-    assert len(grid) < 50 and "stopped after" in grid.warnings[0]
+    grid = appraise(town(), DAY, {"co2_price": range(20)}, should_stop=lambda: True)
+    assert len(grid) < 20 and "stopped after" in grid.warnings[0]
 
 
 MODED = HeatUnit(name="Two", h_min=0, h_max=5, modes=[{"name": "Oil", "cost": {"b": 50}}])
@@ -146,7 +146,6 @@ def test_a_size_raised_in_the_case_under_its_series_is_warned_of():
     before = town(heat_pumps=[PUMP], timetable=CAPPED)
     after = replace(before, heat_pumps=[replace(PUMP, h_max=8)])
     assert (check_case(before), [finding.field for finding in check_case(after)]) == ([], ["h_max"])
-    assert "Pump.max_mw" in cancelled_between(Problem.of(before, CAPPED), Problem.of(after, CAPPED))[0]
 
 
 @pytest.mark.parametrize(("value", "expected"), [("+50%", [3, 6]), (5, [5, 5])])

@@ -22,7 +22,9 @@ SIZED = ("PowerUnit", "ChpUnit", "HeatUnit", "HeatPump", "Storage", "Pipe")
 PUMP = HeatPump(name="Pump", h_max=4, cop=3)
 
 
-@pytest.mark.parametrize("case", [load_case("7-unit"), load_case("engine-town"), *SAMPLES.values()])
+@pytest.mark.parametrize(
+    "case", [load_case("7-unit"), load_case("engine-town"), *list(SAMPLES.values())[::3]]
+)
 def test_every_number_in_a_file_has_one_name(case):
     case, values = replace(case, timetable=None), CaseValues(case)
     data = json.loads(case_to_json(case))

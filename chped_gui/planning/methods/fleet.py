@@ -18,7 +18,7 @@ from chped_gui.planning.methods.search import Search
 _WHOLE = 1e-6
 _WINDOWS = 3
 _NODES = 10
-_PRECISION, _LEAST_GAIN, _WORTH_A_ROUND = 0.2, 0.05, 2.0
+_PRECISION, _LEAST_GAIN, _FAR = 0.2, 0.05, 8.0
 """As shares of the gap that is allowed."""
 _FIRST_GAP = 0.02
 """The relative gap to which the first plan is searched."""
@@ -37,14 +37,13 @@ def plan_fleet(search: Search, relaxed: Floats) -> None:
     for held in (is_sure, is_sure & (rounded > 0)):  # If the first leaves no plan, more units may start.
         if search.best is None:
             _search_rest(search, held, rounded)
-    before = math.inf
-    while (
-        search.best and not search.is_over and search.best.cost < before - _WORTH_A_ROUND * search.allowance
-    ):
-        is_first, before = math.isinf(before), search.best.cost
+    if search.best:
         _sweep(search)
-        if is_first:
-            _search_rest(search, is_sure & (np.round(search.best.table) == rounded), rounded)
+        _search_rest(search, is_sure & (np.round(search.best.table) == rounded), rounded)
+    before = math.inf
+    while (proof := search.proof) and _FAR * search.allowance < proof.shortfall < before - search.allowance:
+        before = proof.shortfall
+        _sweep(search)
     search.solve_whole()
 
 

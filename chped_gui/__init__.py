@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from chped_gui.equipment.modes import PowerMode as PowerMode
     from chped_gui.equipment.pipe import Pipe as Pipe
     from chped_gui.equipment.quota import Quota as Quota
+    from chped_gui.equipment.reserve import Reserve as Reserve
     from chped_gui.equipment.storage import Storage as Storage
     from chped_gui.equipment.switchable import Initial as Initial
     from chped_gui.equipment.units import ChpUnit as ChpUnit

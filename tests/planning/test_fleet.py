@@ -10,7 +10,7 @@ from chped_gui.planning.methods.fleet import is_fleet, plan_fleet
 from tests.planning.plants import OFF, generator, plant, searching, series
 
 
-def test_they_come_near_the_optimum_before_the_whole_is_searched():
+def test_windows_improve_the_first_plan_and_the_whole_search_proves_the_optimum():
     rng = np.random.default_rng(3)
     units = [
         generator(
@@ -29,7 +29,13 @@ def test_they_come_near_the_optimum_before_the_whole_is_searched():
     whole, search = searching(*problem, 1e-6), searching(*problem, 1e-4)
     whole.solve_whole()
     assert is_fleet(search)
+    relaxed = search.relax()[0]
+    with mock.patch.object(search, "solve_whole"), mock.patch("chped_gui.planning.methods.fleet._sweep"):
+        plan_fleet(search, relaxed)
+    first = search.best.cost
     with mock.patch.object(search, "solve_whole"):
-        plan_fleet(search, search.relax()[0])
-    assert search.bound < whole.best.cost <= search.best.cost + 1e-6
-    assert search.best.cost == pytest.approx(whole.best.cost, rel=5e-3)
+        plan_fleet(search, relaxed)
+    assert whole.best.cost - 1e-6 <= search.best.cost < first
+    plan_fleet(search, relaxed)
+    assert search.proof.is_within(1e-4)
+    assert search.best.cost == pytest.approx(whole.best.cost, rel=1e-4)

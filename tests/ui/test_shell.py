@@ -1,15 +1,18 @@
 import re
 import tomllib
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QLocale, QPoint, QUrl
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QLineEdit, QWidget
 
+from chped_gui.files.town.life import Town
 from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.ui.shell import opening
 from chped_gui.ui.shell.about import LIBRARIES
-from chped_gui.ui.shell.case_files import CaseFiles
+from chped_gui.ui.shell.case_files import CaseFiles, recent_files
 from chped_gui.ui.shell.opening import Opened
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.theme import apply_theme
@@ -18,12 +21,14 @@ from chped_gui.ui.writer import Writer
 PROJECT = Path(__file__).parents[2] / "pyproject.toml"
 
 
-def test_the_first_start_offers_two_ways_in_until_it_is_dismissed(open_window):
+def test_the_first_start_offers_two_ways_in_until_it_is_dismissed(open_window, monkeypatch):
+    monkeypatch.setattr(opening, "Town", lambda now, zone: Town(now, zone, now.date() - timedelta(days=1)))
     first = open_window()
     assert (first.case.name, first.window.view) == ("7-unit", first.view)
     first.click(first.window.first_steps.town_button)
-    first.until(lambda: first.window.plans.current)
-    assert (first.case.name, first.window.view) == ("Engine town", first.window.plans)
+    first.until(lambda: first.window.today.day)
+    assert (first.case.name, first.window.view) == ("A town's plant", first.window.today)
+    assert first.document.path is None and not recent_files()
     first.open_example("7-unit")
     assert not open_window().window.first_steps.isVisible()
 

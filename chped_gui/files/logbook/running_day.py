@@ -74,6 +74,20 @@ def running_day(memory: Memory, fetched_s: int = 0, **options: Any) -> RunningDa
     misses = (
         c for c in changes if c.kind in ("short", "long") and memory.clock.seconds(c.end) > memory.now_s
     )
+    plan = _without_sale_warnings(plan)
     present = memory.clock.seconds(outset.situation.timetable.times[0])
     past = course_of(memory, state_at(memory, day.start).case, day.start, present)
     return replace(day, outset=outset, plan=plan, draft=draft, past=past, misses=tuple(misses))
+
+
+def _without_sale_warnings(plan: Plan) -> Plan:
+    """The day's `misses` say the same, less what is past or too small to trade."""
+    if plan.ledger is None:
+        return plan
+    told = {
+        text
+        for item, values in plan.problem.parts
+        if item.section == "market"
+        for text in item.record.misses(plan.ledger, values)
+    }
+    return replace(plan, warnings=tuple(text for text in plan.warnings if text not in told))

@@ -18,7 +18,7 @@ def world_at(starts: Instants, clock: Clock, *, foreseen: bool = False) -> dict[
     hour, is_weekend = np.array([t.hour for t in times]), np.array([t.weekday() > 4 for t in times])
 
     def peak(at: float, width: float) -> Floats:
-        return np.exp(-(((hour - at) / width) ** 2))
+        return np.asarray(np.exp(-(((hour - at) / width) ** 2)))
 
     winter = np.cos(2 * np.pi * (starts - _COLDEST_S) / _YEAR_S)
     temperature = 8 - 7 * winter + 4 * _drift(starts, 70, 1) + (4 - 1.5 * winter) * (peak(14, 5) - 0.4)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from chped_gui.plant.case import Case
 from chped_gui.ui.document import EMPTY_CASE, Document
 from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.preferences import preferences
-from chped_gui.ui.shell.opening import Opened, is_series, open_case, open_example
+from chped_gui.ui.shell.opening import Opened, is_series, open_case, open_example, open_town
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.dialogs import Button
 from chped_gui.ui.widgets.pending import commit_pending
@@ -50,7 +51,7 @@ class CaseFiles(QObject):
     def __init__(self, document: Document, writer: Writer, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._writer, self._window = document, writer, window
-        self.reader = Worker(self)
+        self.reader, self.doing = Worker(self), ""
         self.reader.finished.connect(self._take)
         self.reader.failed.connect(self.failed)
 
@@ -71,6 +72,7 @@ class CaseFiles(QObject):
                     return Path(source)
                 raise
 
+        self.doing = "Reading the file…"
         self.reader.start(read)
 
     def _take(self, result: Opened | Path | tuple[str, EncodingNeededError]) -> None:
@@ -82,14 +84,20 @@ class CaseFiles(QObject):
             self.open(result[0], encoding)
 
     def open_example(self, name: str) -> None:
+        self.doing = "Reading the example…"
         self.reader.start(lambda report, should_stop: open_example(name))
+
+    def open_town(self, now: datetime, zone: str) -> None:
+        self.doing = "Making up the town's last two months…"
+        self.reader.start(lambda report, should_stop: open_town(now, zone))
 
     def replace_with(self, opened: Opened) -> None:
         self.when_safe(partial(self.show, opened))
 
     def show(self, opened: Opened) -> None:
         self._document.replace(opened.case, opened.path, opened.origin, opened.notices)
-        self._remember(opened.origin)
+        if opened.town is None:
+            self._remember(opened.origin)
         self.opened.emit(opened)
 
     def when_safe(self, then: Then) -> None:

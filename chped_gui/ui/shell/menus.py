@@ -45,11 +45,12 @@ class Menus(QObject):
         CommandKeys([self.export_csv, self.export_report, self.new, self.open, self.save], self)
 
     def number_tabs(self) -> None:
-        """Ctrl+1 is the first tab that is shown."""
+        """Today, which comes and goes, has Ctrl+T. Ctrl+1 is the first of the others that is shown."""
         shown = self._tabs.visible_places
+        keys = {place: f"Ctrl+{k}" for k, place in enumerate(filter(None, shown), 1)} | {0: "Ctrl+T"}
         for place, action in enumerate(self._tab_actions):
             action.setVisible(place in shown)
-            action.setShortcut(QKeySequence(f"Ctrl+{shown.index(place) + 1}" if place in shown else ""))
+            action.setShortcut(QKeySequence(keys[place] if place in shown else ""))
 
     def follow(self, view: View) -> None:
         """Show the view's tools, and name the exports after what it has to give."""
@@ -127,6 +128,7 @@ class Menus(QObject):
 
     def _examples_menu(self) -> None:
         self.examples = self._window.menuBar().addMenu("E&xamples")
+        self.town = _add(self.examples, "A town's plant\tIts running day, with a history that ends now")
         for title, names in example_groups().items():
             self.examples.addSection(title)
             for name in names:

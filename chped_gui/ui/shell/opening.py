@@ -1,6 +1,7 @@
 """Reading a case for the window. No Qt here, so the command can refuse a bad file before any window."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from chped_gui.files.case.examples import example_series, find_example, load_example
@@ -9,6 +10,7 @@ from chped_gui.files.series.choices import Choices
 from chped_gui.files.series.formats.opening import open_sheets
 from chped_gui.files.series.loading import load_series
 from chped_gui.files.series.reading import read_series
+from chped_gui.files.town.life import Town
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 
@@ -25,6 +27,13 @@ class Opened:
     path: Path | None = None
     notices: tuple[str, ...] = ()
     lacks_demand: bool = False
+    town: Town | None = None
+    """The living example, whose logbook lies in a folder of its own."""
+
+
+def open_town(now: datetime, zone: str) -> Opened:
+    town = Town(now, zone)
+    return Opened(town.case, town.case.name, town=town)
 
 
 def open_example(name: str) -> Opened:

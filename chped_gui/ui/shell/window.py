@@ -31,6 +31,9 @@ from chped_gui.ui.shell.menus import Menus
 from chped_gui.ui.shell.opening import Opened, open_case
 from chped_gui.ui.shell.tabs import Tabs
 from chped_gui.ui.study.view import StudyView
+from chped_gui.ui.today.keeper import Keeper, Now, computer_time
+from chped_gui.ui.today.other_pages import computer_zone
+from chped_gui.ui.today.view import TodayView
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.layouts import column, holder
 from chped_gui.ui.widgets.messages import Message, MessageLine
@@ -39,7 +42,6 @@ from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
 FIRST_EXAMPLE = "7-unit"
-TOWN_EXAMPLE = "engine-town"
 _FIRST_SIZE = QSize(1366, 768)
 _LEAST_LINES = QSize(64, 40)
 """Every tab can be read in this, and turning to one does not enlarge the window."""
@@ -48,7 +50,7 @@ _FRAME_LINES = QSize(0, 6)
 
 
 class MainWindow(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(self, now: Now = computer_time) -> None:
         super().__init__()
         self._may_close = self._has_closed = self._close_when_written = False
         self.document = document = Document(parent=self)
@@ -57,6 +59,8 @@ class MainWindow(QMainWindow):
         self.files = CaseFiles(document, self.writer, self)
         self.autosave = Autosave(document, self)
         self.solving = Solving(document, self)
+        self.keeper = Keeper(document, now, self)
+        self.today = TodayView(self.keeper, self.writer)
         self.plant = PlantView(document, self.writer)
         self.dispatch = DispatchView(self.solving, self.writer)
         self.plans = PlansView(document, self.writer)
@@ -67,7 +71,7 @@ class MainWindow(QMainWindow):
         self.first_steps = FirstSteps()
         self.compiling = Compiling(self)
         pages = Tabs({"Solve": self.dispatch, "Study": self.study, "Audit": self.audit})
-        self.tabs = Tabs({"Plant": self.plant, "Dispatch": pages, "Plans": self.plans})
+        self.tabs = Tabs({"Today": self.today, "Plant": self.plant, "Dispatch": pages, "Plans": self.plans})
         self.tabs.turn_to(self.dispatch)
         self.first_steps.hide()
         self.messages.setMinimumHeight(self.messages.button.sizeHint().height() + 2)
@@ -192,6 +196,7 @@ class MainWindow(QMainWindow):
         for action, command in (
             (menus.open, self.ask_to_open),
             (menus.open_series, self.open_series),
+            (menus.town, self._open_the_town),
             (menus.export_csv, self.export_csv),
             (menus.export_xlsx, self.export_xlsx),
             (menus.export_report, self.export_report),
@@ -230,6 +235,9 @@ class MainWindow(QMainWindow):
         self.plant.plans_wanted.connect(self._show_plans)
         self.plant.add_menu.case_found.connect(self.files.open)
         self.plans.source.case_found.connect(self.files.open)
+        self.today.file.inbox.case_found.connect(self.files.open)
+        self.today.save_wanted.connect(self.files.save)
+        self.today.logbook_begun.connect(self._follow_case)
         self.solving.changed.connect(self._follow_tab)
         self.tabs.turned.connect(self._follow_tab)
         self.tabs.turned.connect(self._forget_problem)
@@ -298,7 +306,7 @@ class MainWindow(QMainWindow):
             self.messages.forget()
 
     def _open_the_town(self) -> None:
-        self.files.open_example(TOWN_EXAMPLE)
+        self.files.open_town(self.keeper.now(), computer_zone())
 
     def _allow_close(self) -> None:
         self._may_close = True
@@ -319,8 +327,11 @@ class MainWindow(QMainWindow):
             self.first_steps.dismiss()
         self.dispatch.start_at_first_unit()
         has_days = bool(opened.case.timetable)
-        self.tabs.turn_to(self.plans if has_days else self.dispatch)
-        if not has_days:
+        self.keeper.town = opened.town
+        self._follow_case()
+        self.tabs.turn_to(self.today if self.keeper.version else self.plans if has_days else self.dispatch)
+        self.today.follow()
+        if self.view is self.dispatch:
             self.dispatch.plant.units.table.setFocus()  # So that a paste goes to the units.
         if not opened.origin:
             self._show_on_plant("")
@@ -358,7 +369,7 @@ class MainWindow(QMainWindow):
             place = 0 if self.document.errors else sum(message.tone == "bad" for message in messages)
             messages.insert(place, fault_message(findings, self._go_to))
         if self.files.reader.is_running:
-            messages.insert(0, Message("Reading the file…", "muted"))
+            messages.insert(0, Message(self.files.doing, "muted"))
         if self.compiling.text:
             messages.append(Message(self.compiling.text, "muted"))
         self.messages.stand(messages)

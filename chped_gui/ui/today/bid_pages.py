@@ -178,11 +178,13 @@ class ReservePage(BidPage):
 def _figures(bid: Bid) -> list[str]:
     lines = []
     if (cost := bid.expected_cost) is not None:
-        lines.append(f"Expected {'profit' if cost < 0 else 'net cost'}: {money(abs(cost), bid.currency)}")
+        lines.append(
+            f"Expected {'profit' if cost < 0 else 'net cost'}: {money(abs(cost), bid.currency, 10 * cost)}"
+        )
     if worst := max(bid.exposures, key=lambda each: each.imbalance_mwh or 0.0, default=None):
         mwh = round(worst.imbalance_mwh or 0.0, 1)
         lines.append(f"Worst imbalance: {fixed(mwh, 1)} MWh" + (f" ({worst.case.lower()})" if mwh else ""))
-    return [*lines, " "]
+    return lines
 
 
 def _offers(bid: Bid) -> list[str]:

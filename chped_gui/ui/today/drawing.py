@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chped_gui.equipment.storage import Storage
 from chped_gui.files.logbook.importing import Import
 from chped_gui.files.logbook.running_day import RunningDay
 from chped_gui.forecasting.scoring import Trial
@@ -110,7 +111,7 @@ class _DayDrawing:
             running[measure.owner] = np.maximum(running.get(measure.owner, 0.0), gives)
         chart = grid.chart([*heats, self._power(), self._price(), self._reserves(), self._stored()])
         now = (memory.now_s - self.day.start) / HOUR
-        is_measured = self._joined(past.is_measured * 1.0 if past else None, None) > 0.5
+        is_measured = self._joined(past.is_measured.astype(np.float64) if past else None, None) > 0.5
         return DayPicture(replace(chart, running=running, hues=self.hues, now=now), inputs, is_measured)
 
     def _given(self, name: str) -> TimeSeries:
@@ -203,13 +204,17 @@ def _supplies(ledger: Ledger | None, network: str) -> list[Figure]:
 
 def _supplied(course: Course, network: str) -> Iterator[Figure]:
     """The ledger has each unit at its load while it ran. These are the means over the periods."""
+    stores: dict[Owner | None, Storage] = {Owner("storages", s.name): s for s in course.problem.case.storages}
     for figure in _supplies(course.ledger, network):
         share = np.ones(course.starts.size)
         for key in ((figure.owner, key) for key in ("power", "heat") if figure.owner):
             if key in course.quantities:
                 at_load = course.ledger[key]
                 np.divide(course.quantities[key], at_load, out=share, where=at_load != 0)
-        yield replace(figure, values=figure.values * share)
+        values = figure.values * share
+        if store := stores.get(figure.owner):  # A corrected level is a jump, and no flow.
+            values = values.clip(-store.charge_mw, store.discharge_mw)
+        yield replace(figure, values=values)
 
 
 def trial_chart(clock: Clock, trial: Trial) -> ChartData:
@@ -234,8 +239,8 @@ def offers_chart(clock: Clock, bid: Bid) -> ChartData:
     offers = list(enumerate(bid.reserves))
     volumes = [Layer(offer.name, hue, np.array(offer.mw)) for hue, offer in offers]
     prices = [Layer(o.name, hue, np.where(np.array(o.mw) > 0, o.price, np.nan)) for hue, o in offers]
-    panels = Panel("Offered", "MW", volumes), Panel("Least price", f"{bid.currency}/MW/h", lines=prices)
-    return Grid(clock, *bid.spans).chart(panels)
+    asked = Panel("Asked", f"{bid.currency}/MW/h", lines=prices, share=4)
+    return Grid(clock, *bid.spans).chart([asked, Panel("Offered", "MW", lines=volumes)])
 
 
 def import_chart(memory: Memory, found: Import) -> ChartData:

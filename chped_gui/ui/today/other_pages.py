@@ -102,7 +102,7 @@ def _sales(memory: Memory, title: str, ahead: int) -> str:
     for verb, own in (("Sold", mwh > 0), ("Bought", mwh < 0)):
         if own.any():
             worth = float(np.abs(mwh[own]) @ prices[own])
-            for_money = f" for {money(worth, currency)}" if np.isfinite(worth) else ""
+            for_money = f" for {money(worth, currency, 10 * worth)}" if np.isfinite(worth) else ""
             lines.append(f"{verb} {fixed(abs(mwh[own].sum()), 1)} MWh{for_money}")
     for reserve in memory.case.reserves:
         held = memory.actual(f"{reserve.name}.sold_mw", *span)

@@ -28,10 +28,12 @@ class StepPage(QWidget):
 
     def lay_out(self, *parts: Part, below: Part = None) -> None:
         """`below` stays in sight however long the rest is."""
-        area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        area = QScrollArea(widgetResizable=True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        area.setWidget(holder(column(*parts, None)))
+        area.setWidget(holder(body := column(*parts, None)))
+        body.setSpacing(10)
         self.setLayout(column(self.title, area, *([below] if below else []), grow=area, margin=6))
 
     def command(self, text: str, action: Callable[[], object], *, is_main: bool = False) -> QPushButton:

@@ -43,8 +43,10 @@ class DayTimeline(Timeline):
                 painter.fillRect(between(start, end), colours.faded(colours.paper(), _WASH))
             painter.setPen(colours.tone("accent"))
             ahead = between(chart.now or 0.0, float(chart.edges[-1])).adjusted(5, 0, 0, 0)
-            if ahead.left() > frame.left() + 20 * self.fontMetrics().height():
-                painter.drawText(ahead, Qt.AlignmentFlag.AlignTop, "now › planned")
+            ahead.setTop(
+                views[len(self.shown) - 1].sceneBoundingRect().bottom() - self.fontMetrics().height() - 2
+            )
+            painter.drawText(ahead, Qt.AlignmentFlag.AlignTop, "now › planned")
         super().drawForeground(painter, area)
 
 
@@ -88,7 +90,8 @@ class BidPlot(SinglePlot):
         self.label_axes(self.panel, f"Price ({bid.currency}/MWh)", "")
         keys = [Key(f"Sells up to {fixed(mw.max(), 1)} MW", sells)] if mw.max() > 0 else []
         keys += [Key(f"Buys up to {fixed(-mw.min(), 1)} MW", buys)] if mw.min() < 0 else []
-        remark = Key("Stronger is more. Point at it for the MW.", None)
+        blocks = " Blocks go by the whole day's prices, here moved together." if bid.groups else ""
+        remark = Key(f"Stronger is more; point at it for the MW.{blocks}", None)
         self.legend.show_keys([*keys, Key("Price forecast", colours.ink(), line=True), remark])
 
     def viewportEvent(self, event: QEvent) -> bool:

@@ -18,6 +18,7 @@ from chped_gui.ui.preferences import plan_limits
 from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.today.page import Paragraphs, StepPage
 from chped_gui.ui.widgets.clipboard import typed_number
+from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import column, holder
 from chped_gui.ui.widgets.menus import menu_text
@@ -59,11 +60,14 @@ class PlanPage(StepPage):
         self.title.say(f"Plan in force since {step.done_at:%a %H:%M}" if step.done_at else "Plan")
         draft = "The chart shows a draft, which Plan from now issues." if day.draft else ""
         self.reason.tell([step.reason, draft], " ")
-        if issued and issued.entry not in (entry.id for entry in day.memory.snapshot.entries[-1:]):
+        if issued and issued.entry not in [entry.id for entry in day.memory.snapshot.entries[-1:]]:
             self._issued = issued = None
         changes = day.draft.changes if day.draft else issued.changes if issued else ()
         self.misses.tell(change.text for change in day.misses[:_MOST_CHANGES])
-        self.changes.tell(_told(changes) or (["Nothing has changed."] if issued else []))
+        texts = _told(changes) or (["Nothing has changed."] if issued else [])
+        self.changes.tell(
+            text if day.draft else text.replace("plan in force", "plan before") for text in texts
+        )
         self._ask(day)
 
     def plan(self) -> None:
@@ -125,7 +129,7 @@ class PlanPage(StepPage):
                 is_on = bool(item.record.initial.on) if item.name in unknown else None
                 self._add_unit(grid, item.name, f"{until:%Y-%m-%d %H:%M}" if until else "", is_on)
             for store in case.storages:
-                tone = "warning" if store.name in unknown else "plain"
+                tone: Tone = "warning" if store.name in unknown else "plain"
                 grid.addWidget(Label(f"{store.name[:18]} (MWh)", tone), line := grid.rowCount(), 0)
                 self.levels[store.name] = self._field(f"{store.name} holds")
                 grid.addWidget(self.levels[store.name], line, 1, 1, -1)

@@ -199,8 +199,8 @@ class TodayView(View):
         for signal in (self.worker.finished, self.worker.cancelled):
             signal.connect(self._take)
         self.worker.failed.connect(self._take_problem)
-        for part in (self.keeper, inbox, *self.pages.values()):
-            part.failed.connect(self._fail)
+        for signal in (self.keeper.failed, inbox.failed, *(page.failed for page in self.pages.values())):
+            signal.connect(self._fail)
         for page in (*self.pages.values(), self.file):
             page.command_wanted.connect(self.command_wanted)
         for asking in (self.data, self.sold):
@@ -302,7 +302,13 @@ class TodayView(View):
 
     def _show(self) -> None:
         day, is_asking = self.day, self.file.inbox.file is not None
-        page = self.file if is_asking else self.pages[self.step] if day and self.step in day.steps else None
+        page = (
+            self.file
+            if is_asking
+            else self.pages[self.step]
+            if day and self.step and self.step in day.steps
+            else None
+        )
         self._sides.setVisible(page is not None)
         self._sides.setCurrentWidget(page or self.data)
         self._pictures.setCurrentWidget(page.picture if page and page.picture else self.chart)

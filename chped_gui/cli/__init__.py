@@ -29,6 +29,7 @@ COMMANDS = {
     "bid": "Make a day's reserve offers and day-ahead bid, without knowing its prices.",
     "backtest": "Live through past days, bidding each morning, and show what that earns.",
 }
+_PLANNING = ("schedule", "compare", "plan", "bid", "backtest")
 BAD_INPUT = 2
 OWN_FAULT = 70
 BROKEN_PIPE = 141
@@ -41,6 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     brief_process = argv is None and bool(arguments) and arguments[0] in COMMANDS
     if brief_process:
         gc.set_threshold(100_000)  # Collecting among numba's imports, and again at exit, finds nothing.
+        if arguments[0] in _PLANNING and not {"-h", "--help"} & set(arguments):
+            # The worker then loads its solvers on another core, while this process loads and reads the rest.
+            import_module("chped_gui.planning.workers").POOL.warm_up()
     status = _guarded(arguments)
     if brief_process:
         gc.freeze()

@@ -8,6 +8,7 @@ from chped_gui.cli import exports, options
 from chped_gui.cli.console import INTERRUPTED, print_json, print_table, say, stop_on_interrupt
 from chped_gui.cli.logbook_options import add_now
 from chped_gui.cli.series_options import add_series_arguments, asking_by_flags, choices_from_arguments, tell
+from chped_gui.equipment.auction import Auction
 from chped_gui.files.atomic import check_writable
 from chped_gui.files.bids.export import write_bid_csv, write_bid_xlsx, write_nord_pool
 from chped_gui.files.bids.inputs import Dated, morning_from_logbook, morning_from_series
@@ -79,23 +80,29 @@ def run(args: argparse.Namespace) -> int:
     except NoPlanError as error:
         say(str(error))
         return 1
-    auction = case.market.auction
-    account = {"name": args.auction, "area": args.area, "portfolio": args.portfolio}
-    exports.write_all(
-        [
-            (args.csv, partial(write_bid_csv, bid=bid, auction=auction, european=args.european)),
-            (args.xlsx, partial(write_bid_xlsx, bid=bid, auction=auction)),
-            (args.nord_pool, partial(write_nord_pool, bid=bid, auction=auction, **account)),
-        ]
-    )
-    entry = issue_bid(open_memory(args.case, case, args.now), bid) if args.issue else None
     say_warnings(bid.warnings, morning.warnings if args.series else ())
-    if args.json:
-        print_json(bid.to_dict() | {"entry": entry})
-    else:
-        _print(bid)
-        print("\nNot issued." if entry is None else f"\nIssued as entry {entry}.", "Nothing was sent.")
+    entry = None
+    try:  # The files first, so that a closed pipe does not cost them.
+        _write(args, bid, case.market.auction)
+        if args.issue:
+            entry = issue_bid(open_memory(args.case, case, args.now), bid)
+    finally:
+        if args.json:
+            print_json(bid.to_dict() | {"entry": entry})
+        else:
+            _print(bid)
+            print("\nNot issued." if entry is None else f"\nIssued as entry {entry}.", "Nothing was sent.")
     return 0
+
+
+def _write(args: argparse.Namespace, bid: Bid, auction: Auction) -> None:
+    account = {"name": args.auction, "area": args.area, "portfolio": args.portfolio}
+    writers: list[tuple[str | None, exports.Writer]] = [
+        (args.csv, partial(write_bid_csv, bid=bid, auction=auction, european=args.european)),
+        (args.xlsx, partial(write_bid_xlsx, bid=bid, auction=auction)),
+        (args.nord_pool, partial(write_nord_pool, bid=bid, auction=auction, **account)),
+    ]
+    exports.write_all(writers)
 
 
 def _check_flags(args: argparse.Namespace) -> None:

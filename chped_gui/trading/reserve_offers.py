@@ -26,6 +26,9 @@ _SPIKE_CHANCE = 0.005
 """Of a price as high as the last reward. So what is dear to hold is still offered, at its cost."""
 _BINDING = 30.0
 """As a multiple of the dearest likely price, the reward that makes a plan hold all that it can."""
+_CROWDING = 1.7
+_UNSEEN_COST = 0.5
+"""In deviations of the price. What cost nothing in the planned scenarios may cost this in the next."""
 _TRIMS = 3
 _ANY_PLAN = {"gap": 0.05, "steady": False}
 
@@ -191,16 +194,19 @@ class _Study:
         """The mean cost of a MW on the way from none to these, given what earlier offers likely sell."""
         self._hold_only_sales()
         auction, binding, asks = self._outlook.case.market.auction, _BINDING * self._dearest, {}
-        # Each scenario holds another share, so that one plan in each gives the mean over both.
-        shares = (np.argsort(np.arange(_PRICING_SCENARIOS) * 0.618 % 1) + 0.5) / _PRICING_SCENARIOS
+        # Each scenario holds another share, so that one plan in each gives the mean over both. Most shares
+        # are high, since the last MW cost most.
+        places = (np.argsort(np.arange(_PRICING_SCENARIOS) * 0.618 % 1) + 0.5) / _PRICING_SCENARIOS
+        shares, weights = 1 - places**_CROWDING, places ** (_CROWDING - 1)
+        unseen = _UNSEEN_COST * self._prices.std(axis=0) / _PRICING_SCENARIOS
         for reserve in self._reserves:
-            name, costs = reserve.name, []
+            name, costs = reserve.name, np.full((_PRICING_SCENARIOS, self._outlook.periods), binding)
             blocks, mw = reserve_blocks(self._outlook.day.times, reserve.block_h), volumes[name]
-            for share, prices in zip(shares, self._spread_scenarios(_PRICING_SCENARIOS), strict=True):
-                self._solver.hold(name, self._sold[name] + share * mw, binding)
+            for scenario, prices in enumerate(self._spread_scenarios(_PRICING_SCENARIOS)):
+                self._solver.hold(name, self._sold[name] + shares[scenario] * mw, binding)
                 if plan := self._solver.plan(prices):
-                    costs.append(self._solver.holding_cost(name, plan))
-            means = _block_means(np.mean(costs or [np.full(mw.size, binding)], axis=0), blocks)
+                    costs[scenario] = self._solver.holding_cost(name, plan)
+            means = _block_means(np.maximum(np.average(costs, axis=0, weights=weights), unseen), blocks)
             asks[name] = on_tick(
                 np.clip(np.where(mw > 0, means, 0.0), 0.0, auction.price_cap), auction.price_tick
             )

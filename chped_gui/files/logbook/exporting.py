@@ -21,6 +21,10 @@ def export_csv(path: str | Path, memory: Memory, *, european: bool = False) -> N
 
 
 def write_results_csv(path: str | Path, results: Results, *, european: bool = False) -> None:
+    write_csv(path, results_rows(results), european=european)
+
+
+def results_rows(results: Results) -> list[list[Cell]]:
     """A row for each day, and then for each month."""
     money, total = results.currency, results.total
     planned, actual = (list(own.figures(money)) if own else [] for own in (total.planned, total.actual))
@@ -37,7 +41,7 @@ def write_results_csv(path: str | Path, results: Results, *, european: bool = Fa
         numbers = [each.hours, each.planned_hours, each.measured_hours, *split]
         amounts = [*map(figures[0].get, planned), *(figures[1].get(label, 0.0) for label in actual)]
         rows.append([each.label, *(None if n is None else round(n, 6) + 0.0 for n in (*numbers, *amounts))])
-    write_csv(path, rows, european=european)
+    return rows
 
 
 def _rows(memory: Memory) -> Iterator[list[Cell]]:

@@ -57,10 +57,14 @@ def running_day(memory: Memory, fetched_s: int = 0, **options: Any) -> RunningDa
     """`options` are those of `plan_schedule`, for a draft."""
     day = RunningDay(memory=memory, steps=steps_of(memory, fetched_s))
     try:
-        outset = outset_of(memory)
+        return _planned(day, outset_of(memory), options)
     except InputError as error:
-        return replace(day, problem=str(error) if memory.snapshot.names else day.steps["Data"].reason)
-    plan, draft = None, None
+        problem = str(error).replace(str(memory.path), "The logbook")
+        return replace(day, problem=problem if memory.snapshot.names else day.steps["Data"].reason)
+
+
+def _planned(day: RunningDay, outset: Outset, options: Mapping[str, Any]) -> RunningDay:
+    memory, plan, draft = day.memory, None, None
     if day.steps["Plan"].standing == "done":
         with suppress(InputError):  # One that cannot be read back is planned anew.
             plan = actions.plan_in_force(memory)

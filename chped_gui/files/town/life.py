@@ -168,9 +168,14 @@ class Town:
             values |= {name: values[name] * is_up for name in units if units[name].owner.name == _TRIPPED}
             values[f"{_TRIPPED}.available"] = is_up
         heats = [name for name in units if units[name].key == "heat"]
-        boilers = [name for name in reversed(heats) if units[name].record.kind == "heat"]
+        boilers = [
+            name for name in reversed(heats) if "boiler" in name and units[name].owner.section == "units"
+        ]
         aims, levels = np.nan_to_num(planned(_LEVEL), nan=tank.initial_mwh), []
+        readings = memory.actual(_LEVEL, span[0] - 1, span[1])  # The town obeys a level that was typed.
+        typed = dict(zip(readings.ends.tolist(), readings.values.tolist(), strict=True))
         for t, demand in enumerate(values["heat_demand"].tolist()):
+            self._level = typed.get(int(starts[t]), self._level)
             level = self._level * (1 - tank.loss_per_h) + sum(values[name][t] for name in heats) - demand
             wanted = max(_STEERING * (aims[t] - level), tank.min_mwh - level)
             for name in boilers:
@@ -179,7 +184,7 @@ class Town:
                     values[name][t] = min(max(heat + wanted, least), most)
                     wanted, level = wanted - values[name][t] + heat, level + values[name][t] - heat
             self._level = min(max(level, 0.0), tank.capacity_mwh)
-            levels.append(self._level)
+            levels.append(typed.get(int(starts[t]) + HOUR, self._level))
         self._metered = span[1]
         return {name: own.round(2) for name, own in (values | {_LEVEL: np.array(levels)}).items()}
 

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QComboBox, QListWidget, QStackedWidget
+from PySide6.QtWidgets import QComboBox, QListWidget
 
 from chped_gui.files.results.dispatch_table import dispatch_from_text, read_dispatch
 from chped_gui.files.results.plan_table import sheet_by_period
-from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.reader import read_tables, table_from_text
 from chped_gui.model.errors import InputError
@@ -21,7 +20,6 @@ from chped_gui.plant.case import Case
 from chped_gui.solvers.dispatch import Dispatch, Evaluation, SetPoint, Setting, evaluate
 from chped_gui.solvers.hour import left_out
 from chped_gui.solvers.interface import Result
-from chped_gui.ui.audit.day import DayAudit
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.wording import some_of
 from chped_gui.ui.editors.wording import spelt_out
@@ -39,9 +37,10 @@ from chped_gui.ui.writer import Writer
 
 _CAPTIONS = ("Its true cost", "Its power balance", "Its loss", "Best cost", "Its heat balance", "Best is")
 _TOLERANCES = (1e-6, 0.001, 0.01, 0.1, 1.0)
-_HOW = (
-    "Open, paste or drop a table. For one period: the columns unit, power and heat. For a day: an exported "
-    "plan or a meter file, with the times and columns such as “Engine 1 power (MW)”."
+_HOW = "Open, paste or drop a table with the columns unit, power and heat."
+_BY_PERIOD = (
+    "This table has a row for each period. Drop it on Today, and Results sets it against the plan; "
+    "or check it with `chped check`."
 )
 
 
@@ -73,8 +72,7 @@ class AuditView(View):
         self._solving = solving
         self._audited: _Audited | None = None
         self._asked: Case | None = None
-        self._day_sheet: Sheet | None = None
-        self.open_button = button("Open a dispatch or a day…", self._ask_to_open)
+        self.open_button = button("Open a dispatch…", self._ask_to_open)
         self.paste_button = button("Paste", self.paste, "Paste a dispatch copied from a spreadsheet (Ctrl+V)")
         QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
         self.tolerance = QComboBox()
@@ -97,44 +95,28 @@ class AuditView(View):
         left = holder(column(self.card, lists, grow=lists))
         key = row(Label("Regions", bold=True), None, Label("◇ audited     ● best", "muted"))
         right = holder(column(key, self.regions, grow=self.regions))
-        self.day, self.pages = DayAudit(), QStackedWidget()
-        self.pages.addWidget(splitter("audit", [(left, 62), (right, 38)]))
-        self.pages.addWidget(self.day)
-        self.setLayout(column(controls, self.pages, grow=self.pages, margin=6))
+        sides = splitter("audit", [(left, 62), (right, 38)])
+        self.setLayout(column(controls, sides, grow=sides, margin=6))
         self.reader = Worker(self)
         self.reader.finished.connect(self._take)
         self.reader.failed.connect(self.failed)
         self.tolerance.currentIndexChanged.connect(self._follow)
-        self.day.same_levels.toggled.connect(self._follow)
         solving.changed.connect(self._follow)
-        self.document.changed.connect(self._follow_day)
-        for worker in (solving.worker, self.day.worker):
-            worker.running_changed.connect(self._tell_running)
+        solving.worker.running_changed.connect(self.running_changed)
         self.document.replaced.connect(self._forget)
 
     @property
     def is_running(self) -> bool:
-        return self._worker.is_running
-
-    @property
-    def _worker(self) -> Worker:
-        return self.day.worker if self._day_sheet else self._solving.worker
-
-    def _tell_running(self) -> None:
-        self.running_changed.emit(self.is_running)
+        return self._solving.worker.is_running
 
     def run(self) -> None:
-        if self._day_sheet:
-            self._follow_day(again=True)
-        else:
-            self._solving.run_exact()
+        self._solving.run_exact()
 
     def stop(self) -> None:
-        self._worker.stop()
+        self._solving.worker.stop()
 
     def shutdown(self) -> None:
         self.reader.shutdown()
-        self.day.worker.shutdown()
 
     def open(self, path: Path) -> None:
         self._read(path.name, partial(read_tables, path), partial(read_dispatch, path))
@@ -150,8 +132,6 @@ class AuditView(View):
         self._read("the pasted dispatch", lambda: [table_from_text(text)], partial(dispatch_from_text, text))
 
     def table(self) -> Sequence[Sequence[Cell]]:
-        if self._day_sheet:
-            return self.day.table()
         model = self.comparison.source
         if not model.rows:
             raise InputError("There is no audit to export. Open or paste a dispatch first.")
@@ -167,9 +147,9 @@ class AuditView(View):
     def _read(self, source: str, tables: Callable[[], list[Table]], read: Callable[[Case], Dispatch]) -> None:
         case = self.document.case
 
-        def job(*_: object) -> _Audited | Sheet:
-            if sheet := sheet_by_period(tables(), case):
-                return sheet
+        def job(*_: object) -> _Audited:
+            if sheet_by_period(tables(), case):
+                raise InputError(_BY_PERIOD)
             dispatch = read(case)
             rows = zip(case.units, dispatch.power, dispatch.heat, strict=True)
             outputs = {unit.name: (power, heat) for unit, power, heat in rows}
@@ -180,11 +160,8 @@ class AuditView(View):
         else:
             self.reader.start(job)
 
-    def _take(self, audited: _Audited | Sheet | None) -> None:
-        self._audited, self._day_sheet = (None, audited) if isinstance(audited, Sheet) else (audited, None)
-        self.day.forget()
-        self.pages.setCurrentIndex(self._day_sheet is not None)
-        self._tell_running()
+    def _take(self, audited: _Audited | None) -> None:
+        self._audited = audited
         self._follow()
 
     def _forget(self) -> None:
@@ -192,17 +169,8 @@ class AuditView(View):
         self._asked = None
         self._take(None)
 
-    def _follow_day(self, *, again: bool = False) -> None:
-        if self._day_sheet and self.isVisible():
-            if self.document.errors:
-                self.day.show_problem(f"Correct the case first. {spelt_out(self.document.errors[0])}")
-            else:
-                tolerance = _TOLERANCES[self.tolerance.currentIndex()]
-                self.day.audit(self._day_sheet, self.document.case, tolerance, again=again)
-
     def _follow(self) -> None:
-        self._follow_day()
-        if self._day_sheet or not self.isVisible():
+        if not self.isVisible():
             return
         case, audited, solving = self.document.plant, self._audited, self._solving
         evaluation, why = self._evaluation()

@@ -23,6 +23,7 @@ from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.plans.view import PlansView
 from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
+from chped_gui.ui.results.view import ResultsView
 from chped_gui.ui.shell.autosave import Autosave, Orphan
 from chped_gui.ui.shell.case_files import CaseFiles
 from chped_gui.ui.shell.compiling import Compiling
@@ -64,6 +65,9 @@ class MainWindow(QMainWindow):
         self.plant = PlantView(document, self.writer)
         self.dispatch = DispatchView(self.solving, self.writer)
         self.plans = PlansView(document, self.writer)
+        self.results = ResultsView(self.keeper, self.writer)
+        if self.plans.tools and (plan_tools := self.plans.tools.layout()):
+            plan_tools.addWidget(self.results.logbook_button)
         self.audit = AuditView(self.solving, self.writer)
         self.study = StudyView(self.solving, self.writer)
         self.options = self.dispatch.tools = RunOptions(self.solving)
@@ -71,7 +75,15 @@ class MainWindow(QMainWindow):
         self.first_steps = FirstSteps()
         self.compiling = Compiling(self)
         pages = Tabs({"Solve": self.dispatch, "Study": self.study, "Audit": self.audit})
-        self.tabs = Tabs({"Today": self.today, "Plant": self.plant, "Dispatch": pages, "Plans": self.plans})
+        self.tabs = Tabs(
+            {
+                "Today": self.today,
+                "Plant": self.plant,
+                "Dispatch": pages,
+                "Plans": self.plans,
+                "Results": self.results,
+            }
+        )
         self.tabs.turn_to(self.dispatch)
         self.first_steps.hide()
         self.messages.setMinimumHeight(self.messages.button.sizeHint().height() + 2)
@@ -236,6 +248,7 @@ class MainWindow(QMainWindow):
         self.plant.add_menu.case_found.connect(self.files.open)
         self.plans.source.case_found.connect(self.files.open)
         self.today.file.inbox.case_found.connect(self.files.open)
+        self.results.plans_wanted.connect(self._show_plans)
         self.today.save_wanted.connect(self.files.save)
         self.today.logbook_begun.connect(self._follow_case)
         self.solving.changed.connect(self._follow_tab)
@@ -359,6 +372,7 @@ class MainWindow(QMainWindow):
 
     def _follow_case(self) -> None:
         self.tabs.hide_unused()
+        self.results.logbook_button.setVisible(self.results.applies)
         self.menus.number_tabs()
         self._follow_messages()
 

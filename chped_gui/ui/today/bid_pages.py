@@ -15,6 +15,7 @@ from chped_gui.files.logbook.running_day import RunningDay
 from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.names import plant_digest
 from chped_gui.logbook.routine import issued_bid, open_day, require_open
+from chped_gui.logbook.store import Entry
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.trading.bidding import bid_for
@@ -33,6 +34,8 @@ from chped_gui.ui.widgets.tab import CSV, XLSX
 from chped_gui.ui.widgets.text import fixed
 from chped_gui.ui.widgets.wording import day_name, money
 from chped_gui.ui.writer import Writer
+
+Issued = dict[date, tuple[Entry, Bid] | None]
 
 FORMS: dict[str, Form | None] = {"Best form": None, "Curves only": "curves", "Blocks": "blocks"}
 _FILES = CSV | XLSX | {".json": "Nord Pool orders"}
@@ -83,6 +86,7 @@ class BidPage(StepPage):
         self._bidding, self._writer = bidding, writer
         self.bid: Bid | None = None
         self._is_ahead = False
+        self._issued: Issued = {}
         self.picture = self.plot = (
             Timeline("Reserve offers", is_draggable=False) if self.is_reserve else BidPlot()
         )
@@ -108,8 +112,14 @@ class BidPage(StepPage):
             self.make()
         self._show()
 
-    def follow(self, day: RunningDay) -> None:
-        super().follow(day)
+    @classmethod
+    def read(cls, day: RunningDay) -> Issued:
+        days = (day.memory.now.date() + timedelta(days=ahead) for ahead in (1, 2))
+        return {each: issued_bid(day.memory, each, reserve=cls.is_reserve) for each in days}
+
+    def follow(self, day: RunningDay, read: Issued) -> None:
+        super().follow(day, read)
+        self._issued = read
         self._bidding.follow(day.memory)
         self._show()
 
@@ -144,7 +154,7 @@ class BidPage(StepPage):
             return
         memory, draft, doing = self.day.memory, self._bidding.draft, self.keeper.doing
         day, still_open = self._day(memory), open_day(memory, reserve=self.is_reserve)
-        issued = issued_bid(memory, day, reserve=self.is_reserve)
+        issued, before = self._issued[day], self.bid
         is_draft = draft is not None and draft.day == day and (bool(draft.reserves) or not self.is_reserve)
         self.bid = bid = draft if is_draft else issued[1] if issued and doing != "Bidding…" else None
         state = (
@@ -164,7 +174,8 @@ class BidPage(StepPage):
             self.plot.show_bid(bid, note)
         else:
             self.plot.show_note("" if bid else note)
-            self.plot.show_chart(offers_chart(memory.clock, bid) if bid else None, None)
+            if bid is not before:
+                self.plot.show_chart(offers_chart(memory.clock, bid) if bid else None, None)
         self.warnings.tell(bid.warnings if bid else [])
         self.figures.tell((_offers(bid) if self.is_reserve else _figures(bid)) if bid else [])
         self.lines.tell(bid.lines if bid and not self.is_reserve else [], "\n\n")

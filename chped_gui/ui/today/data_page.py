@@ -35,7 +35,6 @@ class DataPage(StepPage):
         self.fetched_s = 0
         """When every source last answered."""
         self.errors: list[str] = []
-        self.reach: list[str] = []
         self.title.say("Data")
         self.news, self.problems, self.known = Paragraphs(), Paragraphs("bad"), Paragraphs("muted")
         self.fetch_button = self.command("Fetch", self.fetch, is_main=True)
@@ -48,12 +47,16 @@ class DataPage(StepPage):
         more = row(self.sources_button, self.back_button, None)
         self.lay_out(buttons, more, self.problems, self.news, Label("Known until", bold=True), self.known)
 
-    def follow(self, day: RunningDay) -> None:
-        super().follow(day)
+    @classmethod
+    def read(cls, day: RunningDay) -> list[str]:
+        return _reach_lines(day.memory)
+
+    def follow(self, day: RunningDay, read: list[str]) -> None:
+        super().follow(day, read)
         has_sources = bool(day.memory.case.sources)
         self.fetch_button.setEnabled(has_sources)
         hint = "Drop meter readings, prices or weather on the window, or add a source."
-        self.known.tell(self.reach or [f"Nothing yet. {hint}"])
+        self.known.tell(read or [f"Nothing yet. {hint}"])
 
     def forget(self) -> None:
         super().forget()
@@ -146,7 +149,7 @@ class DataPage(StepPage):
         )
 
 
-def reach_lines(memory: Memory) -> list[str]:
+def _reach_lines(memory: Memory) -> list[str]:
     """How far each value is known. The plant's own meters share a line if they end together."""
     lines, meters = [], dict[str, list[str]]()
     for update in memory.updates():

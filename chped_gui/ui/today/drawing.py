@@ -256,7 +256,9 @@ def import_chart(memory: Memory, found: Import) -> ChartData:
     for each, part in zip(additions, parts, strict=True):
         values, label = part.mean_over(grid.starts, grid.ends, 0.0), label_of(memory, each.name)
         line = Layer(label, "accent", values, np.full(values.size, each.kind == "forecast"))
-        usual = [np.full(values.size, limit) for limit in each.usual or ()]
+        so_far = memory.actual(each.name).values  # For a file that is older than all in the logbook.
+        limits = each.usual or ((so_far.min(), so_far.max()) if so_far.size else ())
+        usual = [np.full(values.size, limit) for limit in limits]
         bands = [Band("The plant's range so far", "muted", *usual)] if usual else []
         panels.append(Panel("", each.unit, lines=[line], bands=bands))
     return grid.chart(panels)

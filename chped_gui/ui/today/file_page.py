@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QStackedWidget
 
 from chped_gui.files.logbook import actions
 from chped_gui.files.logbook.dropping import DroppedFile, read_dropped
 from chped_gui.files.logbook.importing import Import
-from chped_gui.files.series.choices import Choices
+from chped_gui.files.series.choices import NO_COLUMN, Choices
 from chped_gui.files.series.formats.opening import open_sheets
 from chped_gui.files.series.linking import is_case_file
 from chped_gui.files.series.merging import ImportedSeries
@@ -19,14 +20,18 @@ from chped_gui.logbook.memory import Memory
 from chped_gui.model.words import counted
 from chped_gui.ui.charts.data import ChartData
 from chped_gui.ui.charts.timeline import Timeline
+from chped_gui.ui.series.choice_boxes import choice_box, fill_box
 from chped_gui.ui.series.choice_form import ChoiceForm
 from chped_gui.ui.series.question import FileQuestion
 from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.today.drawing import import_chart, label_of
 from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.today.page import Paragraphs, StepPage
+from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, row, tick_box
 from chped_gui.ui.worker import Worker
+
+_MOST_SPARE = 30
 
 
 class Inbox(SeriesReader):
@@ -156,7 +161,12 @@ class FilePage(StepPage):
         self.add_button = self.command("Add to the logbook", self._add, is_main=True)
         self.leave_button = button("Leave it out", inbox.give_up)
         below = row(self.add_button, self.leave_button, None)
-        self.lay_out(self.warnings, self.form, self.forecast, self.readings, self.news, below=below)
+        self.meters: dict[str, QComboBox] = {}
+        """For each column that nothing uses, by its header, the meter that it may be."""
+        self._spare = QFormLayout(rowWrapPolicy=QFormLayout.RowWrapPolicy.WrapLongRows)
+        self.lay_out(
+            self.warnings, self._spare, self.form, self.forecast, self.readings, self.news, below=below
+        )
         inbox.changed.connect(self._show)
 
     def forget(self) -> None:
@@ -165,6 +175,24 @@ class FilePage(StepPage):
     def _add(self) -> None:
         if self.form.commit():
             self.inbox.add()
+
+    def _ask_about_spare_columns(self, file: DroppedFile) -> None:
+        while self._spare.rowCount():
+            self._spare.removeRow(0)
+        reading, self.meters = file.imported.reading, {}
+        used = [candidate for own in reading.parts.values() for candidate in own]
+        free = [(label, name) for name, label in file.meters.items() if name not in reading.parts]
+        for spare in [each for each in reading.candidates if each not in used and free][:_MOST_SPARE]:
+            box = self.meters[spare.column.header] = choice_box(f"The meter in {spare.column.header}")
+            fill_box(box, [("Not used", None), *free], None, asked=False)
+            pick = partial(self._pick, box, spare.full_name)
+            box.activated.connect(pick)
+            self._spare.addRow(Label(spare.column.header[:24]), box)
+
+    def _pick(self, box: QComboBox, column: str, _: int) -> None:
+        """A file of meters has no column for a power demand, unless that is chosen too."""
+        if name := box.currentData():
+            self.inbox.choose(columns={"power_demand": NO_COLUMN, **self.inbox.imported.pinned, name: column})
 
     def _show(self) -> None:
         inbox = self.inbox
@@ -175,6 +203,7 @@ class FilePage(StepPage):
         self.title.say(inbox.paths[0].name[:80])
         self._stack.setCurrentWidget(self.chart if found else self.question)
         self.chart.show_chart(inbox.chart, None)
+        self._ask_about_spare_columns(inbox.file)
         self.warnings.tell(found.warnings if found else [])
         self.news.tell(
             [*inbox.lines, *(n.text for n in inbox.imported.reading.notes if n.kind == "note")], "\n\n"

@@ -49,10 +49,14 @@ class Keeper(QObject):
         return self.town.path if self.town else self.document.path
 
     @property
+    def logbook(self) -> Path | None:
+        return self.case_path.with_suffix(actions.SUFFIX) if self.case_path else None
+
+    @property
     def version(self) -> tuple[int, int] | None:
         """Changes with each write, also another program's. None without a logbook."""
         try:
-            found = self.case_path.with_suffix(actions.SUFFIX).stat() if self.case_path else None
+            found = self.logbook.stat() if self.logbook else None
         except OSError:
             return None
         return (found.st_mtime_ns, found.st_size) if found else None

@@ -45,13 +45,17 @@ class ForecastPage(StepPage):
         self.scores.tell([])
         self.keeper.do("Forecasting…", lambda memory, _: _trials(memory), self._take)
 
-    def follow(self, day: RunningDay) -> None:
-        super().follow(day)
+    @classmethod
+    def read(cls, day: RunningDay) -> list[str]:
+        return metered_demands(day.memory)
+
+    def follow(self, day: RunningDay, read: list[str]) -> None:
+        super().follow(day, read)
         memory, lines = day.memory, [day.steps["Forecast"].reason] if "Forecast" in day.steps else []
         if day.outset:
             situation, tomorrow = day.outset.situation, memory.now.date() + timedelta(days=1)
             hours = situation.timetable.lengths * [t.date() == tomorrow for t in situation.timetable.times]
-            for name in metered_demands(memory):
+            for name in read:
                 values = np.array(situation.timetable.columns[name])
                 total, peak = fixed(float(values @ hours), 0), fixed(values[hours > 0].max(), 1)
                 lines.append(f"{label_of(memory, name)} tomorrow: {total} MWh, at most {peak} MW.")
@@ -87,11 +91,14 @@ class SoldPage(StepPage):
         self.files_button.setToolTip("Its volumes take the place of what the issued bid sells at the prices")
         self.lay_out(self.reason, self.sales, row(self.files_button, None))
 
-    def follow(self, day: RunningDay) -> None:
-        super().follow(day)
+    @classmethod
+    def read(cls, day: RunningDay) -> list[str]:
+        return [_sales(day.memory, title, ahead) for title, ahead in (("Tomorrow", 1), ("Today", 0))]
+
+    def follow(self, day: RunningDay, read: list[str]) -> None:
+        super().follow(day, read)
         self.reason.tell([day.steps["Sold"].reason] if "Sold" in day.steps else [])
-        days = (_sales(day.memory, title, ahead) for title, ahead in (("Tomorrow", 1), ("Today", 0)))
-        self.sales.tell(days, "\n\n")
+        self.sales.tell(read, "\n\n")
 
 
 def _sales(memory: Memory, title: str, ahead: int) -> str:

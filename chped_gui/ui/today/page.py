@@ -1,6 +1,7 @@
 """What the steps' pages share: a column beside the running day, or beside a picture of their own."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSizePolicy, QWidget
@@ -47,7 +48,11 @@ class StepPage(QWidget):
     def begin(self) -> None:
         """The step's button was pressed, and the day is up to date."""
 
-    def follow(self, day: RunningDay) -> None:
+    @classmethod
+    def read(cls, day: RunningDay) -> Any:
+        """What the page needs of the logbook. It runs in the worker's thread, since a drive may be slow."""
+
+    def follow(self, day: RunningDay, read: Any) -> None:
         self.day = day
 
     def forget(self) -> None:

@@ -1,6 +1,7 @@
 """The Plan step: what no meter tells, one button, and then what changed."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
@@ -54,8 +55,12 @@ class PlanPage(StepPage):
         super().forget()
         self._asked = self._issued = None
 
-    def follow(self, day: RunningDay) -> None:
-        super().follow(day)
+    @classmethod
+    def read(cls, day: RunningDay) -> dict[str, datetime]:
+        return logged_outages(day.memory)
+
+    def follow(self, day: RunningDay, read: dict[str, datetime]) -> None:
+        super().follow(day, read)
         step, issued = day.steps["Plan"], self._issued
         self.title.say(f"Plan in force since {step.done_at:%a %H:%M}" if step.done_at else "Plan")
         draft = "The chart shows a draft, which Plan from now issues." if day.draft else ""
@@ -68,7 +73,7 @@ class PlanPage(StepPage):
         self.changes.tell(
             text if day.draft else text.replace("plan in force", "plan before") for text in texts
         )
-        self._ask(day)
+        self._ask(day, read)
 
     def plan(self) -> None:
         if self.day is None or self.keeper.doing == "Planning…":
@@ -110,11 +115,11 @@ class PlanPage(StepPage):
     def _take(self, proposal: Proposal) -> None:
         self._issued, self._asked = proposal, None
 
-    def _ask(self, day: RunningDay) -> None:
+    def _ask(self, day: RunningDay, outages: dict[str, datetime]) -> None:
         """The form is built anew only if its questions change, so that what is being typed stays."""
         case = day.outset.situation.case if day.outset else day.memory.case
         bases = {basis.owner.name: basis for basis in day.outset.bases} if day.outset else {}
-        outages, items = logged_outages(day.memory), switched(case)
+        items = switched(case)
         unknown = [name for name, basis in bases.items() if not basis.is_known]
         asked = [item.name for item in items], [store.name for store in case.storages], unknown, outages
         if asked != self._asked:

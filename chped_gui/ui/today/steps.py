@@ -1,5 +1,6 @@
 """The row of the day's steps, each of which says whether it is done, stale or next."""
 
+from datetime import datetime
 from functools import partial
 from typing import get_args
 
@@ -8,7 +9,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from chped_gui.files.logbook.running_day import RunningDay
-from chped_gui.logbook.routine import StepName
+from chped_gui.logbook.routine import Step, StepName
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.layouts import row
@@ -56,11 +57,8 @@ class StepBar(QWidget):
             button.setVisible(name in steps)
         for number, (name, step) in enumerate(steps.items(), 1):
             button, is_next = self.buttons[name], day is not None and name == day.next_step
-            words = {"done": f"✓ {step.done_at:%H:%M}" if step.done_at else "✓", "stale": "· stale"}
-            word = "→ next" if is_next and step.standing != "stale" else words.get(step.standing, "")
-            button.setText(
-                f"   {number}  {name}  {word}{' →' if is_next and step.standing == 'stale' else ''}   "
-            )
+            word = _word(step, day.memory.now if day else None)
+            button.setText(f"   {number}  {name}  {word}{' → next' if is_next else ''}   ")
             button.setToolTip(tooltip(f"{step.reason} {_TIPS[name]}".strip()))
             button.setChecked(name == chosen)
             tones: dict[str, Tone] = {"done": "good", "stale": "warning"}
@@ -72,3 +70,11 @@ class StepBar(QWidget):
 
     def _press(self, name: StepName, _: bool = False) -> None:
         self.pressed.emit(name)
+
+
+def _word(step: Step, now: datetime | None) -> str:
+    if step.standing != "done":
+        return "· stale" if step.standing == "stale" else ""
+    if step.done_at is None or now is None:
+        return "✓"
+    return f"✓ {step.done_at:%H:%M}" if step.done_at.date() == now.date() else f"✓ {step.done_at:%a}"

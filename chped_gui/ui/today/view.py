@@ -25,10 +25,10 @@ from chped_gui.ui.charts.headline import Headline
 from chped_gui.ui.charts.instructing import DRAG_HINT, Instructing
 from chped_gui.ui.editors.faults import fault_message
 from chped_gui.ui.plans.doubts import with_remedy
-from chped_gui.ui.preferences import plan_limits
+from chped_gui.ui.preferences import PlanLimits, plan_limits
 from chped_gui.ui.sheets.day_sheet import day_sheet
 from chped_gui.ui.today.bid_pages import Bidding, BidPage, ReservePage
-from chped_gui.ui.today.data_page import DataPage, reach_lines
+from chped_gui.ui.today.data_page import DataPage
 from chped_gui.ui.today.drawing import DayPicture, day_picture
 from chped_gui.ui.today.file_page import FilePage
 from chped_gui.ui.today.keeper import Keeper
@@ -45,6 +45,9 @@ from chped_gui.ui.widgets.tab import CSV, PDF, XLSX, View
 from chped_gui.ui.widgets.wording import time_name
 from chped_gui.ui.worker import Worker
 from chped_gui.ui.writer import Writer
+
+Look = tuple[RunningDay, DayPicture | None, list[object]]
+"""The day, its chart, and what each page has read."""
 
 _TICK_MS = 15_000
 _REDRAW_S = 900
@@ -107,6 +110,8 @@ class TodayView(View):
         return "The shift's sheet" if self.day else ""
 
     def messages(self) -> list[Message]:
+        if self.file.inbox.file:
+            return []
         if self.keeper.town:
             return [Message(f"All of this is made up, and nothing is kept. {DRAG_HINT}", "muted")]
         return [Message(DRAG_HINT, "muted")] if self._picture else []
@@ -158,9 +163,8 @@ class TodayView(View):
             basis = case, version, self.data.fetched_s, keeper.now().timestamp() // _REDRAW_S
             if basis != self._basis:
                 self._basis = basis
-                self.worker.start(
-                    partial(_look, keeper.opener(), self.data.fetched_s, plan_limits()._asdict())
-                )
+                pages = [type(page) for page in self.pages.values()]
+                self.worker.start(partial(_look, keeper.opener(), self.data.fetched_s, pages, plan_limits()))
         self._show()
         self.running_changed.emit(self.is_running)
         if (command := self._when_current) and not self.is_running:
@@ -225,7 +229,10 @@ class TodayView(View):
             raise InputError(f"{zone!r} is not a time zone. Choose the plant's, such as Europe/Copenhagen.")
         self.document.edit("Set the time zone", replace(self.document.case, timezone=zone))
         self.step = "Data"
-        begun = lambda _: self.logbook_begun.emit()  # noqa: E731
+
+        def begun(_: object) -> None:
+            self.logbook_begun.emit()
+
         self.save_wanted.emit(partial(self.keeper.do, "Beginning…", lambda memory, _: memory.add([]), begun))
 
     def _press(self, step: StepName) -> None:
@@ -263,12 +270,12 @@ class TodayView(View):
         self._when_current = None
         self.failed.emit(message)
 
-    def _take(self, answer: tuple[RunningDay, DayPicture | None, list[str]] | None) -> None:
+    def _take(self, answer: Look | None) -> None:
         if answer is not None:
-            self.day, self._picture, self.data.reach = answer
+            self.day, self._picture, reads = answer
             self._problem = self.day.problem
-            for page in self.pages.values():
-                page.follow(self.day)
+            for page, read in zip(self.pages.values(), reads, strict=True):
+                page.follow(self.day, read)
         self.follow()
 
     def _take_problem(self, message: str) -> None:
@@ -324,7 +331,8 @@ class TodayView(View):
     def _show_answer(self) -> None:
         day, headline, document = self.day, self.headline, self.document
         if document.errors or day is None or day.plan is None:
-            problem = [Message(self._problem, "warning")] if self._problem and not self.is_running else []
+            lack = with_remedy(Message(self._problem, "warning"), self.field_wanted.emit)
+            problem = [lack] if self._problem and not self.is_running else []
             headline.say("Today", "Planning…" if self.is_running else "No plan", "muted", problem)
             return
         memory, show = day.memory, self.field_wanted.emit
@@ -359,9 +367,10 @@ class TodayView(View):
 def _look(
     opened: Callable[[], Memory],
     fetched_s: int,
-    limits: dict[str, object],
+    pages: Sequence[type[StepPage]],
+    limits: PlanLimits,
     _: object,
     should_stop: ShouldStop,
-) -> tuple[RunningDay, DayPicture | None, list[str]]:
-    day = running_day(opened(), fetched_s, should_stop=should_stop, **limits)
-    return day, day_picture(day), reach_lines(day.memory)
+) -> Look:
+    day = running_day(opened(), fetched_s, should_stop=should_stop, **limits._asdict())
+    return day, day_picture(day), [page.read(day) for page in pages]

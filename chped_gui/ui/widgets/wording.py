@@ -1,6 +1,6 @@
 """Times and money as the window writes them."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from chped_gui.model.fields import FieldInfo
 from chped_gui.model.money import sum_decimals
@@ -12,7 +12,7 @@ from chped_gui.ui.widgets.figures import NOTHING
 from chped_gui.ui.widgets.text import fixed
 
 
-def day_name(time: datetime) -> str:
+def day_name(time: date) -> str:
     return f"{time:%a} {time.day} {time:%b}"
 
 

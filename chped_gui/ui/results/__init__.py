@@ -1,0 +1,1 @@
+"""The Results tab: planned against actual, and the backtest."""

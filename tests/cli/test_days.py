@@ -114,7 +114,7 @@ def test_compare_plans_each_value(day):
 def test_the_report_is_one_page_with_the_days_orders_and_set_points(day, qapp, count, units):
     step = min(1, 24 / count)
     prices = [120 if 6 <= t * step < 9 else 0 for t in range(count)]
-    boilers = [replace(BOILER, name=f"<b>{k}", h_min=0.05) for k in range(units)]
+    boilers = [replace(BOILER, name=f"<b>{k}", h_min=0.06) for k in range(units)]
     save_case(
         town(units=[ENGINE, *boilers], timetable=series([0] * count, [15] * count, prices, step)), "c.json"
     )

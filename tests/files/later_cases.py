@@ -114,7 +114,7 @@ def rules(draw, varying):
         set=varying.name,
         value=draw(st.booleans())
         if varying.info.kind == "flag"
-        else float(varying.value or varying.minimum or 0),
+        else float(varying.value or varying.info.minimum or 0),
         from_=start,
         until=draw(st.none() | st.just(datetime(2028, 2, 1, 0, 0, 30))),
         months=[*map(float, draw(st.lists(st.integers(1, 12), max_size=3)))],

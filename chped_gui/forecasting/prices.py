@@ -146,7 +146,8 @@ def _on_clock(instants: Instants, zone: tzinfo) -> Instants:
     daily = offsets((instants[0] // _DAY + np.arange(day_of[-1] + 2)) * _DAY)
     shifts, changing = daily[day_of], np.diff(daily)[day_of] != 0
     shifts[changing] = offsets(instants[changing])
-    return instants + shifts
+    on_clock: Instants = instants + shifts
+    return on_clock
 
 
 def _offset(time: int, zone: tzinfo) -> int:

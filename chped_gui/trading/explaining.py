@@ -1,14 +1,12 @@
 """A bid in words, and what it would come to on the hardest days."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
 
 from chped_gui.formulation.accounts import Owner
 from chped_gui.model.arrays import Flags, Floats
-from chped_gui.model.cores import cores
 from chped_gui.model.timetable import Timetable
 from chped_gui.planning.plan import Plan
 from chped_gui.solvers.interface import ShouldStop
@@ -103,9 +101,8 @@ def exposures(
             for k, word in enumerate(("low", "high"))
         }
     cases = {day + heat: outlook.with_values(days[day] | heats[heat]) for day, heat in product(days, heats)}
-    with ThreadPoolExecutor(cores()) as pool:
-        options = {"gap": _EXPOSURE_GAP, "steady": False, "should_stop": should_stop}
-        plans = list(pool.map(lambda each: each.plan(**options), cases.values()))
+    # In turn: they take less time than a second worker would to start.
+    plans = [each.plan(gap=_EXPOSURE_GAP, steady=False, should_stop=should_stop) for each in cases.values()]
     if should_stop and should_stop():
         raise BidStoppedError
     return tuple(

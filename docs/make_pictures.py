@@ -4,7 +4,9 @@ import os
 import re
 import sys
 import tempfile
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import shiboken6
@@ -14,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from chped_gui.plant.alternative import Alternative
 from chped_gui.ui.shell.app import create_application
-from chped_gui.ui.shell.opening import open_case
+from chped_gui.ui.shell.opening import open_case, open_town
 from chped_gui.ui.shell.window import MainWindow
 from chped_gui.ui.widgets.theme import apply_theme
 
@@ -155,6 +157,23 @@ def first_plan_pictures(window):
     window.document.undo_stack.setClean()
 
 
+def running_day_pictures(window):
+    now = datetime(2026, 11, 10, 9, 30, tzinfo=ZoneInfo("Europe/Copenhagen"))
+    window.keeper.now = lambda: now
+    window.files.show(open_town(now, ""))
+
+    def after(button, name):
+        button.click()
+        wait_until(lambda: not window.view.is_running)
+        save(window, name)
+
+    wait_until(lambda: window.today.day)
+    after(window.today.steps.buttons["Plan"], "today")
+    after(window.today.steps.buttons["Bids"], "bids")
+    window.tabs.turn_to(window.results)
+    after(window.results.spans["Last month"], "results")
+
+
 def main():
     (DOCS / "images").mkdir(exist_ok=True)
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -173,6 +192,7 @@ def main():
         town_pictures(window)
         day_picture(window)
         first_plan_pictures(window)
+        running_day_pictures(window)
         window.close()
         shiboken6.delete(window)
 

@@ -17,6 +17,7 @@ from chped_gui.logbook.routine import Step, StepName, steps_of
 from chped_gui.logbook.state import state_at
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import spans_of
+from chped_gui.operations.measured import MARKET
 from chped_gui.planning.plan import Plan
 
 
@@ -88,10 +89,7 @@ def _without_sale_warnings(plan: Plan) -> Plan:
     """The day's `misses` say the same, less what is past or too small to trade."""
     if plan.ledger is None:
         return plan
-    told = {
-        text
-        for item, values in plan.problem.parts
-        if item.section == "market"
-        for text in item.record.misses(plan.ledger, values)
-    }
+    plan.ledger.owner = MARKET
+    item, values = next(part for part in plan.problem.parts if part[0].section == MARKET.section)
+    told = set(item.record.misses(plan.ledger, values))
     return replace(plan, warnings=tuple(text for text in plan.warnings if text not in told))

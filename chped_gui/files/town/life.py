@@ -35,7 +35,9 @@ from chped_gui.trading.bids import Bid, ReserveOffer
 
 _HOME_ZONE = "Europe/Copenhagen"
 _PUBLISHED = time(12, 45)
-_LEARNT_DAYS, _WEATHER_DAYS = 120, 5
+_LEARNT_DAYS, _WEATHER_DAYS = 45, 5
+_RESERVE_DAYS = 7
+"""It has sold reserve for so long. A day without is planned in half the time."""
 _PRICES, _WEATHER = ("price", f"{RESERVE}.price"), ("temperature", "wind")
 _LEVEL, _BACKUP = "Tank level_mwh", "Gas boiler heat_mwth"
 _TRIP_DAY, _TRIP_HOURS, _TRIPPED = 12, range(7, 20), "Engine 1"
@@ -119,8 +121,10 @@ class Town:
         has_bid = memory.now.hour >= self.case.market.auction.gate_h
         days = [first + timedelta(k) for k in range((today - first).days + 1 + has_bid)]
         inputs = []
-        for starts in map(self._hours, days):
+        for day, starts in zip(days, map(self._hours, days), strict=True):
             values = self._world(starts, _PRICES) | self._world(starts, ("heat_demand",), foreseen=True)
+            if (today - day).days > _RESERVE_DAYS:
+                values[f"{RESERVE}.sold_mw"] = np.zeros(starts.size)
             columns = {name: tuple(own.tolist()) for name, own in values.items()}
             inputs.append((self.case, replace(self._clock.timetable(starts, starts + HOUR), columns=columns)))
         drafts = []

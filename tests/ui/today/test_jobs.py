@@ -75,6 +75,7 @@ def test_a_trip_takes_five_actions_and_says_what_to_buy_back(shift):
         short[short >= 0.05].sum()
     )
     assert "MWh to buy back" in shift.warnings and "Engine 2 is now off" in page.changes.text()
+    assert "the sale" not in shift.warnings  # The plan's own sentence would say it twice.
     assert shift.today.headline.tone != "good" and not page.units["Engine 2"].available.isChecked()
 
 

@@ -109,9 +109,13 @@ def main():
     )
     parser.add_argument("--write", action="store_true", help="put the tables into the manual")
     args = parser.parse_args()
-    for name, table in (("prices", price_rows), ("stretches", stretch_rows), ("long", long_rows)):
-        if args.only in (None, name):
-            write_table(DOCS / "benchmarks.md" if args.write else None, f"bids-{name}", *table(args.folder))
+    page = DOCS / "benchmarks.md" if args.write else None
+    if args.only in (None, "prices"):
+        write_table(page, "bids-prices", *price_rows(args.folder))
+    if args.only in (None, "stretches"):
+        write_table(page, "bids-stretches", *stretch_rows(args.folder))
+    if args.only in (None, "long"):
+        write_table(page, "bids-long", *long_rows(args.folder))
 
 
 if __name__ == "__main__":

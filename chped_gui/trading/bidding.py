@@ -10,7 +10,7 @@ from chped_gui.forecasting.prices import TRUSTED_DAYS
 from chped_gui.model.arrays import Floats
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import NO_VALUES, instant
-from chped_gui.model.words import amount_text
+from chped_gui.model.words import counted
 from chped_gui.operations.rolling import roll_on
 from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case
@@ -110,9 +110,9 @@ def _require_prices(known: Known, day: date, start: int, end: int) -> None:
     days = days_of(known.actual.get("price", NO_VALUES))
     if days < LEAST_DAYS - 1 / 24 and not covers(known.forecast.get("price", NO_VALUES), start, end):
         raise InputError(
-            f"There is too little price history to bid for {day}: {amount_text(days)} days before it, where "
-            f"a bid needs {LEAST_DAYS} and does well from {TRUSTED_DAYS}. Add past prices, or the day's "
-            "forecast in a column price_forecast."
+            f"There is too little price history to bid for {day}: {counted(int(days), 'whole day')} before "
+            f"it, where a bid needs {LEAST_DAYS} and does well from {TRUSTED_DAYS}. Add past prices, choose "
+            "a later day, or give the day's forecast in a column price_forecast."
         )
 
 

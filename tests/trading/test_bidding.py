@@ -97,7 +97,7 @@ def test_a_forecast_from_outside_stands_in_for_history():
 @pytest.mark.parametrize(
     ("case", "series", "day", "words"),
     [
-        (plant(), SERIES, "2026-01-02", "too little price history.*1 days.*price_forecast"),
+        (plant(), SERIES, "2026-01-02", "too little price history.*1 whole day.*price_forecast"),
         (
             plant(),
             changed(SERIES, f"{DAY} 20:00", "heat_demand", lambda heat: np.nan),

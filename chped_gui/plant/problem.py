@@ -25,9 +25,11 @@ from chped_gui.model.remembering import remembering_the_last
 from chped_gui.model.timetable import Timetable, require_valid_timetable, time_label
 from chped_gui.model.words import amount_text, counted
 from chped_gui.plant.case import Case, Item
+from chped_gui.plant.idle_reserves import idle_reserve_warnings
 from chped_gui.plant.varying import Names, names_in, overrides, varying_fields
 
 _MOST_RULES_NAMED = 3
+_HOTTEST_C = 60
 _JUST_OVER = timedelta(days=2)
 
 _VaryingField = tuple[str, str, str, float | None]
@@ -118,6 +120,12 @@ class Problem:
         yield from self.timetable.warnings
         for item, p in self.parts:
             yield from item.record.warnings(p)
+        yield from idle_reserve_warnings(self.case, self.parts)
+        if "temperature" in self.case.weather_in_use and (self.column("temperature") > _HOTTEST_C).any():
+            yield (
+                f"The temperature reaches {amount_text(float(np.nanmax(self.column('temperature'))))}, "
+                "which is no outdoor temperature in °C. Give it in °C, or name its unit in the header."
+            )
         by_the_clock = [rule for rule in self.case.calendar if rule.reads_the_clock]
         times = self.timetable.times
         if by_the_clock and not self.case.timezone and all(map(_is_in_utc, times)):

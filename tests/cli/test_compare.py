@@ -33,6 +33,7 @@ def test_the_board_gets_the_same_figures_in_every_form(day, qapp):
     book = load_workbook("b.xlsx")
     assert [cell.value for cell in book["Comparison"][3][:2]] == [PUMP.name, pytest.approx(788_400)]
     assert [row[4].value for row in book["By month"].rows][1:] == pytest.approx([100, 80, 180])
+    assert {row[0].value: row[2].value for row in book["Costs"].rows}["Purchases"] == pytest.approx(60)
     pages = [" ".join(page.extract_text().split()) for page in PdfReader("b.pdf").pages]
     assert len(pages) == 2 and "Gas at 35" in pages[1]
     assert all(

@@ -110,3 +110,25 @@ def test_the_diagnosis_says_how_much_of_a_sale_can_be_held():
 def test_a_bad_reserve_is_refused_with_its_field_and_remedy(bad, words):
     with pytest.raises(InputError, match=words):
         require_valid(plant(generator(), boiler(), storages=[tank()], reserves=[bad]))
+
+
+ENGINE = chp([(2, 2), (4, 4)], can_stop=True)
+TURBINE = chp([(0, 2), (4, 2), (4, 6), (0, 6)])
+
+
+@pytest.mark.parametrize(
+    ("unit", "hours", "keys", "said"),
+    [
+        (generator(), 0, {"market": Market()}, "sell_mw and buy_mw are 0"),
+        (ENGINE, 2, {}, "changes the heat for 2 h"),
+        (ENGINE, 0, {}, None),
+        (ENGINE, 2, {"storages": [tank(initial_mwh=5)]}, None),
+        (TURBINE, 2, {}, None),
+    ],
+)
+def test_a_paying_reserve_that_can_never_be_held_is_warned_of(unit, hours, keys, said):
+    offered = reserve(endurance_h=hours, price=1000, starts=True)
+    case = plant(unit, boiler(), **{"market": MARKET, **keys}, reserves=[offered])
+    plan = planned(case, series([3, 3], [5, 5], [50, 50]))
+    assert [said in text for text in plan.warnings if "can be held" in text] == ([True] if said else [])
+    assert (plan.ledger[Owner("reserves", "mFRR"), "mw"].max() < 1e-9) == bool(said)

@@ -138,3 +138,10 @@ def test_two_limits_that_help_together_are_each_named_once():
     )
     reason = planned(case, series(heat=[50])).reason
     assert [reason.count(f"the direction of the pipe To {name}") for name in names] == [1, 1]
+
+
+@pytest.mark.parametrize(("temperature", "count"), [(280, 1), (40, 0)])
+def test_a_temperature_that_cannot_be_in_celsius_is_warned_of(temperature, count):
+    rule = Rule(set="G.max_mw", of="temperature", points=[[0, 6], [9, 7]])
+    day = hours(datetime(2026, 1, 12), temperature=[temperature])
+    assert sum("°C" in text for text in planned(plant(ENGINE, calendar=[rule]), day).warnings) == count

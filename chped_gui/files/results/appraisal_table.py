@@ -17,7 +17,7 @@ from chped_gui.model.money import money_text, sum_decimals
 from chped_gui.model.timetable import time_label
 from chped_gui.model.words import amount_text, fixed
 from chped_gui.operations.appraising import Appraisal, Run
-from chped_gui.operations.sums import cost_decimals
+from chped_gui.operations.sums import cost_decimals, headings
 from chped_gui.plant.alternative import Alternative
 
 _VALUATION = ("saving", "saving_low", "saving_high", "npv", "npv_low", "npv_high", "irr", "payback_years")
@@ -273,9 +273,9 @@ def _costs(appraisal: Appraisal) -> Iterator[Sequence[Cell]]:
     ledgers = [(run.name, run.plan.ledger) for run in appraisal.runs if run.plan.ledger]
     digits = run_columns(appraisal)["cost"].decimals
     yield [f"Over the planned periods ({appraisal.case.currency})", *(name for name, _ in ledgers)]
-    for account, label in accounts.MONEY.items():
-        if any(costs := [ledger.total(account) for _, ledger in ledgers]):
-            yield [label, *(_number(cost, digits) for cost in costs)]
+    costs = [headings(ledger) for _, ledger in ledgers]
+    for label in dict.fromkeys(label for own in costs for label in own):
+        yield [label, *(_number(own.get(label, 0.0), digits) for own in costs)]
     yield ["Cost", *(_number(ledger.cost, digits) for _, ledger in ledgers)]
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QPen
 
 from chped_gui.files.results.appraisal_table import (
     advice,
@@ -159,15 +159,22 @@ def _cells(strip: QRectF, count: int) -> list[QRectF]:
 def _names(page: PrintedPage, runs: Sequence[Run]) -> None:
     """On two lines where a name is long."""
     strip, painter = page.take(32), page.painter
-    flags = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+    flags = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
     for k, (cell, run) in enumerate(zip(_cells(strip, len(runs)), runs, strict=True)):
         page.use_font(9.5, bold=True)
         painter.setPen(INK)
-        name = painter.fontMetrics().elidedText(
-            run.name, Qt.TextElideMode.ElideMiddle, int(1.75 * cell.width())
-        )
+        name = _on_two_lines(run.name, painter.fontMetrics(), int(cell.width()))
         painter.drawText(cell.adjusted(0, 0, 0, -5), flags, name)
         painter.fillRect(QRectF(cell.right() - 28, cell.bottom() - 4, 28, 2.5), unit_colour(k))
+
+
+def _on_two_lines(text: str, metrics: QFontMetrics, width: int) -> str:
+    """As many words as fit on the first. A line that is still too long loses its middle."""
+    words, count = text.split(), 1
+    while count < len(words) and metrics.horizontalAdvance(" ".join(words[: count + 1])) <= width:
+        count += 1
+    lines = (" ".join(part) for part in (words[:count], words[count:]) if part)
+    return "\n".join(metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, width) for line in lines)
 
 
 def _row(

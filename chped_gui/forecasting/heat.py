@@ -8,6 +8,7 @@ from datetime import tzinfo
 
 import numpy as np
 
+from chped_gui.forecasting.heat_doubts import doubts_about
 from chped_gui.forecasting.heat_errors import LATEST_H, ErrorProcess
 from chped_gui.forecasting.heat_regression import LoadRegression
 from chped_gui.forecasting.hourly import DAY, HOUR, HourlyData, spread_over
@@ -105,8 +106,9 @@ class HeatForecaster:
     def _notes(self, days: int, origin: int, count: int) -> list[str]:
         notes = []
         if days < _SHORT_HISTORY_DAYS:
+            amount = f"only {counted(days, 'day')}" if days else "less than a day"
             notes.append(
-                f"the forecast has only {counted(days, 'day')} of readings to learn from. "
+                f"the forecast has {amount} of readings to learn from. "
                 "In weather unlike theirs it may miss by more than its band."
             )
         if "temperature" not in self.data.weather:
@@ -118,7 +120,7 @@ class HeatForecaster:
             )
         if count > RELIABLE_DAYS * 24:
             notes.append(f"the band is too narrow more than {RELIABLE_DAYS} days after the last reading.")
-        return notes
+        return [*notes, *doubts_about(self.data, origin, count)]
 
 
 def forecast_heat(

@@ -4,7 +4,7 @@ import numpy as np
 
 from chped_gui.forecasting.heat_features import cold, is_free_day
 from chped_gui.forecasting.hourly import DAY, HOUR, HourlyData
-from chped_gui.model.arrays import Floats
+from chped_gui.model.arrays import Flags, Floats
 from chped_gui.model.timeseries import Instants
 
 LATEST_H = 14 * 24
@@ -17,6 +17,8 @@ _MEMORY_H = 250.0
 _SAME_HOUR, _NEAR_HOUR, _SAME_KIND_OF_DAY, _NEAR_HOUR_AND_COLD, _NEAR_COLD = 0.2, 0.5, 0.4, 0.2, 1.0
 _HOUR_WIDTH, _COLD_WIDTH = 0.3, 0.4
 _OUTLIER_DEVIATIONS = 5.0
+_SPIKE_REACHES, _SPIKE_H, _SPIKE_NOISE = 2.0, 2, 100.0
+"""An error twice as far out as that is the meter's if it is this brief, and else the town's."""
 
 
 class ErrorProcess:
@@ -33,7 +35,9 @@ class ErrorProcess:
         """The errors to expect in the hours `coming`, given those of the hours `past`."""
         middle = np.median(errors)
         reach = _OUTLIER_DEVIATIONS * 1.48 * np.median(np.abs(errors - middle))
-        covariance = self._covariance(past, past) + np.diag(1 / self._trust[past])
+        is_spike = _is_brief(np.abs(errors - middle) > _SPIKE_REACHES * reach)
+        noise = np.where(is_spike, _SPIKE_NOISE, 1 / self._trust[past])
+        covariance = self._covariance(past, past) + np.diag(noise)
         weights = np.linalg.solve(covariance, np.clip(errors, middle - reach, middle + reach))
         return self._covariance(coming, past) @ weights
 
@@ -45,3 +49,9 @@ class ErrorProcess:
         alike = near_hour * (_NEAR_HOUR + _SAME_KIND_OF_DAY * same_kind + _NEAR_HOUR_AND_COLD * near_cold)
         alike += _NEAR_COLD * near_cold + _SAME_HOUR * (hours == 0)
         return np.asarray(self._fading[lag] + self._memory[lag] * alike)
+
+
+def _is_brief(flags: Flags) -> Flags:
+    """The flags that stand in runs no longer than a spike."""
+    run = np.cumsum(~flags)
+    return np.asarray(flags & (np.bincount(run, flags)[run] <= _SPIKE_H))

@@ -48,6 +48,37 @@ def test_gaps_spikes_and_stuck_values_do_little_harm():
     assert error_of(with_values(truth, values), weather, truth)[0] < error_of(truth, weather, truth)[0] + 0.01
 
 
+def tomorrow(load, weather):
+    starts = load.ends[-1] + 3600 * np.arange(24)
+    return forecast_heat(load, weather, starts, starts + 3600, UTC)
+
+
+def test_a_spike_in_the_last_hour_is_not_carried_forward():
+    load, weather = network(12)
+    clean, spiked = load[:-25], with_values(load[:-24], np.append(load.values[:-25], 60))
+    expected = forecast_heat(clean, weather, load.starts[-24:], load.ends[-24:], UTC)
+    assert tomorrow(spiked, weather).values == pytest.approx(expected.values, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("meter", "coming", "words"),
+    [
+        (lambda last: last, lambda cold: cold, []),
+        (lambda last: last * 1000, lambda cold: cold, ["for 24 hours from 2026-01-13 00:00, far above"]),
+        (lambda last: last / 1000, lambda cold: cold, ["far below"]),
+        (lambda last: last * 0, lambda cold: cold, ["stuck since 2026-01-13 00:00"]),
+        (lambda last: last, lambda cold: cold * 1.8 + 32, ["°C at 2026-01-14 00:00"]),
+    ],
+)
+def test_a_meter_or_weather_that_goes_wrong_is_said(meter, coming, words):
+    load, weather = network(10)
+    load, cold = load[:-24], weather["temperature"]
+    load = with_values(load, np.append(load.values[:-24], meter(load.values[-24:])))
+    cold = with_values(cold, np.append(cold.values[:-24], coming(cold.values[-24:])))
+    _, *notes = tomorrow(load, {"temperature": cold}).notes
+    assert all(word in note for word, note in zip(words, notes, strict=True))
+
+
 def test_a_load_that_really_stops_is_no_stuck_meter():
     load, weather = network(50)
     shifts = with_values(load, np.where((load.starts // 3600 % 24 - 6) % 24 < 12, 10.0, 0.0))

@@ -39,7 +39,7 @@ class Timetable:
     origin: str = ""
     """The files that it was read from and the choices about them, as JSON text."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    """What was picked, converted, skipped or assumed in reading it. They are not saved."""
+    """What was picked, converted, skipped or assumed in reading it. Only the warnings are saved."""
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Those of the notes that put it in doubt. A plan of it has them too."""
 

@@ -41,7 +41,7 @@ TEXT = case_to_json(SEVEN)
         ('"kind": "heat"', '"kind": "boiler"', ["'boiler' is not a kind", "'heat'"]),
         ("[4.9e-06,", '["x",', ["losses, B, row 1, value 1"]),
         ("[4.9e-06,", "[", ["row 1 has 5 values for 6 units"]),
-        ('"format": 1', '"format": 3, "new_key": 1', ["saved by a newer version"]),
+        ('"format": 1', '"format": 4, "new_key": 1', ["saved by a newer version"]),
         ('"format": 1', '"format": true', ["not a known format"]),
         ('"p_max": 75', '"p_max" 75', ["Line 11", "not valid JSON"]),
     ],

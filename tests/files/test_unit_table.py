@@ -270,7 +270,7 @@ def test_sheets_may_be_copied_and_renamed(changed):
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "words"),
     [
-        ("Case", "B2", 3, "saved by a newer version"),
+        ("Case", "B2", 4, "saved by a newer version"),
         ("Case", "A3", "Powr demand", "'Powr demand' is not known. The nearest known one is 'Power demand'"),
         ("Losses", "C3", None, "sheet 'Losses', row 3, cell C3: this cell of the loss matrix is empty"),
         ("Units", "I2", "=1+1", "cell I2 .* formula with no saved result"),

@@ -10,6 +10,7 @@ from itertools import pairwise
 from chped_gui.files.case.cell_values import keep_edges, restore_edges, time_in
 from chped_gui.files.case.times import in_zone, time_text, zone_from_name, zone_name
 from chped_gui.files.series.columns.targets import Targets
+from chped_gui.files.series.origin import with_saved_origin
 from chped_gui.files.tables.cells import Cell, Table
 from chped_gui.files.tables.columns import MAX_TITLE_ROWS, Column, Match, Notify, TableBlock
 from chped_gui.files.tables.headers import normalise
@@ -69,10 +70,9 @@ def timetable_from_sheet(table: Table, case: Case, origin: str, notify: Notify) 
         times=tuple(_times(block)),
         hours=_values(block, _LENGTH.key),
         columns={key[1:]: _values(block, key, key[1:] in open_ones) for key in names},
-        origin=origin,
     )
     _check_order(block, timetable, notify)
-    return timetable
+    return with_saved_origin(timetable, origin)
 
 
 def saved_rows(texts: dict[str, str]) -> list[list[Cell]]:

@@ -27,6 +27,7 @@ from chped_gui.files.case.times import (
     zone_from_name,
     zone_name,
 )
+from chped_gui.files.series.origin import origin_to_save, with_saved_origin
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.change import Change, Setting
 from chped_gui.model.errors import InputError
@@ -141,12 +142,12 @@ def _timetable(data: Any, place: str) -> Timetable:
     if not isinstance(given, dict):
         fail(f"{place}, columns", f'it is {describe(given)}. Write it as {{"heat_demand": [20, 22]}}.')
     check_keys(given, f"{place}, columns", given, ())
-    return Timetable(
+    timetable = Timetable(
         times=tuple(time for run in runs for time in run.times()),
         hours=tuple(run.hours for run in runs for _ in range(run.periods)),
         columns={name: _column(given[name], f"{place}, column {quoted(name)}", count) for name in given},
-        origin=_opaque(data.get("origin"), place),
     )
+    return with_saved_origin(timetable, _opaque(data.get("origin"), place))
 
 
 def _column(data: Any, place: str, count: int) -> tuple[float, ...]:
@@ -166,7 +167,7 @@ def _timetable_data(timetable: Timetable) -> dict[str, Any]:
     return {
         "periods": _RUNS.write(runs_of(timetable)),
         "columns": {name: _column_data(values) for name, values in timetable.columns.items()},
-    } | ({"origin": timetable.origin} if timetable.origin else {})
+    } | ({"origin": origin} if (origin := origin_to_save(timetable)) else {})
 
 
 def _settings(data: Any, place: str) -> dict[str, Setting]:

@@ -26,6 +26,7 @@ from chped_gui.files.case.records import (
     flat_fields,
     flat_values,
 )
+from chped_gui.files.series.origin import origin_to_save
 from chped_gui.files.tables.cells import Cell
 from chped_gui.files.tables.columns import Column
 from chped_gui.model.fields import declared, format_of, stated
@@ -78,7 +79,7 @@ class _Layout:
         yield from (table for table in tables if self.spare or len(table[1]) > 1)
         texts = {"plan": case.plan}
         if case.timetable is not None:
-            texts["origin"] = case.timetable.origin
+            texts["origin"] = origin_to_save(case.timetable)
             yield TIMETABLE, timetable_rows(case.timetable)
         if texts := {part: text for part, text in texts.items() if text}:
             yield SAVED, saved_rows(texts)

@@ -4,15 +4,17 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
 from chped_gui.files.series.choices import NO_COLUMN
 from chped_gui.files.series.sheet import Sheet
+from chped_gui.model.timetable import Timetable
 
 _MOST_BYTES = 2**30
+_AS_READ = "When the series was read: "
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,31 @@ class Origin:
             return cls(files, dict(record.get("choices", {})), begins, headers)
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             return cls()
+
+
+def origin_to_save(timetable: Timetable) -> str:
+    """Its origin with the warnings of its reading, which a later plan of it must show too."""
+    if not timetable.warnings:
+        return timetable.origin
+    warnings = [text.removeprefix(_AS_READ) for text in timetable.warnings]
+    return json.dumps(_record(timetable.origin) | {"warnings": warnings})
+
+
+def with_saved_origin(timetable: Timetable, text: str) -> Timetable:
+    """The timetable with the origin and the warnings that `origin_to_save` wrote."""
+    record = _record(text)
+    if not isinstance(saved := record.pop("warnings", None), list):
+        return replace(timetable, origin=text)
+    warnings = tuple(f"{_AS_READ}{each}" for each in saved)
+    return replace(timetable, origin=json.dumps(record) if record else "", notes=warnings, warnings=warnings)
+
+
+def _record(text: str) -> dict[str, Any]:
+    try:
+        record = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    return record if isinstance(record, dict) else {}
 
 
 def headers_digest(sheets: Sequence[Sheet], file: str) -> str:

@@ -150,7 +150,14 @@ def tracks_in(sheets: Sequence[Sheet], choices: Choices, targets: Targets, readi
         )
         own = replace(choices, units={target.name: unit} if unit else {})
         return [
-            ColumnSource(candidate, line_of[rows[role, candidate.sheet]], target, own, reading.currency)
+            ColumnSource(
+                candidate,
+                line_of[rows[role, candidate.sheet]],
+                target,
+                own,
+                reading.currency,
+                is_history=targets.is_history,
+            )
             for candidate in mapping.parts.get(role, ())
         ]
 

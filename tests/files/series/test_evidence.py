@@ -11,13 +11,14 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from chped_gui import schedule
+from chped_gui import save_case, schedule
 from chped_gui.cli import command_parser, main
 from chped_gui.cli.series_options import series_from_arguments
 from chped_gui.files.case.store import CaseFileWarning, load_case
 from chped_gui.files.series.linking import LinkedFiles, altered, reopened, with_paths
 from chped_gui.files.series.loading import load_series
 from chped_gui.files.series.merging import read_with
+from chped_gui.files.series.values import read_values
 from chped_gui.model.errors import InputError
 
 FOLDER = Path(__file__).parents[2] / "data" / "misread-2"
@@ -380,3 +381,75 @@ def test_other_files_settle_the_order_of_day_and_month(series, question):
     assert question(prices).topic == "date_order"
     for start in (datetime(2026, 1, 2), datetime(2026, 2, 1)):
         assert series(prices, rows("time,heat_demand", "{t},5", start=start)).times[0] == start
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        lambda k: f"{(k + 6) % 24:02}:00",
+        lambda k: f"{(k + 5) % 24 + 1:02}:00",
+        lambda k: f"{(k + 7) % 24:02}:00",
+        lambda k: f"{(k + 6) % 24:02}:00-{(k + 7) % 24:02}:00",
+    ],
+    ids=["starts", "with 24:00", "ends", "intervals"],
+)
+def test_the_night_of_a_gas_day_is_the_next_dates(reading, clock):
+    lines = [f"{13 + k // 24}.01.2026;{clock(k % 24)};{k % 5 + 1}" for k in range(48)]
+    read = reading("\n".join(["Gas day;Time;heat_demand", *lines])).required()
+    assert list(read.times) == [START + timedelta(hours=6 + k) for k in range(48)]
+    assert list(read.columns["heat_demand"]) == [k % 5 + 1 for k in range(48)]
+
+
+def test_a_mark_for_a_missing_price_is_warned_of(reading):
+    text = rows("time,price", "{t},9{n}", 5).replace(",93", ",-9999")
+    assert "-9999 at times" in reading(text).notes[-1].text
+    assert not reading(text.replace("-9999", "-499")).notes
+
+
+def test_a_unit_beside_the_prices_currency_is_not_the_demands_unsaid(reading):
+    read = reading(rows("time,heat_demand,price,currency,per", "{t},9,80,cent,kWh"))
+    assert any(note.kind == "warning" and "may be the price's" in note.text for note in read.notes)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
+def test_a_saved_series_keeps_its_warnings(tmp_path, suffix):
+    series, saved = tmp_path / "day.csv", tmp_path / f"saved.{suffix}"
+    series.write_text(rows("time,heat_demand,price (DKK/MWh)", "{t},9,500"))
+    assert main(["schedule", PLANT, str(series), "--save", str(saved)]) == 0
+    case = load_case(saved)
+    save_case(case, saved)
+    assert load_case(saved) == case
+    assert list(schedule(load_case(saved)).warnings) == [
+        "When the series was read: The price is in DKK and the case in EUR; nothing is exchanged."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("column", "fault"),
+    [("heat_demand", text) for text in ("Bad", "I/O Timeout", "#DIV/0!", "-9999", "-999.0")]
+    + [("temperature", "85")],
+)
+def test_a_meters_fault_is_a_gap_in_a_history(tmp_path, column, fault):
+    path = tmp_path / "meter.csv"
+    path.write_text(rows(f"time,{column}", "{t},7", 200).replace("02:00:00,7", f"02:00:00,{fault}", 1))
+    read = read_values(None, [path])
+    assert (read.values[column].starts[:3] % 86_400 // 3600).tolist() == [0, 1, 3]
+    assert len(read.warnings) == 1
+    assert f"cell B4: '{fault}' is no reading" in read.warnings[0]
+
+
+@pytest.mark.parametrize(("line", "words"), [("{t},7,7{n}", "cannot be 71"), ("{t},7..{n},7", "7..1")])
+def test_a_wrong_unit_or_number_is_no_meters_fault(tmp_path, line, words):
+    (tmp_path / "meter.csv").write_text(rows("time,heat_demand,temperature", line))
+    with pytest.raises(InputError, match=words):
+        read_values(None, [tmp_path / "meter.csv"])
+
+
+def test_a_row_that_stands_twice_in_a_history_is_read_once(tmp_path):
+    path, text = tmp_path / "meter.csv", rows("time,heat_demand", "{t},7")
+    path.write_text(text + "2026-01-13 02:00:00,7")
+    read = read_values(None, [path])
+    assert (len(read.values["heat_demand"]), "twice" in read.notes[-1].text) == (3, True)
+    path.write_text(text + "2026-01-13 02:00:00,8")
+    with pytest.raises(InputError, match="duplicate"):
+        read_values(None, [path])

@@ -137,6 +137,17 @@ class ColumnUnits:
         )
 
     @property
+    def shared_with_price(self) -> str:
+        """A unit that changes its values, though its column stands beyond a price's column of currencies."""
+        if not (self._target.is_power and self._beside) or self._chosen or self._stated:
+            return ""
+        between = self._sheet.columns[self._column.index + 1 : self._beside[-1].index]
+        labels = (unit_written(self._sheet.first_label(each)) for each in between if each.kind == "text")
+        if not any(label and conversion_factor(label, "¤") for label in labels):
+            return ""
+        return next((measure.unit for measure in self.met if measure.factor != 1), "")
+
+    @property
     def wording(self) -> str:
         """All that the file says of its unit."""
         labels = (cell_text(self._sheet.first_label(column)) for column in self._beside)

@@ -1,4 +1,4 @@
-"""Noticing a meter's running total, whose rise and not whose size is the demand."""
+"""Noticing a meter's faults, and its running total, whose rise and not whose size is the demand."""
 
 import re
 from collections import Counter
@@ -8,8 +8,11 @@ from typing import Literal
 
 from chped_gui.files.series.columns.measures import Measure
 from chped_gui.files.series.columns.vocabulary import names_demand
+from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.headers import normalise
 
+_STATUS = re.compile(r"\D+|#.*|Err:\d+")
+_NO_READING = re.compile(r"[-−](?:9{3,}(?:[.,]9+)?|32768)(?:[.,]0+)?")
 _TOTAL = re.compile(
     r"[ck]umul|akkum|accum|running|register|counter|totali[sz]|lifetime|todate|reading|zahler|zaehler|stand$"
     r"|malerst|maalerst|matarst|aflaes|aflæs|index|releve|odczyt|показан"
@@ -36,3 +39,9 @@ def running_total(header: str, measure: Measure, values: Sequence[float]) -> Lit
     if not high and len(moving) < 11:
         return "no"
     return "maybe" if even and names_demand(header) else "likely"
+
+
+def marks_a_fault(cell: Cell, *, signed: bool) -> bool:
+    """Whether a meter's cell holds a status, such as `Bad` or `I/O Timeout`; with `signed`, also −9999."""
+    text = cell_text(cell)
+    return bool(_STATUS.fullmatch(text) or (signed and _NO_READING.fullmatch(text)))

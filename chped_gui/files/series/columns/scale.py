@@ -22,6 +22,7 @@ _OTHER_CURRENCY = 5
 """A krone is a seventh of a euro."""
 _OVER_COSTS = 10
 """Power seldom costs this many times the dearest fuel."""
+_MISSING_MARKS = {-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -32768.0, 9999.0, 99999.0}
 _UNDER_ENERGY_PRICE = 7
 """A price in cents per kWh is only ten times too low."""
 
@@ -44,7 +45,16 @@ def out_of_scale(track: Track, earlier: Sequence[float], case: Case | None) -> l
                 if target.is_power
                 else _of_others(target, values, case, is_priced)
             )
-        if doubt:
+        if mark := _missing_mark(target, values):
+            text = f"The {target.noun} in {source.candidate.sheet.name} is {mark:g} at times"
+            notes.append(
+                Note(
+                    f"{text}, which often stands for a missing value. Check it.",
+                    "warning",
+                    unit_topic(target.name),
+                )
+            )
+        elif doubt:
             where = f" in {source.candidate.sheet.name}" if len(track.taken) > 1 else ""
             check = "unit and currency" if target.is_money else "unit"
             notes.append(
@@ -56,6 +66,14 @@ def out_of_scale(track: Track, earlier: Sequence[float], case: Case | None) -> l
             )
         known = known or values
     return notes[:3]
+
+
+def _missing_mark(target: Target, values: Sequence[float]) -> float | None:
+    """A price or a demand such as −9999, far from the others."""
+    if not (target.is_demand or target.name.endswith(("price", PRICE_FORECAST))):
+        return None
+    marks = _MISSING_MARKS.intersection(values)
+    return next((mark for mark in sorted(marks) if abs(mark) > _FAR_OFF * _usual(values)), None)
 
 
 def _usual(values: Sequence[float]) -> float:

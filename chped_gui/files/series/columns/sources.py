@@ -1,6 +1,6 @@
 """One column on its sheet's timeline: its values in the case's units, period by period."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise, takewhile
@@ -25,7 +25,7 @@ from chped_gui.files.series.columns.measures import (
     unit_in,
     usual_units,
 )
-from chped_gui.files.series.columns.meters import running_total
+from chped_gui.files.series.columns.meters import marks_a_fault, running_total
 from chped_gui.files.series.columns.targets import Target
 from chped_gui.files.series.columns.weather import POSSIBLE, looks_back, stands_for_missing
 from chped_gui.files.series.sheet import is_missing
@@ -42,6 +42,8 @@ from chped_gui.model.errors import MAX_MAGNITUDE, InputError
 
 _METER_SAMPLE = 2000
 _LEAST_KELVIN = 200
+_SPIKE_SHARE = 0.005
+"""Where more of the weather than this is impossible, the fault is its unit's and not a sensor's."""
 _LONGEST_WEATHER_STEP = 12 * HOUR_SECONDS
 _LONG_HOLD = 5
 """Steps. A market is shut for up to four days on end."""
@@ -56,10 +58,17 @@ class Piece(NamedTuple):
 
 
 class ColumnSource:
-    """A column as the values of one target."""
+    """A column as the values of one target. In a history, a meter's faults are gaps, with a warning."""
 
     def __init__(
-        self, candidate: CandidateColumn, line: Timeline, target: Target, choices: Choices, currency: str
+        self,
+        candidate: CandidateColumn,
+        line: Timeline,
+        target: Target,
+        choices: Choices,
+        currency: str,
+        *,
+        is_history: bool = False,
     ) -> None:
         self.candidate, self.line, self.target = candidate, line, target
         self.units = ColumnUnits(candidate, [entry.row for entry in line.entries], target, choices, currency)
@@ -71,6 +80,10 @@ class ColumnSource:
         decimal = DECIMAL_MARKS.get(choices.decimal or "")
         self._numbers = NumberReader(sheet.table, numeric, sheet.first_row, decimal=decimal)
         self._offset = 0.0
+        is_measured = target.varying is None and not (target.is_money or target.is_flag or target.choices)
+        self._is_meter = is_history and (target.is_demand or target.is_weather or is_measured)
+        self._faults: set[int] = set()
+        self._spikes: dict[int, SeriesError] = {}
         self._next_row: dict[int, int] = {}
         """Of a sum over the period before each time, the row that holds each period's own."""
         self._readings: dict[int, tuple[int, int]] | None = None
@@ -105,6 +118,9 @@ class ColumnSource:
             notes.append(Note(text, "warning", unit_topic(self.target.name)) if short else Note(text))
         if unit := self.units.passed_over:
             text = f"The {self.target.noun} is read in MW, though a column beside it says {unit}."
+            notes.append(Note(text, "warning", unit_topic(self.target.name)))
+        if unit := self.units.shared_with_price:
+            text = f"The {self.target.noun} is read in {unit}, though that column may be the price's alone."
             notes.append(Note(text, "warning", unit_topic(self.target.name)))
         fuel = self.target.varying.item.record if self.target.varying else None
         if isinstance(fuel, Fuel) and fuel.price_factor == 1 and self.target.name.endswith(".price"):
@@ -147,7 +163,8 @@ class ColumnSource:
         # Most columns repeat their values, and the same text is the same value unless other cells have a say.
         stands_alone = not (self.units.vary_by_row or self._readings is not None or self._next_row)
         known: dict[tuple[Cell, int], float | None] = {}
-        for slot in slots_between(self.line, low, high, gaps=gaps):
+        slots = slots_between(self.line, low, high, gaps=gaps)
+        for slot in slots:
             key = rows[slot.row][index], slot.length
             if (value := known.get(key)) is None:
                 value = self._value(slot)
@@ -159,11 +176,26 @@ class ColumnSource:
             need = blank_error(self.line, slot, self.candidate.column, self.target.noun)
             if not gaps or need.topic == "timezone":
                 raise need
+        if gaps:
+            self._mention_left_out(slots)
         if self.target.is_weather and found and not self.line.has_ends:
             return self._by_the_hour(found)
         if self.holds and found:
             self._mention_long_hold(max(found, key=lambda piece: min(piece.end, high) - piece.start), high)
         return found
+
+    def _mention_left_out(self, slots: list[Slot]) -> None:
+        table, starts = self.candidate.sheet.table, self.line.starts
+        if slots and bisect_right(starts, slots[-1].start) - bisect_left(starts, slots[0].start) > len(slots):
+            self._notes.append(Note(f"Rows that stand twice in {self.candidate.sheet.name} are read once."))
+        spikes = [self._spikes[slot.row] for slot in slots if slot.row in self._spikes]
+        if len(spikes) > _SPIKE_SHARE * len(slots):
+            raise spikes[0]
+        if rows := [slot.row for slot in slots if slot.row in self._faults or slot.row in self._spikes]:
+            index = self.candidate.column.index
+            more = f" So are {len(rows) - 1:,} more in its column." if rows[1:] else ""
+            text = f"{table.place(rows[0], index)}: {quoted(table.text(rows[0], index))} is no reading"
+            self._notes.append(Note(f"{text}, and is left out as a gap.{more}", "warning"))
 
     def nearest(self, instant: int, *, after: bool) -> Piece | None:
         """The last value that starts before the instant, or the first from it on."""
@@ -278,7 +310,7 @@ class ColumnSource:
             raise self._error(slot.row, f"the {self.target.noun} cannot be {value:g}. {remedy}")
         return value
 
-    def _possible(self, value: float, row: int) -> float:
+    def _possible(self, value: float, row: int) -> float | None:
         low, high = POSSIBLE[self.target.name]
         if low <= value <= high:
             return value
@@ -286,9 +318,11 @@ class ColumnSource:
         place = table.place(row, self.candidate.column.index)
         problem = f"{place}: the {name} cannot be {value:g} {self.target.unit}."
         units = usual_units(self.target, "")
-        raise ChoiceNeededError(unit_topic(name), problem, "Correct it, or give its unit", units).at(
-            table, row
-        )
+        need = ChoiceNeededError(unit_topic(name), problem, "Correct it, or give its unit", units)
+        if not self._is_meter:
+            raise need.at(table, row)
+        self._spikes[row] = need.at(table, row)
+        return None
 
     def _rise(self, slot: Slot) -> float | None:
         rows = (self._readings or {}).get(slot.row)
@@ -310,6 +344,9 @@ class ColumnSource:
         if self.target.choices:
             return self._choice(cell_text(cell), row)
         if is_missing(cell):
+            return None
+        if self._is_meter and marks_a_fault(cell, signed=not self.target.is_weather):
+            self._faults.add(row)
             return None
         if self.target.is_flag:
             if (flag := flag_in(cell_text(cell))) is None:

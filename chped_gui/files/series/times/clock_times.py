@@ -53,29 +53,28 @@ class ClockReader:
     ) -> None:
         self._sheet, self._timing, self._rows, self._choices, self._zone = sheet, timing, rows, choices, zone
         self._source = sheet.table.source
+        self._is_gas = any(names_gas_day(column.header) for column in timing.columns)
         self.notes: list[Note] = []
         self.used: set[Topic] = set()
 
     def read(self) -> list[ClockTime | None]:
         """None for a row whose time cannot be read."""
         times = self._as_written()
-        return (
-            self._on_gas_days(times) if any(names_gas_day(c.header) for c in self._timing.columns) else times
-        )
-
-    def _on_gas_days(self, times: list[ClockTime | None]) -> list[ClockTime | None]:
-        """A gas day runs from 06:00, so its hours count from then, and its night is the next date's."""
-        timing, known = self._timing, [clock for clock in times if clock]
-        is_daily = all(clock.start.time() == time() for clock in known)
-        if not (is_daily or timing.counts or (timing.has_days and len(timing.columns) > 1)):
+        if not self._is_gas:
+            return times
+        if self._timing.counts or all(clock.start.time() == time() for clock in times if clock):
+            times = [clock and _later(clock, _GAS_DAY) for clock in times]
+        elif not self._has_gas_nights:
             return times
         self.notes.append(Note(f"Each gas day in {self._sheet.name} starts at 06:00."))
+        return times
 
-        def moved(clock: ClockTime) -> ClockTime:
-            by = _GAS_DAY if is_daily or timing.counts else timedelta(days=clock.start.hour < 6)
-            return ClockTime(clock.start + by, clock.end and clock.end + by)
-
-        return [moved(clock) if clock else None for clock in times]
+    @property
+    def _has_gas_nights(self) -> bool:
+        """Whether times of day stand beside a gas day, so that those before 06:00 are of the next date."""
+        timing = self._timing
+        is_apart = self._is_gas and timing.has_days and len(timing.columns) > 1
+        return is_apart and any(stamp and stamp.start.seconds for stamp in timing.stamps or ())
 
     def _as_written(self) -> list[ClockTime | None]:
         timing = self._timing
@@ -93,6 +92,12 @@ class ClockReader:
             _clock_time(stamp, day) if stamp and day else None
             for stamp, day in zip(stamps, days, strict=True)
         ]
+        if self._has_gas_nights:
+            nights = (stamp and (stamp.start.seconds or 0) < _GAS_DAY.seconds for stamp in stamps)
+            times = [
+                clock and _later(clock, timedelta(days=bool(night)))
+                for clock, night in zip(times, nights, strict=True)
+            ]
         if not any(stamp and stamp.end for stamp in stamps):
             return self._as_starts(times, stamps)
         starts = self._snapped([clock.start if clock else None for clock in times])
@@ -302,7 +307,7 @@ class ClockReader:
                 ("start", "end"),
             )
         if mark is None:
-            self.notes.append(Note(f"In {self._sheet.name}, {name} counts from 1: period 1 starts at 00:00."))
+            self.notes.append(Note(f"In {self._sheet.name}, {name} counts from 1: period 1 starts the day."))
         return 0 if mark == "start" else 1
 
     def _as_starts(
@@ -313,8 +318,9 @@ class ClockReader:
         seconds = {stamp.start.seconds for stamp in stamps if stamp}
         short = short_of_the_end([end for end in ends if end]) if self._choices.mark != "start" else None
         ends = ends if short else self._snapped(ends)
-        wrapped = with_midnight_last(ends) if self._timing.has_days else None
-        ends = wrapped or ends
+        dawn = _GAS_DAY if self._has_gas_nights else timedelta()
+        wrapped = with_midnight_last([end and end - dawn for end in ends]) if self._timing.has_days else None
+        ends = [end and end + dawn for end in wrapped] if wrapped else ends
         why = ""
         if short:
             ends, why = [end + short if end else None for end in ends], "each is its period's last moment"
@@ -323,8 +329,8 @@ class ClockReader:
             why = "its header says so" if by_header else "an interval beside it says so"
         elif says_times_end(self._sheet.title):
             why = "a title says so"
-        elif wrapped or (DAY_SECONDS in seconds and 0 not in seconds):
-            why = "its days run to 24:00"
+        elif wrapped or (DAY_SECONDS in seconds and 0 not in seconds and not dawn):
+            why = f"its days run to {'06:00' if dawn else '24:00'}"
         if why or self._choices.mark:
             self.used.add("mark")
         if why and self._choices.mark is None:
@@ -339,6 +345,10 @@ class ClockReader:
             ClockTime(start, start + step) if start else None
             for start in starts_before(ends, step, self._zone)
         ]
+
+
+def _later(clock: ClockTime, by: timedelta) -> ClockTime:
+    return ClockTime(clock.start + by, clock.end and clock.end + by)
 
 
 def _may_be_year_first(days: Sequence[Day], orders: Sequence[int]) -> bool:

@@ -24,7 +24,7 @@ _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 def slots_between(timeline: Timeline, low: int, high: int, *, gaps: bool = False) -> list[Slot]:
     """The periods that cover `low` to `high`, which must lie within the timeline's span.
 
-    With `gaps`, only a gap that daylight saving explains is a fault.
+    With `gaps`, a gap or a row that stands twice is a fault only where daylight saving explains it.
     """
     if (low, high, gaps) not in timeline.slots:  # Each column of the sheet asks for the same.
         timeline.slots.clear()
@@ -50,6 +50,9 @@ def _slots(timeline: Timeline, low: int, high: int, gaps: bool) -> list[Slot]:
     reached = low
     for entry in entries:
         if slots and entry.start == slots[-1].start:
+            is_copy = gaps and table.rows[entry.row] == table.rows[slots[-1].row]
+            if is_copy and not _daylight_saving(timeline, entry.start, "", skipped=False):
+                continue
             raise _duplicate(timeline, entry).at(table, entry.row)
         if slots and entry.start < reached:
             raise _overlap(timeline, slots[-1], entry).at(table, entry.row)

@@ -128,7 +128,11 @@ class Market(Equipment):
 
     def refusal(self, p: Inputs) -> str | None:
         for key, lack, remedy in (
-            ("imbalance_fee", "there is no imbalance_fee", "Enter what a MWh short or long is taken to cost"),
+            (
+                "imbalance_fee",
+                "there is no imbalance_fee",
+                "Give the case's market an imbalance_fee: what a MWh short or long is taken to cost",
+            ),
             ("price", "there is no price", "Give the price at which it was sold"),
         ):
             for t in np.flatnonzero(~np.isnan(p["sold_mw"]) & np.isnan(p[key]))[:1]:
@@ -230,4 +234,6 @@ class Market(Equipment):
             yield "There is a power price, but the market's buy_mw and sell_mw are 0, so nothing is traded."
 
     def misses(self, book: Ledger, p: Inputs) -> Iterator[str]:
-        return shortfall_sentences(np.nan_to_num(book.decision("bought") + p["sold_mw"]), p, "the sale")
+        """Less than half a volume tick cannot be traded away. It is paid for, but not warned of."""
+        short = np.nan_to_num(book.decision("bought") + p["sold_mw"])
+        return shortfall_sentences(short, p, "the sale", self.auction.volume_tick / 2)

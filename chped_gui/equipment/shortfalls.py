@@ -13,9 +13,11 @@ _NOTICEABLE_MW = 1e-5
 _MOST_TOLD = 3
 
 
-def shortfall_sentences(short: Floats, p: Inputs, sale: str) -> Iterator[str]:
+def shortfall_sentences(
+    short: Floats, p: Inputs, sale: str, least_mw: float = _NOTICEABLE_MW
+) -> Iterator[str]:
     """One for each run of periods that is short or, below 0, long. Past a few, one for the rest."""
-    side = np.where(np.abs(short) > _NOTICEABLE_MW, np.sign(short), 0.0)
+    side = np.where(np.abs(short) > least_mw, np.sign(short), 0.0)
     edges = np.flatnonzero(np.diff(side, prepend=0.0, append=0.0)).tolist()
     runs = [slice(first, end) for first, end in pairwise(edges) if side[first]]
     told = runs if len(runs) <= _MOST_TOLD + 1 else runs[:_MOST_TOLD]

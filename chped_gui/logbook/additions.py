@@ -129,6 +129,10 @@ def _doubts(memory: Memory, addition: Addition, series: TimeSeries) -> Iterator[
         and series.starts[-1] > instant(Clock(addition.last.tzinfo).local(memory.now)) + HOUR
     ):
         yield f"{name}: values after now cannot have been measured. If they are a forecast, add them as one."
+    fee = "market.imbalance_fee"
+    has_fee = fee in (*memory.snapshot.names, *(rule.set for rule in memory.case.calendar))
+    if name == "market.sold_mw" and memory.case.market.imbalance_fee is None and not has_fee:
+        yield f"{name}: a sale can be planned only with {fee}, the cost of a MWh short or long. Set it."
     if measure := memory.measures.get(name):
         record = measure.record
         most = (

@@ -18,9 +18,6 @@ from chped_gui.operations.measured import MARKET
 from chped_gui.planning.plan import Plan
 from chped_gui.trading.bids import SOLD
 
-_HALF_A_TICK_MW = 0.05
-"""Less than this cannot be traded."""
-
 
 @dataclass(frozen=True)
 class PlanChange:
@@ -51,10 +48,11 @@ def changes_against(memory: Memory, plan: Plan) -> Iterator[PlanChange]:
         return start, end, f"from {first} to {last}"
 
     short = np.nan_to_num(ledger[MARKET, "bought"] + plan.problem.column(SOLD))
-    for sign, periods in _runs(np.sign(short) * (np.abs(short) >= _HALF_A_TICK_MW)):
+    tradable_mw = plan.problem.case.market.auction.volume_tick / 2
+    for sign, periods in _runs(np.sign(short) * (np.abs(short) > tradable_mw)):
         mw, (start, end, span) = np.abs(short[periods]), when(periods)
         kind: Literal["short", "long"] = "short" if sign > 0 else "long"
-        size = f"{'Up to ' if np.ptp(mw) >= _HALF_A_TICK_MW else ''}{amount_text(mw.max())} MW"
+        size = f"{'Up to ' if np.ptp(mw) > tradable_mw else ''}{amount_text(mw.max())} MW"
         mwh = float(mw @ ledger.hours[periods])
         text = f"{size} {kind} {span}, {amount_text(mwh)} MWh to {'buy back' if sign > 0 else 'sell'}."
         yield PlanChange(kind, SOLD, start, end, mwh, text)

@@ -86,6 +86,13 @@ class Memory:
         """The forecasts from outside."""
         return self.snapshot.series(name, "forecast", start, end)
 
+    def sources_of(self, name: str, start: int, end: int) -> set[int]:
+        """The numbers of the entries that give its best known values in this time."""
+        kinds: tuple[Kind, ...] = ("forecast", "actual")
+        layers = (layer for kind in kinds for layer in self.snapshot.layers(name, kind, start, end))
+        numbered = [replace(part, values=part.values * 0 + entry.id) for entry, part in layers]
+        return set(within(overlaid(numbered), start, end).values.tolist())
+
     def planned(self, name: str, start: int = -EVER, end: int = EVER) -> TimeSeries:
         """What the plan in force chose or assumed at each time."""
         layers: dict[int, list[TimeSeries]] = {}

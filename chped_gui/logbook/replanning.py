@@ -1,6 +1,6 @@
 """Planning from the present period: the situation with what the operator typed, the plan, and issuing it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -103,15 +103,20 @@ def outset_of(
 def _doubts(memory: Memory, situation: Situation) -> list[str]:
     """Raises InputError where there is no demand at all, which would give a plan that does nothing."""
     case, later = memory.case, memory.snapshot.later
-    hidden = f" The logbook's {counted(later, 'addition')} after that time do not count." if later else ""
+    hidden = (
+        f" The clock hides {counted(later, 'addition')} made after that time: "
+        "to plan a past day, add its files with the clock set back too."
+        if later
+        else ""
+    )
     given = [*situation.timetable.columns, *(rule.set for rule in case.calendar)]
     has_demand = any(name.endswith("demand") for name in given) or any(
         varying.value for varying in memory.names.all if varying.name.endswith("demand")
     )
     if not (has_demand or memory.known.names):
         raise InputError(
-            f"{memory.path} knows no demand and no price at {memory.clock.label(memory.now_s)}.{hidden} "
-            "Add the meter's readings or a forecast first."
+            f"{memory.path} knows no demand and no price at {memory.clock.label(memory.now_s)}."
+            + (hidden or " Add the meter's readings or a forecast first.")
         )
     doubts = []
     if not has_demand and any(m.key == "heat" for m in memory.measures.values()):
@@ -123,7 +128,21 @@ def _doubts(memory: Memory, situation: Situation) -> list[str]:
             f"The logbook has values of {', '.join(gone[:4])}, which the case does not have. "
             "If something was renamed, give its history the new name."
         )
-    return doubts
+    return [*doubts, *_doubtful_imports(memory, situation)]
+
+
+def _doubtful_imports(memory: Memory, situation: Situation) -> Iterator[str]:
+    """What was warned of when a file was added, for as long as the plan uses that file's values."""
+    starts, ends = spans_of(situation.timetable)
+    snapshot, span = memory.snapshot, (int(starts[0]), int(ends[-1]))
+    for entry in snapshot.reaching("import", *span):
+        texts = []
+        for written, doubts in entry.details.get("doubts", {}).items():
+            name = snapshot.name_now(written, entry.id)
+            if name in situation.timetable.columns and entry.id in memory.sources_of(name, *span):
+                texts += doubts
+        for text in dict.fromkeys(texts):
+            yield f"Entry {entry.id} ({entry.source}): {text} If it is wrong, take it back."
 
 
 def _is_orphan(memory: Memory, name: str) -> bool:

@@ -40,6 +40,8 @@ class StateBasis:
     basis: Basis
     age_h: float = 0.0
     is_known: bool = True
+    is_carried: bool = False
+    """Whether the plan in force has moved a reading on."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,13 @@ def describe(bases: list[StateBasis]) -> Iterator[str]:
     for each in bases:
         age = f"{amount_text(each.age_h)} h"
         if each.basis == "measured" and each.age_h:
-            carried = "and carried forward by the plan in force" if each.is_known else "with no plan since"
-            text = f"as measured {age} before, {carried}"
+            text = f"as measured {age} before"
+            if each.is_carried:
+                text += (
+                    f", and carried {'forward' if each.is_known else 'part of the way'} by the plan in force"
+                )
+            elif not each.is_known:
+                text += ", with no plan since"
         elif each.basis == "plan":
             text = "as the plan in force leaves it" if each.is_known else f"as a plan left it {age} before"
         else:
@@ -173,7 +180,7 @@ def _stored(
     mwh = round(min(max(mwh, 0.0), store.capacity_mwh), 9)
     return (
         replace(store, initial_mwh=mwh),
-        StateBasis(level.owner, basis, age_h, uncovered_h * HOUR <= _FRESH_S),
+        StateBasis(level.owner, basis, age_h, uncovered_h * HOUR <= _FRESH_S, bool(steps)),
     )
 
 

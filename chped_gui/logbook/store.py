@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from itertools import compress
+from itertools import compress, product
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -25,6 +25,7 @@ EntryKind = Literal["import", "plan", "bid", "take back", "rename"]
 Values = Mapping[str, TimeSeries]
 
 _MOST_DOCUMENT_BYTES = 2**28
+_ANY_CHUNK = "SELECT 1 FROM chunks WHERE name = ? AND kind = ? LIMIT 1"
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,11 @@ class Snapshot:
         with self._reading() as db:
             entries = _entries(db)
             self._names = db.execute("SELECT id, name, entry FROM names").fetchall()
+            self._stored = {
+                key
+                for key in product((row[0] for row in self._names), get_args(Kind))
+                if db.execute(_ANY_CHUNK, key).fetchone()
+            }
             self.settings = {key: json.loads(text) for key, text in db.execute("SELECT * FROM settings")}
             self._renames = _renames(entries)
             self.clock = clock or _clock_of(entries)
@@ -111,6 +117,10 @@ class Snapshot:
     def names(self) -> list[str]:
         return list(self._ids)
 
+    def _numbers(self, name: str, kind: Kind) -> list[int]:
+        """The name's numbers that have values of this kind. Most have none, and need no look at the file."""
+        return [number for number in self._ids.get(name, ()) if (number, kind) in self._stored]
+
     def series(
         self, name: str, kind: Kind, start: int = -EVER, end: int = EVER, *, hidden_by: TimeSeries = NO_VALUES
     ) -> TimeSeries:
@@ -132,7 +142,7 @@ class Snapshot:
         hidden_by: TimeSeries = NO_VALUES,
     ) -> list[tuple[Entry, TimeSeries]]:
         """The chunks near this time of every entry that counts, in the order in which they were added."""
-        if name not in self._ids:
+        if not (numbers := self._numbers(name, kind)):
             return []
         entries = self.all_entries if taken_back else self.entries
         ranks = {entry.id: rank for rank, entry in enumerate(entries)} if taken_back else self._rank
@@ -143,7 +153,7 @@ class Snapshot:
         with self._reading() as db:
             rows = sorted(
                 (ranks[entry], first, last, data)
-                for number in self._ids[name]
+                for number in numbers
                 for entry, first, last, data in db.execute(query, (number, kind, start - DAY, end + DAY))
                 if entry in ranks
             )
@@ -159,8 +169,8 @@ class Snapshot:
         """The entry of the values that reach furthest among those that begin before a time, and their end."""
         query = "SELECT entry, last FROM chunks WHERE name = ? AND kind = ? AND first < ? ORDER BY last DESC"
         found = []
-        with self._reading() as db:
-            for number in self._ids.get(name, ()):
+        for number in self._numbers(name, kind):
+            with self._reading() as db:
                 rows = (row for row in db.execute(query, (number, kind, before)) if row[0] in self._rank)
                 if row := next(rows, None):
                     found.append((row[1], self._rank[row[0]]))

@@ -50,7 +50,7 @@ def test_nothing_known_is_refused_and_makes_no_logbook(book, log):
         book.plan(now=MIDNIGHT)
     assert not book.path.exists()
     log(book, MIDNIGHT, {"price": PRICES}, now="2026-02-01 00:00")
-    with pytest.raises(InputError, match="1 addition after that time"):
+    with pytest.raises(InputError, match=r"hides 1 addition .* clock set back too"):
         book.plan(now=MIDNIGHT)
 
 
@@ -198,3 +198,38 @@ def test_rolling_on_through_winter_days_does_not_keep_the_tank_empty(book_of):
     hindsight = schedule(book.case, Timetable(times, 1.0, columns))
     boiler = np.array([period.units[1].heat for period in hindsight.periods])
     assert book.values("Boiler heat_mwth", *days).planned.values.sum() <= boiler[:72].sum() + 32
+
+
+def test_a_plan_is_in_doubt_while_it_uses_a_file_that_was(book, log):
+    def warnings():
+        return book.plan(1, now="2026-01-12 20:00").warnings
+
+    log(book, "2026-01-11 00:00", {"heat_demand": [4] * 48, "price": [50] * 48}, forecast=True)
+    added = log(book, MIDNIGHT, {"price": [370] * 24})
+    (warning,) = warnings()
+    assert warning.startswith(f"Entry {added.entry} (file2.csv): The price is 7 times the prices so far")
+    log(book, "2026-01-12 20:00", {"price (EUR/MWh)": [80] * 4})
+    assert not warnings()
+
+
+def test_a_reading_is_said_to_be_carried_only_where_a_plan_did(book, log):
+    log(book, "2026-01-12 20:00", {"heat_demand": [4] * 4, "price": [10] * 4}, forecast=True)
+    log(book, "2026-01-12 18:00", {"Engine power_mw": [2, 2], "Tank level_mwh": [9, 9]})
+    assert "Starts as measured 1 h before: Engine, Tank." in book.plan(1, now="2026-01-12 21:00").notes
+
+
+def test_a_sale_without_a_fee_names_the_remedy_when_it_is_logged_and_planned(book_of, log):
+    book = book_of(plant(market=replace(plant().market, imbalance_fee=None)))
+    added = log(book, "2026-01-12 22:00", {"price": [50] * 2, "market.sold_mw": [2] * 2})
+    assert "only with market.imbalance_fee" in added.warnings[0]
+    with pytest.raises(InputError, match="Give the case's market an imbalance_fee"):
+        book.plan(1, now="2026-01-12 22:00")
+
+
+def test_a_miss_that_is_too_small_to_trade_is_paid_but_not_warned_of(book_of, log):
+    book = book_of(plant(tank=False))
+    log(book, "2026-01-12 22:00", {"heat_demand": [4] * 2, "price": [50] * 2}, forecast=True)
+    log(book, "2026-01-12 22:00", {"market.sold_mw": [2.1, 2.001]})
+    assert "0.1 MW short" in book.plan(1, now="2026-01-12 22:00").warnings[0]
+    last = book.plan(1, now="2026-01-12 23:00")
+    assert (list(last.warnings), last.cost) == ([], pytest.approx(40 + 0.001 * 10))

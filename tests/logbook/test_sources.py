@@ -204,7 +204,7 @@ def test_a_long_range_is_asked_for_in_parts_and_a_later_fetch_only_for_what_is_n
         ((302, b"", ("Location", "/p")), "redirects more than 5 times"),
         ((200, gzip.compress(bytes(20_000)), ("Content-Encoding", "gzip")), "over the limit"),
         ((200, b"not packed", ("Content-Encoding", "gzip")), "could not be read"),
-        ((200, b"<!DOCTYPE html><html><body>Sign in</body></html>"), "HTML|XML"),
+        ((200, b"<!DOCTYPE html><html><body>Sign in</body></html>"), "a web page, not data"),
         ((None, b""), "did not answer in time"),
     ],
 )

@@ -43,7 +43,7 @@ def test_a_plan_says_from_when_to_when_it_is_short_or_long():
 @pytest.mark.parametrize(
     ("market", "words"),
     [
-        (Market(price=5, sold_mw=1), "Market, imbalance_fee: .* Enter"),
+        (Market(price=5, sold_mw=1), "Market, imbalance_fee: .* Give the case"),
         (replace(MARKET, sold_mw=1), "no price"),
     ],
 )

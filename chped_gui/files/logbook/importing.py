@@ -14,6 +14,7 @@ from chped_gui.files.series.choices import (
     Note,
     choices_from_json,
     choices_to_json,
+    unit_topic,
 )
 from chped_gui.files.series.columns.targets import PRICE_FORECAST
 from chped_gui.files.series.origin import headers_digest
@@ -210,7 +211,7 @@ def _near_now(
         with suppress(InputError):
             found = read(data | {"date_order": order})
             if any(abs(int(series.starts[0]) - memory.now_s) < _NEAR_S for series in found.values.values()):
-                note = Note(f"The dates are read {order}: only so are they of these days.")
+                note = Note(f"The dates are read {order}: only so are they near today.")
                 near.append(replace(found, notes=(*found.notes, note)))
     return near[0] if len(near) == 1 else None
 
@@ -258,8 +259,22 @@ def _import(
             "headers": headers_digest(sheets, sheets[0].file),
             "choices": remembered,
             "readings": at_stamps,
+            "doubts": _doubts_by_name(memory, read),
         },
     )
+
+
+def _doubts_by_name(memory: Memory, read: SeriesValues) -> dict[str, list[str]]:
+    """The warnings about each value's unit and currency, for the plans that will rest on it."""
+    doubts: dict[str, list[str]] = {}
+    for own in read.values:
+        name = "price" if own == PRICE_FORECAST else own
+        is_money = name in memory.names and "¤" in memory.names[name].info.unit
+        topics = {unit_topic(own), *(["exchange_rate"] if is_money else [])}
+        for note in read.notes:
+            if note.kind == "warning" and note.topic in topics:
+                doubts.setdefault(name, []).append(note.text)
+    return doubts
 
 
 def _clock_notes(memory: Memory, read: SeriesValues) -> Iterator[Note]:

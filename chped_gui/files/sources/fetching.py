@@ -137,7 +137,12 @@ def _replies(memory: Memory, source: Source, choices: Choices, since: date | Non
         if data.strip() in (b"", b"[]", b"{}"):
             return []
         _require_whole(data)
-        return sheets_from_bytes(data, source.name, choices.encoding)
+        try:
+            return sheets_from_bytes(data, source.name, choices.encoding)
+        except InputError:
+            if re.match(rb"(?i)\W*(?:!doctype )?html", data[:200]):
+                raise InputError("It sent a web page, not data. Check the address, and any login.") from None
+            raise
 
     first, end = since or _first_day(memory, source), memory.now.date() + timedelta(days=_DAYS_AHEAD)
     while first < end:

@@ -17,8 +17,11 @@ from chped_gui.logbook.routine import Step, StepName, steps_of
 from chped_gui.logbook.state import state_at
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import spans_of
+from chped_gui.model.words import amount_text
 from chped_gui.operations.measured import MARKET
 from chped_gui.planning.plan import Plan
+
+_VERBS = {"short": "buy back", "long": "sell"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,6 +44,16 @@ class RunningDay:
     @property
     def next_step(self) -> StepName | None:
         return next((name for name, step in self.steps.items() if step.is_due), None)
+
+    @property
+    def misses_in_brief(self) -> list[str]:
+        """At most two sentences, which leave no MWh out."""
+        if len(self.misses) <= 2:
+            return [miss.text for miss in self.misses]
+        first, *later = self.misses
+        sums = {verb: sum(m.amount for m in later if m.kind == kind) for kind, verb in _VERBS.items()}
+        amounts = " and ".join(f"{amount_text(mwh)} MWh to {verb}" for verb, mwh in sums.items() if mwh)
+        return [first.text, f"In {len(later)} later stretches, {amounts}."]
 
     @property
     def start(self) -> int:

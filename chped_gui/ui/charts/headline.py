@@ -131,10 +131,12 @@ class Headline(QWidget):
         history: Sequence[PlanProgress] = (),
         periods: slice = slice(None),
         span: str = "",
+        is_estimate: bool = False,
     ) -> None:
         """Show the cost of these `periods`, named `span`, or why there is no plan.
 
         The plan's own warnings are added to `warnings`, unless one of those has the same text.
+        A cost that `is_estimate`, as it rests on forecasts, gets two digits fewer.
         """
         span = span or days_name(plan.problem.timetable)
         texts = {warning.text for warning in warnings}
@@ -150,7 +152,8 @@ class Headline(QWidget):
             return float(ledger.per_period(*names)[periods].sum())
 
         cost, parts = total(*accounts.MONEY), headings(ledger, periods)
-        amount = partial(money, unit=plan.currency, like=max(map(abs, (cost, *parts.values()))))
+        largest = max(map(abs, (cost, *parts.values())))
+        amount = partial(money, unit=plan.currency, like=100 * largest if is_estimate else largest)
         tone: Tone = "warning" if warnings else "good" if plan.status == "optimal" else "accent"
         self._show(f"{'Profit' if cost < 0 else 'Net cost'}, {span}", amount(abs(cost)), tone, warnings)
         self.figure.setToolTip(tooltip("\n".join(f"{label}: {amount(x)}" for label, x in parts.items())))

@@ -16,6 +16,7 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.timetable import Timetable
 from chped_gui.ui.charts.headline import Headline
 from chped_gui.ui.charts.timeline import Timeline
+from chped_gui.ui.plans.doubts import with_remedy
 from chped_gui.ui.results.answer import Answer
 from chped_gui.ui.results.backtest import backtest_answer
 from chped_gui.ui.results.review import review_answer
@@ -236,7 +237,9 @@ class ResultsView(View):
         elif self._problem in ("", "Stopped"):
             headline.say(days, self._problem or "Not run yet", "muted")
         else:
-            headline.say(days, "No result", "bad", [Message(self._problem)])
+            headline.say(
+                days, "No result", "bad", [with_remedy(Message(self._problem), self.field_wanted.emit)]
+            )
         waiting = self._progress[1] if self.is_running else _INVITATION if self.is_backtest else " "
         self.chart.show_note("" if answer else waiting)
 

@@ -1,5 +1,6 @@
 """The series form's rows for columns: which column gives each value that varies, and in what unit."""
 
+import re
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -153,6 +154,8 @@ class ColumnRows(QObject):
 def target_label(target: Target) -> str:
     if target.varying:
         return target.varying.label
+    if meter := re.fullmatch(r"(.+) ([a-z]+)_mw(?:th|h)?", target.name):
+        return f"{meter[1]}: {meter[2]}"
     return (
         in_plain_words(target.name).replace("_", " ")
         if " " in target.name

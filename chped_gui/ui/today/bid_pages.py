@@ -136,7 +136,7 @@ class BidPage(StepPage):
         issue: Callable[[], object] | None = None
         if bid is self._bidding.draft:
             require_open(self.keeper.now(), self.day.memory, bid.day, reserve=self.is_reserve)
-            issue = partial(self.keeper.do, "Issuing…", lambda memory, _: actions.issue_bid(memory, bid))
+            issue = partial(self.keeper.do, "Issuing…", partial(self._issue, bid))
         document, last = self.keeper.document, preferences().value(_LAST_FILE)
         kinds = dict(sorted(_FILES.items(), key=lambda kind: kind[0] != last))
         if path := dialogs.ask_save_path(
@@ -144,6 +144,11 @@ class BidPage(StepPage):
         ):
             preferences().setValue(_LAST_FILE, path.suffix.lower())
             self._writer.write(path, partial(_write, bid, document.case, european_csv()), issue)
+
+    def _issue(self, bid: Bid, memory: Memory, _: ShouldStop) -> None:
+        """The gate may have closed while the file was being named."""
+        require_open(memory.now, memory, bid.day, reserve=self.is_reserve)
+        actions.issue_bid(memory, bid)
 
     def _day(self, memory: Memory) -> date:
         is_open = open_day(memory, reserve=self.is_reserve)

@@ -15,7 +15,9 @@ from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.store import Entry
 from chped_gui.model.errors import InputError
 from chped_gui.model.words import counted
+from chped_gui.plant.checks import check_case
 from chped_gui.plant.sources import Source
+from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.today.drawing import label_of
 from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.today.page import Paragraphs, StepPage
@@ -123,6 +125,10 @@ class DataPage(StepPage):
 
     def _set_source(self, name: str, source: Source | None) -> None:
         document = self.keeper.document
+        faults = check_case(replace(document.case, sources=(source,))) if source else []
+        if errors := [each for each in faults if each.section == "sources" and each.severity == "error"]:
+            self.failed.emit(spelt_out(errors[0]))
+            return
         others = tuple(each for each in document.case.sources if each.name != name)
         sources = (*others, source) if source else others
         document.edit(f"{'Add' if source else 'Remove'} {name}", replace(document.case, sources=sources))

@@ -36,7 +36,7 @@ from chped_gui.ui.charts.data import (
 from chped_gui.ui.widgets.hues import hues_of
 
 _NOISE_MW = 0.1
-_MOST_PANELS = 6
+_MOST_PANELS = 12
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,8 @@ class DayTimeline(Timeline):
 
     def show_picture(self, picture: DayPicture | None, *, faded: bool) -> None:
         self.picture = picture
+        if (note := "" if picture else "The running day will be drawn here.") != self.note:
+            self.show_note(note)
         self.show_chart(picture.chart if picture else None, picture.inputs if picture else None, faded=faded)
 
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:

@@ -68,7 +68,7 @@ class PlanPage(StepPage):
         if issued and issued.entry not in [entry.id for entry in day.memory.snapshot.entries[-1:]]:
             self._issued = issued = None
         changes = day.draft.changes if day.draft else issued.changes if issued else ()
-        self.misses.tell(change.text for change in day.misses[:_MOST_CHANGES])
+        self.misses.tell(change.text for change in day.misses)
         texts = _told(changes) or (["Nothing has changed."] if issued else [])
         self.changes.tell(
             text if day.draft else text.replace("plan in force", "plan before") for text in texts

@@ -297,7 +297,7 @@ class TodayView(View):
         if path := dialogs.ask_save_path(self, "The shift's sheet", f"{name} sheet {now:%Y-%m-%d %H%M}", PDF):
             assert day.outset is not None
             start = day.memory.clock.seconds(day.outset.situation.timetable.times[0])
-            plan = plan.with_warnings(change.text for change in day.misses[:2])
+            plan = plan.with_warnings(day.misses_in_brief)
             sheet = day_sheet(plan, day.periods(start, start + DAY), now)
             write = partial(self._writer.write, path, partial(write_bytes, data=sheet))
             if draft := day.draft:
@@ -323,7 +323,6 @@ class TodayView(View):
         self.print_button.setEnabled(bool(day and day.plan and day.plan.ledger))
         self.steps.show_steps(day, None if is_asking else self.step)
         self.steps.setEnabled(not is_asking)
-        self.chart.show_note("" if self._picture else "The running day will be drawn here.")
         self.chart.show_picture(self._picture, faded=bool(self.document.errors))
         self._show_answer()
         self.messages_changed.emit()
@@ -337,7 +336,7 @@ class TodayView(View):
             return
         memory, show = day.memory, self.field_wanted.emit
         tomorrow = memory.now.date() + timedelta(days=1)
-        warnings = [Message(change.text, "bad") for change in day.misses[:2]]
+        warnings = [Message(text, "bad") for text in day.misses_in_brief]
         warnings += [
             Message(text, "warning", ("Data", partial(self._open, "Data"))) for text in self.data.errors[:1]
         ]
@@ -348,7 +347,11 @@ class TodayView(View):
         warnings += [with_remedy(Message(text, "warning"), show) for text in day.plan.warnings]
         periods = day.periods(*memory.clock.day(tomorrow))
         headline.show_plan(
-            day.plan, warnings, periods=periods, span=f"tomorrow{' (draft)' if day.draft else ''}"
+            day.plan,
+            warnings,
+            periods=periods,
+            span=f"tomorrow{' (draft)' if day.draft else ''}",
+            is_estimate=True,
         )
         now = memory.clock.local(self.keeper.now())
         figures = {"Now": time_name(now)}

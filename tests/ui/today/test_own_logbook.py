@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import pytest
+from PySide6.QtWidgets import QFileDialog, QInputDialog
 
 from chped_gui.equipment.costs import HeatCost
 from chped_gui.equipment.demand import Demand
@@ -78,6 +79,22 @@ def test_a_file_is_asked_about_once_and_can_be_taken_back(begun):
     menu.actions()[0].trigger()
     shift.settle()
     assert len(shift.memory.actual("Chips heat_mwth")) == 24
+
+
+def test_a_folder_becomes_a_source_and_a_wrong_place_is_refused(begun, monkeypatch):
+    shift, page = begun, begun.today.data
+    (shift.folder / "in").mkdir()
+    (shift.folder / "in" / "heat.csv").write_text(forecast(4), encoding="utf-8")
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(shift.folder / "in"))
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_: ("Atlantis", True))
+    menu = page.sources_button.menu()
+    for words in ("forecasts", "Energinet"):
+        menu.aboutToShow.emit()
+        next(action for action in menu.actions() if words in action.text()).trigger()
+    assert "DK1" in shift.user.notice and [each.files for each in shift.user.case.sources] == ["in/*.*"]
+    shift.settle()
+    shift.click(page.fetch_button)
+    assert page.news.text() == "in: 72 new values." and shift.memory.forecast("heat_demand").values[0] == 4
 
 
 def test_the_form_asks_until_when_and_plans_again_after_a_refusal(begun):

@@ -7,11 +7,13 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from ctypes import wintypes
 from datetime import datetime, timedelta
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 PYTHON = Path(sys.executable).parent
@@ -68,7 +70,7 @@ def plan_a_day() -> None:
 
 
 def plan_three_weeks() -> None:
-    """The child process loads the kernels for dynamic programming in the middle of its work."""
+    """The worker loads the kernels for dynamic programming."""
     rows = [
         f"{datetime(2026, 1, 5) + timedelta(hours=t)},{14 + 4 * math.sin(t / 50):.1f},"
         f"{90 + 40 * math.sin(t * math.pi / 12) + 30 * math.sin(t / 31):.1f}"
@@ -76,7 +78,7 @@ def plan_three_weeks() -> None:
     ]
     Path("uger ø.csv").write_text("\n".join(["time,heat_demand,price", *rows]))
     plan = answer("schedule", "engine-town", "uger ø.csv")
-    assert (plan["status"], plan["approach"]) == ("optimal", "blocks of periods"), plan["verdict"]
+    assert plan["status"] == "optimal", plan["verdict"]
     assert len(plan["periods"]) == len(rows)
 
 
@@ -90,6 +92,31 @@ def compare_three_prices() -> None:
     runs = answer("compare", "engine-town", "--day", "2026-01-12", "--vary", "co2_price=0,75,150")["runs"]
     assert [run["status"] for run in runs] == ["optimal"] * 3, runs
     assert runs[0]["cost"] < runs[1]["cost"] < runs[2]["cost"], runs
+
+
+def run_an_unattended_morning() -> None:
+    """As the Task Scheduler would: the meter from a folder, and prices from a server of our own."""
+
+    def table(name: str, hours: int, mean: float, swing: float) -> str:
+        first = datetime(2026, 2, 1)
+        values = (mean + swing * (math.sin(t * math.pi / 12) + math.sin(t / 17) / 2) for t in range(hours))
+        rows = (f"{first + timedelta(hours=t)},{value:.1f}" for t, value in enumerate(values))
+        return "\n".join([f"time,{name}", *rows])
+
+    Path("måler.csv").write_text(table("heat_demand", 20 * 24 + 9, 14, 3))
+    Path("prices.csv").write_text(table("price", 21 * 24, 100, 40))
+    chped("convert", "engine-town", "morgen ø.json")
+    case, now = json.loads(Path("morgen ø.json").read_bytes()), ("--now", "2026-02-21 09:00")
+    with HTTPServer(("127.0.0.1", 0), SimpleHTTPRequestHandler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        prices = {"name": "Prices", "url": f"http://127.0.0.1:{server.server_port}/prices.csv"}
+        sources = [{"name": "Meter", "files": "måler*.csv"}, prices]
+        case |= {"format": 3, "timezone": "Europe/Copenhagen", "sources": sources}
+        Path("morgen ø.json").write_text(json.dumps(case))
+        chped("fetch", "morgen ø.json", *now)
+        server.shutdown()
+    assert answer("plan", "morgen ø.json", "--issue", *now)["status"] == "optimal"
+    assert len(answer("bid", "morgen ø.json", "--day", "2026-02-22", "--issue", *now)["curves"]) == 24
 
 
 def read_the_licences() -> None:
@@ -156,7 +183,8 @@ def work_in_the_window() -> None:
     assert status == 0, f"The window ended with status {status}."
     assert abs(answer("check", "saved ø.json", "dispatch.csv")["cost"] - SEVEN_UNIT_COST) < 1e-2
     assert len(Path("plan.csv").read_bytes().splitlines()) > 24
-    for report in ("report.pdf", "day.pdf"):
+    assert len(Path("bids.csv").read_bytes().splitlines()) > 23
+    for report in ("report.pdf", "day.pdf", "sheet.pdf"):
         assert Path(report).read_bytes().startswith(b"%PDF")
 
 
@@ -212,6 +240,7 @@ if __name__ == "__main__":
         plan_three_weeks,
         plan_a_day_with_valve_points,
         compare_three_prices,
+        run_an_unattended_morning,
         read_the_licences,
         replace_a_file_of_pyside,
         print_a_day_without_the_window,

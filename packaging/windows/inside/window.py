@@ -10,7 +10,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer, QUrl
 from PySide6.QtGui import QAction, QKeySequence, QTextDocument
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMainWindow, QTabWidget, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QFileDialog,
+    QLabel,
+    QMainWindow,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
 
 from chped_gui.cli import desktop
 from chped_gui.ui.alternatives.page import AlternativesPage
@@ -88,9 +97,14 @@ def run(example: str) -> None:
     until(is_proved, "a proved answer")
 
 
-def save(keys: str, name: str) -> None:
+def answer_with(name: str) -> Path:
     path = Path(name).resolve()
     QFileDialog.getSaveFileName = lambda *_, **__: (str(path), "")
+    return path
+
+
+def save(keys: str, name: str) -> None:
+    path = answer_with(name)
     choose(keys)
     until(path.exists, name)
 
@@ -108,6 +122,29 @@ def compare() -> None:
     save("Ctrl+P", "board.pdf")
     choose("Ctrl+S")
     until(lambda: not window.isWindowModified(), "the case to be saved")
+
+
+def live_a_morning() -> None:
+    choose("A town's plant")
+    (window,) = visible(QMainWindow)
+    today = window.today
+
+    def press(button: QAbstractButton) -> None:
+        until(lambda: button.isVisible() and button.isEnabled(), button.text())
+        button.click()
+        pause(1000)
+        until(lambda: not (window.keeper.doing or today.is_running), "the step")
+
+    until(lambda: window.view is today and today.day and not today.is_running, "Today")
+    press(today.steps.buttons["Bids"])
+    if today.bids.make_button.text().startswith("Bid for"):  # Tomorrow's gate has closed.
+        press(today.bids.make_button)
+    screenshot("bids")
+    for button, name in ((today.bids.save_button, "bids.csv"), (today.print_button, "sheet.pdf")):
+        path = answer_with(name)
+        press(button)
+        until(path.exists, name)
+    screenshot("today")
 
 
 def read_the_manual() -> None:
@@ -141,6 +178,7 @@ def work() -> None:
         save("Ctrl+P", "day.pdf")
         save("Ctrl+Shift+S", "planned ø.json")
         compare()
+        live_a_morning()
         read_the_manual()
         assert not says("unexpected"), "The window reports a fault of its own."
         QApplication.closeAllWindows()

@@ -237,6 +237,14 @@ def test_a_sale_is_no_demand_and_does_not_disturb_a_plant_without_sales(series, 
     )
 
 
+def test_a_sale_beside_other_columns_names_the_fee_that_it_needs(reading, plant):
+    remedy = "'Sold (MW)' is taken as a volume sold only if the case's market has an imbalance_fee."
+    text = table("time;heat_demand;Sold (MW)", "1;2", "1;2")
+    assert remedy in str(reading(text, case=plant).problem)
+    notes = reading(text, case=plant, power_demand="none").notes
+    assert remedy in [note.text for note in notes if note.kind == "warning"]
+
+
 def energinet(dataset, **fields):
     times = ({"TimeUTC": (t - timedelta(hours=1)).isoformat(), "TimeDK": t.isoformat()} for t in HOURS[1::-1])
     return {"total": 2, "dataset": dataset, "records": [own | {"PriceArea": "DK1"} | fields for own in times]}

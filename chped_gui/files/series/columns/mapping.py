@@ -7,7 +7,12 @@ from chped_gui.files.series.choices import NO_COLUMN, ROLES, ChoiceNeededError, 
 from chped_gui.files.series.columns.candidates import CandidateColumn, Parts, candidates_in, candidates_named
 from chped_gui.files.series.columns.reserves import gives, rows_for
 from chped_gui.files.series.columns.targets import IMBALANCE_PRICE, PRICE_FORECAST, Target, Targets
-from chped_gui.files.series.columns.unused import lookalikes_in, notes_on_columns, notes_on_unused
+from chped_gui.files.series.columns.unused import (
+    lookalikes_in,
+    notes_on_columns,
+    notes_on_unused,
+    unsettled_sales,
+)
 from chped_gui.files.series.columns.vocabulary import (
     demand_factor,
     names_flow,
@@ -65,7 +70,7 @@ def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> 
     idle = list({sheet.file: sheet for sheet in reversed(sheets) if sheet.file not in giving}.values())
     lookalikes = lookalikes_in(spare, targets, parts)
     possible = _possible_demands(spare, parts, targets)
-    question = next(iter(questions), None) or _doubt(open_roles, possible, steered)
+    question = next(iter(questions), None) or _doubt(open_roles, possible, steered, targets)
     if question is None and not (len(sheets) == 1 and _only_times(sheets[0])):
         question = next(
             filter(None, (_unused_file(sheet, unused, chosen, lookalikes) for sheet in idle)), None
@@ -75,6 +80,7 @@ def map_columns(sheets: Sequence[Sheet], choices: Choices, targets: Targets) -> 
     # A column that bears its value's name, and gives way to another, is no news.
     left = [c for c in spare if not (c.guess and c.column.header == c.guess.role and c.guess.role in chosen)]
     notes += notes_on_unused(left, possible, [] if targets.is_history else open_roles)
+    notes += [Note(text, "warning") for text in unsettled_sales(left, targets)]
     notes += [Note(f"Nothing is taken from {sheet.name}.", "warning") for sheet in idle if giving]
     return ColumnMapping(candidates, ordered, question, tuple(notes))
 
@@ -297,7 +303,9 @@ def _misnamed(candidate: CandidateColumn, chosen: dict[Role, str], choices: Choi
     return need.at(candidate.sheet.table)
 
 
-def _doubt(open_roles: list[Role], spare: list[CandidateColumn], steered: set[str]) -> InputError | None:
+def _doubt(
+    open_roles: list[Role], spare: list[CandidateColumn], steered: set[str], targets: Targets
+) -> InputError | None:
     """A column that may be meant for a role that is still open."""
     for candidate in spare:
         if candidate.guess and candidate.guess.certainty == "misspelt" and candidate.guess.role in open_roles:
@@ -313,6 +321,7 @@ def _doubt(open_roles: list[Role], spare: list[CandidateColumn], steered: set[st
     where = _subject(list(dict.fromkeys(candidate.sheet for candidate in unknown)))
     what = f"a column, {quoted(unknown[0].name)}," if len(unknown) == 1 else f"{len(unknown):,} columns"
     problem = f"{where} {what} that could be the {' or the '.join(ROLES[role] for role in open_roles)}."
+    problem = " ".join([problem, *unsettled_sales(unknown, targets)])
     return ask_column(open_roles[0], problem, unknown, also=[*open_roles[1:], "column"])
 
 

@@ -193,7 +193,7 @@ class ColumnSource:
             raise spikes[0]
         if rows := [slot.row for slot in slots if slot.row in self._faults or slot.row in self._spikes]:
             index = self.candidate.column.index
-            more = f" So are {len(rows) - 1:,} more in its column." if rows[1:] else ""
+            more = f" Its column has {len(rows):,} such cells." if rows[1:] else ""
             text = f"{table.place(rows[0], index)}: {quoted(table.text(rows[0], index))} is no reading"
             self._notes.append(Note(f"{text}, and is left out as a gap.{more}", "warning"))
 

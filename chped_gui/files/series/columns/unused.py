@@ -2,8 +2,8 @@
 
 from chped_gui.files.series.choices import Note, Role
 from chped_gui.files.series.columns.candidates import CandidateColumn, Parts
-from chped_gui.files.series.columns.targets import Targets
-from chped_gui.files.series.columns.vocabulary import names_cop, names_flow
+from chped_gui.files.series.columns.targets import SOLD, Targets
+from chped_gui.files.series.columns.vocabulary import names_cop, names_flow, names_sale
 from chped_gui.files.tables.headers import normalise
 from chped_gui.files.tables.hints import listed, quoted
 
@@ -49,6 +49,17 @@ def notes_on_columns(
         for c, meant in lookalikes
     ]
     return notes
+
+
+def unsettled_sales(spare: list[CandidateColumn], targets: Targets) -> list[str]:
+    """The remedy for a column of volumes sold that is left because the plant settles none."""
+    if SOLD not in targets.all or targets.settles_sales:
+        return []
+    return [
+        f"{quoted(c.column.header)} is taken as a volume sold only if the case's market has an imbalance_fee."
+        for c in spare
+        if names_sale(c.column.written)
+    ][:1]
 
 
 def notes_on_unused(

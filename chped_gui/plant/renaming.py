@@ -24,6 +24,19 @@ def renamed(case: Case, section: str, position: int, name: str) -> Case:
     return with_references(case, section, {before.name: name})
 
 
+def renames_between(before: Case, after: Case) -> dict[str, str]:
+    """The new name of each item that has kept its place and changed its name, by the old."""
+    found = {}
+    for section in _SECTIONS.keys() - {"alternatives", "calendar", "sources"}:
+        old, new = getattr(before, section), getattr(after, section)
+        if isinstance(old, tuple) and old is not new and len(old) == len(new):
+            olds, news = ([getattr(record, "name", "") for record in each] for each in (old, new))
+            found |= {
+                a: b for a, b in zip(olds, news, strict=True) if a != b and a not in news and b not in olds
+            }
+    return found
+
+
 def with_references(case: Case, section: str, names: NewNames) -> Case:
     """Bring the rest of a case in line with items of `section` that were renamed or removed.
 

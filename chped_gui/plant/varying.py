@@ -144,7 +144,7 @@ def overrides(
         is_matched, is_given = rule.matches(timetable), ~np.isnan(argument)
         for t in np.flatnonzero(is_matched & ~is_given)[:1] if strict else ():
             raise InputError(
-                f"Calendar rule {number}, of: {rule.set} follows {rule.of}, which no series gives at "
+                f"Calendar rule {number}: {rule.set} follows {rule.of}, which no series gives at "
                 f"{time_label(timetable.times[t])}. Add a column {rule.of}, or use --set {rule.of}=VALUE."
             )
         values[name][is_matched & is_given] = rule.curve_at(argument[is_matched & is_given])

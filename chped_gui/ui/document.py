@@ -10,6 +10,7 @@ from chped_gui.equipment.demand import Demand
 from chped_gui.model.errors import Finding
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import check_case
+from chped_gui.plant.renaming import renames_between
 
 EMPTY_CASE = Case(name="New plant", demand=Demand(power=0.0, heat=0.0), units=())
 
@@ -44,6 +45,8 @@ class Document(QObject):
         """The drag that the last change belongs to, if any."""
         self.doubts: tuple[str, ...] = ()
         """What reading the case's file skipped or assumed. They stand beside every answer until accepted."""
+        self.renames: dict[str, str] = {}
+        """The items' names now, by those that they had when last saved. The logbook follows them."""
         self.refusals = 0
         self.undo_stack = QUndoStack(self)
 
@@ -102,6 +105,7 @@ class Document(QObject):
         """Start afresh, with no history."""
         self.path, self.origin, self.doubts = path, origin, doubts
         self.opening += 1
+        self.renames = {}
         self.case, self.findings = case, check_case(case)
         self.undo_stack.clear()
         self.replaced.emit()
@@ -109,7 +113,7 @@ class Document(QObject):
 
     def mark_saved(self, case: Case, path: Path) -> None:
         """Note that `case` was written, which may be some edits behind."""
-        self.path, self.origin = path, str(path)
+        self.path, self.origin, self.renames = path, str(path), renames_between(case, self.case)
         if case is self.case or replace(case, plan=self.case.plan) == self.case:
             self.undo_stack.setClean()
         else:
@@ -118,6 +122,8 @@ class Document(QObject):
 
     def _show(self, case: Case, gesture: object = None) -> None:
         self.gesture = gesture
+        for old, new in renames_between(self.case, case).items():
+            self.renames[next((saved for saved, now in self.renames.items() if now == old), old)] = new
         self.case, self.findings = case, check_case(case)
         self.changed.emit()
 

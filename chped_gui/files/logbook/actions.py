@@ -139,12 +139,21 @@ def rename(memory: Memory, names: Mapping[str, str]) -> None:
         memory.add([], renamed)
 
 
-def after_saving(case: Case, old_path: Path | None, path: Path) -> None:
-    """Take the logbook along to where a case was just saved, and note its items, to know them if renamed."""
+def after_saving(
+    case: Case, old_path: Path | None, path: Path, renames: Mapping[str, str] | None = None
+) -> None:
+    """Take the logbook along to where a case was just saved, and note its items, to know them if renamed.
+
+    `renames` has the new names by the old, of items whose other data may have changed too.
+    """
     if old_path is not None:
         take_along(old_path, path)
     if logbook_path(path).exists():
         memory = open_memory(path, case)
+        names = {item.name for item in case.items(calendar=False)}
+        if kept := {old: new for old, new in (renames or {}).items() if new in names}:
+            rename(memory, kept)
+            memory = memory.again()
         if memory.snapshot.settings.get("roster") != roster_of(case):
             memory.add([])
 

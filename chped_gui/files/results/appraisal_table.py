@@ -154,8 +154,12 @@ def advice(appraisal: Appraisal) -> str:
     best = max(valued, key=lambda run: run.npv or 0.0)
     rivals = [run for run in valued if run is not best]
     if (best.npv or 0.0) <= 0:
-        text = f"None with an NPV pays. The closest is {best.name}, at {money(best.npv)}."
-        text = text if len(valued) < len(runs) else text.replace(" with an NPV", "")
+        text = f"None with an NPV pays. The closest is {best.name}, at an NPV of {money(best.npv)}."
+        if len(runs) == 1:
+            text = f"{best.name} does not pay: it saves {money(best.saving)} a year, "
+            text += f"for an NPV of {money(best.npv)}."
+        elif len(valued) == len(runs):
+            text = text.replace(" with an NPV", "")
         is_sure = all(run.npv_high is not None and run.npv_high <= 0 for run in valued)
     else:
         text = f"{best.name} pays{' best' if rivals else ''}: it saves {money(best.saving)} a year, "

@@ -63,6 +63,23 @@ def setting_text(value: NamedValue, setting: Setting) -> str:
     return typed_text(setting, value.info)
 
 
+def changes_in_words(alternative: Alternative, values: CaseValues, currency: str) -> str:
+    """What it does to the plant, with labels and units in place of the values' names."""
+    known = {name: setting for name, setting in alternative.set.items() if not values.fault(name)}
+    rest = replace(alternative, set={name: x for name, x in alternative.set.items() if name not in known})
+    parts = [in_plain_words(changes_text(rest))] if rest.set or rest.add or rest.remove or not known else []
+    for name, setting in known.items():
+        value = values[name]
+        text = setting_text(value, setting)
+        if value.info is SCALE:
+            parts.append(f"{value.item.name} at {text} times its size")
+        elif isinstance(setting, str):
+            parts.append(f"{value.label} {text}")
+        else:
+            parts.append(f"{value.label} is {text} {shown_unit(value.info, currency)}".rstrip())
+    return "; ".join(parts)
+
+
 def unused_name(name: str, alternatives: Sequence[Alternative]) -> str:
     taken = {alternative.name for alternative in alternatives}
     return free_name(f"{name}, no. ", taken, first=2) if name in taken else name
@@ -131,7 +148,7 @@ class AlternativesModel(GridModel):
         if key != "what":
             return getattr(alternative, key)
         if value is None:
-            return in_plain_words(changes_text(alternative))
+            return changes_in_words(alternative, self._values, self.case.currency)
         if value.info is SCALE:
             return f"{value.item.name}: times its size"
         unit = shown_unit(value.info, self.case.currency)

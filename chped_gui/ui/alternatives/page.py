@@ -48,7 +48,7 @@ class PaybackPlot(SinglePlot):
 
     def redraw(self) -> None:
         runs = [run for run in self.appraisal.runs if run.alternative] if self.appraisal else []
-        self.show_note("" if runs else " ")
+        self.show_note("" if runs else "How each investment pays back will appear here.")
         if self.appraisal is None or not runs:
             return
         self.sketch.clear()
@@ -157,6 +157,8 @@ class AlternativesPage(Page):
                 figures["Payback"] = (
                     "never" if run.payback_years is None else f"{fixed(run.payback_years, 1)} years"
                 )
+                if run.npv is not None:
+                    figures["NPV"] = f"{amount(run.npv)} {currency}"
             if run.saving_low is not None and run.saving_high is not None:
                 low, high = sorted(
                     np.sign(run.saving or 1) * end for end in (run.saving_low, run.saving_high)

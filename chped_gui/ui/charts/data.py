@@ -22,7 +22,6 @@ from chped_gui.ui.widgets.hues import OTHERS_GREY, Hue, hue_of, hues_of
 
 _MOST_LAYERS = 40
 _PRICE_HUES = (0, 5, 2, 6, 1, 3)
-_RESERVE_HUES = (6, 2, 3, 7)
 SOLD = "market.sold_mw"
 HEAT_SHARE, STORED_SHARE, POWER_SHARE = 7, 4, 3
 """Of the height, where other panels have 2."""
@@ -78,7 +77,6 @@ class ChartData:
     running: Mapping[Owner, Floats] = field(default_factory=dict)
     """1 where it gives something."""
     hues: Mapping[Owner, Hue] = field(default_factory=dict)
-    is_plan: bool = False
     now: float | None = None
     """Where to draw the line for the present, in hours from the start."""
 
@@ -120,9 +118,7 @@ def plan_chart(plan: Plan) -> ChartData:
         if name == "level":
             levels.append(Layer(owner.name, hues[owner], np.append(quantity.before or 0.0, quantity.values)))
         elif name == "mw" and owner.section == "reserves" and quantity.values.any():
-            reserves.append(
-                Layer(owner.name, _RESERVE_HUES[len(reserves) % len(_RESERVE_HUES)], quantity.values)
-            )
+            reserves.append(Layer(owner.name, len(hues) + len(reserves), quantity.values))
         elif name == "flow" and owner not in stores:
             sent.append(Layer(owner.name, hue_of(owner, hues), quantity.values))
     fuels = [
@@ -137,7 +133,7 @@ def plan_chart(plan: Plan) -> ChartData:
         Panel("Pipes", "MWth", lines=sent, is_detail=True),
     ]
     panels = [panel for panel in panels if panel.stack or panel.lines or panel.levels]
-    return ChartData(*time_edges(plan.problem.timetable), panels, _running(ledger), hues, is_plan=True)
+    return ChartData(*time_edges(plan.problem.timetable), panels, _running(ledger), hues)
 
 
 def _network_panel(ledger: Ledger, network: str, hues: Mapping[Owner, Hue]) -> Panel:

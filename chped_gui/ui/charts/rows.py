@@ -31,7 +31,8 @@ class Rows:
     def __init__(self, plot: Plot, panel: pg.PlotItem) -> None:
         self._plot, self.panel = plot, panel
         self._runs, self._marks, self._band = Sketch(panel), Sketch(panel), Sketch(panel)
-        self._ticks: list[tuple[int, str]] | None = None
+        self._ticks, self._restrictions = colours.LastDrawn(), colours.LastDrawn()
+        self._keys: list[Key] = []
         self.inputs: PeriodInputs | None = None
         self.items: Sequence[Item] = ()
         self.count = 0
@@ -70,18 +71,22 @@ class Rows:
                 share = mean_between(running, data.edges, cuts)
                 sketch.band(data.edges[cuts], low, low + 2 * _HALF * share, colours.unit_colour(row))
             ticks.append((-row, metrics.elidedText(item.name, Qt.TextElideMode.ElideMiddle, name_px)))
-        if ticks != self._ticks:
-            self._ticks = ticks
+        if self._ticks.differs(ticks):
             self.panel.getAxis("left").setTicks([ticks])
         set_range(self.panel, 1, 0.4 - first - self.count, 0.6 - first)
 
     def draw_restrictions(self, data: ChartData) -> list[Key]:
-        sketch, keys = self._marks, {}
-        sketch.clear()
-        for row, item in self.in_view:
-            low, high = -row - _HALF, -row + _HALF
-            for name, periods in self.inputs.restrictions(item).items() if self.inputs else ():
-                colour, spans = colours.tone(_TONES[name]), spans_of(periods, data.edges)
+        """Mark the outages and forced runs, and give their keys. An edit that changes none paints nothing."""
+        marks = [
+            (row, name, spans_of(periods, data.edges))
+            for row, item in self.in_view
+            for name, periods in (self.inputs.restrictions(item).items() if self.inputs else ())
+        ]
+        if self._restrictions.differs([(row, name, spans.tobytes()) for row, name, spans in marks]):
+            sketch, keys = self._marks, {}
+            sketch.clear()
+            for row, name, spans in marks:
+                low, high, colour = -row - _HALF, -row + _HALF, colours.tone(_TONES[name])
                 if name == OUT:
                     hatch = QBrush(colour, Qt.BrushStyle.BDiagPattern)
                     sketch.boxes(spans, low, high, QBrush(colours.paper()), None)
@@ -92,7 +97,8 @@ class Rows:
                     keys[name] = Key(
                         name, pg.ScatterPlotItem(symbol="s", size=10, pen=pen(colour, 2), brush=None)
                     )
-        return list(keys.values())
+            self._keys = list(keys.values())
+        return list(self._keys)
 
     def row_at(self, pixel: QPoint) -> int | None:
         view, point = self.panel.getViewBox(), self._plot.mapToScene(pixel)

@@ -26,7 +26,7 @@ class Strip:
         panel.disableAutoRange()
         panel.getAxis("left").setWidth(AXIS_PX)
         self.sketch, self.cursor = Sketch(panel), Sketch(panel)
-        self._drawn: object = None
+        self._drawn = colours.LastDrawn()
         self._shape_count = 0
         self.cursor.setZValue(100)
         self.legend = Legend()
@@ -35,8 +35,7 @@ class Strip:
 
     def draw(self, content: Panel, data: ChartData, cuts: NDArray[np.intp]) -> None:
         """Draw the means between the edges numbered `cuts`. A change of size alone keeps the shapes."""
-        if (look := (content, cuts.tobytes(), colours.paper(), colours.ink())) != self._drawn:
-            self._drawn = look
+        if self._drawn.differs(content, cuts.tobytes()):
             self._draw_shapes(content, data, cuts)
             self._shape_count = len(self.sketch.shapes)
         del self.sketch.shapes[self._shape_count :]

@@ -59,7 +59,7 @@ class Timeline(Plot):
         self._is_draggable = is_draggable
         self._cuts: NDArray[np.intp] | None = None
         self._arrangement: object = None
-        self._drawn: tuple[ChartData, object] | None = None
+        self._drawn = colours.LastDrawn()
         self._hours: Sequence[float] = (0.0, 1.0)
         self._drag: tuple[int, QPoint] | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -131,10 +131,9 @@ class Timeline(Plot):
         filled = spans_of(inputs.is_any_filled, data.edges) if inputs else np.zeros((0, 2))
         # An edit leaves the plan as it is, and changes only the marks on its rows.
         rows = [(row, owner_of(item)) for row, item in self.rows.in_view]
-        tones = colours.paper(), colours.ink()
-        look = self._cuts.tobytes(), filled.tobytes(), self.size(), self._arrangement, rows, tones
-        if self._drawn is None or self._drawn[0] is not data or self._drawn[1] != look:
-            self._drawn = data, look
+        if self._drawn.differs(
+            data, self._cuts.tobytes(), filled.tobytes(), self.size(), self._arrangement, rows
+        ):
             for strip, content in zip(self._strips, self.shown, strict=False):
                 strip.draw(content, data, self._cuts)
                 strip.shade(filled)

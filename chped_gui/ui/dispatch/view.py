@@ -61,7 +61,7 @@ class DispatchView(View):
         )
         figures.setMinimumHeight(_FIGURE_LINES * self.fontMetrics().height())
         pictures = splitter("pictures", [(self.plots, 54), (self._regions_tab, 46)])
-        outputs = splitter("outputs", [(figures, 47), (pictures, 53)], stacked=True)
+        outputs = splitter("outputs", [(figures, 51), (pictures, 49)], stacked=True)
         self.setLayout(column(splitter("dispatch", [(inputs, 43), (outputs, 57)]), margin=6))
 
         solving.worker.running_changed.connect(self.running_changed)

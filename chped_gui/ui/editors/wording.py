@@ -16,7 +16,8 @@ _QUOTED = r"""(?<!\w)'[^']*'|"[^"]*\""""
 _QUOTED_OR_KEY = re.compile(rf"{_QUOTED}|(?<![\w./\\])[a-z0-9]+(?:_[a-z0-9]+)+(?![\w/\\]|\.\w)")
 _DOTTED_KEY = re.compile(r"(\bmarket|[\w)])\.([a-z][a-z0-9_]*)(?![\w/\\]|\.\w)")
 _QUOTED_OR_OFFSET = re.compile(rf"{_QUOTED}|(\d{{4}}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d)?)([+-]\d\d:\d\d)")
-_CASE = re.compile(rf"{_QUOTED}|\b([Tt]he) case's")
+_CASE = re.compile(rf"{_QUOTED}|\b([Tt]he) case(?='s| in \S+;)")
+_COMMAND_LINE = re.compile(r", or use --set \S+?=VALUE")
 
 
 def label_of(info: FieldInfo) -> str:
@@ -36,7 +37,7 @@ def spelt_out(finding: Finding) -> str:
 
 
 def in_plain_words(text: str) -> str:
-    """The text without key names or offsets from UTC. What is quoted is the user's own, and stays."""
+    """The text without key names, flags or offsets from UTC. What is quoted is the user's own, and stays."""
     labels = _all_labels()
 
     def dotted(found: re.Match[str]) -> str:
@@ -49,8 +50,9 @@ def in_plain_words(text: str) -> str:
         day, time, offset = found.groups()
         return f"{day} {time}{' UTC' if offset == '+00:00' else ''}" if day else found[0]
 
+    text = _COMMAND_LINE.sub("", text)
     text = _QUOTED_OR_OFFSET.sub(local, _with_labels(_DOTTED_KEY.sub(dotted, text), labels))
-    return _CASE.sub(lambda found: f"{found[1]} plant's" if found[1] else found[0], text)
+    return _CASE.sub(lambda found: f"{found[1]} plant" if found[1] else found[0], text)
 
 
 @cache

@@ -26,10 +26,11 @@ from chped_gui.ui.widgets.regions import RegionGrid, units_with_regions
 from chped_gui.ui.widgets.report_model import ReportColumn, ReportModel
 from chped_gui.ui.widgets.table_view import TableView
 from chped_gui.ui.widgets.text import fixed, tooltip
-from chped_gui.ui.widgets.wording import money, span_name
+from chped_gui.ui.widgets.wording import cost_name, money, span_name
 
 _UNITS = ("MW", "MWth")
 _OPPOSITES = {"Charging": "Discharging", "Bought": "Sold"}
+_STORE_FLOWS = {"Charging": "Into", "Discharging": "From"}
 _MOST_ROWS_SHOWN = 11
 _LINES_FOR_REGIONS = 26
 _MOST_NAMED, _MOST_PRICES = 6, 4
@@ -52,7 +53,7 @@ class PeriodPanel(QWidget):
         self.earlier.clicked.connect(self._step)
         self.later.clicked.connect(self._step)
         self._has_regions = False
-        self._shown: object = None
+        self._drawn = colours.LastDrawn()
         self.regions = RegionGrid()
         self.regions.setMinimumHeight(90)
         self.regions.setAccessibleName("Regions in the period")
@@ -76,9 +77,8 @@ class PeriodPanel(QWidget):
 
     def show_period(self, planned: Planned, index: int, *, stale: bool) -> None:
         assert planned.chart is not None
-        if (wanted := (planned, index, stale, colours.ink())) == self._shown:
+        if not self._drawn.differs(planned, index, stale):
             return
-        self._shown = wanted
         ledger, chart = ledger_of(planned.plan), planned.chart
         self.title.say(span_name(planned.timetable, index, index + 1))
         self.detail.say(_facts(planned, index))
@@ -139,7 +139,7 @@ def _facts(planned: Planned, index: int) -> str:
     peak = float(ledger_of(plan).per_period(accounts.PEAK_COST)[index])
     if round(peak, sum_decimals(cost)):
         facts.insert(0, f"of which a new peak: {money(peak, currency, cost)}")
-    return "\n".join([f"Cost: {money(cost, currency)}", *facts])
+    return "\n".join([f"{cost_name(cost)}: {money(abs(cost), currency)}", *facts])
 
 
 def _levels(ledger: Ledger, index: int) -> str:
@@ -181,5 +181,9 @@ def _rows(ledger: Ledger, index: int, stopped: frozenset[Owner]) -> list[Row]:
             if value < 0 and quantity.label in _OPPOSITES:
                 quantity, value = replace(quantity, label=_OPPOSITES[quantity.label]), -value
             label = f"   {quantity.label.lower()}" if is_switched else quantity_label(owner, quantity)
+            if owner.section == "reserves":
+                label = owner.name if name == "mw" else f"   {quantity.label.removeprefix('From ')}"
+            elif (owner, "level") in ledger.quantities and quantity.label in _STORE_FLOWS:
+                label = f"{_STORE_FLOWS[quantity.label]} {owner.name}"
             rows.append((owner, label, {quantity.unit: value}))
     return rows

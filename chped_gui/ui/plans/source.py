@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QFileSystemWatcher, QObject, Signal
+from PySide6.QtCore import QFileSystemWatcher, QMimeData, QObject, Signal
 
 from chped_gui.files.series.linking import (
     LinkedFiles,
@@ -114,6 +114,13 @@ class SeriesSource(SeriesReader):
         """Change fields of the choices."""
         verb = "Choose days" if "first_day" in changes else "Change how the series is read"
         self._queue(verb, partial(altered, partial(_with_choices, changes)))
+
+    def take_data(self, data: QMimeData | None) -> None:
+        """Read what was dropped or pasted: files, or else cells."""
+        if data and (paths := [url.toLocalFile() for url in data.urls() if url.isLocalFile()]):
+            self.open(paths)
+        else:
+            self.paste(data.text() if data else "")
 
     def choose_column(self, role: str, name: str) -> None:
         self._queue("Choose column", partial(altered, partial(_with_column, role, name)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabWidget, QToolButton
 
@@ -174,7 +174,7 @@ class PlansView(View):
             self.ask_for_series()
 
     def paste_series(self) -> None:
-        self._take_data(QGuiApplication.clipboard().mimeData())
+        self.source.take_data(QGuiApplication.clipboard().mimeData())
 
     def show_change(self, before: Case, after: Case) -> bool:
         if before.timetable is not after.timetable:
@@ -233,7 +233,7 @@ class PlansView(View):
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.acceptProposedAction()
-        self._take_data(event.mimeData())
+        self.source.take_data(event.mimeData())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
@@ -301,13 +301,6 @@ class PlansView(View):
         self._blink.start()
         self.planning.run()
 
-    def _take_data(self, data: QMimeData | None) -> None:
-        paths = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
-        if paths:
-            self.load_series(paths)
-        else:
-            self.source.paste(data.text() if data else "")
-
     def _forget(self) -> None:
         self._when_planned, self._period = None, 0
         self.charts.wanted.clear()
@@ -321,7 +314,8 @@ class PlansView(View):
 
     def _show_progress(self, history: Sequence[PlanProgress]) -> None:
         self._history = history
-        self._show_answer()
+        if not self._blink.isActive():
+            self._show_answer()
 
     def _choose_period(self, index: int) -> None:
         self._period = index

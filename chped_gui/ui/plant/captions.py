@@ -46,7 +46,8 @@ def caption(record: Any, case: Case) -> Caption:
             size = f"{short(record.capacity_mwh)} MWh · {short(record.discharge_mw)} MW"
             return Caption(*(("Battery", "battery") if record.network == POWER else ("Store", "tank")), size)
         case Fuel():
-            return Caption("Fuel", "fuel", f"{short(record.price)} {case.currency}/MWh")
+            tax = " with tax" if record.tax else ""
+            return Caption("Fuel", "fuel", f"{short(record.cost_per_mwh())} {case.currency}/MWh{tax}")
         case Network():
             return Caption("Heat network", "network", f"demand {short(record.demand)} MWth")
         case Pipe():

@@ -64,7 +64,7 @@ _FIXED_ITEMS: dict[Topic, list[Item]] = {
 def caption_of(topic: Topic, reading: Reading) -> str:
     """The control that answers a question, as a sentence names it."""
     if role := role_of_unit(topic):
-        return f"{caption_of(role, reading)}, in"
+        return f"{caption_of(role, reading)}: Unit"
     if topic in ROLES:
         return ROLES[topic].capitalize()
     if target := reading.targets.get(topic):
@@ -219,6 +219,6 @@ class ChoiceForm(QWidget):
             shown = self.more.isChecked() or topic in asked | made | called_for
             self._form.setRowVisible(caption, shown)
         for topic, caption in self.captions.items():
-            text = "    in" if role_of_unit(topic) else short_caption(caption_of(topic, reading))
+            text = "    Unit" if role_of_unit(topic) else short_caption(caption_of(topic, reading))
             tone: Tone = "muted" if role_of_unit(topic) else "plain"
             caption.say(f"{text} ●" if topic in asked else text, "warning" if topic in asked else tone)

@@ -16,7 +16,6 @@ from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_
 from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.widgets.labels import Label
 
-_UNUSED = {"price": "None: no trade"}
 _MOST_OTHERS = 30
 """Rows for further values that were found unasked. An exported plan may have hundreds."""
 _CAPTION_CHARACTERS = 14
@@ -106,7 +105,8 @@ class ColumnRows(QObject):
 
     def _fill_column(self, role: Role, asked: bool) -> None:
         reading = self._source.imported.reading
-        items: list[Item] = [(_UNUSED.get(role, "As in the plant"), NO_COLUMN)]
+        has_no_price = role == "price" and self._source.document.case.market.price is None
+        items: list[Item] = [("None: no trade" if has_no_price else "As in the plant", NO_COLUMN)]
         headers = [candidate.column.header for candidate in reading.candidates]
         items += [
             (f"{header}, joined", header) for header in dict.fromkeys(headers) if headers.count(header) > 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from chped_gui.files.series.choices import ChoiceNeededError, SeriesError
+from chped_gui.files.series.choices import NO_COLUMN, ChoiceNeededError, SeriesError
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.tables.cells import cell_text, column_letters
 from chped_gui.model.errors import InputError
@@ -52,10 +52,13 @@ class FileQuestion(QWidget):
         text = str(problem)
         tone: Tone = "bad"
         if isinstance(problem, ChoiceNeededError):
-            captions = (
-                f"“{caption_of(topic, imported.reading)}”" for topic in (problem.topic, *problem.also)
+            topics = (problem.topic, *problem.also)
+            means = "under " + " or ".join(f"“{caption_of(topic, imported.reading)}”" for topic in topics)
+            is_in_lists = NO_COLUMN in problem.options
+            text = (
+                f"{problem.problem} {problem.request} {means}." if is_in_lists else problem.worded(means, 4)
             )
-            text, tone = problem.worded(f"under {' or '.join(captions)}", most=4), "warning"
+            tone = "warning"
         for file in imported.files:
             text = text.replace(file, Path(file).name)
         self.question.say(in_plain_words(text), tone, self._likeliest_answer(problem))
@@ -66,6 +69,8 @@ class FileQuestion(QWidget):
         if isinstance(need, ChoiceNeededError):
             if need.topic == "timezone" and need.options:
                 return f"Use {need.options[0]}", partial(source.choose, timezone=need.options[0])
+            if need.topic == "power_demand" and list(need.also) == ["column"]:
+                return "It is no demand", partial(source.choose_column, need.topic, NO_COLUMN)
             first_day = imported.choices.first_day or (imported.reading.days and imported.reading.days[0])
             if need.day_before and first_day and need.day_before >= first_day:
                 return f"End on {need.day_before}", partial(source.choose, last_day=need.day_before)

@@ -11,12 +11,14 @@ from chped_gui.files.results.appraisal_table import (
     advice,
     basis,
     by_month,
-    changes_text,
     run_columns,
     yearly_decimals,
 )
 from chped_gui.model.words import amount_text, counted
 from chped_gui.operations.appraising import Appraisal, Run
+from chped_gui.plant.naming import CaseValues
+from chped_gui.ui.alternatives.model import changes_in_words
+from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.sheets.page import GREY, INK, STRIPE, PrintedPage, pdf_of_pages
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.text import fixed
@@ -39,7 +41,7 @@ def board_sheet(appraisal: Appraisal, now: datetime) -> bytes:
         _heading(page, appraisal, title, f"Page {number + 1} of {len(groups)}" if groups[1:] else "", now)
         page.paragraph(basis(appraisal), 8.5, GREY, last=True)
         _figures(page, appraisal, groups[number])
-        _changes(page, groups[number])
+        _changes(page, appraisal, groups[number])
         _months(page, appraisal, groups[number])
 
     return pdf_of_pages(title, len(groups), draw)
@@ -55,16 +57,18 @@ def _heading(page: PrintedPage, appraisal: Appraisal, title: str, number: str, n
     page.take(6)
     page.paragraph(advice(appraisal).replace(" -", " −"), 12, INK, bold=True)
     for warning in appraisal.warnings[:_MOST_WARNINGS]:
-        page.paragraph(f"Warning: {warning}", 9.5, _WARNING)
+        page.paragraph(f"Warning: {in_plain_words(warning)}", 9.5, _WARNING)
     if more := len(appraisal.warnings[_MOST_WARNINGS:]):
         page.paragraph(f"The workbook has {counted(more, 'more warning')}.", 9.5, _WARNING)
 
 
 def _figures(page: PrintedPage, appraisal: Appraisal, runs: Sequence[Run]) -> None:
     columns, places = run_columns(appraisal), [appraisal.runs.index(run) for run in runs]
-    first = appraisal.runs[0] if appraisal.runs else None
-    cost = "no plan" if not first or first.cost is None else fixed(first.cost, yearly_decimals(appraisal))
-    page.section("What it is worth", f"As it is, these hours cost {cost} {appraisal.case.currency}")
+    result = "have no plan"
+    if appraisal.runs and (cost := appraisal.runs[0].cost) is not None:
+        amount = f"{fixed(abs(cost), yearly_decimals(appraisal))} {appraisal.case.currency}"
+        result = f"give a profit of {amount}" if cost < 0 else f"cost {amount}"
+    page.section("What it is worth", f"As it is, these hours {result}")
     _names(page, runs)
     rows = (
         "investment",
@@ -84,13 +88,16 @@ def _figures(page: PrintedPage, appraisal: Appraisal, runs: Sequence[Run]) -> No
         _row(page, label, texts, k % 2 == 0, bold=key in ("saving", "npv"), grey=is_range)
 
 
-def _changes(page: PrintedPage, runs: Sequence[Run]) -> None:
+def _changes(page: PrintedPage, appraisal: Appraisal, runs: Sequence[Run]) -> None:
     page.section("What each changes", "")
+    values = CaseValues(appraisal.case)
     for k, run in enumerate(runs):
         assert run.alternative is not None
         strip = page.take(_LINE)
         page.painter.fillRect(QRectF(strip.left(), strip.top() + 4, 8, 8), unit_colour(k))
-        text = changes_text(run.alternative) if run.cost is not None else f"No plan. {run.plan.reason}"
+        text = changes_in_words(run.alternative, values, appraisal.case.currency)
+        if run.cost is None:
+            text = in_plain_words(f"No plan. {run.plan.reason}")
         page.write(strip.adjusted(13, 0, 0, 0), f"{run.name}:  {text}", 9.5)
 
 

@@ -138,7 +138,9 @@ class CaseFiles(QObject):
         document = self._document
         troubles: list[str] = []
         saved = partial(self._saved, document.case, document.opening, path, troubles, then)
-        self._writer.write(path, partial(_save, document.case, document.path, troubles), saved)
+        self._writer.write(
+            path, partial(_save, document.case, document.path, dict(document.renames), troubles), saved
+        )
 
     def _saved(self, case: Case, opening: int, path: Path, troubles: list[str], then: Then | None) -> None:
         if opening == self._document.opening:
@@ -158,13 +160,15 @@ class CaseFiles(QObject):
             settings.setValue("recent", [origin, *others][:_MOST_RECENT])
 
 
-def _save(case: Case, old_path: Path | None, troubles: list[str], path: Path) -> None:
+def _save(
+    case: Case, old_path: Path | None, renames: dict[str, str], troubles: list[str], path: Path
+) -> None:
     """Trouble with the logbook is told, but does not undo the saving."""
     save_case(case, path)
     if any(each and each.with_suffix(".logbook").exists() for each in (old_path, path)):
         from chped_gui.files.logbook.actions import after_saving  # It loads the planners.
 
         try:
-            after_saving(case, old_path, path)
+            after_saving(case, old_path, path, renames)
         except InputError as error:
             troubles.append(f"The case is saved. {error}")

@@ -39,7 +39,7 @@ class Menus(QObject):
         self._view_menu()
         self._examples_menu()
         menu = window.menuBar().addMenu("&Help")
-        self.help = _add(menu, "&Manual", self._show_manual, "F1")
+        _add(menu, "&Manual", self._show_manual, "F1")
         _add(menu, "&About CHPED", partial(show_about, window))
         self._toolbar()
         CommandKeys([self.export_csv, self.export_report, self.new, self.open, self.save], self)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter
+from PySide6.QtWidgets import QMainWindow
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
@@ -28,6 +28,7 @@ from chped_gui.ui.shell.autosave import Autosave, Orphan
 from chped_gui.ui.shell.case_files import CaseFiles
 from chped_gui.ui.shell.compiling import Compiling
 from chped_gui.ui.shell.first_steps import FirstSteps
+from chped_gui.ui.shell.layout_memory import remember_layout, restore_layout
 from chped_gui.ui.shell.menus import Menus
 from chped_gui.ui.shell.opening import Opened, open_case
 from chped_gui.ui.shell.tabs import Tabs
@@ -43,7 +44,6 @@ from chped_gui.ui.widgets.tab import CSV, XLSX, View
 from chped_gui.ui.writer import Writer
 
 FIRST_EXAMPLE = "7-unit"
-_FIRST_SIZE = QSize(1366, 768)
 _LEAST_LINES = QSize(64, 40)
 """Every tab can be read in this, and turning to one does not enlarge the window."""
 _FRAME_LINES = QSize(0, 6)
@@ -96,7 +96,7 @@ class MainWindow(QMainWindow):
         room = self.screen().availableSize() - _FRAME_LINES * line
         centre.setMinimumSize((_LEAST_LINES * line).boundedTo(room))
         self._connect()
-        self._restore_layout()
+        restore_layout(self, self.tabs)
         self._follow_case()
         self._follow_tab()
         self._retitle()
@@ -191,7 +191,8 @@ class MainWindow(QMainWindow):
             event.ignore()
         elif not self._has_closed:
             self._has_closed = True
-            self._remember_layout()
+            remember_layout(self, self.tabs)
+            self.options.remember()
             self.messages.forget()
             if self.menus.manual:
                 self.menus.manual.close()
@@ -391,22 +392,3 @@ class MainWindow(QMainWindow):
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – CHPED")
         self.setWindowModified(self.document.is_modified)
-
-    def _restore_layout(self) -> None:
-        settings = preferences()
-        geometry = settings.value("layout/window")
-        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize()))
-        for splitter in self._splitters():
-            if isinstance(state := settings.value(f"layout/{splitter.objectName()}"), QByteArray):
-                splitter.restoreState(state)
-
-    def _remember_layout(self) -> None:
-        settings = preferences()
-        settings.setValue("layout/window", self.saveGeometry())
-        for splitter in self._splitters():
-            settings.setValue(f"layout/{splitter.objectName()}", splitter.saveState())
-        self.options.remember()
-
-    def _splitters(self) -> list[QSplitter]:
-        return [splitter for splitter in self.tabs.findChildren(QSplitter) if splitter.objectName()]

@@ -94,6 +94,7 @@ class SpreadPlot(_StudyPlot):
     def draw(self, study: Study, currency: str) -> None:
         reference, name = _reference(study)
         self._axis.centre_on(reference)
+        self._axis.setWidth(self._axis.width_for(self.fontMetrics()))
         self.label_axes(self.panel, f"Final cost ({currency}/h)", "Feasible trials, from best to worst")
         heights, entries = [], []
         for method, dots in self.dots.items():

@@ -41,6 +41,17 @@ def ink() -> QColor:
     return QGuiApplication.palette().color(_TEXT)
 
 
+class LastDrawn:
+    """What a widget drew last, and in which colours, so that it need not draw the same again."""
+
+    _look: object = None
+
+    def differs(self, *content: object) -> bool:
+        """Whether this content has to be drawn. It counts as drawn from then on."""
+        before, self._look = self._look, (content, paper(), ink())
+        return before != self._look
+
+
 def tone(name: Tone) -> QColor:
     """A colour for text and lines, readable on the current palette."""
     if name == "plain":

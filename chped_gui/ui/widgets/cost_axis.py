@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike, NDArray
+from PySide6.QtGui import QFontMetrics
 
 from chped_gui.model.money import money_decimals
 from chped_gui.ui.widgets.text import fixed
@@ -38,6 +39,11 @@ class CostAxis(pg.AxisItem):
     @property
     def reference_text(self) -> str:
         return fixed(self.reference, money_decimals(self.reference))
+
+    def width_for(self, metrics: QFontMetrics) -> int:
+        """The pixels that hold the widest tick beside the axis' title."""
+        ticks = (self.reference_text, "+0.0001", "+10,000")
+        return max(map(metrics.horizontalAdvance, ticks)) + metrics.height() + 18
 
     def heights(self, costs: ArrayLike) -> NDArray[np.float64]:
         distances = (np.asarray(costs, dtype=np.float64) - self.reference) / self._finest

@@ -48,11 +48,8 @@ class GenerationPlot(Plot):
         """Fit the axes round these curves, after `cost_axis` has been centred."""
         self._cost_unit = f"{currency}/h"
         self._title_axes()
-        width = (
-            max(map(self.fontMetrics().horizontalAdvance, (self.cost_axis.reference_text, "+0.0001"))) + 30
-        )
         for panel in self.panels:
-            panel.getAxis("left").setWidth(width)
+            panel.getAxis("left").setWidth(self.cost_axis.width_for(self.fontMetrics()))
         for item in (self.floor, self._beneath):
             item.setData(*(([0, generations], [0, 0]) if has_floor else ([], [])))
         self._beneath.setFillBrush(colours.faded(colours.tone("good"), 0.07))

@@ -33,12 +33,14 @@ class Label(QLabel):
         font.setPointSizeF(font.pointSizeF() * scale)
         font.setBold(bold)
         self.setFont(font)
-        self.say(text, tone)
+        self.setText(text)
+        self._recolour()
 
     def say(self, text: str, tone: Tone | None = None) -> None:
         self.setText(text)
-        self.tone = tone or self.tone
-        self._recolour()
+        if tone and tone != self.tone:
+            self.tone = tone
+            self._recolour()
 
     def mark(self, marked: bool) -> None:
         """Make a plain label stand out, or plain again."""

@@ -55,6 +55,11 @@ def figure(value: float, info: FieldInfo, currency: str) -> str:
     return f"{value:,.6g} {info.unit.replace('¤', currency)}".replace("-", "−", value < 0)
 
 
+def cost_name(cost: float) -> str:
+    """The label of a cost that is shown without its sign."""
+    return "Profit" if cost < 0 else "Net cost"
+
+
 def money(amount: float | None, unit: str, like: float | None = None) -> str:
     """A headline figure, with the decimals that suit `like`, or else the amount itself."""
     if amount is None:

@@ -284,6 +284,6 @@ def test_a_period_that_raises_the_peak_says_what_that_costs(desk):
     desk.open_case(replace(desk.document.case, market=Market(buy_mw=9, peak_cost=1000, peak_paid_mw=1)))
     desk.load(hourly("power_demand,heat_demand,price", 2, lambda k: "3,0,10"))
     panel = desk.view.charts_page.period_panel
-    assert "Cost: 2,030.00 $\nof which a new peak: 2,000.00 $" in panel.detail.text()
+    assert "Net cost: 2,030.00 $\nof which a new peak: 2,000.00 $" in panel.detail.text()
     panel.later.click()
     assert "peak" not in panel.detail.text()

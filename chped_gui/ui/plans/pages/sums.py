@@ -56,7 +56,7 @@ class DurationPlot(SinglePlot):
 class SumsPage(Page):
     def __init__(self) -> None:
         super().__init__()
-        self._drawn: object = None
+        self._drawn = colours.LastDrawn()
         self.headings, self.fuels = Report("Cost by heading"), Report("Fuel by kind")
         self.units, self.spans = Report("Units"), Report("By day")
         self.duration = DurationPlot()
@@ -83,9 +83,8 @@ class SumsPage(Page):
             demands = ledger_of(planned.plan).demands
             networks = [name for name in networks if demands[name].any()] or [MAIN]
         self.duration.planned, self.duration.network = planned, offer_networks(self.network, networks)
-        if (look := (planned, self.duration.network, self.shown.is_stale)) == self._drawn:
+        if not self._drawn.differs(planned, self.duration.network, self.shown.is_stale):
             return
-        self._drawn = look
         self.duration.refresh()
         if planned is None:
             for report in (self.headings, self.fuels, self.units, self.spans):

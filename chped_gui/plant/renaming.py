@@ -26,7 +26,7 @@ def renamed(case: Case, section: str, position: int, name: str) -> Case:
 
 def renames_between(before: Case, after: Case) -> dict[str, str]:
     """The new name of each item that has kept its place and changed its name, by the old."""
-    found = {}
+    found: dict[str, str] = {}
     for section in _SECTIONS.keys() - {"alternatives", "calendar", "sources"}:
         old, new = getattr(before, section), getattr(after, section)
         if isinstance(old, tuple) and old is not new and len(old) == len(new):

@@ -85,6 +85,21 @@ def test_save_as_takes_the_logbook_along(user, tmp_path):
     assert prices.values.tolist() == [40, 50]
 
 
+def test_a_unit_that_is_renamed_twice_and_changed_keeps_its_history_when_saved(user, tmp_path):
+    user.choose_file(user.menus.save_as, path := tmp_path / "plant.json")
+    (tmp_path / "meter.csv").write_text("time,G1 power_mw\n2026-01-12 00:00,40\n2026-01-12 01:00,50\n")
+    Logbook(path).log(tmp_path / "meter.csv")
+    for column, text in (("name", "Old"), ("cost.b", "3"), ("name", "Diesel")):
+        user.type_cell(user.units, 0, column, text)
+    user.press("Ctrl+S")
+    user.until(lambda: not user.window.isWindowModified())
+    assert Logbook(path).values("Diesel power_mw", "2026-01-12", "2026-01-13").actual.values.tolist() == [
+        40,
+        50,
+    ]
+    assert user.document.renames == {}
+
+
 def test_a_dropped_unit_table_asks_for_demand_and_is_never_saved_over(user, tmp_path):
     table = tmp_path / "units.csv"
     table.write_text(TABLE, encoding="utf-16")

@@ -183,6 +183,8 @@ def test_messages_take_turns_in_one_line_and_a_reply_comes_first(user):
             "From 2026-01-12 03:00 to 2026-01-12 05:00 UTC.",
         ),
         ("heat_demand.csv, in /a/heat_demand/: 'heat_demand' at '2026-01-12 03:00+01:00'.", None),
+        ("Add a column temperature, or use --set temperature=VALUE.", "Add a column temperature."),
+        ("The price is in EUR and the case in $; see it.", "The price is in EUR and the plant in $; see it."),
         ("gas.price.csv is out from 08:00-09:00.", None),
     ],
 )

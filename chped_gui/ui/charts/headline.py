@@ -27,7 +27,7 @@ from chped_gui.ui.widgets.labels import Label, Notice
 from chped_gui.ui.widgets.layouts import column, holder, row
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.text import fixed, tooltip
-from chped_gui.ui.widgets.wording import days_name, money
+from chped_gui.ui.widgets.wording import cost_name, days_name, money
 
 _ENDINGS = {"finished": "Done in", "stopped": "Stopped after", "time limit": "Out of time after"}
 _BAR_PX = 3
@@ -118,7 +118,8 @@ class Headline(QWidget):
 
     def show_progress(self, history: Sequence[PlanProgress], currency: str) -> None:
         last = history[-1]
-        self._show(f"Best so far, after {last.seconds:.0f} s", money(last.cost, currency), "accent", ())
+        caption = f"{cost_name(last.cost or 0.0)} of the best plan after {last.seconds:.0f} s"
+        self._show(caption, money(last.cost and abs(last.cost), currency), "accent", ())
         self.proof.show_search("planning…", history, currency)
         self.show_figures({})
         self.fraction = last.fraction
@@ -135,12 +136,11 @@ class Headline(QWidget):
     ) -> None:
         """Show the cost of these `periods`, named `span`, or why there is no plan.
 
-        The plan's own warnings are added to `warnings`, unless one of those has the same text.
+        The plan's own warnings are added to `warnings`.
         A cost that `is_estimate`, as it rests on forecasts, gets two digits fewer.
         """
         span = span or days_name(plan.problem.timetable)
-        texts = {warning.text for warning in warnings}
-        warnings = [*warnings, *(Message(text, "warning") for text in plan.warnings if text not in texts)]
+        warnings = [*warnings, *(Message(text, "warning") for text in plan.warnings)]
         if (ledger := plan.ledger) is None:
             if plan.ended == "stopped" and plan.status == "unknown":
                 self.say(span, "Stopped", "muted")
@@ -155,12 +155,12 @@ class Headline(QWidget):
         largest = max(map(abs, (cost, *parts.values())))
         amount = partial(money, unit=plan.currency, like=100 * largest if is_estimate else largest)
         tone: Tone = "warning" if warnings else "good" if plan.status == "optimal" else "accent"
-        self._show(f"{'Profit' if cost < 0 else 'Net cost'}, {span}", amount(abs(cost)), tone, warnings)
+        self._show(f"{cost_name(cost)}, {span}", amount(abs(cost)), tone, warnings)
         self.figure.setToolTip(tooltip("\n".join(f"{label}: {amount(x)}" for label, x in parts.items())))
         self.proof.show_plan(plan, history)
         figures = {
-            "Sales": (total(accounts.SOLD), amount(-total(accounts.SALES))),
-            "Purchases": (total(accounts.BOUGHT), amount(total(accounts.PURCHASES))),
+            "Sales": (total(accounts.SOLD), amount(-parts.get(accounts.MONEY[accounts.SALES], 0.0))),
+            "Purchases": (total(accounts.BOUGHT), amount(parts.get(accounts.MONEY[accounts.PURCHASES], 0.0))),
             "Starts": (starts := total(accounts.STARTS), fixed(starts, 0)),
             "CO2": (co2 := total(accounts.CO2), f"{fixed(co2, 1)} t"),
         }
@@ -202,7 +202,10 @@ class Headline(QWidget):
         self.caption.say(caption)
         self.figure.say(figure, "plain" if tone in ("good", "accent") else tone)
         self.figure.setToolTip("")
-        last = _MOST_WARNINGS - 1
+        distinct: dict[str, Message] = {}
+        for warning in warnings:
+            distinct.setdefault(in_plain_words(warning.text), warning)
+        warnings, last = list(distinct.values()), _MOST_WARNINGS - 1
         if len(warnings) > _MOST_WARNINGS:
             rest = Message(" ".join(warning.text for warning in warnings[last:]), "warning")
             warnings = [*warnings[:last], rest]

@@ -17,6 +17,7 @@ from chped_gui.operations.set_points import quantity_label
 from chped_gui.operations.sums import demand_label, ledger_of
 from chped_gui.solvers.dispatch import Dispatch
 from chped_gui.ui.charts.data import price_figures
+from chped_gui.ui.dispatch.wording import some_of
 from chped_gui.ui.plans.planning import Planned
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.hues import hue_colour, hue_of
@@ -33,7 +34,7 @@ _OPPOSITES = {"Charging": "Discharging", "Bought": "Sold"}
 _STORE_FLOWS = {"Charging": "Into", "Discharging": "From"}
 _MOST_ROWS_SHOWN = 11
 _LINES_FOR_REGIONS = 26
-_MOST_NAMED, _MOST_PRICES = 6, 4
+_MOST_PRICES = 4
 Row = tuple[Owner | None, str, dict[str, float]]
 """Whose it is, its label, and its values by unit."""
 
@@ -86,7 +87,7 @@ class PeriodPanel(QWidget):
         self.later.setEnabled(index < len(planned.timetable) - 1)
         stopped = [owner for owner, running in chart.running.items() if not running[index]]
         names = [owner.name for owner in stopped]
-        self.stopped.say(f"Off: {_some([name[:30] for name in names])}" if names else "")
+        self.stopped.say(f"Off: {some_of([name[:30] for name in names])}" if names else "")
         self.stopped.setToolTip(tooltip(", ".join(names[:200])))
         self.levels.say(_levels(ledger, index), "muted" if stale else "plain")
         self.levels.setVisible(bool(self.levels.text()))
@@ -148,12 +149,7 @@ def _levels(ledger: Ledger, index: int) -> str:
         for (owner, name), quantity in ledger.quantities.items()
         if name == "level"
     ]
-    return f"Stored at its end: {_some(levels)}" if levels else ""
-
-
-def _some(texts: list[str]) -> str:
-    more = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return f"Stored at its end: {some_of(levels)}" if levels else ""
 
 
 def _rows(ledger: Ledger, index: int, stopped: frozenset[Owner]) -> list[Row]:

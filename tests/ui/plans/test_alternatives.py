@@ -78,7 +78,10 @@ def test_whether_a_heat_pump_of_twice_the_size_pays_takes_eight_actions(town, mo
     assert (headline.figure.text(), headline.values["Payback"].text()) == (f"{SAVING:,.0f} $", "2.0 years")
     assert headline.tone == "warning" and "less than a year" in town.warnings
     (sheet,) = PdfReader(path).pages
-    assert f"{SAVING:,.0f}" in sheet.extract_text()
+    text = " ".join(sheet.extract_text().split())
+    assert f"{SAVING:,.0f}" in text and "Pump at 2 times its size" in text and ".scale" not in text
+    npv = SAVING * (1 - 1.05**-20) / 0.05 - 1576800
+    assert headline.values["NPV"].text() == f"{npv:,.0f} $"
     user.choose_file(user.menus.export_csv, table := town.folder / "runs.csv")
     assert table.read_text(encoding="utf-8-sig").splitlines()[2].startswith("Pump × 2,")
 

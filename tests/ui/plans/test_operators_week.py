@@ -154,3 +154,26 @@ def test_the_night_shifts_sheet_is_in_local_time_and_stops_only_what_runs(villag
     text = " ".join(PdfReader(path).pages[0].extract_text().split())
     assert "03:00 Start Engine" in text and text.count("Stop Engine") == 1 and "05:00 Stop Engine" in text
     assert not any(word in text for word in ("+01", "UTC", "optimal", "Marginal"))
+
+
+def test_the_headline_gives_trade_as_the_sums_do_without_its_fees(village):
+    village.open_case(replace(PLANT, market=Market(buy_mw=8, sell_mw=3, buy_fee=5, sell_fee=2)))
+    village.load(hourly("heat_demand,price", 2, lambda k: ("3,30", "4,200")[k]))
+    figures = {caption: label.text() for caption, label in village.headline.values.items()}
+    assert (figures["Purchases"], figures["Sales"]) == ("30.00 EUR", "600.00 EUR")
+
+
+def test_a_column_that_is_no_demand_is_left_with_one_click(village):
+    village.open_case(replace(PLANT, market=Market()))
+    village.load(hourly(f"{HEAT},Spare (MW)", 2, lambda k: "3,4"))
+    question = village.view.question.question
+    assert "'none'" not in question.text() and question.button.text() == "It is no demand"
+    village.user.click(question.button)
+    assert list(village.read().columns) == ["heat_demand"]
+
+
+def test_a_warning_of_both_the_plant_and_the_plan_is_said_once(village):
+    boiler = replace(PLANT.units[1], h_min=2, can_stop=True, start_mw=1)
+    village.open_case(replace(PLANT, units=(PLANT.units[0], boiler)))
+    village.load(hourly("heat_demand,price", 2, lambda k: "3,30"))
+    assert village.warnings.count("cannot start") == 1

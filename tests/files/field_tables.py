@@ -12,7 +12,9 @@ from chped_gui.files.case.records import SECTIONS, SETTING_FIELDS, flat_fields
 from chped_gui.plant.case import Case
 
 PAGE = Path(__file__).parents[2] / "docs" / "formats.md"
-HEAD = "| JSON key | Table header | Unit | Default | Format | Meaning |\n|---|---|---|---|---|---|\n"
+HEAD = "| Key | Header | Default | Meaning |\n|---|---|---|---|\n"
+CURVES = ("cost.", "fuel_use.")
+FORMAT_MARKS = {1: "", 2: "²", 3: "³"}
 
 
 def shared(*record_types):
@@ -22,7 +24,7 @@ def shared(*record_types):
         key: info
         for key, info in first.items()
         if all(key in other and replace(other[key], since=info.since) == info for other in others)
-        if not key.startswith(("cost.", "fuel_use."))
+        if not key.startswith(CURVES)
     }
 
 
@@ -32,39 +34,48 @@ def without(fields, others):
 
 def groups():
     """The fields under each heading."""
-    of_units, of_all = shared(*UNIT_TYPES.values()), shared(*UNIT_TYPES.values(), HeatPump)
+    of_all = shared(*UNIT_TYPES.values(), HeatPump)
+    of_any_unit = {key: info for own in UNIT_TYPES.values() for key, info in flat_fields(own).items()}
     found = {
         "The case": flat_fields(Case),
         "Units and heat pumps": of_all,
-        "Every unit": without(of_units, of_all),
-    }
-    found |= {
-        f"Units of the kind {kind}": without(flat_fields(own), of_units) for kind, own in UNIT_TYPES.items()
+        "Units": without(of_any_unit, of_all),
     }
     for info in SECTIONS.values():
         if len(info.types) == 1:
-            own = flat_fields(info.types[0]).items()
-            fields = {key: replace(each, since=max(each.since, info.since)) for key, each in own}
-            found[info.label] = without(fields, of_all if info.types[0] is HeatPump else ())
+            fields = without(flat_fields(info.types[0]), of_all if info.types[0] is HeatPump else ())
+            found[info.label] = {
+                key: replace(each, since=each.since if each.since > info.since else 1)
+                for key, each in fields.items()
+            }
     return found
 
 
 def row(title, key, info):
     setting = next((name for name, own in SETTING_FIELDS.items() if own is info), None)
     label = column_for(setting or key, info).label if setting or title != "The case" else ""
+    header = f"{label} ({info.unit.replace('¤', '$')})" if info.unit else label
     default = json.dumps(info.default, default=dict).removesuffix(".0")
-    default = "required" if info.required else "" if info.default is None else f"`{default}`"
-    name = info.varies if isinstance(info.varies, str) else f"NAME.{info.key}"
-    meaning = info.description + f" By period: `{name}`." * bool(info.varies)
-    return f"| `{key}` | {label} | {info.unit.replace('¤', '$')} | {default} | {info.since} | {meaning} |\n"
+    default = "required" if info.required else "" if info.default in (None, "", (), {}) else f"`{default}`"
+    marks, meaning = FORMAT_MARKS[info.since] + ("†" if info.varies else ""), info.description
+    if isinstance(info.varies, str) and info.varies != key:
+        meaning += f" By period: `{info.varies}`."
+    return f"| `{key}`{marks} | {header} | {default} | {meaning} |\n"
+
+
+def is_in_the_prose(title, key):
+    """An item's name, and the coefficients, which stand in their formulas."""
+    return key.startswith(CURVES) or (key == "name" and title != "The case")
 
 
 def tables():
     found = {
-        title: HEAD + "".join(row(title, *item) for item in own.items()) for title, own in groups().items()
+        title: HEAD
+        + "".join(row(title, *item) for item in own.items() if not is_in_the_prose(title, item[0]))
+        for title, own in groups().items()
     }
-    found["Lists"] = "| JSON key | Sheet | At most | Format | Holds |\n|---|---|---|---|---|\n" + "".join(
-        f"| `{key}` | {info.label} | {info.most:,} | {info.since} | {info.description} |\n"
+    found["Lists"] = "| Key | At most | Holds |\n|---|---|---|\n" + "".join(
+        f"| `{key}`{FORMAT_MARKS[info.since]} | {info.most:,} | {info.description} |\n"
         for key, info in SECTIONS.items()
     )
     found["Datasheet headers"] = "| Header | Also |\n|---|---|\n" + "".join(

@@ -1,4 +1,7 @@
-"""Draws docs/images from the real window. Run: python docs/make_pictures.py (it needs no display)."""
+"""Draws docs/images from the real window. It needs no display.
+
+Run: python docs/make_pictures.py [GROUP...], where a group is a key of GROUPS.
+"""
 
 import os
 import re
@@ -22,7 +25,6 @@ from chped_gui.ui.widgets.theme import apply_theme
 
 DOCS = Path(__file__).resolve().parent
 PUBLISHED_DISPATCH = DOCS.parent / "tests" / "data" / "published" / "gsa.csv"
-MEASURED = "Heat (MWth)\tGas (MW)\n10\t13.1\n25\t29.0\n40\t46.3\n55\t63.2\n70\t82.4\n85\t101.1\n100\t122.3"
 
 
 def wait_until(condition):
@@ -64,6 +66,7 @@ def enter(field, text):
 
 
 def dispatch_pictures(window):
+    window.files.show(open_case("7-unit"))
     view = window.dispatch
     run(window)
     view.plant.units.select(5)
@@ -74,15 +77,6 @@ def dispatch_pictures(window):
     wait_until(view.nearest.isVisible)
     save(window, "out-of-reach")
     window.options.follow.setChecked(False)
-
-    view.plant.units.select(6)
-    view.detail.fit_cost()
-    dialog = QApplication.activeModalWidget()
-    dialog.points.setPlainText(MEASURED)
-    dialog.price.setText("32")
-    wait_until(dialog.use_button.isEnabled)
-    save(dialog, "fit")
-    dialog.reject()
 
 
 def audit_and_study_pictures(window):
@@ -113,8 +107,9 @@ def town_pictures(window):
 
     view = window.plans
     view.tabs.setCurrentWidget(view.alternatives)
-    for name, investment in (("Heat pump", 3e6), ("Tank", 4e5)):
-        larger = Alternative(name=f"{name} × 2", set={f"{name}.scale": 2}, investment=investment, years=20)
+    for scale, investment in ((3, 7e6), (2, 3e6)):
+        changes = {"Heat pump.scale": scale}
+        larger = Alternative(name=f"Heat pump × {scale}", set=changes, investment=investment, years=20)
         view.alternatives.new_menu.made.emit(larger)
     wait_until(lambda: not view.is_running)
     save(window, "compare")
@@ -128,19 +123,9 @@ def town_pictures(window):
     save(window, "tariff")
 
 
-def day_picture(window):
-    window.files.show(open_case("copenhagen"))
-    wait_until(lambda: not window.plans.source.is_reading)
-    day = window.document.case.timetable.times[24].date()
-    window.plans.source.choose(first_day=day, last_day=day)
-    plan(window, 8)
-    save(window, "day")
-
-
 def first_plan_pictures(window):
     """Follows the page, with the figures in its tables."""
     page = (DOCS / "first-plan.md").read_text(encoding="utf-8")
-    window.document.undo_stack.setClean()
     window.files.new()
     for title, step in re.findall(r"\*\*Add > (.+?)\*\*(.*?)\n## ", page, re.DOTALL):
         next(item for item in window.plant.add_menu.actions() if item.text() == f"{title}…").trigger()
@@ -152,9 +137,8 @@ def first_plan_pictures(window):
             save(dialog, "add-engine")
         dialog.accept()
     window.plans.source.paste(page.split("```")[1].removeprefix("csv\n"))
-    plan(window, 9)
+    plan(window, 18)
     save(window, "first-plan")
-    window.document.undo_stack.setClean()
 
 
 def running_day_pictures(window):
@@ -168,10 +152,26 @@ def running_day_pictures(window):
         save(window, name)
 
     wait_until(lambda: window.today.day)
-    after(window.today.steps.buttons["Plan"], "today")
+    save(window, "today")
     after(window.today.steps.buttons["Bids"], "bids")
+    window.today.steps.buttons["Plan"].click()
+    page = window.today.plan
+    wait_until(lambda: page.units and not window.view.is_running)
+    page.units["Engine 2"].available.click()
+    page.units["Engine 2"].until.setText("22:00")
+    page.levels["Tank"].setText("20 %")
+    after(page.plan_button, "trip")
     window.tabs.turn_to(window.results)
     after(window.results.spans["Last month"], "results")
+
+
+GROUPS = {
+    "dispatch": dispatch_pictures,
+    "study": audit_and_study_pictures,
+    "town": town_pictures,
+    "first-plan": first_plan_pictures,
+    "day": running_day_pictures,
+}
 
 
 def main():
@@ -187,12 +187,9 @@ def main():
         window.begin()
         window.first_steps.dismiss()
         window.show()
-        dispatch_pictures(window)
-        audit_and_study_pictures(window)
-        town_pictures(window)
-        day_picture(window)
-        first_plan_pictures(window)
-        running_day_pictures(window)
+        for group in sys.argv[1:] or GROUPS:
+            GROUPS[group](window)
+            window.document.undo_stack.setClean()
         window.close()
         shiboken6.delete(window)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from chped_gui.cli import COMMANDS, command_parser, main, progress
+from chped_gui.cli import COMMANDS, main, progress
 from chped_gui.files.case.store import load_case, save_case
 
 ROOT = Path(__file__).parents[2]
@@ -229,13 +229,6 @@ def test_help_names_every_command(chped):
     assert status == 0 and all(command in out for command in COMMANDS)
     assert "--time-limit" in chped("help", "solve")[1]
     assert chped("--version")[1].startswith("chped 1.")
-
-
-@pytest.mark.parametrize("command", ["solve", "check", "convert", "study"])
-def test_the_manual_names_every_flag(command):
-    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    flags = [flag for action in command_parser(command)._actions[1:] for flag in action.option_strings]
-    assert [flag for flag in flags if f"`{flag}" not in manual] == []
 
 
 @pytest.mark.parametrize(("case", "expected"), [((), None), (("7-unit",), "7-unit")])

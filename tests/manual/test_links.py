@@ -38,6 +38,6 @@ def test_each_benchmark_has_its_command_and_one_place_for_each_table():
     for script in (ROOT / "benchmarks").glob("*.py"):
         source = script.read_text(encoding="utf-8")
         names = re.findall(r'(?:write_table\([^,]+, |tables\[)"([\w-]+)"', source)
-        assert not names or f"python -m benchmarks.{script.stem}`" in page
+        assert not names or re.search(rf"python -m benchmarks\.{script.stem}[` ]", page)
         tables += names
     assert sorted(re.findall(r"<!-- ([\w-]+) -->[^<]*<!-- /\1 -->", page)) == sorted(tables)

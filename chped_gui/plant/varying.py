@@ -149,3 +149,8 @@ def overrides(
             )
         values[name][is_matched & is_given] = rule.curve_at(argument[is_matched & is_given])
     return values
+
+
+def varied_names(case: Case) -> set[str]:
+    """The names of the values that the series or a rule sets."""
+    return {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())

@@ -1,7 +1,7 @@
 """Every network, prices, levels, fuels, pipes and on/off on one time axis; before a run, the inputs."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -53,9 +53,6 @@ class Timeline(Plot):
         self.ci.setSpacing(_SPACING_PX)
         self.ci.setContentsMargins(4, 4, 14, 2)
         self._strips: list[Strip] = []
-        self._on_off = self._new_strip()
-        self.rows = Rows(self, self._on_off.panel)
-        self.rows.bar.valueChanged.connect(self.refresh)
         self._is_draggable = is_draggable
         self._cuts: NDArray[np.intp] | None = None
         self._arrangement: object = None
@@ -64,6 +61,17 @@ class Timeline(Plot):
         self._drag: tuple[int, QPoint] | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.scene().sigMouseClicked.connect(self._clicked)
+
+    @cached_property
+    def _on_off(self) -> Strip:
+        """Made with the first chart, as a panel takes long to make and most timelines are never shown."""
+        return self._new_strip()
+
+    @cached_property
+    def rows(self) -> Rows:
+        rows = Rows(self, self._on_off.panel)
+        rows.bar.valueChanged.connect(self.refresh)
+        return rows
 
     @property
     def titles(self) -> dict[str, bool]:
@@ -76,7 +84,7 @@ class Timeline(Plot):
 
         `inputs` give the rows and their outages. The zoom stays as long as the periods do.
         """
-        if (data, inputs, faded) == (self.chart, self.rows.inputs, self.faded):
+        if not (data or self.chart) or (data, inputs, faded) == (self.chart, self.rows.inputs, self.faded):
             return
         same_periods = data and self.chart and np.array_equal(data.clock, self.chart.clock)
         if data is not self.chart or faded != self.faded:

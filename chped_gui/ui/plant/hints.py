@@ -7,7 +7,7 @@ from chped_gui.equipment.switchable import Switchable
 from chped_gui.model.networks import POWER
 from chped_gui.plant.case import Case
 from chped_gui.plant.connection import most_traded
-from chped_gui.ui.plant.pages import varied_names
+from chped_gui.plant.varying import varied_names
 
 SERIES = "timetable"
 

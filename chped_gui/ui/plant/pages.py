@@ -12,6 +12,7 @@ from chped_gui.equipment.storage import Storage
 from chped_gui.model.calendar import Rule
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.model.networks import POWER
+from chped_gui.plant.varying import varied_names
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.derived import derived_fields
 from chped_gui.plant.edits import value_at
@@ -57,11 +58,6 @@ def page_path(path: str, *, modes: bool = True) -> str:
             return page
     inner = re.match(r"\w+\.\d+\.\w+\.\d+", path) if modes else None
     return inner[0] if inner else place_of(path).path.replace("demand", "")
-
-
-def varied_names(case: Case) -> set[str]:
-    """The names of the values that the series or a rule sets."""
-    return {rule.set for rule in case.calendar}.union(case.timetable.columns if case.timetable else ())
 
 
 def exists(case: Case, page: str) -> bool:

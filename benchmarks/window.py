@@ -21,13 +21,13 @@ from benchmarks.fleets import repeated
 from benchmarks.tables import DOCS, write_table
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import load_case, save_case
+from chped_gui.files.opening import Opened, open_case
 from chped_gui.model.timetable import Timetable
 from chped_gui.operations.corrections import instructed
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.solvers.interface import HdeSettings
 from chped_gui.ui.preferences import PlanLimits, keep_plan_limits
 from chped_gui.ui.shell.app import create_application, keep_responsive
-from chped_gui.ui.shell.opening import Opened, open_case
 from chped_gui.ui.shell.window import MainWindow
 
 STEPS = 20

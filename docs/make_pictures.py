@@ -17,9 +17,9 @@ from PySide6.QtCore import QEventLoop, QLocale, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
+from chped_gui.files.opening import open_case, open_town
 from chped_gui.plant.alternative import Alternative
 from chped_gui.ui.shell.app import create_application
-from chped_gui.ui.shell.opening import open_case, open_town
 from chped_gui.ui.shell.window import MainWindow
 from chped_gui.ui.widgets.theme import apply_theme
 

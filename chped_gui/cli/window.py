@@ -7,9 +7,9 @@ import sys
 from typing import NoReturn
 
 from chped_gui.cli.console import alert
+from chped_gui.files.opening import open_case
 from chped_gui.model.errors import InputError
 from chped_gui.solvers.compiling import is_compiling
-from chped_gui.ui.shell.opening import open_case
 
 # What Qt needs and does not bring, with the Debian or Ubuntu package of each.
 _QT_LIBRARIES = {

@@ -15,9 +15,9 @@ from PySide6.QtWidgets import QMessageBox, QSplitter
 from chped_gui import Logbook
 from chped_gui.files.case.examples import example_names, load_example
 from chped_gui.files.case.store import load_case, save_case
+from chped_gui.files.opening import open_case
 from chped_gui.files.results.dispatch_table import read_dispatch
 from chped_gui.ui.shell import autosave
-from chped_gui.ui.shell.opening import open_case
 
 Button = QMessageBox.StandardButton
 START = load_example("7-unit")
@@ -197,7 +197,7 @@ KILLED = """
 import os, sys
 from PySide6.QtWidgets import QApplication
 from chped_gui.ui.shell import autosave
-from chped_gui.ui.shell.opening import open_case
+from chped_gui.files.opening import open_case
 from chped_gui.ui.shell.window import MainWindow
 autosave.DELAY_MS = 0
 application = QApplication([])

@@ -8,12 +8,12 @@ import pytest
 from PySide6.QtCore import QLocale, QPoint, QUrl
 from PySide6.QtWidgets import QAbstractButton, QApplication, QCheckBox, QLineEdit, QWidget
 
+from chped_gui.files import opening
+from chped_gui.files.opening import Opened
 from chped_gui.files.town.life import Town
-from chped_gui.ui.editors.wording import in_plain_words
-from chped_gui.ui.shell import opening
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.shell.about import LIBRARIES
 from chped_gui.ui.shell.case_files import CaseFiles, recent_files
-from chped_gui.ui.shell.opening import Opened
 from chped_gui.ui.widgets.messages import Message
 from chped_gui.ui.widgets.theme import apply_theme
 from chped_gui.ui.writer import Writer

@@ -11,9 +11,9 @@ from chped_gui.plant.alternative import Alternative, addable_sections
 from chped_gui.plant.case import Item
 from chped_gui.plant.naming import SCALE, CaseValues, NamedValue, can_scale
 from chped_gui.plant.templates import TEMPLATES, Template
+from chped_gui.plant.wording import label_of
 from chped_gui.ui.alternatives.model import title_of
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.wording import label_of
 from chped_gui.ui.plant.add_dialog import AddDialog
 from chped_gui.ui.widgets.menus import menu_text
 

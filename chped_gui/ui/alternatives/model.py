@@ -16,9 +16,9 @@ from chped_gui.plant.alternative import Alternative
 from chped_gui.plant.case import Case
 from chped_gui.plant.edits import free_name
 from chped_gui.plant.naming import SCALE, CaseValues, NamedValue
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.grid_model import RIGHT, Cells, GridModel
-from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.widgets.clipboard import read_value, shown_unit, typed_text
 from chped_gui.ui.widgets.text import fixed
 

@@ -17,12 +17,12 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.money import money_decimals
 from chped_gui.model.words import counted
 from chped_gui.plant.case import Case
+from chped_gui.plant.wording import spelt_out
 from chped_gui.solvers.dispatch import Dispatch, Evaluation, SetPoint, Setting, evaluate
 from chped_gui.solvers.hour import left_out
 from chped_gui.solvers.interface import Result
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.wording import some_of
-from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.widgets import dialogs, text
 from chped_gui.ui.widgets.figures import NOTHING, FigureCard
 from chped_gui.ui.widgets.labels import Label

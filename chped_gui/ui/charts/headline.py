@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 from chped_gui.formulation import accounts
 from chped_gui.operations.sums import headings
 from chped_gui.planning.plan import Plan, PlanProgress
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.charts.closing import ClosingPlot
-from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.figures import NOTHING

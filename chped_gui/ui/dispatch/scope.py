@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.solvers.hour import beyond_the_units
 from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.wording import some_of
-from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.widgets.labels import Notice
 
 

@@ -10,8 +10,8 @@ from chped_gui.plant.case import Case
 from chped_gui.plant.derived import Derived, derived_fields
 from chped_gui.plant.edits import value_at, with_field, with_value
 from chped_gui.plant.places import by_path, place_of
+from chped_gui.plant.wording import sentence
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.wording import sentence
 from chped_gui.ui.widgets.clipboard import shown_header
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.text import tooltip

@@ -5,7 +5,7 @@ from functools import partial
 
 from chped_gui.model.errors import Finding
 from chped_gui.plant.places import path_of
-from chped_gui.ui.editors.wording import spelt_out
+from chped_gui.plant.wording import spelt_out
 from chped_gui.ui.widgets.messages import Message
 
 

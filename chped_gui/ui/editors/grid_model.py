@@ -9,8 +9,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersisten
 from chped_gui.model.errors import Finding, InputError
 from chped_gui.model.fields import FieldInfo
 from chped_gui.plant.case import Case
+from chped_gui.plant.wording import sentence
 from chped_gui.ui.document import Document
-from chped_gui.ui.editors.wording import sentence
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.clipboard import PastedCells, read_block, read_value, shown_header, shown_unit
 from chped_gui.ui.widgets.text import exact, fixed, tooltip

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.plans.source import SeriesSource
 from chped_gui.ui.series.choice_form import ChoiceForm
 from chped_gui.ui.widgets.labels import Label

@@ -14,9 +14,9 @@ from chped_gui.plant.checks import check_case
 from chped_gui.plant.connection import with_connection
 from chped_gui.plant.edits import free_name, names_taken, with_added
 from chped_gui.plant.templates import Template
+from chped_gui.plant.wording import sentence
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.field import Picker, options_of, placeholder
-from chped_gui.ui.editors.wording import sentence
 from chped_gui.ui.plant.captions import short
 from chped_gui.ui.plant.heading import Badge
 from chped_gui.ui.plant.readout import Readout

@@ -12,10 +12,9 @@ from chped_gui.model.networks import MAIN, POWER
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.places import Place, path_of
 from chped_gui.plant.problem import owner_of
-from chped_gui.plant.varying import name_of, varying_fields
+from chped_gui.plant.varying import name_of, varied_names, varying_fields
 from chped_gui.ui.plant.captions import caption, short
 from chped_gui.ui.plant.pages import MAIN_PAGE, POWER_PAGE, page_path
-from chped_gui.plant.varying import varied_names
 from chped_gui.ui.widgets import colours
 from chped_gui.ui.widgets.hues import hues_of
 

@@ -12,13 +12,12 @@ from chped_gui.equipment.storage import Storage
 from chped_gui.model.calendar import Rule
 from chped_gui.model.fields import FieldInfo, declared
 from chped_gui.model.networks import POWER
-from chped_gui.plant.varying import varied_names
 from chped_gui.plant.case import Case, Item
 from chped_gui.plant.derived import derived_fields
 from chped_gui.plant.edits import value_at
 from chped_gui.plant.places import fields_in, joined, place_of
-from chped_gui.plant.varying import Names, name_of
-from chped_gui.ui.editors.wording import label_of
+from chped_gui.plant.varying import Names, name_of, varied_names
+from chped_gui.plant.wording import label_of
 from chped_gui.ui.plant.captions import LEAST_EFFICIENCY, is_electric_boiler, is_free_heat
 
 POWER_PAGE, MAIN_PAGE = "demand.power", "demand.heat"

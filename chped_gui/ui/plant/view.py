@@ -16,6 +16,7 @@ from chped_gui.plant import edits
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import check_case
 from chped_gui.plant.connection import with_connection
+from chped_gui.plant.next_step import SERIES, next_step
 from chped_gui.plant.places import changes, place_of
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.losses import LossesPanel
@@ -24,7 +25,6 @@ from chped_gui.ui.plant import pages
 from chped_gui.ui.plant.adding import AddMenu
 from chped_gui.ui.plant.diagram import Diagram
 from chped_gui.ui.plant.form import ItemForm
-from chped_gui.ui.plant.hints import SERIES, next_step
 from chped_gui.ui.plant.lists import RecordList
 from chped_gui.ui.plant.week import Week
 from chped_gui.ui.widgets.icons import icon

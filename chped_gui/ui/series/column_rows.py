@@ -11,7 +11,7 @@ from chped_gui.files.series.columns.measures import usual_units
 from chped_gui.files.series.columns.targets import Target
 from chped_gui.files.series.linking import SAVED
 from chped_gui.files.series.reading import Reading
-from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.series.choice_boxes import AS_IN_FILE, Item, choice_box, fill_box, typed_box
 from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.widgets.labels import Label

@@ -11,8 +11,8 @@ from chped_gui.files.series.choices import NO_COLUMN, ChoiceNeededError, SeriesE
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.tables.cells import cell_text, column_letters
 from chped_gui.model.errors import InputError
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.editors.grid_model import Index, Role
-from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.series.choice_form import caption_of
 from chped_gui.ui.series.source import SeriesReader
 from chped_gui.ui.widgets.colours import Tone

@@ -17,8 +17,8 @@ from chped_gui.files.results.appraisal_table import (
 from chped_gui.model.words import amount_text, counted
 from chped_gui.operations.appraising import Appraisal, Run
 from chped_gui.plant.naming import CaseValues
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.alternatives.model import changes_in_words
-from chped_gui.ui.editors.wording import in_plain_words
 from chped_gui.ui.sheets.page import GREY, INK, STRIPE, PrintedPage, pdf_of_pages
 from chped_gui.ui.widgets.colours import unit_colour
 from chped_gui.ui.widgets.text import fixed

@@ -18,7 +18,7 @@ from chped_gui.operations import set_points
 from chped_gui.operations.period_inputs import PeriodInputs, switched
 from chped_gui.operations.sums import Figure, Switch, cost_decimals, flow_decimals, ledger_of, switches
 from chped_gui.planning.plan import Plan
-from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.sheets.day_chart import draw_chart
 from chped_gui.ui.sheets.day_table import TableColumn, draw_table
 from chped_gui.ui.sheets.page import PrintedPage, one_page_pdf

@@ -14,9 +14,9 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from chped_gui.files.opening import Opened
 from chped_gui.solvers.compiling import is_compiling
 from chped_gui.ui.preferences import preferences
-from chped_gui.ui.shell.opening import Opened
 from chped_gui.ui.shell.window import MainWindow
 from chped_gui.ui.widgets.icons import program_icon
 from chped_gui.ui.widgets.theme import apply_theme

@@ -12,11 +12,11 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from chped_gui.files.atomic import write_bytes
 from chped_gui.files.case.json_file import case_from_json, case_to_json
+from chped_gui.files.opening import Opened
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
 from chped_gui.ui.document import Document
 from chped_gui.ui.preferences import state_folder
-from chped_gui.ui.shell.opening import Opened
 from chped_gui.ui.writer import Writer
 
 DELAY_MS = 1000

@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QWidget
 
 from chped_gui.files.case.store import save_case
 from chped_gui.files.case.unit_table import NoUnitTableError
+from chped_gui.files.opening import Opened, is_series, open_case, open_example, open_town
 from chped_gui.files.tables.encodings import EncodingNeededError
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
+from chped_gui.plant.wording import spelt_out
 from chped_gui.ui.document import EMPTY_CASE, Document
-from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.preferences import preferences
-from chped_gui.ui.shell.opening import Opened, is_series, open_case, open_example, open_town
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.dialogs import Button
 from chped_gui.ui.widgets.pending import commit_pending

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QMainWindow
 
 from chped_gui.files.case.examples import load_example
 from chped_gui.files.case.store import save_case
+from chped_gui.files.opening import Opened, open_case
 from chped_gui.model.errors import InputError
 from chped_gui.plant.places import path_of
+from chped_gui.plant.wording import spelt_out
 from chped_gui.ui.audit.view import AuditView
 from chped_gui.ui.dispatch.run_options import RunOptions
 from chped_gui.ui.dispatch.settings_dialog import SettingsDialog
@@ -19,7 +21,6 @@ from chped_gui.ui.dispatch.solving import Solving
 from chped_gui.ui.dispatch.view import DispatchView
 from chped_gui.ui.document import Document
 from chped_gui.ui.editors.faults import fault_message
-from chped_gui.ui.editors.wording import spelt_out
 from chped_gui.ui.plans.view import PlansView
 from chped_gui.ui.plant.view import PlantView
 from chped_gui.ui.preferences import european_csv, preferences
@@ -30,7 +31,6 @@ from chped_gui.ui.shell.compiling import Compiling
 from chped_gui.ui.shell.first_steps import FirstSteps
 from chped_gui.ui.shell.layout_memory import remember_layout, restore_layout
 from chped_gui.ui.shell.menus import Menus
-from chped_gui.ui.shell.opening import Opened, open_case
 from chped_gui.ui.shell.tabs import Tabs
 from chped_gui.ui.study.view import StudyView
 from chped_gui.ui.today.keeper import Keeper, Now, computer_time

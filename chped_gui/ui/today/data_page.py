@@ -17,7 +17,7 @@ from chped_gui.model.errors import InputError
 from chped_gui.model.words import counted
 from chped_gui.plant.checks import check_case
 from chped_gui.plant.sources import Source
-from chped_gui.ui.editors.wording import spelt_out
+from chped_gui.plant.wording import spelt_out
 from chped_gui.ui.today.drawing import label_of
 from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.today.page import Paragraphs, StepPage

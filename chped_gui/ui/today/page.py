@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSizePolicy, QWidget
 
 from chped_gui.files.logbook.running_day import RunningDay
-from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label

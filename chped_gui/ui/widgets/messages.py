@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QToolButton, QWidget
 
-from chped_gui.ui.editors.wording import in_plain_words
+from chped_gui.plant.wording import in_plain_words
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Notice, dismiss_button
 

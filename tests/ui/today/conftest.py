@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtTest import QTest
 
 from chped_gui.files.logbook.actions import open_memory
+from chped_gui.files.opening import Opened
 from chped_gui.files.town.life import Town
-from chped_gui.ui.shell.opening import Opened
 from tests.ui.driver import LEFT
 
 ZONE = ZoneInfo("Europe/Copenhagen")

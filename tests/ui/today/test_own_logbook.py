@@ -9,10 +9,10 @@ from chped_gui.equipment.costs import HeatCost
 from chped_gui.equipment.demand import Demand
 from chped_gui.equipment.storage import Storage
 from chped_gui.equipment.units import HeatUnit
+from chped_gui.files.opening import Opened
 from chped_gui.logbook.outages import time_ahead
 from chped_gui.model.errors import InputError
 from chped_gui.plant.case import Case
-from chped_gui.ui.shell.opening import Opened
 from tests.ui.today.conftest import ZONE
 
 PLANT = Case(

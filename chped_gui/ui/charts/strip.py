@@ -72,7 +72,6 @@ class Strip:
 
     def _fit(self, content: Panel) -> None:
         sketch = self.sketch
-        self.panel.layout.activate()  # Or the keys would get their room by the height that it had before.
         keys = [Key(layer.name, hue_colour(layer.hue)) for layer in content.stack if content.has_own_keys]
         keys += [Key(layer.name, hue_colour(layer.hue), line=True) for layer in content.lines]
         keys += [Key(band.name, _band_fill(band)) for band in content.bands if band.name]

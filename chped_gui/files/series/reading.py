@@ -174,6 +174,7 @@ def tracks_in(sheets: Sequence[Sheet], choices: Choices, targets: Targets, readi
     for line in lines:
         reading.notes += [note for note in line.notes if note.topic != "step" or line.sheet not in holding]
     _settle_meters(every, choices, reading)
+    _settle_weather_step(every)
     tracks = [
         Track(own, clock, choices, forecasts if role == "price" else ()) for role, own in sources.items()
     ]
@@ -280,6 +281,13 @@ def _timetable(
     hours = tuple((end - start) / HOUR_SECONDS for start, end in pairwise([*edges, high]))
     may_be_blank = {track.target.name for track in tracks if track.target.may_be_blank}
     return require_valid_timetable(Timetable(tuple(map(clock.time_at, edges)), hours, columns), may_be_blank)
+
+
+def _settle_weather_step(sources: Sequence[ColumnSource]) -> None:
+    """Interpolated weather never makes the periods shorter than those of the demands and the price."""
+    steps = [each.line.step for each in sources if each.target.is_demand or each.target.name == "price"]
+    for source in sources:
+        source.weather_step = max(HOUR_SECONDS, min(steps, default=0))
 
 
 def _settle_meters(sources: Sequence[ColumnSource], choices: Choices, reading: Reading) -> None:

@@ -145,6 +145,14 @@ def test_a_forecast_in_ever_longer_steps_is_interpolated():
     assert values(reply)["temperature"] == [*range(14), *[14] * 6]
 
 
+@pytest.mark.parametrize(("every", "temperatures"), [(2, [0, 6, 12]), (1, [0, 3, 6, 9, 12, 12])])
+def test_weather_is_interpolated_no_finer_than_the_demand(every, temperatures):
+    weather = "time,temperature\n" + "".join(f"{HOURS[k]},{3 * k}\n" for k in (0, 2, 4))
+    demand = "time,heat_demand\n" + "".join(f"{time},5\n" for time in HOURS[:6:every])
+    sheets = [*sheets_from_bytes(weather.encode(), "a.csv"), *sheets_from_bytes(demand.encode(), "b.csv")]
+    assert read_values(None, sheets).values["temperature"].values.tolist() == temperatures
+
+
 def test_the_archives_of_dwd():
     rows = "".join(
         f"1;20260113{hour:02};3;{value};90;eor\n" for hour, value in enumerate(("1.5", "-999", "2.5"))

@@ -73,6 +73,8 @@ class ColumnSource:
         self.candidate, self.line, self.target = candidate, line, target
         self.units = ColumnUnits(candidate, [entry.row for entry in line.entries], target, choices, currency)
         self.used: set[Topic] = set()
+        self.weather_step = HOUR_SECONDS
+        """Weather that comes in longer steps is interpolated to this one."""
         self._choices, self._currency = choices, currency
         self._notes: list[Note] = []
         sheet = candidate.sheet
@@ -179,7 +181,7 @@ class ColumnSource:
         if gaps:
             self._mention_left_out(slots)
         if self.target.is_weather and found and not self.line.has_ends:
-            return self._by_the_hour(found)
+            return self._interpolated(found)
         if self.holds and found:
             self._mention_long_hold(max(found, key=lambda piece: min(piece.end, high) - piece.start), high)
         return found
@@ -227,23 +229,23 @@ class ColumnSource:
             longer = [e._replace(length=step) for e, step in zip(entries, [*tail, tail[-1]], strict=True)]
             self.line = replace(line, entries=[*line.entries[: -len(longer)], *longer])
 
-    def _by_the_hour(self, pieces: list[Piece]) -> list[Piece]:
+    def _interpolated(self, pieces: list[Piece]) -> list[Piece]:
         """Weather that is given every few hours, on a straight line from each value to the next."""
-        hourly = []
+        finer, step = [], self.weather_step
         for piece, later in zip(pieces, [*pieces[1:], self.nearest(pieces[-1].end, after=True)], strict=True):
             start, end, value = piece
-            if not HOUR_SECONDS < end - start <= _LONGEST_WEATHER_STEP:
-                hourly.append(piece)
+            if not step < end - start <= _LONGEST_WEATHER_STEP:
+                finer.append(piece)
                 continue
             slope = (later.value - value) / (end - start) if later and later.start == end else 0.0
-            hourly += [
-                Piece(edge, min(edge + HOUR_SECONDS, end), round(value + slope * (edge - start), 9))
-                for edge in range(start, end, HOUR_SECONDS)
+            finer += [
+                Piece(edge, min(edge + step, end), round(value + slope * (edge - start), 9))
+                for edge in range(start, end, step)
             ]
-        if len(hourly) > len(pieces):
+        if len(finer) > len(pieces):
             text = f"The weather in {self.candidate.sheet.name} is interpolated where it is hours apart."
             self._notes.append(Note(text))
-        return hourly
+        return finer
 
     def valued_span(self) -> tuple[int, int]:
         """From its first value to its last, without the blank rows around them."""

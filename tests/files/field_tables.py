@@ -58,6 +58,8 @@ def row(title, key, info):
     default = json.dumps(info.default, default=dict).removesuffix(".0")
     default = "required" if info.required else "" if info.default in (None, "", (), {}) else f"`{default}`"
     marks, meaning = FORMAT_MARKS[info.since] + ("†" if info.varies else ""), info.description
+    if info.kind == "choice":
+        meaning += f" One of {', '.join(f'`{choice}`' for choice in info.choices if choice)}."
     if isinstance(info.varies, str) and info.varies != key:
         meaning += f" By period: `{info.varies}`."
     return f"| `{key}`{marks} | {header} | {default} | {meaning} |\n"

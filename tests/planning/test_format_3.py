@@ -8,8 +8,10 @@ import pytest
 
 from chped_gui import load_case, load_series
 from chped_gui.formulation.highs import solve_program
-from chped_gui.planning.methods.dynamic import ages_of, main_store, solve_dynamically
+from chped_gui.planning.methods.ages import ages_of
+from chped_gui.planning.methods.dynamic import solve_dynamically
 from chped_gui.planning.methods.guide import Guide
+from chped_gui.planning.methods.stores import main_store
 from tests.planning.judge import loaded
 from tests.planning.oracle import optimum
 from tests.planning.plants import planned, searching

@@ -16,8 +16,9 @@ from chped_gui.files.case.examples import load_example
 from chped_gui.formulation.highs import LinearSolver
 from chped_gui.planning import solve
 from chped_gui.planning.diagnosis import explain
+from chped_gui.planning.methods.ages import ages_of
 from chped_gui.planning.methods.diving import dive
-from chped_gui.planning.methods.dynamic import ages_of, solve_dynamically
+from chped_gui.planning.methods.dynamic import solve_dynamically
 from chped_gui.planning.methods.guide import Guide, coarse_guide
 from chped_gui.planning.methods.lagrangian import Blocks, Multipliers
 from chped_gui.planning.methods.long_horizon import LongHorizon
@@ -233,33 +234,6 @@ def test_a_dive_ends_in_a_true_solution():
     assert program.row_violation(program.activity(x)) < 1e-6
 
 
-def test_a_quota_is_shared_out_afresh_with_the_starts_held():
-    case = plant(
-        generator("E", cost=PowerCost(b=10), high=10),
-        quotas=(Quota(name="Q", of="power", max=30),),
-        market=SELLING,
-    )
-    search = searching(case, series(price=PRICES), 1e-6, SHORT)
-    program = search.model.program
-    blind = Guide(search.model.table(np.zeros(program.cost.size)), np.zeros(program.row_lower.size))
-    Rolling(search, blind).run(lambda: False)
-    best = -10 * (89 + 85 + 80)
-    assert search.model.money * search.best.cost > best + 1
-    search.redispatch(blind.duals)
-    assert search.model.money * search.best.cost == pytest.approx(best)
-
-
-def test_a_pass_that_holds_a_second_store_gives_a_plan_but_no_bound():
-    case = battery_plant(tank(10, 2, name="Small", network="power"))
-    periods = series(wave(48, 6, 3), price=wave(48, 50, 30, 17))
-    search = searching(case, periods, 1e-6)
-    guide, before = Guide(*search.relax()), search.bound
-    outcome = solve_dynamically(search, guide, ages_of(search.model), 1e-3, hold_others=True)
-    Rolling(search, outcome.guide).run(lambda: False)
-    assert search.bound == before
-    assert search.model.money * search.best.cost <= 1.01 * planned(case, periods).cost
-
-
 @pytest.mark.parametrize(
     ("heat", "first_short", "short"),
     [
@@ -281,7 +255,7 @@ def test_the_first_failure_of_a_long_horizon_is_found(monkeypatch, heat, first_s
 def test_a_model_too_large_to_relax_whole_has_a_bound_before_any_block_is_searched(monkeypatch):
     monkeypatch.setattr(LongHorizon, "_work_on_blocks", lambda *_: None)
     case, periods = battery_plant(), series(wave(48, 6, 3), price=wave(48, 50, 30, 17))
-    search = searching(case, periods, 1e-6, replace(SHORT, relaxed_columns=0, longest_pass_s=0))
+    search = searching(case, periods, 1e-6, replace(SHORT, relaxed_columns=0, first_pass_s=0))
     LongHorizon(search, None).run()
     best = planned(case, periods, gap=1e-9).cost / search.model.money
     assert 0 < search.bound <= best + 1e-6

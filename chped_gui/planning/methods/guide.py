@@ -1,15 +1,17 @@
 """A rough view of the whole horizon, which tells each window what to leave for the later ones."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
-from chped_gui.formulation.highs import solve_program
+from chped_gui.formulation.highs import LinearSolver, solve_program
 from chped_gui.formulation.linear_model import LinearModel
 from chped_gui.formulation.program import Program
 from chped_gui.formulation.structure import Store
 from chped_gui.model.arrays import Flags, Floats, Ints
+from chped_gui.model.cores import cores
 from chped_gui.planning.methods.search import Search
 
 
@@ -27,9 +29,15 @@ class Guide:
 
 def long_linking_rows(model: LinearModel) -> Flags:
     """The rows through which a choice can matter much later: levels, and sums over many periods."""
-    rows = np.zeros(model.program.row_lower.size, bool)
+    rows = quota_rows(model)
     for store in model.stores:
         rows[store.rows] = True
+    return rows & model.is_linking
+
+
+def quota_rows(model: LinearModel) -> Flags:
+    """The rows that limit a sum over several periods."""
+    rows = np.zeros(model.program.row_lower.size, bool)
     for constraint in model.constraints:
         rows[constraint.rows] |= bool(constraint.wording)
     return rows & model.is_linking
@@ -55,12 +63,12 @@ def coarse_guide(search: Search) -> Guide | None:
     keys, entry = np.unique(columns[program.columns] * height + rows[program.rows], return_inverse=True)
     values = np.bincount(entry, program.values)
     merged = Program(
-        _sums(columns, program.cost),
-        _sums(columns, program.lower) / members,
-        _sums(columns, program.upper) / members,
+        sums_by(columns, program.cost),
+        sums_by(columns, program.lower) / members,
+        sums_by(columns, program.upper) / members,
         np.zeros(members.size, bool),
-        _sums(rows, program.row_lower),
-        _sums(rows, program.row_upper),
+        sums_by(rows, program.row_lower),
+        sums_by(rows, program.row_upper),
         keys % height,
         keys // height,
         np.where(np.abs(values) < 1e-10, 0.0, values),
@@ -71,7 +79,28 @@ def coarse_guide(search: Search) -> Guide | None:
     return Guide(model.table(solution.x[columns]), solution.duals[rows[:size]] * long_linking_rows(model))
 
 
-def _sums(groups: Ints, values: Floats) -> Floats:
+def finer_guide(search: Search, coarse: Guide) -> Guide:
+    """Period by period, from relaxed windows that overlap, with their ends priced by the coarse guide."""
+    model, (size, overlap) = search.model, search.tuning.window_of(search.model)
+    table, duals, due = coarse.table.copy(), coarse.duals.copy(), model.row_periods[1]
+
+    def solve(start: int) -> None:
+        first, end = max(0, start - overlap), min(len(model), start + 2 * size + overlap)
+        block = model.block(first, end)
+        program = search.relaxation.completed(block.priced(coarse.duals)[0], first).continuous()
+        found = LinearSolver(program, plain=True).solve(search.limits().deadline, is_sure_to_exist=False)
+        if found.x is not None and found.duals is not None:
+            rows = block.rows[~(block.from_before | block.to_after)]
+            is_mine = (start <= due[rows]) & (due[rows] < start + 2 * size)
+            duals[rows[is_mine]] = found.duals[: rows.size][is_mine]
+            table[start : start + 2 * size] = model.table(found.x, end - first)[start - first :][: 2 * size]
+
+    with ThreadPoolExecutor(cores()) as pool:
+        list(pool.map(solve, range(0, len(model), 2 * size)))
+    return Guide(table, duals)
+
+
+def sums_by(groups: Ints, values: Floats) -> Floats:
     return np.bincount(groups, values).astype(np.float64)
 
 

@@ -49,9 +49,8 @@ _UNSOLVED = _Solved(-math.inf, [], 0.0)
 class Blocks:
     """Blocks solved at one set of multipliers. `split` is the run of them that gives the best bound."""
 
-    def __init__(self, relaxation: Relaxation, multipliers: Multipliers, spare_cores: int = 0) -> None:
+    def __init__(self, relaxation: Relaxation, multipliers: Multipliers) -> None:
         self.multipliers = multipliers
-        self._threads = max(1, cores() - spare_cores)
         self._relaxation = relaxation
         self._count = len(relaxation.model)
         self._solved = {(t, t + 1): _UNSOLVED for t in range(self._count)}
@@ -94,7 +93,7 @@ class Blocks:
             return _Solved(bound, known.tables + tables, uncovered)
 
         # The spans do not overlap, so each thread refines periods of its own.
-        with ThreadPoolExecutor(self._threads) as pool:
+        with ThreadPoolExecutor(cores()) as pool:
             self._solved.update(zip(spans, list(pool.map(solve_one, spans)), strict=True))
         self._choose_split()
 

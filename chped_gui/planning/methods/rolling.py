@@ -43,8 +43,8 @@ class Rolling:
         # An inequality that the guide keeps with room to spare need not be steered within that room.
         guided, is_equation = program.activity(guide.table.ravel()), program.row_lower == program.row_upper
         self._room = (
-            np.where(is_equation, 0.0, np.minimum(program.row_lower - guided, 0.0)),
-            np.where(is_equation, 0.0, np.maximum(program.row_upper - guided, 0.0)),
+            np.where(is_equation, 0.0, program.row_lower - guided),
+            np.where(is_equation, 0.0, program.row_upper - guided),
         )
         self._done, self._aimed = np.zeros((2, program.row_lower.size))
         """What the periods so far add to each row, in the plan and in the guide."""

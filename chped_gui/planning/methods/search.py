@@ -148,16 +148,6 @@ class Search:
             self.offer(table, is_relaxed_optimum=True)
         return table, duals
 
-    def redispatch(self, guess: Floats) -> Floats | None:
-        """Solve the whole horizon again with the best plan's binaries held. Returns the duals."""
-        if self.best is None or self.model.nonlinear or self.is_over:
-            return None
-        program = self.model.program
-        held = program.with_fixed(program.integer, np.round(self.best.table.ravel())).continuous()
-        if (solution := self._solve_linear(held, guess)).x is not None:
-            self.offer(self.model.table(solution.x), is_relaxed_optimum=True)
-        return solution.duals
-
     def _solve_linear(self, program: Program, guess: Floats | None) -> Solution:
         if self.model.program.cost.size <= self.tuning.whole_columns:
             return solve_program(program, self.limits())

@@ -5,7 +5,8 @@ import time
 import numpy as np
 
 from chped_gui.formulation.highs import solve_program
-from chped_gui.planning.methods.dynamic import Outcome, ages_of, needs_multipliers, solve_dynamically, work_of
+from chped_gui.planning.methods.ages import ages_of
+from chped_gui.planning.methods.dynamic import Outcome, needs_multipliers, solve_dynamically, work_of
 from chped_gui.planning.methods.guide import Guide
 from chped_gui.planning.methods.rolling import Rolling
 from chped_gui.planning.methods.search import Search

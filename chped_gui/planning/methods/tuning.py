@@ -52,12 +52,17 @@ class Tuning:
     """Up to so many periods, dynamic programming comes before all else."""
     short_pass_s_per_period: float = 0.004
     short_loss: float = 0.005
-    first_loss: float = 0.3
-    second_loss: float = 0.1
+    first_loss: float = 1.0
+    fine_loss: float = 0.3
     rough_loss: float = 0.05
-    """As a share of the gap that is still open."""
+    """As a share of the whole cost, for a pass of which only the trajectory is wanted."""
+    mending_columns: int = 5000
+    mending_gap: float = 0.1
+    pricing_steps: int = 5
     polyline_points: int = 600
-    longest_pass_s: float = 300.0
+    first_pass_s: float = 60.0
+    longest_pass_s: float = 120.0
+    """Both for a year of hours, by a cautious estimate from counts."""
 
     steadying_cost: float = 0.1
     """The most that a steadier plan may cost more."""
@@ -67,6 +72,9 @@ class Tuning:
         """The periods that a window decides, and those after them that it looks at."""
         ahead = math.ceil(self.lookahead_h / float(model.hours.mean()))
         return max(self.window_columns // model.width, ahead, 1), ahead
+
+    def mending_periods(self, model: LinearModel) -> int:
+        return max(self.mending_columns // model.width, 2 * self.window_of(model)[1])
 
     def first_block_of(self, model: LinearModel) -> int:
         return max(self.first_block_columns // model.width, self.window_of(model)[1] // 2, 1)

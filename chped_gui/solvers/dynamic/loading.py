@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 
 from chped_gui.solvers.cache_miss import CACHE_MISS
 
@@ -25,6 +26,14 @@ def are_kernels_ready(deadline: float = math.inf) -> bool:
     start_loading()
     while not (_ended.is_set() or CACHE_MISS.is_set() or time.monotonic() > deadline):
         _ended.wait(_POLL_S)
+    return _loaded.is_set()
+
+
+def wait_for_kernels(is_needless: Callable[[], bool]) -> bool:
+    """Waits for the compiler too. False if it failed, or there was no need to wait any longer."""
+    start_loading()
+    while not (_ended.is_set() or is_needless()):
+        _ended.wait(10 * _POLL_S)
     return _loaded.is_set()
 
 

@@ -44,13 +44,15 @@ def append(line: Floats, count: int, x: float, y: float) -> int:
 
 @inner
 def thinned(line: Floats, count: int, tolerance: float, out: Floats) -> int:
-    """Writes a function with few enough points for `out` that is nowhere above the line. Spoils the line."""
-    drop = 0.0
+    """Writes a function with few enough points for `out` that is nowhere above the line. Spoils the line.
+
+    A chord that passes above a point is lowered, and only that chord, so most of the line loses nothing.
+    """
     while True:
-        kept, anchor, excess = 1, 0, 0.0
+        kept, anchor, before = 1, 0, 0.0
         while anchor < count - 1:
             x, y, end = line[anchor, 0], line[anchor, 1], anchor + 1
-            least, most, chosen = -1e300, 1e300, 0.0
+            least, most, chosen, excess = -1e300, 1e300, 0.0, 0.0
             for k in range(anchor + 1, count):
                 per_x = 1.0 / (line[k, 0] - x)
                 slope = (line[k, 1] - y) * per_x
@@ -60,14 +62,16 @@ def thinned(line: Floats, count: int, tolerance: float, out: Floats) -> int:
                 least, most = max(least, slope - tolerance * per_x), min(most, slope + tolerance * per_x)
             for k in range(anchor + 1, end):
                 excess = max(excess, y + chosen * (line[k, 0] - x) - line[k, 1])
+            line[kept - 1, 1] -= max(before, excess)
             line[kept, 0], line[kept, 1] = line[end, 0], line[end, 1]
-            kept, anchor = kept + 1, end
-        count, drop = kept, drop + excess
+            kept, anchor, before = kept + 1, end, excess
+        line[kept - 1, 1] -= before
+        count = kept
         if count <= out.shape[0]:
             break
         tolerance = 2 * tolerance + 1e-9
     for k in range(count):
-        out[k, 0], out[k, 1] = line[k, 0], line[k, 1] - drop
+        out[k, 0], out[k, 1] = line[k, 0], line[k, 1]
     return count
 
 

@@ -14,6 +14,7 @@ from chped_gui.solvers.dynamic.recursion import Chain, Lines, follow, step_back
 
 _COST_POINTS = 16
 _SLACK, _EXACT = 1e-7, 1e-9
+_NO_WAY = 1e30
 _CHUNK_POINTS = 2_000_000
 _KEPT_BYTES = 500_000_000
 """For 8,760 periods. Past it, a chunk keeps only its start and is worked out again on the way forward."""
@@ -29,6 +30,72 @@ class Stages:
     switching: Floats
     initially_on: list[bool]
     least_off: list[int]
+
+    def part(self, first: int, end: int) -> "Stages":
+        """Some of the periods, for a `cost_to_go`."""
+        starts, columns, rows, places, values, switches = self.periods
+        column, row, entry = map(slice, starts[first], starts[end])
+        own = starts[first : end + 1] - starts[first]
+        periods = Periods(own, columns[column], rows[row], places[entry], values[entry], switches)
+        return replace(
+            self, periods=periods, store=self.store[first:end], switching=self.switching[first:end]
+        )
+
+    def with_fixed(self, column: int, value: float) -> "Stages":
+        """With this column of every period at a value."""
+        return self._changed(column, slice(0, 2), value)
+
+    def without_cost(self, column: int) -> "Stages":
+        return self._changed(column, slice(2, 3), 0.0)
+
+    def _changed(self, column: int, fields: slice, value: float) -> "Stages":
+        columns = self.periods.columns.copy()
+        columns[self.periods.starts[:-1, 0] + column, fields] = value
+        return replace(self, periods=self.periods._replace(columns=columns))
+
+    def first_state(self, ages: list[tuple[int, int]]) -> int:
+        """Every unit has been on or off for as long as is counted."""
+        state = 0
+        for (off, on), is_on in zip(ages[::-1], self.initially_on[::-1], strict=True):
+            state = state * (off + on) + (off + on if is_on else off) - 1
+        return state
+
+
+@dataclass(frozen=True, eq=False)
+class CostToGo:
+    """For each state a polyline in the level. All have the same ends, or no points if there is no way on."""
+
+    lines: list[Floats]
+
+    def at_start(self, stages: Stages, ages: list[tuple[int, int]]) -> float | None:
+        line = self.lines[stages.first_state(ages)]
+        return float(line[:, 1].min()) if line.size else None
+
+    def samples(self) -> Floats:
+        """Its values at some levels in each state, for comparing it with another."""
+        shares, values = np.linspace(0.1, 0.9, 5), np.full((len(self.lines), 5), _NO_WAY)
+        for row, line in zip(values, self.lines, strict=True):
+            if line.size:
+                row[:] = np.interp(line[0, 0] + shares * (line[-1, 0] - line[0, 0]), *line.T)
+        return values
+
+    @staticmethod
+    def least(choices: list[tuple["CostToGo", float]], points: int) -> "CostToGo":
+        """Nowhere above any of them plus its surcharge."""
+        lines = []
+        for state in range(len(choices[0][0].lines)):
+            ways = [each.lines[state] + (0.0, extra) for each, extra in choices if each.lines[state].size]
+            lines.append(_lower_envelope(ways, points) if ways else np.zeros((0, 2)))
+        return CostToGo(lines)
+
+
+def _lower_envelope(lines: list[Floats], points: int) -> Floats:
+    """Between two corners the least of some lines is concave, so the chord lies below it."""
+    x = np.unique(np.concatenate([line[:, 0] for line in lines]))
+    y = np.min([np.interp(x, *line.T) for line in lines], axis=0)
+    kept = np.unique(np.linspace(0, x.size - 1, min(x.size, points)).round().astype(np.int64))
+    excess = np.maximum.reduceat(np.interp(x, x[kept], y[kept]) - y, kept)
+    return np.column_stack([x[kept], y[kept] - np.maximum(excess, np.append(0.0, excess[:-1]))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +128,22 @@ class DynamicSearch:
         self._chunks = [slice(first, min(count, first + size)) for first in range(0, count, size)]
         self._points = np.empty((size * states * points, 2))
         self._kept: list[tuple[Chain, Lines] | Lines] = []
-        strides = np.cumprod([1, *self._ages[:, 1]])[:-1]
-        self._first_state = int(
-            strides @ (np.where(stages.initially_on, self._ages[:, 1], self._ages[:, 0]) - 1)
-        )
+        self._first_state = stages.first_state(ages)
+        low, high = stages.final_levels
+        self._values[0, :, :2] = (low - slack, 0.0), (high + slack, 0.0)
+
+    def cost_to_go(self, after: CostToGo | None) -> CostToGo | None:
+        """Before the periods, given that after them or else the final levels. It keeps no trajectory."""
+        for state, line in enumerate(after.lines if after else []):
+            self._values[0, state, : len(line)], self._counts[0, state] = line, len(line)
+        for chain in map(self._chain, self._chunks[::-1]):
+            if chain is None or self._is_over():
+                return None
+            self._step_back(chain)
+        return CostToGo([line[:n].copy() for line, n in zip(self._values[0], self._counts[0], strict=True)])
 
     def bound(self) -> float | None:
         """Works back from the end. None if it was cut short, or found no way, or the arithmetic failed."""
-        low, high = self._stages.final_levels
-        self._values[0, :, :2] = (low - self._slack, 0.0), (high + self._slack, 0.0)
         room = _KEPT_BYTES * min(max(1.0, len(self._stages.store) / 8760), 4.0)
         for chain in self._chains(self._chunks[::-1]):
             if chain is None or self._is_over():
@@ -144,19 +218,32 @@ def best_dispatch(
 
     What is left is convex, so the recursion needs one state and no tolerance to speak of.
     """
-    periods = stages.periods
-    columns = periods.columns.copy()
-    columns[periods.starts[:-1, :1] + periods.switches, :2] = on[:, :, None]
-    periods = periods._replace(columns=columns, switches=periods.switches[:0])
     fixed = replace(
-        stages, periods=periods, switching=np.zeros((len(on), 0, 4)), initially_on=[], least_off=[]
+        stages,
+        periods=_with_units_on(stages.periods, on),
+        switching=np.zeros((len(on), 0, 4)),
+        initially_on=[],
+        least_off=[],
     )
     search = DynamicSearch(fixed, [], _EXACT, points, is_over, slack=0.0)
     if search.bound() is None or (trajectory := search.trajectory()) is None:
         return None
-    levels, x = trajectory.levels, np.zeros(len(columns))
+    x = dispatch_along(fixed, trajectory)
+    return None if x is None else (x, trajectory.levels)
+
+
+def dispatch_along(stages: Stages, trajectory: Trajectory) -> Floats | None:
+    """The cheapest values of the periods' columns with its units on and its levels."""
+    periods, levels = _with_units_on(stages.periods, trajectory.on), trajectory.levels
     gains = levels - stages.store[:, 0] * np.append(0.0, levels[:-1]) - stages.store[:, 1]
-    return (x, levels) if operating_points(periods, gains, _tableau(periods.starts), x) else None
+    x = np.zeros(len(periods.columns))
+    return x if operating_points(periods, gains, _tableau(periods.starts), x) else None
+
+
+def _with_units_on(periods: Periods, on: Floats) -> Periods:
+    columns = periods.columns.copy()
+    columns[periods.starts[:-1, :1] + periods.switches, :2] = on[:, :, None]
+    return periods._replace(columns=columns, switches=periods.switches[:0])
 
 
 def compile_kernels() -> None:

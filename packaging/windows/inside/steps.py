@@ -163,7 +163,7 @@ def solve_at_the_command_prompt() -> None:
 def double_click() -> None:
     with started() as program:
         window = find_window("CHPED")
-        assert "7-unit" in title_of(window), title_of(window)
+        until(lambda: "7-unit" in title_of(window), "the example to open")
         _user32.PostMessageW(window, _WM_CLOSE, 0, 0)
         assert program.wait(PATIENCE_S) == 0
 

@@ -19,7 +19,7 @@ from chped_gui import load_case, load_series
 from chped_gui.planning.solve import plan_schedule
 from chped_gui.plant.problem import Problem
 
-GAP = 1e-3
+GAP, WIDE_GAP = 1e-3, 5e-3
 OVERRUN = 1.1
 """HiGHS can pass its time limit by minutes, so a run is ended at this many times the limit, and 5 s."""
 BESIDE_HIGHS = {
@@ -30,6 +30,14 @@ BESIDE_HIGHS = {
     "engine town, year": years.engine_town,
     "engine town, week of quarter-hours": lambda: years.engine_town(70, 7, 0.25),
 }
+PRICED = {
+    "two towns, pit, tank and quota": years.two_towns,
+    "engine town, peak cost": lambda: years.with_peak(15_000, "plan"),
+    "engine town, monthly peak cost": lambda: years.with_peak(1500, "month"),
+    "Flensburg, cold starts": years.with_cold_starts,
+    "Flensburg, tank and pit": years.with_pit,
+}
+"""These are asked for the wide gap."""
 ALONE = {
     "engine town, year of quarter-hours": lambda: years.engine_town(step=0.25),
     "engine town, ten times the units": lambda: years.enlarged(*years.engine_town(), 10),
@@ -37,18 +45,18 @@ ALONE = {
     "7-unit with ramps and a tank": lambda: Day(24, 60, 50, 300, 600, 30).problem(days=21),
 }
 """The first two show how the work grows. HiGHS cannot state the curves of the others."""
-LONGER = dict.fromkeys(list(ALONE)[:2], 4)
-"""These rows get so many times the time limit."""
+LONGER = {"engine town, ten times the units": 4}
+"""This row gets so many times the time limit."""
 
 
-def by_chped(problem: tuple, limit: float, pipe) -> None:
+def by_chped(problem: tuple, gap: float, limit: float, pipe) -> None:
     pipe.send(None)
     began = time.monotonic()
 
     def report(state) -> None:
         pipe.send((time.monotonic() - began, state.cost, state.lower_bound))
 
-    report(plan_schedule(*problem, gap=GAP, time_limit=limit, on_progress=report))
+    report(plan_schedule(*problem, gap=gap, time_limit=limit, on_progress=report, with_prices=True))
 
 
 def whole_model(case, timetable) -> highspy.Highs:
@@ -69,11 +77,11 @@ def whole_model(case, timetable) -> highspy.Highs:
     return highs
 
 
-def by_highs(problem: tuple, limit: float, pipe) -> None:
+def by_highs(problem: tuple, gap: float, limit: float, pipe) -> None:
     pipe.send(None)
     began = time.monotonic()
     highs = whole_model(*problem)
-    for option, value in (("time_limit", limit), ("mip_rel_gap", GAP)):
+    for option, value in (("time_limit", limit), ("mip_rel_gap", gap)):
         assert highs.setOptionValue(option, value).name == "kOk", option
 
     def report(event) -> None:
@@ -107,11 +115,11 @@ class Run:
         return [f"{plans[0][0]:.1f}", *gaps, f"{seconds:.1f}", f"{cost:,.0f}", f"{self.peak_mb:,.0f}"]
 
 
-def watched(solver, problem: tuple, limit: float) -> Run:
+def watched(solver, problem: tuple, gap: float, limit: float) -> Run:
     """Runs a solver in a fresh process, whose memory is then its own."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
-    child = context.Process(target=solver, args=(problem, limit, theirs))
+    child = context.Process(target=solver, args=(problem, gap, limit, theirs))
     child.start()
     theirs.close()
     run, process, deadline = Run(), psutil.Process(child.pid), float("inf")
@@ -139,7 +147,7 @@ def problems(files: list[str], only: list[str]):
         case = load_case(files[0])
         yield Path(files[0]).stem, (case, load_series(case, *files[1:]) if files[1:] else case.timetable)
         return
-    for name, make in (BESIDE_HIGHS | ALONE).items():
+    for name, make in (BESIDE_HIGHS | PRICED | ALONE).items():
         if any(text in name for text in only):
             yield name, loaded(*make())
 
@@ -151,6 +159,7 @@ def main() -> None:
     )
     parser.add_argument("--only", action="append", metavar="TEXT", help="the rows whose name holds this")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solver and row")
+    parser.add_argument("--gap", type=float, help="the relative gap to ask for, if not the row's own")
     parser.add_argument("--peer-limit", type=float, help="seconds for HiGHS, if not the same")
     parser.add_argument("--no-peer", action="store_true", help="leave HiGHS out")
     args, page = parsed(parser)
@@ -159,13 +168,14 @@ def main() -> None:
         solvers = [("CHPED", by_chped, LONGER.get(name, 1) * args.time_limit)]
         if name not in ALONE and not args.no_peer:
             solvers.append(("HiGHS", by_highs, args.peer_limit or args.time_limit))
-        labels = [name, f"{len(problem[1]):,}"]
+        gap = args.gap or (WIDE_GAP if name in PRICED else GAP)
+        labels = [name, f"{len(problem[1]):,}", f"{100 * gap:g} %"]
         for solver, run, limit in solvers:
-            rows.append([*labels, f"{solver}, {limit:g} s", *watched(run, problem, limit).cells(limit)])
+            rows.append([*labels, f"{solver}, {limit:g} s", *watched(run, problem, gap, limit).cells(limit)])
             print(*rows[-1], sep="; ", file=sys.stderr)
-            labels = ["", ""]
+            labels = ["", "", ""]
     figures = ["first plan (s)", "gap at 10 s", "last gap", "seconds", "cost", "peak memory (MB)"]
-    write_table(page, "schedule-long", ["plant", "periods", "solver and limit", *figures], rows)
+    write_table(page, "schedule-long", ["plant", "periods", "asked", "solver and limit", *figures], rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """Plants with made-up years of weather and prices, from a fixed seed."""
 
+import json
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 from scipy.signal import lfilter
@@ -129,6 +131,31 @@ def engine_town(first_day: int = 0, days: int = 365, step: float = 1.0) -> tuple
         "Heat pump.cop": np.clip(2.7 + 0.05 * year.celsius, 2.3, 4),
     }
     return year.problem(example("engine-town"), columns)
+
+
+def two_towns() -> tuple[dict, dict]:
+    """A pit, a small tank in a second network, long minimum times and a fuel quota."""
+    case = json.loads(Path(__file__).with_name("two-towns.json").read_text(encoding="utf-8"))
+    return case, engine_town()[1]
+
+
+def with_peak(tariff: float, per: str) -> tuple[dict, dict]:
+    case, columns = engine_town()
+    return case | {"format": 3, "market": case["market"] | {"peak_cost": tariff, "peak_per": per}}, columns
+
+
+def with_cold_starts() -> tuple[dict, dict]:
+    """A start costs four times as much after a day off, or half a day for the engines."""
+    case, columns = flensburg("tank", dear_gas=True)
+    for unit, hours in zip(case["units"], (24, 12), strict=False):
+        unit |= {"cold_start_cost": 4 * unit["start_cost"], "cold_after_h": hours}
+    return case, columns
+
+
+def with_pit() -> tuple[dict, dict]:
+    case, columns = flensburg("tank", dear_gas=True)
+    pit = {"name": "Pit", "capacity_mwh": 20_000, "charge_mw": 60, "discharge_mw": 60, "loss_per_h": 2e-4}
+    return case | {"storages": [*case["storages"], pit | {"initial_mwh": 2000}]}, columns
 
 
 def july_week() -> tuple[dict, dict]:

@@ -1,13 +1,15 @@
 """The order of work where one search tree would take too long: a plan and a bound first, then better ones."""
 
+import math
 import time
+from functools import partial
 from itertools import pairwise
 
 from chped_gui.model.arrays import Floats
 from chped_gui.planning.methods.dynamic import needs_multipliers
 from chped_gui.planning.methods.guide import Guide, coarse_guide, finer_guide
 from chped_gui.planning.methods.lagrangian import Blocks, Multipliers, Span
-from chped_gui.planning.methods.passes import Passes, suits_passes
+from chped_gui.planning.methods.passes import Passes, at_once, suits_passes
 from chped_gui.planning.methods.rolling import Rolling
 from chped_gui.planning.methods.search import Search
 from chped_gui.planning.methods.stretches import improve
@@ -21,6 +23,7 @@ class LongHorizon:
         """`relaxed` is the solution of the whole relaxation, if that is known."""
         self._search, self._model, self._tuning = search, search.model, search.tuning
         self._relaxed = self._guide = relaxed
+        self._dynamic_bound = -math.inf
 
     def run(self) -> Floats | None:
         """Returns the best multipliers."""
@@ -28,10 +31,11 @@ class LongHorizon:
         search.in_blocks = True
         if suits_passes(search):
             self._plan_dynamically()
+            self._dynamic_bound = search.bound
         if search.is_over or (guide := self._any_guide()) is None:
             return None
         if search.best is None and model.program.integer.any():
-            Rolling(search, guide).run(lambda: False)
+            self._first_plan(guide)
         if not search.is_over and not self._is_near():
             guide = self._follow_relaxation(guide)
         if not search.relaxation.concavities:
@@ -70,14 +74,28 @@ class LongHorizon:
         elif not needs_multipliers(self._model):
             Passes(search).plan_one_store()
 
+    def _first_plan(self, guide: Guide) -> None:
+        """By windows. The relaxation is solved meanwhile, unless it would change their curves."""
+        roll = partial(Rolling(self._search, guide).run, lambda: False)
+        if self._model.nonlinear or self._is_too_large_to_relax:
+            roll()
+        else:
+            at_once([roll, partial(self._relax, guide.duals)])
+
+    @property
+    def _is_too_large_to_relax(self) -> bool:
+        return self._model.program.cost.size > self._tuning.relaxed_columns
+
     def _follow_relaxation(self, guide: Guide) -> Guide:
-        """For a bound where dynamic programming gave none as good, and then for a plan."""
-        search, before = self._search, self._search.bound
-        if self._model.program.cost.size > self._tuning.relaxed_columns:
+        """For a bound and a plan, where dynamic programming gave no bound as good."""
+        search, before = self._search, guide
+        if self._is_too_large_to_relax:
             self._bound_by_relaxed_blocks(guide := finer_guide(search, guide))
-        elif (relaxed := self._relax(guide.duals)) and (search.bound > before or search.best is None):
-            guide = relaxed
-        if (search.bound > before or search.best is None) and not self._is_near():
+        else:
+            guide = self._relax(guide.duals) or guide
+        if search.best and search.bound <= self._dynamic_bound:
+            return before
+        if (guide is not before or search.best is None) and not self._is_near():
             Rolling(search, guide).run(self._is_near)
         return guide
 

@@ -93,7 +93,7 @@ class Passes:
                 pricings = [each for each in pricings if each is leader or each.hope > reachable]
                 if not self._peak:
                     jobs.append(partial(self._bound, leader.recursion, guide, self._fine_loss(reachable)))
-            outcome = _at_once([partial(self._plan, guide, self._rough_loss / 3, start), *jobs])[0]
+            outcome = at_once([partial(self._plan, guide, self._rough_loss / 3, start), *jobs])[0]
             if not search.proof:
                 break
             is_slow = search.proof.shortfall > 0.7 * before or not pricings
@@ -132,11 +132,11 @@ class Passes:
 
         def step(pricing: Pricing) -> None:
             proposals = pricing.proposals(2 // len(pricings))  # A lone one keeps two cores busy.
-            trials = _at_once([partial(pricing.trial, each, ages, loss) for each in proposals])
+            trials = at_once([partial(pricing.trial, each, ages, loss) for each in proposals])
             pricing.learn([trial for trial in trials if trial])
 
         for _ in range(self._tuning.pricing_steps):
-            _at_once([partial(step, pricing) for pricing in pricings])
+            at_once([partial(step, pricing) for pricing in pricings])
             leader = max(pricings, key=lambda pricing: pricing.best.value if pricing.best else -math.inf)
             if search.is_over or leader.best is None:
                 return None
@@ -241,7 +241,7 @@ class Passes:
         return self._ages != before
 
 
-def _at_once(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+def at_once(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
     """No job's result depends on how far the others have come."""
     with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(lambda job: job(), jobs))

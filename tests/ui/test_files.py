@@ -27,7 +27,8 @@ TABLE = "Our plant\nName;Pmin;Pmax;b;Remark\nA;0;100,5;20;old\nB;0;80;30;new\n"
 def test_the_first_start_shows_the_7_unit_example_and_the_menu_all(user):
     assert user.case == START
     entries = user.menus.examples.actions()
-    assert [entry.text().split("\t")[0] for entry in entries if not entry.isSeparator()] == example_names()
+    names = [entry.text().split("\t")[0] for entry in entries if not entry.isSeparator()]
+    assert names == ["A town's plant", *example_names()]
     assert [entry.text() for entry in entries if entry.isSeparator()] == ["Plants", "Published test systems"]
     user.open_example("24-unit")
     assert user.case == load_example("24-unit")

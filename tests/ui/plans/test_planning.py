@@ -96,12 +96,10 @@ def test_an_idle_boiler_is_off_and_charging_has_the_sign_of_the_export(desk):
     running = {owner.name: values.tolist() for owner, values in desk.view.charts.chart.running.items()}
     assert running == {"Cheap": [1, 1], "Dear": [0, 1]} and panel.stopped.text() == "Off: Dear"
     rows = {row[0]: row[1] for row in panel.rows.rows}
-    assert (
-        "Dear" not in rows and rows["Tank charging"] == pytest.approx(4) == plan.periods[0].storages[0].flow
-    )
+    assert "Dear" not in rows and rows["Into Tank"] == pytest.approx(4) == plan.periods[0].storages[0].flow
     assert panel.levels.text() == "Stored at its end: Tank 4.0 MWh"
     panel.later.click()
-    assert {row[0]: row[1] for row in panel.rows.rows}["Tank discharging"] == pytest.approx(4)
+    assert {row[0]: row[1] for row in panel.rows.rows}["From Tank"] == pytest.approx(4)
     assert shown(desk.turn_to("Table").table, "Tank\nCharging") == ["4.0", "−4.0"]
 
 

@@ -152,11 +152,16 @@ class _Run:
         timetable = Timetable(_with_plain_offsets(problem.timetable.times), problem.timetable.hours)
         problem = replace(problem, case=_plant_alone(problem.case), timetable=timetable)
         self.note(self._progress)
-        try:
-            run_job(job, (problem, setting, self.deadline), self.note, self.is_over)
-        except JobFailedError as error:
-            reason = " ".join(filter(None, (self._progress.reason, f"The solver's process failed: {error}.")))
-            self._progress = replace(self._progress, reason=reason)
+        for is_last_try in (False, True):
+            try:
+                run_job(job, (problem, setting, self.deadline), self.note, self.is_over)
+            except JobFailedError as error:
+                if not (is_last_try or self._found or self._progress.infeasible):
+                    continue  # There is no answer to lose, so another worker begins again.
+                failure = f"The solver's process failed: {error}."
+                reason = " ".join(filter(None, (self._progress.reason, failure)))
+                self._progress = replace(self._progress, reason=reason)
+            return
 
     def plan(self, problem: Problem, gap: float, approach: Approach | None = None) -> Plan:
         progress, found = self._progress, self._found

@@ -133,6 +133,17 @@ def test_a_killed_solver_is_reported(children):
     assert "process failed" in " ".join([plan.reason or "", *plan.notes])
 
 
+def test_a_solver_that_is_killed_before_its_first_plan_is_replaced(children):
+    def kill_the_first(progress):
+        if len(children) == 1 and progress.cost is None:
+            children[0].kill()
+
+    case, timetable = hard_problem(2)
+    workers.POOL.close()  # A new worker is slow enough to be caught.
+    plan = plan_schedule(case, timetable, on_progress=kill_the_first)
+    assert (plan.status, plan.notes, len(children)) == ("optimal", (), 2)
+
+
 def test_a_plan_that_fails_the_check_is_never_shown():
     def cheat(decisions, **rest):
         return Incumbent(decisions={key: 0.9 * values for key, values in decisions.items()}, **rest)

@@ -63,7 +63,7 @@ def timed(*arguments):
 def long_rows(folder):
     case, quarters = folder / "town.json", folder / "quarter-hours.csv"
     seconds = sorted(timed("bid", case, quarters, "--day", f"2025-12-{day}")[1] for day in (10, 13, 16))[1]
-    rows = [["one bid in quarter-hours", "", "", "", "", "", "", f"{seconds:.1f}"]]
+    rows = [["one bid in quarter-hours", *[""] * 7, f"{seconds:.1f}"]]
     for label, series, first, last in (
         ("hours", folder / "hours.csv", "2025-03-04", "2025-12-31"),
         ("quarter-hours", quarters, "2025-12-01", "2025-12-28"),
@@ -73,10 +73,11 @@ def long_rows(folder):
         figures = [
             *(f"{cost:,.0f}" for cost in costs),
             won(*costs[:3]),
+            f"{sum(day['bid']['expected_cost'] for day in result['days']):,.0f}",
             f"{result['totals']['imbalance_mwh']:,.0f}",
         ]
         rows.append([f"{len(result['days'])} days in {label}", *figures, f"{seconds:.0f}"])
-    return ["run", "cost", "fixed", "known", "bound", "won, %", "imbalance, MWh", "s"], rows
+    return ["run", "cost", "fixed", "known", "bound", "won, %", "expected", "imbalance, MWh", "s"], rows
 
 
 def price_rows(folder):

@@ -31,6 +31,8 @@ _UNSEEN = 1.08
 _BELOW_LOWEST = 0.2
 _RECENT_DAYS = 14
 _RANGE_DAYS = 45
+_HALF_TRUSTED_DAYS = 20
+"""With so many past days, the spread of recent prices has half the say in that of the scenarios."""
 _LEARNING = threading.Lock()
 
 
@@ -108,7 +110,8 @@ class PriceModel:
         """By scenario and period: the forecast with the errors of past days, the latest first.
 
         Errors are carried over as ranks among recent prices, so that scenarios crowd where prices do, as just
-        above zero. Where the past days run out, their errors are used again at other sizes.
+        above zero. Where the past days run out, their errors are used again at other sizes. The same errors
+        on recent days' forecasts should give the prices that those days had: the scenarios are bent so.
         """
         past, rounds = len(self.past_outcomes), np.arange(count)
         if not past:
@@ -119,12 +122,15 @@ class PriceModel:
             _extended(prices, levels, scores)
             for prices in (self.expected, self.past_forecasts, self.past_outcomes)
         )
-        errors = _UNSEEN * (outcomes - forecasts)[past - 1 - rounds % past]
         sizes = np.array([1.0, -0.8, 0.6, 1.3, -0.5, -1.1])[rounds // past % 6, None]
+        errors = _UNSEEN * sizes * (outcomes - forecasts)[past - 1 - rounds % past]
         within = self.within_hours[::-1][: 2 * _RECENT_DAYS]
-        hourly = _extended(expected + sizes * errors, scores, levels)
+        hourly = _extended(expected + errors, scores, levels)
         # Prices fall below the lowest seen far less readily than they rise above the highest.
         hourly = np.maximum(hourly, levels[0] + _BELOW_LOWEST * (hourly - levels[0]))
+        replayed = forecasts[-_RANGE_DAYS:, None, :24] + errors[:: max(1, count // 24), :24]
+        matched = _quantile_mapped(expected + errors, replayed, self.history[-_RANGE_DAYS:])
+        hourly += past / (past + _HALF_TRUSTED_DAYS) * (matched - hourly)
         return self._in_periods(hourly, within[rounds % len(within)] if len(within) else None)
 
     def _in_periods(self, hourly: Floats, within_hours: Floats | None) -> Floats:
@@ -257,6 +263,13 @@ def _rank_scale(prices: Floats) -> tuple[Floats, Floats]:
     shares = np.linspace(0.0, 1.0, 41)
     levels = np.quantile(prices, shares) + 1e-9 * shares
     return levels, 0.5 * levels + 0.5 * 3.5 * prices.std() * shares
+
+
+def _quantile_mapped(x: Floats, made: Floats, real: Floats) -> Floats:
+    """For each of `x`, the value that has the rank among `real` that it has among `made`."""
+    shares = np.linspace(0.005, 0.995, 199)
+    made, real = (np.sort(each, axis=None)[(shares * each.size).astype(np.int64)] for each in (made, real))
+    return _extended(x, made + 1e-9 * shares, real)
 
 
 def _extended(x: Floats, known_x: Floats, known_y: Floats) -> Floats:

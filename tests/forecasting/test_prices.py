@@ -24,6 +24,18 @@ def test_it_beats_the_day_before_and_its_band_holds():
     assert 0.7 < np.mean(inside) < 0.9
 
 
+def test_scenarios_fall_below_zero_no_further_than_prices_do():
+    """Prices crowd at zero, with a rare dip below it."""
+    values = np.maximum(PRICES.values - 40, 0.0)
+    values[::500] = -40.0
+    prices, depths = TimeSeries(PRICES.starts, PRICES.ends, values), []
+    for day in range(90, 119, 4):
+        coming = prices[24 * day : 24 * day + 24]
+        scenarios = PriceModel.fit(prices, coming.starts, coming.ends, ZONE).scenarios(400)
+        depths.append(np.minimum(scenarios, 0).mean())
+    assert np.mean(depths) > -1.0
+
+
 def test_it_never_sees_the_future():
     coming, other = PRICES[960:1032], PRICES.values.copy()
     other[960:] += 500

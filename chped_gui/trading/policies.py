@@ -1,6 +1,6 @@
 """A plant that lives through real days under one way of selling."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Literal
 
@@ -12,6 +12,7 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.timeseries import NO_VALUES, TimeSeries, instant
 from chped_gui.operations.operating import operating_inputs, settled
 from chped_gui.planning.plan import Plan, plan_of
+from chped_gui.plant.case import Case
 from chped_gui.plant.problem import Problem
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.trading.bidding import Morning, as_bid, orders_for, state_after
@@ -27,6 +28,21 @@ from chped_gui.trading.situation import Known, situation_at
 Policy = Literal["bids", "fixed", "known"]
 
 
+@dataclass(frozen=True, eq=False)
+class _Leg:
+    """Part of a day: the state and the sales that it set out with, and how the plant then ran."""
+
+    start: datetime
+    end: datetime
+    case: Case
+    sold: dict[str, TimeSeries]
+    periods: int
+    decisions: Decisions
+    held: dict[str, Floats]
+    """By name: the day-ahead sale, and what was held of each reserve's."""
+    reserve_short_mwh: float
+
+
 class Life:
     """The days so far under a policy: the bids, what they sold, and how the plant ran."""
 
@@ -38,10 +54,13 @@ class Life:
         self._morning = history.start, history.case
         """When the next bid is made, and the state then."""
         self._sold: dict[str, TimeSeries] = {}
-        self._legs: list[tuple[int, Decisions, dict[str, Floats]]] = []
+        self._legs: list[_Leg] = []
         self.bids: list[Bid] = []
         self.warnings: list[str] = []
-        self.reserve_short_mwh = 0.0
+
+    @property
+    def reserve_short_mwh(self) -> float:
+        return sum(leg.reserve_short_mwh for leg in self._legs)
 
     def live(self, day: date, heat: HeatForecast | None, next_heat: HeatForecast | None) -> None:
         """Bid, be cleared and run the day. The forecasts are the morning before's, and its own."""
@@ -50,7 +69,7 @@ class Life:
         heat, next_heat = (None, None) if self._knows_heat else (heat, next_heat)
         morning = Morning(
             case=case,
-            known=self._with_sales(history.known_on(day, heat, history.morning_before(day))),
+            known=_with_sales(history.known_on(day, heat, history.morning_before(day)), self._sold),
             zone=history.zone,
             day=day,
             start=start,
@@ -63,16 +82,11 @@ class Life:
         self._sold = clear(bid, prices)
         # The next bid must not rest on a run that has seen the afternoon's heat, so there are two legs.
         pause = history.morning_before(end.date()) if next_heat else end
-        self._run(day, begin, pause, heat)
-        self._morning = pause, self._case
-        self._run(day, pause, end, next_heat)
+        self._run_on(begin, pause, heat)
+        self._run_on(pause, end, next_heat)
+        self._morning = pause, self._case if pause == end else self._legs[-1].case
         self.bids.append(bid)
         self.warnings += bid.warnings
-
-    def _with_sales(self, known: Known) -> Known:
-        """A sale that the series gives stands."""
-        sales = {name: known.actual.get(name, NO_VALUES).over(own) for name, own in self._sold.items()}
-        return Known({**known.actual, **sales}, known.forecast)
 
     def _bid(self, outlook: Outlook, prices: dict[str, TimeSeries]) -> Bid:
         if self._policy == "known":
@@ -120,12 +134,34 @@ class Life:
         )
         return require_within_rules(bid, auction)
 
-    def _run(self, day: date, start: datetime, end: datetime, heat: HeatForecast | None) -> None:
-        """On the real heat until `end`, around what was sold."""
-        history = self._history
+    def _run_on(self, start: datetime, end: datetime, heat: HeatForecast | None) -> None:
+        """A wrong forecast may have led the last leg into a dead end, such as a start beside a full tank.
+
+        An operator would have seen that coming, so that leg is run again on the real heat.
+        """
         if instant(start) == instant(end):
             return
-        known = self._with_sales(history.known_on(day, heat, end))
+        try:
+            self._run(start, end, self._sold, heat)
+        except NoPlanError:
+            if self._knows_heat or not self._legs:
+                raise
+            last = self._legs[-1]
+            self._case = last.case
+            self._run(last.start, last.end, last.sold, None)
+            del self._legs[-2]
+            self._run(start, end, self._sold, None)
+            self.warnings.append(
+                f"The heat forecast left no plan at {start:%Y-%m-%d %H:%M}, "
+                "so the hours around it were run with the heat known."
+            )
+
+    def _run(
+        self, start: datetime, end: datetime, sold: dict[str, TimeSeries], heat: HeatForecast | None
+    ) -> None:
+        """On the real heat until `end`, around what was sold."""
+        history, day = self._history, start.date()
+        known = _with_sales(history.known_on(day, heat, end), sold)
         situation = situation_at(self._case, known, start, history.horizon(day), history.step_s)
         count, rest = (
             period_at(situation.timetable, end),
@@ -135,26 +171,26 @@ class Life:
         outlook, plan = outlook.workable_plan(should_stop=self._should_stop)
         if plan.ledger is None or plan.ended == "stopped":
             raise BidStoppedError
-        sales = {name: plan.problem.column(name)[:count] for name in (SOLD, *outlook.reserve_sales)}
-        for name in outlook.reserve_sales:
-            self.reserve_short_mwh += float(
-                (outlook.values(name)[:count] - sales[name]) @ plan.ledger.hours[:count]
-            )
-        self._legs.append((count, plan.ledger.decisions, sales))
+        held = {name: plan.problem.column(name)[:count] for name in (SOLD, *outlook.reserve_sales)}
+        hours = plan.ledger.hours[:count]
+        short = sum((outlook.values(name)[:count] - held[name]) @ hours for name in outlook.reserve_sales)
+        self._legs.append(
+            _Leg(start, end, self._case, sold, count, plan.ledger.decisions, held, float(short))
+        )
         self._case = state_after(self._case, plan, count)
         self.warnings += outlook.warnings
 
     def plan(self, days: int) -> Plan:
         """So many days as one checked plan, with each miss at the real imbalance price where there is one."""
         history, end = self._history, self._history.periods_of(self._history.days[days - 1]).stop
-        keys = dict.fromkeys(key for _, decisions, _ in self._legs for key in decisions)
+        legs = self._legs
         decisions = {
-            key: np.concatenate([own.get(key, np.zeros(count))[:count] for count, own, _ in self._legs])[:end]
-            for key in keys
+            key: np.concatenate(
+                [leg.decisions.get(key, np.zeros(leg.periods))[: leg.periods] for leg in legs]
+            )[:end]
+            for key in dict.fromkeys(key for leg in legs for key in leg.decisions)
         }
-        sales = {
-            name: np.concatenate([own[name] for *_, own in self._legs])[:end] for name in self._legs[0][2]
-        }
+        sales = {name: np.concatenate([leg.held[name] for leg in legs])[:end] for name in legs[0].held}
         case, timetable = history.case, with_columns(history.timetable.part(0, end), sales)
         case = replace(case, calendar=tuple(rule for rule in case.calendar if rule.set not in sales))
         if days < len(history.days):  # Nothing is due where it was stopped.
@@ -165,3 +201,9 @@ class Life:
             raise NoPlanError(f"The days do not join into one plan. {plan.reason}")
         real = settled(plan, Problem.of(case, timetable).column(IMBALANCE_PRICE))
         return replace(real, notes=plan.notes)
+
+
+def _with_sales(known: Known, sold: dict[str, TimeSeries]) -> Known:
+    """A sale that the series gives stands."""
+    sales = {name: known.actual.get(name, NO_VALUES).over(own) for name, own in sold.items()}
+    return Known({**known.actual, **sales}, known.forecast)

@@ -10,7 +10,7 @@ from chped_gui.equipment.reserve import Reserve
 from chped_gui.formulation.accounts import Owner
 from tests.trading.made_up_market import changed, cleared, plant, weeks, write_series
 
-FIRST, LAST, SERIES = "2026-01-29", "2026-02-01", weeks()
+FIRST, LAST, SERIES = "2026-01-29", "2026-01-31", weeks()
 
 
 def test_the_days_are_one_plan_around_what_each_bid_sold(tmp_path, capsys):
@@ -31,7 +31,7 @@ def test_the_days_are_one_plan_around_what_each_bid_sold(tmp_path, capsys):
         cost += 100 * engine["power"] + 40 * boiler["heat"] + 50 * (engine["on"] and not was_on)
         cost += p["price"] * p["bought"] + 25 * abs(p["bought"] + p["sold_mw"])
         was_on = engine["on"]
-    assert (len(periods), result["cost"]) == (96, pytest.approx(cost))
+    assert (len(periods), result["cost"]) == (72, pytest.approx(cost))
     assert level >= 15 - 1e-6
     assert result["lower_bound"] <= result["hindsight_cost"] <= result["cost"] < result["fixed_cost"]
     assert result["share_won"] > 0.8
@@ -41,11 +41,13 @@ def test_the_days_are_one_plan_around_what_each_bid_sold(tmp_path, capsys):
 
 def test_another_future_gives_the_same_bids():
     future = changed(SERIES, "2026-01-30", "price", lambda prices: prices + 35)
-    future = changed(future, "2026-01-29 10:00", "heat_demand", lambda heat: 1.5 * heat)
-    real, other = (backtest(plant(), each, FIRST, "2026-01-31", heat="forecast") for each in (SERIES, future))
+    future = changed(future, "2026-01-29 10:00", "heat_demand", lambda heat: 0.1 * heat)
+    options = {"heat": "forecast", "form": "curves"}
+    real, other = (backtest(plant(), each, FIRST, LAST, **options) for each in (SERIES, future))
     same = [a.bid == b.bid for a, b in zip(real.days, other.days, strict=True)]
     assert same == [True, True, False]
-    assert other.heat_error_cost > 0
+    assert other.heat_error_cost > 1  # The heat of what was sold has nowhere to go.
+    assert any("left no plan at 2026-01-31 00:00" in warning for warning in other.warnings)
 
 
 def test_reserve_earns_its_clearing_price_and_a_miss_the_real_imbalance_price():

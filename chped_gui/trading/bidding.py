@@ -15,7 +15,7 @@ from chped_gui.operations.rolling import roll_on
 from chped_gui.planning.plan import Plan
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
-from chped_gui.trading.bids import Bid, ReserveOffer
+from chped_gui.trading.bids import SOLD, Bid, ReserveOffer
 from chped_gui.trading.explaining import exposures, unit_lines
 from chped_gui.trading.orders import Form, Orders, make_orders
 from chped_gui.trading.outlook import (
@@ -153,6 +153,12 @@ def bid_for(morning: Morning, form: Form | None = None, should_stop: ShouldStop 
         names = ", ".join(each.name for each in closed)
         notes.append(f"The gate for reserves has closed, and no sale of {names} is known, so none is held.")
         outlook = outlook.without_open_reserves()
+    if _has_sales(morning):
+        warning = (
+            f"{SOLD} already has volumes for {morning.day}. The bid is for the plant's whole trade that day, "
+            "and does not take them off."
+        )
+        outlook = replace(outlook, warnings=(*outlook.warnings, warning))
     offers = make_offers(outlook, should_stop)
     if any(any(offer.mw) for offer in offers):
         notes.append(
@@ -169,6 +175,11 @@ def bid_for(morning: Morning, form: Form | None = None, should_stop: ShouldStop 
         notes=(*bid.notes, *notes),
         warnings=(*bid.warnings, *unmet),
     )
+
+
+def _has_sales(morning: Morning) -> bool:
+    start, end = (instant(midnight(morning.day + timedelta(days=k), morning.zone)) for k in (0, 1))
+    return bool(morning.known.actual.get(SOLD, NO_VALUES).since(start).until(end).values.any())
 
 
 def orders_for(outlook: Outlook, form: Form | None, should_stop: ShouldStop | None) -> tuple[Outlook, Orders]:

@@ -49,6 +49,13 @@ class Exposure:
     reserve_short_mwh: float = 0.0
 
 
+def worst_exposure(exposures: tuple[Exposure, ...]) -> Exposure | None:
+    """One without a plan, or else the one with the most imbalance."""
+    return max(
+        exposures, key=lambda each: (each.imbalance_mwh is None, each.imbalance_mwh or 0.0), default=None
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Bid:
     """The orders for one day. MW are net sales, so a purchase is negative.
@@ -84,8 +91,9 @@ class Bid:
 
     @property
     def worst_imbalance_mwh(self) -> float | None:
-        """The most that any of the hard cases needs."""
-        return max((each.imbalance_mwh or 0.0 for each in self.exposures), default=None)
+        """The most that any of the hard cases needs; None if one of them has no plan."""
+        worst = worst_exposure(self.exposures)
+        return None if worst is None else worst.imbalance_mwh
 
     def sold_at(self, prices: ArrayLike) -> Floats:
         """The MW sold in each period at these clearing prices. Several days may be given as rows."""

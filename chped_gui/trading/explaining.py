@@ -41,6 +41,11 @@ def unit_lines(outlook: Outlook, orders: Orders) -> tuple[str, ...]:
                 for when, limit in _runs(outlook.day, is_running, prices[::sign])
             ]
             lines.append(f"{owner.name} {verb} {', and '.join(clauses) or 'at no price'}")
+    for item, values in outlook.problem.parts:
+        is_out = item.section in ("units", "heat_pumps") and not values["available"][: outlook.periods].any()
+        if is_out:
+            idle = f"{item.name} runs at no price"
+            lines = [*(line for line in lines if line != idle), f"{item.name} is out all day"]
     return tuple(lines)
 
 
@@ -102,12 +107,21 @@ def exposures(
         }
     cases = {day + heat: outlook.with_values(days[day] | heats[heat]) for day, heat in product(days, heats)}
     # In turn: they take less time than a second worker would to start.
-    plans = [each.plan(gap=_EXPOSURE_GAP, steady=False, should_stop=should_stop) for each in cases.values()]
+    plans = [_hard_plan(each, should_stop) for each in cases.values()]
     if should_stop and should_stop():
         raise BidStoppedError
     return tuple(
         _exposure(label, each, plan) for (label, each), plan in zip(cases.items(), plans, strict=True)
     )
+
+
+def _hard_plan(outlook: Outlook, should_stop: ShouldStop | None) -> Plan:
+    """As the day would be run: the days after it give way before it does."""
+    for each in outlook.fallbacks():
+        plan = each.plan(gap=_EXPOSURE_GAP, steady=False, should_stop=should_stop)
+        if plan.status != "infeasible":
+            break
+    return plan
 
 
 def _exposure(label: str, outlook: Outlook, plan: Plan) -> Exposure:

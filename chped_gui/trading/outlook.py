@@ -150,11 +150,11 @@ class Outlook:
         return self._whole(name)[: self.periods]
 
     @cached_property
-    def _problem(self) -> Problem:
+    def problem(self) -> Problem:
         return Problem.of(self.case, self.timetable)
 
     def _whole(self, name: str) -> Floats:
-        return self._problem.column(name)
+        return self.problem.column(name)
 
     def with_values(self, values: Mapping[str, ArrayLike]) -> "Outlook":
         """With these in the day's periods."""

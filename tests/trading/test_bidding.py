@@ -69,6 +69,22 @@ def test_it_says_what_the_cap_all_day_would_need():
     )  # A MWh into the electric boiler adds heat.
 
 
+@pytest.mark.parametrize(("high", "has_plan"), [(39.5, True), (60.0, False)])
+def test_the_worst_case_is_unknown_only_if_the_day_itself_has_no_plan(high, has_plan):
+    """The plant makes 39 MW at most, so the days after cannot fill the tank again."""
+    series = changed(weeks(heat_demand=12.0), "2026-01-31", "heat_demand", lambda heat: 39.0)
+    morning = morning_from_series(plant(), Dated.of_timetable(plant(), series), date.fromisoformat(DAY))
+    made = bid_for(replace(morning, bands={"heat_demand": (np.full(72, 12.0), np.full(72, high))}), "curves")
+    assert (made.worst_imbalance_mwh is not None, not made.warnings) == (has_plan, has_plan)
+
+
+def test_it_tells_of_a_unit_that_is_out_and_of_volumes_that_it_does_not_count():
+    case = uncoupled_plant(calendar=[Rule(set="Engine.available", value=False)])
+    made = bid(case, weeks(**{"market.sold_mw": 2.0}), DAY, form="curves")
+    assert [line for line in made.lines if "Engine" in line] == ["Engine is out all day"]
+    assert any("already has volumes for 2026-01-30" in warning for warning in made.warnings)
+
+
 def test_reserve_is_offered_at_what_it_costs_and_kept_once_sold():
     reserve = Reserve(
         name="Up", direction="up", endurance_h=0, names=["Engine"], price=50, block_h=4, max_mw=2

@@ -19,7 +19,7 @@ from chped_gui.logbook.store import Entry
 from chped_gui.plant.case import Case
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.trading.bidding import bid_for
-from chped_gui.trading.bids import Bid
+from chped_gui.trading.bids import Bid, worst_exposure
 from chped_gui.trading.orders import Form
 from chped_gui.trading.scenario_plans import BidStoppedError
 from chped_gui.ui.charts.timeline import Timeline
@@ -197,7 +197,9 @@ def _figures(bid: Bid) -> list[str]:
         lines.append(
             f"Expected {'profit' if cost < 0 else 'net cost'}: {money(abs(cost), bid.currency, 10 * cost)}"
         )
-    if worst := max(bid.exposures, key=lambda each: each.imbalance_mwh or 0.0, default=None):
+    if (worst := worst_exposure(bid.exposures)) and worst.imbalance_mwh is None:
+        lines.append(f"Worst imbalance: no plan ({worst.case.lower()})")
+    elif worst:
         mwh = round(worst.imbalance_mwh or 0.0, 1)
         lines.append(f"Worst imbalance: {fixed(mwh, 1)} MWh" + (f" ({worst.case.lower()})" if mwh else ""))
     return lines

@@ -14,7 +14,7 @@ from chped_gui.files.series.values import SeriesValues, read_values
 from chped_gui.files.tables.cells import Cell
 from chped_gui.forecasting.heat import forecast_heat
 from chped_gui.forecasting.hourly import HOUR, WEATHER, bridged
-from chped_gui.forecasting.scoring import Trial, recent_trial, try_heat_forecast
+from chped_gui.forecasting.scoring import Hindcast, recent_trial, try_heat_forecast
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import Instants, TimeSeries
 from chped_gui.model.timetable import MAX_PERIODS, time_label
@@ -88,7 +88,7 @@ def forecast_from(
             "history yet, give the case's heat demand a curve by temperature in its calendar."
         )
     weather = {name: read.values[name] for name in WEATHER if name in read.values}
-    trial: Trial | None
+    trial: Hindcast | None
     if test:
         trial = try_heat_forecast(load, weather, test, zone, on_day)
         starts, prediction, measured = trial.measured.starts, trial.prediction, trial.measured.values.tolist()

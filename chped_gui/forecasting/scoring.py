@@ -18,7 +18,7 @@ RECENT_DAYS = 14
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Hindcast:
     """What was `measured`, and its forecast. `naive` is the load two days before, or NaN."""
 
     measured: TimeSeries
@@ -65,7 +65,7 @@ def try_heat_forecast(
     first: date,
     zone: tzinfo,
     on_day: Callable[[int, int], object] | None = None,
-) -> Trial:
+) -> Hindcast:
     """Each day from `first` that has readings. `on_day` is told how many of how many are done."""
     earliest = first_testable_day(load, zone)
     last = datetime.fromtimestamp(int(load.starts[-1]), zone).date()
@@ -93,10 +93,10 @@ def try_heat_forecast(
     )
     values, low, high = joined
     naive = load.mean_over(measured.starts - 2 * DAY, measured.ends - 2 * DAY)
-    return Trial(measured, Prediction(values, low, high), naive, len(predictions))
+    return Hindcast(measured, Prediction(values, low, high), naive, len(predictions))
 
 
-def recent_trial(load: TimeSeries, weather: Mapping[str, TimeSeries], zone: tzinfo) -> Trial | None:
+def recent_trial(load: TimeSeries, weather: Mapping[str, TimeSeries], zone: tzinfo) -> Hindcast | None:
     """The last two weeks of readings, or as many as there is history for."""
     last = datetime.fromtimestamp(int(load.starts[-1]), zone).date()
     first = max(last - timedelta(RECENT_DAYS - 1), first_testable_day(load, zone))

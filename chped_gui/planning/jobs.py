@@ -14,7 +14,7 @@ from chped_gui.planning.methods.tuning import TUNING
 from chped_gui.planning.orders import Wishes
 from chped_gui.planning.presolve import presolved
 from chped_gui.planning.prices import marginal_prices
-from chped_gui.planning.progress import NUMERICAL_TROUBLE, Incumbent, JobProgress, Report
+from chped_gui.planning.progress import NUMERICAL_TROUBLE, JobProgress, Report, ReportedPlan
 from chped_gui.plant.problem import Problem
 
 __all__ = ["explain_failure", "plan_horizon"]
@@ -33,7 +33,7 @@ def plan_horizon(problem: Problem, wishes: Wishes, deadline: float, report: Repo
         if (best := search.best) and best is not last_best:
             is_wanted = fits and (not with_prices or best.table.size <= _SMALL_TABLE)
             table = best.table if is_wanted else None
-            report(replace(_progress(search), found=Incumbent(decisions=best.decisions, table=table)))
+            report(replace(_progress(search), found=ReportedPlan(decisions=best.decisions, table=table)))
         elif time.monotonic() > last_time + _BOUND_INTERVAL_S:
             report(_progress(search))
         else:
@@ -68,7 +68,7 @@ def plan_horizon(problem: Problem, wishes: Wishes, deadline: float, report: Repo
             return
         report(progress := replace(progress, text="Working out the marginal prices"))
         if prices := marginal_prices(search.model, best.table, deadline):
-            report(replace(progress, found=Incumbent(decisions=best.decisions, prices=prices)))
+            report(replace(progress, found=ReportedPlan(decisions=best.decisions, prices=prices)))
 
 
 def _progress(search: Search) -> JobProgress:

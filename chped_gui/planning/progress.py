@@ -14,7 +14,7 @@ NUMERICAL_TROUBLE = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Incumbent:
+class ReportedPlan:
     """A plan of the whole horizon. `table` holds the model's variables, where prices may still be wanted."""
 
     decisions: Decisions
@@ -31,7 +31,7 @@ class JobProgress:
 
     fraction: float = 0.0
     text: str = ""
-    found: Incumbent | None = None
+    found: ReportedPlan | None = None
     cost: float | None = None
     bound: float | None = None
     in_blocks: bool = False

@@ -16,7 +16,7 @@ from chped_gui.planning.orders import Wishes
 from chped_gui.planning.plan import DEFAULT_PLAN_GAP, Approach, Ending, Plan, PlanProgress, plan_of
 from chped_gui.planning.presolve import presolved
 from chped_gui.planning.prices import PricesOnDemand, marginal_prices
-from chped_gui.planning.progress import DIAGNOSING, Incumbent, JobProgress
+from chped_gui.planning.progress import DIAGNOSING, JobProgress, ReportedPlan
 from chped_gui.planning.workers import JobFailedError, run_job
 from chped_gui.plant.case import Case
 from chped_gui.plant.checks import require_valid
@@ -112,7 +112,7 @@ class _Run:
         self._on_progress = on_progress
         self._should_stop = should_stop
         self._progress = JobProgress(text="Building the model")
-        self._found: Incumbent | None = None
+        self._found: ReportedPlan | None = None
         self._stopped = False
 
     def note(self, progress: JobProgress) -> None:
@@ -190,7 +190,7 @@ class _Run:
         approach = approach or ("blocks of periods" if progress.in_blocks else "one model")
         return replace(plan, approach=approach, ended=ended, seconds=time.monotonic() - self._began)
 
-    def _prices(self, problem: Problem, found: Incumbent) -> Mapping[str, Floats]:
+    def _prices(self, problem: Problem, found: ReportedPlan) -> Mapping[str, Floats]:
         if found.table is None:
             return found.prices
         if not self._with_prices:

@@ -33,7 +33,7 @@ _UNKNOWN = {
 }
 
 
-class Run:
+class SolverRun:
     def __init__(
         self, hour: Hour, method: str, seed: int, gap: float, settings: HdeSettings, control: Control
     ) -> None:

@@ -38,11 +38,13 @@ def solve_hour(
         reason = "The run was stopped while the solver was being compiled."
         return Result(status="unknown", method=method, seed=seed, reason=reason, ended="stopped")
 
-    from chped_gui.solvers.run import Run  # Imports numba, which the wait above has loaded.
+    from chped_gui.solvers.run import SolverRun  # Imports numba, which the wait above has loaded.
 
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT_S if method in PROVING_METHODS else math.inf
-    return Run(hour, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)).result()
+    return SolverRun(
+        hour, method, seed, gap, settings, Control(time_limit, should_stop, on_progress)
+    ).result()
 
 
 def require_two_balances(hour: Hour, method: str) -> None:

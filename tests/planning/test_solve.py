@@ -23,7 +23,7 @@ from chped_gui.files.case.examples import load_example
 from chped_gui.model.errors import InputError
 from chped_gui.operations.one_period import solve
 from chped_gui.planning import jobs, workers
-from chped_gui.planning.progress import Incumbent
+from chped_gui.planning.progress import ReportedPlan
 from chped_gui.planning.solve import plan_schedule
 from tests.planning.plants import boiler, generator, planned, plant, series, tank
 
@@ -146,9 +146,9 @@ def test_a_solver_that_is_killed_before_its_first_plan_is_replaced(children):
 
 def test_a_plan_that_fails_the_check_is_never_shown():
     def cheat(decisions, **rest):
-        return Incumbent(decisions={key: 0.9 * values for key, values in decisions.items()}, **rest)
+        return ReportedPlan(decisions={key: 0.9 * values for key, values in decisions.items()}, **rest)
 
-    with mock.patch.object(jobs, "Incumbent", cheat):
+    with mock.patch.object(jobs, "ReportedPlan", cheat):
         plan = planned(plant(boiler(), storages=(tank(),)), series(heat=[5, 5]))
     assert (plan.status, plan.periods) == ("unknown", ())
     assert "the heat balance" in plan.reason

@@ -12,7 +12,7 @@ from chped_gui.files.series.origin import Origin
 from chped_gui.files.series.sheet import Sheet, SheetColumn, columns_named, is_missing, sheet_of
 from chped_gui.files.series.times.periods import Slot, slots_between
 from chped_gui.files.series.times.stamps import HOUR_SECONDS
-from chped_gui.files.series.times.timeline import Timeline, timeline_of
+from chped_gui.files.series.times.timeline import SheetTimeline, timeline_of
 from chped_gui.files.tables.cells import Table, cell_text
 from chped_gui.files.tables.currencies import currency_in, same_currency
 from chped_gui.files.tables.headers import normalise
@@ -144,7 +144,7 @@ def _meanings(sheet: Sheet, headers: Headers, renamed: Mapping[str, str]) -> dic
     return meanings
 
 
-def _chosen_slots(line: Timeline, choices: Choices) -> list[Slot]:
+def _chosen_slots(line: SheetTimeline, choices: Choices) -> list[Slot]:
     low, high = line.span
     if choices.first_day or choices.last_day:
         days = [(entry.start, line.time_at(entry.start).date()) for entry in line.entries]

@@ -33,7 +33,7 @@ from chped_gui.files.series.times.periods import slots_between
 from chped_gui.files.series.times.ranges import Coverage, chosen_range, common_days, on_one_clock
 from chped_gui.files.series.times.stamps import HOUR_SECONDS, YEARS
 from chped_gui.files.series.times.time_columns import time_options
-from chped_gui.files.series.times.timeline import Timeline, timeline_of
+from chped_gui.files.series.times.timeline import SheetTimeline, timeline_of
 from chped_gui.files.tables.currencies import same_currency
 from chped_gui.files.tables.hints import quoted
 from chped_gui.model.errors import InputError
@@ -94,8 +94,8 @@ class Tracks(NamedTuple):
     """Each value that the files give, their sheets' timelines, and the one that times are shown on."""
 
     tracks: list[Track]
-    lines: list[Timeline]
-    clock: Timeline
+    lines: list[SheetTimeline]
+    clock: SheetTimeline
 
 
 def _read(sheets: Sequence[Sheet], choices: Choices, case: Case | None, reading: Reading) -> Timetable:
@@ -185,10 +185,10 @@ def _timelines(
     columns: Mapping[tuple[Sheet, tuple[str, ...]], Sequence[SheetColumn]],
     choices: Choices,
     zone: tzinfo | None,
-) -> list[Timeline]:
+) -> list[SheetTimeline]:
     """Of each sheet with its further filters. The other files' days may settle the order of day and month."""
 
-    def timeline(key: tuple[Sheet, tuple[str, ...]], order: DateOrder | None) -> Timeline:
+    def timeline(key: tuple[Sheet, tuple[str, ...]], order: DateOrder | None) -> SheetTimeline:
         own = replace(choices, where=(*choices.where, *key[1]), date_order=order)
         return timeline_of(key[0], columns[key], own, zone)
 
@@ -232,7 +232,11 @@ def check_values(
 
 
 def _timetable(
-    tracks: Sequence[Track], lines: Sequence[Timeline], clock: Timeline, choices: Choices, reading: Reading
+    tracks: Sequence[Track],
+    lines: Sequence[SheetTimeline],
+    clock: SheetTimeline,
+    choices: Choices,
+    reading: Reading,
 ) -> Timetable:
     reaches = [
         Coverage(

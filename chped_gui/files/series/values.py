@@ -15,7 +15,7 @@ from chped_gui.files.series.origin import headers_digest
 from chped_gui.files.series.reading import Reading, check_values, tracks_in
 from chped_gui.files.series.sheet import Sheet
 from chped_gui.files.series.times.ranges import midnight_of
-from chped_gui.files.series.times.timeline import Timeline
+from chped_gui.files.series.times.timeline import SheetTimeline
 from chped_gui.files.series.times.zones import zone_with
 from chped_gui.model.timeseries import TimeSeries
 from chped_gui.plant.case import Case
@@ -90,7 +90,7 @@ def read_values(
     )
 
 
-def _zone_of(clock: Timeline) -> tzinfo | None:
+def _zone_of(clock: SheetTimeline) -> tzinfo | None:
     """Rows that give only their offsets are on the clock of a zone that has just those, if one is found."""
     if clock.zone or not clock.aware:
         return clock.zone

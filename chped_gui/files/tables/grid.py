@@ -17,7 +17,7 @@ _LITERAL = re.compile(
 )
 
 
-class Grid:
+class WorkbookGrid:
     """A workbook, sheet by sheet. Only cells that exist are kept, so a sparse sheet costs little."""
 
     def __init__(self, source: str, day_zero: date = DAY_ZERO) -> None:

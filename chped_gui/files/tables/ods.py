@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from zipfile import ZipFile
 
 from chped_gui.files.tables.cells import Cell, Formatted, Table, Unreadable, require_cells
-from chped_gui.files.tables.grid import Grid, duration_text
+from chped_gui.files.tables.grid import WorkbookGrid, duration_text
 from chped_gui.files.tables.headers import unit_written
 from chped_gui.files.tables.markup import Attributes, local_name, walk
 
@@ -24,7 +24,7 @@ def read_ods(archive: ZipFile, source: str) -> list[Table]:
 
 class _Reader:
     def __init__(self, source: str) -> None:
-        self.grid = Grid(source)
+        self.grid = WorkbookGrid(source)
         self._source = source
         self._hiding: set[str] = set()
         self._open: dict[str, Attributes] = {}

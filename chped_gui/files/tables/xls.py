@@ -8,7 +8,7 @@ import xlrd
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from chped_gui.files.tables.cells import Cell, Table, Unreadable
-from chped_gui.files.tables.grid import Grid
+from chped_gui.files.tables.grid import WorkbookGrid
 from chped_gui.files.tables.xlsx import NumberStyle, number_style
 
 
@@ -19,7 +19,7 @@ def read_xls(data: bytes, source: str) -> list[Table]:
         if max(container.get_size(name), container.root.size) > len(data):
             raise ValueError("A stream is longer than its file.")
         content = container.openstream(name).read()
-    grid = Grid(source)
+    grid = WorkbookGrid(source)
     with xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
     ) as book:

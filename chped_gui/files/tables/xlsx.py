@@ -11,7 +11,7 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 
 from chped_gui.files.tables.cells import Cell, Table, Unreadable
-from chped_gui.files.tables.grid import MAX_SHEETS, Grid, duration_text, number_reader
+from chped_gui.files.tables.grid import MAX_SHEETS, WorkbookGrid, duration_text, number_reader
 from chped_gui.files.tables.markup import Attributes, local_name, walk
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -33,7 +33,7 @@ def read_xlsx(archive: ZipFile, source: str) -> list[Table]:
     strings = _strings(archive, parts.get("sharedStrings"))
     # Programs that cannot calculate store 0 for each formula and ask for a calculation on opening.
     stale = settings.get("fullCalcOnLoad") in _TRUE
-    grid = Grid(source, epoch.date())
+    grid = WorkbookGrid(source, epoch.date())
     unread = {path for kind, path in relations.values() if kind == "worksheet"}
     for sheet in [found for tag, found in elements if tag == "sheet"][: 25 * MAX_SHEETS]:
         if (path := relations[sheet["id"]][1]) in unread:
@@ -65,7 +65,9 @@ def number_style(code: str, epoch: datetime) -> NumberStyle:
 
 
 class _SheetReader:
-    def __init__(self, grid: Grid, strings: list[str], styles: list[NumberStyle], stale: bool) -> None:
+    def __init__(
+        self, grid: WorkbookGrid, strings: list[str], styles: list[NumberStyle], stale: bool
+    ) -> None:
         self._grid, self._strings, self._styles, self._stale = grid, strings, styles, stale
         self._number, self._column = 0, -1
         self._cells: dict[int, Cell] = {}

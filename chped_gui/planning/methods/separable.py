@@ -18,7 +18,7 @@ from chped_gui.model.arrays import Floats
 from chped_gui.model.cores import cores
 from chped_gui.model.errors import InputError
 from chped_gui.model.networks import MAIN, POWER
-from chped_gui.planning.progress import Incumbent, JobProgress, Report
+from chped_gui.planning.progress import JobProgress, Report, ReportedPlan
 from chped_gui.plant.case import MAX_UNITS, Case
 from chped_gui.plant.checks import require_valid
 from chped_gui.plant.problem import Problem
@@ -148,5 +148,5 @@ def _outcome(problem: Problem, results: list[Result]) -> JobProgress:
     }
     bounds = [-math.inf if result.lower_bound is None else result.lower_bound for result in results]
     bound = float(problem.timetable.lengths @ bounds)
-    found = Incumbent(decisions=dict(decisions), prices=prices)
+    found = ReportedPlan(decisions=dict(decisions), prices=prices)
     return JobProgress(fraction=1.0, found=found, bound=bound if math.isfinite(bound) else None)

@@ -8,7 +8,7 @@ import numpy as np
 from chped_gui.equipment.storage import Storage
 from chped_gui.files.logbook.importing import Import
 from chped_gui.files.logbook.running_day import RunningDay
-from chped_gui.forecasting.scoring import Trial
+from chped_gui.forecasting.scoring import Hindcast
 from chped_gui.formulation.accounts import Owner
 from chped_gui.formulation.ledger import Ledger
 from chped_gui.logbook.clock import HOUR, Clock
@@ -217,7 +217,7 @@ def _supplied(course: Course, network: str) -> Iterator[Figure]:
         yield replace(figure, values=values)
 
 
-def trial_chart(clock: Clock, trial: Trial) -> ChartData:
+def trial_chart(clock: Clock, trial: Hindcast) -> ChartData:
     """The last days' demand beside what was forecast for it."""
     measured, made = trial.measured, trial.prediction
     grid = Grid.between(clock, int(measured.starts[0]), int(measured.ends[-1]))

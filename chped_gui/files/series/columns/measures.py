@@ -28,7 +28,7 @@ _MOST_LABELS = 40
 _PER_ENERGY = re.compile(r"(?i)\b(?:per|pro|pr\.?) [kmg]wh\b")
 
 
-class Measure(NamedTuple):
+class Conversion(NamedTuple):
     """How a cell's number becomes a value in the case's unit."""
 
     factor: float
@@ -56,14 +56,14 @@ def usual_units(target: Target, currency: str) -> list[str]:
     return ["MWh", "kWh", "GJ"] if target.unit == "MWh" else ["1", "%"]
 
 
-def measure_of(unit: str, target: Target) -> Measure | None:
+def measure_of(unit: str, target: Target) -> Conversion | None:
     """None if the unit is not understood, or is not one of this value's."""
     if target.is_weather:
         terms = weather_unit(unit, target.name)
-        return terms and Measure(terms[0], terms[1], unit=unit, offset=terms[2])
+        return terms and Conversion(terms[0], terms[1], unit=unit, offset=terms[2])
     if target.is_power:
         found = demand_factor(unit)
-        return Measure(*found, unit=unit) if found else None
+        return Conversion(*found, unit=unit) if found else None
     code = None if is_unit(unit) else _OTHER_CODE.match(unit)
     known = f"¤{unit[code.end() :]}" if code else unit
     factor = conversion_factor(known, target.unit)
@@ -72,7 +72,7 @@ def measure_of(unit: str, target: Target) -> Measure | None:
     if per_mw and (target.is_reserve or per_mw == 1):
         factor = per_mw
     return (
-        Measure(factor, bool(per_mw) and target.is_reserve, code[0] if code else money_in(unit), unit)
+        Conversion(factor, bool(per_mw) and target.is_reserve, code[0] if code else money_in(unit), unit)
         if factor
         else None
     )
@@ -105,10 +105,10 @@ class ColumnUnits:
         if target.is_weather:
             own = weather_header(self._written, target.name)[1]
             self._stated = (own,) if own and measure_of(own, target) else self._stated
-        self._known: dict[tuple[Cell, ...], Measure] = {}
+        self._known: dict[tuple[Cell, ...], Conversion] = {}
 
     @property
-    def met(self) -> list[Measure]:
+    def met(self) -> list[Conversion]:
         return list(dict.fromkeys(self._known.values()))
 
     @property
@@ -118,7 +118,7 @@ class ColumnUnits:
     @property
     def remark(self) -> str:
         """What stands where a unit would, if it is none and nothing else gives one."""
-        if self.met != [Measure(1.0)] or not self._target.unit:
+        if self.met != [Conversion(1.0)] or not self._target.unit:
             return ""
         headed = (c for c in self._sheet.of_kind("text") if UNIT_HEADER.fullmatch(normalise(c.written)))
         labels = (cell_text(cell) for column in headed for cell in self._sheet.labels(column))
@@ -129,7 +129,7 @@ class ColumnUnits:
     @property
     def passed_over(self) -> str:
         """A unit that would change its values, in a column of units that was taken for another column's."""
-        if self.met != [Measure(1.0)] or not self._target.is_power:
+        if self.met != [Conversion(1.0)] or not self._target.is_power:
             return ""
         labels = (unit_written(self._sheet.first_label(column)) for column in self._sheet.of_kind("text"))
         return next(
@@ -162,7 +162,7 @@ class ColumnUnits:
             ]
         )
 
-    def at(self, row: int) -> Measure:
+    def at(self, row: int) -> Conversion:
         cells = self._sheet.table.rows[row]
         cell = cells[self._column.index]
         shown = cell.unit if isinstance(cell, Formatted) else number_and_unit(cell, self._target)[1]
@@ -172,15 +172,15 @@ class ColumnUnits:
         if key not in self._known:
             self._known[key] = self._measure(key, row)
             scaled = [measure.unit for measure in self.met if measure[:2] != (1, False)]
-            if scaled and Measure(1.0) in self.met:
+            if scaled and Conversion(1.0) in self.met:
                 raise self._ask(
                     f"{self._where}: some of its cells are in {scaled[0]}, and some have no unit.", row
                 )
         return self._known[key]
 
-    def _measure(self, in_row: Sequence[Cell], row: int) -> Measure:
+    def _measure(self, in_row: Sequence[Cell], row: int) -> Conversion:
         if self._target.is_flag or self._target.choices:
-            return Measure(1.0)
+            return Conversion(1.0)
         own = [cell if cell == Formatted.SHARE else unit_in(cell, self._target) for cell in in_row]
         if not own[-1] and self._beside and is_missing(in_row[-1]):
             own += [self._written_above(row)]
@@ -208,7 +208,7 @@ class ColumnUnits:
             )
         return next(iter(units or map(unit_written, whole)), "")
 
-    def _as_stated(self, stated: list[str], row: int) -> Measure:
+    def _as_stated(self, stated: list[str], row: int) -> Conversion:
         target = self._target
         # A price's unit may come in halves: `EUR` in one place, and `per kWh` or nothing in another.
         monies = [unit for unit in stated if target.is_money and conversion_factor(unit, "¤")]
@@ -235,7 +235,7 @@ class ColumnUnits:
             size = parse_header(self._written).unit
             if size[:1].isdigit() and units_in(size) and not re.search(r"[(\[]", self._written):
                 raise self._ask(f"{self._where}: {quoted(size)} may be a size, or give its unit.", row)
-            return Measure(1.0)
+            return Conversion(1.0)
         # A column of currencies is nearer the truth than a header that serves every country's file.
         return found[0]._replace(money=money_in(monies[-1])) if set(monies) & set(stated) else found[0]
 
@@ -298,7 +298,7 @@ class ColumnUnits:
         return need.at(self._sheet.table, row)
 
 
-def exchange_rate(measure: Measure, target: Target, choices: Choices, currency: str) -> float | None:
+def exchange_rate(measure: Conversion, target: Target, choices: Choices, currency: str) -> float | None:
     """What the user gave for this money: by its name, or as the one rate for whatever is foreign."""
     if not target.is_money or (measure.money and same_currency(measure.money, currency)):
         return None
@@ -307,7 +307,7 @@ def exchange_rate(measure: Measure, target: Target, choices: Choices, currency: 
     return next(named, rates.get("") if measure.money or target.name in ("price", PRICE_FORECAST) else None)
 
 
-def notes_on(measure: Measure, target: Target, rate: float | None, currency: str) -> list[Note]:
+def notes_on(measure: Conversion, target: Target, rate: float | None, currency: str) -> list[Note]:
     notes = []
     what = f"The {target.noun}"
     if measure.factor != 1 or measure.is_energy or measure.offset:

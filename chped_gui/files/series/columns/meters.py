@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
-from chped_gui.files.series.columns.measures import Measure
+from chped_gui.files.series.columns.measures import Conversion
 from chped_gui.files.series.columns.vocabulary import names_demand
 from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.headers import normalise
@@ -19,7 +19,9 @@ _TOTAL = re.compile(
 )
 
 
-def running_total(header: str, measure: Measure, values: Sequence[float]) -> Literal["no", "maybe", "likely"]:
+def running_total(
+    header: str, measure: Conversion, values: Sequence[float]
+) -> Literal["no", "maybe", "likely"]:
     """`values` are the column's, oldest first. A demand too may rise for hours, but not for long."""
     rises = [later - earlier for earlier, later in pairwise(values)]
     # A meter is replaced or rolls over now and then.

@@ -31,7 +31,7 @@ from chped_gui.files.series.columns.weather import POSSIBLE, looks_back, stands_
 from chped_gui.files.series.sheet import is_missing
 from chped_gui.files.series.times.periods import blank_error, number_error, slots_between
 from chped_gui.files.series.times.stamps import DAY_SECONDS, HOUR_SECONDS
-from chped_gui.files.series.times.timeline import Slot, Timeline
+from chped_gui.files.series.times.timeline import SheetTimeline, Slot
 from chped_gui.files.tables.cells import Cell, cell_text
 from chped_gui.files.tables.columns import flag_in
 from chped_gui.files.tables.headers import normalise
@@ -63,7 +63,7 @@ class ColumnSource:
     def __init__(
         self,
         candidate: CandidateColumn,
-        line: Timeline,
+        line: SheetTimeline,
         target: Target,
         choices: Choices,
         currency: str,

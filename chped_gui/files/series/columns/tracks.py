@@ -11,7 +11,7 @@ import numpy as np
 from chped_gui.files.series.choices import FILLS, ChoiceNeededError, Choices, Note
 from chped_gui.files.series.columns.mapping import ask_column
 from chped_gui.files.series.columns.sources import ColumnSource, Piece
-from chped_gui.files.series.times.timeline import Timeline
+from chped_gui.files.series.times.timeline import SheetTimeline
 from chped_gui.model.errors import InputError
 from chped_gui.model.timeseries import NO_VALUES, TimeSeries
 from chped_gui.model.timetable import MAX_PERIODS
@@ -36,7 +36,7 @@ class Track:
     def __init__(
         self,
         sources: Sequence[ColumnSource],
-        clock: Timeline,
+        clock: SheetTimeline,
         choices: Choices,
         forecasts: Sequence[ColumnSource] = (),
     ) -> None:

@@ -11,7 +11,7 @@ from chped_gui.files.series.columns.filters import filters_telling_apart
 from chped_gui.files.series.sheet import Sheet, SheetColumn
 from chped_gui.files.series.times.clock_times import usual_step
 from chped_gui.files.series.times.stamps import HOUR_SECONDS
-from chped_gui.files.series.times.timeline import Entry, Timeline, unreadable_time
+from chped_gui.files.series.times.timeline import SheetTimeline, TimedRow, unreadable_time
 from chped_gui.files.series.times.timeline import Slot as Slot
 from chped_gui.files.series.times.zones import zones_changing_at
 from chped_gui.files.tables.cells import Cell
@@ -21,7 +21,7 @@ from chped_gui.files.tables.numbers import looks_like_number
 _TWO_READINGS = re.compile(r"[^\d.,]?\d{1,3}[.,]\d{3}\)?")
 
 
-def slots_between(timeline: Timeline, low: int, high: int, *, gaps: bool = False) -> list[Slot]:
+def slots_between(timeline: SheetTimeline, low: int, high: int, *, gaps: bool = False) -> list[Slot]:
     """The periods that cover `low` to `high`, which must lie within the timeline's span.
 
     With `gaps`, a gap or a row that stands twice is a fault only where daylight saving explains it.
@@ -32,7 +32,7 @@ def slots_between(timeline: Timeline, low: int, high: int, *, gaps: bool = False
     return timeline.slots[low, high, gaps]
 
 
-def _slots(timeline: Timeline, low: int, high: int, gaps: bool) -> list[Slot]:
+def _slots(timeline: SheetTimeline, low: int, high: int, gaps: bool) -> list[Slot]:
     starts = timeline.starts
     first, stop = bisect_left(starts, low), bisect_left(starts, high)
     # A file's step may change, as exchanges went from hours to quarter-hours, so the range's own counts.
@@ -87,7 +87,7 @@ def _require_whole_cells(sheet: Sheet, slots: Sequence[Slot]) -> None:
 
 
 def _daylight_saving(
-    timeline: Timeline, instant: int, problem: str, *, skipped: bool
+    timeline: SheetTimeline, instant: int, problem: str, *, skipped: bool
 ) -> ChoiceNeededError | None:
     zones = [] if timeline.aware else zones_changing_at(timeline.time_at(instant), skipped=skipped)
     if not zones:
@@ -99,7 +99,7 @@ def _daylight_saving(
 
 
 def _avoidable(
-    timeline: Timeline, instant: int, problem: str, remedy: str, *, fillable: bool = False
+    timeline: SheetTimeline, instant: int, problem: str, remedy: str, *, fillable: bool = False
 ) -> ChoiceNeededError:
     day_before = timeline.time_at(instant).date() - timedelta(days=1)
     request = f"{remedy}, or choose days that leave it out{' or how to fill it' if fillable else ''}"
@@ -108,7 +108,7 @@ def _avoidable(
     )
 
 
-def _fault(timeline: Timeline, entry: Entry) -> SeriesError:
+def _fault(timeline: SheetTimeline, entry: TimedRow) -> SeriesError:
     sheet, timing = timeline.sheet, timeline.timing
     if entry.fault == "unreadable":
         return unreadable_time(sheet, timing, entry.row)
@@ -128,7 +128,7 @@ def _fault(timeline: Timeline, entry: Entry) -> SeriesError:
     )
 
 
-def _duplicate(timeline: Timeline, entry: Entry) -> SeriesError:
+def _duplicate(timeline: SheetTimeline, entry: TimedRow) -> SeriesError:
     table, starts = timeline.sheet.table, timeline.starts
     twins = [
         twin.row
@@ -146,7 +146,7 @@ def _duplicate(timeline: Timeline, entry: Entry) -> SeriesError:
     )
 
 
-def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> SeriesError:
+def _overlap(timeline: SheetTimeline, before: Slot, entry: TimedRow) -> SeriesError:
     problem = (
         f"{timeline.sheet.table.place(entry.row)}: {timeline.label(entry.start)} falls inside the "
         f"{before.length / 60:g}-minute period from {timeline.label(before.start)}."
@@ -154,7 +154,7 @@ def _overlap(timeline: Timeline, before: Slot, entry: Entry) -> SeriesError:
     return _avoidable(timeline, before.start, problem, "Give the rows one step or an end each")
 
 
-def _refuse_gap(timeline: Timeline, start: int, end: int, row: int, allowed: bool) -> None:
+def _refuse_gap(timeline: SheetTimeline, start: int, end: int, row: int, allowed: bool) -> None:
     problem = (
         f"{timeline.sheet.table.place(row)}: there is a gap; no row covers "
         f"{timeline.label(start)} to {timeline.label(end)}."
@@ -167,7 +167,7 @@ def _refuse_gap(timeline: Timeline, start: int, end: int, row: int, allowed: boo
         raise need.at(timeline.sheet.table, row)
 
 
-def blank_error(timeline: Timeline, slot: Slot, column: SheetColumn, what: str) -> ChoiceNeededError:
+def blank_error(timeline: SheetTimeline, slot: Slot, column: SheetColumn, what: str) -> ChoiceNeededError:
     table = timeline.sheet.table
     text = table.text(slot.row, column.index)
     problem = (

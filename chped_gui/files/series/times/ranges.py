@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from chped_gui.files.series.choices import ChoiceNeededError, Choices, Note
-from chped_gui.files.series.times.timeline import Timeline
+from chped_gui.files.series.times.timeline import SheetTimeline
 from chped_gui.files.series.times.zones import COMMON_ZONES
 from chped_gui.model.errors import InputError
 
@@ -21,7 +21,9 @@ class Coverage(NamedTuple):
     value: str = ""
 
 
-def on_one_clock(lines: Sequence[Timeline], choices: Choices) -> tuple[list[Timeline], Timeline]:
+def on_one_clock(
+    lines: Sequence[SheetTimeline], choices: Choices
+) -> tuple[list[SheetTimeline], SheetTimeline]:
     """The timelines, and the one whose clock the series is shown on: a local one before one in UTC."""
     dated = [line for line in lines if line.timing.dated]
     if dated and len(dated) < len(lines) and not (choices.start or choices.first_day):
@@ -48,7 +50,7 @@ def on_one_clock(lines: Sequence[Timeline], choices: Choices) -> tuple[list[Time
     return [line.on_clock_of(clock) if aware and not line.aware else line for line in lines], clock
 
 
-def common_days(reaches: Sequence[Coverage], clock: Timeline) -> tuple[date, date]:
+def common_days(reaches: Sequence[Coverage], clock: SheetTimeline) -> tuple[date, date]:
     first, last = _shared(reaches)
     if first >= last:
         covers = _covers(reaches, clock)
@@ -58,8 +60,8 @@ def common_days(reaches: Sequence[Coverage], clock: Timeline) -> tuple[date, dat
 
 def chosen_range(
     reaches: Sequence[Coverage],
-    lines: Sequence[Timeline],
-    clock: Timeline,
+    lines: Sequence[SheetTimeline],
+    clock: SheetTimeline,
     choices: Choices,
     notes: list[Note],
 ) -> tuple[int, int]:
@@ -98,18 +100,18 @@ def _shared(reaches: Sequence[Coverage]) -> tuple[int, int]:
     return max(reach.start for reach in reaches), min(reach.end for reach in reaches)
 
 
-def _covers(reaches: Sequence[Coverage], clock: Timeline) -> str:
+def _covers(reaches: Sequence[Coverage], clock: SheetTimeline) -> str:
     spans = (
         f"{reach.name} covers {clock.label(reach.start)} to {clock.label(reach.end)}" for reach in reaches
     )
     return "; ".join(dict.fromkeys(spans))
 
 
-def _in_utc(line: Timeline) -> bool:
+def _in_utc(line: SheetTimeline) -> bool:
     return line.aware and (line.zone == UTC if line.zone else not any(entry.offset for entry in line.entries))
 
 
-def midnight_of(day: date, lines: Sequence[Timeline], clock: Timeline) -> int:
+def midnight_of(day: date, lines: Sequence[SheetTimeline], clock: SheetTimeline) -> int:
     wall = datetime.combine(day, time())
     instant = clock.instant_of(wall)
     covering = [line for line in lines if line.span[0] <= line.instant_of(wall) <= line.span[1]]

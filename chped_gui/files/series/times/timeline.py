@@ -30,7 +30,7 @@ _EPOCH_DAY = _EPOCH.toordinal()
 Fault = Literal["", "unreadable", "skipped", "repeated"]
 
 
-class Entry(NamedTuple):
+class TimedRow(NamedTuple):
     """A row in time. `start` counts seconds from 1970: in UTC, or on the file's clock if it has no zone."""
 
     start: int
@@ -51,12 +51,12 @@ class Slot(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class SheetTimeline:
     """A sheet's rows in time. They are shown in `zone`; without it each row's own offset serves."""
 
     sheet: Sheet
     timing: TimeColumns
-    entries: list[Entry]
+    entries: list[TimedRow]
     step: int
     zone: tzinfo | None
     notes: tuple[Note, ...]
@@ -70,7 +70,7 @@ class Timeline:
         stamps = [stamp for stamp in self.timing.stamps or () if stamp]
         return bool(stamps) and not self.timing.counts and all(s.start.seconds is None for s in stamps)
 
-    def on_clock_of(self, other: "Timeline") -> "Timeline":
+    def on_clock_of(self, other: "SheetTimeline") -> "SheetTimeline":
         """Days without a zone, as those of a timeline that has one."""
         entries = []
         for entry in self.entries:
@@ -122,7 +122,7 @@ class Timeline:
 
 def timeline_of(
     sheet: Sheet, values: Sequence[SheetColumn], choices: Choices, plant_zone: tzinfo | None = None
-) -> Timeline:
+) -> SheetTimeline:
     """The sheet's rows in time. They are shown on the plant's clock, which is also that of times without one.
 
     `values` are the columns in use: a row with nothing in them may stand for an hour that never was.
@@ -175,7 +175,7 @@ def timeline_of(
                 )
             )
     entries += _unreadable_entries(rows, times, entries, step)
-    line = Timeline(
+    line = SheetTimeline(
         sheet,
         timing,
         sorted(entries, key=lambda e: e[:2]),
@@ -198,7 +198,7 @@ def _contradict(times: Sequence[ClockTime | None], zone: tzinfo) -> bool:
     return any(start.astimezone(zone).utcoffset() != start.utcoffset() for start in stated)
 
 
-def _with_doubt(line: Timeline, has_local_column: bool) -> Timeline:
+def _with_doubt(line: SheetTimeline, has_local_column: bool) -> SheetTimeline:
     """Times that begin one step past midnight may end their periods, on the file's clock or the plant's."""
     step, edges = timedelta(seconds=line.step), (line.entries[0], line.entries[-1])
     own = [_EPOCH + timedelta(seconds=entry.start + (entry.offset or 0)) for entry in edges]
@@ -235,7 +235,7 @@ def _entries(
     rows: list[int],
     times: list[ClockTime | None],
     zone: tzinfo | None,
-) -> list[Entry]:
+) -> list[TimedRow]:
     """A repeated hour is told from its twin by the order of the rows, so that order must be sound."""
     timed = [(row, clock, _seconds(clock.start)) for row, clock in zip(rows, times, strict=True) if clock]
     moves = [later[2] - earlier[2] for earlier, later in pairwise(timed)]
@@ -263,7 +263,7 @@ def _entries(
         offset = _offset(start, own_zone) if own_zone else None
         end = start + timedelta(days=1) if whole_days else end
         length = _length(start, end, offset or 0, zone, whole_days) if end else None
-        entries.append(Entry(wall - (offset or 0), row, length, offset, fault))
+        entries.append(TimedRow(wall - (offset or 0), row, length, offset, fault))
     return entries
 
 
@@ -281,8 +281,8 @@ def _length(start: datetime, end: datetime, offset: int, zone: tzinfo | None, wh
 
 
 def _with_local_offsets(
-    sheet: Sheet, timing: TimeColumns, entries: list[Entry], choices: Choices
-) -> tuple[list[Entry], str]:
+    sheet: Sheet, timing: TimeColumns, entries: list[TimedRow], choices: Choices
+) -> tuple[list[TimedRow], str]:
     """With the offsets that a local column beside the one in UTC shows, and its name, if there is one."""
     rows = [entry.row - sheet.first_row for entry in entries]
     mark = choices.mark or ("end" if timing.marks_end else "start")
@@ -307,7 +307,7 @@ def _with_local_offsets(
     return entries, ""
 
 
-def _with_lengths(sheet: Sheet, hours: SheetColumn, entries: list[Entry]) -> list[Entry]:
+def _with_lengths(sheet: Sheet, hours: SheetColumn, entries: list[TimedRow]) -> list[TimedRow]:
     numbers = NumberReader(sheet.table, [hours.index], sheet.first_row)
     lengths = (min(numbers.read(entry.row, hours.index) or 0, 24 * 366) for entry in entries)
     return [
@@ -316,7 +316,7 @@ def _with_lengths(sheet: Sheet, hours: SheetColumn, entries: list[Entry]) -> lis
     ]
 
 
-def _with_changes_of_step(sheet: Sheet, entries: list[Entry], notes: list[Note]) -> list[Entry]:
+def _with_changes_of_step(sheet: Sheet, entries: list[TimedRow], notes: list[Note]) -> list[TimedRow]:
     """Hours may turn into quarter-hours. A few hours of the longer step amid the shorter are gaps instead."""
     starts = sorted({entry.start for entry in entries})
     runs, place = [], 0
@@ -347,8 +347,8 @@ def _with_changes_of_step(sheet: Sheet, entries: list[Entry], notes: list[Note])
 
 
 def _unreadable_entries(
-    rows: list[int], times: list[ClockTime | None], entries: list[Entry], step: int
-) -> list[Entry]:
+    rows: list[int], times: list[ClockTime | None], entries: list[TimedRow], step: int
+) -> list[TimedRow]:
     """Put each such row where its neighbours suggest, so that it blocks only the days that it may be in."""
     if all(times):
         return []
@@ -360,7 +360,7 @@ def _unreadable_entries(
     for row in (row for row, clock in zip(rows, times, strict=True) if clock is None):
         near = known[max(bisect_right(known_rows, row) - 1, 0)]
         away = max(-DAY_SECONDS * 366, min(DAY_SECONDS * 366, (place_of[row] - place_of[near.row]) * step))
-        found.append(Entry(near.start + away, row, None, near.offset, "unreadable"))
+        found.append(TimedRow(near.start + away, row, None, near.offset, "unreadable"))
     return found
 
 

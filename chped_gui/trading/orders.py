@@ -32,6 +32,7 @@ _PERIODS_A_GROUP = 8
 _LEAST_GAIN = 1e-4
 """As a share of a day's turnover. Blocks must win by this, since the market may reject them."""
 _SPELL_H = 3
+_FAR_BELOW = 0.2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -125,11 +126,14 @@ def _level_plans(solver: ScenarioSolver, forecast: Floats, scenarios: Scenarios)
 
 
 def _extreme_plans(solver: ScenarioSolver, forecast: Floats, auction: Auction) -> list[ScenarioPlan]:
-    """Each period is at the floor in one and at the cap in another, for spells that a store can bear."""
+    """Each period is at the floor in one and at the cap in another, for spells that a store can bear.
+
+    One more is far below the forecast, where a dear day's curves would otherwise lack their steps.
+    """
     spells = ((np.cumsum(solver.hours) - solver.hours + 1e-9) // _SPELL_H).astype(np.int64)
     levels = np.broadcast_arrays(auction.price_floor, forecast, auction.price_cap, forecast)
-    plans = (solver.plan(np.choose((spells + turn) % len(levels), levels)) for turn in range(len(levels)))
-    return [plan for plan in plans if plan]
+    days = [np.choose((spells + turn) % len(levels), levels) for turn in range(len(levels))]
+    return [plan for plan in map(solver.plan, [*days, _FAR_BELOW * forecast]) if plan]
 
 
 def _as_curve(menu: Menu, auction: Auction) -> Steps:

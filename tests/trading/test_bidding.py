@@ -26,6 +26,11 @@ def test_uncoupled_periods_are_bid_at_each_units_break_even():
     assert made.worst_imbalance_mwh == 0
 
 
+def test_a_dear_day_keeps_the_steps_far_below_its_forecast():
+    made = bid(uncoupled_plant(), weeks(heat_demand=12.0, price=250.0), DAY, form="curves")
+    assert made.curves == (((-500, -5), (40, 0), (60, 4)),) * 24
+
+
 def test_a_sure_price_gives_the_plans_own_cost():
     made = bid(uncoupled_plant(), weeks(heat_demand=12.0, price=90.0), DAY)
     assert made.expected_cost == pytest.approx(24 * (4 * (100 - 90) + 8 * 40))

@@ -43,6 +43,7 @@ class Outcome:
     guide: Guide
     bound: float
     levels: Floats
+    points_a_period: float
     misjudged: list[int]
     too_short: list[tuple[bool, bool]]
     dispatched: Callable[[], Floats | None]
@@ -142,7 +143,8 @@ class Recursion:
 
         store = self.followed[0] if self.followed else None
         guide = replace(guide, table=table, held=held, followed=store)
-        return Outcome(guide, bound + constant, trajectory.levels, misjudged, too_short, dispatched, columns)
+        found = bound + constant, trajectory.levels, dynamic.points_a_period
+        return Outcome(guide, *found, misjudged, too_short, dispatched, columns)
 
     def stages(self, multipliers: Floats, ages: Ages) -> tuple["Stages", float]:
         """With these rows priced, and the constant that this adds to the cost."""

@@ -47,8 +47,10 @@ class LongHorizon:
         return self._tuning.first_block_of(self._model)
 
     def _is_near(self) -> bool:
-        search = self._search
-        return search.proof is not None and search.proof.is_within(self._tuning.near_gap)
+        """The relaxation's bound seldom beats that of a pass, so after one a wider gap counts as near."""
+        search, tuning = self._search, self._tuning
+        gap = tuning.near_gap_after_passes if math.isfinite(self._dynamic_bound) else tuning.near_gap
+        return search.proof is not None and search.proof.is_within(gap)
 
     def _any_guide(self) -> Guide | None:
         self._guide = self._guide or coarse_guide(self._search) or self._relax(None)

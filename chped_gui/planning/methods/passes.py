@@ -28,6 +28,7 @@ _YEAR = 8760
 _TYPICAL_COST = 5.0
 """Of an MWh of the highest demand, in the model's money."""
 _KEPT_TABLES = 6
+_OFTEN = 0.003
 
 
 def suits_passes(search: Search) -> bool:
@@ -54,6 +55,9 @@ class Passes:
         self._ages = self._no_ages = [(1, 1)] * len(self._model.commitments)
         self._tables: list[Floats] = []
         """Trajectories that keep every store's limits."""
+        self._quick_losses: dict[tuple[int, ...], float] = {}
+        self._mending_cost = 0.0
+        """By how much the best plan is dearer than the last table, in binaries that no pass follows."""
         self._smallest: Floats | None = None
         self._quotas, self._peak, self._peak_loss = quota_rows(self._model), peak_of(self._model), math.inf
         self._caps = [self._peak.highest] * len(self._peak.spans) if self._peak else []
@@ -69,13 +73,13 @@ class Passes:
             is_wider = self._widen(outcome)
             if search.is_over or not search.proof or not (is_wider or search.proof.shortfall < before / 2):
                 return
-            share, before = min(share / 3, tuning.fine_loss), search.proof.shortfall
-            share = max(share, tuning.first_loss) if is_wider else share
+            share, before = share / 3, search.proof.shortfall
+            share = tuning.first_loss if is_wider else share
 
     def plan_with_prices(self, guide: Guide, *, is_coarse: bool) -> Guide:
         """Rounds of better multipliers, a bound and a plan. Returns the guide with the best multipliers."""
         search, before = self._search, math.inf
-        self._plan(guide, self._rough_loss, None, is_first=True)
+        self._plan(guide, None, is_first=True)
         if is_coarse and not search.is_over and self._needs_prices():
             guide = finer_guide(search, guide)
         pricings: list[Pricing] = []
@@ -93,11 +97,11 @@ class Passes:
                 pricings = [each for each in pricings if each is leader or each.hope > reachable]
                 if not self._peak:
                     jobs.append(partial(self._bound, leader.recursion, guide, self._fine_loss(reachable)))
-            outcome = at_once([partial(self._plan, guide, self._rough_loss / 3, start), *jobs])[0]
-            if not search.proof:
+            outcome = at_once([partial(self._plan, guide, start), *jobs])[0]
+            if not search.proof or self._mending_cost > 0.7 * search.proof.shortfall:
                 break
             is_slow = search.proof.shortfall > 0.7 * before or not pricings
-            is_wider = is_slow and outcome is not None and self._widen(outcome)
+            is_wider = bool(outcome and (is_slow or self._is_misjudged(outcome)) and self._widen(outcome))
             if search.proof.shortfall > 0.95 * before and not is_wider:
                 break
             before = search.proof.shortfall
@@ -128,10 +132,11 @@ class Passes:
 
     def _leader(self, pricings: list[Pricing]) -> Pricing | None:
         """The one with the highest value after some steps of each. None if the search is over."""
-        search, ages, loss = self._search, self._no_ages, self._rough_loss
+        search, ages = self._search, self._no_ages
 
         def step(pricing: Pricing) -> None:
             proposals = pricing.proposals(2 // len(pricings))  # A lone one keeps two cores busy.
+            loss = self._quick_loss(pricing.recursion)
             trials = at_once([partial(pricing.trial, each, ages, loss) for each in proposals])
             pricing.learn([trial for trial in trials if trial])
 
@@ -140,7 +145,7 @@ class Passes:
             leader = max(pricings, key=lambda pricing: pricing.best.value if pricing.best else -math.inf)
             if search.is_over or leader.best is None:
                 return None
-            if max(pricing.hope for pricing in pricings) < leader.best.value + 0.1 * search.allowance:
+            if max(pricing.hope for pricing in pricings) < leader.best.value + 0.3 * search.allowance:
                 break
         return leader
 
@@ -164,6 +169,11 @@ class Passes:
     def _rough_loss(self) -> float:
         return self._tuning.rough_loss * self._scale
 
+    def _quick_loss(self, recursion: Recursion) -> float:
+        """The least at which a pass is still quick, as the first plan's passes showed."""
+        quick = self._quick_losses.get(_first_level(recursion), math.inf)
+        return min(self._rough_loss, max(quick, self._search.gap * self._scale / 2))
+
     def _fine_loss(self, reachable: float) -> float:
         """A bound need be no more exact than the gap that will stay open."""
         search = self._search
@@ -179,9 +189,7 @@ class Passes:
         is_battery = [model.variables[store.level].owner in on_power for store in stores]
         return [[s for s, kind in zip(stores, is_battery, strict=True) if kind == is_battery[0]], stores[-1:]]
 
-    def _plan(
-        self, guide: Guide, loss: float, start: Floats | None, *, is_first: bool = False
-    ) -> Outcome | None:
+    def _plan(self, guide: Guide, start: Floats | None, *, is_first: bool = False) -> Outcome | None:
         """Follows each store in turn, the smallest first, with those before it held and the others priced."""
         search, stores = self._search, self._stores[::-1]
         held = [s for s in self._model.stores if s.level not in [each.level for each in stores]]
@@ -191,7 +199,7 @@ class Passes:
             table, held, stores = start, [*held, stores[0]], stores[1:]
         for followed in [[store] for store in stores] or [[]]:
             recursion = self._recursion(followed, held, table)
-            if (found := self._trajectory(recursion, guide, loss)) is None:
+            if (found := self._trajectory(recursion, guide)) is None:
                 if search.best is None:
                     Rolling(search, guide).run(lambda: False)
                 return None
@@ -199,18 +207,30 @@ class Passes:
         assert outcome is not None
         if not is_first:
             nudged = self._nudged(guide, table)
-            found = self._trajectory(recursion, nudged, loss) if nudged else None
+            found = self._trajectory(recursion, nudged) if nudged else None
             self._tables = [*self._tables[-_KEPT_TABLES:], table, *([found[1]] if found else [])]
             others = self._tables + ([search.best.table] if search.best else [])
             table = spliced(search, table, others, guide.duals)
+            if len(self._stores) > 1:
+                # The smallest store was followed while the others were only priced.
+                rest = [store for store in held if store is not self._stores[-1]]
+                if found := self._trajectory(self._recursion(self._stores[-1:], rest, table), guide):
+                    table = spliced(search, table, [found[1]], guide.duals)
         if self._peak:
             table = self._peak.capped(table, self._peak.reached(table))
         everywhere = not is_first and (len(self._stores) > 1 or bool(guide.duals[self._quotas].any()))
         self._offer(table, replace(outcome.guide, table=table), everywhere=everywhere)
+        if search.best and not self._quotas.any() and not self._is_misjudged(outcome):
+            self._mending_cost = search.best.cost - float(self._model.true_costs(table, 0).sum())
         return outcome
 
-    def _trajectory(self, recursion: Recursion, guide: Guide, loss: float) -> tuple[Outcome, Floats] | None:
-        outcome = recursion.solve(guide, self._ages, loss)
+    def _trajectory(self, recursion: Recursion, guide: Guide) -> tuple[Outcome, Floats] | None:
+        is_first = _first_level(recursion) not in self._quick_losses
+        loss = self._rough_loss if is_first else self._quick_loss(recursion) / 3
+        if (outcome := recursion.solve(guide, self._ages, loss)) and is_first:
+            # The points of a smooth line fall with the root of the tolerance.
+            busy = outcome.points_a_period / self._tuning.quick_points
+            self._quick_losses[_first_level(recursion)] = loss * busy**2
         x = outcome.columns() if outcome else None
         return None if outcome is None or x is None else (outcome, self._model.table(x))
 
@@ -229,6 +249,10 @@ class Passes:
         if table is None or not mend(search, table, judged(self._model, table)[0], everywhere=everywhere):
             Rolling(search, guide).run(lambda: False)
 
+    def _is_misjudged(self, outcome: Outcome) -> bool:
+        """Whether ages matter so often that they may be what a plan costs more than its trajectory."""
+        return sum(outcome.misjudged) > _OFTEN * len(self._model)
+
     def _widen(self, outcome: Outcome) -> bool:
         """Counts the ages that mattered most often, as far as that is affordable. False if there are none."""
         before, full = self._ages, ages_of(self._model)
@@ -239,6 +263,10 @@ class Passes:
             if _work_a_year(self._search, wider) < self._tuning.longest_pass_s:
                 self._ages = wider
         return self._ages != before
+
+
+def _first_level(recursion: Recursion) -> tuple[int, ...]:
+    return tuple(store.level for store in recursion.followed[:1])
 
 
 def at_once(jobs: Sequence[Callable[[], Any]]) -> list[Any]:

@@ -46,16 +46,19 @@ class Tuning:
     long_block_gap: float = 0.2
     long_nodes: int = 200
     near_gap: float = 0.004
-    """Within this relative gap, a plan and a bound are better refined than made anew."""
+    near_gap_after_passes: float = 0.02
+    """Within such a relative gap, a plan and a bound are better refined than made anew."""
 
     dynamic_first: int = 1000
     """Up to so many periods, dynamic programming comes before all else."""
     short_pass_s_per_period: float = 0.004
     short_loss: float = 0.005
     first_loss: float = 1.0
-    fine_loss: float = 0.3
+    fine_loss: float = 0.8
     rough_loss: float = 0.05
     """As a share of the whole cost, for a pass of which only the trajectory is wanted."""
+    quick_points: int = 600
+    """A pass with so many points a period takes little longer than the roughest."""
     mending_columns: int = 5000
     mending_gap: float = 0.1
     pricing_steps: int = 5

@@ -128,6 +128,8 @@ class DynamicSearch:
         self._chunks = [slice(first, min(count, first + size)) for first in range(0, count, size)]
         self._points = np.empty((size * states * points, 2))
         self._kept: list[tuple[Chain, Lines] | Lines] = []
+        self.points_a_period = 0.0
+        """Of all states together: a measure of the work that `bound` took."""
         self._first_state = stages.first_state(ages)
         low, high = stages.final_levels
         self._values[0, :, :2] = (low - slack, 0.0), (high + slack, 0.0)
@@ -149,6 +151,7 @@ class DynamicSearch:
             if chain is None or self._is_over():
                 return None
             lines = self._step_back(chain)
+            self.points_a_period += len(lines.points) / len(self._stages.store)
             room -= lines.points.nbytes + lines.places.nbytes + chain.costs.nbytes
             last = lines.places[-1:].copy()
             self._kept.append(

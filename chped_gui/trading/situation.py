@@ -165,7 +165,7 @@ class _Outlook:
                     f"{varying.label}: the last known value is {age // DAY:,} days old. Add newer ones."
                 )
             if is_market_price:
-                own = forecast_prices(history, *spans, self.zone)
+                own = forecast_prices(self._reaching_back(varying, history, spans[0]), *spans, self.zone)
             else:
                 own = forecast_heat(history, self.weather, *spans, self.zone)
             self._keep_band(name, own, values, missing)
@@ -175,6 +175,19 @@ class _Outlook:
             best = self.known.best(name)
             return best.values[np.maximum(np.searchsorted(best.starts, spans[0], "right") - 1, 0)]
         return None
+
+    def _reaching_back(self, varying: Varying, prices: TimeSeries, starts: Instants) -> TimeSeries:
+        """Prices to forecast from. On a first day, with only later ones, their first day is moved back."""
+        first = int(starts[0])
+        if len(prices.until(first)):
+            return prices
+        day = prices[prices.starts < prices.starts[0] + DAY]
+        back = -((first - int(day.ends[-1])) // DAY) * DAY
+        self.warnings.append(
+            f"{varying.label}: none is known for {datetime.fromtimestamp(first, self.zone):%Y-%m-%d %H:%M}, "
+            "so a later day's stands in. Add that day's prices."
+        )
+        return TimeSeries.of(day.starts - back, day.ends - back, day.values)
 
     def _keep_band(self, name: str, own: Prediction, values: Floats, missing: Flags) -> None:
         low, high = self.bands[name] = values.copy(), values.copy()

@@ -47,3 +47,12 @@ def test_the_step_is_the_prices_and_a_day_may_have_25_hours():
     situation = situation_at(CASE, known, datetime(2026, 10, 25), datetime(2026, 10, 26))
     assert situation.timetable.hours == (0.25,) * 100
     assert "No heat demand is known" in situation.warnings[0]
+
+
+def test_a_first_day_with_only_tomorrows_prices_is_planned_with_a_warning():
+    tomorrow = datetime(2026, 1, 25, 23, tzinfo=UTC)
+    known = Known({"price": hourly(tomorrow, [70.0] * 24)})
+    situation = situation_at(CASE, known, NOW, tomorrow + timedelta(1))
+    assert situation.timetable.columns["price"] == pytest.approx([70] * 38)
+    assert situation.forecast["price"].tolist() == [True] * 14 + [False] * 24
+    assert "none is known for 2026-01-25 10:00" in situation.warnings[0]

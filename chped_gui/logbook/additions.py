@@ -121,7 +121,7 @@ def _doubts(memory: Memory, addition: Addition, series: TimeSeries) -> Iterator[
         and name == "price"
         and addition.last.date() > memory.now.date() + _PUBLISHED
     ):
-        yield "price: values beyond tomorrow cannot have been published. If they are a forecast, say so."
+        yield "A price beyond tomorrow cannot have been published. If it is a forecast, say so."
     is_metered = name in memory.measures or name.endswith("demand") or name in WEATHER
     if (
         addition.kind == "actual"

@@ -67,7 +67,7 @@ def changes_against(memory: Memory, plan: Plan) -> Iterator[PlanChange]:
     if (common := np.flatnonzero(~np.isnan(more))).size and round(amount := float(np.nansum(more))):
         start, end, span = when(slice(int(common[0]), int(common[-1]) + 1))
         side = "more" if amount > 0 else "less"
-        text = f"It costs {abs(amount):,.0f} {plan.currency} {side} than the plan in force {span}."
+        text = f"F{span[1:]} it costs {abs(amount):,.0f} {plan.currency} {side} than the plan in force."
         yield PlanChange("cost", "", start, end, amount, text)
 
 

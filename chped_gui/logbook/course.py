@@ -107,7 +107,8 @@ def course_of(memory: Memory, case: Case, start: int, end: int) -> Course | None
         elif (owner, "level") in measures:
             before = memory.planned(measures[owner, "level"], start, end)
             flows = meters[owner, "flow"], plan[owner, "flow"]
-            quantities |= _storing(item.record, owner, starts, ends, actual[owner, "level"], before, *flows)
+            readings, typed = actual[owner, "level"], _typed_at(memory, measures[owner, "level"], start, seen)
+            quantities |= _storing(item.record, owner, starts, ends, readings, typed, before, *flows)
     trade = quantities[MARKET, "bought"] - replay(problem, quantities).mismatch(POWER)
     trade = np.where(np.isfinite(problem.column("price")), trade.round(9), 0.0)
     quantities[MARKET, "bought"] = _first_known(meters[MARKET, "bought"], trade)
@@ -206,23 +207,33 @@ def _running(
     return own, share, ~np.isnan([*read.values()]).all(axis=0) | (meters[owner, "on"] == 0)
 
 
+def _typed_at(memory: Memory, name: str, start: int, end: int) -> set[int]:
+    """The times for which the operator typed a value."""
+    layers = memory.snapshot.layers(name, "actual", start - 1, end)
+    return {time for entry, part in layers if entry.source == "typed" for time in part.ends.tolist()}
+
+
 def _storing(
     store: Any,
     owner: Owner,
     starts: Instants,
     ends: Instants,
     readings: TimeSeries,
+    typed: set[int],
     planned_levels: TimeSeries,
     metered: Floats,
     planned: Floats,
 ) -> dict[Key, Floats]:
-    """A store's levels and flows. Until its first reading the plan's levels hold."""
+    """A store's levels and flows. Until its first reading the plan's levels hold.
+
+    A level that was `typed` is a correction: it does not tell when the difference flowed.
+    """
     read = dict(zip(readings.ends.tolist(), readings.values.tolist(), strict=True))
     flows, levels = _first_known(metered, planned), planned_levels.mean_over(ends - 1, ends)
     level, is_read = store.initial_mwh, False
     for t, (start, end) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
         hours = (end - start) / HOUR
-        if start in read and end in read and np.isnan(metered[t]):
+        if start in read and end in read and np.isnan(metered[t]) and typed.isdisjoint((start, end)):
             gain = (read[end] - read[start] * (1 - store.loss_per_h) ** hours) / hours
             flows[t] = gain / store.charge_efficiency if gain > 0 else gain * store.discharge_efficiency
         is_read = is_read or start in read or end in read

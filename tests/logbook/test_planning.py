@@ -117,7 +117,7 @@ def test_after_a_trip_the_plan_says_what_to_buy_back(book_of, monday, log, chped
     assert [change["text"] for change in plan["changes"]] == [
         "2 MW short from 13:00 to 17:00, 8 MWh to buy back.",
         "Engine is now off from 13:00 to 17:00.",
-        f"It costs {4 * (60 + 2 * 10)} EUR more than the plan in force from 13:00 to Tue 00:00.",
+        f"From 13:00 to Tue 00:00 it costs {4 * (60 + 2 * 10)} EUR more than the plan in force.",
     ]
 
 

@@ -28,3 +28,4 @@ class Answer:
     tables: Sequence[Table]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+    lacks_readings: bool = False

@@ -12,6 +12,7 @@ from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.names import COST
 from chped_gui.logbook.results import Results, results_of
 from chped_gui.logbook.state import state_at
+from chped_gui.model.arrays import Flags
 from chped_gui.model.timeseries import NO_VALUES, TimeSeries
 from chped_gui.operations.measured import MARKET
 from chped_gui.solvers.interface import ShouldStop
@@ -51,6 +52,7 @@ def review_answer(
         warnings=[Message(note, "warning") for note in results.notes],
         chart=_chart(memory, *(date.fromisoformat(results.days[k].label) for k in (0, -1))),
         tables=tables,
+        lacks_readings=total.measured_hours < total.hours,
         rows=results_rows(results),
     )
 
@@ -108,26 +110,34 @@ def _chart(memory: Memory, first: date, last: date) -> ChartData:
     def happened(values: np.ndarray) -> TimeSeries:
         return TimeSeries.of(course.starts, course.ends, values) if course else NO_VALUES
 
-    def panel(title: str, unit: str, name: str, actual: TimeSeries, sign: int = 1) -> Panel:
+    def panel(title: str, unit: str, name: str, actual: TimeSeries, is_guess: Flags, sign: int = 1) -> Panel:
         planned = sign * grid.means(memory.planned(name, start, end))
-        lines = [
-            Layer("Planned", "accent", planned, dashed),
-            Layer("Actual", "plain", sign * grid.means(actual)),
-        ]
+        values = sign * grid.means(actual)
+        label = "Actual (dashed: not measured)" if np.isfinite(values[is_guess]).any() else "Actual"
+        lines = [Layer("Planned", "accent", planned, dashed), Layer(label, "plain", values, is_guess)]
         return Panel(title, unit, lines=lines if np.nan_to_num([x.values for x in lines]).any() else [])
 
     demands = (name for name in memory.logged if name.endswith("demand") and name in memory.names)
     panels = [
-        panel(label_of(memory, name).removesuffix(" demand"), "MW", name, memory.actual(name, start, end))
+        panel(
+            label_of(memory, name).removesuffix(" demand"),
+            "MW",
+            name,
+            memory.actual(name, start, end),
+            ~dashed,
+        )
         for name in demands
     ]
     if course:
+        unmetered = grid.means(happened(1.0 * course.is_measured)) < 1
         trade = next(m.name for m in memory.measures.values() if (m.owner, m.key) == (MARKET, "bought"))
-        panels.append(panel("Net sale", "MW", trade, happened(course.quantities[MARKET, "bought"]), -1))
+        panels.append(
+            panel("Net sale", "MW", trade, happened(course.quantities[MARKET, "bought"]), unmetered, -1)
+        )
         for store in [m for m in memory.measures.values() if m.is_level][:_MOST_STORES]:
             levels = happened(course.quantities[store.owner, "level"])
-            panels.append(panel(store.owner.name, "MWh", store.name, levels))
-        panels.append(
-            panel("Cost", f"{memory.case.currency}/h", COST, happened(course.cost / course.ledger.hours))
-        )
+            unread = np.isnan(grid.levels(memory.actual(store.name, start, end))[1:])
+            panels.append(panel(store.owner.name, "MWh", store.name, levels, unread))
+        costs = happened(course.cost / course.ledger.hours)
+        panels.append(panel("Cost", f"{memory.case.currency}/h", COST, costs, unmetered))
     return grid.chart(panels)

@@ -23,6 +23,7 @@ from chped_gui.ui.results.review import review_answer
 from chped_gui.ui.today.bid_pages import FORMS
 from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.today.page import Paragraphs
+from chped_gui.ui.today.steps import StepButton
 from chped_gui.ui.widgets.colours import Tone
 from chped_gui.ui.widgets.labels import Label
 from chped_gui.ui.widgets.layouts import button, column, holder, row, tick_box
@@ -35,6 +36,7 @@ from chped_gui.ui.worker import Worker
 from chped_gui.ui.writer import Writer
 
 _TYPING_S = 0.4
+_FILL, _ADD = "fill the gap (--fill).", "add what is lacking on Today."
 _INVITATION = "Run (F5) lives through these days again: each morning it bids on what was known then."
 
 
@@ -42,6 +44,7 @@ class ResultsView(View):
     """A review follows the days by itself. A backtest takes a while, and waits for Run."""
 
     plans_wanted = Signal()
+    fetch_wanted = Signal()
 
     exports = "Days"
 
@@ -52,7 +55,7 @@ class ResultsView(View):
         self.headline, self.chart = Headline(), Timeline("Results", is_draggable=False)
         self.kind, self.tables, self.notes = QTabBar(drawBase=False), QTabWidget(), Paragraphs("muted")
         self.reports = [Report("Totals"), Report("Days")]
-        self.spans = {span: button(span, partial(self.choose, span)) for span in SPANS}
+        self.spans = {span: StepButton(span) for span in SPANS}
         self.first, self.last = QDateEdit(), QDateEdit()
         self.form, self.heat = QComboBox(), tick_box("Forecast the heat", True, "Else it is taken as known")
         self.plans_button = button("Open in Plans", self._plan_these_days, "Plan these days with hindsight")
@@ -144,8 +147,9 @@ class ResultsView(View):
         for edit in (self.first, self.last):
             edit.setCalendarPopup(True)
             edit.setDisplayFormat("yyyy-MM-dd")
-        for each in self.spans.values():
+        for span, each in self.spans.items():
             each.setCheckable(True)
+            each.clicked.connect(lambda _=False, span=span: self.choose(span))
         for report in self.reports:
             report.title.hide()
             self.tables.addTab(report, report.title.text())
@@ -165,6 +169,7 @@ class ResultsView(View):
         document.replaced.connect(self._forget)
         for signal in (document.changed, self.kind.currentChanged, self.form.activated, self.heat.clicked):
             signal.connect(self.follow)
+        self.keeper.changed.connect(self.follow)
         for edit in (self.first, self.last):
             edit.dateChanged.connect(self._take_days)
         for signal in (self.worker.finished, self.worker.cancelled):
@@ -193,7 +198,8 @@ class ResultsView(View):
         self._show()
 
     def _take_problem(self, message: str) -> None:
-        self._problem = message.replace(str(self.keeper.logbook), "The logbook")
+        message = message.replace(str(self.keeper.logbook), "The logbook")
+        self._problem = message.replace(_FILL, _ADD)
         self._show()
 
     def _take_progress(self, progress: tuple[float, str]) -> None:
@@ -228,7 +234,10 @@ class ResultsView(View):
         self.chart.show_chart(answer.chart if answer else None, None)
         if answer:
             tone: Tone = "warning" if answer.warnings else "accent"
-            headline.say(f"{answer.caption}, {days}", answer.figure, tone, answer.warnings)
+            warnings = list(answer.warnings)
+            if answer.lacks_readings:
+                warnings[0] = self._with_fetch(warnings[0])
+            headline.say(f"{answer.caption}, {days}", answer.figure, tone, warnings)
             headline.show_figures(answer.figures)
             self._show_tables(answer)
         elif self.is_running:
@@ -237,11 +246,18 @@ class ResultsView(View):
         elif self._problem in ("", "Stopped"):
             headline.say(days, self._problem or "Not run yet", "muted")
         else:
-            headline.say(
-                days, "No result", "bad", [with_remedy(Message(self._problem), self.field_wanted.emit)]
-            )
+            problem = with_remedy(Message(self._problem), self.field_wanted.emit)
+            if self._problem.endswith(_ADD):
+                problem = self._with_fetch(problem)
+            headline.say(days, "No result", "bad", [problem])
         waiting = self._progress[1] if self.is_running else _INVITATION if self.is_backtest else " "
         self.chart.show_note("" if answer else waiting)
+
+    def _with_fetch(self, message: Message) -> Message:
+        """What is lacking may be waiting at the plant's sources."""
+        if not self.document.case.sources:
+            return message
+        return message._replace(action=("Fetch", self.fetch_wanted.emit))
 
     def _show_tables(self, answer: Answer) -> None:
         self.notes.tell(answer.notes)

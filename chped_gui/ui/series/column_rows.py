@@ -105,8 +105,7 @@ class ColumnRows(QObject):
 
     def _fill_column(self, role: Role, asked: bool) -> None:
         reading = self._source.imported.reading
-        has_no_price = role == "price" and self._source.document.case.market.price is None
-        items: list[Item] = [("None: no trade" if has_no_price else "As in the plant", NO_COLUMN)]
+        items: list[Item] = [(self._source.without_column(role), NO_COLUMN)]
         headers = [candidate.column.header for candidate in reading.candidates]
         items += [
             (f"{header}, joined", header) for header in dict.fromkeys(headers) if headers.count(header) > 1

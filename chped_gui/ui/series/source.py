@@ -19,6 +19,11 @@ class SeriesReader(QObject):
         super().__init__(parent)
         self.document = document
 
+    def without_column(self, role: str) -> str:
+        """What it means that no column is chosen for a value."""
+        has_no_price = role == "price" and self.document.case.market.price is None
+        return "None: no trade" if has_no_price else "As in the plant"
+
     @property
     def imported(self) -> ImportedSeries:
         raise NotImplementedError

@@ -249,6 +249,7 @@ class MainWindow(QMainWindow):
         self.plant.add_menu.case_found.connect(self.files.open)
         self.plans.source.case_found.connect(self.files.open)
         self.today.file.inbox.case_found.connect(self.files.open)
+        self.results.fetch_wanted.connect(self.today.data.fetch)
         self.results.plans_wanted.connect(self._show_plans)
         self.today.save_wanted.connect(self.files.save)
         self.today.logbook_begun.connect(self._follow_case)

@@ -150,7 +150,8 @@ class _DayDrawing:
             return self.grid.means(TimeSeries.of(*self.ahead, values))
 
         later = ahead(PeriodInputs(situation.case, situation.timetable).values(name))
-        values = np.where(self.is_ahead, later, self.grid.means(self._given(name)))
+        earlier = self._given(name).over(self.memory.planned(name, *self.span))
+        values = np.where(self.is_ahead, later, self.grid.means(earlier))
         if not np.nan_to_num(values).any():
             return [], []
         bands = [

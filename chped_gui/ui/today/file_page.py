@@ -62,6 +62,9 @@ class Inbox(SeriesReader):
     def is_reading(self) -> bool:
         return self.worker.is_running
 
+    def without_column(self, role: str) -> str:
+        return "Not in this file"
+
     def open(self, paths: Sequence[Path]) -> None:
         is_idle = not self.paths
         self.paths += paths

@@ -12,7 +12,9 @@ from chped_gui.logbook.changes import PlanChange
 from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.outages import logged_outages, outage_overrides, time_ahead
 from chped_gui.logbook.replanning import Proposal, outset_of, propose
+from chped_gui.logbook.state import StateBasis
 from chped_gui.model.errors import InputError
+from chped_gui.model.words import counted
 from chped_gui.operations.period_inputs import switched
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.ui.preferences import plan_limits
@@ -143,8 +145,7 @@ class PlanPage(StepPage):
             self._form = holder(grid)
             self._place.addWidget(self._form)
         for store in (store for store in case.storages if store.name in bases):
-            basis = bases[store.name]
-            source = "estimated" if basis.basis == "measured" and basis.age_h else _BASES[basis.basis]
+            source = source_of(bases[store.name])
             self.levels[store.name].setPlaceholderText(f"{fixed(store.initial_mwh, 1)}, {source}")
 
     def _add_unit(self, grid: QGridLayout, name: str, until: str, is_on: bool | None) -> None:
@@ -173,8 +174,14 @@ class PlanPage(StepPage):
         return field
 
 
+def source_of(basis: StateBasis) -> str:
+    """What a level rests on, in a word or two."""
+    return "estimated" if basis.basis == "measured" and basis.age_h else _BASES[basis.basis]
+
+
 def _told(changes: Sequence[PlanChange]) -> list[str]:
     """The cost, then the soonest starts and stops."""
     units = sorted((c for c in changes if c.kind in ("runs", "off")), key=lambda change: change.start)
-    more = [f"And {len(units) - _MOST_CHANGES} later changes."] if len(units) > _MOST_CHANGES else []
+    later = len(units) - _MOST_CHANGES
+    more = [f"And {counted(later, 'later change')}."] if later > 0 else []
     return [*(c.text for c in changes if c.kind == "cost"), *(c.text for c in units[:_MOST_CHANGES]), *more]

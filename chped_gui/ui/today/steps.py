@@ -5,7 +5,7 @@ from functools import partial
 from typing import get_args
 
 from PySide6.QtCore import QRectF, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from chped_gui.files.logbook.running_day import RunningDay
@@ -26,14 +26,21 @@ _TIPS: dict[StepName, str] = {
 
 
 class StepButton(QPushButton):
-    """A button with a bar of its step's tone along the lower edge."""
+    """A button with a bar of its tone along the lower edge.
+
+    It is tinted while it is down, which a dark style hardly shows.
+    """
 
     tone: Tone | None = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.tone:
-            with QPainter(self) as painter:
+        with QPainter(self) as painter:
+            if self.isChecked():
+                tint = QColor(colours.tone("accent"))
+                tint.setAlpha(55)
+                painter.fillRect(self.rect().adjusted(2, 2, -2, -2), tint)
+            if self.tone:
                 painter.fillRect(QRectF(2, self.height() - 4, self.width() - 4, 3), colours.tone(self.tone))
 
 

@@ -14,6 +14,7 @@ from chped_gui.files.atomic import write_bytes
 from chped_gui.files.logbook import actions
 from chped_gui.files.logbook.running_day import RunningDay, running_day
 from chped_gui.files.results.plan_export import write_plan_csv, write_plan_xlsx
+from chped_gui.formulation.accounts import Owner
 from chped_gui.logbook.clock import DAY
 from chped_gui.logbook.memory import Memory
 from chped_gui.logbook.routine import StepName, gate
@@ -35,7 +36,7 @@ from chped_gui.ui.today.keeper import Keeper
 from chped_gui.ui.today.other_pages import ForecastPage, Invitation, SoldPage, computer_zone
 from chped_gui.ui.today.page import StepPage
 from chped_gui.ui.today.pictures import DayTimeline
-from chped_gui.ui.today.plan_page import PlanPage
+from chped_gui.ui.today.plan_page import PlanPage, source_of
 from chped_gui.ui.today.steps import StepBar
 from chped_gui.ui.widgets import dialogs
 from chped_gui.ui.widgets.layouts import button, column, holder, row
@@ -248,7 +249,6 @@ class TodayView(View):
         self._show()
 
     def _open_plan(self) -> None:
-        """After a drag, to say what it changes."""
         self._open("Plan")
 
     def _once_current(self, command: Callable[[], object]) -> None:
@@ -345,6 +345,12 @@ class TodayView(View):
         ]
         warnings += [fault_message([each], show) for each in document.findings[:2]]
         warnings += [with_remedy(Message(text, "warning"), show) for text in day.plan.warnings]
+        stores = day.outset.situation.case.storages if day.outset else ()
+        bases = {basis.owner: basis for basis in day.outset.bases} if day.outset else {}
+        levels = [(store, bases[Owner("storages", store.name)]) for store in stores]
+        if unread := [store.name for store, basis in levels if not basis.is_known]:
+            text = f"Nothing tells what {' or '.join(unread[:3])} holds now. Type it, or add its readings."
+            warnings.append(Message(text, "warning", ("Type it", self._open_plan)))
         periods = day.periods(*memory.clock.day(tomorrow))
         headline.show_plan(
             day.plan,
@@ -355,8 +361,9 @@ class TodayView(View):
         )
         now = memory.clock.local(self.keeper.now())
         figures = {"Now": time_name(now)}
-        for store in day.outset.situation.case.storages[:2] if day.outset else ():
-            figures[store.name[:16]] = f"{100 * store.initial_mwh / (store.capacity_mwh or 1):.0f} %"
+        for store, basis in levels[:2]:
+            caption = f"{store.name[:16]}, {source_of(basis)}".removesuffix(", measured")
+            figures[caption] = f"{100 * store.initial_mwh / (store.capacity_mwh or 1):.0f} %"
         gates = {"Offers close in": gate(memory, tomorrow, reserve=True)} if "Reserve" in day.steps else {}
         gates |= {"Bids close in": gate(memory, tomorrow)} if "Bids" in day.steps else {}
         for closes, caption in {closes: caption for caption, closes in gates.items()}.items():

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton
 
 from chped_gui.logbook.routine import issued_bid
 from tests.ui.driver import LEFT, PLAIN
@@ -55,9 +56,15 @@ def test_the_prices_and_the_sheet_take_three_actions(shift):
     assert shift.today.bids.make_button.text() == "Bid for Friday"
 
 
+def heat_drawn_until_now(shift):
+    chart = shift.today.chart.chart
+    return sum(layer.values[: int(chart.now)] for layer in chart.panels[0].stack)
+
+
 def test_a_trip_takes_five_actions_and_says_what_to_buy_back(shift):
     shift.open_town(3)
     page, span = shift.today.plan, (shift.memory.now_s, shift.memory.now_s + 12 * 3600)
+    delivered = heat_drawn_until_now(shift)
     shift.step("Plan")
     assert not any(unit.state for unit in page.units.values())
     page.units["Engine 2"].available.click()
@@ -66,6 +73,7 @@ def test_a_trip_takes_five_actions_and_says_what_to_buy_back(shift):
     shift.type(page.levels["Tank"], "20")
     shift.click(page.plan_button)
     assert shift.actions == 5
+    assert heat_drawn_until_now(shift) == pytest.approx(delivered, abs=1.0)  # The lower level is no flow.
 
     memory = shift.memory
     short = memory.planned("bought_mw", *span).values + memory.actual("market.sold_mw", *span).values
@@ -125,3 +133,17 @@ def test_the_plan_follows_a_drag_and_is_a_draft_until_it_is_issued(shift):
     shift.click(shift.today.plan.plan_button)
     assert shift.memory.planned("Engine 1 on", evening, evening + 1).values == [0]
     assert shift.standings["Plan"] == "done"
+
+
+def test_what_was_not_measured_does_not_look_measured(shift):
+    shift.open_town(13)
+    today, results = shift.today, shift.results
+    assert "Tank" in today.headline.values
+    shift.wait(hours=14)
+    assert "Tank, estimated" in today.headline.values
+    assert np.isfinite(today.chart.chart.panels[0].lines[0].values[:24]).all()
+
+    shift.turn_to(shift.window.tabs.tabBar(), "Results")
+    assert results.answer.chart.panels[-1].lines[1].is_forecast.tolist() == [False] * 13 + [True] * 11
+    shift.click(next(b for b in results.headline.findChildren(QAbstractButton) if b.text() == "Fetch"))
+    assert not shift.warnings and not results.answer.chart.panels[-1].lines[1].is_forecast.any()

@@ -104,6 +104,7 @@ def test_the_form_asks_until_when_and_plans_again_after_a_refusal(begun):
     shift.click(shift.today.file.add_button)
     shift.step("Plan")
     assert all(unit.state for unit in page.units.values())
+    assert "Nothing tells what Tank holds" in shift.warnings and shift.today.headline.tone != "good"
     page.units["Chips"].available.click()
     shift.click(page.plan_button)
     assert "Chips is out until when?" in shift.user.notice

@@ -20,6 +20,8 @@ from chped_gui.planning.methods.polish import checked
 from chped_gui.planning.methods.search import Search
 
 _BROKEN = 1e-7
+_FEW_PERIODS = 100
+"""Where units are to be switched in no more, a window is searched. Others are only rounded."""
 
 
 def mend(search: Search, table: Floats, held: Flags, *, everywhere: bool = False) -> bool:
@@ -67,7 +69,7 @@ def _mended(
         lower=np.where(fixed, old, model.table(part.lower, len(old))).ravel(),
         upper=np.where(fixed, old, model.table(part.upper, len(old))).ravel(),
     )
-    x = _rounded(search, kept, first, gap) if held[first:end].all() else None
+    x = _rounded(search, kept, first, gap) if not 0 < (~held[first:end]).sum() <= _FEW_PERIODS else None
     for program in (kept, part):
         if x is None:
             x = solve_program(program, search.limits(gap, search.tuning.repair_nodes, lean=True)).x

@@ -28,7 +28,7 @@ _YEAR = 8760
 _TYPICAL_COST = 5.0
 """Of an MWh of the highest demand, in the model's money."""
 _KEPT_TABLES = 6
-_OFTEN = 0.003
+_OFTEN, _MOSTLY = 0.003, 0.9
 
 
 def suits_passes(search: Search) -> bool:
@@ -52,7 +52,7 @@ class Passes:
     def __init__(self, search: Search) -> None:
         self._search, self._model, self._tuning = search, search.model, search.tuning
         self._stores = followable_stores(self._model)
-        self._ages = self._no_ages = [(1, 1)] * len(self._model.commitments)
+        self._ages = self._pricing_ages = [(1, 1)] * len(self._model.commitments)
         self._tables: list[Floats] = []
         """Trajectories that keep every store's limits."""
         self._quick_losses: dict[tuple[int, ...], float] = {}
@@ -68,6 +68,8 @@ class Passes:
         guide = Guide(np.zeros((len(model), model.width)), np.zeros(model.program.row_lower.size))
         recursion, share, before = Recursion(search, self._stores[:1]), tuning.first_loss, math.inf
         while outcome := recursion.solve(guide, self._ages, share * search.gap * self._scale):
+            if self._is_too_rough(outcome):
+                continue
             if not search.is_over:
                 self._offer(outcome.dispatched(), outcome.guide)
             is_wider = self._widen(outcome)
@@ -80,6 +82,7 @@ class Passes:
         """Rounds of better multipliers, a bound and a plan. Returns the guide with the best multipliers."""
         search, before = self._search, math.inf
         self._plan(guide, None, is_first=True)
+        self._pricing_ages = self._ages
         if is_coarse and not search.is_over and self._needs_prices():
             guide = finer_guide(search, guide)
         pricings: list[Pricing] = []
@@ -132,7 +135,7 @@ class Passes:
 
     def _leader(self, pricings: list[Pricing]) -> Pricing | None:
         """The one with the highest value after some steps of each. None if the search is over."""
-        search, ages = self._search, self._no_ages
+        search, ages = self._search, self._pricing_ages
 
         def step(pricing: Pricing) -> None:
             proposals = pricing.proposals(2 // len(pricings))  # A lone one keeps two cores busy.
@@ -227,7 +230,10 @@ class Passes:
     def _trajectory(self, recursion: Recursion, guide: Guide) -> tuple[Outcome, Floats] | None:
         is_first = _first_level(recursion) not in self._quick_losses
         loss = self._rough_loss if is_first else self._quick_loss(recursion) / 3
-        if (outcome := recursion.solve(guide, self._ages, loss)) and is_first:
+        outcome = recursion.solve(guide, self._ages, loss)
+        while outcome and is_first and self._is_too_rough(outcome):
+            outcome = recursion.solve(guide, self._ages, loss)
+        if outcome and is_first:
             # The points of a smooth line fall with the root of the tolerance.
             busy = outcome.points_a_period / self._tuning.quick_points
             self._quick_losses[_first_level(recursion)] = loss * busy**2
@@ -249,18 +255,25 @@ class Passes:
         if table is None or not mend(search, table, judged(self._model, table)[0], everywhere=everywhere):
             Rolling(search, guide).run(lambda: False)
 
+    def _is_too_rough(self, outcome: Outcome) -> bool:
+        """Counts more ages where that is sooner done than mending all the minimum times that were broken."""
+        held = outcome.guide.held
+        return (
+            held is not None and held.mean() < _MOSTLY and self._widen(outcome, self._tuning.first_pass_s / 3)
+        )
+
     def _is_misjudged(self, outcome: Outcome) -> bool:
         """Whether ages matter so often that they may be what a plan costs more than its trajectory."""
         return sum(outcome.misjudged) > _OFTEN * len(self._model)
 
-    def _widen(self, outcome: Outcome) -> bool:
+    def _widen(self, outcome: Outcome, longest_s: float = math.inf) -> bool:
         """Counts the ages that mattered most often, as far as that is affordable. False if there are none."""
         before, full = self._ages, ages_of(self._model)
         for unit in np.argsort(np.negative(outcome.misjudged), kind="stable").tolist():
             (off, on), (after_stop, after_start) = self._ages[unit], outcome.too_short[unit]
             own = (full[unit][0] if after_stop else off, full[unit][1] if after_start else on)
             wider = [*self._ages[:unit], own, *self._ages[unit + 1 :]]
-            if _work_a_year(self._search, wider) < self._tuning.longest_pass_s:
+            if _work_a_year(self._search, wider) < min(longest_s, self._tuning.longest_pass_s):
                 self._ages = wider
         return self._ages != before
 

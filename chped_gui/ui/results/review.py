@@ -1,6 +1,6 @@
 """What was planned against what happened: the result, the difference by its causes, and the days."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 import numpy as np
@@ -25,6 +25,8 @@ from chped_gui.ui.widgets.text import fixed, signed
 from chped_gui.ui.widgets.wording import day_name
 
 _MOST_STORES = 2
+_TELLING_SHARE = 0.02
+"""Of the heat delivered: a store that ends so far off its plan bends the comparison."""
 
 
 def review_answer(
@@ -52,9 +54,24 @@ def review_answer(
         warnings=[Message(note, "warning") for note in results.notes],
         chart=_chart(memory, *(date.fromisoformat(results.days[k].label) for k in (0, -1))),
         tables=tables,
+        notes=list(_left_in_store(results)),
         lacks_readings=total.measured_hours < total.hours,
         rows=results_rows(results),
     )
+
+
+def _left_in_store(results: Results) -> Iterator[str]:
+    """A day looks cheap if it drains a store, since what is stored has no price in the review."""
+    total = results.total
+    if total.planned and total.planned_hours == total.hours:
+        for name, planned in total.planned.levels.items():
+            gap = total.actual.levels.get(name, planned) - planned
+            if abs(gap) > max(1.0, _TELLING_SHARE * total.actual.heat_mwh):
+                side, verb = ("above", "spares") if gap > 0 else ("below", "burdens")
+                yield (
+                    f"{name} ends {fixed(abs(gap), 0)} MWh {side} its plan. "
+                    f"That {verb} the days after, and is not in this cost."
+                )
 
 
 def _amounts(results: Results) -> Table:

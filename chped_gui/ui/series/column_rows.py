@@ -154,7 +154,7 @@ def target_label(target: Target) -> str:
     if target.varying:
         return target.varying.label
     if meter := re.fullmatch(r"(.+) ([a-z]+)_mw(?:th|h)?", target.name):
-        return f"{meter[1]}: {meter[2]}"
+        return f"{meter[1]}: {meter[2].replace('pumped', 'heat')}"
     return (
         in_plain_words(target.name).replace("_", " ")
         if " " in target.name

@@ -182,7 +182,11 @@ class BidPage(StepPage):
             if bid is not before:
                 self.plot.show_chart(offers_chart(memory.clock, bid) if bid else None, None)
         self.warnings.tell(bid.warnings if bid else [])
-        self.figures.tell((_offers(bid) if self.is_reserve else _figures(bid)) if bid else [])
+        self.figures.tell(
+            (_offers(bid) if self.is_reserve else _figures(bid, bool(self.keeper.document.case.storages)))
+            if bid
+            else []
+        )
         self.lines.tell(bid.lines if bid and not self.is_reserve else [], "\n\n")
         self.notes.tell(bid.notes if bid else [], "\n\n")
 
@@ -191,11 +195,12 @@ class ReservePage(BidPage):
     is_reserve = True
 
 
-def _figures(bid: Bid) -> list[str]:
+def _figures(bid: Bid, has_store: bool) -> list[str]:
     lines = []
     if (cost := bid.expected_cost) is not None:
         lines.append(
             f"Expected {'profit' if cost < 0 else 'net cost'}: {money(abs(cost), bid.currency, 10 * cost)}"
+            f"{' (it may leave more or less stored than the plan does)' if has_store else ''}"
         )
     if (worst := worst_exposure(bid.exposures)) and worst.imbalance_mwh is None:
         lines.append(f"Worst imbalance: no plan ({worst.case.lower()})")

@@ -124,6 +124,21 @@ def test_the_form_asks_until_when_and_plans_again_after_a_refusal(begun):
     assert shift.memory.planned("Chips heat_mwth").values[2:12].any()
 
 
+def test_a_review_says_that_a_drained_tank_is_not_in_the_cost(begun):
+    shift = begun
+    shift.drop("forecast.csv", forecast(5))
+    shift.click(shift.today.file.add_button)
+    shift.step("Plan")
+    shift.click(shift.today.plan.plan_button)
+    shift.wait(hours=21)
+    planned = shift.memory.planned("Tank level_mwh", shift.memory.now_s - 1, shift.memory.now_s).values[0]
+    level, side = (planned - 8, "below") if planned >= 8 else (planned + 8, "above")
+    shift.type(shift.today.plan.levels["Tank"], f"{level:g}")
+    shift.click(shift.today.plan.plan_button)
+    shift.turn_to(shift.window.tabs.tabBar(), "Results")
+    assert f"Tank ends 8 MWh {side} its plan" in shift.results.notes.text()
+
+
 @pytest.mark.parametrize(
     ("text", "day", "hour"),
     [("15:00", 17, 15), ("2", 18, 2), ("24.00", 18, 0), ("Fri 7", 20, 7), ("tue 0100", 24, 1)],

@@ -67,13 +67,16 @@ class Passes:
         search, model, tuning = self._search, self._model, self._tuning
         guide = Guide(np.zeros((len(model), model.width)), np.zeros(model.program.row_lower.size))
         recursion, share, before = Recursion(search, self._stores[:1]), tuning.first_loss, math.inf
-        while outcome := recursion.solve(guide, self._ages, share * search.gap * self._scale):
+        while outcome := recursion.solve(guide, self._ages, loss := share * search.gap * self._scale):
             if self._is_too_rough(outcome):
                 continue
             if not search.is_over:
                 self._offer(outcome.dispatched(), outcome.guide)
             is_wider = self._widen(outcome)
-            if search.is_over or not search.proof or not (is_wider or search.proof.shortfall < before / 2):
+            if search.is_over or not search.proof:
+                return
+            excess = search.proof.shortfall - search.allowance
+            if not is_wider and (excess > loss or search.proof.shortfall > before / 2):
                 return
             share, before = share / 3, search.proof.shortfall
             share = tuning.first_loss if is_wider else share

@@ -16,8 +16,8 @@ _COST_POINTS = 16
 _SLACK, _EXACT = 1e-7, 1e-9
 _NO_WAY = 1e30
 _CHUNK_POINTS = 2_000_000
-_KEPT_BYTES = 500_000_000
-"""For 8,760 periods. Past it, a chunk keeps only its start and is worked out again on the way forward."""
+_KEPT_BYTES = 400_000_000
+"""Past this, a chunk keeps only its start and is worked out again on the way forward."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -146,7 +146,7 @@ class DynamicSearch:
 
     def bound(self) -> float | None:
         """Works back from the end. None if it was cut short, or found no way, or the arithmetic failed."""
-        room = _KEPT_BYTES * min(max(1.0, len(self._stages.store) / 8760), 4.0)
+        room = _KEPT_BYTES
         for chain in self._chains(self._chunks[::-1]):
             if chain is None or self._is_over():
                 return None

@@ -6,10 +6,12 @@ from typing import Literal
 import numpy as np
 
 from chped_gui.equipment.auction import Auction
+from chped_gui.formulation.accounts import MONEY
 from chped_gui.model.arrays import Floats
 from chped_gui.model.networks import MAIN
 from chped_gui.model.timeseries import spans_of
 from chped_gui.operations.operating import operating_inputs
+from chped_gui.planning.plan import DEFAULT_PLAN_GAP
 from chped_gui.plant.problem import Problem
 from chped_gui.solvers.interface import ShouldStop
 from chped_gui.trading.bids import BlockOrder, Group, Steps
@@ -66,33 +68,37 @@ def make_orders(
     cuts = [central, *likely, *_level_plans(solver, forecast, training)]
     model = CostModel(solver, cuts, _extreme_plans(solver, forecast, auction), miss_fee)
     menus = priced_curves(model, training)
+    curves = tuple(_as_curve(menu, auction) for menu in menus)
+    blocks: tuple[Group, ...] = ()
     if form != "curves" and auction.max_groups >= 1:
         count = min(int(auction.max_groups), max(1, round(outlook.periods / _PERIODS_A_GROUP)))
         groups = priced_groups(model, training, menus, count, int(auction.max_blocks))
         gain = Clearing(model, menus, held_out).mean_cost() - Clearing(model, groups, held_out).mean_cost()
         turnover = np.abs(forecast * np.array([np.ptp(points.mw) for points in model.points])) @ model.hours
         if form == "blocks" or gain > _LEAST_GAIN * turnover:
-            curves, blocks = _as_groups(groups, outlook.periods, auction)
-            return _orders(curves, blocks, groups, model, scenarios, solver, [central, *likely])
-    curves = tuple(_as_curve(menu, auction) for menu in menus)
-    return _orders(curves, (), menus, model, scenarios, solver, [central, *likely])
-
-
-def _orders(
-    curves: tuple[Steps, ...],
-    groups: tuple[Group, ...],
-    menus: list[Menu],
-    model: CostModel,
-    scenarios: Scenarios,
-    solver: ScenarioSolver,
-    plans: list[ScenarioPlan],
-) -> Orders:
-    cost = Clearing(model, menus, scenarios).mean_cost() - float(
-        np.mean([solver.later_cost(p) for p in plans])
+            menus, (curves, blocks) = groups, _as_groups(groups, outlook.periods, auction)
+    later = float(np.mean([solver.later_cost(plan) for plan in (central, *likely)]))
+    cost = (
+        Clearing(model, menus, scenarios).mean_cost()
+        - later
+        + _put_off(outlook, solver, central, should_stop)
     )
     return Orders(
-        curves=curves, groups=groups, expected_cost=cost, model=model, menus=menus, scenarios=scenarios
+        curves=curves, groups=blocks, expected_cost=cost, model=model, menus=menus, scenarios=scenarios
     )
+
+
+def _put_off(
+    outlook: Outlook, solver: ScenarioSolver, central: ScenarioPlan, should_stop: ShouldStop | None
+) -> float:
+    """The cost that the relaxation leaves to later days, and the plan that would be run does not.
+
+    Where a store can move heat between days for nothing, the relaxation may put it in either.
+    """
+    ledger = outlook.plan(gap=DEFAULT_PLAN_GAP, should_stop=should_stop).ledger
+    if ledger is None:
+        return 0.0
+    return solver.later_cost(central) - float(ledger.per_period(*MONEY)[outlook.periods :].sum())
 
 
 def _scenarios(outlook: Outlook) -> Scenarios:

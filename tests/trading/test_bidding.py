@@ -36,6 +36,14 @@ def test_a_sure_price_gives_the_plans_own_cost():
     assert made.expected_cost == pytest.approx(24 * (4 * (100 - 90) + 8 * 40))
 
 
+def test_the_expected_cost_does_not_live_off_the_store():
+    """At a sure price the boiler is marginal, so the tank could be drained for nothing. No plan does that."""
+    case = plant()
+    case = replace(case, storages=[replace(case.storages[0], loss_per_h=0, initial_mwh=30)])
+    made = bid(case, weeks(heat_demand=12.0, price=90.0), DAY)
+    assert made.expected_cost >= 24 * (4 * (100 - 90) + 8 * 40) - 1
+
+
 def test_it_uses_no_price_of_its_day():
     made = bid(plant(), SERIES, DAY, form="blocks")
     assert made.groups

@@ -101,6 +101,12 @@ class Recursion:
         self._order, self._arrays = _end_to_end(own_program, gain, self.period_of, count)
         self._switches = np.array([commitment.on for commitment in model.commitments], np.int64)
 
+    def tie(self, table: Floats, every: int) -> None:
+        """Holds a lone followed store at the table's level every so many periods, and so gives no bound."""
+        self._is_bound = False
+        for store in self.followed:
+            self._chain[every::every, 2:] = table[every - 1 : -1 : every, [store.level]]
+
     def multipliers(self, duals: Floats) -> Floats:
         """Those of the rows that a pass prices, and 0 for the rest."""
         program, priced = self.program, self.priced

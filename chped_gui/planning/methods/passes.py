@@ -27,7 +27,7 @@ from chped_gui.planning.methods.stores import followable_stores
 _YEAR = 8760
 _TYPICAL_COST = 5.0
 """Of an MWh of the highest demand, in the model's money."""
-_KEPT_TABLES = 6
+_KEPT_TABLES, _TIES = 6, 40
 _OFTEN, _MOSTLY = 0.003, 0.9
 
 
@@ -146,7 +146,9 @@ class Passes:
             trials = at_once([partial(pricing.trial, each, ages, loss) for each in proposals])
             pricing.learn([trial for trial in trials if trial])
 
-        for _ in range(self._tuning.pricing_steps):
+        # Once the multipliers are near, slow passes are better spent on the plan and the bound.
+        is_slow = any(p.best and self._quick_loss(p.recursion) == self._rough_loss for p in pricings)
+        for _ in range(math.ceil(self._tuning.pricing_steps / (2 if is_slow else 1))):
             at_once([partial(step, pricing) for pricing in pricings])
             leader = max(pricings, key=lambda pricing: pricing.best.value if pricing.best else -math.inf)
             if search.is_over or leader.best is None:
@@ -183,7 +185,7 @@ class Passes:
     def _fine_loss(self, reachable: float) -> float:
         """A bound need be no more exact than the gap that will stay open."""
         search = self._search
-        stays_open = search.best.cost - reachable if search.best else 0.0
+        stays_open = min(search.best.cost - reachable, 0.01 * self._scale) if search.best else 0.0
         return min(self._rough_loss, self._tuning.fine_loss * max(search.gap * self._scale, stays_open))
 
     def _states(self) -> list[Sequence[Store]]:
@@ -212,16 +214,7 @@ class Passes:
             (outcome, table), held = found, held + followed
         assert outcome is not None
         if not is_first:
-            nudged = self._nudged(guide, table)
-            found = self._trajectory(recursion, nudged) if nudged else None
-            self._tables = [*self._tables[-_KEPT_TABLES:], table, *([found[1]] if found else [])]
-            others = self._tables + ([search.best.table] if search.best else [])
-            table = spliced(search, table, others, guide.duals)
-            if len(self._stores) > 1:
-                # The smallest store was followed while the others were only priced.
-                rest = [store for store in held if store is not self._stores[-1]]
-                if found := self._trajectory(self._recursion(self._stores[-1:], rest, table), guide):
-                    table = spliced(search, table, [found[1]], guide.duals)
+            table = self._refined(guide, table, held)
         if self._peak:
             table = self._peak.capped(table, self._peak.reached(table))
         everywhere = not is_first and (len(self._stores) > 1 or bool(guide.duals[self._quotas].any()))
@@ -230,9 +223,31 @@ class Passes:
             self._mending_cost = search.best.cost - float(self._model.true_costs(table, 0).sum())
         return outcome
 
-    def _trajectory(self, recursion: Recursion, guide: Guide) -> tuple[Outcome, Floats] | None:
+    def _refined(self, guide: Guide, table: Floats, held: list[Store]) -> Floats:
+        """With the best of the earlier tables, and nearer to its quotas. `held` are all the stores."""
+        search, stores = self._search, self._stores
+
+        def following(followed: list[Store]) -> Recursion:
+            return self._recursion(followed, [s for s in held if all(s is not f for f in followed)], table)
+
+        # The smallest store was followed while the others were only priced.
+        if len(stores) > 1 and (found := self._trajectory(following(stores[-1:]), guide)):
+            table = found[1]
+        self._tables = [*self._tables[-_KEPT_TABLES:], table]
+        others = self._tables + ([search.best.table] if search.best else [])
+        table = spliced(search, table, others, guide.duals)
+        if nudged := self._nudged(guide, table):
+            # Tied to the table now and then, a trajectory differs from it in many short stretches.
+            (recursion := following(stores[:1])).tie(table, math.ceil(len(table) / _TIES))
+            if found := self._trajectory(recursion, nudged, share=1.0):
+                table = spliced(search, table, [found[1]], guide.duals)
+        return table
+
+    def _trajectory(
+        self, recursion: Recursion, guide: Guide, share: float = 1 / 3
+    ) -> tuple[Outcome, Floats] | None:
         is_first = _first_level(recursion) not in self._quick_losses
-        loss = self._rough_loss if is_first else self._quick_loss(recursion) / 3
+        loss = self._rough_loss if is_first else share * self._quick_loss(recursion)
         outcome = recursion.solve(guide, self._ages, loss)
         while outcome and is_first and self._is_too_rough(outcome):
             outcome = recursion.solve(guide, self._ages, loss)
@@ -249,7 +264,7 @@ class Passes:
         rows = np.flatnonzero(self._quotas & (duals != 0))
         limits = np.where(duals > 0, program.row_lower, program.row_upper)[rows]
         missed = np.sign(duals[rows]) * (limits - program.activity(table.ravel())[rows])
-        duals[rows] *= 1 + np.sign(missed) * np.clip(0.02 + 2 * np.abs(missed) / (np.abs(limits) + 1), 0, 0.5)
+        duals[rows] *= 1 + np.sign(missed) * np.clip(0.1 + 4 * np.abs(missed) / (np.abs(limits) + 1), 0, 0.5)
         return replace(guide, duals=duals) if rows.size else None
 
     def _offer(self, table: Floats | None, guide: Guide, *, everywhere: bool = False) -> None:

@@ -163,7 +163,8 @@ class AlternativesPage(Page):
                 low, high = sorted(
                     np.sign(run.saving or 1) * end for end in (run.saving_low, run.saving_high)
                 )
-                figures["Proved to lie from"] = f"{amount(low)} to {amount(high)}"
+                if amount(low) != amount(high):
+                    figures["Proved to lie from"] = f"{amount(low)} to {amount(high)}"
             headline.show_figures(figures)
 
     def _is_due(self, case: Case) -> bool:

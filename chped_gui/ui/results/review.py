@@ -138,7 +138,7 @@ def _chart(memory: Memory, first: date, last: date) -> ChartData:
     panels = [
         panel(
             label_of(memory, name).removesuffix(" demand"),
-            "MWth",
+            memory.names[name].info.unit,
             name,
             memory.actual(name, start, end),
             ~dashed,

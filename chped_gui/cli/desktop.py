@@ -10,7 +10,7 @@ from chped_gui.model.errors import InputError
 def main() -> int:
     try:
         if len(sys.argv) > 2:
-            raise InputError("CHPED opens one case at a time. Drop series files on its Schedule tab.")
+            raise InputError("CHPED opens one case at a time. Drop series files on its Plans tab.")
         from chped_gui.cli import window  # Here, so that a broken installation is reported too.
 
         return window.run(sys.argv[1] if len(sys.argv) > 1 else None)
